@@ -1,0 +1,1 @@
+"""Questions asked of plans: trade-offs, comparisons, what-ifs and simulation."""

@@ -1,0 +1,5 @@
+"""The one exception that callers need to catch."""
+
+
+class InputError(ValueError):
+    """A file or setting cannot be used. The message names the cause and the cure."""

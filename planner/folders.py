@@ -1,0 +1,21 @@
+"""Where QueueMap keeps things."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+HOME_VARIABLE = "QUEUEMAP_HOME"
+
+
+def user_folder() -> Path:
+    """Saved projects, uploaded files and caches."""
+    folder = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("QueueMap", False))
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder.resolve()
+
+
+def app_folder() -> Path:
+    """The folder with app.py, pages/ and data/: inside an installed package, or the checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_app" if (package / "_app").is_dir() else package.parent

@@ -1,0 +1,45 @@
+"""What every model provides."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.plan import Details, Layout, Score
+from planner.problem import Problem
+from planner.solvers.run import Run
+
+
+def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:
+    """Everyone goes to the nearest open site in reach, however busy it is."""
+    reach = problem.reach
+    pairs = reach.nearest_open(servers)
+    return Layout(servers, reach.point[pairs], reach.site[pairs], np.ones(len(pairs)), levels)
+
+
+@dataclass(frozen=True)
+class Model:
+    # The planner's question, which is the model's name on screen.
+    question: str
+    # Plain sentences for "How this works" and the report, and the paper they come from.
+    assumptions: tuple[str, ...]
+    source: str
+    maximise: bool
+    # What the objective counts, with its unit, such as "People served".
+    objective_label: Callable[[Problem], str]
+    # Offers layouts and bounds to the run until it is over, by `run.method`.
+    solve: Callable[[Problem, Run], None]
+    # A finite, valid bound that takes no time.
+    quick_bound: Callable[[Problem], float]
+    # These two work from the inputs alone, on any layout, even one that breaks the rules.
+    evaluate: Callable[[Problem, Layout], Score]
+    describe: Callable[[Problem, Layout], Details]
+    # Compiles, or loads from the cache, the kernels that `solve` will call.
+    warm_up: Callable[[], None]
+    # The layout that given sites, staff and levels lead to when nobody directs the patients.
+    as_it_stands: Callable[[Problem, Ints, dict[int, str]], Layout] = nearest_layout
+    # The fewest and most staff that each site may have if it opens.
+    staff_range: Callable[[Problem], tuple[Ints, Ints]] | None = None
+    # What one of `Layout.servers` is called, singular and plural.
+    server_words: tuple[str, str] = ("staff member", "staff")

@@ -1,0 +1,93 @@
+"""Rules that every model's plan must keep, checked from the inputs."""
+
+import numpy as np
+
+from planner.arrays import Bools, Ints
+from planner.plan import SHARE_TOLERANCE, Layout
+from planner.problem import Problem
+from planner.wording import count, some
+
+# Loads may exceed a capacity by this share, which is rounding noise and no more.
+LOAD_TOLERANCE = 1e-9
+
+
+def site_names(problem: Problem, which: Bools | Ints) -> str:
+    return some([problem.sites.names[j] for j in np.arange(len(problem.sites))[which]])
+
+
+def point_names(problem: Problem, which: Bools | Ints) -> str:
+    return some([problem.points.names[i] for i in np.arange(len(problem.points))[which]])
+
+
+def broken_site_rules(
+    problem: Problem,
+    layout: Layout,
+    staff_range: tuple[Ints, Ints],
+    *,
+    centres: int | None = None,
+    servers: int | None = None,
+) -> list[str]:
+    """Kept and closed sites, staff per site and the budgets."""
+    staff, sites = layout.servers, problem.sites
+    is_open = staff > 0
+    faults = {
+        "is closed, but the plan opens it": is_open & sites.closed,
+        "must be kept, but the plan shuts it": ~is_open & sites.keep,
+        "has a number of staff that is not allowed there": (staff != 0)
+        & ((staff < staff_range[0]) | (staff > staff_range[1])),
+    }
+    broken = [f"{site_names(problem, at)} {fault}." for fault, at in faults.items() if at.any()]
+    if centres is not None and is_open.sum() > centres:
+        broken.append(f"The plan opens {is_open.sum()} centres; the budget is {centres}.")
+    if servers is not None and staff.sum() > servers:
+        broken.append(f"The plan uses {staff.sum()} staff; the budget is {servers}.")
+    return broken
+
+
+def broken_allocation_rules(problem: Problem, layout: Layout, *, split: bool = False) -> list[str]:
+    """Points go only to open sites in reach, at most once, and whole unless they may split."""
+    served = layout.served_share(len(problem.points))
+    unusable = ~(layout.share > 0) if split else layout.share != 1
+    faults = {
+        "is sent to a site that is not open": layout.point[layout.servers[layout.site] <= 0],
+        "is sent beyond the travel limit": layout.point[
+            problem.reach.find(layout.point, layout.site) < 0
+        ],
+        "is allocated more than once": np.flatnonzero(served > 1 + SHARE_TOLERANCE),
+        "has a share that is not allowed": layout.point[unusable],
+    }
+    return [f"{point_names(problem, at)} {fault}." for fault, at in faults.items() if len(at)]
+
+
+def broken_nearest_rule(problem: Problem, layout: Layout, *, all_go: bool = True) -> list[str]:
+    """Points go to their nearest open site only; with `all_go`, none in reach stays away."""
+    reach = problem.reach
+    pairs = reach.nearest_open(layout.servers)
+    nearest = np.full(len(problem.points), -1)
+    nearest[reach.point[pairs]] = reach.site[pairs]
+    astray = np.zeros(len(nearest), dtype=bool)
+    astray[layout.point[nearest[layout.point] != layout.site]] = True
+    if all_go:
+        astray |= (nearest >= 0) & (layout.served_share(len(nearest)) == 0)
+    if not astray.any():
+        return []
+    return [f"{point_names(problem, astray)} does not go to the nearest open centre."]
+
+
+def kept_beyond_budget(
+    problem: Problem, fewest_staff: Ints, *, centres: int | None = None, servers: int | None = None
+) -> str | None:
+    """Why the kept sites alone make the question impossible, if they do."""
+    keep = problem.sites.keep
+    kept, staff = int(keep.sum()), int(fewest_staff[keep].sum())
+    if centres is not None and kept > centres:
+        return (
+            f"{count(kept, 'site')} must be kept ({site_names(problem, keep)}), but the budget is "
+            f"{count(centres, 'centre')}. Allow at least {kept}, or keep fewer sites."
+        )
+    if servers is not None and staff > servers:
+        return (
+            f"The kept sites ({site_names(problem, keep)}) need {staff} staff, but the budget is "
+            f"{servers}. Allow at least {staff}, or keep fewer sites."
+        )
+    return None

@@ -1,0 +1,117 @@
+"""The columns and figures that all models share. Each model adds its own.
+
+Centres: `id`, `name`, `servers`, `people`, `people_in_reach`, `visits`, `mean_travel`, and from the
+model `utilisation` (%), `mean_wait` (minutes, inf if overloaded) where it has them, and `state`.
+Points: `id`, `name`, `district` if any, `people`, `site` and `centre` (id and name of the centre
+with the largest share, "" if none), `travel`, `served` (%), `people_unserved` and `why`.
+"""
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats
+from planner.plan import SHARE_TOLERANCE, Column, Figure, Layout
+from planner.problem import Problem
+
+# Values of a centre's `state`.
+MEETS = "Meets the standard"
+OPEN = "Open"
+IDLE = "Idle"
+MISSES = "Misses the standard"
+OVERLOADED = "Overloaded"
+
+# Values of a point's `why`, which is "" when it is served in full.
+TOO_FAR = "Too far"
+FULL = "Centres full"
+TOO_BIG = "Too big for one centre"
+SWAMPED = "Centre misses the standard"
+
+
+def shared_columns(problem: Problem) -> dict[str, Column]:
+    unit, people = problem.scenario.travel.unit, problem.people_unit.capitalize()
+    return {
+        "id": Column("Id"),
+        "name": Column("Name"),
+        "district": Column("District"),
+        "servers": Column("Staff", 0),
+        "people": Column(people, 0),
+        "people_in_reach": Column(f"{people} in reach", 0),
+        "visits": Column(f"Load (visits per {problem.scenario.demand.per})", 1),
+        "mean_travel": Column(f"Mean travel ({unit})", 0 if unit == "m" else 1),
+        "utilisation": Column("Utilisation (%)", 0),
+        "mean_wait": Column("Mean wait (minutes)", 1),
+        "state": Column("State"),
+        "site": Column("Centre id"),
+        "centre": Column("Centre"),
+        "travel": Column(f"Travel ({unit})", 0 if unit == "m" else 1),
+        "served": Column("Served (%)", 0),
+        "people_unserved": Column(f"{people} left out", 0),
+        "why": Column("Why left out"),
+    }
+
+
+def trips(problem: Problem, layout: Layout) -> Floats:
+    """The travel of each allocated share; NaN where the pair is out of reach."""
+    pairs = problem.reach.find(layout.point, layout.site)
+    travel = np.full(len(pairs), np.nan)
+    travel[pairs >= 0] = problem.reach.travel[pairs[pairs >= 0]]
+    return travel
+
+
+def centres_table(problem: Problem, layout: Layout) -> pd.DataFrame:
+    sites, reach, is_open = problem.sites, problem.reach, layout.open_sites
+    people = layout.by_site(problem.people)
+    moved = problem.people[layout.point] * layout.share * trips(problem, layout)
+    travelled = np.bincount(layout.site, moved, len(sites))
+    in_reach = np.bincount(reach.site, problem.people[reach.point], len(sites))
+    return pd.DataFrame(
+        {
+            "id": pd.array([sites.ids[j] for j in is_open], dtype="str"),
+            "name": pd.array([sites.names[j] for j in is_open], dtype="str"),
+            "servers": layout.servers[is_open],
+            "people": people[is_open],
+            "people_in_reach": in_reach[is_open],
+            "visits": layout.by_site(problem.visits)[is_open],
+            "mean_travel": (travelled / np.where(people > 0, people, np.nan))[is_open],
+        },
+        index=is_open,
+    )
+
+
+def points_table(problem: Problem, layout: Layout, served: Floats | None = None) -> pd.DataFrame:
+    """`served` is each point's share that counts as served; by default, its allocated share."""
+    points, reach = problem.points, problem.reach
+    served = layout.served_share(len(points)) if served is None else served
+    served = np.where(served > 1 - SHARE_TOLERANCE, 1.0, served)
+    by_share = np.argsort(layout.share, kind="stable")
+    main_site, travel = np.full(len(points), -1), np.full(len(points), np.nan)
+    main_site[layout.point[by_share]] = layout.site[by_share]
+    travel[layout.point[by_share]] = trips(problem, layout)[by_share]
+    in_reach = np.zeros(len(points), dtype=bool)
+    in_reach[reach.point[layout.servers[reach.site] > 0]] = True
+    return pd.DataFrame(
+        {
+            "id": points.ids,
+            "name": points.names,
+            **({"district": points.districts} if points.districts else {}),
+            "people": problem.people,
+            "site": np.array([*problem.sites.ids, ""], dtype=object)[main_site],
+            "centre": np.array([*problem.sites.names, ""], dtype=object)[main_site],
+            "travel": travel,
+            "served": 100 * served,
+            "people_unserved": problem.people * (1 - served),
+            "why": np.where(served == 1, "", np.where(in_reach, FULL, TOO_FAR)),
+        }
+    )
+
+
+def weighted_mean(values: Floats, weights: Floats) -> float:
+    """0 when nothing has weight."""
+    counted = weights > 0
+    return float(np.average(values[counted], weights=weights[counted])) if counted.any() else 0.0
+
+
+def travel_figure(problem: Problem, layout: Layout) -> Figure:
+    unit = problem.scenario.travel.unit
+    mean = weighted_mean(trips(problem, layout), problem.people[layout.point] * layout.share)
+    return Figure("travel", "Mean travel", mean, unit, 0 if unit == "m" else 1, better=-1)

@@ -1,0 +1,179 @@
+"""Frozen results out: what was decided, how good it is, and how sure we are."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats, Ints
+
+RESULT_FORMAT = 1
+PROOF_GAP = 1e-5
+SHARE_TOLERANCE = 1e-9
+
+# "scored" marks a plan that was given, not searched for; it may break the standards.
+Status = Literal["optimal", "feasible", "infeasible", "no-plan", "scored"]
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """The decisions, by row number: each site's staff (0 is shut) and who goes where."""
+
+    servers: Ints
+    point: Ints
+    site: Ints
+    share: Floats
+    # least-cost only: the name of each open site's level.
+    levels: dict[int, str] = field(default_factory=dict)
+
+    @property
+    def open_sites(self) -> Ints:
+        return np.flatnonzero(self.servers > 0)
+
+    def served_share(self, point_count: int) -> Floats:
+        """The share of each point that is allocated."""
+        return np.bincount(self.point, self.share, point_count).astype(np.float64)
+
+    def by_site(self, per_point: Floats) -> Floats:
+        """A per-point quantity summed over the shares that each site receives."""
+        amounts = per_point[self.point] * self.share
+        return np.bincount(self.site, amounts, len(self.servers)).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Score:
+    """A layout's objective, and a sentence for each rule that it breaks."""
+
+    objective: float
+    violations: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A headline figure. `better` is +1 if more is good, -1 if less is, and 0 if neither."""
+
+    key: str
+    label: str
+    value: float
+    unit: str
+    decimals: int = 0
+    better: int = 0
+    detail: str = ""
+
+    def format(self, value: float, sign: str = "") -> str:
+        if not np.isfinite(value):
+            return "overloaded"
+        space = "" if self.unit == "%" else " "
+        return f"{value:{sign},.{self.decimals}f}{space}{self.unit}".strip()
+
+    @property
+    def text(self) -> str:
+        return self.format(self.value)
+
+
+@dataclass(frozen=True)
+class Column:
+    """How a table's column is shown. The header carries the unit; None marks a text column."""
+
+    header: str
+    decimals: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """A layout in a planner's terms.
+
+    `centres` has a row for each open site, indexed by site number, and `points` a row for every
+    point. `models.tables` lists the columns that all models share.
+    """
+
+    figures: tuple[Figure, ...]
+    centres: pd.DataFrame
+    points: pd.DataFrame
+    columns: dict[str, Column]
+    # One sentence that says what the plan does and achieves.
+    summary: str
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The answer to a scenario. `objective` is None when there is no plan; see `reason`."""
+
+    model: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    seconds: float
+    point_ids: tuple[str, ...] = field(repr=False)
+    site_ids: tuple[str, ...] = field(repr=False)
+    layout: Layout | None = field(default=None, repr=False)
+    details: Details | None = field(default=None, repr=False)
+    reason: str | None = None
+    violations: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gap(self) -> float | None:
+        """How far from the best possible the plan may be, as a share of its objective or bound."""
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_gap(self.objective, self.bound)
+
+    @cached_property
+    def sites(self) -> list[dict[str, Any]]:
+        """The open sites: `id`, `servers` and, for least-cost, `level`."""
+        layout = self.layout
+        if layout is None:
+            return []
+        return [
+            {"id": self.site_ids[j], "servers": int(layout.servers[j])}
+            | ({"level": layout.levels[j]} if j in layout.levels else {})
+            for j in layout.open_sites.tolist()
+        ]
+
+    @cached_property
+    def allocation(self) -> list[dict[str, Any]]:
+        """`point`, `site` and `share` for every point. An unserved share has None as its site."""
+        rows: list[tuple[int, str | None, float]] = []
+        left = np.ones(len(self.point_ids))
+        if (layout := self.layout) is not None:
+            sites = [self.site_ids[j] for j in layout.site.tolist()]
+            rows += zip(layout.point.tolist(), sites, layout.share.tolist(), strict=True)
+            left -= layout.served_share(len(left))
+        rows += [(i, None, rest) for i, rest in enumerate(left.tolist()) if rest > SHARE_TOLERANCE]
+        return [
+            {"point": self.point_ids[i], "site": site, "share": _plain(share)}
+            for i, site, share in sorted(rows, key=lambda row: row[0])
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `queuemap solve --json` prints it."""
+        result = {
+            "format": RESULT_FORMAT,
+            "model": self.model,
+            "status": self.status,
+            "objective": _plain(self.objective),
+            "bound": _plain(self.bound),
+            "seconds": round(self.seconds, 3),
+            "sites": self.sites,
+            "allocation": self.allocation,
+            "notes": list(self.notes),
+        }
+        if self.reason:
+            result["reason"] = self.reason
+        if self.violations:
+            result["violations"] = list(self.violations)
+        return result
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    if not np.isfinite(bound):
+        return 1.0
+    return abs(bound - objective) / max(abs(objective), abs(bound), 1e-12)
+
+
+def _plain(value: float | None) -> float | None:
+    return int(value) if value is not None and float(value).is_integer() else value

@@ -1,0 +1,98 @@
+"""A scenario with its files read and its travel worked out: all that a model needs."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.inputs import Level, read_levels, read_region
+from planner.region import CandidateSites, DemandPoints, Region
+from planner.scenario import Scenario
+from planner.scenario.models import Availability, Covering, LeastCost
+from planner.travel import Progress, Reach, neighbourhoods, reach_of
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Self-contained: it can be solved on a computer that lacks the files."""
+
+    scenario: Scenario
+    region: Region
+    reach: Reach
+    # availability only: which points are within the limit of which; its `site` is a point.
+    neighbours: Reach | None = None
+    # least-cost only: the levels at which each site can open.
+    levels: tuple[tuple[Level, ...], ...] = ()
+
+    @property
+    def points(self) -> DemandPoints:
+        return self.region.points
+
+    @property
+    def sites(self) -> CandidateSites:
+        return self.region.sites
+
+    @cached_property
+    def visits(self) -> Floats:
+        """Each point's visits in one `demand.per`; zeros if the scenario gives none."""
+        if self.points.visits is not None:
+            return self.points.visits
+        return self.people * (self.scenario.demand.visits_per_person or 0.0)
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Each point's visits per open hour."""
+        return self.visits / self.scenario.open_hours
+
+    @cached_property
+    def people(self) -> Floats:
+        """What coverage counts: the population, or the visits if the file has no population."""
+        people = self.points.population if self.points.population is not None else self.visits
+        return np.asarray(people, dtype=np.float64)
+
+    @property
+    def people_unit(self) -> str:
+        if self.points.population is not None:
+            return "people"
+        return f"visits per {self.scenario.demand.per}"
+
+    @cached_property
+    def service_minutes(self) -> Floats:
+        """Each site's mean service time; 0 if the scenario gives none."""
+        own = self.sites.service_minutes
+        return np.where(own > 0, own, self.scenario.service.minutes or 0.0)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        found = self.region.notes + self.reach.notes
+        if self.neighbours is not None:
+            found += self.neighbours.notes
+        if self.points.visits is not None and self.scenario.demand.visits_per_person:
+            found += ("The demand file has a visits column, so visits per person is not used.",)
+        return tuple(dict.fromkeys(found))
+
+
+def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
+    """Read a scenario's files and work out who can reach what. Recent results are reused."""
+    region = read_region(scenario)
+    model = scenario.model
+    needs_visits = not (isinstance(model, Covering) and scenario.standard.kind == "none")
+    if needs_visits and region.points.visits is None and not scenario.demand.visits_per_person:
+        raise InputError(
+            "The demand file has no visits column: add one, or set demand.visits_per_person."
+        )
+    if getattr(model, "district_floor", 0) and region.points.districts is None:
+        raise InputError(
+            "model.district_floor needs a district for each point: name the demand file's "
+            "district column, or remove the floor."
+        )
+    reach = reach_of(scenario, region, progress)
+    return Problem(
+        scenario,
+        region,
+        reach,
+        neighbourhoods(scenario, region, reach) if isinstance(model, Availability) else None,
+        read_levels(model.levels, region.sites) if isinstance(model, LeastCost) else (),
+    )

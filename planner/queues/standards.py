@@ -1,0 +1,94 @@
+"""Each queue standard as a measure of a centre, a capacity and a sentence."""
+
+from functools import lru_cache
+
+from planner.queues.erlang import Queue, service_quantile
+from planner.scenario.service import Standard
+from planner.wording import count, number
+
+_ROUNDING = 1e-12
+
+
+def achieved(standard: Standard, queue: Queue) -> float:
+    """What the centre delivers in the standard's own terms: a share, minutes or people."""
+    match standard.kind:
+        case "wait":
+            return 1 - queue.chance_wait_exceeds(standard.minutes / 60)
+        case "queue-length":
+            return 1 - queue.chance_line_exceeds(int(standard.people))
+        case "time-in-centre":
+            return 1 - queue.chance_stay_exceeds(standard.minutes / 60)
+        case "mean-wait" | "none":
+            return 60 * queue.mean_wait
+        case "mean-time-in-centre":
+            return 60 * queue.mean_time_in_centre
+        case "mean-people":
+            return queue.mean_people
+
+
+def meets(standard: Standard, queue: Queue) -> bool:
+    if standard.kind == "none":
+        return True
+    if standard.probability:
+        return achieved(standard, queue) >= standard.probability - _ROUNDING
+    most = standard.people if standard.kind == "mean-people" else standard.minutes
+    return achieved(standard, queue) <= most * (1 + _ROUNDING)
+
+
+@lru_cache(maxsize=65_536)
+def capacity(standard: Standard, service_minutes: float, servers: int, cv: float = 1.0) -> float:
+    """The most visits per hour at which a centre meets the standard; 0 if it never can."""
+    if standard.kind == "none":
+        return float("inf")
+    rate = 60 / service_minutes
+    low, high = 0.0, servers * rate
+    if least_minutes(standard, service_minutes, cv) > standard.minutes * (1 + _ROUNDING):
+        return 0.0
+    if not standard.probability and not (standard.minutes or standard.people):
+        return 0.0
+    # Bisection, because it always ends on the side that meets the standard.
+    for _ in range(52):
+        middle = (low + high) / 2
+        if meets(standard, Queue(middle, rate, servers, cv)):
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+def least_minutes(standard: Standard, service_minutes: float, cv: float) -> float:
+    """The `minutes` below which even an empty centre fails, because service alone takes longer."""
+    if standard.kind == "time-in-centre":
+        return service_minutes * service_quantile(cv, standard.probability)
+    return service_minutes if standard.kind == "mean-time-in-centre" else 0.0
+
+
+def sentence(standard: Standard) -> str:
+    """The standard as a planner would say it."""
+    share, minutes = f"{100 * standard.probability:g}%", count(standard.minutes, "minute")
+    people = count(standard.people, "person", "people")
+    return {
+        "none": "no queue standard",
+        "wait": f"{share} of patients wait at most {minutes}"
+        if standard.minutes
+        else f"{share} of patients are seen at once",
+        "queue-length": f"{share} of patients find at most {people} waiting",
+        "time-in-centre": f"{share} of patients are out within {minutes}",
+        "mean-wait": f"the mean wait is at most {minutes}",
+        "mean-time-in-centre": f"the mean time in the centre is at most {minutes}",
+        "mean-people": f"a centre holds at most {people} on average",
+    }[standard.kind]
+
+
+def measure_label(standard: Standard) -> str:
+    """The heading, with its unit, for what `achieved` returns (shares as percentages)."""
+    minutes = number(standard.minutes)
+    return {
+        "none": "Mean wait (minutes)",
+        "wait": f"Seen within {minutes} min (%)",
+        "queue-length": f"Find at most {number(standard.people)} waiting (%)",
+        "time-in-centre": f"Out within {minutes} min (%)",
+        "mean-wait": "Mean wait (minutes)",
+        "mean-time-in-centre": "Mean time in centre (minutes)",
+        "mean-people": "Mean number present (people)",
+    }[standard.kind]

@@ -1,0 +1,109 @@
+"""One planning question, and the checks that span its tables."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError, model_validator
+
+from planner.errors import InputError
+from planner.scenario.messages import explain
+from planner.scenario.models import MobileUnit, ModelSettings
+from planner.scenario.section import Section
+from planner.scenario.service import Service, Standard
+from planner.scenario.sources import Demand, Sites, Travel
+
+Method = Literal["auto", "fast", "exact", "paper"]
+
+
+class Solve(Section):
+    method: Method = "auto"
+    seconds: float = Field(10, gt=0, le=1e6)
+    seed: int = Field(0, ge=0, lt=2**31)
+    iterations: int | None = Field(None, ge=1, le=10**12)
+
+
+class Scenario(Section):
+    """A planning question: the tables of a scenario file, checked and frozen."""
+
+    format: Literal[1] = 1
+    name: str = ""
+    notes: str = ""
+    credits: str = ""
+    demand: Demand
+    sites: Sites = Sites()
+    travel: Travel
+    service: Service = Service()
+    standard: Standard = Standard()
+    model: Annotated[ModelSettings, Field(discriminator="kind")]
+    solve: Solve = Solve()
+
+    @classmethod
+    def from_dict(cls, tables: dict[str, Any]) -> Self:
+        """Build a scenario from the tables of a scenario file, or raise `InputError`."""
+        try:
+            return cls.model_validate(tables)
+        except ValidationError as error:
+            raise InputError(explain(error, cls, tables)) from None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables of a scenario file, without the keys that were left at their defaults."""
+        tables = self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+        tables["model"] = {"kind": self.model.kind, **tables["model"]}
+        return {"format": self.format, **tables}
+
+    def changed(self, changes: dict[str, Any]) -> Self:
+        """A copy with new values, such as `{"model.centres": 5}`. None removes a key."""
+        tables = self.to_dict()
+        for path, value in changes.items():
+            table, _, key = path.rpartition(".")
+            target = tables.setdefault(table, {}) if table else tables
+            if value is None:
+                target.pop(key, None)
+            else:
+                target[key] = value
+        return self.from_dict(tables)
+
+    def value(self, path: str) -> Any:
+        """The setting at a path such as `"travel.limit"`, or None if there is no such setting."""
+        table, _, key = path.rpartition(".")
+        return getattr(getattr(self, table, None) if table else self, key, None)
+
+    @property
+    def open_hours(self) -> float:
+        """Hours of opening in one `demand.per`."""
+        day = self.service.hours_per_day
+        return {"hour": 1, "day": day, "year": day * self.service.days_per_year}[self.demand.per]
+
+    @model_validator(mode="after")
+    def _check_model_keys(self) -> Self:
+        kind = self.model.kind
+        for path in self.model.ignores:
+            table, key = path.split(".")
+            if key in getattr(self, table).changed_keys():
+                raise ValueError(f"{path} would be ignored by the {kind} model: remove it")
+        for path in self.model.needs:
+            if self.value(path) is None:
+                raise ValueError(f"{path} is missing: the {kind} model needs it")
+        if self.standard.kind != "none" and self.service.minutes is None:
+            raise ValueError("service.minutes is missing: a queue standard needs the visit length")
+        if isinstance(self.model, MobileUnit) and self.standard.kind != "mean-wait":
+            raise ValueError('mobile-unit needs standard.kind = "mean-wait" and standard.minutes')
+        return self
+
+    @model_validator(mode="after")
+    def _check_travel_keys(self) -> Self:
+        travel = self.travel
+        in_minutes = travel.unit == "minutes"
+        needs_speed = (
+            travel.by == "straight-line" if in_minutes else isinstance(self.model, MobileUnit)
+        )
+        if needs_speed and travel.speed is None:
+            raise ValueError("travel.speed is missing: it turns distances into travel times")
+        # A matrix in another unit than travel.unit is converted with the speed.
+        if travel.speed is not None and not needs_speed and travel.by != "matrix":
+            raise ValueError(
+                f"travel.speed would be ignored by the {self.model.kind} model with "
+                f'travel.by = "{travel.by}" and travel.unit = "{travel.unit}": remove it'
+            )
+        if travel.cv and travel.limit is None:
+            raise ValueError("travel.cv would be ignored without travel.limit: set the limit")
+        return self

@@ -1,0 +1,44 @@
+"""How kernels are compiled, and their random numbers."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Random = NDArray[np.uint64]
+
+
+def compiled(function: Function) -> Function:
+    """Compile on first use, cache on disk, and let other threads run meanwhile."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def lean(function: Function) -> Function:
+    """As `compiled`, for a function that creates no array: no time goes on reference counts."""
+    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def random_state(*seeds: int) -> Random:
+    """A generator's state. Each search owns one, so threads cannot disturb each other."""
+    return np.random.SeedSequence(seeds).generate_state(1, np.uint64) | np.uint64(1)
+
+
+@lean
+def uniform(state: Random) -> float:
+    """A number in [0, 1), by xorshift."""
+    bits = state[0]
+    bits ^= bits << np.uint64(13)
+    bits ^= bits >> np.uint64(7)
+    bits ^= bits << np.uint64(17)
+    state[0] = bits
+    return float(np.int64(bits >> np.uint64(11))) / 9007199254740992.0
+
+
+@lean
+def below(state: Random, limit: int) -> int:
+    """A whole number in [0, limit)."""
+    return int(uniform(state) * limit)

@@ -1,0 +1,85 @@
+"""One solve in progress: its clock, its best checked plan and its bound."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from planner.plan import PROOF_GAP, Layout, Score, relative_gap
+
+_SAME_OBJECTIVE = 1e-10
+
+
+@dataclass(eq=False)
+class Run:
+    """Solvers offer layouts and bounds to a run, from any thread, and ask it when to stop."""
+
+    evaluate: Callable[[Layout], Score]
+    maximise: bool
+    seconds: float
+    method: str = "auto"
+    seed: int = 0
+    # When set, searches make this many moves and pay no heed to the clock, so that they repeat.
+    iterations: int | None = None
+    # The previous plan. It may break today's rules; start from it, and prefer it on ties.
+    start: Layout | None = None
+    on_change: Callable[[], None] = lambda: None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    best: Layout | None = field(default=None, init=False)
+    objective: float | None = field(default=None, init=False)
+    bound: float = field(init=False)
+    reason: str | None = field(default=None, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        self.bound = math.inf if self.maximise else -math.inf
+        self._began = time.perf_counter()
+        self._lock = threading.RLock()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: 0 after Stop, and endless under a limit in iterations."""
+        if self.stop.is_set():
+            return 0.0
+        return math.inf if self.iterations else max(self.seconds - self.elapsed, 0.0)
+
+    @property
+    def proved(self) -> bool:
+        return self.objective is not None and relative_gap(self.objective, self.bound) <= PROOF_GAP
+
+    @property
+    def over(self) -> bool:
+        """Whether there is nothing left to do, or no time left to do it."""
+        return self.proved or self.reason is not None or self.remaining <= 0
+
+    def offer(self, layout: Layout, *, on_tie: bool = False) -> bool:
+        """Check a layout against the inputs, and keep it if it is valid and the best so far."""
+        score = self.evaluate(layout)
+        if score.violations:
+            return False
+        with self._lock:
+            if self.objective is not None:
+                gain = (score.objective - self.objective) * (1 if self.maximise else -1)
+                noise = _SAME_OBJECTIVE * max(abs(self.objective), 1e-3)
+                if gain < -noise or (gain <= noise and not on_tie):
+                    return False
+            self.best, self.objective = layout, score.objective
+            self.on_change()
+        return True
+
+    def tighten(self, bound: float) -> None:
+        """Record a bound that holds for the optimum of the whole problem."""
+        with self._lock:
+            if bound < self.bound if self.maximise else bound > self.bound:
+                self.bound = float(bound)
+                self.on_change()
+
+    def impossible(self, reason: str) -> None:
+        """Record that no plan exists: why, and the smallest change that would work."""
+        self.reason = reason

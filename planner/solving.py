@@ -1,0 +1,140 @@
+"""From a problem to a checked plan, whichever the model and the method."""
+
+import math
+import threading
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from planner.models import model_of
+from planner.plan import PROOF_GAP, Layout, Plan, Status
+from planner.problem import Problem
+from planner.solvers.run import Run
+
+_NO_PLAN = (
+    "No plan that keeps every rule was found in the time allowed, and none is proved impossible. "
+    "Allow more time, or ease a standard or the budget."
+)
+
+
+@cache
+def warm_up(kind: str) -> None:
+    """Compile a model's kernels, so that no solve's clock runs meanwhile."""
+    model_of(kind).warm_up()
+
+
+def solve_problem(
+    problem: Problem,
+    *,
+    start: Layout | None = None,
+    watch: Callable[[Run], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Plan:
+    """Solve within the scenario's limits. `watch` is called whenever the plan or bound improves."""
+    settings, kind = problem.scenario.solve, problem.scenario.model.kind
+    model = model_of(kind)
+    if settings.method == "paper":
+        from planner.published import method_for
+
+        method = method_for(problem)
+    else:
+        method = model.solve
+        warm_up(kind)
+    run = Run(
+        partial(model.evaluate, problem),
+        model.maximise,
+        settings.seconds,
+        settings.method,
+        settings.seed,
+        settings.iterations,
+        start,
+        stop=stop or threading.Event(),
+    )
+    run.tighten(model.quick_bound(problem))
+    if watch:
+        run.on_change = partial(watch, run)
+    method(problem, run)
+    return plan_of(problem, run)
+
+
+def plan_of(problem: Problem, run: Run) -> Plan:
+    """The run's best plan so far, or why there is none."""
+    layout, notes = run.best, tuple(run.notes)
+    if layout is None and run.reason:
+        return _assemble(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
+    bound = run.bound if math.isfinite(run.bound) else None
+    if layout is None or run.objective is None:
+        return _assemble(problem, None, "no-plan", bound, run.elapsed, _NO_PLAN, notes)
+    beyond = (run.objective - run.bound) * (1 if run.maximise else -1)
+    if beyond > PROOF_GAP * max(abs(run.objective), 1e-3):
+        # A checked plan disproves the bound, so the solver's numerics failed: claim nothing.
+        bound = model_of(problem.scenario.model.kind).quick_bound(problem)
+        notes += ("The solver's bound failed a check, so a weaker and safe one is shown.",)
+        return _assemble(problem, layout, "feasible", bound, run.elapsed, None, notes)
+    status: Status = "optimal" if run.proved or beyond > 0 else "feasible"
+    bound = run.objective if beyond > 0 else bound
+    return _assemble(problem, layout, status, bound, run.elapsed, None, notes)
+
+
+def score_layout(problem: Problem, layout: Layout) -> Plan:
+    """A plan made by hand, with every rule that it breaks."""
+    return _assemble(problem, layout, "scored", None, 0.0, None, ())
+
+
+def layout_from(problem: Problem, result: dict[str, Any]) -> Layout:
+    """The decisions in a result's JSON, matched by id. Ids that the problem lacks are skipped."""
+    site_row = {site: j for j, site in enumerate(problem.sites.ids)}
+    point_row = {point: i for i, point in enumerate(problem.points.ids)}
+    sites = [site for site in result["sites"] if site["id"] in site_row]
+    servers = np.zeros(len(site_row), dtype=np.int64)
+    servers[[site_row[site["id"]] for site in sites]] = [site["servers"] for site in sites]
+    rows = [r for r in result["allocation"] if r["site"] in site_row and r["point"] in point_row]
+    return Layout(
+        servers,
+        np.array([point_row[row["point"]] for row in rows], dtype=np.int64),
+        np.array([site_row[row["site"]] for row in rows], dtype=np.int64),
+        np.array([row["share"] for row in rows], dtype=np.float64),
+        {site_row[site["id"]]: site["level"] for site in sites if "level" in site},
+    )
+
+
+def restore(problem: Problem, result: dict[str, Any]) -> Plan:
+    """A stored result as a plan, with every figure worked out again from the inputs."""
+    has_plan = result["objective"] is not None
+    layout = layout_from(problem, result) if has_plan else None
+    status, bound, seconds = result["status"], result["bound"], result["seconds"]
+    notes = tuple(result.get("notes", ()))
+    return _assemble(problem, layout, status, bound, seconds, result.get("reason"), notes)
+
+
+def _assemble(
+    problem: Problem,
+    layout: Layout | None,
+    status: Status,
+    bound: float | None,
+    seconds: float,
+    reason: str | None,
+    notes: tuple[str, ...],
+) -> Plan:
+    kind = problem.scenario.model.kind
+    model = model_of(kind)
+    score = model.evaluate(problem, layout) if layout else None
+    details = model.describe(problem, layout) if layout else None
+    if score and score.violations:
+        status, bound = "scored", None
+    return Plan(
+        model=kind,
+        status=status,
+        objective=score.objective if score else None,
+        bound=bound,
+        seconds=seconds,
+        point_ids=problem.points.ids,
+        site_ids=problem.sites.ids,
+        layout=layout,
+        details=details,
+        reason=reason,
+        violations=score.violations if score else (),
+        notes=tuple(dict.fromkeys(problem.notes + (details.notes if details else ()) + notes)),
+    )

@@ -1,0 +1,92 @@
+"""The one sparse structure that every way of travelling produces."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.scenario.sources import Travel
+
+LIMIT_TOLERANCE = 1e-9
+
+
+def caution(travel: Travel) -> float:
+    """The factor by which random travel times stretch a mean trip before it meets the limit."""
+    return max(1 + NormalDist().inv_cdf(travel.confidence) * travel.cv, 1e-12)
+
+
+def longest_trip(travel: Travel) -> float:
+    """The largest mean travel that is in reach."""
+    if travel.limit is None:
+        return np.inf
+    return travel.limit * (1 + LIMIT_TOLERANCE) / caution(travel)
+
+
+@dataclass(frozen=True, eq=False)
+class Reach:
+    """Pairs within the travel limit, ordered by point, then travel, then site.
+
+    Closed sites are included. `travel` is the mean trip in `travel.unit`, in the direction that
+    the model's traveller goes.
+    """
+
+    point: Ints
+    site: Ints
+    travel: Floats
+    site_count: int
+    # For each point, the trip to its nearest site whether in reach or not; inf if there is none.
+    nearest_travel: Floats
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_pairs(
+        cls,
+        point: Ints,
+        site: Ints,
+        travel: Floats,
+        site_count: int,
+        nearest_travel: Floats,
+        notes: tuple[str, ...] = (),
+    ) -> "Reach":
+        """Put pairs that are in reach into order."""
+        # Rounding makes trips that differ by floating-point noise a tie, won by the earlier site.
+        scale = float(travel.max(initial=0)) or 1.0
+        order = np.lexsort((site, np.round(travel / scale, 11), point))
+        return cls(
+            point[order].astype(np.int64),
+            site[order].astype(np.int64),
+            travel[order].astype(np.float64),
+            site_count,
+            nearest_travel,
+            notes,
+        )
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    @cached_property
+    def start(self) -> Ints:
+        """Point i's pairs are `start[i]:start[i + 1]`, nearest first."""
+        return np.searchsorted(self.point, np.arange(len(self.nearest_travel) + 1))
+
+    @cached_property
+    def _sorted_keys(self) -> tuple[Ints, Ints]:
+        keys = self.point * self.site_count + self.site
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+
+    def find(self, point: Ints, site: Ints) -> Ints:
+        """The index of each pair, or -1 where it is out of reach."""
+        if not len(self):
+            return np.full(len(point), -1)
+        keys, order = self._sorted_keys
+        wanted = point * self.site_count + site
+        at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[at] == wanted, order[at], -1)
+
+    def nearest_open(self, servers: Ints) -> Ints:
+        """For each point with an open site in reach, the index of its pair with the nearest."""
+        pairs = np.flatnonzero(servers[self.site] > 0)
+        return pairs[np.diff(self.point[pairs], prepend=-1) > 0]

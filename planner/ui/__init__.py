@@ -1,0 +1,1 @@
+"""Widgets that pages share: the only part of the package that imports Streamlit."""

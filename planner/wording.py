@@ -1,0 +1,22 @@
+"""Numbers and lists as they appear in sentences."""
+
+from collections.abc import Sequence
+
+
+def number(value: float) -> str:
+    """Whole numbers from 100 up, and about three significant digits below."""
+    if abs(value) >= 100 or value == round(value):
+        return f"{value:,.0f}"
+    return f"{value:.3g}"
+
+
+def count(value: float, singular: str, plural: str | None = None) -> str:
+    """'1 centre', '3 centres'."""
+    return f"{number(value)} {singular if value == 1 else plural or singular + 's'}"
+
+
+def some(names: Sequence[str], most: int = 5) -> str:
+    """'A, B and 7 more'."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

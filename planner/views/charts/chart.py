@@ -1,0 +1,46 @@
+"""What a chart shows, whoever draws it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from planner.views.theme import LINE_COLOURS
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    # Numbers for lines; the names of the categories for bars and dots.
+    x: Sequence[float] | Sequence[str]
+    y: Sequence[float]
+    colour: str | None = None
+    # Half the width of each value's confidence interval.
+    margins: Sequence[float] = ()
+    # For each value: a further line for its hover text, and a number that a click returns.
+    notes: Sequence[str] = ()
+    keys: Sequence[int] = ()
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Labels carry their units."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    kind: Literal["lines", "bars", "dots"] = "lines"
+    log_x: bool = False
+    # A level to mark with a dashed line, and its label.
+    target: tuple[float, str] | None = None
+
+    def colour(self, index: int) -> str:
+        return self.series[index].colour or LINE_COLOURS[index % len(LINE_COLOURS)]
+
+    @property
+    def whole_x(self) -> bool:
+        """Whether the lines run over counts, so that ticks between them would mean nothing."""
+        return self.kind == "lines" and all(
+            float(x).is_integer() for series in self.series for x in series.x
+        )

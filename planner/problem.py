@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs import Level, read_levels, read_region
 from planner.region import CandidateSites, DemandPoints, Region
@@ -57,6 +57,13 @@ class Problem:
         if self.points.population is not None:
             return "people"
         return f"visits per {self.scenario.demand.per}"
+
+    @cached_property
+    def districts(self) -> tuple[list[str], Ints]:
+        """The districts' names, and each point's place in that list."""
+        given = self.points.districts or ("",) * len(self.points)
+        names, district = np.unique(given, return_inverse=True)
+        return names.tolist(), district
 
     @cached_property
     def service_minutes(self) -> Floats:

@@ -1,5 +1,6 @@
 """Numbers and lists as they appear in sentences."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -8,6 +9,12 @@ def number(value: float) -> str:
     if abs(value) >= 100 or value == round(value):
         return f"{value:,.0f}"
     return f"{value:.3g}"
+
+
+def rounded_up(value: float) -> str:
+    """Three significant digits, never below the value: for a setting that has to be enough."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return number(round(math.ceil(value / step - 1e-9) * step, 12))
 
 
 def count(value: float, singular: str, plural: str | None = None) -> str:

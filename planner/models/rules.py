@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.plan import SHARE_TOLERANCE, Layout
 from planner.problem import Problem
 from planner.wording import count, some
@@ -91,3 +91,28 @@ def kept_beyond_budget(
             f"{servers}. Allow at least {staff}, or keep fewer sites."
         )
     return None
+
+
+def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:
+    """Each point's district number, and the people that must be served in each district."""
+    if not floor or problem.points.districts is None:
+        return np.zeros(len(problem.points), dtype=np.int64), np.zeros(1)
+    names, district = problem.districts
+    # Points with no district belong to none, so no floor applies to them.
+    return district, floor * np.bincount(district, problem.people) * (np.array(names) != "")
+
+
+def broken_district_floor(problem: Problem, served: Floats, floor: float) -> list[str]:
+    if not floor:
+        return []
+    district, floors = district_floors(problem, floor)
+    short = np.bincount(district, problem.people * served) < floors * (1 - LOAD_TOLERANCE)
+    names = [problem.districts[0][d] for d in np.flatnonzero(short)]
+    return [f"Less than {100 * floor:g}% of {some(names)} is served."] if names else []
+
+
+def people_in_reach(problem: Problem) -> float:
+    """No plan serves more than the people who have a usable site in reach."""
+    reach = problem.reach
+    usable = np.bincount(reach.point, ~problem.sites.closed[reach.site], len(problem.points))
+    return float(problem.people[usable > 0].sum())

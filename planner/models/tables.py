@@ -9,7 +9,7 @@ with the largest share, "" if none), `travel`, `served` (%), `people_unserved` a
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.plan import SHARE_TOLERANCE, Column, Figure, Layout
 from planner.problem import Problem
 
@@ -115,3 +115,36 @@ def travel_figure(problem: Problem, layout: Layout) -> Figure:
     unit = problem.scenario.travel.unit
     mean = weighted_mean(trips(problem, layout), problem.people[layout.point] * layout.share)
     return Figure("travel", "Mean travel", mean, unit, 0 if unit == "m" else 1, better=-1)
+
+
+def percent(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
+    """The people served, as a number and as a share of everyone, in reach or not."""
+    people, total = float(problem.people @ served), float(problem.people.sum())
+    share, unit = percent(people, total), problem.people_unit
+    detail = f"{share:.1f}% of {total:,.0f}"
+    return (
+        Figure("people", "Served", people, unit, 0 if total >= 1000 else 1, 1, detail),
+        Figure("coverage", "Coverage", share, "%", 1, 1),
+    )
+
+
+def queue_figures(centres: pd.DataFrame) -> tuple[Figure, Figure]:
+    """The mean wait over all visits, and utilisation over all staff."""
+    wait = weighted_mean(centres["mean_wait"].to_numpy(), centres["visits"].to_numpy())
+    busy = weighted_mean(centres["utilisation"].to_numpy(), centres["servers"].to_numpy())
+    return (
+        Figure("wait", "Mean wait", wait, "minutes", 1, -1, f"staff busy {busy:.0f}% of the time"),
+        Figure("utilisation", "Utilisation", busy, "%"),
+    )
+
+
+def too_big(problem: Problem, fits: Bools) -> Bools:
+    """The points with a usable site in reach but no pair for which `fits` holds."""
+    reach, size = problem.reach, len(problem.points)
+    usable = ~problem.sites.closed[reach.site]
+    in_reach = np.bincount(reach.point, usable, size) > 0
+    return in_reach & (np.bincount(reach.point, usable & fits, size) == 0)

@@ -14,6 +14,7 @@ from scipy import special
 from planner.arrays import Floats
 
 _QUANTILES = 4000
+_LONGEST_RECURSION = 60
 
 
 def erlang_b(servers: int, load: float) -> float:
@@ -28,7 +29,12 @@ def erlang_c(servers: int, load: float) -> float:
     """The chance that an arrival has to wait; 1 if the centre is overloaded."""
     if load >= servers:
         return 1.0
-    blocked = erlang_b(servers, load)
+    if servers > _LONGEST_RECURSION and load > 0:
+        # Erlang B is a Poisson probability over its cumulative sum, which is near 1 here.
+        log_mass = servers * math.log(load) - load - math.lgamma(servers + 1)
+        blocked = math.exp(log_mass) / float(special.pdtr(servers, load))
+    else:
+        blocked = erlang_b(servers, load)
     return blocked / (1 - load / servers * (1 - blocked))
 
 

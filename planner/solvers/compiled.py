@@ -10,16 +10,28 @@ from numpy.typing import NDArray
 Function = TypeVar("Function", bound=Callable[..., Any])
 Random = NDArray[np.uint64]
 
+_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+_UNWRAPPED = _OPTIONS | {"cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 
 def compiled(function: Function) -> Function:
     """Compile on first use, cache on disk, and let other threads run meanwhile."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(**_OPTIONS)(function))
 
 
 def lean(function: Function) -> Function:
     """As `compiled`, for a function that creates no array: no time goes on reference counts."""
-    options: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return cast(Function, numba.njit(**options)(function))
+    return cast(Function, numba.njit(**_OPTIONS, _nrt=False)(function))
+
+
+def inner(function: Function) -> Function:
+    """As `lean`, for a function that only other kernels call, which compiles sooner."""
+    return cast(Function, numba.njit(**_UNWRAPPED, _nrt=False)(function))
+
+
+def inlined(function: Function) -> Function:
+    """As `inner`, for a few lines that are copied into each caller."""
+    return cast(Function, numba.njit(**_UNWRAPPED, _nrt=False, forceinline=True)(function))
 
 
 def random_state(*seeds: int) -> Random:

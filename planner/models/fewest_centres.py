@@ -1,0 +1,62 @@
+"""The fewest centres, or staff, that serve everyone within the standards."""
+
+from dataclasses import replace
+
+from planner.models import covering
+from planner.models.covering_cures import reason_and_cure
+from planner.models.covering_details import describe
+from planner.models.covering_diagnosis import obstacle
+from planner.models.model import Model
+from planner.models.rules import LOAD_TOLERANCE
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.scenario.models import FewestCentres
+from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.warm import warm_up
+from planner.solvers.run import Run
+
+
+def _settings(problem: Problem) -> FewestCentres:
+    model = problem.scenario.model
+    assert isinstance(model, FewestCentres)
+    return model
+
+
+def _target(problem: Problem) -> float:
+    return _settings(problem).target * float(problem.people.sum())
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    model = _settings(problem)
+    served, broken = covering.check(problem, layout)
+    if served < _target(problem) * (1 - LOAD_TOLERANCE):
+        broken.append(f"The plan serves less than the target of {100 * model.target:g}%.")
+    used = len(layout.open_sites) if model.minimise == "centres" else layout.servers.sum()
+    return Score(float(used), tuple(broken))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    target, minimise = _target(problem), _settings(problem).minimise
+    if reason := obstacle(problem, target):
+        run.impossible(reason)
+    elif not solve_packing(
+        replace(covering.packing_of(problem), minimise=minimise, target=target), run
+    ):
+        run.impossible(reason_and_cure(problem, run))
+
+
+MODEL = Model(
+    question="Fewest centres for everyone",
+    assumptions=covering.ASSUMPTIONS,
+    source=covering.SOURCE,
+    maximise=False,
+    objective_label=lambda problem: (
+        "Centres needed" if _settings(problem).minimise == "centres" else "Staff needed"
+    ),
+    solve=solve,
+    quick_bound=lambda problem: float(problem.sites.keep.sum()),
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    staff_range=covering.staff_range,
+)

@@ -1,0 +1,40 @@
+"""Serve the most people within a travel standard and a queue standard."""
+
+from planner.models import covering
+from planner.models.covering_cures import reason_and_cure
+from planner.models.covering_details import describe
+from planner.models.covering_diagnosis import obstacle
+from planner.models.model import Model
+from planner.models.rules import people_in_reach
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.warm import warm_up
+from planner.solvers.run import Run
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    served, broken = covering.check(problem, layout)
+    return Score(served, tuple(broken))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    if reason := obstacle(problem):
+        run.impossible(reason)
+    elif not solve_packing(covering.packing_of(problem), run):
+        run.impossible(reason_and_cure(problem, run))
+
+
+MODEL = Model(
+    question="Serve the most people",
+    assumptions=covering.ASSUMPTIONS,
+    source=covering.SOURCE,
+    maximise=True,
+    objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    solve=solve,
+    quick_bound=people_in_reach,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    staff_range=covering.staff_range,
+)

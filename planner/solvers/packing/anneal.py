@@ -1,0 +1,204 @@
+"""Simulated annealing over sites and staff, for each way of allocating."""
+
+import math
+
+from planner.arrays import Ints
+from planner.solvers.compiled import below, inlined, inner, lean, uniform
+from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, Board
+from planner.solvers.packing.flow import mend_flow, pull
+from planner.solvers.packing.ledger import commit, nearest_open, place, restaff, roll_back, slack
+from planner.solvers.packing.proposals import propose
+from planner.solvers.packing.whole import (
+    evict,
+    mend_whole,
+    repack_chain,
+    shorten_trips,
+    take_what_fits,
+)
+
+_MOVES_BETWEEN_REWEIGHING = 12  # for each open centre
+
+
+@inner
+def _mend_nearest(b: Board, shrunk: int, grown: int) -> None:
+    if grown >= 0:
+        for k in range(b.site[grown].first, b.site[grown].last):
+            i = int(b.pair[k].point)
+            if b.point[i].at < 0 or b.pair[b.point[i].at].link > b.pair[k].link:
+                place(b, i, k)
+    if shrunk >= 0 and b.site[shrunk].staff == 0:
+        for k in range(b.site[shrunk].first, b.site[shrunk].last):
+            i = int(b.pair[k].point)
+            if b.point[i].at == k:
+                place(b, i, nearest_open(b, i, False))
+
+
+@inner
+def _mend(b: Board, shrunk: int, grown: int) -> None:
+    kind = b.tally[0].kind
+    if kind == FLOW:
+        mend_flow(b, shrunk, grown)
+    elif kind == WHOLE:
+        mend_whole(b, shrunk, grown)
+    else:
+        _mend_nearest(b, shrunk, grown)
+
+
+@inner
+def _save_if_best(b: Board, patient: bool) -> None:
+    """Saving a whole allocation takes a pass over the points, so it is not done at every step."""
+    tally = b.tally[0]
+    noise = 1e-11 * abs(tally.best)
+    served = tally.served
+    better = served > tally.best + noise or (
+        tally.tidy and served >= tally.best - noise and tally.travel < tally.best_travel
+    )
+    pause = (len(b.point) if tally.kind == WHOLE else len(b.site)) // 200
+    too_soon = tally.moves - tally.saved_at < pause and (tally.tidy or served < tally.goal)
+    if tally.faults or not better or (patient and too_soon):
+        return
+    tally.best, tally.best_travel, tally.saved_at = served, tally.travel, tally.moves
+    for j in range(len(b.site)):
+        b.site[j].best_staff = b.site[j].staff
+    if tally.kind == WHOLE:
+        for i in range(len(b.point)):
+            b.point[i].best_at = b.point[i].at
+
+
+@inner
+def _reweigh(b: Board) -> None:
+    """Make each rule that stays broken count for more, until the search mends it."""
+    tally = b.tally[0]
+    for g in range(len(b.group)):
+        group = b.group[g]
+        if group.served < group.floor:
+            group.price = min(group.price * 1.3, 1e6)
+        else:
+            group.price = max(group.price * 0.99, 0.5)
+    if tally.kind == NEAREST and not tally.forgiving:
+        for n in range(tally.centres):
+            site = b.site[b.opened[n]]
+            if site.load > site.cap:
+                site.penalty = min(site.penalty * 1.1, 1e6 * tally.ratio)
+            else:
+                site.penalty = max(site.penalty * 0.995, tally.ratio)
+    if tally.must_serve_all:
+        for i in range(len(b.point)):
+            point = b.point[i]
+            if point.rest > 0 if tally.kind == FLOW else point.at < 0:
+                point.worth += 0.3 * tally.temperature
+
+
+@inlined
+def _centre_to_repack(b: Board) -> int:
+    centres = b.tally[0].centres
+    first, second = b.opened[below(b.random, centres)], b.opened[below(b.random, centres)]
+    return int(first if slack(b, first) > 0 or b.tally[0].tidy else second)
+
+
+@inner
+def _try_move(b: Board) -> None:
+    tally = b.tally[0]
+    served, score, travel = tally.served, tally.score, tally.travel
+    shrunk = grown = -1
+    shrunk_was = grown_was = 0
+    if tally.kind == WHOLE and tally.centres > 0 and uniform(b.random) >= tally.site_share:
+        if tally.tidy:
+            shorten_trips(b, _centre_to_repack(b))
+        else:
+            repack_chain(b, _centre_to_repack(b))
+    else:
+        shrunk, shrunk_staff, grown, grown_staff = propose(b)
+        if shrunk < 0 and grown < 0:
+            return
+        shrunk_was, grown_was = b.site[shrunk].staff, b.site[grown].staff
+        if shrunk >= 0:
+            restaff(b, shrunk, shrunk_staff)
+        if grown >= 0:
+            restaff(b, grown, grown_staff)
+        _mend(b, shrunk, grown)
+    allowed = -tally.temperature * math.log(uniform(b.random) + 1e-300)
+    if tally.tidy:
+        kept = tally.served >= served * (1 - 1e-13) and tally.faults == 0
+        accepted = kept and tally.travel - travel <= allowed
+    else:
+        accepted = score - tally.score <= allowed + 1e-13 * abs(score)
+    if accepted:
+        _save_if_best(b, True)
+    else:
+        if grown >= 0:
+            restaff(b, grown, int(grown_was))
+        if shrunk >= 0:
+            restaff(b, shrunk, int(shrunk_was))
+        roll_back(b)
+        tally.served, tally.score, tally.travel = served, score, travel
+    commit(b)
+
+
+@lean
+def anneal(b: Board, moves: int, last: bool) -> None:
+    """Make moves, cooling as it goes, until the goal is met. `last` marks a run's final call."""
+    tally = b.tally[0]
+    for _ in range(moves):
+        if tally.best >= tally.goal and not tally.tidy:
+            return
+        _try_move(b)
+        tally.moves += 1
+        tally.temperature *= tally.cooling
+        if not tally.tidy and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0:
+            _reweigh(b)
+    if last:
+        _save_if_best(b, False)
+
+
+@lean
+def set_up(b: Board, staff: Ints, pairs: Ints) -> None:
+    """Open these sites on a clear board, allocate along these pairs, and fill what room is left."""
+    tally = b.tally[0]
+    for j in range(len(staff)):
+        if staff[j] > 0:
+            restaff(b, j, staff[j])
+    for k in pairs:
+        place(b, int(b.pair[k].point), k)
+    for n in range(tally.centres if tally.kind == WHOLE else 0):
+        evict(b, int(b.opened[n]), False)
+    for n in range(tally.centres):
+        j = int(b.opened[n])
+        if tally.kind == WHOLE:
+            take_what_fits(b, j, True)
+        else:
+            _mend(b, -1, j)
+        commit(b)
+    for n in range(tally.centres):
+        if tally.kind == WHOLE:
+            take_what_fits(b, int(b.opened[n]), False)
+        elif tally.kind == FLOW:
+            pull(b, int(b.opened[n]), len(b.site))
+    commit(b)
+    _save_if_best(b, False)
+
+
+@lean
+def change_site(b: Board, j: int, staff: int) -> None:
+    """Open, shut or restaff one site and mend the allocation."""
+    grows = staff > b.site[j].staff
+    restaff(b, j, staff)
+    _mend(b, -1 if grows else j, j if grows else -1)
+    commit(b)
+
+
+@lean
+def unserved_in_reach(b: Board, j: int, room: float) -> float:
+    """The worth of the unserved demand that would fill this much room at site j."""
+    worth = 0.0
+    for k in range(b.site[j].first, b.site[j].last):
+        pair = b.pair[k]
+        point = b.point[pair.point]
+        weight = point.rest if b.tally[0].kind == FLOW else pair.weight * (point.at < 0)
+        amount = min(weight, room)
+        if amount > 0 and (amount == weight or b.tally[0].kind != WHOLE):
+            group = b.group[point.group]
+            urgency = 10.0 if group.served < group.floor else 1.0
+            worth += urgency * point.worth * amount / pair.weight
+            room -= amount
+    return worth

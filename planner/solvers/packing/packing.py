@@ -1,0 +1,187 @@
+"""A packing problem: open sites, choose their staff, and fill their capacity with points."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.plan import Layout
+
+_CAPACITY_SLACK = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class ProductLimit:
+    """At each site, (Σ first) × (Σ second) ≤ limit, summed over the pairs allocated to it."""
+
+    first: Floats
+    second: Floats
+    limit: float
+    # Weights whose sum, if within the capacity, keeps the product within the limit.
+    safe_weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Packing:
+    """Pairs are ordered by point, nearest site first.
+
+    It maximises the value allocated or, given `minimise`, the count that allocates `target`.
+    """
+
+    value: Floats
+    point: Ints
+    site: Ints
+    weight: Floats
+    travel: Floats
+    # By site and number of staff. A site whose `most` is 0 cannot open.
+    capacity: Floats
+    fewest: Ints
+    most: Ints
+    keep: Bools
+    centres: int
+    servers: int
+    group: Ints
+    floors: Floats
+    split: bool = False
+    nearest: bool = False
+    minimise: Literal["centres", "servers"] | None = None
+    target: float = 0.0
+    product: ProductLimit | None = None
+
+    @property
+    def point_count(self) -> int:
+        return len(self.value)
+
+    @property
+    def site_count(self) -> int:
+        return len(self.most)
+
+    @cached_property
+    def top_capacity(self) -> Floats:
+        return self.capacity[np.arange(self.site_count), self.most]
+
+    @cached_property
+    def start(self) -> Ints:
+        return np.searchsorted(self.point, np.arange(self.point_count + 1))
+
+    @cached_property
+    def size(self) -> Floats:
+        """Each point's weight at its nearest site; 0 if it has none."""
+        return np.where(np.diff(self.start) > 0, np.append(self.weight, 0)[self.start[:-1]], 0.0)
+
+    @cached_property
+    def same_weight_everywhere(self) -> bool:
+        return bool((self.weight == self.size[self.point]).all())
+
+    @cached_property
+    def value_follows_weight(self) -> bool:
+        """Whether a unit of capacity is worth the same whoever fills it."""
+        ratio = self.value[self.point] / np.maximum(self.weight, 1e-300)
+        return len(ratio) == 0 or bool(np.ptp(ratio) <= 1e-6 * ratio.max())
+
+    @cached_property
+    def uncapacitated(self) -> bool:
+        """Whether even the smallest staff can take everyone in reach, at every site."""
+        in_reach = np.bincount(self.site, self.weight, self.site_count)
+        least = self.capacity[np.arange(self.site_count), np.minimum(self.fewest, self.most)]
+        return self.product is None and bool((least >= in_reach).all())
+
+    @cached_property
+    def reachable_value(self) -> float:
+        return float(self.value[np.diff(self.start) > 0].sum())
+
+    @cached_property
+    def value_step(self) -> float:
+        """Every plan's objective is a multiple of this; 0 if there is no such number."""
+        if self.minimise:
+            return 1.0
+        whole = not self.split or self.uncapacitated
+        return common_step(self.value[np.diff(self.start) > 0]) if whole else 0.0
+
+    def rounded_bound(self, bound: float) -> float:
+        """A bound moved to the nearest objective that a plan can have."""
+        step = self.value_step
+        if not step or not np.isfinite(bound):
+            return bound
+        if self.minimise:
+            return float(np.ceil(bound - 1e-6))
+        return float(np.floor(bound / step * (1 + 1e-9) + 1e-6) * step)
+
+    def pairs_of(self, layout: Layout) -> Ints:
+        """The pair of each of the layout's allocations; -1 where this packing has none."""
+        keys, order = self._sorted_keys
+        wanted = layout.point * self.site_count + layout.site
+        at = np.searchsorted(keys[:-1], wanted)
+        return np.where(keys[at] == wanted, order[at], -1)
+
+    @cached_property
+    def _sorted_keys(self) -> tuple[Ints, Ints]:
+        keys = self.point * self.site_count + self.site
+        order = np.argsort(keys, kind="stable")
+        return np.append(keys[order], -1), np.append(order, -1)
+
+    def only_pairs(self, kept: Bools) -> "Packing":
+        product = self.product
+        if product:
+            first, second, safe = product.first, product.second, product.safe_weight
+            product = ProductLimit(first[kept], second[kept], product.limit, safe[kept])
+        pairs = {name: getattr(self, name)[kept] for name in ("point", "site", "weight", "travel")}
+        return replace(self, product=product, **pairs)
+
+
+def simplified(packing: Packing) -> Packing:
+    """The same problem without pairs that no plan uses, and with whole-number weights.
+
+    Whole numbers add without rounding, and let a capacity be rounded down to what can be filled.
+    """
+    usable = packing.most[packing.site] > 0
+    if not packing.nearest:
+        usable &= packing.value[packing.point] > 0
+        room = packing.top_capacity[packing.site] * (1 + _CAPACITY_SLACK)
+        usable &= (room > 0) | (packing.weight == 0) if packing.split else packing.weight <= room
+    packing = packing.only_pairs(usable)
+
+    in_reach = np.bincount(packing.site, packing.weight, packing.site_count)
+    weights = packing.size if packing.same_weight_everywhere else packing.weight
+    exact = not (packing.split or packing.product) and (packing.nearest or packing.weight.all())
+    unit = common_step(weights) if exact else 0.0
+    if unit:
+        weight = np.round(packing.weight / unit)
+    else:
+        unit = float(in_reach.max(initial=0)) / 2**48 or 1.0
+        weight = np.maximum(np.round(packing.weight / unit), 1)
+    in_reach = np.bincount(packing.site, weight, packing.site_count)
+    capacity = np.floor(packing.capacity / unit * (1 + _CAPACITY_SLACK))
+    product = packing.product
+    if product:
+        product = replace(product, safe_weight=np.ceil(product.safe_weight / unit))
+        in_reach = np.bincount(packing.site, product.safe_weight, packing.site_count)
+    capacity = np.minimum(capacity, in_reach[:, None])
+    # Staff beyond those who can take everyone in reach add nothing.
+    enough = (capacity >= in_reach[:, None]) & (np.arange(capacity.shape[1]) >= 1)
+    most = np.where(enough.any(axis=1), np.maximum(enough.argmax(axis=1), packing.fewest), 2**30)
+    most = np.minimum(packing.most, most)
+    return replace(packing, weight=weight, capacity=capacity, most=most, product=product)
+
+
+def common_step(values: Floats) -> float:
+    """The largest number of which all values are modest whole multiples; 0 if none is found."""
+    positive = np.unique(values[values > 0])
+    if not len(positive):
+        return 0.0
+    step, noise = float(positive[0]), float(positive[-1]) * 1e-12
+    while positive[-1] / step < 1e7:
+        left = np.abs(positive - np.round(positive / step) * step)
+        if left.max() <= noise:
+            return step
+        # Euclid's algorithm, with the step refitted each time so that rounding cannot build up.
+        a, b = float(positive[np.argmax(left > noise)]), step
+        while b > positive[-1] * 5e-8:
+            a, b = b, abs(a - round(a / b) * b)
+        refitted = float(positive[0] / max(round(positive[0] / a), 1))
+        if refitted >= step:
+            break
+        step = refitted
+    return 0.0

@@ -1,0 +1,176 @@
+"""What each site could earn alone at given profits per point: the heart of the bounds."""
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.solvers.compiled import compiled
+from planner.solvers.packing.packing import Packing
+
+# Exact knapsacks are solved when all sites' tables together have at most this many cells.
+_LARGEST_TABLES = 1_500_000
+
+
+class Pricing:
+    """`earnings` solves one knapsack per site and staff; `usage` says whom the chosen ones took."""
+
+    def __init__(self, packing: Packing) -> None:
+        self.packing = packing
+        self._order = np.argsort(packing.site, kind="stable")
+        self._first = np.searchsorted(packing.site[self._order], np.arange(packing.site_count + 1))
+        self._point, self._weight = packing.point[self._order], packing.weight[self._order]
+        cells = float(np.diff(self._first) @ (packing.top_capacity + 1))
+        self.exact = not packing.split and cells <= _LARGEST_TABLES
+        shape = packing.capacity.shape
+        self._earned = np.zeros(shape)
+        self._cut, self._part = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+        self._profit = self._rank = np.zeros(0)
+
+    def earnings(self, profit: Floats) -> Floats:
+        """By site and staff; only the entries from a site's fewest to its most staff count."""
+        p, self._profit = self.packing, profit
+        levels = (p.capacity, p.fewest, p.most, self._earned)
+        if self.exact:
+            _whole_earnings(profit, self._first, self._point, self._weight, *levels)
+            return self._earned
+        # One sort serves every site: items are points, or pairs if weights differ between sites.
+        by_point = p.same_weight_everywhere
+        ratio = profit / np.maximum(p.size, 1e-9) if by_point else profit[p.point] / p.weight
+        order = np.argsort(-ratio)
+        self._rank = np.full(len(order), len(order), dtype=np.float64)
+        order = order[: np.count_nonzero(ratio > 0)]
+        self._rank[order] = np.arange(len(order))
+        start = p.start if by_point else np.arange(len(ratio) + 1)
+        _divisible_earnings(order, ratio, start, p.site, p.weight, *levels, self._cut, self._part)
+        return self._earned
+
+    def usage(self, staff: Ints) -> Floats:
+        """How many times each point was taken by the sites with these staff."""
+        p, used = self.packing, np.zeros(self.packing.point_count)
+        pairs = (self._first, self._point)
+        if self.exact:
+            _whole_usage(self._profit, *pairs, self._weight, p.capacity, staff, used)
+        else:
+            item = self._point if p.same_weight_everywhere else self._order
+            _divisible_usage(*pairs, item, self._rank, self._cut, self._part, staff, used)
+        return used
+
+
+@compiled
+def _divisible_earnings(
+    order: Ints,
+    ratio: Floats,
+    start: Ints,
+    site: Ints,
+    weight: Floats,
+    capacity: Floats,
+    fewest: Ints,
+    most: Ints,
+    earned: Floats,
+    cut: Ints,
+    part: Floats,
+) -> None:
+    load, total = np.zeros(len(most)), np.zeros(len(most))
+    level, room = fewest.copy(), np.full(len(most), -1.0)
+    for j in range(len(most)):
+        if fewest[j] <= most[j]:
+            room[j] = capacity[j, fewest[j]]
+    for rank in range(len(order)):
+        item = order[rank]
+        for k in range(start[item], start[item + 1]):
+            j = site[k]
+            while room[j] >= 0 and load[j] + weight[k] > room[j]:
+                s = level[j]
+                earned[j, s] = total[j] + ratio[item] * (room[j] - load[j])
+                cut[j, s], part[j, s] = rank, (room[j] - load[j]) / weight[k]
+                level[j] = s + 1
+                room[j] = capacity[j, s + 1] if s < most[j] else -1.0
+            load[j] += weight[k]
+            total[j] += ratio[item] * weight[k]
+    for j in range(len(most)):
+        for s in range(level[j], most[j] + 1):
+            earned[j, s], cut[j, s], part[j, s] = total[j], len(order), 0.0
+
+
+@compiled
+def _divisible_usage(
+    first: Ints,
+    point: Ints,
+    item: Ints,
+    rank: Floats,
+    cut: Ints,
+    part: Floats,
+    staff: Ints,
+    used: Floats,
+) -> None:
+    for j in range(len(staff)):
+        for k in range(first[j], first[j + 1] if staff[j] else 0):
+            place, last = rank[item[k]], cut[j, staff[j]]
+            if place <= last:
+                used[point[k]] += 1.0 if place < last else part[j, staff[j]]
+
+
+@compiled
+def _knapsack_table(profit: Floats, point: Ints, weight: Floats, room: int) -> Floats:
+    """Row n, column c: the most that the first n items earn within a weight of c."""
+    table = np.empty((len(point) + 1, room + 1))
+    for c in range(room + 1):
+        table[0, c] = 0.0
+    for n in range(len(point)):
+        before, after = table[n], table[n + 1]
+        size, gain = min(int(weight[n]), room + 1), profit[point[n]]
+        for c in range(size):
+            after[c] = before[c]
+        with_item, without = after[size:], before[size:]
+        for c in range(room + 1 - size):
+            with_item[c] = max(without[c], before[c] + gain)
+    return table
+
+
+@compiled
+def _whole_earnings(
+    profit: Floats,
+    first: Ints,
+    point: Ints,
+    weight: Floats,
+    capacity: Floats,
+    fewest: Ints,
+    most: Ints,
+    earned: Floats,
+) -> None:
+    for j in range(len(most)):
+        own = slice(first[j], first[j + 1])
+        table = _knapsack_table(profit, point[own], weight[own], int(capacity[j, most[j]]))
+        for s in range(fewest[j], most[j] + 1):
+            earned[j, s] = table[-1, int(capacity[j, s])]
+
+
+@compiled
+def _whole_usage(
+    profit: Floats,
+    first: Ints,
+    point: Ints,
+    weight: Floats,
+    capacity: Floats,
+    staff: Ints,
+    used: Floats,
+) -> None:
+    for j in range(len(staff)):
+        if staff[j]:
+            own, room = slice(first[j], first[j + 1]), int(capacity[j, staff[j]])
+            table = _knapsack_table(profit, point[own], weight[own], room)
+            for n in range(first[j + 1] - first[j] - 1, -1, -1):
+                if table[n + 1, room] > table[n, room]:
+                    used[point[first[j] + n]] += 1
+                    room -= int(weight[first[j] + n])
+
+
+@compiled
+def best_levels(
+    earned: Floats, fewest: Ints, most: Ints, wage: float, net: Floats, staff: Ints
+) -> None:
+    """Each site's best earnings net of a wage per staff member, and the staff that earn them."""
+    for j in range(len(most)):
+        net[j], staff[j] = -np.inf, 0
+        for s in range(fewest[j], most[j] + 1):
+            if earned[j, s] - wage * s > net[j]:
+                net[j], staff[j] = earned[j, s] - wage * s, s

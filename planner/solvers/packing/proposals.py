@@ -1,0 +1,112 @@
+"""Which sites and staff a search tries to change next."""
+
+from planner.solvers.compiled import below, inlined, inner, uniform
+from planner.solvers.packing.board import FLOW, NEAREST, Board
+
+NO_MOVE = (-1, 0, -1, 0)
+
+
+@inlined
+def _site_of(b: Board, i: int) -> int:
+    """One of point i's sites, most likely a near one; -1 if it has none."""
+    point = b.point[i]
+    if point.degree == 0:
+        return -1
+    return int(b.pair[b.links[point.first + int(point.degree * uniform(b.random) ** 2)]].site)
+
+
+@inlined
+def _site_near(b: Board, j: int) -> int:
+    site = b.site[j]
+    if site.last == site.first:
+        return -1
+    rank = int((site.last - site.first) * uniform(b.random) ** 2)
+    return _site_of(b, b.pair[site.first + rank].point)
+
+
+@inlined
+def _site_near_the_unserved(b: Board) -> int:
+    i = 0
+    for _ in range(40):
+        i = below(b.random, len(b.point))
+        point = b.point[i]
+        if point.degree and (point.rest > 0 if b.tally[0].kind == FLOW else point.at < 0):
+            break
+    return _site_of(b, i)
+
+
+@inlined
+def _centre(b: Board, draws: int) -> int:
+    """The least busy of a few open sites."""
+    best = -1
+    for _ in range(draws if b.tally[0].centres else 0):
+        j = int(b.opened[below(b.random, b.tally[0].centres)])
+        site = b.site[j]
+        if best < 0 or site.load * b.site[best].staff < b.site[best].load * site.staff:
+            best = j
+    return best
+
+
+@inlined
+def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
+    """Open site k from what is left of the budget, from some of j's staff, or in j's place."""
+    tally, new = b.tally[0], b.site[k]
+    free, chance = int(tally.max_servers - tally.servers), uniform(b.random)
+    may_add = tally.centres < tally.max_centres
+    left = 0
+    if j < 0 or (may_add and free >= new.fewest and chance < 0.5):
+        if not may_add:
+            return NO_MOVE
+        j = -1
+    else:
+        old = b.site[j]
+        if may_add and old.staff > old.fewest and (old.keep or chance > 0.75):
+            left = old.fewest + below(b.random, old.staff - old.fewest)
+        elif old.keep:
+            return NO_MOVE
+        free += old.staff - left
+    staff = min(int(new.most), free)
+    if staff < new.fewest:
+        return NO_MOVE
+    if staff > new.fewest and uniform(b.random) < 0.2:
+        staff -= 1 + below(b.random, staff - new.fewest)
+    return j, left, k, staff
+
+
+@inlined
+def _add_staff(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
+    """Give open site k staff from what is left of the budget, or from site j."""
+    tally, old, new = b.tally[0], b.site[j], b.site[k]
+    free = int(tally.max_servers - tally.servers)
+    wanted = 1 if uniform(b.random) < 0.6 else 1 + below(b.random, new.most - new.staff)
+    if free > 0 and (j == k or uniform(b.random) < 0.7):
+        return -1, 0, k, new.staff + min(wanted, free)
+    left = old.staff - wanted if old.staff - wanted >= old.fewest else 0
+    if j == k or (left == 0 and old.keep):
+        return NO_MOVE
+    return j, int(left), k, int(new.staff + min(wanted, old.staff - left + free))
+
+
+@inner
+def propose(b: Board) -> tuple[int, int, int, int]:
+    """A site that loses staff and how many it keeps; a site that gains and how many it then has.
+
+    -1 stands for no site. The same site twice means that it is emptied and filled afresh.
+    """
+    tally = b.tally[0]
+    far = tally.centres == 0 or uniform(b.random) < tally.far_share
+    j, k = _centre(b, 1 + below(b.random, 6) if far else 1), -1
+    for _ in range(8):
+        k = _site_near_the_unserved(b) if far else _site_near(b, j)
+        if k >= 0 and (b.site[k].staff > 0 or uniform(b.random) < b.site[k].promise):
+            break
+    if k < 0:
+        return NO_MOVE
+    site = b.site[k]
+    if site.staff == 0:
+        return _open_site(b, j, k)
+    if site.staff < site.most and uniform(b.random) < 0.9:
+        return _add_staff(b, j, k)
+    if tally.kind != NEAREST:
+        return k, int(site.staff), k, int(site.staff)
+    return NO_MOVE if site.keep else (k, 0, -1, 0)

@@ -1,0 +1,125 @@
+"""What one thread does in one round of search, and the final shortening of trips."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.plan import Layout
+from planner.solvers.packing.board import FLOW, NEAREST, WHOLE
+from planner.solvers.packing.milp import best_shares
+from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.searcher import Schedule, Searcher
+
+# With this many points to a centre, whole points pack almost as well as divisible ones.
+_FINE_GRAIN = 9
+_LARGEST_LP = 60_000
+
+
+@dataclass(frozen=True)
+class Round:
+    moves: int
+    # The starting temperature, as a share of what one centre serves.
+    heat: float
+    seconds: float
+    should_stop: Callable[[], bool]
+    # Choose sites as if points were divisible even where they are few and large.
+    try_flow: bool = False
+
+
+def kind_of(packing: Packing) -> int:
+    if packing.nearest or packing.uncapacitated:
+        return NEAREST
+    return FLOW if packing.split else WHOLE
+
+
+def built_from(searcher: Searcher, start: Layout | None) -> Layout:
+    """A plan at once: the start's sites made to fit today's rules, then the greediest others."""
+    p = searcher.packing
+    staff = np.zeros(p.site_count, dtype=np.int64) if start is None else start.servers
+    staff = np.where(((staff > 0) | p.keep) & (p.most > 0), np.clip(staff, p.fewest, p.most), 0)
+    searcher.load(kind_of(p), staff, start)
+    searcher.fit_budget()
+    searcher.fill_budget()
+    return _read(searcher, 1.0)
+
+
+def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
+    """Anneal from a plan, which need not fit the searcher's budgets."""
+    p, kind, deadline = (
+        searcher.packing,
+        kind_of(searcher.packing),
+        time.perf_counter() + round_.seconds,
+    )
+    fine = len(start.point) >= _FINE_GRAIN * len(start.open_sites)
+    by_flow = kind == WHOLE and p.same_weight_everywhere and not p.product
+    by_flow = by_flow and (fine or round_.try_flow)
+    searcher.load(FLOW if by_flow else kind, start.servers, start)
+    searcher.fit_budget()
+    if kind == WHOLE and not by_flow:
+        schedule = Schedule(2 * round_.moves, round_.heat, 0.002, 0.4, 8 if fine else 6)
+        searcher.run(schedule, round_.seconds, round_.should_stop)
+        return searcher.layout()
+    schedule = Schedule(round_.moves * (4 if kind == NEAREST else 1), round_.heat, 0.001)
+    searcher.run(schedule, round_.seconds * (0.8 if by_flow else 0.95), round_.should_stop)
+    if by_flow:
+        return _packed(searcher, round_, deadline)
+    return _read(searcher, max(deadline - time.perf_counter(), 0.1))
+
+
+def _packed(searcher: Searcher, round_: Round, deadline: float) -> Layout:
+    """Round the flow to whole points, and win back what that loses for as long as it pays."""
+    flow = searcher.layout()
+    p, goal = searcher.packing, float(searcher.tally["goal"])
+    ceiling = float(p.value[flow.point] @ flow.share) if p.value_follows_weight else math.inf
+    searcher.load(WHOLE, flow.servers, flow)
+    block = max(round_.moves // 4, 40 * len(flow.open_sites))
+    # When the flow meets the goal, only the packing stands between the plan and a proof.
+    for attempt in range(12 if ceiling >= goal else 3):
+        before = searcher.best_value
+        if before >= ceiling * (1 - 1e-9) or time.perf_counter() >= deadline:
+            break
+        schedule = Schedule(block, 2e-4, 1e-5, 0.0 if attempt < 2 else 0.02, 10)
+        searcher.run(schedule, deadline - time.perf_counter(), round_.should_stop)
+        if searcher.best_value <= before and attempt > 2:
+            break
+    return searcher.layout()
+
+
+def _read(searcher: Searcher, seconds: float) -> Layout:
+    p, kind = searcher.packing, kind_of(searcher.packing)
+    if kind == NEAREST and searcher.best_value < 0 and not p.split:
+        searcher.shut_overloaded()
+    layout = searcher.layout()
+    if kind == FLOW and (p.floors.any() or not p.value_follows_weight):
+        return _with_best_shares(p, layout, seconds)
+    return layout
+
+
+def _with_best_shares(packing: Packing, layout: Layout, seconds: float) -> Layout:
+    if np.count_nonzero(layout.servers[packing.site]) > _LARGEST_LP:
+        return layout
+    return best_shares(packing, layout.servers, seconds) or layout
+
+
+def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
+    """A plan that serves no fewer, with less travel and fewer new sites where that is possible."""
+    p, kind, deadline = searcher.packing, kind_of(searcher.packing), time.perf_counter() + seconds
+    centres = len(layout.open_sites)
+    searcher.load(kind, layout.servers, layout)
+    if kind == WHOLE:
+        trades = Schedule(4 * len(layout.point) + 50 * centres, 1e-9, 1e-9, 0.0, 10, tidy=True)
+        searcher.run(trades, seconds / 3)
+        mixed = Schedule(trades.moves + 100 * centres + 1000, 0.03, 0.001, 0.3, 8, tidy=True)
+        searcher.run(mixed, (deadline - time.perf_counter()) * 0.7)
+        layout = searcher.layout()
+        searcher.load(kind, layout.servers, layout)
+        searcher.run(trades, deadline - time.perf_counter())
+        return searcher.layout()
+    searcher.run(Schedule(150 * centres + 1000, 0.03, 0.001, tidy=True), seconds / 2)
+    layout = searcher.layout()
+    if kind == FLOW:
+        return _with_best_shares(p, layout, max(deadline - time.perf_counter(), 0.3))
+    return layout

@@ -1,0 +1,178 @@
+"""Keep an ambulance free: place vehicles so that most calls find one in reach and not busy.
+
+Maximise the calls from points with at least b_i vehicles in reach, where b_i is the fewest that
+are all busy with a chance of at most 1 - reliability (Marianov and ReVelle 1996).
+"""
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.models import rules, tables
+from planner.models.availability_needs import (
+    cover_of,
+    in_reach,
+    needs_of,
+    settings_of,
+    staff_range,
+    why_impossible,
+)
+from planner.models.model import Model, nearest_layout
+from planner.models.site_columns import unused_column_notes
+from planner.plan import Column, Details, Figure, Layout, Score
+from planner.problem import Problem
+from planner.queues.all_busy import NEVER, chance_all_busy
+from planner.solvers import multicover
+from planner.solvers.run import Run
+from planner.wording import count, number
+
+TOO_FEW = "Too few vehicles in reach"
+
+
+def layout_of(problem: Problem, vehicles: Ints, levels: dict[int, str] | None = None) -> Layout:
+    """Each covered point goes with its nearest station."""
+    nearest = nearest_layout(problem, vehicles, {})
+    covered = (in_reach(problem, vehicles) >= needs_of(problem).vehicles)[nearest.point]
+    return Layout(vehicles, nearest.point[covered], nearest.site[covered], nearest.share[covered])
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    needs, near = needs_of(problem), in_reach(problem, layout.servers)
+    covered, budget = near >= needs.vehicles, settings_of(problem).servers
+    broken = rules.broken_site_rules(problem, layout, staff_range(problem))
+    broken += rules.broken_allocation_rules(problem, layout)
+    if (used := int(layout.servers.sum())) > budget:
+        broken.append(f"The plan uses {count(used, 'vehicle')}; the budget is {budget}.")
+    faults = {
+        "has fewer vehicles in reach than every place must have": near < needs.floor,
+        "is counted as covered with too few vehicles in reach": ~covered
+        & (layout.served_share(len(near)) > 0),
+    }
+    broken += [
+        f"{rules.point_names(problem, at)} {fault}." for fault, at in faults.items() if at.any()
+    ]
+    return Score(float(problem.visits[covered].sum()), tuple(broken))
+
+
+def describe(problem: Problem, layout: Layout) -> Details:
+    settings, needs, per = settings_of(problem), needs_of(problem), problem.scenario.demand.per
+    layout = layout_of(problem, layout.servers)
+    near = in_reach(problem, layout.servers)
+    covered = near >= needs.vehicles
+    free = 1 - chance_all_busy(settings.busy, needs.load, near)
+
+    points = tables.points_table(problem, layout)
+    points["why"] = np.where(covered, "", np.where(near > 0, TOO_FEW, tables.TOO_FAR))
+    points["calls"] = problem.visits
+    points["vehicles_needed"] = np.where(needs.vehicles < NEVER, needs.vehicles, np.nan)
+    points["vehicles_in_reach"] = near
+    points["availability"] = 100 * free
+    centres = tables.centres_table(problem, layout)
+    helps = np.isin(layout.open_sites, problem.reach.site[covered[problem.reach.point]])
+    centres["state"] = np.where(helps, tables.OPEN, tables.IDLE)
+    columns = tables.shared_columns(problem) | {
+        "servers": Column("Vehicles", 0),
+        "visits": Column(f"Covered calls nearest to it (per {per})", 1),
+        "site": Column("Station id"),
+        "centre": Column("Nearest station"),
+        "served": Column("Covered (%)", 0),
+        "calls": Column(f"Calls (per {per})", 1),
+        "vehicles_needed": Column("Vehicles needed", 0),
+        "vehicles_in_reach": Column("Vehicles in reach", 0),
+        "availability": Column("Chance of a free vehicle (%)", 1),
+    }
+
+    calls, total = float(problem.visits[covered].sum()), float(problem.visits.sum())
+    share = 100 * calls / total if total else 0.0
+    fleet, stations = int(layout.servers.sum()), len(layout.open_sites)
+    mean_free = 100 * tables.weighted_mean(free, problem.visits)
+    people = float(problem.people[covered].sum())
+    at_stations = f"at {count(stations, 'station')}"
+    figures = (
+        Figure("calls", "Calls covered", calls, f"per {per}", int(total < 1000), 1),
+        Figure("coverage", "Share of calls covered", share, "%", 1, 1),
+        Figure("servers", "Fleet", fleet, "vehicles", detail=at_stations),
+        Figure("availability", "Calls that find a vehicle free", mean_free, "%", 1, 1, "estimated"),
+        tables.travel_figure(problem, layout),
+        Figure("centres", "Stations", stations, "stations"),
+        Figure("people", "Covered", people, problem.people_unit, better=1),
+    )
+    travel = problem.scenario.travel
+    summary = (
+        f"With {count(fleet, 'vehicle')} {at_stations}, {share:.1f}% of calls ({number(calls)} per "
+        f"{per}) come from places that have a vehicle free within {travel.limit:g} {travel.unit} "
+        f"at least {100 * settings.reliability:g}% of the time."
+    )
+    return Details(figures, centres, points, columns, summary, _notes(problem, needs.load))
+
+
+def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
+    settings = settings_of(problem)
+    notes = [
+        "The chance of a free vehicle is an estimate that treats each neighbourhood as if it "
+        "kept its vehicles to itself. A simulation of the whole fleet can show less."
+    ]
+    if settings.busy == "system-wide":
+        notes[0] = (
+            "The chance of a free vehicle is an estimate that takes every vehicle to be equally "
+            "busy, whatever the others are doing. A simulation of the whole fleet can show less."
+        )
+        if load[0] >= 1:
+            work = problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60
+            notes.append(
+                f"The calls would keep {number(work)} vehicles busy all the time, so with "
+                f"{settings.servers} no place can be covered. Add vehicles."
+            )
+    unused = {
+        "service_minutes": "stations share their calls, so one call length holds for all",
+        "level": "stations have vehicles, not levels",
+    }
+    return (*notes, *unused_column_notes(problem, unused))
+
+
+def quick_bound(problem: Problem) -> float:
+    return float(cover_of(problem).worth.sum())
+
+
+def solve(problem: Problem, run: Run) -> None:
+    if reason := why_impossible(problem):
+        run.impossible(reason)
+        return
+    fleet = multicover.solve(cover_of(problem), run, lambda placed: layout_of(problem, placed))
+    if fleet:
+        run.impossible(fleet_too_small(problem, fleet))
+
+
+def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
+    least = "" if fleet.least >= fleet.enough else f" No fewer than {fleet.least} can do it."
+    return (
+        f"{count(settings_of(problem).servers, 'vehicle')} cannot give every place the vehicles in "
+        "reach that the workload limit or the minimum reliability asks for. Allow "
+        f"{fleet.enough}, or ease that rule.{least}"
+    )
+
+
+MODEL = Model(
+    question="Keep an ambulance free",
+    assumptions=(
+        "Calls arrive at random, at a steady rate, and a vehicle travels from its station to each.",
+        "A place is covered when enough vehicles are in reach for one to be free with the "
+        "reliability you set. Busier neighbourhoods need more.",
+        "A place's neighbourhood is every place within the travel limit of it. It is treated as "
+        "keeping its vehicles to itself, which is an approximation.",
+        "A call that finds every vehicle in reach busy does not wait: it is answered from further "
+        "away, and late.",
+        "The call length includes the travel, and is the same for every station.",
+    ),
+    source="Marianov and ReVelle (1996), The Queueing Maximal Availability Location Problem: a "
+    "model for the siting of emergency vehicles, European Journal of Operational Research 93",
+    maximise=True,
+    objective_label=lambda problem: f"Calls covered (per {problem.scenario.demand.per})",
+    solve=solve,
+    quick_bound=quick_bound,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=multicover.warm_up,
+    as_it_stands=layout_of,
+    staff_range=staff_range,
+    server_words=("vehicle", "vehicles"),
+)

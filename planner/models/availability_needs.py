@@ -1,0 +1,112 @@
+"""How many vehicles each point needs in reach, and whether the sites can hold them."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.models import rules
+from planner.models.site_columns import affordable_staff, out_of_reach, staff_limits
+from planner.problem import Problem
+from planner.queues.all_busy import NEVER, vehicles_needed
+from planner.scenario.models import Availability
+from planner.solvers.multicover import Cover
+from planner.wording import count
+
+
+@dataclass(frozen=True, eq=False)
+class Needs:
+    """By point: the load for `chance_all_busy`, and the vehicles to be covered and to be legal."""
+
+    load: Floats
+    vehicles: Ints
+    floor: Ints
+
+
+# Every offered plan is scored against the same needs.
+_known: WeakKeyDictionary[Problem, Needs] = WeakKeyDictionary()
+
+
+def settings_of(problem: Problem) -> Availability:
+    assert isinstance(problem.scenario.model, Availability)
+    return problem.scenario.model
+
+
+def staff_range(problem: Problem) -> tuple[Ints, Ints]:
+    return staff_limits(problem, settings_of(problem).max_servers_per_centre)
+
+
+def in_reach(problem: Problem, vehicles: Ints) -> Ints:
+    """The vehicles within the limit of each point."""
+    reach = problem.reach
+    return np.bincount(reach.point, vehicles[reach.site], len(problem.points)).astype(np.int64)
+
+
+def needs_of(problem: Problem) -> Needs:
+    if problem in _known:
+        return _known[problem]
+    settings, neighbours = settings_of(problem), problem.neighbours
+    assert neighbours is not None
+    erlangs = problem.rates * (problem.scenario.service.minutes or 0) / 60
+    if settings.busy == "system-wide":
+        each = erlangs.sum() / settings.servers if settings.servers else 1.0
+        load = np.full(len(erlangs), each)
+    else:
+        load = np.bincount(neighbours.point, erlangs[neighbours.site], len(erlangs)).astype(float)
+    floor = np.zeros(len(load), dtype=np.int64)
+    for chance in (
+        settings.max_workload,
+        settings.min_reliability and 1 - settings.min_reliability,
+    ):
+        if chance:
+            floor = np.maximum(floor, vehicles_needed(settings.busy, load, chance))
+    needed = vehicles_needed(settings.busy, load, 1 - settings.reliability)
+    return _known.setdefault(problem, Needs(load, needed, floor))
+
+
+def cover_of(problem: Problem) -> Cover:
+    """The question as arrays. Points that can never be covered are worth nothing."""
+    needs, reach, budget = needs_of(problem), problem.reach, settings_of(problem).servers
+    fewest, most = staff_range(problem)
+    most = np.where(problem.sites.closed, 0, most)
+    possible = in_reach(problem, affordable_staff(problem, (fewest, most), budget))
+    coverable = needs.vehicles <= np.minimum(possible, budget)
+    usable = most[reach.site] > 0
+    return Cover(
+        point=reach.point[usable],
+        site=reach.site[usable],
+        travel=reach.travel[usable],
+        calls=problem.visits.astype(np.float64),
+        worth=np.where(coverable, problem.visits, 0.0),
+        need=needs.vehicles,
+        floor=needs.floor,
+        fewest=fewest,
+        most=most,
+        keep=problem.sites.keep,
+        budget=budget,
+    )
+
+
+def why_impossible(problem: Problem) -> str | None:
+    """The faults that show without a search."""
+    settings, needs = settings_of(problem), needs_of(problem)
+    fewest, most = staff_range(problem)
+    if reason := rules.kept_beyond_budget(problem, fewest, servers=settings.servers):
+        return reason.replace(" staff, but the budget", " vehicles, but the budget")
+    room = in_reach(problem, np.where(problem.sites.closed, 0, most))
+    if (stranded := (needs.floor > 0) & (room == 0)).any():
+        return out_of_reach(problem, stranded, "Every place must have a vehicle in reach")
+    if (needs.floor >= NEVER).any():
+        busy = int(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60)
+        return (
+            f"With {count(settings.servers, 'vehicle')} the whole fleet is always busy, so no place "
+            f"meets the workload limit or the minimum reliability. It takes more than {busy}."
+        )
+    if (cramped := room < needs.floor).any():
+        return (
+            f"The stations in reach of {rules.point_names(problem, cramped)} cannot hold the "
+            "vehicles that the workload limit or the minimum reliability asks for. Make room for "
+            f"{count(int((needs.floor - room).max()), 'more vehicle')} there, or ease that rule."
+        )
+    return None

@@ -1,0 +1,126 @@
+"""The levels that each site may open at, and why they may not be enough."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.errors import InputError
+from planner.models import rules
+from planner.models.site_columns import out_of_reach
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.queues.single_server import FULL_UTILISATION
+from planner.scenario.models import LeastCost
+from planner.wording import number, some
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Levels of several sites, as columns."""
+
+    site: Ints
+    name: tuple[str, ...]
+    capacity: Floats
+    cost: Floats
+    cv: Floats
+
+    def largest(self, site_count: int) -> Floats:
+        """Each site's largest capacity; 0 if it has no level here."""
+        capacity = np.zeros(site_count)
+        np.maximum.at(capacity, self.site, self.capacity)
+        return capacity
+
+    def layout(self, chosen: Ints, point: Ints, site: Ints, site_count: int) -> Layout:
+        """The plan that opens these rows and sends each point to its site."""
+        servers = np.bincount(self.site[chosen], minlength=site_count)
+        names = {int(self.site[row]): self.name[row] for row in chosen}
+        return Layout(servers, point, site, np.ones(len(point)), names)
+
+
+def settings_of(problem: Problem) -> LeastCost:
+    assert isinstance(problem.scenario.model, LeastCost)
+    return problem.scenario.model
+
+
+def levels_where(problem: Problem, wanted: dict[int, str]) -> Levels:
+    """These sites' levels, by site and then capacity. "" stands for all of a site's levels."""
+    rows = [
+        (j, level)
+        for j, name in sorted(wanted.items())
+        for level in sorted(problem.levels[j], key=lambda level: level.capacity)
+        if name in ("", level.name)
+    ]
+    usual = problem.scenario.service.cv
+    return Levels(
+        np.array([j for j, _ in rows], dtype=np.int64),
+        tuple(level.name for _, level in rows),
+        np.array([level.capacity for _, level in rows], dtype=np.float64),
+        np.array([level.cost for _, level in rows], dtype=np.float64),
+        np.array([usual if level.cv is None else level.cv for _, level in rows], dtype=np.float64),
+    )
+
+
+def allowed_levels(problem: Problem) -> Levels:
+    sites = problem.sites
+    wanted = {j: sites.levels[j] for j in np.flatnonzero(~sites.closed).tolist()}
+    for j, name in wanted.items():
+        names = [level.name for level in problem.levels[j]]
+        if name and name not in names:
+            raise InputError(
+                f'{sites.names[j]} is set to the level "{name}", which the table of levels does '
+                f"not list for it. It lists: {some(names) or 'none'}. Choose one or add the level."
+            )
+        if sites.keep[j] and not names:
+            raise InputError(
+                f"{sites.names[j]} must be kept, but the table of levels lists no level for it. "
+                "Add one, or do not keep the site."
+            )
+    return levels_where(problem, wanted)
+
+
+def travel_weights(problem: Problem) -> Floats:
+    """What a unit of travel costs for each point, per `demand.per`."""
+    settings = settings_of(problem)
+    trips = problem.visits if settings.travel_cost_per == "visit" else np.ones(len(problem.points))
+    return settings.travel_cost * trips
+
+
+def why_impossible(problem: Problem, levels: Levels) -> str | None:
+    """The faults that show without a search."""
+    reach, per = problem.reach, problem.scenario.demand.per
+    largest = levels.largest(len(problem.sites))
+    roomiest = np.zeros(len(problem.points))
+    np.maximum.at(roomiest, reach.point, largest[reach.site])
+    if not roomiest.all():
+        return out_of_reach(problem, roomiest == 0, "Everyone must be served")
+    if (too_big := problem.visits >= roomiest * FULL_UTILISATION).any():
+        return (
+            f"No level of any site in reach can take all of {rules.point_names(problem, too_big)}. "
+            f"Add a level with a capacity above {number(problem.visits[too_big].max())} visits per "
+            f"{per}, or divide the place into smaller points."
+        )
+    total = float(problem.visits.sum())
+    if total >= largest.sum() * FULL_UTILISATION:
+        return (
+            f"Every site at its largest level gives a capacity of {number(largest.sum())} visits "
+            f"per {per}, but there are {number(total)}. Add sites or larger levels, for more than "
+            f"{number(total - largest.sum())} further visits."
+        )
+    return None
+
+
+def too_little_capacity(problem: Problem, utilisation: float) -> str:
+    """`utilisation` is that of the busiest centre in the most even allocation found, or inf."""
+    nearest = settings_of(problem).nearest
+    how = (
+        "with everyone at their nearest open centre" if nearest else "however people are allocated"
+    )
+    cure = "Add sites or larger levels"
+    if math.isfinite(utilisation):
+        cure = (
+            f"Capacities {math.floor(100 * (utilisation - 1) + 1e-6) + 1}% larger would be enough"
+        )
+    other = ", or let people be sent past their nearest centre" if nearest else ""
+    return f"Even at the largest levels some centre is overloaded, {how}. {cure}{other}."

@@ -1,0 +1,109 @@
+"""The question as arrays of records, which kernels pass to each other cheaply."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from planner.arrays import Bools, Floats, Ints
+from planner.solvers.curved.curves import PIECE, Records
+
+# `nudge` is the cost with a trace of the preferences that break ties; only the search sees it.
+_PAIR = np.dtype([("point", "i8"), ("site", "i8"), ("cost", "f8"), ("nudge", "f8"), ("load", "f8")])
+_SITE = np.dtype(
+    [(name, "i8") for name in ("first", "end", "first_pair", "end_pair", "keep")]
+    + [("nudge", "f8"), ("least_price", "f8")]
+)
+_OPTION = np.dtype(
+    [("site", "i8"), ("staff", "i8")]
+    + [(name, "f8") for name in ("fixed", "scale", "weight", "shape", "span", "knee", "penalty")]
+)
+_TRACE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The ways to open each site, ordered by site and then size; `curves` explains the terms."""
+
+    site: Ints
+    scale: Floats
+    weight: ArrayLike
+    fixed: ArrayLike = 0.0
+    shape: ArrayLike = 0.0
+    staff: ArrayLike = 0
+    table: Records | None = None
+
+
+class Network(NamedTuple):
+    """Point i's pairs are `start[i]:start[i + 1]`, nearest first.
+
+    A site's options are `first:end`, and its pairs `by_site[first_pair:end_pair]`, led by the
+    points for which it ranks best. With a `budget` of staff, points may go unserved at no cost;
+    without one (-1) all must be served, and the search charges `lost` for each that is not.
+    """
+
+    pairs: Records
+    start: Ints
+    by_site: Ints
+    sites: Records
+    options: Records
+    table: Records
+    budget: int
+    nearest: bool
+    lost: float
+
+
+def build_network(
+    point: Ints,
+    site: Ints,
+    *,
+    cost: Floats,
+    load: Floats,
+    travel: Floats,
+    point_count: int,
+    options: Options,
+    keep: Bools,
+    preferred: Bools,
+    budget: int | None = None,
+    nearest: bool = False,
+) -> Network:
+    """Pairs come ordered by point, nearest first. Ties go to `preferred` sites, then `travel`."""
+    start = np.searchsorted(point, np.arange(point_count + 1))
+    by_site = np.lexsort((np.arange(len(point)) - start[point], site))
+    table = options.table if options.table is not None else np.zeros((1, 2), PIECE)
+    records = np.zeros(len(options.site), _OPTION)
+    for name in ("site", "staff", "fixed", "scale", "weight", "shape"):
+        records[name] = getattr(options, name)
+
+    sites = np.zeros(len(keep), _SITE)
+    edges = np.arange(len(keep) + 1)
+    ends, pair_ends = np.searchsorted(options.site, edges), np.searchsorted(site[by_site], edges)
+    sites["first"], sites["end"], sites["keep"] = ends[:-1], ends[1:], keep
+    sites["first_pair"], sites["end_pair"] = pair_ends[:-1], pair_ends[1:]
+
+    served = np.flatnonzero(np.diff(start))
+    if budget is None:
+        size = float(cost[start[served]].sum() + records["fixed"].max(initial=0))
+        size = (size + float(records["weight"].max(initial=0))) or 1.0
+        dearest = size + float(cost.max(initial=0)) * point_count / max(len(keep), 1)
+        records["penalty"] = 1e3 * dearest * (1 + records["shape"])
+        slack = np.sqrt(records["shape"] * records["weight"] / records["penalty"])
+        records["knee"] = 1 - np.clip(slack, 2e-9, 0.5)
+        lost = 1e4 * dearest
+    else:
+        last = table["x"][records["staff"], -1]
+        records["span"] = (table.shape[1] - 1) * (last + records["staff"]) / last
+        unit = records["weight"] * records["scale"]
+        steepest = unit * table["slope"].max(axis=1)[records["staff"]]
+        np.minimum.at(sites["least_price"], options.site, -steepest)
+        capacity = budget * float(records["weight"].max(initial=0))
+        size, lost = min(float(load[start[served]].sum()), capacity), 0.0
+
+    pairs = np.zeros(len(point), _PAIR)
+    pairs["point"], pairs["site"], pairs["cost"], pairs["load"] = point, site, cost, load
+    longest = float(travel[start[served + 1] - 1].sum()) or 1.0
+    pairs["nudge"] = cost + _TRACE * size * travel / longest
+    sites["nudge"] = np.where(preferred, -_TRACE * size, 0.0)
+    limit = -1 if budget is None else int(budget)
+    return Network(pairs, start, by_site, sites, records, table, limit, bool(nearest), float(lost))

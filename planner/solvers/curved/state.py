@@ -1,0 +1,185 @@
+"""A plan under search: who goes where, with a log that can undo a failed move."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.queues.single_server import FULL_UTILISATION
+from planner.solvers.compiled import Random, lean
+from planner.solvers.curved.curves import Records, soft_cost_at, soft_price_at
+from planner.solvers.curved.network import Network
+
+NONE = -1
+# Rows of `State.lists`.
+MOVED, TOUCHED, QUEUE = 0, 1, 2
+
+
+def _record(whole: str, real: str = "") -> np.dtype[Any]:
+    return np.dtype([(name, "i8") for name in whole.split()] + [(n, "f8") for n in real.split()])
+
+
+# Each site's points form a linked list. `old` and `best` fields hold the logged and best plans.
+_POINT = _record("pair old_pair best_pair next previous logged")
+_SITE = _record(
+    "option old_option best_option head logged queued overloaded stale",
+    "load cost price if_more if_fewer",
+)
+_TALLY = _record(
+    "moved touched queue_front queue_size staff open faults locked work moves",
+    "cost old_cost best_cost",
+)
+
+
+class State(NamedTuple):
+    """`tally[0].faults` counts overloaded sites and points that must be served and are not."""
+
+    points: Records
+    sites: Records
+    lists: Ints
+    tally: Records
+    random: Random
+
+
+def empty_state(net: Network, random: Random) -> State:
+    points, sites = np.zeros(len(net.start) - 1, _POINT), np.zeros(len(net.sites), _SITE)
+    points["pair"] = points["best_pair"] = NONE
+    sites["option"] = sites["old_option"] = sites["best_option"] = sites["head"] = NONE
+    tally = np.zeros(1, _TALLY)
+    tally["faults"] = len(points) if net.budget < 0 else 0
+    tally["locked"], tally["best_cost"] = NONE, np.inf
+    lists = np.zeros((3, max(len(points), len(sites))), dtype=np.int64)
+    return State(points, sites, lists, tally, random)
+
+
+@lean
+def enqueue(state: State, j: int) -> None:
+    tally = state.tally[0]
+    if not state.sites[j].queued:
+        state.sites[j].queued = 1
+        state.lists[QUEUE, (tally.queue_front + tally.queue_size) % len(state.sites)] = j
+        tally.queue_size += 1
+
+
+@lean
+def dequeue(state: State) -> int:
+    tally = state.tally[0]
+    j = int(state.lists[QUEUE, tally.queue_front])
+    tally.queue_front = (tally.queue_front + 1) % len(state.sites)
+    tally.queue_size -= 1
+    state.sites[j].queued = 0
+    return j
+
+
+@lean
+def _refresh(net: Network, state: State, j: int) -> None:
+    """After a change at site j: log it, price it again and queue it for a second look."""
+    site, tally = state.sites[j], state.tally[0]
+    if not site.logged:
+        site.logged = 1
+        state.lists[TOUCHED, tally.touched] = j
+        tally.touched += 1
+    if site.head == NONE:
+        site.load = 0.0
+    cost, overloaded = 0.0, 0
+    if site.option != NONE:
+        option = net.options[site.option]
+        cost = soft_cost_at(option, net.table, site.load) + net.sites[j].nudge
+        site.price = soft_price_at(option, net.table, site.load)
+        overloaded = int(not option.staff and site.load * option.scale >= FULL_UTILISATION)
+    tally.cost += cost - site.cost
+    tally.faults += overloaded - site.overloaded
+    site.cost, site.overloaded, site.stale = cost, overloaded, 1
+    tally.work += 8
+    enqueue(state, j)
+
+
+@lean
+def set_option(net: Network, state: State, j: int, option: int) -> None:
+    """Shutting a site leaves its points there: the caller moves them."""
+    site, tally = state.sites[j], state.tally[0]
+    for which, sign in ((site.option, -1), (option, 1)):
+        if which != NONE:
+            tally.staff += sign * net.options[which].staff
+            tally.open += sign
+    site.option = option
+    _refresh(net, state, j)
+
+
+@lean
+def assign(net: Network, state: State, i: int, pair: int) -> None:
+    point, tally = state.points[i], state.tally[0]
+    if not point.logged:
+        point.logged, point.old_pair = 1, point.pair
+        state.lists[MOVED, tally.moved] = i
+        tally.moved += 1
+    unserved = int(pair == NONE) - int(point.pair == NONE)
+    tally.cost += unserved * net.lost
+    tally.faults += unserved if net.budget < 0 else 0
+    if point.pair != NONE:
+        old = net.pairs[point.pair]
+        if point.previous == NONE:
+            state.sites[old.site].head = point.next
+        else:
+            state.points[point.previous].next = point.next
+        if point.next != NONE:
+            state.points[point.next].previous = point.previous
+        state.sites[old.site].load -= old.load
+        tally.cost -= old.nudge
+        _refresh(net, state, old.site)
+    point.pair = pair
+    if pair != NONE:
+        new = net.pairs[pair]
+        site = state.sites[new.site]
+        point.previous, point.next = NONE, site.head
+        if site.head != NONE:
+            state.points[site.head].previous = i
+        site.head = i
+        site.load += new.load
+        tally.cost += new.nudge
+        _refresh(net, state, new.site)
+
+
+@lean
+def close_log(net: Network, state: State, undo: bool) -> None:
+    """Keep or undo everything since the log was last closed."""
+    tally = state.tally[0]
+    for at in range(tally.moved):
+        i = state.lists[MOVED, at]
+        if undo and state.points[i].pair != state.points[i].old_pair:
+            assign(net, state, i, state.points[i].old_pair)
+        state.points[i].logged = 0
+    for at in range(tally.touched):
+        j = state.lists[TOUCHED, at]
+        site = state.sites[j]
+        if undo and site.option != site.old_option:
+            set_option(net, state, j, site.old_option)
+        site.logged, site.old_option = 0, site.option
+    while tally.queue_size:
+        dequeue(state)
+    tally.moved = tally.touched = 0
+    # Penalties are huge, so sums that held one have lost their last digits: add up afresh.
+    tally.cost = tally.old_cost if undo else _total(net, state)
+    tally.old_cost = tally.cost
+
+
+@lean
+def _total(net: Network, state: State) -> float:
+    total = 0.0
+    for site in state.sites:
+        total += site.cost
+    for point in state.points:
+        total += net.lost if point.pair == NONE else net.pairs[point.pair].nudge
+    state.tally[0].work += len(state.points) // 4
+    return total
+
+
+@lean
+def keep_if_best(state: State) -> None:
+    tally = state.tally[0]
+    if not tally.faults and tally.cost + 1e-13 * abs(tally.cost) < tally.best_cost:
+        tally.best_cost = tally.cost
+        for site in state.sites:
+            site.best_option = site.option
+        for point in state.points:
+            point.best_pair = point.pair

@@ -1,11 +1,18 @@
 """A plan's tables as people see them: headers with units, and rounded figures."""
 
+import json
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from planner.plan import Column, Details, Plan
+from planner.analysis.compare.pair import Comparison
+from planner.analysis.compare.travel import QUANTILES
+from planner.plan import Column, Details, Figure, Plan
+from planner.scenario import Scenario
+from planner.scenario.files import with_paths
 
 _UNSERVED = ("id", "name", "district", "people", "people_unserved", "served", "why")
 
@@ -49,6 +56,42 @@ def cell_text(value: object, column: Column) -> str:
     if np.isnan(value):
         return "–"
     return "overloaded" if np.isinf(value) else f"{value:z,.{column.decimals}f}"
+
+
+def change_text(before: Figure, after: Figure) -> str:
+    """'+1,200 people', '-3.5 points' or 'no change'."""
+    if not np.isfinite([before.value, after.value]).all():
+        return "–" if before.text == after.text else f"was {before.text}"
+    change = after.value - before.value
+    if not round(change, after.decimals):
+        return "no change"
+    unit = "points" if after.unit == "%" else after.unit
+    return replace(after, unit=unit).format(change, "+").replace("-", "−")
+
+
+def comparison_rows(comparison: Comparison) -> list[tuple[str, ...]]:
+    """A label, the figure in each plan and the change, for the headline figures and the trips."""
+    pairs = list(comparison.figures)
+    if (spread := comparison.spread) and np.isfinite(spread.quantiles).all():
+        for label, (old, new) in zip(QUANTILES, spread.quantiles.T, strict=True):
+            figure = Figure("", label, old, spread.unit, 0 if spread.unit == "m" else 1)
+            pairs.append((figure, replace(figure, value=new)))
+    return [(new.label, old.text, new.text, change_text(old, new)) for old, new in pairs]
+
+
+def settings_rows(scenario: Scenario) -> list[tuple[str, str]]:
+    """The keys that the scenario sets. Files appear by name, without their folders."""
+    tables = with_paths(scenario, lambda file: Path(file.name)).to_dict()
+    return [
+        (
+            f"{table}.{key}",
+            value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
+        )
+        for table, keys in tables.items()
+        if isinstance(keys, dict)
+        for key, value in keys.items()
+        if value not in ([], {})
+    ]
 
 
 def _rounded(values: pd.Series, column: Column) -> pd.Series:

@@ -22,6 +22,16 @@ PANEL = "#F3F6F7"
 BACKDROP = "#E6EEF1"
 # Only for people who are left out and centres that fail.
 RED = "#C62828"
+NAMED_COLOURS = {
+    "primary": PRIMARY,
+    "ink": INK,
+    "muted": MUTED,
+    "rule": RULE,
+    "paper": PAPER,
+    "panel": PANEL,
+    "backdrop": BACKDROP,
+    "red": RED,
+}
 
 # From Okabe and Ito's and Paul Tol's colour-blind-safe sets, with a dark brown for their reds.
 CENTRE_COLOURS = (

@@ -18,6 +18,8 @@ QueueMap.number = (value, decimals) => value.toLocaleString("en-GB", decimals ==
 
 QueueMap.title = function (map, title) {
   document.title = title;
+  const box = QueueMap.element("div", "qm-title", undefined, title);
+  Object.assign(L.control({position: "topright"}), {onAdd: () => box}).addTo(map);
 };
 
 QueueMap.base = function (map, data) {

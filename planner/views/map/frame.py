@@ -1,7 +1,7 @@
 """Where a region lies on the page, in one piece even across the antimeridian."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -34,6 +34,14 @@ class Frame:
         pad = 0 if east > west or np.ptp(y) > 0 else 0.01 if geographic else 1
         box = (west - pad, y.min() - pad, east + pad, y.max() + pad)
         return cls(geographic, *map(float, box))
+
+    def including(self, x: Floats, y: Floats) -> Self:
+        x, y = (
+            np.append(self.unwrap(x), [self.west, self.east]),
+            np.append(y, [self.south, self.north]),
+        )
+        west, east, south, north = map(float, (x.min(), x.max(), y.min(), y.max()))
+        return replace(self, west=west, south=south, east=east, north=north)
 
     @property
     def span(self) -> float:

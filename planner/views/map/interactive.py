@@ -59,10 +59,7 @@ def base_map(
             [part.filled, [ring[:, ::-1].round(frame.decimals).tolist() for ring in part.rings]]
             for part in outlines(region, frame)
         ],
-        "theme": {
-            name.lower(): getattr(theme, name)
-            for name in ("PRIMARY", "INK", "MUTED", "RULE", "PAPER", "PANEL", "BACKDROP", "RED")
-        },
+        "theme": theme.NAMED_COLOURS,
     }
     chart.add_child(_Call("base", js_data(data)))
     return chart
@@ -93,11 +90,14 @@ def region_layer(region: Region) -> folium.FeatureGroup:
     return _layer(f"{_plan_data(region_scene(region), None)}, -1")
 
 
-def map_html(problem: Problem, plan: Plan | None, title: str = "QueueMap") -> str:
+def map_html(
+    problem: Problem, plan: Plan | None, title: str = "", scale: Scale | None = None
+) -> str:
     """The interactive map as one page that needs no internet."""
-    chart = base_map(problem.region)
-    plan_layer(problem, plan, show_candidates=False).add_to(chart)
-    chart.add_child(_Call("title", js_data(title)))
+    chart = base_map(problem.region, scale=scale, link="report" if scale else "")
+    plan_layer(problem, plan, show_candidates=False, scale=scale).add_to(chart)
+    if title:
+        chart.add_child(_Call("title", js_data(title)))
     return str(chart.get_root().render())
 
 

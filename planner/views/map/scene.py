@@ -30,6 +30,7 @@ class Centre:
     # The staff, or the level.
     badge: str
     colour: int
+    people: float
     failing: bool
     idle: bool
 
@@ -122,7 +123,7 @@ def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
     x, y = np.array(list(places.values())).reshape(-1, 2).T
     colours = centre_colours(list(places), frame.unwrap(x), y)
     return Scale(
-        frame,
+        frame.including(x, y),
         max(float(problem.people.max()) for problem, _ in cases),
         max(float(problem.people.sum()) for problem, _ in cases),
         dict(zip(places, colours.tolist(), strict=True)),
@@ -153,10 +154,11 @@ def plan_scene(
             j,
             layout.levels[j][:7] if j in layout.levels else str(layout.servers[j]),
             scale.colours[region.sites.ids[j]],
+            people,
             states.get(j) in (MISSES, OVERLOADED),
             states.get(j) == IDLE,
         )
-        for j in details.centres.index.tolist()
+        for j, people in zip(details.centres.index, details.centres["people"], strict=True)
     )
     sites, points = region.sites, region.points
     moves = (points.x[layout.point] != sites.x[layout.site]) | (

@@ -1,0 +1,119 @@
+"""The figures by which any plan of any model can be set beside another."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from planner.errors import InputError
+from planner.models import model_of
+from planner.models.tables import MISSES, OVERLOADED, travel_figure
+from planner.plan import Column, Details, Figure, Layout, Plan
+from planner.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A named scenario that has a plan."""
+
+    name: str
+    problem: Problem
+    plan: Plan
+
+    def __post_init__(self) -> None:
+        if self.plan.layout is None or self.plan.details is None:
+            raise InputError(f"{self.name} has no plan. {self.plan.reason or 'Solve it first.'}")
+
+    @property
+    def layout(self) -> Layout:
+        assert self.plan.layout is not None
+        return self.plan.layout
+
+    @property
+    def details(self) -> Details:
+        assert self.plan.details is not None
+        return self.plan.details
+
+    @property
+    def failing(self) -> pd.DataFrame:
+        """The centres that miss the standard or are overloaded."""
+        centres = self.details.centres
+        return centres[centres["state"].isin([MISSES, OVERLOADED])]
+
+    @property
+    def served(self) -> float:
+        points = self.details.points
+        return float((points["people"] - points["people_unserved"]).sum())
+
+    @property
+    def figures(self) -> tuple[Figure, ...]:
+        """Figures that mean the same in every model."""
+        problem, layout = self.problem, self.layout
+        share = 100 * self.served / (float(problem.people.sum()) or 1)
+        staff = model_of(self.plan.model).server_words[1].capitalize()
+        return (
+            Figure("served", "Served", self.served, problem.people_unit, better=1),
+            Figure("share", "Share served", share, "%", 1, better=1),
+            Figure("centres", "Centres", len(layout.open_sites), ""),
+            *([] if layout.levels else [Figure("servers", staff, int(layout.servers.sum()), "")]),
+            Figure("failing", "Centres that fail", len(self.failing), "", better=-1),
+            travel_figure(problem, layout),
+        )
+
+
+def overview(cases: Sequence[Case]) -> pd.DataFrame:
+    """A row for each case. Figures in different units get different columns."""
+    rows = []
+    for case in cases:
+        model = model_of(case.plan.model)
+        figures = {
+            f"{f.label} ({f.unit})" if f.unit else f.label: round(f.value, f.decimals)
+            for f in case.figures
+        }
+        objective = {model.objective_label(case.problem): round(case.plan.objective or 0, 1)}
+        counted = case.plan.objective in [figure.value for figure in case.figures]
+        counted |= math.isclose(case.plan.objective or 0, case.served)
+        rows.append(
+            {"Scenario": case.name, "Question": model.question}
+            | figures
+            | ({} if counted else objective)
+        )
+    return pd.DataFrame(rows).assign(Proof=[proof_of(case.plan) for case in cases])
+
+
+def proof_of(plan: Plan) -> str:
+    """How near the best possible the plan is proved to be. The gap is rounded up."""
+    if plan.status == "optimal":
+        return "Proved the best possible"
+    if plan.status == "scored":
+        return "Scored as it stands"
+    if plan.gap is None:
+        return "No bound on the best possible"
+    return f"Within {math.ceil(1000 * plan.gap) / 10:g}% of the best possible"
+
+
+def districts_of(case: Case) -> tuple[pd.DataFrame, dict[str, Column]] | None:
+    """Coverage by district, worst first, with its columns; None if the data has no districts."""
+    points, columns = case.details.points, case.details.columns
+    if "district" not in points:
+        return None
+    served = points["people"] - points["people_unserved"]
+    travelling = served.where(points["travel"].notna(), 0)
+    sums = (
+        points.assign(travelling=travelling, moved=travelling * points["travel"].fillna(0))
+        .groupby(points["district"].replace("", "(no district)"))[
+            ["people", "people_unserved", "travelling", "moved"]
+        ]
+        .sum()
+    )
+    table = pd.DataFrame(
+        {
+            "district": sums.index,
+            "people": sums["people"],
+            "served": 100 * (1 - sums["people_unserved"] / sums["people"]),
+            "people_unserved": sums["people_unserved"],
+            "mean_travel": sums["moved"] / sums["travelling"],
+        }
+    ).sort_values(["served", "people_unserved"], ascending=[True, False], kind="stable")
+    return table.reset_index(drop=True), columns | {"served": Column("Served (%)", 1)}

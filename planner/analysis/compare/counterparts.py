@@ -1,0 +1,121 @@
+"""The plans that show what a rule is worth: without the queues, and without the district floor.
+
+Nothing is solved here. Solve the problem that a function returns, wherever solves run.
+"""
+
+import heapq
+from dataclasses import replace
+
+import numpy as np
+
+from planner.analysis.compare.cases import Case, districts_of
+from planner.arrays import Ints
+from planner.models import model_of
+from planner.models.model import nearest_layout
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.scenario.models import Availability, Covering, FewestCentres, MaxCover, MobileUnit
+from planner.scenario.service import Standard
+from planner.solving import score_layout
+from planner.wording import count, number, some
+
+
+def classic_problem(ours: Case) -> Problem | None:
+    """Classic covering with the same reach and budget; None where it has no counterpart."""
+    problem = ours.problem
+    scenario, model = problem.scenario, problem.scenario.model
+    queued = isinstance(model, Covering | MobileUnit) and scenario.standard.kind != "none"
+    if scenario.travel.limit is None or not (queued or isinstance(model, Availability)):
+        return None
+    if isinstance(model, FewestCentres):
+        classic: Covering = FewestCentres(target=model.target)
+    elif isinstance(model, Availability):
+        classic = MaxCover(centres=model.servers)
+    else:
+        # Where the staff are the limit, it gets as many centres as our plan opens.
+        by_staff = scenario.value("model.servers") is not None
+        budget = len(ours.layout.open_sites) if by_staff else scenario.value("model.centres")
+        classic = MaxCover(centres=budget)
+    solve = scenario.solve.model_copy(update={"method": "auto"})
+    changes = {"model": classic, "standard": Standard(), "solve": solve}
+    # The reach is kept as it is, with its speed and its direction of travel.
+    return replace(problem, scenario=scenario.model_copy(update=changes), neighbours=None)
+
+
+def ignoring_queues(ours: Case, classic: Plan) -> Case:
+    """The classic plan under our standard: its sites, with everyone going to the nearest."""
+    name, problem = "Ignoring queues", ours.problem
+    sites = Case(name, problem, classic).layout.servers > 0
+    model = model_of(ours.plan.model)
+    staff = _staff(ours, sites.astype(np.int64))
+    return Case(name, problem, score_layout(problem, model.as_it_stands(problem, staff, {})))
+
+
+def swamped_sentence(classic: Case, ours: Case) -> str:
+    problem, failing = ours.problem, classic.failing
+    in_reach = problem.people[nearest_layout(problem, classic.layout.servers, {}).point].sum()
+    text = (
+        f"A plan that looks only at travel opens {count(len(classic.layout.open_sites), 'centre')} "
+        f"and seems to cover {number(in_reach)} {problem.people_unit}."
+    )
+    if len(failing):
+        text += f" But {number(len(failing))} would be swamped: {some(failing['name'].tolist())}."
+    return (
+        f"{text} Within the standard it serves {number(classic.served)}, against "
+        f"{number(ours.served)} when the queues are planned for."
+    )
+
+
+def without_floor(problem: Problem) -> Problem | None:
+    """The same question with no floor on the districts' coverage; None if it has no floor."""
+    if not problem.scenario.value("model.district_floor"):
+        return None
+    return replace(problem, scenario=problem.scenario.changed({"model.district_floor": None}))
+
+
+def floor_price(free: Case, floored: Case) -> str:
+    """What the floor costs in the objective, and what it buys the worst district."""
+    model, problem = model_of(floored.plan.model), floored.problem
+    loss = (free.plan.objective or 0) - (floored.plan.objective or 0)
+    loss = max(loss if model.maximise else -loss, 0)
+    unit = problem.people_unit if model.maximise else f"more {_minimised(problem, loss)}"
+    price = f"{number(loss)} {unit}" if loss else "nothing"
+    if loss and model.maximise:
+        price += f" ({100 * loss / problem.people.sum():.1f} points of total coverage)"
+    floor = 100 * problem.scenario.value("model.district_floor")
+    worst = [table["served"].min() for table, _ in filter(None, map(districts_of, (free, floored)))]
+    proved = free.plan.status == floored.plan.status == "optimal"
+    return (
+        f"Serving at least {floor:g}% of every district costs {price}. The worst district goes "
+        f"from {worst[0]:.1f}% to {worst[1]:.1f}% served."
+        + (
+            ""
+            if proved
+            else " The two plans are not both proved best, so the price is an estimate."
+        )
+    )
+
+
+def _minimised(problem: Problem, amount: float) -> str:
+    by_staff = problem.scenario.value("model.minimise") == "servers"
+    return "staff" if by_staff else "centre" if amount == 1 else "centres"
+
+
+def _staff(ours: Case, is_open: Ints) -> Ints:
+    """As many staff as our plan has, where the model may choose, given to the busiest first."""
+    problem, staff_range = ours.problem, model_of(ours.plan.model).staff_range
+    if staff_range is None:
+        return is_open
+    fewest, most = staff_range(problem)
+    staff = np.maximum(fewest, 1) * is_open
+    work = nearest_layout(problem, staff, {}).by_site(problem.rates) * problem.service_minutes
+    busiest = [(-work[j] / staff[j], j) for j in np.flatnonzero(is_open & (staff < most))]
+    heapq.heapify(busiest)
+    for _ in range(ours.layout.servers.sum() - staff.sum()):
+        if not busiest:
+            break
+        _, j = heapq.heappop(busiest)
+        staff[j] += 1
+        if staff[j] < most[j]:
+            heapq.heappush(busiest, (-work[j] / staff[j], j))
+    return staff

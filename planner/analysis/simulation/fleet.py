@@ -1,0 +1,144 @@
+"""Simulates ambulances, which are sent nearest-free across the whole region."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from planner.analysis.bins import bin_labels, round_edges
+from planner.analysis.simulation import kernels, runs
+from planner.analysis.simulation.runs import RUNS, Findings
+from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.arrays import Floats, Ints
+from planner.errors import InputError
+from planner.models.availability_needs import in_reach, needs_of, settings_of
+from planner.models.tables import weighted_mean
+from planner.plan import Details, Layout
+from planner.problem import Problem
+from planner.queues.all_busy import chance_all_busy
+from planner.region import Places
+
+_FIRST_LOOKS = 600
+# A look at every point costs about as much as one call for each so many pairs.
+_PAIRS_PER_CALL = 40
+
+
+def simulate_fleet(problem: Problem, details: Details, layout: Layout, stress: Stress) -> Findings:
+    """`layout` allocates each covered point to the station whose row it counts in."""
+    scenario, opened, size = problem.scenario, layout.open_sites, len(problem.points)
+    if not problem.rates.any():
+        raise InputError("There are no calls to simulate: every point's visits are 0.")
+    home = np.full(size, len(opened))
+    home[layout.point] = np.searchsorted(opened, layout.site)
+    edges = round_edges(scenario.travel.limit or 1)
+    available, busy, outcomes, calls = _run(problem, layout, stress, home, edges)
+
+    visits = problem.visits * stress.surge
+    shares = sparse.csr_array((visits, (home, np.arange(size))), (len(opened) + 1, size))[:-1]
+    totals = shares.sum(axis=1)
+    by_station = 100 * (shares @ available.T).T / np.where(totals > 0, totals, np.nan)
+    growth = np.full(len(opened) + 1, np.nan)
+    np.fmin.at(growth, home, _growth(problem, layout.servers))
+    margins = runs.margin_of(by_station)
+    centres = pd.DataFrame(
+        {
+            "visits": totals,
+            "utilisation": 100 * np.minimum(busy / layout.servers[opened], 1),
+            "simulated": by_station.mean(axis=0),
+            "margin": margins,
+            "overloaded": False,
+            "rough": margins > 100 * stress.precision,
+            "growth": growth[:-1],
+        },
+        index=opened,
+    )
+    planned = details.points
+    points = planned[["id", "name", "people", "vehicles_needed"]].assign(
+        vehicles_in_reach=in_reach(problem, layout.servers),
+        promised=planned["availability"],
+        simulated=100 * available.mean(axis=0),
+        margin=100 * runs.margin_of(available),
+    )
+    covered = planned.assign(free=planned["availability"] * planned["calls"])
+    sums = covered.groupby("site")[["free", "calls"]].sum()
+    histogram = Histogram(
+        "How far away the vehicle was",
+        f"Travel to the call ({scenario.travel.unit})",
+        "Share of calls (%)",
+        (*bin_labels(edges), "Beyond the limit", "None free"),
+        runs.percentages(outcomes.sum(axis=0)),
+        {j: runs.percentages(row) for j, row in zip(opened.tolist(), outcomes, strict=False)},
+    )
+    overall = [weighted_mean(points[key].to_numpy(), visits) for key in ("promised", "simulated")]
+    return Findings(
+        Measure("A vehicle is free in reach", "%", 1, 100 * settings_of(problem).reliability),
+        centres,
+        details.centres["id"].map(sums["free"] / sums["calls"]),
+        (overall[0], overall[1]),
+        histogram,
+        calls,
+        points,
+    )
+
+
+def _run(
+    problem: Problem, layout: Layout, stress: Stress, home: Ints, edges: Floats
+) -> tuple[Floats, Floats, Floats, int]:
+    """Availability by run and point, vehicles busy and outcomes by station, and the calls."""
+    scenario, reach, opened = problem.scenario, problem.reach, layout.open_sites
+    pairs = np.flatnonzero(layout.servers[reach.site] > 0)
+    rates, day = problem.rates * stress.surge, runs.day_of(scenario, stress)
+    service = (scenario.service.minutes or 0) / 60
+    cv = float(scenario.service.cv if stress.cv is None else stress.cv)
+    geographic = problem.region.geographic
+    stride = (len(pairs) + len(rates)) // _PAIRS_PER_CALL + 1
+    warm_up = runs.whole_days(10 * service * (1 + cv**2), day)
+    most = runs.visit_budget(stress) / RUNS / (4 + len(opened) / 50)
+    length = min(max(_FIRST_LOOKS * stride, rates.sum() * warm_up), most)
+    random, calls = np.random.default_rng(stress.seed), 0
+    for _ in range(runs.ATTEMPTS):
+        hours = runs.whole_days(length / rates.sum(), day)
+        available, worked = np.zeros((RUNS, len(rates))), np.zeros(len(opened))
+        outcomes = np.zeros((len(opened) + 1, len(edges) + 1))
+        calls += kernels.run_fleet(
+            random,
+            np.cumsum(rates),
+            np.searchsorted(reach.point[pairs], np.arange(len(rates) + 1)),
+            np.searchsorted(opened, reach.site[pairs]),
+            np.searchsorted(edges[1:-1], reach.travel[pairs]),
+            (_vectors(problem.points, geographic), _vectors(problem.sites, geographic)[opened]),
+            np.concatenate([[0], np.cumsum(layout.servers[opened])]),
+            np.full(len(opened), service),
+            cv,
+            day,
+            float(warm_up),
+            float(hours),
+            stride,
+            available,
+            worked,
+            outcomes,
+            home,
+        )
+        margin = float(runs.margin_of(available[:, home < len(opened)]).max(initial=0))
+        if margin <= stress.precision or length >= most:
+            break
+        length = min(length * runs.longer(margin, stress.precision), most)
+    return available, worked / RUNS / hours, outcomes, calls
+
+
+def _vectors(places: Places, geographic: bool) -> Floats:
+    """Coordinates in which the nearest place is the one with the shortest straight line."""
+    if not geographic:
+        return np.column_stack([places.x, places.y])
+    around = np.cos(np.radians(places.y)) * np.exp(1j * np.radians(places.x))
+    return np.column_stack([around.real, around.imag, np.sin(np.radians(places.y))])
+
+
+def _growth(problem: Problem, vehicles: Ints) -> Floats:
+    """The multiple of its calls at which, by the model's estimate, each point loses its cover."""
+    settings, load, near = settings_of(problem), needs_of(problem).load, in_reach(problem, vehicles)
+    low, high = np.full(len(load), -20.0), np.full(len(load), 20.0)
+    for _ in range(32):
+        middle = (low + high) / 2
+        holds = chance_all_busy(settings.busy, load * 2**middle, near) <= 1 - settings.reliability
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    return np.where(load > 0, 2**low, np.nan)

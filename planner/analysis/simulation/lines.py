@@ -1,0 +1,195 @@
+"""Simulates centres that each have a line of their own: every model but availability."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planner.analysis.bins import bin_labels, round_edges
+from planner.analysis.simulation import kernels, runs
+from planner.analysis.simulation.runs import RUNS, Findings
+from planner.analysis.simulation.stations import Station, measure_of, promises, stations_of
+from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.arrays import Floats
+from planner.models.tables import weighted_mean
+from planner.plan import Details, Layout
+from planner.problem import Problem
+from planner.queues.single_server import FULL_UTILISATION
+from planner.scenario.service import Standard
+
+_RULES = {"time-in-centre": kernels.BY_STAY, "queue-length": kernels.BY_LINE}
+_LONGEST_LINE = 1e6
+_FIRST_RUN = 1500
+# A mean is wanted to within this many times the precision, as a share of itself or its target.
+_FOR_MEANS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Test:
+    standard: Standard
+    measure: Measure
+    stress: Stress
+    day: kernels.Day
+    edges: Floats
+    # The most visits to simulate in one attempt at one centre.
+    budget: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    simulated: float
+    margin: float
+    utilisation: float
+    waits: Floats
+    visits: int = 0
+    overloaded: bool = False
+    rough: bool = False
+
+
+def simulate_lines(problem: Problem, details: Details, layout: Layout, stress: Stress) -> Findings:
+    scenario = problem.scenario
+    stations, measure = stations_of(problem, layout, stress), measure_of(scenario)
+    edges = round_edges(60 * _wait_span(stations, scenario.standard, stress))
+    budget = runs.visit_budget(stress) / max(len(stations) / 1.5, 4)
+    test = _Test(scenario.standard, measure, stress, runs.day_of(scenario, stress), edges, budget)
+    outcomes = [_simulate(station, test) for station in stations]
+    rates = np.array([station.rate * stress.surge for station in stations])
+    centres = pd.DataFrame(
+        {
+            "visits": rates * scenario.open_hours,
+            **{
+                key: [getattr(outcome, key) for outcome in outcomes]
+                for key in ("utilisation", "simulated", "margin", "overloaded", "rough")
+            },
+            "growth": [station.growth(scenario.standard) for station in stations],
+        },
+        index=layout.open_sites,
+    )
+    promised = promises(details.centres)
+    weights = details.centres["arriving" if "arriving" in details.centres else "visits"]
+    waits = {s.site: runs.percentages(o.waits) for s, o in zip(stations, outcomes, strict=True)}
+    # Runs differ in length, so each centre counts by the visits that it really serves.
+    staying = centres["simulated"].fillna(0) / 100 if "arriving" in details.centres else 1
+    all_waits = np.array(list(waits.values())).reshape(-1, len(edges) + 1)
+    histogram = Histogram(
+        "Simulated waits",
+        "Wait (minutes)",
+        "Share of visits (%)",
+        ("No wait", *bin_labels(edges), f"Over {edges[-1]:,g}"),
+        runs.percentages(np.asarray(rates * staying) @ all_waits),
+        waits,
+    )
+    return Findings(
+        measure,
+        centres,
+        promised,
+        (
+            weighted_mean(promised.to_numpy(), weights.to_numpy()),
+            weighted_mean(centres["simulated"].to_numpy(), rates),
+        ),
+        histogram,
+        sum(outcome.visits for outcome in outcomes),
+    )
+
+
+def _wait_span(stations: list[Station], standard: Standard, stress: Stress) -> float:
+    """Roughly the hours within which most waits end, to size the histogram."""
+    spans = []
+    for station in stations:
+        turn = station.job / station.servers
+        span = 1.5 * (1 + station.cv**2) * turn / max(1 - station.utilisation * stress.surge, 0.1)
+        spans.append(min(span, 2 * len(station.joining) * turn or span) * stress.peak)
+    return max(float(np.median(spans or [1])), 2 * standard.minutes / 60)
+
+
+def _simulate(station: Station, test: _Test) -> _Outcome:
+    stress, rate = test.stress, station.rate * test.stress.surge
+    load, waits = station.utilisation * stress.surge, np.zeros(len(test.edges) + 1)
+    if not rate:
+        return _Outcome(np.nan, np.nan, 0, waits)
+    if load >= FULL_UTILISATION and not (len(station.joining) or stress.fresh_days):
+        # The line grows without end, so any simulated figure would only reflect the run's length.
+        waits[-1] = 1
+        return _Outcome(
+            0 if test.measure.better > 0 else np.inf, np.nan, 100, waits, overloaded=True
+        )
+    settling = 0 if stress.fresh_days else _settling_visits(station, load)
+    most = test.budget / RUNS
+    warm_up = runs.whole_days(min(settling, most / 2) / rate, test.day)
+    length, visits = min(max(_FIRST_RUN, 2 * settling), most), 0
+    random = np.random.default_rng([stress.seed, station.site])
+    for _ in range(runs.ATTEMPTS):
+        hours, waits = runs.whole_days(length / rate, test.day), np.zeros_like(waits)
+        tallies = _run(station, test, random, warm_up, hours, waits)
+        visits += int(tallies[:, kernels.ARRIVED].sum())
+        value, margin = _estimate(tallies, hours, station, test.standard)
+        wanted = _wanted_margin(value, station, test)
+        if not margin > wanted or length >= most:
+            break
+        length = min(length * runs.longer(margin, wanted), most)
+    busy = tallies[:, kernels.WORKED].mean() / hours / station.servers
+    rough = margin > wanted or settling > most / 2
+    return _Outcome(value, margin, 100 * min(busy, 1), waits, visits, rough=rough)
+
+
+def _settling_visits(station: Station, load: float) -> float:
+    """Five relaxation times of the queue, after which its empty start is forgotten."""
+    spread = (1 + max(station.cv, 0.5) ** 2) / 2
+    relaxation = spread * load / max((1 - math.sqrt(load)) ** 2, 1e-12)
+    if len(station.joining):
+        relaxation = min(relaxation, spread * load * (len(station.joining) + 1) ** 2)
+    return 5 * (relaxation + spread * load * station.servers) + 20
+
+
+def _run(
+    station: Station,
+    test: _Test,
+    random: np.random.Generator,
+    warm_up: float,
+    hours: float,
+    waits: Floats,
+) -> Floats:
+    standard, tallies = test.standard, np.zeros((RUNS, 6))
+    rule = _RULES.get(standard.kind, kernels.BY_WAIT)
+    by_line = rule == kernels.BY_LINE
+    kernels.run_queue(
+        random,
+        np.cumsum(station.rates) * test.stress.surge,
+        station.drives,
+        station.service,
+        station.cv,
+        station.servers,
+        station.joining,
+        rule,
+        float(
+            min(standard.people, _LONGEST_LINE) if by_line else standard.minutes / 60 * (1 + 1e-9)
+        ),
+        test.day,
+        float(warm_up),
+        float(hours),
+        float(test.edges[1] / 60),
+        tallies,
+        waits,
+    )
+    return tallies
+
+
+def _estimate(
+    tallies: Floats, hours: float, station: Station, standard: Standard
+) -> tuple[float, float]:
+    arrived, joined, in_time, waited, stayed, _ = tallies.T
+    if len(station.joining):
+        return runs.ratio(100 * joined, arrived)
+    if standard.probability:
+        return runs.ratio(100 * in_time, joined)
+    if standard.kind == "mean-people":
+        # Little's law.
+        return runs.ratio(stayed, np.full(RUNS, hours))
+    return runs.ratio(60 * (stayed if standard.kind == "mean-time-in-centre" else waited), joined)
+
+
+def _wanted_margin(value: float, station: Station, test: _Test) -> float:
+    if test.measure.unit == "%":
+        return 100 * test.stress.precision
+    return _FOR_MEANS * test.stress.precision * max(value, test.measure.target or 6 * station.job)

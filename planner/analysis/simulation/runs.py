@@ -1,0 +1,82 @@
+"""What both simulations share: the day, independent runs, and intervals from them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from planner.analysis.simulation.kernels import Day
+from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.scenario import Scenario
+
+RUNS = 20
+# Student's t for a 95% interval from 20 runs.
+_T = 2.093
+# The most visits in one attempt at the usual precision, so that an answer comes within seconds.
+_MOST_VISITS = 50_000_000
+ATTEMPTS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    measure: Measure
+    # For each centre that is open under the stress: `visits`, `utilisation`, `simulated`,
+    # `margin`, `growth` as a multiple, and the flags `overloaded` and `rough`.
+    centres: pd.DataFrame
+    # For each of the plan's centres.
+    promised: pd.Series
+    # Promised and simulated, over all visits.
+    overall: tuple[float, float]
+    histogram: Histogram
+    visits: int
+    points: pd.DataFrame | None = None
+
+
+def day_of(scenario: Scenario, stress: Stress) -> Day:
+    hours = scenario.service.hours_per_day
+    if stress.peak > 1 and stress.peak * stress.peak_hours > hours:
+        raise InputError(
+            f"A peak of {stress.peak_hours:g} hours at {stress.peak:g} times the average would "
+            f"hold more than all the visits of a day of {hours:g} hours. Shorten it to "
+            f"{math.floor(10 * hours / stress.peak) / 10:g} hours, or lower it."
+        )
+    if stress.fresh_days and hours == 24:
+        raise InputError(
+            "A service that is open 24 hours a day never closes, so its days cannot start empty. "
+            "Switch that off, or set the opening hours."
+        )
+    return float(hours), float(stress.peak_hours), float(stress.peak), float(stress.fresh_days)
+
+
+def whole_days(hours: float, day: Day) -> float:
+    """Rounded up to whole days where the time of day matters."""
+    return math.ceil(hours / day[0]) * day[0] if day[2] > 1 or day[3] else hours
+
+
+def visit_budget(stress: Stress) -> float:
+    return _MOST_VISITS * max(0.01 / stress.precision, 1) ** 2
+
+
+def longer(margin: float, wanted: float) -> float:
+    """How many times longer the runs must be, with some to spare, for the margin wanted."""
+    return max(1.5 * (margin / wanted) ** 2, 1.5)
+
+
+def ratio(amounts: Floats, counts: Floats) -> tuple[float, float]:
+    """The ratio of two totals over the runs, and its 95% margin."""
+    if not counts.sum():
+        return math.nan, math.nan
+    value = amounts.sum() / counts.sum()
+    return float(value), float(margin_of(amounts - value * counts) / counts.mean())
+
+
+def margin_of(runs: Floats) -> Floats:
+    """The 95% margin of the mean over the first axis."""
+    return np.asarray(_T * runs.std(axis=0, ddof=1) / math.sqrt(RUNS))
+
+
+def percentages(counts: Floats) -> Floats:
+    return np.asarray(100 * counts / (counts.sum() or 1))

@@ -1,0 +1,133 @@
+"""What a stress test asks, and what it finds."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import pandas as pd
+from pydantic import Field, ValidationError
+
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.plan import Column, Figure
+from planner.scenario.section import Section
+
+# Values of a centre's `verdict`, beside those of its `state` in `models.tables`.
+HOLDS = "Holds"
+AT_LIMIT = "At the limit"
+FAILS = "Fails"
+CLOSED = "Closed"
+# A station that is no covered place's nearest.
+BACKUP = "Backs up others"
+# In place of `FAILS`, for models that set no standard.
+WORSE = "Worse than promised"
+
+
+class Stress(Section):
+    """The switches. With none set, the plan is simulated under its own assumptions."""
+
+    # Demand as a multiple of the planned demand: 1.2 is a surge of 20%.
+    surge: float = Field(1, gt=0, le=100)
+    # The first `peak_hours` of each day are `peak` times as busy as the day's average.
+    peak: float = Field(1, ge=1, le=24)
+    peak_hours: float = Field(2, gt=0, lt=24)
+    # The coefficient of variation of service times, in place of the scenario's.
+    cv: float | None = Field(None, ge=0, le=10)
+    # Ids of centres that are shut. Their people go to the nearest open centre in reach.
+    closed: tuple[str, ...] = ()
+    # Everyone with a centre in reach goes to the nearest, whatever the plan says.
+    nearest: bool = False
+    # The line is worked off after closing, so that each day starts empty.
+    fresh_days: bool = False
+    seed: int = Field(0, ge=0, lt=2**31)
+    # The half-width wanted for each centre's 95% interval, as a share.
+    precision: float = Field(0.01, ge=0.001, le=0.1)
+
+    @classmethod
+    def of(cls, **switches: Any) -> Self:
+        """As the constructor, but bad values raise `InputError`."""
+        try:
+            return cls(**switches)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise InputError(
+                f"The stress test's {fault['loc'][0]} is {fault['input']!r}: "
+                f"{fault['msg'][0].lower()}{fault['msg'][1:]}."
+            ) from None
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The figure by which each centre is judged."""
+
+    label: str
+    unit: str
+    # +1 if more is better, -1 if less is.
+    better: int
+    target: float | None = None
+
+    @property
+    def header(self) -> str:
+        return f"{self.label} ({self.unit})"
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    title: str
+    x_label: str
+    y_label: str
+    bins: tuple[str, ...]
+    # Percentages by bin: of all visits, and of each centre's by its row in the sites.
+    overall: Floats
+    by_centre: dict[int, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class StressResult:
+    """`centres` has a row for each of the plan's centres, indexed by site number.
+
+    Its `promised` is the plan's own figure, and `simulated` ± `margin` the 95% interval under
+    stress. `points` holds each place's availability, for that model only.
+    """
+
+    stress: Stress
+    # The switches, in a sentence.
+    conditions: str
+    summary: str
+    measure: Measure
+    figures: tuple[Figure, ...]
+    centres: pd.DataFrame
+    points: pd.DataFrame | None
+    columns: dict[str, Column]
+    histogram: Histogram
+    visits_simulated: int
+    notes: tuple[str, ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `queuemap simulate --json` prints it. What is not finite is None."""
+        histogram = self.histogram
+        result = {
+            "format": 1,
+            "stress": self.stress.model_dump(mode="json"),
+            "summary": self.summary,
+            "measure": self.measure.header,
+            "target": self.measure.target,
+            "figures": {figure.key: _finite(figure.value) for figure in self.figures},
+            "centres": _records(self.centres),
+            "histogram": {
+                "of": histogram.x_label,
+                "bins": list(histogram.bins),
+                "percent": histogram.overall.tolist(),
+            },
+            "visits_simulated": self.visits_simulated,
+            "notes": list(self.notes),
+        }
+        return result if self.points is None else result | {"points": _records(self.points)}
+
+
+def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    return [{key: _finite(v) for key, v in row.items()} for row in table.to_dict("records")]
+
+
+def _finite(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,220 @@
+"""Applies the switches to a plan, simulates it, and says what held."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planner.analysis.simulation.fleet import simulate_fleet
+from planner.analysis.simulation.lines import simulate_lines
+from planner.analysis.simulation.runs import RUNS, Findings
+from planner.analysis.simulation.stress import (
+    AT_LIMIT,
+    BACKUP,
+    CLOSED,
+    FAILS,
+    HOLDS,
+    WORSE,
+    Measure,
+    Stress,
+    StressResult,
+)
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.models.model import nearest_layout
+from planner.models.tables import IDLE, OVERLOADED
+from planner.plan import Column, Details, Figure, Layout, Plan
+from planner.problem import Problem
+from planner.scenario.models import Availability
+from planner.wording import count, number, some
+
+# Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
+# whole margin through chance alone. At one and a half margins, that is one centre in 300.
+_BEYOND_DOUBT = 1.5
+
+
+def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
+    if plan.layout is None or plan.details is None:
+        raise InputError(f"There is no plan to test. {plan.reason or 'Solve first.'}")
+    if not len(plan.layout.open_sites):
+        raise InputError("The plan opens no centre, so there is nothing to test.")
+    details, fleet = plan.details, isinstance(problem.scenario.model, Availability)
+    if fleet and (stress.nearest or stress.fresh_days):
+        raise InputError(
+            "Ambulances are always sent nearest-free and keep no line, so going to the nearest "
+            "centre and starting each day empty do not apply. Switch them off."
+        )
+    layout = _stressed_layout(problem, plan.layout, stress)
+    findings = (simulate_fleet if fleet else simulate_lines)(problem, details, layout, stress)
+    centres = _centres(details, findings, layout.by_site(problem.people))
+    figures = _figures(problem, plan.layout, layout, findings, centres)
+    columns = _columns(problem, details, findings.measure)
+    return StressResult(
+        stress,
+        _conditions(problem, stress),
+        _summary(findings, centres, figures),
+        findings.measure,
+        figures,
+        centres,
+        findings.points,
+        columns,
+        findings.histogram,
+        findings.visits,
+        _notes(findings, centres, stress),
+    )
+
+
+def _stressed_layout(problem: Problem, layout: Layout, stress: Stress) -> Layout:
+    rows = {problem.sites.ids[j]: j for j in layout.open_sites.tolist()}
+    if unknown := [site for site in stress.closed if site not in rows]:
+        raise InputError(
+            f"{some(unknown)} is not the id of one of the plan's centres, so it cannot be closed. "
+            f"Choose from {some(list(rows), 8)}."
+        )
+    servers = layout.servers.copy()
+    servers[[rows[site] for site in stress.closed]] = 0
+    if not servers.any():
+        raise InputError("That closes every centre. Leave at least one open.")
+    levels = {j: level for j, level in layout.levels.items() if servers[j]}
+    nearest = nearest_layout(problem, servers, levels)
+    if stress.nearest:
+        return nearest
+    fallback = np.full(len(problem.points), -1)
+    fallback[nearest.point] = nearest.site
+    site = np.where(servers[layout.site] > 0, layout.site, fallback[layout.point])
+    return Layout(
+        servers, layout.point[site >= 0], site[site >= 0], layout.share[site >= 0], levels
+    )
+
+
+def _verdicts(table: pd.DataFrame, measure: Measure) -> pd.Series:
+    """For rows with `promised`, `simulated` and `margin`."""
+    aim = table["promised"] if measure.target is None else measure.target
+    lead = (table["simulated"] - aim) * measure.better
+    short = lead < -_BEYOND_DOUBT * table["margin"] - 1e-9
+    if measure.target is None:
+        # A rare wait may never occur in a run, and then has no margin to speak of.
+        return pd.Series(np.where(short & (lead < -0.05), WORSE, HOLDS), table.index)
+    return pd.Series(
+        np.select([short, lead < table["margin"]], [FAILS, AT_LIMIT], HOLDS), table.index
+    )
+
+
+def _centres(details: Details, findings: Findings, people: Floats) -> pd.DataFrame:
+    planned = details.centres
+    found = findings.centres.reindex(planned.index).assign(promised=findings.promised)
+    verdicts = np.select(
+        [found["visits"].isna(), found["overloaded"].eq(True), found["simulated"].isna()],
+        [CLOSED, OVERLOADED, IDLE if findings.points is None else BACKUP],
+        _verdicts(found, findings.measure).to_numpy(dtype=str),
+    )
+    return planned[["id", "name", "level" if "level" in planned else "servers"]].assign(
+        people=people[planned.index.to_numpy()],
+        **{key: found[key] for key in ("visits", "utilisation", "promised", "simulated", "margin")},
+        verdict=verdicts,
+        growth=100 * (found["growth"] - 1),
+    )
+
+
+def _columns(problem: Problem, details: Details, measure: Measure) -> dict[str, Column]:
+    margin_unit = "points" if measure.unit == "%" else measure.unit
+    return details.columns | {
+        "visits": Column(f"Load (visits per {problem.scenario.demand.per})", 1),
+        "promised": Column(f"Promised ({measure.unit})", 1),
+        "simulated": Column(f"Simulated ({measure.unit})", 1),
+        "margin": Column(f"Margin (± {margin_unit})", 1),
+        "verdict": Column("Verdict"),
+        "growth": Column("Room to grow (%)", 1),
+    }
+
+
+def _figures(
+    problem: Problem, planned: Layout, layout: Layout, findings: Findings, centres: pd.DataFrame
+) -> tuple[Figure, ...]:
+    measure, unit, (promised, simulated) = findings.measure, problem.people_unit, findings.overall
+    level = Figure("level", measure.label, simulated, measure.unit, 1, measure.better)
+    failing = centres["verdict"].isin([FAILS, OVERLOADED, WORSE])
+    let_down, size = float(centres.loc[failing, "people"].sum()), len(problem.points)
+    if findings.points is not None:
+        places = findings.points.iloc[layout.point]
+        let_down = float(places.loc[_verdicts(places, measure) == FAILS, "people"].sum())
+    stranded = float(
+        problem.people @ np.maximum(planned.served_share(size) - layout.served_share(size), 0)
+    )
+    detail = f"of whom {number(stranded)} have no centre in reach" if stranded >= 0.5 else ""
+    tightest = centres.dropna(subset="growth").nsmallest(1, "growth")
+    label = "Centres that fail" if measure.target else "Centres worse than promised"
+    return (
+        replace(level, detail=f"promised: {level.format(promised)}"),
+        Figure("failing", label, int(failing.sum()), f"of {len(layout.open_sites):,}", better=-1),
+        Figure("let_down", "Let down", let_down + stranded, unit, better=-1, detail=detail),
+        *(
+            Figure("growth", "Least room to grow", round(growth, 1) + 0.0, "%", 1, 1, f"at {name}")
+            for name, growth in zip(tightest["name"], tightest["growth"], strict=True)
+        ),
+    )
+
+
+def _conditions(problem: Problem, stress: Stress) -> str:
+    sites = problem.sites
+    closed = [sites.names[sites.ids.index(site)] for site in stress.closed]
+    surge = f"{number(100 * abs(stress.surge - 1))}% {'higher' if stress.surge > 1 else 'lower'}"
+    morning = f"the first {count(stress.peak_hours, 'hour')} of each day"
+    variation = f"{100 * (stress.cv or 0):.0f}% of their mean"
+    switches = {
+        f"demand {surge}": stress.surge != 1,
+        f"{morning} {stress.peak:g} times as busy as the average": stress.peak > 1,
+        f"visit lengths that vary by {variation}": stress.cv is not None,
+        f"{some(closed)} closed": bool(closed),
+        "everyone going to the nearest centre": stress.nearest,
+        "each day starting with nobody waiting": stress.fresh_days,
+    }
+    chosen = some([words for words, on in switches.items() if on], len(switches))
+    return f"Simulated with {chosen}." if chosen else "Simulated under the plan's own assumptions."
+
+
+def _summary(findings: Findings, centres: pd.DataFrame, figures: tuple[Figure, ...]) -> str:
+    level, _, let_down = figures[:3]
+    failing = centres.loc[centres["verdict"].isin([FAILS, OVERLOADED, WORSE]), "name"].tolist()
+    judged, at_limit = (centres["verdict"] != CLOSED).sum(), (centres["verdict"] == AT_LIMIT).sum()
+    aim = "the standard" if findings.measure.target else "what was promised"
+    text = f"No centre falls short of {aim}"
+    if failing:
+        verb = "falls" if len(failing) == 1 else "fall"
+        text = f"{len(failing):,} of {count(judged, 'centre')} {verb} short of {aim}"
+        text += f" ({some(failing, 3)})"
+    if at_limit:
+        text += f"; {at_limit:,} {'is' if at_limit == 1 else 'are'} right at the limit"
+    text += f". {level.label}: {level.text} ({level.detail})."
+    return text + (f" That lets down {let_down.text}." if let_down.value else "")
+
+
+def _notes(findings: Findings, centres: pd.DataFrame, stress: Stress) -> tuple[str, ...]:
+    fleet, target = findings.points is not None, findings.measure.target
+    notes = [
+        f"{number(findings.visits)} {'calls' if fleet else 'visits'} were simulated in {RUNS} "
+        f"independent runs, with seed {stress.seed}. Margins are 95% confidence intervals.",
+        "Room to grow is how much the planned demand can rise before the centre "
+        f"{'fails its standard' if target else 'has more work than it can do'}. It comes from the "
+        "model's formula for steady arrivals, so it takes no account of a surge or a peak.",
+    ]
+    if fleet:
+        notes.append(
+            "A station's figure is for the covered places nearest to it, and the overall figure "
+            "for all calls. Every call, covered or not, takes the nearest free vehicle, from "
+            "beyond the limit if need be. A call that finds none free goes to another service."
+        )
+    elif not stress.fresh_days:
+        notes.append("One day's line carries over into the next, as the plan's formulas assume.")
+    if (centres["verdict"] == OVERLOADED).any():
+        notes.append(
+            "An overloaded centre gets more work than it can do, so its line grows without end. "
+            "To see a single bad day, let each day start with nobody waiting."
+        )
+    rough = findings.centres.index[findings.centres["rough"]]
+    if len(rough):
+        notes.append(
+            f"The figures for {some(centres.loc[rough, 'name'].tolist())} did not reach the "
+            "precision asked for. A centre that is nearly full settles slowly, and may do worse."
+        )
+    return tuple(notes)

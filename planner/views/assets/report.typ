@@ -1,0 +1,121 @@
+// Lays out the blocks of planner/views/report/blocks.py. Every text is a string, never markup.
+#let report = json(bytes(sys.inputs.report))
+#let colour(name) = rgb(report.theme.at(name))
+#let small(body) = text(size: 8pt, fill: colour("muted"), body)
+#let picture(svg, ..size) = image(bytes(svg), format: "svg", ..size)
+
+// Lets a very long word wrap, so that it cannot run off the page or over the next column.
+#let wrapping(words, length) = words.replace(
+  regex("\\S{" + str(length) + ",}"),
+  found => found.text.clusters().chunks(8).map(part => part.join()).join("\u{200B}"),
+)
+#let shortened(words, length) = {
+  let letters = words.clusters()
+  if letters.len() > length { letters.slice(0, length).join() + "…" } else { words }
+}
+
+#set document(title: report.title)
+#set text(font: report.fonts, size: 9.5pt, fill: colour("ink"), lang: "en", region: "gb")
+#set par(leading: 0.6em, spacing: 0.9em)
+#set list(spacing: 0.7em)
+#set page(
+  paper: "a4",
+  margin: (x: 51pt, top: 46pt, bottom: 54pt),
+  footer: context small[
+    #shortened(report.title, 80) #h(1fr)
+    Page #counter(page).display() of #counter(page).final().first()
+  ],
+)
+#show heading: it => block(
+  above: 20pt, below: 9pt, width: 100%, sticky: true,
+  stroke: (bottom: 0.6pt + colour("rule")), inset: (bottom: 5pt),
+  text(size: 13pt, fill: colour("primary"), it.body),
+)
+
+#let paragraph(part) = {
+  let words = wrapping(part.text, 50)
+  if part.tone == "lead" { par(text(size: 12pt, weight: "bold", words)) }
+  else if part.tone == "small" { par(small(words)) }
+  else if part.tone == "warning" { par(text(fill: colour("red"), words)) }
+  else { block(sticky: part.text.ends-with(":"), words) }
+}
+
+#let cards(part) = block(above: 12pt, below: 12pt, grid(
+  columns: (1fr,) * part.cards.len(), inset: 8pt, column-gutter: 5pt, fill: colour("panel"),
+  ..part.cards.map(card => {
+    set par(spacing: 6pt, leading: 0.45em)
+    let size = if card.value.len() > 10 { 13pt } else { 16pt }
+    par(small(card.label))
+    par[#text(size: size, weight: "bold", fill: colour("primary"), card.value) #text(size: 8pt, card.unit)]
+    if card.detail != "" { par(small(card.detail)) }
+    if card.change != "" { par(text(size: 8pt, weight: "bold", card.change)) }
+  }),
+))
+
+// A column is at least as wide as its longest word, and text columns share what is left.
+#let grid-of(part) = layout(page => {
+  let count = part.headers.len()
+  let rows = part.rows.map(row => row.map(cell => wrapping(cell, if count > 4 { 20 } else { 40 })))
+  let widths(split) = range(count).map(k => {
+    let longest(texts) = texts.dedup().sorted(key: words => -words.len()).slice(0, calc.min(4, texts.dedup().len()))
+    let heads = part.headers.at(k).split(" ").map(word => strong(word))
+    let cells = longest(rows.map(row => if split { row.at(k).split(regex("[ \u{200B}]")) } else { row.at(k) }).flatten())
+    calc.max(..(heads + cells).map(cell => measure(text(size: 8pt, cell)).width)) + 0.5pt
+  })
+  let (least, most) = (widths(true), widths(false))
+  let inset = if count > 8 { 2.5pt } else { 4pt }
+  let room = page.width - 2 * count * inset
+  let wanted = most.sum() - least.sum()
+  let shrink = calc.min(1, room / (least.sum() + 0.35 * calc.min(wanted, 120pt)))
+  let spare = room / shrink - least.sum()
+  let columns = range(count).map(k => 2 * inset + shrink * if wanted > spare {
+    least.at(k) + (most.at(k) - least.at(k)) * (spare / wanted)
+  } else {
+    most.at(k) + (spare - wanted) / count
+  })
+  set text(size: 8pt * shrink)
+  set par(leading: 0.45em)
+  set table.cell(breakable: false)
+  table(
+    columns: columns,
+    inset: (x: inset, y: 3.6pt),
+    stroke: (_, _) => (bottom: 0.4pt + colour("rule")),
+    fill: (_, y) => if y == 0 { colour("panel") },
+    align: (x, y) => (if part.numeric.at(x) { right } else { left }) + if y == 0 { bottom } else { top },
+    table.header(..part.headers.map(strong)),
+    ..rows.zip(part.flagged).map(((row, flagged)) => row.map(
+      cell => text(fill: colour(if flagged { "red" } else { "ink" }), cell),
+    )).flatten(),
+  )
+})
+
+#let show-part(part) = {
+  if part.kind == "Heading" { heading(part.text) }
+  else if part.kind == "Paragraph" { paragraph(part) }
+  else if part.kind == "Bullets" { list(..part.items.map(item => wrapping(item, 50))) }
+  else if part.kind == "Cards" { cards(part) }
+  else if part.kind == "Table" {
+    block(above: 10pt, below: 12pt, breakable: part.rows.len() > 12, {
+      grid-of(part)
+      if part.note != "" { block(above: 5pt, small(part.note)) }
+    })
+  } else {
+    block(above: 12pt, below: 10pt, breakable: false, grid(
+      columns: (1fr,) * part.pictures.len(), column-gutter: 8pt,
+      ..part.pictures.map(svg => picture(svg, width: 100%)),
+    ))
+  }
+}
+
+#par(leading: 0.45em, text(
+  size: if report.title.clusters().len() > 70 { 15pt } else { 21pt },
+  weight: "bold", fill: colour("primary"), wrapping(report.title, 36),
+))
+#block(above: 10pt, below: 14pt, text(fill: colour("muted"), wrapping(report.byline, 50)))
+#for part in report.front { show-part(part) }
+// The map takes whatever room is left, so page one never spills over.
+#block(height: 1fr, width: 100%, layout(room => align(center, picture(
+  report.map, width: calc.min(room.width, room.height * report.shape),
+))))
+#pagebreak()
+#for part in report.body { show-part(part) }

@@ -1,0 +1,69 @@
+"""Everything that goes into a report or a file."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from planner.analysis.compare import Case, Comparison
+from planner.analysis.curve import Curve
+from planner.analysis.simulation import StressResult
+from planner.errors import InputError
+from planner.models import model_of
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.views.charts import Chart, curve_chart, extra_charts
+from planner.views.charts.findings import (
+    district_chart,
+    histogram_chart,
+    promise_chart,
+    travel_chart,
+)
+from planner.views.map.scene import Scene, plan_scene
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """A plan, what else was worked out about it, and the planner's own words."""
+
+    problem: Problem
+    plan: Plan
+    baseline: Plan | None = None
+    curve: Curve | None = None
+    comparison: Comparison | None = None
+    stress: StressResult | None = None
+    title: str = ""
+    organisation: str = ""
+    notes: str = ""
+    # What the report calls the baseline.
+    baseline_name: str = "the baseline"
+
+    def __post_init__(self) -> None:
+        if self.plan.layout is None:
+            raise InputError(f"There is no plan to export. {self.plan.reason or 'Solve first.'}")
+
+    @property
+    def heading(self) -> str:
+        return (
+            self.title.strip() or self.problem.scenario.name or model_of(self.plan.model).question
+        )
+
+    @cached_property
+    def case(self) -> Case:
+        return Case("This plan", self.problem, self.plan)
+
+    @cached_property
+    def scene(self) -> Scene:
+        return plan_scene(self.problem, self.plan, show_candidates=False)
+
+    @cached_property
+    def charts(self) -> dict[str, Chart]:
+        """Every chart that there is data for, by the stem of its file's name."""
+        charts = {"travel": travel_chart([self.case]), "districts": district_chart([self.case])}
+        if self.curve and any(self.curve.lines.values()):
+            charts["curve"] = curve_chart(self.curve)
+            charts |= {f"curve-{k}": chart for k, chart in enumerate(extra_charts(self.curve), 2)}
+        if self.comparison:
+            charts["compare-travel"] = travel_chart([self.comparison.before, self.comparison.after])
+        if self.stress:
+            charts["stress-centres"] = promise_chart(self.stress)
+            charts["stress-histogram"] = histogram_chart(self.stress)
+        return {name: chart for name, chart in charts.items() if chart}

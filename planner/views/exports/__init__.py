@@ -1,0 +1,74 @@
+"""Every file that a plan can leave as. Each is built only when its `build` is called."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Literal
+
+from planner.views.bundle import Bundle
+from planner.views.exports import documents, gis, sheets, spreadsheets
+
+__all__ = ["Bundle", "Format", "formats", "write_all"]
+
+Group = Literal["Report", "Pictures", "Tables", "GIS"]
+
+_MIME = {
+    "pdf": "application/pdf",
+    "html": "text/html",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "gpkg": "application/geopackage+sqlite3",
+    "geojson": "application/geo+json",
+}
+
+
+@dataclass(frozen=True)
+class Format:
+    file_name: str
+    label: str
+    group: Group
+    build: Callable[[Bundle], bytes]
+
+    @property
+    def mime(self) -> str:
+        return _MIME[self.file_name.rpartition(".")[2]]
+
+
+def formats(bundle: Bundle) -> list[Format]:
+    """The files that this bundle has the content for."""
+    found = [
+        Format("report.pdf", "Report", "Report", documents.pdf),
+        Format("report.html", "Interactive report", "Report", documents.html),
+        Format("map.html", "Interactive map", "Report", documents.interactive_map),
+        Format("plan.xlsx", "Workbook", "Tables", spreadsheets.workbook),
+        Format("plan.gpkg", "All layers", "GIS", gis.geopackage),
+    ]
+    for kind in ("png", "svg"):
+        found.append(Format(f"map.{kind}", "Map", "Pictures", partial(documents.still_map, kind)))
+        found += [
+            Format(f"{name}.{kind}", chart.title, "Pictures", partial(documents.chart, name, kind))
+            for name, chart in bundle.charts.items()
+        ]
+    found += [
+        Format(f"{name}.csv", name.capitalize(), "Tables", partial(spreadsheets.csv, name))
+        for name in sheets.names(bundle)
+    ]
+    # GeoJSON is longitude and latitude by definition, so planar data cannot go into it.
+    found += [
+        Format(f"{name}.geojson", name.capitalize(), "GIS", partial(gis.geojson, name))
+        for name in gis.LAYERS
+        if bundle.problem.region.geographic
+    ]
+    return found
+
+
+def write_all(bundle: Bundle, folder: Path) -> list[Path]:
+    """Write every format into a folder, which is made if need be."""
+    folder.mkdir(parents=True, exist_ok=True)
+    files = {folder / each.file_name: each for each in formats(bundle)}
+    for path, each in files.items():
+        path.write_bytes(each.build(bundle))
+    return list(files)

@@ -1,0 +1,115 @@
+"""GeoPackage and GeoJSON layers. They carry the input's ids, so that they join back to it."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats
+from planner.plan import Column
+from planner.travel.straight import KM_PER_UNIT
+from planner.views.bundle import Bundle
+from planner.views.exports.sheets import allocation
+
+# Each layer's kind of geometry.
+LAYERS = {
+    "centres": "Point",
+    "demand": "Point",
+    "allocation": "MultiLineString",
+    "catchments": "MultiPolygon",
+}
+
+
+def geopackage(bundle: Bundle) -> bytes:
+    return _written(bundle, "plan.gpkg", list(LAYERS), {})
+
+
+def geojson(name: str, bundle: Bundle) -> bytes:
+    return _written(bundle, f"{name}.geojson", [name], {"RFC7946": "YES"})
+
+
+def _written(bundle: Bundle, file_name: str, names: list[str], options: dict[str, str]) -> bytes:
+    import geopandas
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / file_name
+        for name in names:
+            table, shapes = _layer(name, bundle)
+            layer = geopandas.GeoDataFrame(table, geometry=list(shapes), crs=_crs(bundle))
+            layer.to_file(
+                path, layer=name, index=False, geometry_type=LAYERS[name], layer_options=options,
+                promote_to_multi=LAYERS[name].startswith("Multi"),
+            )  # fmt: skip
+        return path.read_bytes()
+
+
+def _crs(bundle: Bundle) -> str:
+    """Planar data gets a local grid that is tied to no place on Earth."""
+    if bundle.problem.region.geographic:
+        return "EPSG:4326"
+    unit = bundle.scene.length_unit
+    length = f'UNIT["{unit}",{1000 * KM_PER_UNIT.get(unit, 0.001):.10g}]'
+    return f'LOCAL_CS["Planar x and y",{length},AXIS["x",EAST],AXIS["y",NORTH]]'
+
+
+def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
+    import shapely
+
+    details, layout, frame = bundle.case.details, bundle.case.layout, bundle.scene.scale.frame
+    points, sites, rows = (
+        bundle.problem.points,
+        bundle.problem.sites,
+        details.centres.index.to_numpy(),
+    )
+    if name == "centres":
+        return _fields(details.centres, details.columns), shapely.points(
+            sites.x[rows], sites.y[rows]
+        )
+    if name == "demand":
+        return _fields(details.points, details.columns), shapely.points(points.x, points.y)
+    at_points, at_sites = (np.column_stack([frame.unwrap(p.x), p.y]) for p in (points, sites))
+    if name == "allocation":
+        table, columns = allocation(bundle)
+        table = table[table.index.get_level_values(1) >= 0]
+        ends = [at[table.index.get_level_values(k)] for k, at in enumerate((at_points, at_sites))]
+        shapes = shapely.linestrings(np.stack(ends[::-1] if bundle.scene.team_travels else ends, 1))
+    else:
+        table, columns = details.centres, details.columns
+        members: list[Floats] = [
+            np.vstack([at_sites[j], at_points[layout.point[layout.site == j]]]) for j in rows
+        ]
+        hulls = shapely.convex_hull([shapely.multipoints(places) for places in members])
+        # The margin gives an area even to a centre that serves one or two places.
+        shapes = shapely.buffer(hulls, frame.span / 400, quad_segs=3)
+    return _fields(table, columns), _cut_at_antimeridian(shapes) if frame.geographic else shapes
+
+
+def _cut_at_antimeridian(shapes: Any) -> Any:
+    import shapely
+    from shapely.affinity import translate
+
+    for k, (west, _, east, _) in enumerate(shapely.bounds(shapes).reshape(-1, 4)):
+        if west >= -180 and east <= 180:
+            continue
+        shape, world = shapes[k], shapely.box(-180, -90, 180, 90)
+        turns = [translate(shape, turn) for turn in (-360, 0, 360)]
+        # A place that is its own centre has a line of no length, which cutting would lose.
+        cut = [turn if world.covers(turn.envelope) else turn & world for turn in turns]
+        parts = [
+            p for p in shapely.get_parts(cut) if p.geom_type == shape.geom_type and not p.is_empty
+        ]
+        shapes[k] = (shapely.multipolygons if shape.area else shapely.multilinestrings)(parts)
+    return shapes
+
+
+def _fields(table: pd.DataFrame, columns: dict[str, Column]) -> pd.DataFrame:
+    """Names that any GIS takes, with their units: `mean_travel_km`."""
+
+    def name(key: str) -> str:
+        header = columns[key].header.lower().replace("%", "percent")
+        return "centre_id" if key == "site" else re.sub(r"[^a-z0-9]+", "_", header).strip("_")
+
+    return table.replace([np.inf, -np.inf], np.nan).rename(columns=name).reset_index(drop=True)

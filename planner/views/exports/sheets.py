@@ -1,0 +1,138 @@
+"""The tables that go into the workbook and the CSV files. Their figures are not rounded."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from planner.analysis.compare import districts_of, proof_of
+from planner.models import model_of
+from planner.models.tables import trips
+from planner.plan import SHARE_TOLERANCE, Column
+from planner.views.bundle import Bundle
+from planner.views.report.basis import excluded_table, program
+from planner.views.tables import settings_rows, unserved_rows
+
+Sheet = tuple[pd.DataFrame, dict[str, Column]]
+
+
+def names(bundle: Bundle) -> list[str]:
+    """The sheets that this bundle has the content for."""
+    optional = {
+        "districts": bundle.problem.points.districts,
+        "curve": bundle.curve,
+        "comparison": bundle.comparison,
+        "stress": bundle.stress,
+        "excluded": bundle.problem.region.excluded,
+    }
+    return [name for name in _SHEETS if optional.get(name, True)]
+
+
+def sheet(name: str, bundle: Bundle) -> Sheet:
+    table: Sheet | None = _SHEETS[name](bundle)
+    assert table is not None
+    return table
+
+
+def allocation(bundle: Bundle) -> Sheet:
+    """A row for each share of each point, indexed by (point, site). Site -1 is no centre."""
+    problem, layout = bundle.problem, bundle.case.layout
+    points, sites = problem.points, problem.sites
+    left = 1 - layout.served_share(len(points))
+    alone = np.flatnonzero(left > SHARE_TOLERANCE)
+    point = np.concatenate([layout.point, alone])
+    site = np.concatenate([layout.site, np.full(len(alone), -1)])
+    share = np.concatenate([layout.share, left[alone]])
+    table = pd.DataFrame(
+        {
+            "id": np.array(points.ids, dtype=object)[point],
+            "name": np.array(points.names, dtype=object)[point],
+            "site": np.array([*sites.ids, ""], dtype=object)[site],
+            "centre": np.array([*sites.names, ""], dtype=object)[site],
+            "share": 100 * share,
+            "people": problem.people[point] * share,
+            "travel": np.concatenate([trips(problem, layout), np.full(len(alone), np.nan)]),
+        },
+        index=pd.MultiIndex.from_arrays([point, site]),
+    )
+    columns = bundle.case.details.columns | {"share": Column("Share of the place (%)", 1)}
+    return table.iloc[np.argsort(point, kind="stable")], columns
+
+
+def _summary(bundle: Bundle) -> Sheet:
+    plan, model, details = bundle.plan, model_of(bundle.plan.model), bundle.case.details
+    baseline = bundle.baseline.details if bundle.baseline else None
+    before = {(f.key, f.unit): f.value for f in baseline.figures} if baseline else {}
+    words = [
+        ("Title", bundle.heading),
+        ("Organisation", bundle.organisation),
+        ("Question", model.question),
+        ("Plan", details.summary),
+        ("Proof", proof_of(plan)),
+        *(("Broken rule", text) for text in plan.violations),
+        ("Notes", bundle.notes),
+        *(("Note", text) for text in plan.notes),
+        ("Data", bundle.problem.scenario.credits),
+        ("Made with", program()),
+    ]
+    objective = model.objective_label(bundle.problem)
+    rows = [
+        *((f.label, f.value, before.get((f.key, f.unit)), f.unit) for f in details.figures),
+        (f"Objective: {objective}", plan.objective, None, ""),
+        (f"Bound: {objective}", plan.bound, None, ""),
+        *((item, None, None, text) for item, text in words if text),
+    ]
+    columns = {
+        "item": Column("Item"),
+        "value": Column("Value", 1),
+        "baseline": Column("Baseline", 1),
+        "text": Column("Unit or text"),
+    }
+    table = pd.DataFrame(rows, columns=list(columns)).astype({"value": float, "baseline": float})
+    return table if baseline else table.drop(columns="baseline"), columns
+
+
+def _curve(bundle: Bundle) -> Sheet | None:
+    if (curve := bundle.curve) is None:
+        return None
+    columns = {
+        "line": Column("Line"),
+        "x": Column(curve.x_label, 0 if all(float(p.x).is_integer() for p in curve.points) else 2),
+        "y": Column(curve.y_label, 1),
+        "gain": Column("Change for each one more", 1),
+        "status": Column("Status"),
+        "gap": Column("Gap to the best possible (%)", 2),
+    } | {f"figure {key}": Column(label, 1) for key, label in curve.extra_figures.items()}
+    rows = [
+        (
+            p.line,
+            p.x,
+            p.y,
+            p.gain,
+            p.status,
+            p.gap and 100 * p.gap,
+            *map(p.figures.get, curve.extra_figures),
+        )
+        for p in curve.points
+    ]
+    return pd.DataFrame(rows, columns=list(columns)), columns
+
+
+def _settings(bundle: Bundle) -> Sheet:
+    columns = {"setting": Column("Setting"), "value": Column("Value")}
+    return pd.DataFrame(settings_rows(bundle.problem.scenario), columns=list(columns)), columns
+
+
+_SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
+    "summary": _summary,
+    "centres": lambda b: (b.case.details.centres, b.case.details.columns),
+    "points": lambda b: (b.case.details.points, b.case.details.columns),
+    "allocation": allocation,
+    "unserved": lambda b: (unserved_rows(b.case.details), b.case.details.columns),
+    "districts": lambda b: districts_of(b.case),
+    "curve": _curve,
+    "comparison": lambda b: (b.comparison.centres, b.comparison.columns) if b.comparison else None,
+    "stress": lambda b: (b.stress.centres, b.stress.columns) if b.stress else None,
+    "excluded": excluded_table,
+    "settings": _settings,
+}

@@ -1,0 +1,63 @@
+"""The report's sections on the trade-off curve, the comparison and the stress test."""
+
+from collections.abc import Iterator
+
+from planner.analysis.compare.pair import UNCHANGED
+from planner.views.bundle import Bundle
+from planner.views.map.scene import shared_scale
+from planner.views.report.blocks import Block, Bullets, Heading, Maps, Paragraph, Table
+from planner.views.tables import comparison_rows
+
+
+def trade_offs(bundle: Bundle) -> Iterator[Block]:
+    charts = [chart for name, chart in bundle.charts.items() if name.startswith("curve")]
+    if not charts or bundle.curve is None:
+        return
+    yield Heading("Trade-offs")
+    points = bundle.curve.points
+    solved = sum(point.y is not None for point in points)
+    proved = sum(point.status == "optimal" for point in points)
+    text = (
+        f"Each point is a plan of its own; {proved} of the {solved} are proved the best possible."
+    )
+    if solved < len(points):
+        text += f" Another {len(points) - solved} had no plan or were not solved."
+    yield Paragraph(text)
+    yield from charts
+
+
+def comparison(bundle: Bundle) -> Iterator[Block]:
+    found = bundle.comparison
+    if found is None:
+        return
+    cases = {"A": found.before, "B": found.after}
+    labels = [f"{letter}: {case.name}" for letter, case in cases.items()]
+    pairs = [(case.problem, case.plan) for case in cases.values()]
+    yield Heading("Comparison")
+    yield Paragraph(" ".join((found.summary, *found.notes)))
+    yield Maps(
+        tuple((label, *pair) for label, pair in zip(labels, pairs, strict=True)),
+        shared_scale(*pairs) if found.same_area else None,
+    )
+    yield Table.of_text(("Figure", *labels, "Change"), comparison_rows(found), numbers=True)
+    changed = found.centres[found.centres["change"] != UNCHANGED].drop(columns="id")
+    if len(changed):
+        yield Table.of(changed, found.columns, 30)
+    if chart := bundle.charts.get("compare-travel"):
+        yield chart
+    if found.districts is not None and len(found.districts) > 1:
+        yield Table.of(found.districts, found.columns, 15)
+
+
+def stress_test(bundle: Bundle) -> Iterator[Block]:
+    result = bundle.stress
+    if result is None:
+        return
+    yield Heading("Stress test")
+    yield Paragraph(f"{result.conditions} {result.summary}")
+    yield bundle.charts["stress-centres"]
+    yield Table.of(
+        result.centres.drop(columns="id"), result.columns, 40, "The workbook has them all."
+    )
+    yield bundle.charts["stress-histogram"]
+    yield Bullets(result.notes)

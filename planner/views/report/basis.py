@@ -1,0 +1,135 @@
+"""The report's sections on what the plan rests on, and how to make it again."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+
+import pandas as pd
+
+from planner.analysis.compare import proof_of
+from planner.models import model_of
+from planner.plan import Column, Plan
+from planner.queues.standards import sentence
+from planner.scenario.files import data_files
+from planner.views.bundle import Bundle
+from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Table
+from planner.views.tables import settings_rows
+from planner.wording import count, number
+
+_TRAVEL = {
+    "straight-line": "in straight lines",
+    "matrix": "from a table of trips",
+    "roads": "along the roads",
+}
+
+
+def proof_sentence(plan: Plan) -> str:
+    if plan.status == "scored":
+        return "The plan was scored as it stands; no better one was looked for."
+    if plan.status == "optimal":
+        return "It is proved to be the best possible under the assumptions."
+    if plan.gap is None:
+        return "How near it is to the best possible is not known."
+    return f"It is proved to be {proof_of(plan).lower()}."
+
+
+def assumptions(bundle: Bundle) -> Iterator[Block]:
+    problem, model = bundle.problem, model_of(bundle.plan.model)
+    scenario = problem.scenario
+    travel, service, per = scenario.travel, scenario.service, scenario.demand.per
+    demand = f"The data has {count(len(problem.points), 'demand point')}"
+    demand += f" and {count(len(problem.sites), 'possible site')}"
+    if problem.visits.any():
+        demand += f", with {number(problem.visits.sum())} visits per {per} in all"
+    limit = (
+        "no limit" if travel.limit is None else f"a limit of {number(travel.limit)} {travel.unit}"
+    )
+    facts = [f"{demand}.", f"Travel is measured {_TRAVEL[travel.by]}, with {limit}."]
+    if service.minutes:
+        facts.append(f"Serving one visit takes {count(service.minutes, 'minute')} on average.")
+    if per != "hour":
+        days = f", {count(service.days_per_year, 'day')} a year" if per == "year" else ""
+        facts.append(f"The service is open {count(service.hours_per_day, 'hour')} a day{days}.")
+    if scenario.standard.kind != "none":
+        facts.append(f"The standard is that {sentence(scenario.standard)}.")
+    yield Heading("Assumptions")
+    yield from (
+        Paragraph(" ".join(part.split())) for part in scenario.notes.split("\n\n") if part.strip()
+    )
+    yield Bullets((*facts, *model.assumptions, *bundle.plan.notes))
+
+
+def excluded_rows(bundle: Bundle) -> Iterator[Block]:
+    excluded = bundle.problem.region.excluded
+    yield Heading("Input rows that were excluded")
+    if not excluded:
+        yield Paragraph("None.")
+        return
+    yield Paragraph(
+        f"No figure in this report counts {'this row' if len(excluded) == 1 else 'these rows'}."
+    )
+    yield Table.of(*excluded_table(bundle), 30, "The workbook has them all.")
+
+
+def excluded_table(bundle: Bundle) -> tuple[pd.DataFrame, dict[str, Column]]:
+    table = pd.DataFrame([asdict(row) for row in bundle.problem.region.excluded])
+    columns = {
+        "file": Column("File"),
+        "row": Column("Row", 0),
+        "name": Column("Name"),
+        "people": Column(bundle.problem.people_unit.capitalize(), 0),
+        "reason": Column("Reason"),
+    }
+    return table.astype({"people": float}), columns
+
+
+def proof(bundle: Bundle) -> Iterator[Block]:
+    plan, model = bundle.plan, model_of(bundle.plan.model)
+    text = f"{model.objective_label(bundle.problem)}: {number(plan.objective or 0)}."
+    if plan.status == "feasible" and plan.bound is not None:
+        side = "more" if model.maximise else "less"
+        text += f" No plan that keeps the same rules can reach {side} than {number(plan.bound)}."
+    yield Heading("How good the plan is")
+    yield Paragraph(f"{text} {proof_sentence(plan)}")
+    if plan.violations:
+        yield Paragraph("The plan breaks these rules:", "warning")
+        yield Bullets(plan.violations)
+
+
+def credits(bundle: Bundle) -> Iterator[Block]:
+    given = " ".join(bundle.problem.scenario.credits.split())
+    yield Heading("Credits")
+    yield Paragraph(f"Data: {given or 'the files listed below; the scenario names no source.'}")
+    yield Paragraph(f"Model: {model_of(bundle.plan.model).source}")
+
+
+def reproduction(bundle: Bundle) -> Iterator[Block]:
+    scenario = bundle.problem.scenario
+    solve = scenario.solve
+    yield Heading("To make this plan again")
+    yield Paragraph(
+        f"Open the project file in {program()}, or give these settings and files to "
+        f"“queuemap solve”. The method was “{solve.method}” with seed {solve.seed} and a limit of "
+        f"{count(solve.seconds, 'second')}. A search that the clock cuts short may end on another "
+        "plan on another computer; the project file also holds the plan itself."
+    )
+    yield Table.of_text(("Setting", "Value"), list(settings_rows(scenario)))
+    files = dict.fromkeys(data_files(scenario).values())
+    yield Table.of_text(("File", "SHA-256, first 16 digits"), [(f.name, _digest(f)) for f in files])
+
+
+def program() -> str:
+    try:
+        return f"QueueMap {metadata.version('queuemap')}"
+    except metadata.PackageNotFoundError:
+        return "QueueMap"
+
+
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+    except OSError:
+        return "the file is no longer there"

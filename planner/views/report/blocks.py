@@ -1,0 +1,101 @@
+"""The parts that a report is made of. All their text is plain text, never markup."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from planner.analysis.simulation.stress import FAILS, WORSE
+from planner.models.tables import MISSES, OVERLOADED
+from planner.plan import Column, Plan
+from planner.problem import Problem
+from planner.views.charts import Chart
+from planner.views.map.scene import Scale
+from planner.views.tables import cell_text
+
+FAILING = (MISSES, OVERLOADED, FAILS, WORSE)
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "lead", "small", "warning"] = "plain"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    unit: str
+    detail: str = ""
+    change: str = ""
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: tuple[Card, ...]
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    numeric: tuple[bool, ...]
+    # For each row, whether it is about a centre that fails.
+    flagged: tuple[bool, ...]
+    note: str = ""
+
+    @classmethod
+    def of(
+        cls, table: pd.DataFrame, columns: Mapping[str, Column], most: int = 40, rest: str = ""
+    ) -> "Table":
+        """The first `most` rows. `rest` says where the others are."""
+        shown = table.head(most)
+        used = [columns[key] for key in table.columns]
+        judged = shown[[key for key in ("state", "state_b", "verdict") if key in shown]]
+        return cls(
+            tuple(column.header for column in used),
+            tuple(tuple(map(cell_text, row, used)) for row in shown.itertuples(index=False)),
+            tuple(column.decimals is not None for column in used),
+            tuple(judged.isin(FAILING).any(axis=1).tolist()),
+            f"The first {most} of {len(table):,} rows. {rest}".strip() if len(table) > most else "",
+        )
+
+    @classmethod
+    def of_text(
+        cls, headers: tuple[str, ...], rows: list[tuple[str, ...]], numbers: bool = False
+    ) -> "Table":
+        numeric = (False, *[numbers] * (len(headers) - 1))
+        return cls(headers, tuple(rows), numeric, (False,) * len(rows))
+
+
+@dataclass(frozen=True, eq=False)
+class Maps:
+    """The plan's map, or several with captions side by side on one scale."""
+
+    plans: tuple[tuple[str, Problem, Plan], ...]
+    scale: Scale | None = None
+
+
+Block = Heading | Paragraph | Bullets | Cards | Table | Maps | Chart
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    title: str
+    byline: str
+    # Page one, which stands alone: these blocks and then the map.
+    front: tuple[Block, ...]
+    map: Maps
+    body: tuple[Block, ...]

@@ -1,0 +1,157 @@
+"""What the report says, section by section."""
+
+import datetime
+from collections.abc import Iterator
+
+import pandas as pd
+
+from planner.analysis.compare import districts_of
+from planner.models import model_of
+from planner.plan import Column, Figure
+from planner.views.bundle import Bundle
+from planner.views.report import analyses, basis
+from planner.views.report.blocks import (
+    Block,
+    Card,
+    Cards,
+    Heading,
+    Maps,
+    Paragraph,
+    Report,
+    Table,
+)
+from planner.views.tables import change_text, unserved_rows
+from planner.wording import count, number, some
+
+IN_WORKBOOK = "The workbook has them all."
+# Longer notes would crowd the map off page one.
+_FRONT_NOTES = 400
+
+
+def describe_report(bundle: Bundle) -> Report:
+    today = datetime.date.today()
+    question = model_of(bundle.plan.model).question
+    byline = (bundle.organisation.strip(), question, f"{today.day} {today:%B %Y}")
+    notes: list[Block] = [Paragraph(line) for line in bundle.notes.splitlines() if line.strip()]
+    brief = len(bundle.notes) <= _FRONT_NOTES and len(notes) <= 3
+    if not brief:
+        notes.insert(0, Heading("Notes"))
+    return Report(
+        bundle.heading,
+        "  ·  ".join(part for part in byline if part and part != bundle.heading),
+        (*_recommendation(bundle), *(notes if brief else ())),
+        Maps((("", bundle.problem, bundle.plan),)),
+        (
+            *(() if brief else notes),
+            *_centres(bundle),
+            *_left_out(bundle),
+            *_districts(bundle),
+            *analyses.trade_offs(bundle),
+            *analyses.comparison(bundle),
+            *analyses.stress_test(bundle),
+            *basis.assumptions(bundle),
+            *basis.excluded_rows(bundle),
+            *basis.proof(bundle),
+            *basis.credits(bundle),
+            *basis.reproduction(bundle),
+        ),
+    )
+
+
+def _recommendation(bundle: Bundle) -> Iterator[Block]:
+    case, plan = bundle.case, bundle.plan
+    yield Paragraph(case.details.summary, "lead")
+    yield Paragraph(
+        " ".join(filter(None, (_action(bundle), _shortfall(bundle), basis.proof_sentence(plan))))
+    )
+    faults = plan.violations
+    if not faults and len(case.failing):
+        faults = (f"{some(case.failing['name'].tolist())} would fail in practice.",)
+    if faults:
+        yield Paragraph(f"Take care: {' '.join(faults[:3])}", "warning")
+    earlier = bundle.baseline.details.figures if bundle.baseline and bundle.baseline.details else ()
+    before = {(figure.key, figure.unit): figure for figure in earlier}
+    yield Cards(
+        tuple(
+            _card(figure, before.get((figure.key, figure.unit)), bundle.baseline_name)
+            for figure in case.details.figures[:4]
+        )
+    )
+
+
+def _card(figure: Figure, before: Figure | None, baseline_name: str) -> Card:
+    value, _, unit = figure.text.partition(" ")
+    change = f"{change_text(before, figure)} against {baseline_name}" if before else ""
+    return Card(figure.label, value, unit, figure.detail, change)
+
+
+def _action(bundle: Bundle) -> str:
+    centres = bundle.case.details.centres.sort_values("people", ascending=False, kind="stable")
+    if bundle.plan.status == "scored" or centres.empty:
+        return ""
+    sites = bundle.problem.sites
+    there = sites.existing[centres.index.to_numpy()]
+    new = centres.loc[~there, "name"].tolist()
+    shut = int(sites.existing.sum() - there.sum())
+    steps = [f"keep {count(int(there.sum()), 'existing site')}"] if there.any() else []
+    steps += [f"close {count(shut, 'existing site')}"] if shut else []
+    steps += [f"open at {some(new, 4)}"] if new else []
+    return f"The recommendation is to {', and '.join(steps)}."
+
+
+def _shortfall(bundle: Bundle) -> str:
+    reasons = _reasons(bundle)
+    total = reasons["people_unserved"].sum()
+    if not total:
+        return "Nobody is left out."
+    why = str(reasons["why"].iloc[0]).lower()
+    how = "the" if len(reasons) == 1 else "the main"
+    return f"It leaves out {number(total)} {bundle.problem.people_unit}; {how} reason is “{why}”."
+
+
+def _reasons(bundle: Bundle) -> pd.DataFrame:
+    left_out = unserved_rows(bundle.case.details).groupby("why")["people_unserved"]
+    table = left_out.agg(places="size", people_unserved="sum").reset_index()
+    return table.sort_values("people_unserved", ascending=False, kind="stable")
+
+
+def _without_twin_ids(table: pd.DataFrame) -> pd.DataFrame:
+    """Ids say nothing more where the names are the ids."""
+    return table.drop(columns="id") if table["id"].equals(table["name"]) else table
+
+
+def _centres(bundle: Bundle) -> Iterator[Block]:
+    details = bundle.case.details
+    yield Heading("Bases" if bundle.problem.scenario.model.team_travels else "Centres")
+    if details.centres.empty:
+        yield Paragraph("The plan opens none.")
+        return
+    centres = _without_twin_ids(details.centres).sort_values(
+        "people", ascending=False, kind="stable"
+    )
+    centres = centres[[*(key for key in centres.columns if key != "state"), "state"]]
+    if len(details.figures) > 4:
+        yield Paragraph(" ".join(f"{f.label}: {f.text}." for f in details.figures[4:]))
+    yield Table.of(centres, details.columns, 200, IN_WORKBOOK)
+    if chart := bundle.charts.get("travel"):
+        yield chart
+
+
+def _left_out(bundle: Bundle) -> Iterator[Block]:
+    details = bundle.case.details
+    rows = unserved_rows(details)
+    yield Heading("Who is left out, and why")
+    if rows.empty:
+        yield Paragraph("Every place is served in full.")
+        return
+    yield Table.of(_reasons(bundle), details.columns | {"places": Column("Places", 0)})
+    yield Paragraph("The places with the most left out:")
+    yield Table.of(_without_twin_ids(rows), details.columns, 15, IN_WORKBOOK)
+
+
+def _districts(bundle: Bundle) -> Iterator[Block]:
+    found = districts_of(bundle.case)
+    if found and len(found[0]) > 1:
+        yield Heading("Districts")
+        yield bundle.charts["districts"]
+        yield Table.of(*found, 40, IN_WORKBOOK)

@@ -1,0 +1,56 @@
+"""The report typeset by typst. Text goes in as data, so it is never read as markup."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import typst
+
+from planner.views import theme
+from planner.views.canvas import Picture, picture
+from planner.views.charts import Chart
+from planner.views.charts.static import draw_chart
+from planner.views.map.scene import plan_scene
+from planner.views.map.static import draw_map
+from planner.views.report.blocks import Block, Maps, Report
+
+_SVG: Picture = "svg"
+# In points, on A4 with the template's margins.
+_WIDTH = 493.0
+_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 470.0), (_WIDTH / 2 - 4, 290.0), (_WIDTH, 200.0)
+
+
+def report_pdf(report: Report) -> bytes:
+    data = {
+        "title": report.title,
+        "byline": report.byline,
+        "fonts": theme.FONTS,
+        "theme": theme.NAMED_COLOURS,
+        "front": [_data(block) for block in report.front],
+        "map": _maps(report.map, _FRONT_MAP)[0],
+        "shape": _FRONT_MAP[0] / _FRONT_MAP[1],
+        "body": [_data(block) for block in report.body],
+    }
+    pdf: bytes = typst.compile(
+        theme.ASSETS / "report.typ",
+        font_paths=[theme.FONT_FOLDER],
+        sys_inputs={"report": json.dumps(data)},
+    )
+    return pdf
+
+
+def _data(block: Block) -> dict[str, Any]:
+    if isinstance(block, Maps):
+        return {"kind": "Pictures", "pictures": _maps(block, _SMALL_MAP)}
+    if isinstance(block, Chart):
+        return {"kind": "Pictures", "pictures": [picture(draw_chart(block, _CHART), _SVG).decode()]}
+    return {"kind": type(block).__name__, **asdict(block)}
+
+
+def _maps(maps: Maps, size: tuple[float, float]) -> list[str]:
+    return [
+        picture(
+            draw_map(plan_scene(problem, plan, maps.scale, False), caption, size), _SVG
+        ).decode()
+        for caption, problem, plan in maps.plans
+    ]

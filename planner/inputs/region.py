@@ -1,47 +1,138 @@
-"""A scenario's demand points and sites."""
+"""A scenario's demand points and sites, checked and ready for a model."""
+
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from planner.errors import InputError
+from planner.inputs import sites as site_lists
+from planner.inputs.accepted import Accepted, accept
+from planner.inputs.columns import heading_list
+from planner.inputs.memo import Memo, settings_key
+from planner.inputs.outliers import sites_far_from_demand
+from planner.inputs.places import Reading, boundary_of, read_places
 from planner.region import CandidateSites, DemandPoints, Region
 from planner.scenario import Scenario
+from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
+from planner.wording import count, some
+
+NO_DISTRICT = "No district"
+
+_regions: Memo[Region] = Memo(4)
 
 
 def read_region(scenario: Scenario) -> Region:
-    def read(file):
-        table = pd.read_csv(
-            file, dtype={"id": str, "name": str, "district": str}, keep_default_na=False
-        )
-        table = table.rename(columns={"lon": "x", "lat": "y"})
-        return table, (
-            tuple(table["id"]),
-            tuple(table.get("name", table["id"])),
-            table["x"].to_numpy(float),
-            table["y"].to_numpy(float),
-        )
+    return region_of(scenario.demand, scenario.sites)
 
-    def numbers(table, name, kind=float):
-        return pd.to_numeric(table[name]).fillna(0).to_numpy(kind) if name in table else None
 
-    demand, places = read(scenario.demand.file)
+def region_of(demand: Demand, sites: Sites) -> Region:
+    """The files are read once; what-ifs on the sites are laid over the result."""
+    key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
+    region = _regions.get(key, lambda: _read(demand, sites))
+    candidates = region.sites
+    if sites.added:
+        candidates = site_lists.with_added(candidates, sites.added, region.geographic)
+    if sites.changes:
+        candidates = site_lists.with_changes(candidates, sites.changes)
+    if not len(candidates):
+        raise InputError(
+            "There are no sites. Give a sites file, add sites, or generate candidates."
+        )
+    return region if candidates is region.sites else replace(region, sites=candidates)
+
+
+def read_demand(demand: Demand, sites: Sites) -> Reading:
+    """The demand file. Its site columns count when its points are the only sites."""
+    are_sites = sites.file is None and sites.generated in ("demand", "largest")
+    return read_places(demand, PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ()))
+
+
+def read_sites(demand: Demand, sites: Sites) -> Reading:
+    return read_places(sites, PLACE_ROLES + SITE_ROLES, demand.crs)
+
+
+def _read(demand: Demand, sites: Sites) -> Region:
+    accepted, faults = [], []
+    for source, read in ((demand, read_demand), (sites, read_sites)):
+        try:
+            if source.file is not None:
+                accepted.append(accept(read(demand, sites), source))
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    geographic = accepted[0].reading.geographic
+    points, notes = _points(accepted[0])
+    candidates = _generated(sites, accepted[0], points)
+    for listed in accepted[1:]:
+        if listed.reading.geographic != geographic:
+            raise InputError(
+                "One of the demand and the sites is planar and the other is on the Earth. "
+                "Give both the same kind of coordinate system (crs)."
+            )
+        own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
+        notes += sites_far_from_demand(points, own, geographic)
+        candidates = site_lists.beside(own, candidates)
+    return Region(
+        points,
+        candidates,
+        geographic,
+        outlines_for(demand, geographic),
+        tuple(row for file in accepted for row in file.excluded),
+        (*(note for file in accepted for note in file.notes), *notes),
+    )
+
+
+def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:
+    reading, positions = accepted.reading, accepted.positions
+    file = reading.table.file
+    population, visits = (
+        reading.figures[role][positions] if role in reading.figures else None
+        for role in ("population", "visits")
+    )
+    role, amounts = ("population", population) if population is not None else ("visits", visits)
+    if amounts is None:
+        raise InputError(
+            f"{file} has no population or visits column among {heading_list(reading.table)}. "
+            "Add one, or say which it is (demand.columns)."
+        )
+    for name, column in (("population", population), ("visits", visits)):
+        if column is not None and not column.any():
+            raise InputError(
+                f"Every {name} figure in {file} is zero, so there is nobody to serve. "
+                "Check that the right column was chosen."
+            )
+    districts = None
+    if given := reading.texts.get("district"):
+        districts = tuple([given[i] or NO_DISTRICT for i in positions.tolist()])
     points = DemandPoints(
-        *places,
-        numbers(demand, "population"),
-        numbers(demand, "visits"),
-        tuple(demand["district"]) if "district" in demand else None,
+        *site_lists.places_from(reading, positions), population, visits, districts
     )
-    table, places = read(scenario.sites.file or scenario.demand.file)
-    status = table["status"].to_numpy() if "status" in table else np.full(len(table), "")
-    servers, most, minutes = (
-        numbers(table, name, kind) if name in table else np.zeros(len(table), kind)
-        for name, kind in (
-            ("servers", np.int64),
-            ("max_servers", np.int64),
-            ("service_minutes", float),
-        )
-    )
-    keep = status == "keep"
-    sites = CandidateSites(
-        *places, keep, status == "closed", servers, most, minutes, ("",) * len(table), keep, servers
-    )
-    return Region(points, sites, scenario.demand.crs != "planar")
+    empty = [points.names[i] for i in np.flatnonzero(amounts == 0)]
+    note = f"In {file}, {role} is zero for {count(len(empty), 'point')}: {some(empty, 3)}."
+    return points, [note] if empty else []
+
+
+def _generated(sites: Sites, demand: Accepted, points: DemandPoints) -> CandidateSites:
+    reading, positions = demand.reading, demand.positions
+    if sites.spacing:
+        return site_lists.grid_sites(points, sites.spacing, reading.geographic)
+    if sites.count:
+        chosen = np.zeros(len(points), dtype=bool)
+        chosen[site_lists.largest(points, sites.count)] = True
+        # A facility that exists does not vanish for being in a small place.
+        positions = positions[chosen | site_lists.sites_from(reading, positions).keep]
+    return site_lists.sites_from(reading, positions[:0] if sites.generated == "none" else positions)
+
+
+def outlines_for(demand: Demand, geographic: bool) -> tuple[dict[str, Any], ...]:
+    """The outlines to draw: those given, or else the boundary, or else the joined areas."""
+    if not (demand.outlines or demand.boundary or demand.areas):
+        return ()
+    from planner.inputs.areas import outlines_of, read_areas
+
+    areas = None if demand.outlines else boundary_of(demand)
+    if file := areas is None and (demand.outlines or demand.areas):
+        areas = read_areas(file, not geographic, lines=True)
+    return outlines_of(areas) if areas else ()

@@ -4,25 +4,116 @@ Every setting that names a file has the type `Path`, which is how files are foun
 scenario is loaded, packed or moved.
 """
 
+import codecs
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from planner.scenario.section import Section
 
 Period = Literal["hour", "day", "year"]
 Unit = Literal["km", "m", "miles", "minutes"]
+FileUnit = Literal["km", "m", "miles", "minutes", "seconds", "hours"]
 SiteStatus = Literal["candidate", "keep", "closed"]
+Candidates = Literal["demand", "largest", "grid", "none"]
+Mode = Literal["driving", "motorbike", "walking"]
+
+PLACE_ROLES = ("id", "name", "lon", "lat", "x", "y", "location", "area")
+DEMAND_ROLES = ("population", "visits", "district")
+SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level")
+MATRIX_ROLES = ("point", "site", "from", "to", "travel", "travel_back")
+ROAD_ROLES = ("class", "speed", "oneway")
+RASTER_SUFFIXES = (".tif", ".tiff")
 
 
-class Demand(Section):
-    file: Path
+class TableOptions(Section):
+    """How a table is written, for when that cannot be told from the file."""
+
+    table: ClassVar[str] = "file"
+
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    header_row: int | None = Field(None, ge=0)
+
+    @field_validator("encoding")
+    @classmethod
+    def _check_encoding(cls, name: str | None) -> str | None:
+        try:
+            codecs.decode(b"", name or "utf-8")
+            "".encode(name or "utf-8")
+        except (LookupError, ValueError, TypeError):
+            raise ValueError(f'is {name!r}: name an encoding such as "cp1252"') from None
+        return name
+
+    def _refuse(self, keys: set[str], when: str) -> None:
+        if ignored := sorted(keys & self.changed_keys()):
+            raise ValueError(f"{self.table}.{ignored[0]} would be ignored {when}: remove it")
+
+    def _check_roles(self, key: str, given: list[str], roles: tuple[str, ...]) -> None:
+        for role in given:
+            if role not in roles:
+                nearest = get_close_matches(role, roles, n=1, cutoff=0)[0]
+                raise ValueError(
+                    f"{self.table}.{key} names {role!r}, which is not known. The nearest valid "
+                    f"key is {nearest}; all are: {', '.join(roles)}"
+                )
+
+
+class Correction(Section):
+    """A value that stands in for one cell. `column` is a role, such as `lat` or `population`."""
+
+    row: int = Field(ge=1)
+    column: str
+    value: str | float
+
+
+class PlacesSource(TableOptions):
+    """A file of places. In `columns`, "" says that the file has no column for that role."""
+
+    roles: ClassVar[tuple[str, ...]] = PLACE_ROLES + DEMAND_ROLES + SITE_ROLES
+
+    file: Path | None = None
     columns: dict[str, str] = {}
     crs: str | int | None = None
+    swap_axes: bool = False
+    areas: Path | None = None
+    areas_column: str | None = None
+    only: dict[str, tuple[str, ...]] = {}
+    corrections: tuple[Correction, ...] = ()
+    exclude_rows: tuple[int, ...] = ()
+    exclude_problems: bool = False
+
+    @model_validator(mode="after")
+    def _check_places(self) -> Self:
+        self._check_roles("columns", list(self.columns), self.roles)
+        self._check_roles("corrections", [fix.column for fix in self.corrections], self.roles)
+        if self.areas is None:
+            self._refuse({"areas_column"}, f"without {self.table}.areas")
+        return self
+
+
+class Demand(PlacesSource):
+    table = "demand"
+
+    file: Path
     visits_per_person: float | None = Field(None, gt=0)
     per: Period
     outlines: Path | None = None
+    boundary: Path | None = None
+    boundary_names: tuple[str, ...] = ()
+    cell_km: float | None = Field(None, ge=0.01, le=1000)
+
+    @model_validator(mode="after")
+    def _check_demand(self) -> Self:
+        if self.boundary is None:
+            self._refuse({"boundary_names"}, "without demand.boundary")
+        if self.file.suffix.lower() in RASTER_SUFFIXES:
+            for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
+            self._refuse(for_tables, "with a raster")
+        return self
 
 
 class SiteChange(Section):
@@ -37,21 +128,44 @@ class SiteChange(Section):
 class AddedSite(Section):
     """A site that is in no file. Its x and y are longitude and latitude unless data is planar."""
 
-    id: str
+    id: str = Field(min_length=1)
     name: str = ""
     x: float
     y: float
 
 
-class Sites(Section):
-    file: Path | None = None
-    columns: dict[str, str] = {}
-    crs: str | int | None = None
+class Sites(PlacesSource):
+    table = "sites"
+    roles = PLACE_ROLES + SITE_ROLES
+
+    # The status of the file's rows that give none: "keep" for a list of existing facilities.
+    status: SiteStatus = "candidate"
+    candidates: Candidates | None = None
+    count: int | None = Field(None, ge=1)
+    spacing: float | None = Field(None, gt=0)
     added: tuple[AddedSite, ...] = ()
     changes: tuple[SiteChange, ...] = ()
 
+    @property
+    def generated(self) -> Candidates:
+        """Which candidates are made from the demand, besides the file's sites."""
+        return self.candidates or ("none" if self.file else "demand")
 
-class Travel(Section):
+    @model_validator(mode="after")
+    def _check_sites(self) -> Self:
+        if self.file is None:
+            self._refuse({"status", *PlacesSource.model_fields}, "without sites.file")
+        for key, user in (("count", "largest"), ("spacing", "grid")):
+            if self.candidates != user:
+                self._refuse({key}, f'unless sites.candidates = "{user}"')
+            elif getattr(self, key) is None:
+                raise ValueError(f'sites.{key} is missing: candidates = "{user}" needs it')
+        return self
+
+
+class Travel(TableOptions):
+    table = "travel"
+
     by: Literal["straight-line", "matrix", "roads"] = "straight-line"
     file: Path | None = None
     columns: dict[str, str] = {}
@@ -60,3 +174,36 @@ class Travel(Section):
     speed: float | None = Field(None, gt=0)
     cv: float = Field(0, ge=0)
     confidence: float = Field(0.5, gt=0, lt=1)
+    detour: float = Field(1, ge=1, le=10)
+    file_unit: FileUnit | None = None
+    direction: Literal["point-to-site", "site-to-point"] | None = None
+    mode: Mode = "driving"
+    speeds: dict[str, Annotated[float, Field(ge=0, le=300)]] = {}
+    off_road_speed: float = Field(4, gt=0, le=300)
+
+    @model_validator(mode="after")
+    def _check_travel(self) -> Self:
+        own_keys = {
+            "straight-line": {"detour"},
+            "matrix": {"file", "columns", "file_unit", "direction", *TableOptions.model_fields},
+            "roads": {"file", "columns", "mode", "speeds", "off_road_speed"},
+        }
+        others = {key for keys in own_keys.values() for key in keys} - own_keys[self.by]
+        self._refuse(others, f'with travel.by = "{self.by}"')
+        if self.by != "straight-line" and self.file is None:
+            raise ValueError(f'travel.file is missing: travel.by = "{self.by}" needs it')
+        if self.unit != "minutes":
+            self._refuse({"off_road_speed"}, "unless travel is in minutes")
+        roles = ROAD_ROLES if self.by == "roads" else MATRIX_ROLES
+        self._check_roles("columns", list(self.columns), roles)
+        if self.converts_by_speed and self.speed is None:
+            raise ValueError(
+                f"travel.speed is missing: it turns the matrix's {self.file_unit} into {self.unit}"
+            )
+        return self
+
+    @property
+    def converts_by_speed(self) -> bool:
+        """Whether the matrix holds times and `unit` is a distance, or the other way round."""
+        holds_times = self.file_unit in ("minutes", "seconds", "hours")
+        return self.file_unit is not None and holds_times != (self.unit == "minutes")

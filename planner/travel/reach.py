@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.scenario.sources import Travel
+from planner.travel.trips import Trips
 
 LIMIT_TOLERANCE = 1e-9
 
@@ -53,7 +54,14 @@ class Reach:
         """Put pairs that are in reach into order."""
         # Rounding makes trips that differ by floating-point noise a tie, won by the earlier site.
         scale = float(travel.max(initial=0)) or 1.0
-        order = np.lexsort((site, np.round(travel / scale, 11), point))
+        key = point.astype(np.int64) * 2**37 + np.rint(travel / scale * 1e11).astype(np.int64)
+        order = np.argsort(key)
+        # One quick sort, then only the ties again: a sort on three keys is several times slower.
+        same = np.diff(key[order]) == 0
+        ties = np.flatnonzero(
+            np.append(same, False)[: len(key)] | np.append(False, same)[: len(key)]
+        )
+        order[ties] = order[ties][np.lexsort((site[order[ties]], key[order[ties]]))]
         return cls(
             point[order].astype(np.int64),
             site[order].astype(np.int64),
@@ -61,6 +69,13 @@ class Reach:
             site_count,
             nearest_travel,
             notes,
+        )
+
+    @classmethod
+    def of(cls, trips: Trips, site_count: int) -> "Reach":
+        notes = tuple(dict.fromkeys(trips.notes))
+        return cls.from_pairs(
+            trips.point, trips.site, trips.travel, site_count, trips.nearest, notes
         )
 
     def __len__(self) -> int:

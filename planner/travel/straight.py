@@ -3,44 +3,60 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.arrays import Floats
+from planner.arrays import Floats, Ints
+from planner.inputs import limits
+from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, chord_of, vectors
 from planner.region import Places
 from planner.scenario.sources import Travel
 from planner.travel.reach import Reach, longest_trip
+from planner.travel.trips import KM_PER_UNIT, Trips
 
-EARTH_RADIUS_KM = 6371.0088
-KM_PER_UNIT = {"km": 1.0, "m": 0.001, "miles": 1.609344}
+__all__ = [
+    "EARTH_RADIUS_KM",
+    "KM_PER_UNIT",
+    "lengths",
+    "straight_reach",
+    "straight_trips",
+    "travel_per_length",
+]
 
 
 def straight_reach(points: Places, sites: Places, travel: Travel, geographic: bool) -> Reach:
+    """The pairs in reach by straight lines, for any two lists of places."""
+    scale = travel_per_length(travel, geographic)
+    return Reach.of(
+        straight_trips(points, sites, geographic, scale, longest_trip(travel)), len(sites)
+    )
+
+
+def travel_per_length(travel: Travel, geographic: bool) -> float:
+    """Travel per km of great circle, or per unit of x and y on a plane."""
     if travel.unit == "minutes":
-        scale = 60 / (travel.speed or np.nan)
-    else:
-        scale = 1 / KM_PER_UNIT[travel.unit] if geographic else 1.0
+        return travel.detour * 60 / (travel.speed or np.nan)
+    return travel.detour / (KM_PER_UNIT[travel.unit] if geographic else 1.0)
+
+
+def lengths(points: Places, sites: Places, point: Ints, site: Ints, geographic: bool) -> Floats:
+    """The straight distance of each pair, in km or in planar units."""
+    start = vectors(points.x[point], points.y[point], geographic)
+    chord = np.linalg.norm(start - vectors(sites.x[site], sites.y[site], geographic), axis=1)
+    return arc_km(chord) if geographic else np.asarray(chord)
+
+
+def straight_trips(
+    points: Places, sites: Places, geographic: bool, scale: float, longest: float
+) -> Trips:
+    """Trips whose travel is `scale` times their straight length."""
 
     def to_travel(chord: Floats) -> Floats:
-        if not geographic:
-            return chord * scale
-        return 2 * np.arcsin(np.minimum(chord / 2, 1)) * EARTH_RADIUS_KM * scale
+        return (arc_km(chord) if geographic else chord) * scale
 
-    radius = longest_trip(travel) / scale
-    if geographic:
-        radius = 2 * np.sin(min(radius / EARTH_RADIUS_KM, np.pi) / 2)
-    point_tree, site_tree = (
-        KDTree(_vectors(points, geographic)),
-        KDTree(_vectors(sites, geographic)),
-    )
-    pairs = point_tree.sparse_distance_matrix(site_tree, radius * (1 + 1e-6), output_type="ndarray")
-    trips = to_travel(pairs["v"])
-    within = trips <= longest_trip(travel)
-    nearest = to_travel(site_tree.query(point_tree.data)[0])
-    return Reach.from_pairs(
-        pairs["i"][within], pairs["j"][within], trips[within], len(sites), nearest
-    )
-
-
-def _vectors(places: Places, geographic: bool) -> Floats:
-    if not geographic:
-        return np.column_stack([places.x, places.y])
-    lon, lat = np.radians(places.x), np.radians(places.y)
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    here, there = (KDTree(vectors(p.x, p.y, geographic)) for p in (points, sites))
+    radius = (chord_of(longest / scale) if geographic else longest / scale) * (1 + 1e-6) + 1e-15
+    if (everything := len(points) * len(sites)) > limits.PAIRS:
+        limits.check_pairs(everything if np.isinf(longest) else here.count_neighbors(there, radius))
+    pairs = here.sparse_distance_matrix(there, radius, output_type="ndarray")
+    travel = to_travel(pairs["v"])
+    near = travel <= longest
+    nearest = to_travel(there.query(here.data)[0])
+    return Trips(pairs["i"][near], pairs["j"][near], travel[near], nearest, longest)

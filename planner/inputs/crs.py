@@ -1,0 +1,90 @@
+"""Coordinate systems. Everything geographic becomes WGS84 longitude and latitude."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.arrays import Floats
+from planner.errors import InputError
+
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+WGS84 = "EPSG:4326"
+PLANAR = "planar"
+
+
+def crs_name(given: str | int | None) -> str:
+    """The system's checked name: "planar", "EPSG:32737", or its definition if it has no code."""
+    text = str(given or WGS84).strip()
+    if text.lower() == PLANAR:
+        return PLANAR
+    if text.upper() in (WGS84, "4326", "WGS84", "WGS 84", "OGC:CRS84"):
+        return WGS84
+    code = _system(f"EPSG:{text}" if text.isdigit() else text).to_epsg()
+    return f"EPSG:{code}" if code else text
+
+
+@lru_cache(maxsize=32)
+def _system(name: str) -> "CRS":
+    from pyproj import CRS
+    from pyproj.exceptions import CRSError
+
+    try:
+        # A definition may name grid files, and those could be anywhere.
+        if any(word in name.lower() for word in ("grids", "init=", "file")):
+            raise CRSError(name)
+        system = CRS.from_user_input(name)
+        if not (system.is_geographic or system.is_projected):
+            raise CRSError(name)
+    except CRSError:
+        raise InputError(
+            f"The coordinate system {name[:60]!r} is not known. Give an EPSG code, such as 32737 "
+            'for UTM zone 37 south, or "planar" for plain x and y.'
+        ) from None
+    return system
+
+
+def in_degrees(name: str) -> bool:
+    return name == WGS84 or (name != PLANAR and _system(name).is_geographic)
+
+
+def _transformer(source: str, target: str) -> "Transformer":
+    from pyproj import Transformer
+    from pyproj.exceptions import ProjError
+
+    try:
+        return Transformer.from_crs(_system(source), _system(target), always_xy=True)
+    except ProjError:
+        raise InputError(f"{source[:60]} is not a system of the Earth. Give another.") from None
+
+
+def reprojected(x: Floats, y: Floats, source: str, target: str = WGS84) -> tuple[Floats, Floats]:
+    if source in (target, PLANAR):
+        return x, y
+    new_x, new_y = _transformer(source, target).transform(x.tolist(), y.tolist())
+    return np.asarray(new_x, dtype=np.float64), np.asarray(new_y, dtype=np.float64)
+
+
+def reprojected_shapes(shapes: NDArray[Any], source: str, target: str = WGS84) -> NDArray[Any]:
+    import shapely
+
+    def move(xy: Floats) -> Floats:
+        return np.column_stack(reprojected(xy[:, 0], xy[:, 1], source, target))
+
+    return np.asarray(shapely.transform(shapes, move))
+
+
+def outside_area_of_use(name: str, lon: float, lat: float) -> str | None:
+    """The system's own name, if this place is well outside the area that it is meant for."""
+    area = None if name in (WGS84, PLANAR) else _system(name).area_of_use
+    if area is None:
+        return None
+    margin = 4
+    width = (area.east - area.west) % 360 or 360
+    inside = (lon - area.west + margin) % 360 <= width + 2 * margin
+    return (
+        None if inside and area.south - margin <= lat <= area.north + margin else _system(name).name
+    )

@@ -1,0 +1,58 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+from pathlib import Path
+
+from planner.errors import InputError
+
+MEGABYTE = 1_000_000
+FILE_BYTES = 500 * MEGABYTE
+# Rasters and OpenStreetMap extracts are read piece by piece.
+STREAMED_FILE_BYTES = 4_000 * MEGABYTE
+UNPACKED_BYTES = 1_000 * MEGABYTE
+ARCHIVE_MEMBERS = 5_000
+ROWS = 1_000_000
+CELLS = 50_000_000
+RASTER_PIXELS = 3_000_000_000
+RASTER_BLOCK_PIXELS = 250_000_000
+PAIRS = 40_000_000
+ROAD_NODES = 40_000_000
+
+
+def check_file(path: Path, most_bytes: int | None = None) -> None:
+    """Refuse what is not an ordinary, readable file of a usable size."""
+    most_bytes = most_bytes or FILE_BYTES
+    try:
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError(f"{path} is not a file. Name the file itself, or zip the folder.")
+        path.open("rb").close()
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+    if size == 0:
+        raise InputError(f"{path.name} is empty. Save it again, with its rows.")
+    if size > most_bytes:
+        raise InputError(
+            f"{path.name} is {size / MEGABYTE:,.0f} MB; the limit is "
+            f"{most_bytes / MEGABYTE:,.0f} MB. Cut it down to the region of the study."
+        )
+
+
+def check_table(name: str, rows: int, columns: int = 1) -> None:
+    if rows > ROWS:
+        raise InputError(
+            f"{name} has more than {ROWS:,} rows, which is the limit. "
+            "Merge small places, or split the study into regions."
+        )
+    if rows * columns > CELLS:
+        raise InputError(
+            f"{name} spans more than {CELLS:,} cells, which is the limit. "
+            "Delete the columns and stray cells that are not needed."
+        )
+
+
+def check_pairs(pairs: int) -> None:
+    if pairs > PAIRS:
+        raise InputError(
+            f"More than {PAIRS:,} pairs of a point and a site are within reach, which is the "
+            "limit. Set a shorter travel limit, or use fewer candidate sites."
+        )

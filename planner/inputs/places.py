@@ -1,0 +1,339 @@
+"""A demand or sites file read record by record, with everything that is wrong with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.arrays import Bools, Floats
+from planner.errors import InputError
+from planner.inputs import locations, values
+from planner.inputs.columns import COORDINATE_ROLES, guess_columns
+from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees
+from planner.inputs.files import is_raster, read_table
+from planner.inputs.findings import Finding, row_list
+from planner.inputs.memo import Memo, settings_key, stamp
+from planner.inputs.numbers import Exact, cell_text
+from planner.inputs.outliers import far_outliers
+from planner.inputs.table import Table
+from planner.inputs.text import fold, quoted
+from planner.inputs.workbooks import pick
+from planner.scenario.sources import Demand, PlacesSource
+from planner.wording import some
+
+if TYPE_CHECKING:
+    from planner.inputs.areas import Areas, Join
+
+# Settings that say what to do with the records, not how to read them.
+_NOT_READING = (
+    *("per", "visits_per_person", "outlines", "exclude_problems"),
+    *("status", "candidates", "count", "spacing", "added", "changes"),
+)
+_readings: Memo["Reading"] = Memo(6)
+_rasters: Memo[Table] = Memo(2)
+
+
+@dataclass(eq=False)
+class Reading:
+    """Every record of the file, usable or not. x and y are NaN where there is no location."""
+
+    table: Table
+    columns: dict[str, str]
+    crs: str
+    ids: Sequence[str]
+    names: Sequence[str]
+    x: Floats
+    y: Floats
+    figures: dict[str, Floats] = field(default_factory=dict)
+    texts: dict[str, Sequence[str]] = field(default_factory=dict)
+    # The faults of the records that are not left out already.
+    findings: list[Finding] = field(default_factory=list)
+    # Records that the settings leave out, by position, and why.
+    left_out: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    areas_column: str | None = None
+
+    @property
+    def geographic(self) -> bool:
+        return self.crs != PLANAR
+
+    @property
+    def usable(self) -> Bools:
+        """The records that are neither left out nor blocked by a fault."""
+        usable = np.ones(len(self.table), dtype=bool)
+        usable[[*self.left_out, *(fault.index for fault in self.findings if fault.blocks)]] = False
+        return usable
+
+    def people(self, index: int) -> float | None:
+        population = self.figures.get("population")
+        return (
+            float(population[index]) if population is not None and population[index] >= 0 else None
+        )
+
+
+def source_table(source: PlacesSource) -> Table:
+    """The file's records as they stand; a raster's are its cells."""
+    file = _file(source)
+    if not isinstance(source, Demand):
+        return read_table(file, source)
+    if not is_raster(file):
+        if source.cell_km:
+            raise InputError(f"demand.cell_km would be ignored: {file.name} is not a raster.")
+        return read_table(file, source)
+    from planner.inputs.raster import read_raster
+
+    edge = source.boundary and (stamp(source.boundary), source.boundary_names)
+    return _rasters.get(
+        (stamp(file), source.cell_km, source.crs, edge),
+        lambda: read_raster(file, source.cell_km, source.crs, boundary_of(source)),
+    )
+
+
+def boundary_of(source: PlacesSource) -> "Areas | None":
+    if not isinstance(source, Demand) or source.boundary is None:
+        return None
+    from planner.inputs.areas import read_areas
+
+    return read_areas(source.boundary, crs_name(source.crs) == PLANAR, source.boundary_names)
+
+
+def _file(source: PlacesSource) -> Path:
+    if source.file is None:
+        raise InputError(f"{source.table}.file is missing: add it to the scenario.")
+    return source.file
+
+
+def read_places(
+    source: PlacesSource, roles: tuple[str, ...], usual_crs: str | int | None = None
+) -> Reading:
+    """Faults in rows become findings; only a file that cannot be read at all raises.
+
+    `usual_crs` applies when neither the settings nor the file state a coordinate system.
+    """
+    key = (settings_key(source, *_NOT_READING), roles, usual_crs)
+    return _readings.get(key, lambda: _read(source, roles, usual_crs))
+
+
+def system_of(source: PlacesSource, table: Table, usual_crs: str | int | None = None) -> str:
+    if is_raster(_file(source)):
+        return crs_name(table.crs)
+    if usual_crs and not source.crs and crs_name(usual_crs) == PLANAR:
+        return PLANAR
+    if source.crs or table.crs:
+        return crs_name(source.crs or table.crs)
+    # Columns headed longitude and latitude are not in the demand's projection.
+    says_degrees = table.suited_to("lon") and not table.suited_to("x")
+    return WGS84 if says_degrees and _small(table) else crs_name(usual_crs)
+
+
+def _small(table: Table) -> bool:
+    cells = table.columns[table.suited_to("lon")[0][1]][:50]
+    return sum(abs(locations.coordinate(cell)) <= 180 for cell in cells) > len(cells) / 2
+
+
+def _read(source: PlacesSource, roles: tuple[str, ...], usual_crs: str | int | None) -> Reading:
+    original = source_table(source)
+    if not len(original):
+        raise InputError(f"{original.file} has headings but no records. Add its rows.")
+    crs = system_of(source, original, usual_crs)
+    stated = {role: heading for role, heading in source.columns.items() if role in roles}
+    if source.areas:
+        stated = dict.fromkeys(COORDINATE_ROLES, "") | stated
+    columns = guess_columns(original, roles, stated, in_degrees(crs))
+    table = replace(original, columns=dict(original.columns), notes=list(original.notes))
+    join = _join(source, table, columns, crs)
+    moved = _correct(source, table, columns, roles)
+    found = _locate(source, table, columns, crs, join, moved)
+    x, y, findings = locations.on_the_map(found, table.file)
+    ids, names = _labels(table, columns)
+    reading = Reading(table, columns, found.crs, ids, names, x, y, findings=findings)
+    reading.areas_column = join.areas_column if join else None
+    _read_values(reading, found.decimal)
+    _leave_out(source, reading)
+    reading.findings = [fault for fault in findings if fault.index not in reading.left_out]
+    usable = reading.usable
+    reading.findings += [
+        fault
+        for fault in values.check_ids(ids, table.rows, usable)
+        if fault.index not in reading.left_out
+    ]
+    if not is_raster(_file(source)):
+        reading.findings += far_outliers(np.where(usable, x, np.nan), y, reading.geographic)
+    reading.findings.sort(key=lambda fault: fault.index)
+    reading.notes = table.notes + found.notes + _guesses(source, reading, usual_crs)
+    return reading
+
+
+def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str) -> "Join | None":
+    if source.areas is None:
+        if "area" in columns:
+            raise InputError(f"The area column needs a boundary file: set {source.table}.areas.")
+        return None
+    from planner.inputs.areas import find_join, read_areas
+
+    areas = read_areas(source.areas, crs == PLANAR)
+    join = find_join(table, areas, columns.get("area"), source.areas_column)
+    columns["area"] = join.column
+    if "id" not in source.columns:
+        columns["id"] = join.column
+    if columns.get("district") == join.column and "district" not in source.columns:
+        del columns["district"]
+    table.notes.append(
+        f"{quoted(join.column)} in {table.file} was joined to {quoted(join.areas_column)} in "
+        f"{areas.table.file}."
+    )
+    return join
+
+
+def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:
+    position = {row: i for i, row in enumerate(table.rows)} if rows else {}
+    if unknown := [row for row in rows if row not in position]:
+        raise InputError(
+            f"{key} names {row_list(unknown)}, but {table.file} has no record there. "
+            "Rows are numbered as in a spreadsheet; correct or remove it."
+        )
+    return [position[row] for row in rows]
+
+
+def _correct(
+    source: PlacesSource, table: Table, columns: dict[str, str], roles: tuple[str, ...]
+) -> list[tuple[int, str, float]]:
+    """Put the corrections into the table, and return those that move a place."""
+    fixes, key = source.corrections, f"{source.table}.corrections"
+    moved = []
+    copies: dict[str, list[str]] = {}
+    for i, fix in zip(_positions(table, [fix.row for fix in fixes], key), fixes, strict=True):
+        text = cell_text(fix.value)
+        if fix.column in ("lon", "lat", "x", "y"):
+            moved.append((i, fix.column, locations.coordinate(text)))
+        elif fix.column in columns:
+            heading = columns[fix.column]
+            if heading not in copies:
+                table.columns[heading] = copies[heading] = list(table.columns[heading])
+            copies[heading][i] = text if isinstance(fix.value, str) else Exact(text)
+        elif fix.column in roles:
+            raise InputError(f"{key} changes {fix.column}, but {table.file} has no such column.")
+    if fixes:
+        rows = row_list(sorted({fix.row for fix in fixes}))
+        table.notes.append(f"The scenario corrects {rows} of {table.file}.")
+    return moved
+
+
+def _locate(
+    source: PlacesSource,
+    table: Table,
+    columns: dict[str, str],
+    crs: str,
+    join: "Join | None",
+    moved: list[tuple[int, str, float]],
+) -> locations.Locations:
+    if join:
+        from planner.inputs.areas import points_inside
+
+        codes = table.columns[join.column]
+        shapes, notes = join.shapes_for(codes)
+        x, y = points_inside(shapes, crs != PLANAR)
+        causes = {
+            i: f"area {quoted(codes[i])} is not in {join.areas.table.file}"
+            for i in np.flatnonzero(np.isnan(x)).tolist()
+        }
+        found = locations.Locations(x, y, crs if crs == PLANAR else WGS84, causes, notes)
+    else:
+        found = locations.from_cells(table, columns, crs)
+    if source.swap_axes:
+        found.x, found.y = found.y, found.x
+        found.notes = [note for note in found.notes if "swap" not in note]
+    for i, axis, value in moved:
+        (found.x if axis in ("lon", "x") else found.y)[i] = value
+    return found
+
+
+def _labels(table: Table, columns: dict[str, str]) -> tuple[Sequence[str], Sequence[str]]:
+    """Ids and names. Without an id column, distinct names serve as ids, or else 1, 2, 3, ..."""
+    names = table.columns[columns["name"]] if "name" in columns else None
+    if "id" in columns:
+        ids = table.columns[columns["id"]]
+    elif names and len(set(names) - {""}) == len(names):
+        ids = names
+    else:
+        ids = [str(number) for number in range(1, len(table) + 1)]
+    ids = list(map(str, ids))
+    if names is None:
+        return ids, ids
+    return ids, [" ".join(name.split()) or code for name, code in zip(names, ids, strict=True)]
+
+
+def _read_values(reading: Reading, decimal: str | None) -> None:
+    table = reading.table
+    for role, heading in reading.columns.items():
+        cells = table.columns[heading]
+        if role in values.FIGURES:
+            figures = table.numbers(heading, counts=role == "population", hint=decimal)
+            reading.figures[role] = figures
+            reading.findings += values.check_figures(role, cells, figures)
+        elif role == "status":
+            reading.texts[role], faults = values.read_statuses(cells)
+            reading.findings += faults
+        elif role in ("district", "level"):
+            reading.texts[role] = list(map(str, cells))
+    reading.findings += values.check_staff(reading.figures)
+    shifted = "has more cells than there are headings; put quotes round text with a separator in it"
+    reading.findings += [Finding(i, "", shifted) for i in table.overlong]
+    reading.x[table.overlong] = reading.y[table.overlong] = np.nan
+
+
+def _leave_out(source: PlacesSource, reading: Reading) -> None:
+    table, left_out = reading.table, reading.left_out
+    for i in _positions(table, source.exclude_rows, f"{source.table}.exclude_rows"):
+        left_out[i] = "excluded by the planner"
+    for wanted, kept in source.only.items():
+        heading = pick(wanted, tuple(table.columns), table.file, "column")
+        cells, allowed = table.columns[heading], set(map(fold, kept))
+        present = set(map(fold, set(cells)))
+        if unknown := [quoted(value) for value in kept if fold(value) not in present]:
+            raise InputError(
+                f"No row of {table.file} has {some(unknown)} under {quoted(heading)}. Choose "
+                f"among {some([quoted(cell) for cell in dict.fromkeys(cells)], 20)}."
+            )
+        for i, cell in enumerate(cells):
+            if fold(cell) not in allowed:
+                left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
+    if boundary := boundary_of(source):
+        _clip(reading, boundary, is_raster(_file(source)), source.columns.get("district") != "")
+
+
+def _clip(reading: Reading, boundary: "Areas", clipped: bool, name_districts: bool) -> None:
+    """Leave out what is outside the boundary, and let its areas serve as districts."""
+    area = boundary.containing(reading.x, reading.y)
+    outside = np.flatnonzero((area < 0) & np.isfinite(reading.x))
+    if clipped:
+        # A cell's centre of gravity can fall in a bay although all its people are on land.
+        area[outside] = boundary.nearest(reading.x[outside], reading.y[outside])
+    else:
+        for i in outside.tolist():
+            reading.left_out.setdefault(i, "outside the boundary")
+    districts = [boundary.names[k] if k >= 0 else "" for k in area.tolist()]
+    if name_districts and len(set(districts) - {""}) > 1:
+        reading.texts.setdefault("district", districts)
+
+
+def _guesses(source: PlacesSource, reading: Reading, usual_crs: str | int | None) -> list[str]:
+    """Notes on the guesses that change a plan's figures."""
+    table, notes = reading.table, []
+    guessed = [
+        f"{quoted(heading)} as {role.replace('_', ' ')}"
+        for role, heading in reading.columns.items()
+        if role not in source.columns
+        and fold(heading) != fold(role)
+        and (role in (*values.FIGURES, "status") or not table.has_header)
+    ]
+    if guessed:
+        notes.append(f"In {table.file}, QueueMap read {some(guessed, 10)}.")
+    if "x" in reading.columns and not (source.crs or usual_crs or table.crs):
+        notes.append(
+            f"x and y in {table.file} were read as longitude and latitude. If they are plain "
+            'distances, set crs = "planar".'
+        )
+    return notes

@@ -1,0 +1,95 @@
+"""Records under headings, whichever kind of file they came from."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.inputs.headers import fit
+from planner.inputs.numbers import decimal_evidence, to_numbers
+from planner.inputs.text import quoted
+
+
+@dataclass(eq=False)
+class Table:
+    """Cells are text. A record's row is the number that a spreadsheet shows beside it."""
+
+    file: str
+    columns: dict[str, Sequence[str]]
+    rows: Sequence[int]
+    has_header: bool = True
+    # HXL tags, by heading.
+    tags: dict[str, str] = field(default_factory=dict)
+    # Rows that are not records, such as totals, and what each is.
+    skipped: dict[int, str] = field(default_factory=dict)
+    # Records, by position, that have more cells than there are headings.
+    overlong: list[int] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    separator: str | None = None
+    decimal: str | None = None
+    # The sheet or layer that was read, and all that the file has.
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    # Map layers only: a shapely geometry or None for each record, and their coordinate system.
+    shapes: NDArray[Any] | None = None
+    crs: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def suited_to(self, role: str) -> list[tuple[float, str]]:
+        """The headings that could mean this role, with how well they do; best first."""
+        fits = [
+            (max(fit(heading, role), fit(self.tags.get(heading, ""), role)), heading)
+            for heading in self.columns
+        ]
+        return sorted((pair for pair in fits if pair[0] > 0), key=lambda pair: -pair[0])
+
+    def numbers(self, heading: str, *, counts: bool = False, hint: str | None = None) -> Floats:
+        """A column's numbers, with NaN where there is none.
+
+        `counts` says that they are usually whole, and `hint` is the decimal mark that the file's
+        other columns use.
+        """
+        return to_numbers(self.columns[heading], self.decimal_mark(heading, counts, hint))
+
+    def decimal_mark(self, heading: str, counts: bool = False, hint: str | None = None) -> str:
+        cells = self.columns[heading]
+        proved, doubtful = decimal_evidence(cells)
+        if self.decimal or proved or doubtful is None:
+            return self.decimal or proved or "."
+        cell = cells[doubtful]
+        mark, other = (",", ".") if "," in cell else (".", ",")
+        hint = hint or ("." if self.separator == "," else None)
+        if counts and hint != mark:
+            if hint is None:
+                self.notes.append(
+                    f"In {self.file}, {quoted(cell)} was read as {cell.replace(mark, '')}. "
+                    "If it has decimals, set the decimal mark."
+                )
+            return other
+        if not counts and (hint or (mark == "." and self.separator != ";")):
+            return hint or "."
+        raise InputError(
+            f"{self.file}, row {self.rows[doubtful]}: {quoted(cell)} under {quoted(heading)} could "
+            f"be {cell.replace(mark, '')} or about {round(float(cell.replace(',', '.')))}. "
+            f'Set the decimal mark: decimal = "{other}" for the first, "{mark}" for the second.'
+        )
+
+
+def distinct_headings(cells: Sequence[str]) -> list[str]:
+    """Headings in which blank ones are numbered and a second "District" is "District (2)"."""
+    seen: Counter[str] = Counter()
+    headings = []
+    for position, cell in enumerate(cells, 1):
+        heading = base = " ".join(cell.split()) or f"Column {position}"
+        while seen[heading]:
+            seen[base] += 1
+            heading = f"{base} ({seen[base]})"
+        seen[heading] += 1
+        headings.append(heading)
+    return headings

@@ -1,0 +1,96 @@
+"""Bytes to text, and text to a form in which spellings can be compared."""
+
+import codecs
+import re
+import unicodedata
+from functools import lru_cache
+
+from planner.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WESTERN_PAGES = ("cp1252", "mac_roman", "cp850")
+_WESTERN_LETTERS = set("áàâãäçéèêëíîïñóôõöúùûüßœÁÀÂÃÇÉÈÊÍÎÑÓÔÕÖÚÜ°º’–—«»\xa0")
+_SAMPLE_BYTES = 1_000_000
+
+
+def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding had to be guessed."""
+    stated = encoding or next((page for mark, page in _MARKS if raw.startswith(mark)), None)
+    stated = stated or _unmarked_utf16(raw[:4000])
+    notes = []
+    try:
+        text = raw.decode(stated or "utf-8")
+    except UnicodeError:
+        if stated:
+            raise InputError(
+                f"{name} is not valid {stated} text. Save it as CSV UTF-8, or set its encoding."
+            ) from None
+        guess = _legacy_page(raw, name)
+        text = raw.decode(guess, errors="replace")
+        notes.append(f"{name} was read as {guess} text. If names look wrong, set its encoding.")
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(
+            f"{name} is not a table or a map layer that QueueMap reads. Save it as CSV, Excel, "
+            "GeoJSON, GeoPackage, KML or a zipped shapefile."
+        )
+    return text, notes
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _legacy_page(raw: bytes, name: str) -> str:
+    first = re.search(rb"[\x80-\xff]", raw)
+    start = raw.rfind(b"\n", 0, first.start()) + 1 if first else 0
+    sample = raw[start : start + _SAMPLE_BYTES]
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if len(re.findall(rb"[\xc2\xc3][\x80-\xbf]", sample)) > len(runs) / 2:
+        line = raw.decode("utf-8", errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise InputError(
+            f"{name} is UTF-8 text with another encoding mixed in, first on line {line}. "
+            "Retype that line and save it as CSV UTF-8, or set its encoding."
+        )
+
+    def likeness(page: str) -> float:
+        text = sample.decode(page, errors="replace")
+        letters = re.findall(r"[^\x00-\x7f]", text)
+        capitals_inside_words = len(re.findall(r"[a-z][À-Þ]", text))
+        return (sum(c in _WESTERN_LETTERS for c in letters) - capitals_inside_words) / len(letters)
+
+    # Accents stand alone among plain letters; other alphabets come in runs.
+    western = max(_WESTERN_PAGES, key=likeness)
+    if sum(map(len, runs)) < 1.6 * len(runs) and likeness(western) > 0.8:
+        return western
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
+    return best.encoding if best and not best.encoding.startswith("utf") else western
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Lower-case words without accents or punctuation: "Población_2020" is "poblacion 2020"."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[^\W\d])(?=\d)|(?<=\d)(?=[^\W\d])", " ", plain)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def loose_id(text: str) -> str:
+    """An id without what spreadsheets and typists change: case, accents and leading zeros."""
+    return fold(text.removesuffix(".0")).replace(" ", "").lstrip("0") or text
+
+
+def quoted(cell: str) -> str:
+    """A cell as a message shows it."""
+    return f'"{cell if len(cell) <= 40 else cell[:39] + "…"}"'

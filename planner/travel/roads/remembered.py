@@ -1,0 +1,93 @@
+"""Road trips for a scenario, with every slow step remembered."""
+
+from dataclasses import fields
+
+from planner.errors import InputError
+from planner.inputs.memo import Memo, stamp
+from planner.region import Places
+from planner.scenario.sources import Travel
+from planner.travel.roads import stored
+from planner.travel.roads.access import Stops, Usable
+from planner.travel.roads.network import Network, Roads
+from planner.travel.roads.reading import read_roads
+from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
+from planner.wording import number
+
+FAR_FROM_ROAD_KM = 2
+_FAR = f"More than {FAR_FROM_ROAD_KM} km from a connected road"
+_ELSEWHERE_KM = 100
+
+_networks: Memo[Network] = Memo(2)
+_usable: Memo[Usable] = Memo(2)
+_stops: Memo[Stops] = Memo(6)
+
+
+def _file_key(travel: Travel) -> str:
+    assert travel.file is not None
+    return repr((stamp(travel.file), travel.columns))
+
+
+def _mode_key(travel: Travel) -> str:
+    return repr((_file_key(travel), travel.mode, travel.speeds, travel.unit))
+
+
+def network_of(travel: Travel, progress: Progress = quiet) -> Network:
+    def read() -> Network:
+        assert travel.file is not None
+        progress(0, "Reading roads")
+        if arrays := stored.load(_file_key(travel)):
+            arrays["classes"] = tuple(arrays["classes"].tolist())
+            return Network(Roads(**arrays))
+        roads = read_roads(travel.file, travel.columns, progress)
+        stored.save(_file_key(travel), {f.name: getattr(roads, f.name) for f in fields(roads)})
+        return Network(roads)
+
+    return _networks.get(_file_key(travel), read)
+
+
+def _usable_roads(travel: Travel, progress: Progress) -> Usable:
+    return _usable.get(_mode_key(travel), lambda: Usable(network_of(travel, progress), travel))
+
+
+def stops_of(places: Places, travel: Travel, progress: Progress = quiet) -> Stops:
+    usable = _usable_roads(travel, progress)
+    return _stops.get((_mode_key(travel), fingerprint(places)), lambda: usable.stops(places))
+
+
+def road_trips(
+    points: Places,
+    sites: Places,
+    travel: Travel,
+    from_sites: bool,
+    longest: float,
+    progress: Progress,
+) -> Trips:
+    where = fingerprint(points), fingerprint(sites)
+    key = (_mode_key(travel), travel.off_road_speed, from_sites, where)
+    found = stored.load(key)
+    if found is None or found["longest"] < longest:
+        from planner.travel.roads.routing import off_road_cost, route
+
+        usable = _usable_roads(travel, progress)
+        progress(0.3, "Joining places to the nearest road")
+        stops = stops_of(points, travel), stops_of(sites, travel)
+        if stops[0].off_road_km.min() > _ELSEWHERE_KM:
+            raise InputError(
+                f"The nearest road is {number(stops[0].off_road_km.min())} km from the demand. "
+                "Choose a road file for this region, or check the coordinates."
+            )
+        trips = route(
+            usable, (points, sites), stops, off_road_cost(travel), from_sites, longest, progress
+        )
+        found = {
+            name: getattr(trips, name) for name in ("point", "site", "travel", "nearest", "longest")
+        }
+        found |= {"point_km": stops[0].off_road_km, "site_km": stops[1].off_road_km}
+        stored.save(key, found)
+        progress(1, "Routes found")
+    longest = float(found["longest"])
+    notes = (
+        *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, "demand point", _FAR),
+        *places_note(sites, found["site_km"] > FAR_FROM_ROAD_KM, "site", _FAR),
+    )
+    return Trips(found["point"], found["site"], found["travel"], found["nearest"], longest, notes)

@@ -163,8 +163,11 @@ MODEL = Model(
         "away, and late.",
         "The call length includes the travel, and is the same for every station.",
     ),
-    source="Marianov and ReVelle (1996), The Queueing Maximal Availability Location Problem: a "
-    "model for the siting of emergency vehicles, European Journal of Operational Research 93",
+    source=(
+        "Marianov, V. and ReVelle, C. (1996). The queueing maximal availability location problem: "
+        "a model for the siting of emergency vehicles. European Journal of Operational Research "
+        "93(1)."
+    ),
     maximise=True,
     objective_label=lambda problem: f"Calls covered (per {problem.scenario.demand.per})",
     solve=solve,

@@ -254,8 +254,10 @@ MODEL = Model(
         "Service times vary at random around their mean (exponentially), and a centre's staff "
         "share one line.",
     ),
-    source="The inoculation-centre model: allocating servers to facilities when demand is elastic "
-    "to travel and waiting times",
+    source=(
+        "Marianov, V., Rios, M. and Barros, F. J. (2005). Allocating servers to facilities, when "
+        "demand is elastic to travel and waiting times. RAIRO Operations Research 39(3)."
+    ),
     maximise=True,
     objective_label=lambda problem: f"Visits served (per {problem.scenario.demand.per})",
     solve=solve,

@@ -271,8 +271,11 @@ MODEL = Model(
         "The cost of waiting is charged for every hour that someone is in a centre, in the line "
         "or being seen. It grows steeply as a centre fills, and with more variable service.",
     ),
-    source="Vidyarthi and Jayaswal (2014), Efficient solution of a class of location-allocation "
-    "problems with stochastic demand and congestion, Computers & Operations Research",
+    source=(
+        "Vidyarthi, N. and Jayaswal, S. (2014). Efficient solution of a class of "
+        "location-allocation problems with stochastic demand and congestion. Computers & "
+        "Operations Research."
+    ),
     maximise=False,
     objective_label=lambda problem: f"Total cost (per {problem.scenario.demand.per})",
     solve=solve,

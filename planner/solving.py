@@ -1,15 +1,19 @@
 """From a problem to a checked plan, whichever the model and the method."""
 
+import json
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from planner.errors import InputError
 from planner.models import model_of
-from planner.plan import PROOF_GAP, Layout, Plan, Status
+from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.problem import Problem
 from planner.solvers.run import Run
 
@@ -35,6 +39,8 @@ def solve_problem(
     """Solve within the scenario's limits. `watch` is called whenever the plan or bound improves."""
     settings, kind = problem.scenario.solve, problem.scenario.model.kind
     model = model_of(kind)
+    if start is None and settings.start:
+        start = _stored_layout(problem, settings.start)
     if settings.method == "paper":
         from planner.published import method_for
 
@@ -56,26 +62,49 @@ def solve_problem(
     if watch:
         run.on_change = partial(watch, run)
     method(problem, run)
-    return plan_of(problem, run)
+    if start is not None and settings.method != "paper":
+        run.offer(start, on_tie=True)
+    return _plan_of(problem, run)
 
 
-def plan_of(problem: Problem, run: Run) -> Plan:
-    """The run's best plan so far, or why there is none."""
-    layout, notes = run.best, tuple(run.notes)
-    if layout is None and run.reason:
+def _stored_layout(problem: Problem, file: Path) -> Layout:
+    try:
+        return layout_from(problem, json.loads(file.read_bytes()))
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"solve.start: {file.name} cannot be read as a result of `queuemap solve --json` "
+            f"({error!r}). Name such a file, or remove the key."
+        ) from None
+
+
+def _plan_of(problem: Problem, run: Run) -> Plan:
+    """The run's best plan, or why there is none."""
+    notes = tuple(run.notes)
+    if run.best is not None:
+        return checked_plan(problem, run.best, run.bound, run.elapsed, notes)
+    if run.reason:
         return _assemble(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
     bound = run.bound if math.isfinite(run.bound) else None
-    if layout is None or run.objective is None:
-        return _assemble(problem, None, "no-plan", bound, run.elapsed, _NO_PLAN, notes)
-    beyond = (run.objective - run.bound) * (1 if run.maximise else -1)
-    if beyond > PROOF_GAP * max(abs(run.objective), 1e-3):
+    return _assemble(problem, None, "no-plan", bound, run.elapsed, _NO_PLAN, notes)
+
+
+def checked_plan(
+    problem: Problem, layout: Layout, bound: float, seconds: float, notes: tuple[str, ...] = ()
+) -> Plan:
+    """A solver's layout and bound as a plan, called optimal only if the two meet."""
+    plan = _assemble(problem, layout, "feasible", bound, seconds, None, notes)
+    if plan.violations or plan.objective is None:
+        return plan
+    model = model_of(plan.model)
+    beyond = (plan.objective - bound) * (1 if model.maximise else -1)
+    if beyond > PROOF_GAP * max(abs(plan.objective), 1e-3):
         # A checked plan disproves the bound, so the solver's numerics failed: claim nothing.
-        bound = model_of(problem.scenario.model.kind).quick_bound(problem)
-        notes += ("The solver's bound failed a check, so a weaker and safe one is shown.",)
-        return _assemble(problem, layout, "feasible", bound, run.elapsed, None, notes)
-    status: Status = "optimal" if run.proved or beyond > 0 else "feasible"
-    bound = run.objective if beyond > 0 else bound
-    return _assemble(problem, layout, status, bound, run.elapsed, None, notes)
+        warning = "The solver's bound failed a check, so a weaker and safe one is shown."
+        return replace(plan, bound=model.quick_bound(problem), notes=(*plan.notes, warning))
+    if beyond >= 0:
+        return replace(plan, status="optimal", bound=plan.objective)
+    proved = relative_gap(plan.objective, bound) <= PROOF_GAP
+    return replace(plan, status="optimal") if proved else plan
 
 
 def score_layout(problem: Problem, layout: Layout) -> Plan:
@@ -106,6 +135,9 @@ def restore(problem: Problem, result: dict[str, Any]) -> Plan:
     layout = layout_from(problem, result) if has_plan else None
     status, bound, seconds = result["status"], result["bound"], result["seconds"]
     notes = tuple(result.get("notes", ()))
+    if layout is not None and bound is not None:
+        return checked_plan(problem, layout, bound, seconds, notes)
+    status = status if layout is None else "scored"
     return _assemble(problem, layout, status, bound, seconds, result.get("reason"), notes)
 
 

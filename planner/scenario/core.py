@@ -1,5 +1,6 @@
 """One planning question, and the checks that span its tables."""
 
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
@@ -19,6 +20,8 @@ class Solve(Section):
     seconds: float = Field(10, gt=0, le=1e6)
     seed: int = Field(0, ge=0, lt=2**31)
     iterations: int | None = Field(None, ge=1, le=10**12)
+    # A result's JSON to start from, and to prefer on ties.
+    start: Path | None = None
 
 
 class Scenario(Section):
@@ -56,6 +59,8 @@ class Scenario(Section):
         for path, value in changes.items():
             table, _, key = path.rpartition(".")
             target = tables.setdefault(table, {}) if table else tables
+            if not isinstance(target, dict):
+                raise InputError(f"{path} is not a setting. Name one as table.key: model.centres.")
             if value is None:
                 target.pop(key, None)
             else:
@@ -66,6 +71,11 @@ class Scenario(Section):
         """The setting at a path such as `"travel.limit"`, or None if there is no such setting."""
         table, _, key = path.rpartition(".")
         return getattr(getattr(self, table, None) if table else self, key, None)
+
+    def asks_the_same_as(self, other: "Scenario") -> bool:
+        """Whether a plan for one is a plan for the other: names and solving effort may differ."""
+        tables = ("demand", "sites", "travel", "service", "standard", "model")
+        return all(getattr(self, t).model_dump() == getattr(other, t).model_dump() for t in tables)
 
     @property
     def open_hours(self) -> float:
@@ -98,8 +108,7 @@ class Scenario(Section):
         )
         if needs_speed and travel.speed is None:
             raise ValueError("travel.speed is missing: it turns distances into travel times")
-        # A matrix in another unit than travel.unit is converted with the speed.
-        if travel.speed is not None and not needs_speed and travel.by != "matrix":
+        if travel.speed is not None and not needs_speed and not travel.converts_by_speed:
             raise ValueError(
                 f"travel.speed would be ignored by the {self.model.kind} model with "
                 f'travel.by = "{travel.by}" and travel.unit = "{travel.unit}": remove it'

@@ -124,3 +124,14 @@ class LeastCost(ModelSection):
 
 
 ModelSettings = MaxCover | FewestCentres | Availability | MobileUnit | Elastic | LeastCost
+
+# Each model's name on screen is the planner's question.
+QUESTIONS = {
+    "max-cover": "Serve the most people",
+    "fewest-centres": "Fewest centres for everyone",
+    "availability": "Keep an ambulance free",
+    "mobile-unit": "Mobile teams",
+    "elastic": "Vaccination turnout",
+    "least-cost": "Lowest total cost",
+}
+KINDS = tuple(QUESTIONS)

@@ -58,6 +58,11 @@ class Run:
         """Whether there is nothing left to do, or no time left to do it."""
         return self.proved or self.reason is not None or self.remaining <= 0
 
+    def standing(self) -> tuple[Layout | None, float | None, float]:
+        """The best layout, its objective and the bound, all of one moment."""
+        with self._lock:
+            return self.best, self.objective, self.bound
+
     def offer(self, layout: Layout, *, on_tie: bool = False) -> bool:
         """Check a layout against the inputs, and keep it if it is valid and the best so far."""
         score = self.evaluate(layout)

@@ -1,0 +1,20 @@
+"""Home: examples and saved projects. Start the dashboard with `streamlit run app.py`."""
+
+import streamlit as st
+
+from planner.ui.home import example_cards, open_project_file, recent_projects
+from planner.ui.page import go_to, page
+
+with page("Home") as workspace:
+    st.title("Where should services go, and with how many staff?", anchor=False)
+    st.markdown(
+        "QueueMap counts people as served only when a centre is near enough **and** its queue is "
+        "short enough. Open an example to see a solved map, or start from your own places."
+    )
+    with st.container(horizontal=True):
+        if st.button("Start from your own data", type="primary", icon=":material/upload_file:"):
+            go_to(workspace, "Data")
+        open_project_file(workspace)
+    recent_projects(workspace)
+    st.subheader("Examples", anchor=False)
+    example_cards(workspace)

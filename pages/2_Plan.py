@@ -1,0 +1,44 @@
+"""Plan: settings at the side, headline figures, the map and its tables."""
+
+import streamlit as st
+
+from planner.ui.forms.fields import Fields
+from planner.ui.forms.sidebar import settings
+from planner.ui.page import page, prepared, require_scenario
+from planner.ui.plan import status, view, whatif
+from planner.ui.plan.results import results
+from planner.ui.plan.toolbar import present, toolbar
+
+with page("Plan") as workspace:
+    problem = prepared(require_scenario(workspace))
+    status.wait_briefly(workspace)
+    job = workspace.job if workspace.solving else None
+    drawn, plan = status.on_screen(workspace, job) or (problem, None)
+    live = job is not None and drawn is job.problem
+    presenting = workspace.extras.get("presenting", False)
+
+    with st.sidebar:
+        status.solve_button(workspace)
+        settings(Fields(workspace, problem))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(key="status"):
+            if job:
+                status.show_progress(job, plan if live else None)
+            else:
+                status.show_status(workspace, plan)
+        if presenting:
+            view.hide_everything_else()
+            st.button("Stop presenting", type="tertiary", on_click=present, args=(workspace, False))
+        else:
+            toolbar(workspace, problem)
+    view.figures(workspace, plan, live=live, large=presenting)
+
+    with st.container(horizontal=True, wrap=False):
+        with st.container(key="map"):
+            view.plan_map(workspace, drawn, plan, height=570 if presenting else 535)
+        if not presenting:
+            with st.container(width=205, gap="xsmall", key="what-if"):
+                whatif.panel(workspace, problem, plan)
+    if plan and not presenting:
+        results(workspace, drawn, plan)

@@ -1,0 +1,5 @@
+"""`python -m planner` is the `queuemap` command."""
+
+from planner.cli import main
+
+main()

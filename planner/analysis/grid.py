@@ -1,0 +1,131 @@
+"""Many questions that differ in a setting or two, and the summary kept of each answer."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from planner.errors import InputError
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.scenario import Scenario
+
+LARGEST_GRID = 10_000
+_POINTS_SOLVED_IN_A_SECOND = 1500
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`status` is a plan's, or "invalid" if the settings were refused, or "failed"."""
+
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    figures: dict[str, float] = field(default_factory=dict)
+    reason: str | None = None
+    # Where the whole result is kept.
+    key: str = ""
+
+    @classmethod
+    def of(cls, plan: Plan, key: str) -> "Outcome":
+        shown = plan.details.figures if plan.details else ()
+        figures = {f.key: float(f.value) for f in shown if math.isfinite(f.value)}
+        return cls(plan.status, plan.objective, plan.bound, figures, plan.reason, key)
+
+
+def seconds_for_each(problem: Problem) -> float:
+    """Long enough for a good plan, short enough that a curve fills in while the room watches."""
+    by_size = round(max(len(problem.points) / _POINTS_SOLVED_IN_A_SECOND, 0.5), 1)
+    return min(problem.scenario.solve.seconds, by_size)
+
+
+def grid(axes: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    """Every combination of the settings' values, as changes to a scenario."""
+    size = math.prod(len(values) for values in axes.values())
+    if not 1 <= len(axes) <= 2 or not 0 < size <= LARGEST_GRID:
+        raise InputError(
+            f"A sweep varies one or two settings over at most {LARGEST_GRID:,} combinations; "
+            f"this one has {len(axes)} and {size:,}. Change the list of values."
+        )
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def parse_values(text: str) -> list[Any]:
+    """`1,2,5`, `2:10` or `0.8:0.95:0.05` (from, to, step); words and true or false stay so."""
+    if ":" not in text:
+        return list(dict.fromkeys(_value(part) for part in text.split(",") if part.strip()))
+    parts = [_value(part) for part in text.split(":")]
+    if len(parts) > 3 or not all(type(part) in (int, float) for part in parts):
+        raise InputError(f"{text!r} is not a range. Write from:to or from:to:step, such as 2:10.")
+    first, last, step = [*parts, 1][:3]
+    if step <= 0 or last < first or (last - first) / step >= LARGEST_GRID:
+        raise InputError(
+            f"{text!r} must rise in steps above 0, to at most {LARGEST_GRID:,} values."
+        )
+    return [round(first + n * step, 10) for n in range(int((last - first) / step + 1e-9) + 1)]
+
+
+def _value(text: str) -> Any:
+    text = text.strip()
+    for kind in (int, float):
+        try:
+            return kind(text) if math.isfinite(kind(text)) else text
+        except (ValueError, OverflowError):
+            continue
+    return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def check_grid(scenario: Scenario, cells: list[dict[str, Any]]) -> None:
+    """Refuse a grid in which no cell is a valid scenario, such as one with a misspelt setting."""
+    error = None
+    for changes in cells:
+        try:
+            scenario.changed(changes)
+        except InputError as refusal:
+            error = error or refusal
+        else:
+            return
+    if error:
+        raise error
+
+
+def numeric_settings(problem: Problem) -> dict[str, str]:
+    """The settings of this scenario that a planner can sweep, with their labels and units."""
+    scenario = problem.scenario
+    per, unit = scenario.demand.per, scenario.travel.unit
+    labels = {
+        "model.centres": "Centres or teams (number)",
+        "model.servers": "Staff or vehicles in all (number)",
+        "model.servers_per_centre": "Staff at each centre (number)",
+        "model.max_servers_per_centre": "Most at one site (number)",
+        "travel.limit": f"Travel limit ({unit})",
+        "travel.speed": f"Speed ({'km' if unit == 'minutes' else unit} per hour)",
+        "travel.cv": "Variability of trips (spread ÷ mean)",
+        "standard.minutes": "Standard (minutes)",
+        "standard.people": "Standard (people)",
+        "standard.probability": "Share within the standard (0 to 1)",
+        "service.minutes": "Length of a visit (minutes)",
+        "service.cv": "Variability of visits (spread ÷ mean)",
+        "service.hours_per_day": "Opening (hours a day)",
+        "demand.visits_per_person": f"Visits (per person per {per})",
+        "model.target": "Share to serve (0 to 1)",
+        "model.district_floor": "Floor for every district (0 to 1)",
+        "model.reliability": "Chance that a vehicle is free (0 to 1)",
+        "model.round_trip": "Drives for each call (number)",
+        "model.waiting_room": "Waiting room (people)",
+        "model.travel_cost": f"Cost of travel (per {unit})",
+        "model.waiting_cost": "Cost of waiting (per person-hour)",
+    }
+    unusable = set(scenario.model.ignores)
+    unusable |= {
+        f"standard.{key}"
+        for key in scenario.standard.model_fields_set ^ {"minutes", "people", "probability"}
+    }
+    unusable |= set() if problem.points.districts else {"model.district_floor"}
+    unusable |= set() if problem.points.visits is None else {"demand.visits_per_person"}
+    unusable |= set() if scenario.travel.limit is not None else {"travel.cv"}
+    return {
+        p: label
+        for p, label in labels.items()
+        if scenario.value(p) is not None and p not in unusable
+    }

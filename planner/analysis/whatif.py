@@ -1,0 +1,181 @@
+"""What-ifs on sites: edits to a scenario, today's network, and plans held as they are."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.analysis.defaults import KeepFile, levels_csv
+from planner.arrays import Bools, Ints
+from planner.errors import InputError
+from planner.models import model_of
+from planner.plan import Layout, Plan
+from planner.problem import Problem
+from planner.scenario import Scenario
+from planner.scenario.models import Covering, FewestCentres
+from planner.solving import score_layout
+from planner.wording import some
+
+
+def with_site_change(scenario: Scenario, site_id: str, **change: Any) -> Scenario:
+    """Set a site's `status`, `servers` or `level`. None hands that back to the sites file."""
+    changes = {each.id: each.model_dump() for each in scenario.sites.changes}
+    changes[site_id] = changes.get(site_id, {"id": site_id}) | change
+    rows = [{key: v for key, v in row.items() if v is not None} for row in changes.values()]
+    return scenario.changed({"sites.changes": [row for row in rows if len(row) > 1] or None})
+
+
+def with_added_site(problem: Problem, x: float, y: float, name: str = "") -> tuple[Scenario, str]:
+    """The scenario with a new site that must open, and that site's id."""
+    scenario, taken = problem.scenario, set(problem.sites.ids)
+    number = next(n for n in range(1, len(taken) + 2) if f"new-{n}" not in taken)
+    site = {"id": f"new-{number}", "name": name or f"New site {number}", "x": x, "y": y}
+    added = [each.model_dump() for each in scenario.sites.added] + [site]
+    with_site = scenario.changed({"sites.added": added})
+    return with_site_change(with_site, f"new-{number}", status="keep"), f"new-{number}"
+
+
+def without_added_site(scenario: Scenario, site_id: str) -> Scenario:
+    added = [each.model_dump() for each in scenario.sites.added if each.id != site_id]
+    unchanged = with_site_change(scenario, site_id, status=None, servers=None, level=None)
+    return unchanged.changed({"sites.added": added or None})
+
+
+def with_levels_for(problem: Problem, edited: Scenario, keep_file: KeepFile) -> Scenario:
+    """After a site is added or removed, least-cost's levels follow: a new site has its neighbour's."""
+    if not problem.levels:
+        return edited
+    sites = problem.sites
+    gone = {each.id for each in problem.scenario.sites.added} - {
+        each.id for each in edited.sites.added
+    }
+    levels = {
+        site: own for site, own in zip(sites.ids, problem.levels, strict=True) if site not in gone
+    }
+    for new in edited.sites.added:
+        if new.id not in levels:
+            apart = np.hypot(sites.x - new.x, sites.y - new.y)
+            levels[new.id] = next(filter(None, (problem.levels[j] for j in np.argsort(apart))), ())
+    return edited.changed({"model.levels": str(keep_file("levels.csv", levels_csv(levels)))})
+
+
+def staff_range(problem: Problem) -> tuple[Ints, Ints]:
+    allowed = model_of(problem.scenario.model.kind).staff_range
+    ones = np.ones(len(problem.sites), dtype=np.int64)
+    return allowed(problem) if allowed else (ones, ones)
+
+
+def _levels(problem: Problem, staff: Ints, chosen: Mapping[int, str]) -> dict[int, str]:
+    """Each open site's level: the one its row names, else the chosen one, else its smallest."""
+    levels = {}
+    for j in np.flatnonzero(staff).tolist() if problem.levels else []:
+        if not problem.levels[j]:
+            raise InputError(f"{problem.sites.names[j]} has no level: add one to the levels table.")
+        smallest = min(problem.levels[j], key=lambda level: level.capacity).name
+        levels[j] = problem.sites.levels[j] or chosen.get(j, smallest)
+    return levels
+
+
+def as_it_stands(problem: Problem, staff: Ints, levels: Mapping[int, str]) -> Plan:
+    """These sites and staff, with nobody directing the patients."""
+    model = model_of(problem.scenario.model.kind)
+    return score_layout(
+        problem, model.as_it_stands(problem, staff, _levels(problem, staff, levels))
+    )
+
+
+def plan_as_it_stands(problem: Problem, sites: Mapping[str, int | str]) -> Plan:
+    row = {site: j for j, site in enumerate(problem.sites.ids)}
+    if unknown := [repr(site) for site in sites if site not in row]:
+        raise InputError(f"No site has the id {some(unknown)}. Ids are text, as in the sites file.")
+    staff, levels = np.zeros(len(row), dtype=np.int64), {}
+    for site, size in sites.items():
+        offered = [level.name for level in problem.levels[row[site]]] if problem.levels else []
+        if problem.levels and size not in offered:
+            raise InputError(
+                f"Site {site} has no level {size!r}. Choose from: {some(offered, 20)}."
+            )
+        if isinstance(size, str) and problem.levels:
+            staff[row[site]], levels[row[site]] = 1, size
+        elif isinstance(size, int | np.integer) and size >= 1:
+            staff[row[site]] = size
+        else:
+            raise InputError(f"Site {site} has {size!r} staff. Give a whole number, 1 or more.")
+    return as_it_stands(problem, staff, levels)
+
+
+def today(problem: Problem) -> Plan | None:
+    """The existing facilities as they stand; None if the sites file marks none as kept."""
+    sites = problem.sites
+    if not sites.existing.any():
+        return None
+    blank = np.zeros(len(sites), dtype=np.int64)
+    usual = staff_range(with_sites(problem, servers=blank))[0]
+    staff = np.where(sites.existing_servers > 0, sites.existing_servers, usual) * sites.existing
+    one_unit_each = problem.scenario.model.kind in ("mobile-unit", "least-cost")
+    plan = as_it_stands(problem, np.minimum(staff, 1) if one_unit_each else staff, {})
+    # Budgets and what-ifs are for plans; what matters of today shows in its centres' states.
+    return replace(plan, violations=())
+
+
+def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **columns: Any) -> Problem:
+    """The problem with other settings and other site columns, which no file need hold."""
+    region = replace(problem.region, sites=replace(problem.sites, **columns))
+    return replace(problem, region=region, scenario=problem.scenario.changed(changes or {}))
+
+
+def edited_staff(problem: Problem, layout: Layout) -> Ints:
+    """A layout's staff once the scenario's kept, closed and restaffed sites are applied to it."""
+    fewest, most = staff_range(problem)
+    is_open = ((layout.servers > 0) | problem.sites.keep) & ~problem.sites.closed
+    return np.clip(layout.servers, fewest, most) * is_open
+
+
+def held(
+    problem: Problem, staff: Ints, levels: Mapping[int, str], free: Bools | None = None
+) -> Problem:
+    """The question of who goes where, given these sites and staff. `free` sites may open too."""
+    is_open = staff > 0
+    chosen = _levels(problem, staff, levels)
+    sites = problem.sites
+    return with_sites(
+        problem,
+        budgets(problem, int(is_open.sum()), int(staff.sum())),
+        keep=is_open,
+        closed=~is_open if free is None else ~(is_open | free),
+        servers=np.where(is_open, staff, sites.servers),
+        max_servers=np.where(is_open, staff, sites.max_servers),
+        levels=tuple(chosen.get(j, level) for j, level in enumerate(sites.levels)),
+    )
+
+
+def budgets(problem: Problem, centres: int, servers: int) -> dict[str, Any]:
+    """The changes that ask for the most that these budgets can do."""
+    model = problem.scenario.model
+    changes: dict[str, Any] = {}
+    if isinstance(model, FewestCentres):
+        changes = {"model.kind": "max-cover", "model.target": None, "model.minimise": None}
+    if hasattr(model, "district_floor"):
+        changes["model.district_floor"] = None
+    if hasattr(model, "centres"):
+        changes["model.centres"] = centres
+    if hasattr(model, "servers") and not (isinstance(model, Covering) and model.servers is None):
+        changes["model.servers"] = servers
+    return changes
+
+
+def making_room_for(problem: Problem, layout: Layout) -> Scenario:
+    """The scenario with its budgets and sites' staff raised just enough to allow the layout."""
+    scenario, (fewest, most) = problem.scenario, staff_range(problem)
+    for j in layout.open_sites.tolist():
+        if not fewest[j] <= layout.servers[j] <= most[j]:
+            staff = int(layout.servers[j])
+            scenario = with_site_change(
+                scenario, problem.sites.ids[j], status="keep", servers=staff
+            )
+    used = {"model.centres": len(layout.open_sites), "model.servers": int(layout.servers.sum())}
+    budget = {path: scenario.value(path) for path in used}
+    return scenario.changed(
+        {p: n for p, n in used.items() if budget[p] is not None and n > budget[p]}
+    )

@@ -1,0 +1,90 @@
+"""Curves and sweeps from the command line."""
+
+import json
+import sys
+from contextlib import ExitStack, closing
+from dataclasses import asdict, replace
+from typing import Any
+
+from planner.analysis.curve import Curve
+from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
+from planner.analysis.tradeoffs import best_outcomes, curve_of, trade_offs
+from planner.errors import InputError
+from planner.folders import user_folder
+from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
+from planner.jobs.pool import Pool
+from planner.plan import RESULT_FORMAT, Layout
+from planner.problem import Problem, prepare
+from planner.scenario import Scenario
+from planner.solving import warm_up
+from planner.store.database import Database
+
+
+def solved_curve(
+    problem: Problem,
+    against: str | None = None,
+    values: str | None = None,
+    *,
+    one_line: bool = False,
+    seconds: float | None = None,
+    layout: Layout | None = None,
+) -> tuple[Curve, dict[int, Outcome]]:
+    offered = trade_offs(problem, layout)
+    if against is not None and against not in offered:
+        raise InputError(f"--against {against}: this model's curves are {', '.join(offered)}.")
+    trade_off = offered[against or next(iter(offered))]
+    if values is not None:
+        numbers = parse_values(values)
+        if not numbers or not all(type(value) in (int, float) for value in numbers):
+            raise InputError(f"--values {values}: give numbers, such as 2,4,8 or 1:10.")
+        trade_off = replace(trade_off, values=tuple(numbers))
+    if one_line:
+        trade_off = replace(trade_off, lines=dict(list(trade_off.lines.items())[:1]))
+    scenario = problem.scenario.changed({"solve.seconds": seconds or seconds_for_each(problem)})
+    cells = [point.changes for point in trade_off.questions()]
+    check_grid(scenario, cells)
+    warm_up(scenario.model.kind)
+    outcomes = Batch(scenario, cells, IN_THIS_PROCESS, Database(user_folder())).wait()
+    return curve_of(trade_off, outcomes), best_outcomes(trade_off, outcomes)
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    return {name: value for name, value in asdict(outcome).items() if name != "key"}
+
+
+def curve_result(drawn: tuple[Curve, dict[int, Outcome]]) -> dict[str, Any]:
+    curve, outcomes = drawn
+    points = [
+        {"line": point.line, "x": point.x, "y": point.y, "gain": point.gain} | _row(outcomes[index])
+        for index, point in enumerate(curve.points)
+    ]
+    labels = {"title": curve.title, "x": curve.x_label, "y": curve.y_label}
+    return {"format": RESULT_FORMAT, **labels, "points": points}
+
+
+def run_sweep(
+    scenario: Scenario, vary: dict[str, str], scheduler: str | None, *, as_json: bool
+) -> bool:
+    """Print a sweep's results, and say whether any cell has a plan."""
+    cells = grid({path: parse_values(values) for path, values in vary.items()})
+    check_grid(scenario, cells)
+    problem = prepare(scenario)
+    with ExitStack() as stack:
+        if scheduler:
+            solvers = stack.enter_context(on_dask(scheduler))
+        else:
+            solvers = on_pool(stack.enter_context(closing(Pool())))
+        batch = Batch(scenario, cells, solvers, Database(user_folder()))
+        outcomes = batch.wait()
+    if batch.resumed:
+        print(f"{batch.resumed} of {len(cells)} plans were kept from before.", file=sys.stderr)
+    if as_json:
+        rows = [{"settings": cells[index]} | _row(outcomes[index]) for index in range(len(cells))]
+        print(json.dumps({"format": RESULT_FORMAT, "cells": rows}, allow_nan=False))
+    else:
+        from planner.models import model_of
+        from planner.views.sweep import sweep_table
+
+        objective = model_of(scenario.model.kind).objective_label(problem)
+        print(sweep_table(cells, outcomes, {}, objective).to_string(index=False, na_rep="-"))
+    return any(outcome.objective is not None for outcome in outcomes.values())

@@ -1,0 +1,221 @@
+"""The commands. Each imports what it needs when it runs, so that the others start quickly."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from planner.cli.questions import (
+    AsJson,
+    File,
+    Method,
+    Seconds,
+    Seed,
+    one_scenario,
+    pairs,
+    scenarios_in,
+    solved,
+)
+from planner.errors import InputError
+
+NO_PLAN = 1
+
+
+def solve(
+    files: Annotated[list[Path], typer.Argument(help="Scenario files, or project .zip files.")],
+    as_json: AsJson = False,
+    seconds: Seconds = None,
+    method: Method = None,
+    seed: Seed = None,
+    iterations: Annotated[
+        int | None, typer.Option(help="A limit in moves, in place of seconds, for exact repeats.")
+    ] = None,
+) -> None:
+    """Solve each scenario in turn."""
+    from planner.cli.printing import plan_text
+    from planner.problem import prepare
+    from planner.solving import solve_problem
+
+    limits = {"seconds": seconds, "method": method, "seed": seed, "iterations": iterations}
+    # Every scenario is checked before the first is solved.
+    scenarios = [each for file in files for each in scenarios_in(file, **limits)]
+    all_solved = True
+    for label, scenario in scenarios:
+        try:
+            plan = solve_problem(prepare(scenario))
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+        print(
+            json.dumps(plan.to_dict(), allow_nan=False) if as_json else plan_text(label, plan),
+            flush=True,
+        )
+        all_solved &= plan.layout is not None
+    raise typer.Exit(0 if all_solved else NO_PLAN)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="A demand or sites file.")],
+    as_json: AsJson = False,
+    column: Annotated[
+        list[str] | None, typer.Option(help="ROLE=HEADING, such as population=POP2000.")
+    ] = None,
+    crs: Annotated[str | None, typer.Option(help="An EPSG code, or planar.")] = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Annotated[str | None, typer.Option(help="The decimal mark.")] = None,
+    header_row: Annotated[int | None, typer.Option(help="0 if there is none.")] = None,
+    areas: Annotated[
+        Path | None, typer.Option(help="Boundaries that a table's area codes join to.")
+    ] = None,
+    boundary: Annotated[Path | None, typer.Option(help="Clip to this boundary.")] = None,
+    cell_km: Annotated[float | None, typer.Option(help="The cell size for a raster.")] = None,
+) -> None:
+    """Say how a demand or sites file is read, without solving."""
+    from planner.inputs import inspect_file, inspection_text
+
+    table: dict[str, Any] = {
+        "sheet": sheet,
+        "encoding": encoding,
+        "decimal": decimal,
+        "header_row": header_row,
+    }
+    places = {"crs": crs, "areas": areas, "boundary": boundary, "cell_km": cell_km}
+    result = inspect_file(file, columns=pairs(column, "--column") or None, **table, **places)
+    print(json.dumps(result, allow_nan=False) if as_json else inspection_text(result))
+    if not result["located"]:
+        causes = [problem["message"] for problem in result["problems"]]
+        raise InputError(f"No row has a usable location. {' '.join(causes[:1])}")
+
+
+def curve(
+    file: File,
+    as_json: AsJson = False,
+    against: Annotated[
+        str | None, typer.Option(help="centres, servers, busy, waiting-cost or variability.")
+    ] = None,
+    values: Annotated[str | None, typer.Option(help="Such as 2,4,8 or 1:10.")] = None,
+    one_line: Annotated[
+        bool, typer.Option("--one-line", help="Only the scenario's own standard.")
+    ] = False,
+    seconds: Seconds = None,
+    method: Method = None,
+) -> None:
+    """Solve a trade-off curve. --seconds is for each point."""
+    from planner.cli.batches import curve_result, solved_curve
+    from planner.cli.printing import curve_text
+    from planner.problem import prepare
+
+    problem = prepare(one_scenario(file, seconds=seconds, method=method))
+    drawn = solved_curve(problem, against, values, one_line=one_line, seconds=seconds)
+    print(json.dumps(curve_result(drawn), allow_nan=False) if as_json else curve_text(drawn[0]))
+    raise typer.Exit(0 if any(drawn[0].lines.values()) else NO_PLAN)
+
+
+def sweep(
+    file: File,
+    vary: Annotated[
+        list[str], typer.Option(help="SETTING=VALUES, once or twice: model.centres=2:10.")
+    ],
+    as_json: AsJson = False,
+    seconds: Seconds = None,
+    method: Method = None,
+    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+) -> None:
+    """Solve a grid of settings on all cores. Run it again to resume."""
+    from planner.cli.batches import run_sweep
+
+    scenario = one_scenario(file, seconds=seconds, method=method)
+    any_plan = run_sweep(scenario, pairs(vary, "--vary"), scheduler, as_json=as_json)
+    raise typer.Exit(0 if any_plan else NO_PLAN)
+
+
+def simulate(
+    file: File,
+    as_json: AsJson = False,
+    surge: Annotated[float, typer.Option(help="Demand as a multiple: 1.2 is 20% more.")] = 1,
+    peak: Annotated[
+        float, typer.Option(help="The morning's arrivals as a multiple of the mean.")
+    ] = 1,
+    peak_hours: float = 2,
+    cv: Annotated[float | None, typer.Option(help="Another variability of service.")] = None,
+    close: Annotated[list[str] | None, typer.Option(help="The id of a centre to shut.")] = None,
+    nearest: Annotated[
+        bool, typer.Option("--nearest", help="Everyone goes to the nearest centre.")
+    ] = False,
+    fresh_days: Annotated[
+        bool, typer.Option("--fresh-days", help="Each day starts with no line.")
+    ] = False,
+    precision: Annotated[
+        float, typer.Option(help="The half-width wanted of each 95% interval.")
+    ] = 0.01,
+    seed: Annotated[int, typer.Option(help="The simulation's random seed.")] = 0,
+    seconds: Seconds = None,
+    method: Method = None,
+) -> None:
+    """Solve a scenario, then stress test its plan."""
+    from planner.analysis import simulation
+    from planner.cli.printing import stress_text
+
+    demand = {"surge": surge, "peak": peak, "peak_hours": peak_hours, "nearest": nearest}
+    centres = {"cv": cv, "closed": tuple(close or ()), "fresh_days": fresh_days}
+    stress = simulation.Stress.of(**demand, **centres, precision=precision, seed=seed)
+    result = simulation.simulate(
+        *solved(one_scenario(file, seconds=seconds, method=method)), stress
+    )
+    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else stress_text(result))
+
+
+def export(
+    file: File,
+    out: Annotated[Path, typer.Option(help="The folder to write to.")],
+    title: str = "",
+    organisation: str = "",
+    notes: str = "",
+    with_curve: Annotated[
+        bool, typer.Option("--curve/--no-curve", help="Solve the trade-off curve too.")
+    ] = False,
+    with_stress: Annotated[
+        bool, typer.Option("--stress/--no-stress", help="Run the stress test too.")
+    ] = False,
+    seconds: Seconds = None,
+    method: Method = None,
+) -> None:
+    """Solve a scenario and write every export format."""
+    from planner.analysis import simulation
+    from planner.analysis.whatif import today
+    from planner.cli.batches import solved_curve
+    from planner.cli.questions import scratch_files
+    from planner.store.archive import pack_project
+    from planner.store.saved import Saved
+    from planner.views.exports import Bundle, write_all
+
+    scenario = one_scenario(file, seconds=seconds, method=method)
+    problem, plan = solved(scenario)
+    bundle = Bundle(
+        problem,
+        plan,
+        baseline=today(problem),
+        baseline_name="today",
+        curve=solved_curve(problem, layout=plan.layout)[0] if with_curve else None,
+        stress=simulation.simulate(problem, plan) if with_stress else None,
+        title=title,
+        organisation=organisation,
+        notes=notes,
+    )
+    project = pack_project(
+        scenario.name or file.stem, [Saved(scenario, scenario, plan.to_dict())], scratch_files()
+    )
+    try:
+        written = [*write_all(bundle, out), out / "project.zip"]
+        written[-1].write_bytes(project)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {out}: {error.strerror}. Choose another --out."
+        ) from None
+    print(*written, sep="\n")
+    print(*plan.notes, sep="\n", file=sys.stderr, end="\n" if plan.notes else "")
+
+
+ALL = (solve, inspect, curve, sweep, simulate, export)

@@ -1,0 +1,47 @@
+"""Results as text for a terminal."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from planner.plan import Plan
+
+if TYPE_CHECKING:
+    from planner.analysis.curve import Curve
+    from planner.analysis.simulation import StressResult
+
+_LONGEST_TABLE = 40
+
+
+def plan_text(label: str, plan: Plan) -> str:
+    from planner.views.tables import centres_frame
+
+    lines = [f"{label}: {plan.status} after {plan.seconds:.1f} s"]
+    if plan.details is None:
+        lines.append(plan.reason or "")
+    else:
+        lines.append(plan.details.summary)
+        lines.append(
+            f"Objective {plan.objective:,.10g}; bound {plan.bound:,.10g}; gap {plan.gap:.3%}"
+        )
+        lines.append(_table(centres_frame(plan)))
+    return "\n".join([*lines, *(f"Note: {note}" for note in plan.notes), ""])
+
+
+def curve_text(curve: Curve) -> str:
+    rows = [(p.line, p.x, p.y, p.gain, p.status) for p in curve.points]
+    columns = ["Line", curve.x_label, curve.y_label, "Change for each unit", "Status"]
+    return f"{curve.title}\n{pd.DataFrame(rows, columns=columns).round(2).to_string(index=False, na_rep='-')}"
+
+
+def stress_text(result: StressResult) -> str:
+    from planner.views.tables import shown
+
+    table = _table(shown(result.centres, result.columns))
+    return "\n".join([result.conditions, result.summary, table, *result.notes])
+
+
+def _table(frame: pd.DataFrame) -> str:
+    return "" if frame.empty else frame.to_string(index=False, max_rows=_LONGEST_TABLE, na_rep="-")

@@ -1,0 +1,1 @@
+"""Solves in the background: warm worker processes, a fair queue, and resumable batches."""

@@ -1,0 +1,106 @@
+"""The worker process: `python -m planner.jobs.worker`.
+
+It reads pickled requests from its parent on standard input and answers on standard output:
+("warm", kind) with ("ready",); ("solve", problem, start) with ("started",), some ("progress",
+Progress) and then ("plan", Plan) or ("error", message). ("stop",) ends the solve early.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import traceback
+from typing import IO, Any
+
+from planner.errors import InputError
+from planner.jobs.job import Progress
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.solvers.run import Run
+from planner.solving import solve_problem, warm_up
+
+_SECONDS_BETWEEN_REPORTS = 0.15
+
+
+class _Worker:
+    def __init__(self, answers: IO[bytes]) -> None:
+        self.answers, self.sending = answers, threading.Lock()
+        self.requests: queue.Queue[tuple[Any, threading.Event]] = queue.Queue()
+
+    def listen(self) -> None:
+        stop = threading.Event()
+        try:
+            while True:
+                request = pickle.load(sys.stdin.buffer)
+                if request[0] == "stop":
+                    stop.set()
+                else:
+                    stop = threading.Event()
+                    self.requests.put((request, stop))
+        finally:
+            # The parent has gone, so nobody wants the answer.
+            os._exit(0)
+
+    def send(self, *answer: Any) -> None:
+        with self.sending:
+            pickle.dump(answer, self.answers, pickle.HIGHEST_PROTOCOL)
+            self.answers.flush()
+
+    def serve(self) -> None:
+        while True:
+            request, stop = self.requests.get()
+            try:
+                if request[0] == "warm":
+                    warm_up(request[1])
+                    self.send("ready")
+                else:
+                    self.solve(request[1], request[2], stop)
+            except InputError as error:
+                self.send("error", str(error))
+            except MemoryError:
+                self.send("error", "The computer ran out of memory. Use fewer sites or points.")
+            except Exception as error:
+                traceback.print_exc()
+                self.send("error", f"The solver failed ({error!r}). Try the Quick method.")
+
+    def solve(self, problem: Problem, start: Layout | None, stop: threading.Event) -> None:
+        warm_up(problem.scenario.model.kind)
+        self.send("started")
+        news: queue.Queue[Run] = queue.Queue()
+        finished = threading.Event()
+
+        def report() -> None:
+            sent = None
+            while not finished.wait(_SECONDS_BETWEEN_REPORTS):
+                runs = [news.get() for _ in range(news.qsize())]
+                if runs:
+                    layout, objective, bound = runs[-1].standing()
+                    self.send(
+                        "progress", Progress(None if layout is sent else layout, objective, bound)
+                    )
+                    sent = layout
+
+        reporter = threading.Thread(target=report, daemon=True)
+        reporter.start()
+        try:
+            plan = solve_problem(problem, start=start, watch=news.put, stop=stop)
+        finally:
+            finished.set()
+            reporter.join()
+        self.send("plan", plan)
+
+
+def main() -> None:
+    answers = os.fdopen(os.dup(1), "wb")
+    # A stray print must not corrupt the answers, and Ctrl+C is the parent's to handle.
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    worker = _Worker(answers)
+    threading.Thread(target=worker.listen, daemon=True).start()
+    worker.serve()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,179 @@
+"""A project as one .zip of open formats: project.json, scenario files, their data and plans."""
+
+import io
+import json
+import re
+import zipfile
+import zlib
+from pathlib import Path
+from typing import IO, Any
+
+from pydantic import BaseModel, Field, ValidationError
+
+from planner.errors import InputError
+from planner.scenario import Scenario
+from planner.scenario.files import parse_scenario, scenario_text, with_paths
+from planner.store.files import Files, digest, safe_name
+from planner.store.saved import Saved
+
+PROJECT_FORMAT = 1
+MANIFEST = "project.json"
+LARGEST_UNPACKED_BYTES = 4 * 2**30
+LARGEST_TEXT_BYTES = 256 * 2**20
+MOST_MEMBERS = 5_000
+
+
+class _Entry(BaseModel):
+    file: str
+    plan: str | None = None
+    # The scenario that the plan answers, if the settings have changed since.
+    solved: str | None = None
+
+
+class _Manifest(BaseModel):
+    format: int
+    name: str
+    scenarios: list[_Entry] = Field(min_length=1)
+
+
+class _Site(BaseModel):
+    id: str
+    servers: int = Field(ge=1, le=1_000_000)
+    level: str = ""
+
+
+class _Share(BaseModel):
+    point: str
+    site: str | None
+    share: float = Field(gt=0, le=1)
+
+
+class _Result(BaseModel):
+    format: int = Field(ge=1, le=1)
+    status: str = Field(pattern="^(optimal|feasible|infeasible|no-plan|scored)$")
+    objective: float | None
+    bound: float | None
+    seconds: float
+    sites: list[_Site]
+    allocation: list[_Share]
+    notes: list[str] = []
+    reason: str | None = None
+
+
+def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
+    """Each scenario starts from its stored plan, so solving it again gives that plan or a better."""
+    packed, entries = io.BytesIO(), []
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+
+        def add(file: Path) -> Path:
+            member = f"data/{digest(file)[:8]}/{safe_name(file.name)}"
+            if member not in archive.namelist():
+                archive.write(file, member)
+            return Path(member)
+
+        def write(member: str, scenario: Scenario, start: str | None) -> str:
+            portable = with_paths(files.adopt(scenario.changed({"solve.start": None})), add)
+            archive.writestr(member, scenario_text(portable.changed({"solve.start": start})))
+            return member
+
+        for number, saved in enumerate(scenarios, 1):
+            slug = re.sub(r"[^a-z0-9]+", "-", saved.scenario.name.lower()).strip("-")[:40]
+            stem = f"{number:02}-{slug or 'scenario'}"
+            plan = f"plans/{stem}.json" if saved.result else None
+            entry = _Entry(file=write(f"{stem}.toml", saved.scenario, plan), plan=plan)
+            if plan:
+                archive.writestr(plan, json.dumps(saved.result))
+            if saved.stale and saved.solved:
+                entry.solved = write(f"{stem}.solved.toml", saved.solved, plan)
+            entries.append(entry)
+        manifest = _Manifest(format=PROJECT_FORMAT, name=name, scenarios=entries)
+        archive.writestr(MANIFEST, manifest.model_dump_json(indent=2, exclude_none=True))
+    return packed.getvalue()
+
+
+def unpack_project(source: Path | IO[bytes], files: Files) -> tuple[str, list[Saved]]:
+    """The project's name and scenarios. Its data goes into `files`, never to a path it names."""
+    try:
+        with zipfile.ZipFile(source) as archive:
+            members = archive.infolist()
+            if (
+                len(members) > MOST_MEMBERS
+                or sum(m.file_size for m in members) > LARGEST_UNPACKED_BYTES
+            ):
+                raise InputError(
+                    f"This project unpacks to more than {LARGEST_UNPACKED_BYTES // 2**30} GB or "
+                    f"{MOST_MEMBERS:,} files. Export it in smaller parts."
+                )
+            reader = _Reader(archive, files)
+            manifest = reader.manifest()
+            return manifest.name, _with_distinct_names(
+                [reader.saved(e) for e in manifest.scenarios]
+            )
+    except InputError:
+        raise
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+    except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        cause = str(error)
+    raise InputError(f"This is not a whole QueueMap project ({cause}). Export the project again.")
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile, files: Files) -> None:
+        self.archive, self.files = archive, files
+        self.kept: dict[Path, Path] = {}
+        # Unzipping and zipping again by hand puts everything in a folder.
+        manifests = [name for name in archive.namelist() if name.rpartition("/")[2] == MANIFEST]
+        self.root = min(manifests, key=len, default=MANIFEST).removesuffix(MANIFEST)
+
+    def _member(self, name: str) -> zipfile.ZipInfo:
+        try:
+            return self.archive.getinfo(self.root + name)
+        except KeyError:
+            raise InputError(
+                f"This .zip has no {name}. A QueueMap project holds all its own files: "
+                "make one on the Export page."
+            ) from None
+
+    def _text(self, name: str) -> str:
+        if self._member(name).file_size > LARGEST_TEXT_BYTES:
+            raise ValueError(f"{name} is too large")
+        return self.archive.read(self._member(name)).decode("utf-8-sig")
+
+    def manifest(self) -> _Manifest:
+        content: Any = json.loads(self._text(MANIFEST))
+        if isinstance(content, dict) and content.get("format") != PROJECT_FORMAT:
+            raise InputError(
+                f"This project has format {content.get('format')!r}, but this QueueMap reads "
+                f"format {PROJECT_FORMAT}. Update QueueMap."
+            )
+        return _Manifest.model_validate(content)
+
+    def _keep(self, file: Path) -> Path:
+        if file not in self.kept:
+            with self.archive.open(self._member(file.as_posix())) as stream:
+                self.kept[file] = self.files.keep(file.name, stream)
+        return self.kept[file]
+
+    def _scenario(self, name: str) -> Scenario:
+        scenario = parse_scenario(self._text(name)).changed({"solve.start": None})
+        return with_paths(scenario, self._keep)
+
+    def saved(self, entry: _Entry) -> Saved:
+        scenario = self._scenario(entry.file)
+        if entry.plan is None:
+            return Saved(scenario)
+        result = json.loads(self._text(entry.plan))
+        _Result.model_validate(result, strict=True)
+        return Saved(scenario, self._scenario(entry.solved) if entry.solved else scenario, result)
+
+
+def _with_distinct_names(scenarios: list[Saved]) -> list[Saved]:
+    distinct: dict[str, Saved] = {}
+    for saved in scenarios:
+        name = saved.scenario.name or "Scenario"
+        while name in distinct:
+            name += " (copy)"
+        distinct[name] = Saved(saved.scenario.changed({"name": name}), saved.solved, saved.result)
+    return list(distinct.values())

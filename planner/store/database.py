@@ -1,0 +1,204 @@
+"""Projects, named scenarios, each tab's work in progress and remembered results, in SQLite.
+
+Every write is one transaction, so a kill leaves the last complete state.
+"""
+
+import json
+import sqlite3
+import time
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from planner.errors import InputError
+from planner.scenario import Scenario
+from planner.scenario.files import with_paths
+from planner.store.files import Files
+from planner.store.saved import Saved
+
+# Script n brings a database from version n to n + 1. Add to the list; never edit an entry.
+_MIGRATIONS = (
+    """
+    CREATE TABLE projects (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL,
+                           updated REAL NOT NULL);
+    CREATE TABLE scenarios (id INTEGER PRIMARY KEY AUTOINCREMENT,
+                            project INTEGER NOT NULL REFERENCES projects ON DELETE CASCADE,
+                            name TEXT NOT NULL, content BLOB NOT NULL, updated REAL NOT NULL,
+                            UNIQUE (project, name));
+    CREATE TABLE drafts (id TEXT PRIMARY KEY, project INTEGER REFERENCES projects ON DELETE CASCADE,
+                         guest INTEGER NOT NULL, content BLOB NOT NULL, updated REAL NOT NULL);
+    CREATE TABLE results (key TEXT PRIMARY KEY, content BLOB NOT NULL, updated REAL NOT NULL)
+    """,
+)
+SCHEMA_VERSION = len(_MIGRATIONS)
+_RESULTS_KEPT = 20_000
+_GUEST_DRAFT_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Project:
+    id: int
+    name: str
+    updated: float
+    scenario_count: int
+
+
+@dataclass(frozen=True)
+class Draft:
+    project: int | None
+    guest: bool
+    saved: Saved
+
+
+class Database:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.files = folder, Files(folder / "files")
+        self.path = folder / "queuemap.db"
+        with self._transaction() as db:
+            version = db.execute("PRAGMA user_version").fetchone()[0]
+            if version > SCHEMA_VERSION:
+                raise InputError(
+                    f"{self.path} was saved by a newer QueueMap (version {version} of the "
+                    "database). Update QueueMap; nothing has been changed."
+                )
+            for script in _MIGRATIONS[version:]:
+                for statement in script.split(";"):
+                    db.execute(statement)
+            db.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
+            long_ago = time.time() - _GUEST_DRAFT_DAYS * 86_400
+            db.execute("DELETE FROM drafts WHERE guest AND updated < ?", (long_ago,))
+            db.execute(
+                "DELETE FROM results WHERE key IN "
+                "(SELECT key FROM results ORDER BY updated DESC LIMIT -1 OFFSET ?)",
+                (_RESULTS_KEPT,),
+            )
+
+    @contextmanager
+    def _transaction(self, begin: str = "BEGIN IMMEDIATE") -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as db:
+                db.execute("PRAGMA foreign_keys = ON")
+                db.execute(begin)
+                yield db
+                db.execute("COMMIT")
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"Saved work in {self.path} cannot be read or written: {error}. Check that the "
+                "disk has room and the folder is writable, or start with another --data-folder."
+            ) from error
+
+    def _rows(self, query: str, *values: Any) -> list[Any]:
+        with self._transaction("BEGIN") as db:
+            return db.execute(query, values).fetchall()
+
+    def _write(self, statement: str, *values: Any) -> None:
+        with self._transaction() as db:
+            db.execute(statement, values)
+
+    def create_project(self, name: str, scenarios: list[Saved] | None = None) -> int:
+        with self._transaction() as db:
+            insert = "INSERT INTO projects (name, updated) VALUES (?, ?) RETURNING id"
+            project: int = db.execute(insert, (name, time.time())).fetchall()[0][0]
+            for saved in scenarios or []:
+                self._put_scenario(db, project, saved)
+        return project
+
+    def projects(self) -> list[Project]:
+        """The most recently changed first."""
+        query = (
+            "SELECT id, name, updated, (SELECT COUNT(*) FROM scenarios WHERE project = projects.id)"
+            " FROM projects ORDER BY updated DESC"
+        )
+        return [Project(*row) for row in self._rows(query)]
+
+    def project_name(self, project: int | None) -> str | None:
+        rows = self._rows("SELECT name FROM projects WHERE id = ?", project)
+        return rows[0][0] if rows else None
+
+    def rename_project(self, project: int, name: str) -> None:
+        self._write("UPDATE projects SET name = ? WHERE id = ?", name, project)
+
+    def delete_project(self, project: int) -> None:
+        self._write("DELETE FROM projects WHERE id = ?", project)
+
+    def save_scenario(self, project: int, saved: Saved) -> None:
+        """Keep it under its scenario's name, in place of any earlier one of that name."""
+        with self._transaction() as db:
+            self._put_scenario(db, project, saved)
+
+    def _put_scenario(self, db: sqlite3.Connection, project: int, saved: Saved) -> None:
+        db.execute(
+            "INSERT INTO scenarios (project, name, content, updated) VALUES (?, ?, ?, ?) ON CONFLICT"
+            " (project, name) DO UPDATE SET content = excluded.content, updated = excluded.updated",
+            (project, saved.scenario.name, self._pack(saved), time.time()),
+        )
+
+    def scenario_names(self, project: int | None) -> list[str]:
+        query = "SELECT name FROM scenarios WHERE project = ? ORDER BY id"
+        return [name for (name,) in self._rows(query, project)]
+
+    def scenario(self, project: int | None, name: str) -> Saved | None:
+        query = "SELECT content FROM scenarios WHERE project = ? AND name = ?"
+        rows = self._rows(query, project, name)
+        return self._unpack(rows[0][0]) if rows else None
+
+    def delete_scenario(self, project: int, name: str) -> None:
+        self._write("DELETE FROM scenarios WHERE project = ? AND name = ?", project, name)
+
+    def save_draft(self, tab: str, draft: Draft) -> None:
+        """A draft whose project has been deleted meanwhile is kept without one."""
+        content, now = self._pack(draft.saved), time.time()
+        with self._transaction() as db:
+            db.execute(
+                "REPLACE INTO drafts VALUES (?, (SELECT id FROM projects WHERE id = ?), ?, ?, ?)",
+                (tab, draft.project, draft.guest, content, now),
+            )
+            if not draft.guest:
+                db.execute("UPDATE projects SET updated = ? WHERE id = ?", (now, draft.project))
+
+    def draft(self, tab: str) -> Draft | None:
+        rows = self._rows("SELECT project, guest, content FROM drafts WHERE id = ?", tab)
+        return Draft(rows[0][0], bool(rows[0][1]), self._unpack(rows[0][2])) if rows else None
+
+    def latest(self, project: int) -> Saved | None:
+        """Where the host left off in a project."""
+        rows = self._rows(
+            "SELECT content, updated FROM drafts WHERE project = ? AND NOT guest UNION ALL "
+            "SELECT content, updated FROM scenarios WHERE project = ? ORDER BY updated DESC LIMIT 1",
+            *(project, project),
+        )
+        return self._unpack(rows[0][0]) if rows else None
+
+    def remember(self, key: str, content: dict[str, Any]) -> None:
+        self._write("REPLACE INTO results VALUES (?, ?, ?)", key, _squeeze(content), time.time())
+
+    def recall(self, key: str) -> dict[str, Any] | None:
+        rows = self._rows("SELECT content FROM results WHERE key = ?", key)
+        return json.loads(zlib.decompress(rows[0][0])) if rows else None
+
+    def _pack(self, saved: Saved) -> bytes:
+        """Paths are stored from the data folder, so that the folder can be moved."""
+
+        def tables(scenario: Scenario) -> dict[str, Any]:
+            adopted = self.files.adopt(scenario)
+            return with_paths(adopted, lambda file: file.relative_to(self.folder)).to_dict()
+
+        solved = tables(saved.solved) if saved.solved else None
+        return _squeeze(
+            {"scenario": tables(saved.scenario), "solved": solved, "result": saved.result}
+        )
+
+    def _unpack(self, content: bytes) -> Saved:
+        def scenario(tables: dict[str, Any]) -> Scenario:
+            return with_paths(Scenario.from_dict(tables), lambda file: self.folder / file)
+
+        stored = json.loads(zlib.decompress(content))
+        solved = scenario(stored["solved"]) if stored["solved"] else None
+        return Saved(scenario(stored["scenario"]), solved, stored["result"])
+
+
+def _squeeze(content: dict[str, Any]) -> bytes:
+    return zlib.compress(json.dumps(content).encode(), 1)

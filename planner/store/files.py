@@ -1,0 +1,85 @@
+"""Data files kept by their content, so that a saved scenario's inputs never change under it."""
+
+import hashlib
+import io
+import os
+import re
+import tempfile
+from functools import lru_cache
+from pathlib import Path
+from typing import IO
+
+from planner.errors import InputError
+from planner.scenario import Scenario
+from planner.scenario.files import with_paths
+
+_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+
+
+def safe_name(name: str) -> str:
+    """A file name that is harmless on every system and keeps its ending."""
+    name = re.sub(r"[^\w.\- ]", "_", re.split(r"[\\/]", name)[-1]).strip(". ")[-100:] or "file"
+    reserved = re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.IGNORECASE)
+    return f"_{name}" if reserved else name
+
+
+def digest(file: Path) -> str:
+    try:
+        stat = file.stat()
+        return _digest(file, stat.st_size, stat.st_mtime_ns)
+    except OSError as error:
+        raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
+
+
+@lru_cache(maxsize=256)
+def _digest(file: Path, _size: int, _changed: int) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+class Files:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def keep(self, name: str, content: bytes | IO[bytes]) -> Path:
+        """Store a file. It appears whole or not at all, whenever the program is killed."""
+        stream = io.BytesIO(content) if isinstance(content, bytes) else content
+        self.folder.mkdir(parents=True, exist_ok=True)
+        summed = hashlib.sha256()
+        with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
+            partial = Path(scratch, "partial")
+            with partial.open("wb") as out:
+                while block := stream.read(1 << 20):
+                    summed.update(block)
+                    out.write(block)
+                out.flush()
+                os.fsync(out.fileno())
+            target = self.folder / summed.hexdigest()[:24] / safe_name(name)
+            if not target.exists():
+                target.parent.mkdir(exist_ok=True)
+                partial.replace(target)
+        return target
+
+    def adopt(self, scenario: Scenario) -> Scenario:
+        """The scenario with each of its files copied here."""
+        return with_paths(scenario, self._copy)
+
+    def _copy(self, file: Path) -> Path:
+        if file.is_relative_to(self.folder):
+            return file
+        if file.suffix.lower() == ".shp":
+            return self.keep(f"{file.stem}.zip", _zipped_shapefile(file))
+        digest(file)
+        with file.open("rb") as stream:
+            return self.keep(file.name, stream)
+
+
+def _zipped_shapefile(file: Path) -> bytes:
+    import zipfile
+
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for part in sorted(file.parent.iterdir()):
+            if part.stem == file.stem and part.suffix.lower() in (".shp", *_SIDECARS):
+                archive.write(part, part.name)
+    return packed.getvalue()

@@ -1,0 +1,30 @@
+"""A scenario with its plan, as it is stored."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from planner.plan import Plan
+from planner.problem import Problem, prepare
+from planner.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """`result` is a plan's JSON. It answers `solved`, which is older than `scenario` if stale."""
+
+    scenario: Scenario
+    solved: Scenario | None = None
+    result: dict[str, Any] | None = None
+
+    @property
+    def stale(self) -> bool:
+        return self.solved is not None and not self.solved.asks_the_same_as(self.scenario)
+
+    def restored(self) -> tuple[Problem, Plan] | None:
+        """The plan, checked again against the inputs, with the problem that it answers."""
+        from planner.solving import restore
+
+        if self.solved is None or self.result is None:
+            return None
+        problem = prepare(self.solved if self.stale else self.scenario)
+        return problem, restore(problem, self.result)

@@ -1,0 +1,98 @@
+"""Other plans that are nearly as good, and the best thing to add next."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from planner.analysis.suggestions import Question, difference, near_best, next_steps
+from planner.analysis.whatif import making_room_for
+from planner.jobs.job import Job
+from planner.models import model_of
+from planner.plan import Layout, Plan
+from planner.problem import Problem, prepare
+from planner.solving import checked_plan, score_layout
+from planner.ui.text import plain
+from planner.ui.waiting import wait_until
+from planner.ui.workspace import Workspace
+
+_LONGEST_SECONDS = 3.0
+
+
+def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
+    layout = plan.layout
+    if layout is None or workspace.stale or workspace.solving:
+        st.info("Ideas are worked out around a finished, up-to-date plan. Solve first.")
+        return
+    asked_of, jobs = workspace.extras.get("ideas", (None, []))
+    if asked_of is not plan:
+        for _, job in jobs:
+            job.stop()
+        questions = next_steps(problem, layout) + near_best(problem, layout)
+        jobs = [(each.label, _submit(workspace, each, layout)) for each in questions]
+        workspace.extras["ideas"] = plan, jobs
+
+    def finished() -> int:
+        return sum(job.done for _, job in jobs)
+
+    if finished() < len(jobs):
+        wait_until(
+            lambda: finished() == len(jobs),
+            lambda: st.progress(finished() / len(jobs), "Trying other plans…"),
+        )
+        return
+    rows = _distinct(problem, layout, jobs)
+    if not rows:
+        st.info("No other plan keeps the standards, and nothing added would serve more.")
+    for place, (label, other) in enumerate(rows):
+        _row(workspace, problem, plan, place, label, other)
+
+
+def _submit(workspace: Workspace, question: Question, start: Layout) -> Job:
+    scenario = question.problem.scenario
+    quick = {"solve.seconds": min(scenario.solve.seconds, _LONGEST_SECONDS), "solve.method": "auto"}
+    problem = replace(question.problem, scenario=scenario.changed(quick))
+    return workspace.pool.submit(Job(problem, start, workspace.tab, batch=True))
+
+
+def _distinct(
+    problem: Problem, layout: Layout, jobs: list[tuple[str, Job]]
+) -> list[tuple[str, Plan]]:
+    """The best answer for each label, leaving out those that repeat another's sites and staff."""
+    sign = -1 if model_of(problem.scenario.model.kind).maximise else 1
+    answers = [(label, job.plan) for label, job in jobs if job.plan and job.plan.layout]
+    answers.sort(key=lambda each: (each[0].startswith("Without"), sign * (each[1].objective or 0)))
+    seen: set[str | bytes] = {layout.servers.tobytes()}
+    rows = []
+    for label, plan in answers:
+        marks = {label, plan.layout.servers.tobytes() if plan.layout else b""}
+        if not marks & seen:
+            rows.append((label, plan))
+        seen |= marks
+    return rows
+
+
+def _row(
+    workspace: Workspace, problem: Problem, plan: Plan, place: int, label: str, other: Plan
+) -> None:
+    assert plan.layout and plan.details and other.layout and other.details
+    layout, figure = other.layout, other.details.figures[0]
+    now = next(
+        (each.value for each in plan.details.figures if each.key == figure.key), figure.value
+    )
+
+    def adopt() -> None:
+        roomier = prepare(making_room_for(problem, layout))
+        same_question = roomier.scenario == problem.scenario and plan.bound is not None
+        adopted = (
+            checked_plan(problem, layout, plan.bound or 0, other.seconds)
+            if same_question
+            else score_layout(roomier, layout)
+        )
+        workspace.show(roomier, adopted)
+
+    what, effect, action = st.columns([5, 3, 1.4], vertical_alignment="center")
+    what.markdown(f"**{plain(label)}**  \n{plain(difference(problem, plan.layout, layout))}")
+    effect.markdown(
+        f"{figure.label}: {figure.text}  \n**{figure.format(figure.value - now, '+')}**"
+    )
+    action.button("Show it", key=f"idea-{place}", on_click=adopt, width="stretch")

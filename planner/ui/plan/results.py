@@ -1,0 +1,66 @@
+"""Below the map: the plan in a sentence, its tables and its notes."""
+
+import pandas as pd
+import streamlit as st
+
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.ui.plan.ideas import ideas
+from planner.ui.text import plain
+from planner.ui.workspace import Workspace
+from planner.views.tables import centres_frame, points_frame, unserved_frame
+from planner.wording import number
+
+_ROWS_WITHOUT_SCROLLING = 12
+
+
+def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
+    details = plan.details
+    if details is None:
+        return
+    st.markdown(plain(details.summary))
+    names = ["Centres", "Left out", "All places", "Other plans and next steps"]
+    centres, left_out, places, other = st.tabs(names, key="results", on_change="rerun")
+    if centres.open:
+        with centres:
+            frame = centres_frame(plan)
+            _table(
+                frame,
+                first=[details.columns["name"].header, details.columns["state"].header],
+                last=["Id"],
+            )
+    if left_out.open:
+        with left_out:
+            missed = details.points[details.points["served"] < 100]
+            by_cause = missed.groupby("why")["people_unserved"].sum().sort_values(ascending=False)
+            causes = [
+                f"**{why}:** {number(n)} {problem.people_unit}" for why, n in by_cause.items()
+            ]
+            st.markdown(" · ".join(causes) or "Nobody is left out.")
+            if causes:
+                _table(unserved_frame(plan))
+    if places.open:
+        with places:
+            _table(points_frame(plan))
+    if other.open:
+        with other:
+            ideas(workspace, problem, plan)
+    for note in plan.notes:
+        st.caption(f":material/info: {plain(note)}")
+    if problem.scenario.notes or problem.scenario.credits:
+        st.caption(plain(f"{problem.scenario.notes} {problem.scenario.credits}"))
+
+
+def _table(
+    frame: pd.DataFrame, first: list[str] | None = None, last: list[str] | None = None
+) -> None:
+    first, last = first or [], last or []
+    order = first + [column for column in frame if column not in first + last] + last
+    numbers = {
+        str(column): st.column_config.NumberColumn(format="localized")
+        for column in frame.select_dtypes("number")
+    }
+    height = "content" if len(frame) <= _ROWS_WITHOUT_SCROLLING else 450
+    st.dataframe(
+        frame[order], hide_index=True, column_config=numbers, height=height, placeholder="–"
+    )  # type: ignore[call-overload]

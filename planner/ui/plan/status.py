@@ -1,0 +1,109 @@
+"""Solving from the page: the button, live progress, and what kind of plan is on screen."""
+
+import math
+import time
+
+import streamlit as st
+
+from planner.jobs.job import STOP_GRACE_SECONDS, Job
+from planner.models import model_of
+from planner.plan import Plan, relative_gap
+from planner.problem import Problem, prepare
+from planner.ui.text import plain
+from planner.ui.waiting import wait_until
+from planner.ui.workspace import Workspace
+from planner.wording import number
+
+# A quick answer is waited for, so that the map is drawn once instead of twice.
+_QUICK_ANSWER_SECONDS = 0.6
+_POINTS_REDRAWN_A_SECOND = 5_000
+
+
+def solve_now(workspace: Workspace) -> None:
+    if workspace.scenario:
+        workspace.solve(prepare(workspace.scenario))
+
+
+def wait_briefly(workspace: Workspace) -> None:
+    job = workspace.job
+    if job and workspace.extras.get("waited for") is not job:
+        workspace.extras["waited for"] = job
+        job.wait(_QUICK_ANSWER_SECONDS)
+
+
+def solve_button(workspace: Workspace) -> None:
+    with st.container(key="solve-bar"):
+        st.button("Solve", type="primary", width="stretch", on_click=solve_now, args=(workspace,))
+
+
+def on_screen(workspace: Workspace, job: Job | None) -> tuple[Problem, Plan] | None:
+    """The running job's best plan so far, or else the last finished one."""
+    plan = job.best_so_far() if job else None
+    return (job.problem, plan) if job and plan else workspace.shown()
+
+
+def show_progress(job: Job, drawn: Plan | None) -> None:
+    """The whole page is drawn again when the job ends, and now and then for a better plan."""
+    began, pause = time.monotonic(), 1.5 + len(job.problem.points) / _POINTS_REDRAWN_A_SECOND
+
+    def redraw() -> bool:
+        objective = job.progress.objective
+        better = objective is not None and (drawn is None or objective != drawn.objective)
+        return job.done or (better and (drawn is None or time.monotonic() - began > pause))
+
+    def stop() -> None:
+        job.stop()
+        job.wait(STOP_GRACE_SECONDS + 0.3)
+
+    def draw() -> None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(
+                min(job.elapsed / job.problem.scenario.solve.seconds, 1.0), _progress_text(job)
+            )
+            st.button("Stop", icon=":material/stop:", on_click=stop)
+
+    wait_until(redraw, draw, 0.25)
+
+
+def _progress_text(job: Job) -> str:
+    progress = job.progress
+    if job.state == "queued":
+        return "Waiting for a solver to be free…"
+    if job.state == "preparing":
+        return "Getting the solver ready. The first time on a computer this takes about a minute…"
+    if progress.objective is None:
+        return "Looking for a first plan…"
+    label = model_of(job.problem.scenario.model.kind).objective_label(job.problem)
+    gap = relative_gap(progress.objective, progress.bound)
+    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {_within(gap)}"
+
+
+def _within(gap: float) -> str:
+    # Rounded up, so that the claim is never better than what was proved.
+    return f"within {max(math.ceil(gap * 1e4), 1) / 100:g}% of the best possible"
+
+
+def verdict(plan: Plan) -> str:
+    """How sure we are of a plan, as a coloured phrase."""
+    if plan.status == "optimal":
+        return ":primary[:material/verified: **Proved the best possible**]"
+    if plan.status == "feasible":
+        return f":primary[:material/check_circle: **Best found**, {_within(plan.gap or 0)}]"
+    return ":gray[:material/edit_note: **Scored as it stands**, not optimised]"
+
+
+def show_status(workspace: Workspace, plan: Plan | None) -> None:
+    if plan is None:
+        st.info("Choose the settings at the side, then press **Solve**.")
+    elif workspace.stale:
+        st.warning(
+            "**Stale:** the settings have changed since this answer. Press **Solve** to update it.",
+            icon=":material/history:",
+        )
+    elif plan.layout is None:
+        lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
+        st.error(f"**{lead}** {plain(plan.reason or '')}", icon=":material/block:")
+    elif plan.violations:
+        st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")
+    else:
+        st.markdown(verdict(plan))

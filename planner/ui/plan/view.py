@@ -1,0 +1,44 @@
+"""The figures and the map, as worked with and as presented."""
+
+import streamlit as st
+
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.ui.figures import show_figures
+from planner.ui.map_widget import show_map
+from planner.ui.plan import whatif
+from planner.ui.workspace import Workspace
+from planner.views.map import plan_layer
+
+_PRESENTING = """<style>
+[data-testid="stSidebar"], [data-testid="stHeader"],
+[data-testid="stLayoutWrapper"]:has(> .st-key-menu) { display: none; }
+</style>"""
+
+
+def hide_everything_else() -> None:
+    with st.container(key="unseen-style"):
+        st.html(_PRESENTING)
+
+
+def figures(workspace: Workspace, plan: Plan | None, *, live: bool, large: bool) -> None:
+    """While a solve is live its best plan is compared with the last finished one."""
+    with st.container(key="figures"):
+        if plan and plan.details:
+            last = workspace.shown() if live else None
+            before = last[1].details.figures if last and last[1].details else workspace.previous
+            show_figures(
+                plan.details.figures, before, stale=workspace.stale and not live, large=large
+            )
+
+
+def plan_map(workspace: Workspace, problem: Problem, plan: Plan | None, *, height: int) -> None:
+    selected = whatif.selected_site(workspace, problem)
+    show_map(
+        problem.region,
+        plan_layer(problem, plan, selected=selected),
+        key="plan-map",
+        height=height,
+        on_site=lambda row: whatif.select(workspace, problem.sites.ids[row]),
+        on_place=lambda x, y: whatif.select(workspace, (x, y)),
+    )

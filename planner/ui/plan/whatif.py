@@ -1,0 +1,171 @@
+"""What-ifs on the map: keep, close or restaff a clicked site, or add one where the click fell."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis import whatif
+from planner.errors import InputError
+from planner.models import model_of
+from planner.plan import Plan
+from planner.problem import Problem, prepare
+from planner.scenario import Scenario
+from planner.scenario.models import MOST_STAFF_AT_A_SITE, MobileUnit
+from planner.solving import layout_from, score_layout
+from planner.ui.text import plain
+from planner.ui.workspace import Workspace
+from planner.wording import count, number
+
+_SELECTED = "selected"
+_SCORE_ONLY = "score only"
+_THEN = {False: "Optimise the rest", True: "Score this exact plan"}
+
+
+def select(workspace: Workspace, what: str | tuple[float, float] | None) -> None:
+    """A site's id, a place on the map, or nothing."""
+    workspace.extras[_SELECTED] = what
+
+
+def selected_site(workspace: Workspace, problem: Problem) -> str | None:
+    what = workspace.extras.get(_SELECTED)
+    return what if isinstance(what, str) and what in problem.sites.ids else None
+
+
+def panel(workspace: Workspace, problem: Problem, plan: Plan | None) -> None:
+    what, site = workspace.extras.get(_SELECTED), selected_site(workspace, problem)
+    if site is not None:
+        _site(workspace, problem, plan, site)
+    elif isinstance(what, tuple):
+        _place(workspace, problem, *what)
+    else:
+        st.markdown("**What if…**")
+        st.caption("Click a site to keep, close or restaff it. Click anywhere else to add one.")
+    score_only = workspace.extras.get(_SCORE_ONLY, False)
+    workspace.extras[_SCORE_ONLY] = st.radio(
+        "After a change", list(_THEN), int(score_only), format_func=_THEN.__getitem__, key="then"
+    )
+    sites = problem.scenario.sites
+    if sites.changes and site is None:
+        changes = count(len(sites.changes), "site change")
+        cleared = partial(problem.scenario.changed, {"sites.changes": None})
+        _action(workspace, f"Clear {changes}", cleared, type="tertiary")
+
+
+def _action(
+    workspace: Workspace, label: str, edited: Callable[[], Scenario], **options: Any
+) -> None:
+    def act() -> None:
+        try:
+            apply(workspace, edited())
+        except InputError as error:
+            workspace.message = str(error)
+
+    st.button(label, on_click=act, **options)
+
+
+def apply(workspace: Workspace, scenario: Scenario) -> None:
+    """Take the edit, then either optimise around it or hold every other site as it is."""
+    problem, result = prepare(scenario), workspace.saved.result if workspace.saved else None
+    workspace.edit(scenario)
+    if not (st.session_state.get("then") and result and result["objective"] is not None):
+        workspace.solve(problem)
+        return
+    before = layout_from(problem, result)
+    staff = whatif.edited_staff(problem, before)
+    standing = whatif.as_it_stands(problem, staff, before.levels)
+
+    def scored(plan: Plan) -> Plan:
+        return standing if plan.layout is None else score_layout(problem, plan.layout)
+
+    workspace.solve(problem, by_way_of=whatif.held(problem, staff, before.levels), finish=scored)
+
+
+def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) -> None:
+    sites, scenario = problem.sites, problem.scenario
+    j = sites.ids.index(site)
+    now = next((each for each in plan.sites if each["id"] == site), None) if plan else None
+    status = (
+        "Must stay open"
+        if sites.keep[j]
+        else "Must stay shut"
+        if sites.closed[j]
+        else "The plan decides"
+    )
+    in_reach = problem.people[problem.reach.point[problem.reach.site == j]].sum()
+    st.markdown(f"**{plain(sites.names[j])}**")
+    st.caption(f"{status}. {number(in_reach)} {problem.people_unit} in reach.")
+    change = partial(whatif.with_site_change, scenario, site)
+    with st.container(horizontal=True, gap="xsmall"):
+        keep = partial(change, status="keep")
+        _action(
+            workspace,
+            "Keep" if now else "Open here",
+            keep,
+            disabled=bool(sites.keep[j]),
+            width="stretch",
+        )
+        _action(
+            workspace,
+            "Close",
+            partial(change, status="closed"),
+            disabled=bool(sites.closed[j]),
+            width="stretch",
+        )
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+        if problem.levels and problem.levels[j]:
+            names = [level.name for level in problem.levels[j]]
+            index = names.index(now["level"]) if now and now.get("level") in names else 0
+            st.selectbox("Size", names, index, key=f"size-{site}-{index}")
+            _action(
+                workspace,
+                "Set",
+                lambda: change(status="keep", level=st.session_state[f"size-{site}-{index}"]),
+            )
+        elif not problem.levels and not isinstance(scenario.model, MobileUnit):
+            staff = min(
+                int(now["servers"] if now else whatif.staff_range(problem)[0][j]),
+                MOST_STAFF_AT_A_SITE,
+            )
+            word, key = model_of(scenario.model.kind).server_words[1], f"staff-{site}-{staff}"
+            st.number_input(word.capitalize(), 1, MOST_STAFF_AT_A_SITE, staff, key=key)
+            _action(workspace, "Set", lambda: change(status="keep", servers=st.session_state[key]))
+    if any(added.id == site for added in scenario.sites.added):
+        _action(
+            workspace,
+            "Remove this new site",
+            partial(_without, workspace, problem, site),
+            type="tertiary",
+        )
+    elif any(each.id == site for each in scenario.sites.changes):
+        _action(
+            workspace,
+            "Take back this change",
+            partial(change, status=None, servers=None, level=None),
+            type="tertiary",
+        )
+
+
+def _place(workspace: Workspace, problem: Problem, x: float, y: float) -> None:
+    def added() -> Scenario:
+        scenario, site = whatif.with_added_site(problem, x, y, st.session_state["new-site"].strip())
+        select(workspace, site)
+        return whatif.with_levels_for(problem, scenario, workspace.keep_file)
+
+    st.markdown("**A new site**")
+    st.caption(
+        f"At latitude {y:.4f}, longitude {x:.4f}."
+        if problem.region.geographic
+        else f"At x {number(x)}, y {number(y)}."
+    )
+    st.text_input("Name", key="new-site", placeholder="Optional", max_chars=120)
+    with st.container(horizontal=True, gap="xsmall"):
+        _action(workspace, "Add it here", added, type="primary")
+        st.button("Cancel", on_click=select, args=(workspace, None))
+
+
+def _without(workspace: Workspace, problem: Problem, site: str) -> Scenario:
+    return whatif.with_levels_for(
+        problem, whatif.without_added_site(problem.scenario, site), workspace.keep_file
+    )

@@ -1,6 +1,6 @@
 """Everything that goes into a report or a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planner.analysis.compare import Case, Comparison
@@ -62,7 +62,8 @@ class Bundle:
             charts["curve"] = curve_chart(self.curve)
             charts |= {f"curve-{k}": chart for k, chart in enumerate(extra_charts(self.curve), 2)}
         if self.comparison:
-            charts["compare-travel"] = travel_chart([self.comparison.before, self.comparison.after])
+            both = travel_chart([self.comparison.before, self.comparison.after])
+            charts["compare-travel"] = both and replace(both, title="Length of trips in both plans")
         if self.stress:
             charts["stress-centres"] = promise_chart(self.stress)
             charts["stress-histogram"] = histogram_chart(self.stress)

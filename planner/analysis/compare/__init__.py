@@ -6,7 +6,8 @@ from planner.analysis.compare.counterparts import (
     floor_price,
     ignoring_queues,
     swamped_sentence,
-    without_floor,
+    takes_a_floor,
+    with_floor,
 )
 from planner.analysis.compare.pair import Comparison, compare
 
@@ -21,5 +22,6 @@ __all__ = [
     "overview",
     "proof_of",
     "swamped_sentence",
-    "without_floor",
+    "takes_a_floor",
+    "with_floor",
 ]

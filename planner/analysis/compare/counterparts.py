@@ -66,11 +66,15 @@ def swamped_sentence(classic: Case, ours: Case) -> str:
     )
 
 
-def without_floor(problem: Problem) -> Problem | None:
-    """The same question with no floor on the districts' coverage; None if it has no floor."""
-    if not problem.scenario.value("model.district_floor"):
-        return None
-    return replace(problem, scenario=problem.scenario.changed({"model.district_floor": None}))
+def takes_a_floor(problem: Problem) -> bool:
+    model_has_it = problem.scenario.value("model.district_floor") is not None
+    return model_has_it and len(set(problem.points.districts or ())) > 1
+
+
+def with_floor(problem: Problem, floor: float) -> Problem:
+    """The same question with this share of every district to be served; 0 is no floor."""
+    changes = {"model.district_floor": floor or None, "solve.method": "auto"}
+    return replace(problem, scenario=problem.scenario.changed(changes))
 
 
 def floor_price(free: Case, floored: Case) -> str:

@@ -217,7 +217,7 @@ def _summary(before: Case, after: Case, centres: pd.DataFrame, shifts: tuple[Fig
     acts = [
         f"{verb} {count(tally[kind], 'centre')}" for kind, verb in verbs.items() if kind in tally
     ]
-    text = f"Compared with {before.name}, {after.name} {some(acts) or 'has the same centres'}."
+    text = f"Compared with “{before.name}”, “{after.name}” {some(acts) or 'has the same centres'}."
     if shifts:
         gain, lose = shifts[:2]
         text += f" Service is gained by {gain.text} and lost by {lose.text}."

@@ -9,7 +9,7 @@ from planner.analysis.bins import bin_labels, round_edges
 from planner.analysis.compare.cases import Case
 from planner.arrays import Floats
 from planner.models.tables import trips
-from planner.travel.straight import KM_PER_UNIT
+from planner.travel.trips import KM_PER_UNIT
 
 QUANTILES = {"Half travel at most": 0.5, "Nine in ten travel at most": 0.9, "Longest trip": 1.0}
 

@@ -10,12 +10,12 @@ from planner.analysis.simulation.runs import RUNS, Findings
 from planner.analysis.simulation.stress import Histogram, Measure, Stress
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
+from planner.inputs.globe import vectors
 from planner.models.availability_needs import in_reach, needs_of, settings_of
 from planner.models.tables import weighted_mean
 from planner.plan import Details, Layout
 from planner.problem import Problem
 from planner.queues.all_busy import chance_all_busy
-from planner.region import Places
 
 _FIRST_LOOKS = 600
 # A look at every point costs about as much as one call for each so many pairs.
@@ -89,7 +89,10 @@ def _run(
     rates, day = problem.rates * stress.surge, runs.day_of(scenario, stress)
     service = (scenario.service.minutes or 0) / 60
     cv = float(scenario.service.cv if stress.cv is None else stress.cv)
-    geographic = problem.region.geographic
+    at_points, at_sites = (
+        vectors(places.x, places.y, problem.region.geographic)
+        for places in (problem.points, problem.sites)
+    )
     stride = (len(pairs) + len(rates)) // _PAIRS_PER_CALL + 1
     warm_up = runs.whole_days(10 * service * (1 + cv**2), day)
     most = runs.visit_budget(stress) / RUNS / (4 + len(opened) / 50)
@@ -105,7 +108,7 @@ def _run(
             np.searchsorted(reach.point[pairs], np.arange(len(rates) + 1)),
             np.searchsorted(opened, reach.site[pairs]),
             np.searchsorted(edges[1:-1], reach.travel[pairs]),
-            (_vectors(problem.points, geographic), _vectors(problem.sites, geographic)[opened]),
+            (at_points, at_sites[opened]),
             np.concatenate([[0], np.cumsum(layout.servers[opened])]),
             np.full(len(opened), service),
             cv,
@@ -123,14 +126,6 @@ def _run(
             break
         length = min(length * runs.longer(margin, stress.precision), most)
     return available, worked / RUNS / hours, outcomes, calls
-
-
-def _vectors(places: Places, geographic: bool) -> Floats:
-    """Coordinates in which the nearest place is the one with the shortest straight line."""
-    if not geographic:
-        return np.column_stack([places.x, places.y])
-    around = np.cos(np.radians(places.y)) * np.exp(1j * np.radians(places.x))
-    return np.column_stack([around.real, around.imag, np.sin(np.radians(places.y))])
 
 
 def _growth(problem: Problem, vehicles: Ints) -> Floats:

@@ -19,6 +19,8 @@ FAILS = "Fails"
 CLOSED = "Closed"
 # A station that is no covered place's nearest.
 BACKUP = "Backs up others"
+# A place that was promised no ambulance, or has no station left in reach.
+UNCOVERED = "Not covered"
 # In place of `FAILS`, for models that set no standard.
 WORSE = "Worse than promised"
 

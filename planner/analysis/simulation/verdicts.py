@@ -14,6 +14,7 @@ from planner.analysis.simulation.stress import (
     CLOSED,
     FAILS,
     HOLDS,
+    UNCOVERED,
     WORSE,
     Measure,
     Stress,
@@ -31,6 +32,7 @@ from planner.wording import count, number, some
 # Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
 # whole margin through chance alone. At one and a half margins, that is one centre in 300.
 _BEYOND_DOUBT = 1.5
+_SHORT = (FAILS, OVERLOADED, WORSE)
 
 
 def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
@@ -47,16 +49,26 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
     layout = _stressed_layout(problem, plan.layout, stress)
     findings = (simulate_fleet if fleet else simulate_lines)(problem, details, layout, stress)
     centres = _centres(details, findings, layout.by_site(problem.people))
-    figures = _figures(problem, plan.layout, layout, findings, centres)
+    # The ambulance standard is promised to each covered place, and the others to each centre.
+    judged, points = centres[centres["verdict"] != CLOSED], findings.points
+    if points is not None:
+        judged = points.iloc[layout.point]
+        judged = judged.assign(verdict=_verdicts(judged, findings.measure))
+        points = points.assign(
+            verdict=judged["verdict"].reindex(points.index, fill_value=UNCOVERED)
+        )
+    left = plan.layout.served_share(len(problem.points)) - layout.served_share(len(problem.points))
+    stranded = float(problem.people @ np.maximum(left, 0))
+    figures = _figures(problem, findings, centres, judged, stranded)
     columns = _columns(problem, details, findings.measure)
     return StressResult(
         stress,
         _conditions(problem, stress),
-        _summary(findings, centres, figures),
+        _summary(judged, findings, figures),
         findings.measure,
         figures,
         centres,
-        findings.points,
+        points,
         columns,
         findings.histogram,
         findings.visits,
@@ -129,24 +141,23 @@ def _columns(problem: Problem, details: Details, measure: Measure) -> dict[str, 
 
 
 def _figures(
-    problem: Problem, planned: Layout, layout: Layout, findings: Findings, centres: pd.DataFrame
+    problem: Problem,
+    findings: Findings,
+    centres: pd.DataFrame,
+    judged: pd.DataFrame,
+    stranded: float,
 ) -> tuple[Figure, ...]:
     measure, unit, (promised, simulated) = findings.measure, problem.people_unit, findings.overall
     level = Figure("level", measure.label, simulated, measure.unit, 1, measure.better)
-    failing = centres["verdict"].isin([FAILS, OVERLOADED, WORSE])
-    let_down, size = float(centres.loc[failing, "people"].sum()), len(problem.points)
-    if findings.points is not None:
-        places = findings.points.iloc[layout.point]
-        let_down = float(places.loc[_verdicts(places, measure) == FAILS, "people"].sum())
-    stranded = float(
-        problem.people @ np.maximum(planned.served_share(size) - layout.served_share(size), 0)
-    )
-    detail = f"of whom {number(stranded)} have no centre in reach" if stranded >= 0.5 else ""
+    failing = judged["verdict"].isin(_SHORT)
+    let_down = float(judged.loc[judged["verdict"].isin([FAILS, OVERLOADED]), "people"].sum())
+    detail = f"{number(stranded)} of them with no centre in reach" if stranded >= 0.5 else ""
     tightest = centres.dropna(subset="growth").nsmallest(1, "growth")
-    label = "Centres that fail" if measure.target else "Centres worse than promised"
+    kind = "Centres" if findings.points is None else "Covered places"
+    label = f"{kind} that fail" if measure.target else f"{kind} worse than promised"
     return (
         replace(level, detail=f"promised: {level.format(promised)}"),
-        Figure("failing", label, int(failing.sum()), f"of {len(layout.open_sites):,}", better=-1),
+        Figure("failing", label, int(failing.sum()), f"of {len(judged):,}", better=-1),
         Figure("let_down", "Let down", let_down + stranded, unit, better=-1, detail=detail),
         *(
             Figure("growth", "Least room to grow", round(growth, 1) + 0.0, "%", 1, 1, f"at {name}")
@@ -173,20 +184,21 @@ def _conditions(problem: Problem, stress: Stress) -> str:
     return f"Simulated with {chosen}." if chosen else "Simulated under the plan's own assumptions."
 
 
-def _summary(findings: Findings, centres: pd.DataFrame, figures: tuple[Figure, ...]) -> str:
+def _summary(judged: pd.DataFrame, findings: Findings, figures: tuple[Figure, ...]) -> str:
     level, _, let_down = figures[:3]
-    failing = centres.loc[centres["verdict"].isin([FAILS, OVERLOADED, WORSE]), "name"].tolist()
-    judged, at_limit = (centres["verdict"] != CLOSED).sum(), (centres["verdict"] == AT_LIMIT).sum()
+    failing = judged.loc[judged["verdict"].isin(_SHORT), "name"].tolist()
+    at_limit = (judged["verdict"] == AT_LIMIT).sum()
+    kind = "centre" if findings.points is None else "covered place"
     aim = "the standard" if findings.measure.target else "what was promised"
-    text = f"No centre falls short of {aim}"
+    text = f"No {kind} falls short of {aim}"
     if failing:
         verb = "falls" if len(failing) == 1 else "fall"
-        text = f"{len(failing):,} of {count(judged, 'centre')} {verb} short of {aim}"
+        text = f"{len(failing):,} of {count(len(judged), kind)} {verb} short of {aim}"
         text += f" ({some(failing, 3)})"
     if at_limit:
         text += f"; {at_limit:,} {'is' if at_limit == 1 else 'are'} right at the limit"
-    text += f". {level.label}: {level.text} ({level.detail})."
-    return text + (f" That lets down {let_down.text}." if let_down.value else "")
+    text += f". That lets down {let_down.text}" if let_down.value else ""
+    return f"{text}. {level.label}: {level.text} ({level.detail})."
 
 
 def _notes(findings: Findings, centres: pd.DataFrame, stress: Stress) -> tuple[str, ...]:

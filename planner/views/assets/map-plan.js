@@ -81,7 +81,7 @@
 
   function legend(map, data) {
     const box = element("details", "qm-legend");
-    box.open = map.queuemap.legendOpen ?? map.getSize().x > 420;
+    box.open = map.queuemap.legendOpen ?? map.getSize().x > 600;
     box.addEventListener("toggle", () => { map.queuemap.legendOpen = box.open; });
     element("summary", "", box, "Legend");
     const entry = (symbol, label) => {

@@ -32,19 +32,19 @@
   text(size: 13pt, fill: colour("primary"), it.body),
 )
 
-#let paragraph(part) = {
+#let paragraph(part, sticky) = {
   let words = wrapping(part.text, 50)
   if part.tone == "lead" { par(text(size: 12pt, weight: "bold", words)) }
   else if part.tone == "small" { par(small(words)) }
   else if part.tone == "warning" { par(text(fill: colour("red"), words)) }
-  else { block(sticky: part.text.ends-with(":"), words) }
+  else { block(sticky: sticky, words) }
 }
 
 #let cards(part) = block(above: 12pt, below: 12pt, grid(
   columns: (1fr,) * part.cards.len(), inset: 8pt, column-gutter: 5pt, fill: colour("panel"),
   ..part.cards.map(card => {
     set par(spacing: 6pt, leading: 0.45em)
-    let size = if card.value.len() > 10 { 13pt } else { 16pt }
+    let size = if part.cards.any(card => card.value.len() > 8) { 14pt } else { 16pt }
     par(small(card.label))
     par[#text(size: size, weight: "bold", fill: colour("primary"), card.value) #text(size: 8pt, card.unit)]
     if card.detail != "" { par(small(card.detail)) }
@@ -55,20 +55,23 @@
 // A column is at least as wide as its longest word, and text columns share what is left.
 #let grid-of(part) = layout(page => {
   let count = part.headers.len()
+  let headers = part.headers.map(header => header.replace("± ", "±\u{A0}"))
   let rows = part.rows.map(row => row.map(cell => wrapping(cell, if count > 4 { 20 } else { 40 })))
   let widths(split) = range(count).map(k => {
     let longest(texts) = texts.dedup().sorted(key: words => -words.len()).slice(0, calc.min(4, texts.dedup().len()))
-    let heads = part.headers.at(k).split(" ").map(word => strong(word))
+    let heads = headers.at(k).split(" ").map(word => strong(word))
     let cells = longest(rows.map(row => if split { row.at(k).split(regex("[ \u{200B}]")) } else { row.at(k) }).flatten())
     calc.max(..(heads + cells).map(cell => measure(text(size: 8pt, cell)).width)) + 0.5pt
   })
   let (least, most) = (widths(true), widths(false))
   let inset = if count > 8 { 2.5pt } else { 4pt }
-  let room = page.width - 2 * count * inset
+  // Text that follows a number stands clear of it.
+  let indent(k) = if k > 0 and part.numeric.at(k - 1) and not part.numeric.at(k) { 8pt } else { 0pt }
+  let room = page.width - 2 * count * inset - range(count).map(indent).sum()
   let wanted = most.sum() - least.sum()
   let shrink = calc.min(1, room / (least.sum() + 0.35 * calc.min(wanted, 120pt)))
   let spare = room / shrink - least.sum()
-  let columns = range(count).map(k => 2 * inset + shrink * if wanted > spare {
+  let columns = range(count).map(k => 2 * inset + indent(k) + shrink * if wanted > spare {
     least.at(k) + (most.at(k) - least.at(k)) * (spare / wanted)
   } else {
     most.at(k) + (spare - wanted) / count
@@ -78,24 +81,24 @@
   set table.cell(breakable: false)
   table(
     columns: columns,
-    inset: (x: inset, y: 3.6pt),
+    inset: (x, _) => (left: inset + indent(x), right: inset, y: 3.6pt),
     stroke: (_, _) => (bottom: 0.4pt + colour("rule")),
     fill: (_, y) => if y == 0 { colour("panel") },
     align: (x, y) => (if part.numeric.at(x) { right } else { left }) + if y == 0 { bottom } else { top },
-    table.header(..part.headers.map(strong)),
+    table.header(..headers.map(strong)),
     ..rows.zip(part.flagged).map(((row, flagged)) => row.map(
       cell => text(fill: colour(if flagged { "red" } else { "ink" }), cell),
     )).flatten(),
   )
 })
 
-#let show-part(part) = {
+#let show-part(part, next: none) = {
   if part.kind == "Heading" { heading(part.text) }
-  else if part.kind == "Paragraph" { paragraph(part) }
+  else if part.kind == "Paragraph" { paragraph(part, next != none and next.kind in ("Pictures", "Table")) }
   else if part.kind == "Bullets" { list(..part.items.map(item => wrapping(item, 50))) }
   else if part.kind == "Cards" { cards(part) }
   else if part.kind == "Table" {
-    block(above: 10pt, below: 12pt, breakable: part.rows.len() > 12, {
+    block(above: 10pt, below: 12pt, breakable: part.rows.len() > 16, {
       grid-of(part)
       if part.note != "" { block(above: 5pt, small(part.note)) }
     })
@@ -118,4 +121,4 @@
   report.map, width: calc.min(room.width, room.height * report.shape),
 ))))
 #pagebreak()
-#for part in report.body { show-part(part) }
+#for (k, part) in report.body.enumerate() { show-part(part, next: report.body.at(k + 1, default: none)) }

@@ -28,11 +28,11 @@ def travel_chart(cases: Sequence[Case]) -> Chart | None:
 
 
 def district_chart(cases: Sequence[Case]) -> Chart | None:
-    """The districts that the last plan serves least; None unless all have districts."""
+    """The districts that the last plan serves least; None unless all have three or more."""
     tables = [
         found[0].set_index("district")["served"] for found in map(districts_of, cases) if found
     ]
-    if len(tables) < len(cases) or len(tables[-1]) < 2:
+    if len(tables) < len(cases) or len(tables[-1]) < 3:
         return None
     names = tables[-1].index[:MOST_CATEGORIES].tolist()
     series = tuple(

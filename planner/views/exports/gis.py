@@ -10,7 +10,7 @@ import pandas as pd
 
 from planner.arrays import Floats
 from planner.plan import Column
-from planner.travel.straight import KM_PER_UNIT
+from planner.travel.trips import KM_PER_UNIT
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
 

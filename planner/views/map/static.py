@@ -15,7 +15,8 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from planner.arrays import Floats
-from planner.travel.straight import EARTH_RADIUS_KM, KM_PER_UNIT
+from planner.inputs.globe import EARTH_RADIUS_KM
+from planner.travel.trips import KM_PER_UNIT
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, font, new_figure, style, text_width
 from planner.views.map.frame import outlines
@@ -41,7 +42,9 @@ _KEYS: dict[Symbol, dict[str, Any]] = {
 }
 # Above this many points an SVG holds them as one picture, so that it stays small.
 _MOST_SHAPES = 8000
+_LONGEST_LEGEND = 11
 _MOST_NAMES = 40
+_ROOM_FOR_BADGES = 16
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,13 @@ class _Page:
         return self.place(np.column_stack([self.scene.scale.frame.unwrap(x), y]))
 
     @property
+    def room(self) -> float:
+        """The area of the region for each centre, in squares the size of the text."""
+        low, high = self._box
+        sides = np.maximum((high - low) * self.stretch, min(self.width, self.height) / 2)
+        return float(sides.prod()) / max(len(self.scene.centres), 1) / self.text**2
+
+    @property
     def per_root(self) -> float:
         """A point's radius for the square root of its people."""
         scale, side = self.scene.scale, min(self.width, self.height)
@@ -92,11 +102,16 @@ def draw_map(scene: Scene, title: str = "", size: tuple[float, float] = SLIDE) -
     crowded = len(scene.arrow_points) > MOST_ARROWS
     entries = [entry for entry in scene.legend() if not (crowded and entry[0] == "arrow")]
     columns = 1 if on_slide else max(int(width // 118), 1)
-    below = 0 if on_slide else math.ceil((len(entries) + 1) / columns) * text * 1.75 + text
+    # Room for the fullest legend, so that maps of one size also have one scale.
+    below = 0 if on_slide else math.ceil(_LONGEST_LEGEND / columns) * text * 1.6 + text
     above, edge = (3.4 * text if title else 1), (12 if on_slide else 1)
     page = _Page(
         scene, width - 2 * edge - (190 if on_slide else 0), height - above - below - edge, text
     )
+    if page.room < _ROOM_FOR_BADGES:
+        entries = [
+            (key, label.split(",")[0] if key == "centre" else label) for key, label in entries
+        ]
     figure = new_figure(size)
     box = (edge / width, (below + edge) / height, page.width / width, page.height / height)
     axes = figure.add_axes(box, xlim=(0, page.width), ylim=(0, page.height), xticks=[], yticks=[])
@@ -225,16 +240,13 @@ def _draw_scale(axes: Axes, page: _Page, placer: Placer) -> None:
 
 def _draw_centres(axes: Axes, page: _Page, at_sites: Floats, placer: Placer) -> None:
     """Badges that would overlap move apart, each on a line to its site. Names go where they fit."""
-    scene = page.scene
-    if not scene.centres:
-        return
-    room = page.width * page.height / len(scene.centres) / page.text**2
-    text = page.text * (1 if room > 60 else 0.72)
+    scene, room = page.scene, page.room
+    text = page.text * (1 if room > 45 else 0.72)
     kept = scene.region.sites.keep
-    if room < 14:
+    if room < _ROOM_FOR_BADGES:
         rows = [centre.row for centre in scene.centres]
         axes.scatter(
-            at_sites[rows, 0], at_sites[rows, 1], s=9 if room > 4 else 4, marker="s",
+            at_sites[rows, 0], at_sites[rows, 1], s=min(room + 3, 16), marker="s",
             zorder=5, gid="centres",
             c=_PALETTE[[centre.colour for centre in scene.centres]], linewidths=0.5,
             edgecolors=[theme.RED if centre.failing else theme.INK for centre in scene.centres],
@@ -243,7 +255,7 @@ def _draw_centres(axes: Axes, page: _Page, at_sites: Floats, placer: Placer) -> 
     badges = []
     for centre in sorted(scene.centres, key=lambda centre: (not centre.failing, -centre.people)):
         size = (max(text_width(centre.badge, text) + 0.8 * text, 1.5 * text), 1.5 * text)
-        taken, site = (size[0] + 1.5, size[1] + 1.5), tuple(at_sites[centre.row])
+        taken, site = (size[0] + 2.5, size[1] + 2.5), tuple(at_sites[centre.row])
         at = placer.place(site, taken, spiral(0.6 * text, 12)) or site
         if at != site:
             axes.plot(*zip(site, at, strict=True), color=theme.INK, lw=0.5, zorder=4.5)
@@ -271,11 +283,13 @@ def _draw_badge(
 ) -> None:
     colour = theme.CENTRE_COLOURS[centre.colour]
     edge = theme.RED if centre.failing else theme.INK if kept else theme.PAPER
+    rim = text / (9 if edge == theme.PAPER else 4.5)
     axes.add_artist(
         FancyBboxPatch(
             (at[0] - size[0] / 2, at[1] - size[1] / 2), *size,
             f"round,pad=0,rounding_size={text / 4}",
-            facecolor=colour, edgecolor=edge, linewidth=text / (9 if edge == theme.PAPER else 4.5),
+            facecolor=colour, edgecolor=edge, linewidth=rim,
+            path_effects=[withStroke(linewidth=rim + 0.8, foreground=theme.INK)],
             alpha=0.45 if centre.idle else 1, zorder=5, gid=f"centre-{centre.row}",
         )
     )  # fmt: skip

@@ -40,9 +40,12 @@ def comparison(bundle: Bundle) -> Iterator[Block]:
         shared_scale(*pairs) if found.same_area else None,
     )
     yield Table.of_text(("Figure", *labels, "Change"), comparison_rows(found), numbers=True)
-    changed = found.centres[found.centres["change"] != UNCHANGED].drop(columns="id")
+    changed = found.centres[found.centres["change"] != UNCHANGED].drop(
+        columns=["id", "state_a", "state_b"]
+    )
     if len(changed):
-        yield Table.of(changed, found.columns, 30)
+        yield Paragraph("The centres that change:")
+        yield Table.of(changed, found.columns, 25, "The workbook has them all.")
     if chart := bundle.charts.get("compare-travel"):
         yield chart
     if found.districts is not None and len(found.districts) > 1:

@@ -115,9 +115,9 @@ def reproduction(bundle: Bundle) -> Iterator[Block]:
         f"{count(solve.seconds, 'second')}. A search that the clock cuts short may end on another "
         "plan on another computer; the project file also holds the plan itself."
     )
-    yield Table.of_text(("Setting", "Value"), list(settings_rows(scenario)))
-    files = dict.fromkeys(data_files(scenario).values())
-    yield Table.of_text(("File", "SHA-256, first 16 digits"), [(f.name, _digest(f)) for f in files])
+    digests = {key: f" ({_digest(file)})" for key, file in data_files(scenario).items()}
+    rows = [(key, value + digests.get(key, "")) for key, value in settings_rows(scenario)]
+    yield Table.of_text(("Setting", "Value"), list(rows))
 
 
 def program() -> str:
@@ -130,6 +130,6 @@ def program() -> str:
 def _digest(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
+            return f"SHA-256 starts {hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
     except OSError:
         return "the file is no longer there"

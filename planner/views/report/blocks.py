@@ -6,7 +6,7 @@ from typing import Literal
 
 import pandas as pd
 
-from planner.analysis.simulation.stress import FAILS, WORSE
+from planner.analysis.simulation.stress import FAILS
 from planner.models.tables import MISSES, OVERLOADED
 from planner.plan import Column, Plan
 from planner.problem import Problem
@@ -14,7 +14,7 @@ from planner.views.charts import Chart
 from planner.views.map.scene import Scale
 from planner.views.tables import cell_text
 
-FAILING = (MISSES, OVERLOADED, FAILS, WORSE)
+FAILING = (MISSES, OVERLOADED, FAILS)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from planner.analysis.compare import districts_of
 from planner.models import model_of
+from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
@@ -71,17 +72,15 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
         yield Paragraph(f"Take care: {' '.join(faults[:3])}", "warning")
     earlier = bundle.baseline.details.figures if bundle.baseline and bundle.baseline.details else ()
     before = {(figure.key, figure.unit): figure for figure in earlier}
-    yield Cards(
-        tuple(
-            _card(figure, before.get((figure.key, figure.unit)), bundle.baseline_name)
-            for figure in case.details.figures[:4]
-        )
-    )
+    cards = tuple(_card(f, before.get((f.key, f.unit))) for f in case.details.figures[:4])
+    yield Cards(cards)
+    if any(card.change for card in cards):
+        yield Paragraph(f"Changes are against {bundle.baseline_name}.", "small")
 
 
-def _card(figure: Figure, before: Figure | None, baseline_name: str) -> Card:
+def _card(figure: Figure, before: Figure | None) -> Card:
     value, _, unit = figure.text.partition(" ")
-    change = f"{change_text(before, figure)} against {baseline_name}" if before else ""
+    change = change_text(before, figure) if before else ""
     return Card(figure.label, value, unit, figure.detail, change)
 
 
@@ -95,7 +94,7 @@ def _action(bundle: Bundle) -> str:
     shut = int(sites.existing.sum() - there.sum())
     steps = [f"keep {count(int(there.sum()), 'existing site')}"] if there.any() else []
     steps += [f"close {count(shut, 'existing site')}"] if shut else []
-    steps += [f"open at {some(new, 4)}"] if new else []
+    steps += [f"open at {some(new, 6 if len(new) <= 6 else 4)}"] if new else []
     return f"The recommendation is to {', and '.join(steps)}."
 
 
@@ -115,9 +114,9 @@ def _reasons(bundle: Bundle) -> pd.DataFrame:
     return table.sort_values("people_unserved", ascending=False, kind="stable")
 
 
-def _without_twin_ids(table: pd.DataFrame) -> pd.DataFrame:
-    """Ids say nothing more where the names are the ids."""
-    return table.drop(columns="id") if table["id"].equals(table["name"]) else table
+def _without_idle_ids(table: pd.DataFrame) -> pd.DataFrame:
+    """A reader needs ids only to tell apart places that have one name."""
+    return table.drop(columns="id") if table["name"].is_unique else table
 
 
 def _centres(bundle: Bundle) -> Iterator[Block]:
@@ -126,12 +125,20 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
     if details.centres.empty:
         yield Paragraph("The plan opens none.")
         return
-    centres = _without_twin_ids(details.centres).sort_values(
+    centres = _without_idle_ids(details.centres).sort_values(
         "people", ascending=False, kind="stable"
     )
     centres = centres[[*(key for key in centres.columns if key != "state"), "state"]]
-    if len(details.figures) > 4:
-        yield Paragraph(" ".join(f"{f.label}: {f.text}." for f in details.figures[4:]))
+    facts = [
+        f"{f.label}: {f.text.removesuffix(' ' + f.label.lower())}." for f in details.figures[4:]
+    ]
+    if centres["state"].eq(MEETS).all():
+        facts.insert(0, "Every one meets the standard.")
+    if centres["state"].eq(MEETS).all() or centres["state"].eq(OPEN).all():
+        centres = centres.drop(columns="state")
+    if "level" in centres:
+        centres = centres.drop(columns="servers", errors="ignore")
+    yield Paragraph(" ".join(facts))
     yield Table.of(centres, details.columns, 200, IN_WORKBOOK)
     if chart := bundle.charts.get("travel"):
         yield chart
@@ -146,12 +153,13 @@ def _left_out(bundle: Bundle) -> Iterator[Block]:
         return
     yield Table.of(_reasons(bundle), details.columns | {"places": Column("Places", 0)})
     yield Paragraph("The places with the most left out:")
-    yield Table.of(_without_twin_ids(rows), details.columns, 15, IN_WORKBOOK)
+    yield Table.of(_without_idle_ids(rows), details.columns, 15, IN_WORKBOOK)
 
 
 def _districts(bundle: Bundle) -> Iterator[Block]:
     found = districts_of(bundle.case)
     if found and len(found[0]) > 1:
         yield Heading("Districts")
-        yield bundle.charts["districts"]
+        if chart := bundle.charts.get("districts"):
+            yield chart
         yield Table.of(*found, 40, IN_WORKBOOK)

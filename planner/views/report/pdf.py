@@ -17,7 +17,7 @@ from planner.views.report.blocks import Block, Maps, Report
 _SVG: Picture = "svg"
 # In points, on A4 with the template's margins.
 _WIDTH = 493.0
-_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 470.0), (_WIDTH / 2 - 4, 290.0), (_WIDTH, 200.0)
+_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 530.0), (_WIDTH / 2 - 4, 320.0), (_WIDTH, 200.0)
 
 
 def report_pdf(report: Report) -> bytes:

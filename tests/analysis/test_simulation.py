@@ -204,9 +204,9 @@ def test_a_centre_grown_by_its_room_is_right_at_its_standard(name):
 
 
 def test_a_closed_centre_sends_its_people_on_or_strands_them():
-    problem, plan = small("max-cover-wait")
+    problem, plan = small("max-cover-wait", travel__limit=4.5)
     result = simulate(problem, plan, Stress(closed=("D",)))
-    without = small("max-cover-wait", {"A": 1, "C": 1})[1].details.centres
+    without = small("max-cover-wait", {"A": 1, "C": 1}, travel__limit=4.5)[1].details.centres
     assert result.centres["verdict"].iloc[-1] == "Closed"
     assert result.centres["people"].tolist() == [*without["people"], 0]
     stranded = plan.details.centres["people"].sum() - without["people"].sum()

@@ -105,6 +105,13 @@ class StressResult:
     visits_simulated: int
     notes: tuple[str, ...] = ()
 
+    @property
+    def worst_first(self) -> pd.DataFrame:
+        """The centres in order of their simulated figure. Those without one come last."""
+        return self.centres.sort_values(
+            "simulated", ascending=self.measure.better > 0, kind="stable"
+        )
+
     def to_dict(self) -> dict[str, Any]:
         """The result as `queuemap simulate --json` prints it. What is not finite is None."""
         histogram = self.histogram

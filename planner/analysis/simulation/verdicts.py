@@ -148,7 +148,8 @@ def _figures(
     stranded: float,
 ) -> tuple[Figure, ...]:
     measure, unit, (promised, simulated) = findings.measure, problem.people_unit, findings.overall
-    level = Figure("level", measure.label, simulated, measure.unit, 1, measure.better)
+    overall = measure.label if findings.points is None else "All calls that find a vehicle in reach"
+    level = Figure("level", overall, simulated, measure.unit, 1, measure.better)
     failing = judged["verdict"].isin(_SHORT)
     let_down = float(judged.loc[judged["verdict"].isin([FAILS, OVERLOADED]), "people"].sum())
     detail = f"{number(stranded)} of them with no centre in reach" if stranded >= 0.5 else ""

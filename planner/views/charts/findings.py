@@ -46,9 +46,8 @@ def district_chart(cases: Sequence[Case]) -> Chart | None:
 def promise_chart(result: StressResult) -> Chart:
     """Each centre's promised and simulated figure, worst first."""
     measure = result.measure
-    judged = result.centres.dropna(subset="simulated")
-    worst = judged.sort_values("simulated", ascending=measure.better > 0, kind="stable")
-    worst = worst.head(MOST_CATEGORIES)
+    judged = result.worst_first.dropna(subset="simulated")
+    worst = judged.head(MOST_CATEGORIES)
     # Centres that share a name would share a place on the axis.
     names = worst["name"].where(
         ~worst["name"].duplicated(keep=False), worst["name"] + " " + worst["id"]

@@ -25,25 +25,32 @@ def extra_figures(curve: Curve) -> list[go.Figure]:
 def figure_of(chart: Chart) -> go.Figure:
     figure = go.Figure([_trace(chart, index) for index in range(len(chart.series))])
     axis = {"gridcolor": theme.RULE, "linecolor": theme.MUTED, "automargin": True}
-    x_axis = axis | {"title": _text(chart.x_label), "showgrid": False, "showline": True}
+    axis["title_font_size"] = 14
+    x_axis = axis | {"title_text": _text(chart.x_label), "showgrid": False, "showline": True}
     x_values = [x for series in chart.series for x in series.x]
     if chart.kind != "lines":
-        x_axis["type"] = "category"
+        x_axis |= {"type": "category", "autotickangles": [0, -40]}
     elif chart.log_x:
         x_axis["type"] = "log"
     elif chart.whole_x and x_values and max(map(float, x_values)) - min(map(float, x_values)) < 16:
         x_axis["dtick"] = 1
     figure.update_layout(
         template="none",
-        title={"text": _text(chart.title), "x": 0, "xref": "paper", "y": 0.98, "font_size": 16},
-        font={"color": theme.INK, "size": 13},
+        title={
+            "text": f"<b>{_text(chart.title)}</b>",
+            "x": 0,
+            "xref": "paper",
+            "y": 0.98,
+            "font_size": 16,
+        },
+        font={"color": theme.INK, "size": 13, "family": '"Source Sans", "Noto Sans", sans-serif'},
         paper_bgcolor=theme.PAPER,
         plot_bgcolor=theme.PAPER,
         xaxis=x_axis,
-        yaxis=axis | {"title": _text(chart.y_label), "zeroline": False, "tickformat": ",~f"},
+        yaxis=axis | {"title_text": _text(chart.y_label), "zeroline": False, "tickformat": ",~f"},
         showlegend=len(chart.series) > 1,
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        margin={"l": 60, "r": 16, "t": 72 if len(chart.series) > 1 else 44, "b": 48},
+        margin={"l": 60, "r": 16, "t": 62 if len(chart.series) > 1 else 36, "b": 48},
         hovermode="closest",
         hoverlabel={"bgcolor": theme.PAPER, "font_color": theme.INK},
         bargap=0.15,

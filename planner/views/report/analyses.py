@@ -60,7 +60,7 @@ def stress_test(bundle: Bundle) -> Iterator[Block]:
     yield Paragraph(f"{result.conditions} {result.summary}")
     yield bundle.charts["stress-centres"]
     yield Table.of(
-        result.centres.drop(columns="id"), result.columns, 40, "The workbook has them all."
+        result.worst_first.drop(columns="id"), result.columns, 40, "The workbook has them all."
     )
     yield bundle.charts["stress-histogram"]
     yield Bullets(result.notes)

@@ -1,0 +1,16 @@
+"""Compare: two plans on one scale, who gains and loses, and a table of several."""
+
+import streamlit as st
+
+from planner.ui.compare_choice import choose_pair, named_cases
+from planner.ui.compare_view import show_comparison, show_overview
+from planner.ui.page import link, page, require_plan
+
+with page("Compare") as workspace:
+    cases = named_cases(workspace, *require_plan(workspace))
+    if pair := choose_pair(workspace, cases):
+        show_comparison(workspace, pair)
+        show_overview(cases)
+    else:
+        st.info("There is only one plan so far. Save it, change something, and come back.")
+        link(workspace, "Plan", "Go to the plan")

@@ -1,0 +1,10 @@
+"""Stress test: simulated service beside what the plan promises."""
+
+from planner.ui.page import page, require_plan
+from planner.ui.stress_form import stress_form
+from planner.ui.stress_view import show_stress, stress_result
+
+with page("Stress test") as workspace:
+    problem, plan = require_plan(workspace)
+    stress = stress_form(workspace, problem, plan)
+    show_stress(stress_result(workspace, problem, plan, stress))

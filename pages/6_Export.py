@@ -1,0 +1,16 @@
+"""Export: the report, pictures, tables, map layers and the project."""
+
+import streamlit as st
+
+from planner.ui.export_buttons import show_downloads
+from planner.ui.export_form import export_form
+from planner.ui.figures import show_figures
+from planner.ui.page import page, require_plan
+from planner.ui.text import plain
+
+with page("Export") as workspace:
+    bundle = export_form(workspace, *require_plan(workspace))
+    details = bundle.case.details
+    st.markdown(f"**{plain(details.summary)}**")
+    show_figures(details.figures)
+    show_downloads(workspace, bundle)

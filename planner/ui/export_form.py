@@ -1,0 +1,122 @@
+"""What goes into the exports: the planner's words, a baseline, and the analyses of this plan."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis.compare import Comparison
+from planner.analysis.curve import Curve
+from planner.analysis.simulation import StressResult
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.ui.compare_choice import THIS_PLAN, TODAY, named_cases
+from planner.ui.compare_view import COMPARISON_SLOT
+from planner.ui.results import plan_key
+from planner.ui.stress_view import STRESS_SLOT
+from planner.ui.text import plain
+from planner.ui.workspace import Workspace
+from planner.views.exports import Bundle
+
+_BUNDLE, _NO_BASELINE = "export-bundle", "None"
+_WORDS = ("title", "organisation", "notes")
+_EDIT_ARRIVES_SECONDS = 0.3
+
+
+def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
+    cases = named_cases(workspace, problem, plan)
+    with st.sidebar:
+        st.markdown("#### Your words")
+        words = _words(workspace, Bundle(problem, plan).heading)
+        st.markdown("#### In the report")
+        others = [label for label in cases if label != THIS_PLAN]
+        label = st.selectbox(
+            "Headline figures against", [*others, _NO_BASELINE],
+            0 if TODAY in others else len(others),
+            key="export-baseline", persist_state="session",
+        )  # fmt: skip
+        baseline: dict[str, Any] = {}
+        if label != _NO_BASELINE:
+            case = cases[label]()
+            name = "today's facilities" if label == TODAY else f"“{case.name}”"
+            baseline = {"baseline": case.plan, "baseline_name": name}
+        found = {
+            "curve": ("Trade-off curve", "Trade-offs", _curve(workspace, problem)),
+            "comparison": (
+                "Comparison",
+                "Compare",
+                _comparison(workspace, cases[THIS_PLAN]().plan),
+            ),
+            "stress": ("Stress test", "Stress test", _stress(workspace)),
+        }
+        parts = {key: _offer(key, *offer) for key, offer in found.items()}
+    bundle = workspace.extras[_BUNDLE] = Bundle(problem, plan, **baseline, **parts, **words)
+    return bundle
+
+
+def built(workspace: Workspace, build: Callable[[Bundle], bytes]) -> bytes:
+    """A download's content, with the words that are on the screen.
+
+    The click that asks for a file may be the one that ends an edit, and the edit arrives a
+    moment later. So wait for it, and build again if it comes later still.
+    """
+    time.sleep(_EDIT_ARRIVES_SECONDS)
+    while True:
+        bundle = workspace.extras[_BUNDLE]
+        content = build(bundle)
+        if all(getattr(bundle, key) == getattr(workspace.extras[_BUNDLE], key) for key in _WORDS):
+            return content
+
+
+def _words(workspace: Workspace, usual_title: str) -> dict[str, Any]:
+    # The host's words belong to the project; a guest's stay with their tab.
+    key = f"report-{workspace.project}" + (workspace.tab if workspace.guest else "")
+    last = workspace.database.recall(key) or {}
+
+    def keep() -> None:
+        words = {name: st.session_state[f"export-{name}"] for name in _WORDS}
+        workspace.extras[_BUNDLE] = replace(workspace.extras[_BUNDLE], **words)
+        workspace.database.remember(key, words)
+
+    def field(name: str) -> dict[str, Any]:
+        return {"value": last.get(name, ""), "key": f"export-{name}", "on_change": keep}
+
+    return {
+        "title": st.text_input("Title", placeholder=usual_title, **field("title")),
+        "organisation": st.text_input("Organisation", **field("organisation")),
+        "notes": st.text_area("Notes", height=130, **field("notes")),
+    }
+
+
+def _offer(key: str, label: str, page: str, part: Any) -> Any:
+    if part is None:
+        st.checkbox(label, disabled=True, help=f"Run it for this plan on the {page} page first.")
+        return None
+    wanted = st.checkbox(label, True, key=f"export-{key}", persist_state="session")
+    if isinstance(part, StressResult):
+        st.caption(plain(part.conditions))
+    elif isinstance(part, Comparison):
+        st.caption(plain(f"{part.before.name} against {part.after.name}."))
+    return part if wanted else None
+
+
+def _curve(workspace: Workspace, problem: Problem) -> Curve | None:
+    """The last curve, if it was drawn for this scenario or has it as one of its points."""
+    if workspace.curve is None:
+        return None
+    drawn_for, curve = workspace.curve
+    solved = [drawn_for.changed(point.changes) for point in curve.points if point.y is not None]
+    fits = solved and any(map(problem.scenario.asks_the_same_as, [drawn_for, *solved]))
+    return curve if fits else None
+
+
+def _comparison(workspace: Workspace, plan: Plan) -> Comparison | None:
+    found: Comparison | None = workspace.extras.get(COMPARISON_SLOT, (None, None))[1]
+    return found if found and plan in (found.before.plan, found.after.plan) else None
+
+
+def _stress(workspace: Workspace) -> StressResult | None:
+    (made_for, _), result = workspace.extras.get(STRESS_SLOT, ((None, None), None))
+    return result if isinstance(result, StressResult) and made_for == plan_key(workspace) else None

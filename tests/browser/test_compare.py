@@ -1,0 +1,42 @@
+import pytest
+
+
+def test_today_against_the_plan_on_one_scale(tab):
+    tab.example("san-francisco-today")
+    served = tab.figure("people")
+    tab.go("Compare").see("Compared with “Today”").screenshot("compare-today")
+    before, after = tab.map(0), tab.map(1)
+    assert (before.evaluate("queuemap.centres"), after.evaluate("queuemap.centres")) == (4, 7)
+    assert 0 < tab.figure("gain") - tab.figure("lose") <= served
+
+    def look(frame):
+        site = frame.locator(".qm-kept-centre").first.get_attribute("data-site")
+        colour = frame.locator(f"[data-site='{site}']").evaluate("e => e.style.backgroundColor")
+        key = frame.locator(".qm-key-size").evaluate("e => e.style.width")
+        return site, colour, key, frame.locator(".qm-scale").inner_text()
+
+    assert look(before) == look(after)
+    zoom = before.evaluate("queuemap.map.getZoom()")
+    after.locator(".leaflet-control-zoom-in").click()
+    before.wait_for_function(f"queuemap.map.getZoom() > {zoom} + 0.5")
+    assert before.evaluate("queuemap.map.getZoom()") == after.evaluate("queuemap.map.getZoom()")
+    assert not tab.errors
+
+
+def test_ignoring_queues_shows_the_swamped_centres(tab):
+    tab.example().go("Compare").see("would be swamped").screenshot("compare-queues")
+    assert tab.map(0).locator(".qm-failing").count() > 0
+    assert tab.map(1).locator(".qm-failing").count() == 0
+
+
+def test_a_floor_has_a_price_and_can_be_adopted(tab):
+    tab.example().go("Compare")
+    tab.page.get_by_text("A floor for every district").click()
+    tab.see("of every district costs").settle().map(1)
+    tab.screenshot("compare-floor")
+    assert not tab.page.get_by_text("The settings have changed").count()
+    net = tab.figure("gain") - tab.figure("lose")
+    tab.go("Plan")
+    before = tab.figure("people")
+    tab.go("Compare").click("Adopt the floor").see("Drop the floor").go("Plan")
+    assert tab.figure("people") == pytest.approx(before + net, abs=2)

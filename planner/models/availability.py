@@ -143,7 +143,9 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
-    least = "" if fleet.least >= fleet.enough else f" No fewer than {fleet.least} can do it."
+    # The system-wide estimate asks less of a larger fleet, so there fewer might do.
+    unsure = fleet.least >= fleet.enough or settings_of(problem).busy == "system-wide"
+    least = "" if unsure else f" No fewer than {fleet.least} can do it."
     return (
         f"{count(settings_of(problem).servers, 'vehicle')} cannot give every place the vehicles in "
         "reach that the workload limit or the minimum reliability asks for. Allow "

@@ -100,8 +100,9 @@ def why_impossible(problem: Problem) -> str | None:
     if (needs.floor >= NEVER).any():
         busy = int(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60)
         return (
-            f"With {count(settings.servers, 'vehicle')} the whole fleet is always busy, so no place "
-            f"meets the workload limit or the minimum reliability. It takes more than {busy}."
+            f"With {count(settings.servers, 'vehicle')} the whole fleet is always busy, so no "
+            f"place meets the workload limit or the minimum reliability. "
+            f"It takes more than {busy}."
         )
     if (cramped := room < needs.floor).any():
         return (

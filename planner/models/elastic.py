@@ -182,15 +182,15 @@ def solve(problem: Problem, run: Run) -> None:
     if not load.any() or not joining_shares(settings)[0]:
         run.tighten(0.0)
         return
-    options = _options(problem, np.bincount(site, load, len(sites)), fewest, most)
+    options = _options(problem, np.bincount(site, load, len(sites)).astype(float), fewest, most)
     former = run.start.servers if run.start else np.zeros_like(most)
     net = curved.build_network(
         point,
         site,
         cost=np.zeros(len(point)),
         load=load,
-        travel=reach.travel[usable] * problem.visits[point],
-        point_count=len(problem.points),
+        travel=reach.travel[usable],
+        visits=problem.visits,
         options=options,
         keep=sites.keep,
         preferred=former > 0,
@@ -202,19 +202,10 @@ def solve(problem: Problem, run: Run) -> None:
         pairs = choice[1][choice[1] >= 0]
         return Layout(staff, point[pairs], site[pairs], np.ones(len(pairs)))
 
-    def start_from(staff: Ints) -> curved.Choice:
-        first, end = net.sites["first"], net.sites["end"]
-        option = np.clip(first + staff - fewest, first, end - 1)
-        is_open = ((staff > 0) | sites.keep) & (end > first)
-        return np.where(is_open, option, -1), np.full(len(problem.points), -1)
-
-    # A first guess: small teams, drawn where most visits are nearest.
-    nearest = net.start[:-1][np.diff(net.start) > 0]
-    draw = np.random.default_rng(run.seed).exponential(size=len(sites))
-    order = np.argsort(draw / (np.bincount(site[nearest], load[nearest], len(sites)) + 1e-12))
-    guess = np.minimum(np.maximum(fewest, 4), most)
-    guess[order[np.cumsum(guess[order]) - guess[order] >= settings.servers]] = 0
-    curved.solve(net, run, [start_from(former if former.any() else guess)], layout_of)
+    first, end = net.sites["first"], net.sites["end"]
+    is_open = ((former > 0) | sites.keep) & (end > first)
+    start = np.where(is_open, np.clip(first + former - fewest, first, end - 1), -1)
+    curved.solve(net, run, [start] if run.start else [], layout_of)
 
 
 def _options(problem: Problem, in_reach: Floats, fewest: Ints, most: Ints) -> curved.Options:

@@ -216,8 +216,8 @@ def solve(problem: Problem, run: Run) -> None:
         site,
         cost=travel * travel_weights(problem)[point],
         load=problem.visits[point],
-        travel=travel * problem.visits[point],
-        point_count=len(problem.points),
+        travel=travel,
+        visits=problem.visits,
         options=curved.Options(
             levels.site,
             1 / levels.capacity,
@@ -249,13 +249,12 @@ def solve(problem: Problem, run: Run) -> None:
 
     busiest = [math.inf]
     all_large = np.where(largest > 0, net.sites["end"] - 1, -1)
-    anywhere = np.full(len(problem.points), -1)
-    starts = [(all_large, anywhere)]
+    starts = []
     if former:
         options = np.where(sites.keep | (net.sites["nudge"] < 0), all_large, -1)
         same = [row for row, j in enumerate(levels.site) if former.get(j) == levels.name[row]]
         options[levels.site[same]] = same
-        starts.append((options, anywhere))
+        starts.append(options)
     if curved.solve(net, run, starts, layout_of, rescue):
         run.impossible(too_little_capacity(problem, busiest[-1]))
 

@@ -103,7 +103,7 @@ class _Heuristic:
             taken,
             self.random,
         )
-        return points[taken]
+        return np.compress(taken, points)
 
     def best_base(self, greed: float) -> tuple[int, Ints] | None:
         """Algorithm 6: any unused site within `greed` of the best. None if none serves anyone."""
@@ -113,7 +113,7 @@ class _Heuristic:
         if not values.any():
             return None
         listed = np.flatnonzero(values >= greed * values.max())
-        return answers[listed[below(self.random, len(listed)) if greed < 1 else 0]]
+        return answers[int(listed[below(self.random, len(listed)) if greed < 1 else 0])]
 
     def locate(self, site: int, points: Ints) -> None:
         self.located.append(site)

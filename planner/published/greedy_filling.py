@@ -80,7 +80,7 @@ class _Heuristic:
         """The candidates whose staff the budget can pay beside these sites'."""
         budget = np.inf if self.settings.servers is None else self.settings.servers
         affordable = self.staff[self.order] + self.staff[others].sum() <= budget
-        return self.order[affordable & ~np.isin(self.order, others)]
+        return np.compress(affordable & ~np.isin(self.order, others), self.order)
 
     def locate(self, site: int) -> None:
         self.located.append(site)

@@ -45,7 +45,8 @@ def published_served(load: Floats, servers: Ints, joining: Floats) -> Floats:
         return load
     tolerances = {"xatol": 1e-15, "xrtol": 1e-13}
     root = find_root(surplus, (0.0, 1 + 1e-9), args=(load, servers), tolerances=tolerances)
-    return load * np.minimum(np.asarray(root.x, dtype=np.float64), joining[0])
+    share: Floats = np.minimum(root.x, joining[0])
+    return load * share
 
 
 def served_load(load: Floats, servers: Ints, joining: Floats, as_published: bool) -> Floats:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from planner.arrays import Floats, Ints
 from planner.queues.single_server import FULL_UTILISATION
-from planner.solvers.compiled import lean
+from planner.solvers.compiled import inlined, inner, lean
 
 Records = NDArray[Any]
 
@@ -65,13 +65,13 @@ def _envelop(row: Records, corners: Ints) -> None:
             row[k].hull, row[k].hull_slope = first.gain + slope * (row[k].x - first.x), slope
 
 
-@lean
+@inlined
 def _piece(option: Any, table: Records, x: float) -> Any:
     at = int(x / (x + option.staff) * option.span)
     return table[option.staff, max(min(at, table.shape[1] - 2), 0)]
 
 
-@lean
+@inlined
 def cost_at(option: Any, table: Records, load: float) -> float:
     """inf if the queue is overloaded."""
     x = load * option.scale
@@ -83,7 +83,7 @@ def cost_at(option: Any, table: Records, load: float) -> float:
     return float(option.fixed + option.weight * (x + option.shape * x * x / (1 - x)))
 
 
-@lean
+@inlined
 def price_at(option: Any, table: Records, load: float) -> float:
     """The slope of the cost's convex envelope."""
     x = load * option.scale
@@ -94,7 +94,7 @@ def price_at(option: Any, table: Records, load: float) -> float:
     return float(option.weight * option.scale * (1 + option.shape * (1 / (1 - x) ** 2 - 1)))
 
 
-@lean
+@inner
 def best_at_price(option: Any, table: Records, price: float) -> tuple[float, float]:
     """The load at which cost - price * load is least, and that least value."""
     unit = option.weight * option.scale
@@ -115,7 +115,7 @@ def best_at_price(option: Any, table: Records, price: float) -> tuple[float, flo
     return load, option.fixed + option.weight * curve - price * load
 
 
-@lean
+@inlined
 def soft_cost_at(option: Any, table: Records, load: float) -> float:
     """For the search: past `knee` a queue's cost goes on as a steep line, so overloads compare."""
     x = load * option.scale
@@ -126,7 +126,7 @@ def soft_cost_at(option: Any, table: Records, load: float) -> float:
     return float(at_knee + option.penalty * (x - option.knee + step))
 
 
-@lean
+@inlined
 def soft_price_at(option: Any, table: Records, load: float) -> float:
     x = load * option.scale
     if option.staff:

@@ -2,7 +2,7 @@
 
 import math
 
-from planner.solvers.compiled import lean
+from planner.solvers.compiled import inlined, inner
 from planner.solvers.curved.curves import soft_cost_at
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE, TOUCHED, State, assign, dequeue, set_option
@@ -10,9 +10,11 @@ from planner.solvers.curved.state import NONE, TOUCHED, State, assign, dequeue, 
 # A point considers this many of its nearest open sites.
 _CHOICES = 4
 _NOISE = 1e-13
+# Chains pay only when a point is at least this share of a site's load.
+_COARSE = 0.02
 
 
-@lean
+@inlined
 def _extra(net: Network, state: State, j: int, load: float) -> float:
     """What site j's cost rises by with this much more load."""
     site = state.sites[j]
@@ -20,7 +22,7 @@ def _extra(net: Network, state: State, j: int, load: float) -> float:
     return float(cost + net.sites[j].nudge - site.cost)
 
 
-@lean
+@inner
 def best_pair(net: Network, state: State, i: int, blind: bool) -> int:
     """The open site that takes point i most cheaply, or with `blind` the nearest."""
     best, least, seen = NONE, math.inf, 0
@@ -40,7 +42,7 @@ def best_pair(net: Network, state: State, i: int, blind: bool) -> int:
     return best
 
 
-@lean
+@inner
 def shut(net: Network, state: State, j: int, blind: bool) -> None:
     set_option(net, state, j, NONE)
     while state.sites[j].head != NONE:
@@ -48,7 +50,7 @@ def shut(net: Network, state: State, j: int, blind: bool) -> None:
         assign(net, state, i, best_pair(net, state, i, blind or net.nearest))
 
 
-@lean
+@inner
 def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
     """Send a point along pair `at` if that pays, alone or by pushing another point on."""
     new = net.pairs[at]
@@ -58,10 +60,11 @@ def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
     leaving = new.nudge - old.nudge + _extra(net, state, old.site, -old.load)
     change = leaving + _extra(net, state, new.site, new.load)
     state.tally[0].work += 6
+    noise = max(noise, state.tally[0].least_gain)
     if change < -noise:
         assign(net, state, new.point, at)
         return True
-    if not chains:
+    if not chains or new.load < _COARSE * target.load:
         return False
     # By convexity a chain pays only if it does at today's prices.
     hope = old.nudge + source.price * old.load - new.nudge - target.price * new.load
@@ -95,7 +98,7 @@ def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
     return best != NONE
 
 
-@lean
+@inlined
 def _tempting(net: Network, state: State, at: int) -> bool:
     """Whether pair `at` beats its point's present one at today's prices."""
     new = net.pairs[at]
@@ -104,7 +107,7 @@ def _tempting(net: Network, state: State, at: int) -> bool:
     return bool(new.nudge + state.sites[new.site].price * new.load < now)
 
 
-@lean
+@inner
 def pull(net: Network, state: State, j: int, ranks: int, blind: bool, chains: bool) -> None:
     """Draw to site j the points that gain by it, among those that rank it within `ranks`."""
     for place in range(net.sites[j].first_pair, net.sites[j].end_pair):
@@ -120,15 +123,18 @@ def pull(net: Network, state: State, j: int, ranks: int, blind: bool, chains: bo
             _shift(net, state, at, chains)
 
 
-@lean
+@inner
 def descend(net: Network, state: State, chains: bool, until: int) -> None:
     """Look again at every site that changed, until none does or the work reaches `until`."""
     tally = state.tally[0]
     while tally.queue_size and tally.work < until and not net.nearest:
         j = dequeue(state)
-        if state.sites[j].option == NONE:
+        site = state.sites[j]
+        if site.option == NONE:
             continue
-        i = state.sites[j].head
+        # A site that got dearer can only lose points, and one that got cheaper only win them.
+        rise, site.seen_price = math.nan if chains else site.price - site.seen_price, site.price
+        i = NONE if rise <= 0 else site.head
         while i != NONE and net.pairs[state.points[i].pair].site == j:
             following, seen = state.points[i].next, 0
             for at in range(net.start[i], net.start[i + 1]):
@@ -137,13 +143,16 @@ def descend(net: Network, state: State, chains: bool, until: int) -> None:
                 if state.sites[other].option == NONE or other == j:
                     continue
                 seen += 1
-                if (_tempting(net, state, at) and _shift(net, state, at, chains)) or seen == 3:
+                if (
+                    _tempting(net, state, at) and _shift(net, state, at, chains)
+                ) or seen == 2 + chains:
                     break
             i = following
-        pull(net, state, j, 3 + 3 * len(state.sites) // tally.open, net.nearest, chains)
+        if not rise >= 0:
+            pull(net, state, j, 3 + 3 * len(state.sites) // tally.open, net.nearest, chains)
 
 
-@lean
+@inner
 def resize(net: Network, state: State) -> bool:
     """Shut empty sites and fit the others, but for the locked one, to their loads."""
     tally, changed = state.tally[0], False
@@ -168,7 +177,7 @@ def resize(net: Network, state: State) -> bool:
     return changed
 
 
-@lean
+@inner
 def _move_one_of_the_staff(net: Network, state: State) -> bool:
     """Take one if over the budget, give one if under it, or else move one where that pays."""
     tally = state.tally[0]

@@ -61,16 +61,19 @@ def build_network(
     cost: Floats,
     load: Floats,
     travel: Floats,
-    point_count: int,
+    visits: Floats,
     options: Options,
     keep: Bools,
     preferred: Bools,
     budget: int | None = None,
     nearest: bool = False,
 ) -> Network:
-    """Pairs come ordered by point, nearest first. Ties go to `preferred` sites, then `travel`."""
+    """Pairs come by point, nearest first. Ties go to `preferred` sites, then to less travel."""
+    point_count = len(visits)
     start = np.searchsorted(point, np.arange(point_count + 1))
-    by_site = np.lexsort((np.arange(len(point)) - start[point], site))
+    narrow = np.min_scalar_type(len(keep))  # Short keys sort much faster.
+    rank = np.arange(len(point)) - start[point]
+    by_site = np.lexsort((rank.astype(narrow), site.astype(narrow)))
     table = options.table if options.table is not None else np.zeros((1, 2), PIECE)
     records = np.zeros(len(options.site), _OPTION)
     for name in ("site", "staff", "fixed", "scale", "weight", "shape"):
@@ -102,8 +105,9 @@ def build_network(
 
     pairs = np.zeros(len(point), _PAIR)
     pairs["point"], pairs["site"], pairs["cost"], pairs["load"] = point, site, cost, load
+    travel = travel * (visits + 1e-3 * visits.mean() + 1e-300)[point]
     longest = float(travel[start[served + 1] - 1].sum()) or 1.0
-    pairs["nudge"] = cost + _TRACE * size * travel / longest
+    pairs["nudge"] = cost + _TRACE * size * (travel / longest)
     sites["nudge"] = np.where(preferred, -_TRACE * size, 0.0)
     limit = -1 if budget is None else int(budget)
     return Network(pairs, start, by_site, sites, records, table, limit, bool(nearest), float(lost))

@@ -10,20 +10,26 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Ints
 from planner.plan import PROOF_GAP, Layout
+from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.compiled import random_state
 from planner.solvers.curved import relaxation
+from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.curves import tabulate
+from planner.solvers.curved.guess import first_options
 from planner.solvers.curved.network import Network, Options, build_network
+from planner.solvers.curved.node import Brancher, Node, root_of
 from planner.solvers.curved.search import adopt, anneal, best_of
 from planner.solvers.curved.state import NONE, empty_state
-from planner.solvers.curved.tree import Choice, Explorer, Node, root_of
+from planner.solvers.curved.tree import Choice, Explorer
 from planner.solvers.run import Run
 
 _FIRST_ROUND, _LONGEST_ROUND = 500_000, 30_000_000
 _WORK_PER_CALL = 3_000_000
 _HOTTEST, _COOLING = 0.01, 0.02
+# A lane this far behind the best plan takes it up at once.
+_BEHIND = 1e-4
 # With this many bytes of open nodes the tree stops growing, and the search has both lanes.
 _TREE_BYTES = 600e6
 
@@ -41,10 +47,12 @@ class _Annealer:
     def best_cost(self) -> float:
         return float(self.state.tally["best_cost"][0])
 
-    def work(self, amount: int, best: Choice) -> list[Choice]:
+    def work(self, amount: int, best: Choice, best_cost: float) -> list[Choice]:
         """The lane's best plan, if this much work improves it."""
         tally, before = self.state.tally, self.best_cost
         until = tally["work"][0] + amount
+        if self.done and best_cost + _BEHIND * abs(best_cost) < before:
+            adopt(self.net, self.state, *best)
         while tally["work"][0] < until and self.run.remaining > 0:
             began = tally["work"][0]
             if not self.done:
@@ -67,8 +75,14 @@ class _Solver:
         self.net, self.run, self.layout_of = net, run, layout_of
         self.sign = -1 if run.maximise else 1
         self.annealers = [_Annealer(net, run, lane) for lane in range(2)]
-        self.explorers = [Explorer(net, run.seed, lambda: run.remaining <= 0) for _ in range(2)]
+        cuts = Brancher(net)
+        self.explorers = [Explorer(cuts, run.seed, lambda: run.remaining <= 0) for _ in range(2)]
         self.nodes: list[Node] = []
+        self.nudge = math.inf
+        # No plan costs this much: every site open at its dearest and at the brink of overload.
+        options = net.options
+        brink = options["weight"] * (1 + options["shape"] / (1 - FULL_UTILISATION))
+        self.dearest = 2 * float((options["fixed"] + brink).sum() + net.pairs["cost"].sum()) + 1
 
     @property
     def cost(self) -> float:
@@ -76,12 +90,20 @@ class _Solver:
 
     @property
     def cutoff(self) -> float:
-        return self.cost - 0.9 * PROOF_GAP * abs(self.cost) if self.cost < math.inf else math.inf
+        return (
+            self.cost - 0.9 * PROOF_GAP * abs(self.cost) if self.cost < math.inf else self.dearest
+        )
 
-    def begin(self, starts: list[Choice]) -> None:
+    def begin(self, starts: list[Ints]) -> None:
         state = self.annealers[0].state
-        for start in starts:
-            adopt(self.net, state, *start)
+        anywhere = np.full(len(state.points), NONE)
+        for options in starts:
+            adopt(self.net, state, options, anywhere)
+        # Ever more sites, until everyone fits.
+        for utilisation in (0.75, 0.5, 0.3, 1e-9):
+            adopt(self.net, state, first_options(self.net, self.run.seed, utilisation), anywhere)
+            if self.annealers[0].best_cost < math.inf or self.run.remaining <= 0:
+                break
         self.best = np.array(state.sites["option"]), np.array(state.points["pair"])
         if self.annealers[0].best_cost < math.inf:
             self.best = best_of(state)
@@ -91,24 +113,18 @@ class _Solver:
         """Whether the objective improved."""
         before = self.cost
         for choice in choices:
-            if self.run.offer(self.layout_of(choice), on_tie=True):
-                self.best = choice
+            pairs = self.net.pairs[choice[1][choice[1] != NONE]]
+            nudge = (pairs["nudge"] - pairs["cost"]).sum()
+            nudge += self.net.sites["nudge"][choice[0] != NONE].sum()
+            if self.run.offer(self.layout_of(choice), on_tie=nudge < self.nudge):
+                self.best, self.nudge = choice, nudge
         return self.cost < before - 1e-9 * abs(self.cost) or self.cost < before == math.inf
 
-    def first_prices(self) -> Floats:
-        """What each point costs in the best plan, with its share of its site."""
-        net, state = self.net, self.explorers[0].scratch
-        adopt(net, state, *self.best)
-        pair = state.points["pair"]
-        pairs = net.pairs[pair]
-        sites = state.sites[pairs["site"]]
-        price = sites["price"]
-        if net.budget < 0:
-            usual = net.options[sites["option"]]
-            price = (usual["fixed"] + usual["weight"] * (1 + usual["shape"])) * usual["scale"]
-            price = np.where(sites["overloaded"], price, sites["cost"] / (sites["load"] + 1e-300))
-            price = np.where(pairs["load"] > 0, price, 0.0)
-        return np.where(pair == NONE, 0.0, pairs["cost"] + price * pairs["load"])
+    def polish(self) -> None:
+        """Take the gains too small for the search to chase, such as shorter trips on ties."""
+        state = self.annealers[0].state
+        adopt(self.net, state, *self.best)
+        self.offer([(np.array(state.sites["option"]), np.array(state.points["pair"]))])
 
     def play_round(self, pool: ThreadPoolExecutor, work: int, tree_lanes: int) -> bool:
         """One round with this many lanes on the tree; whether it found a better plan."""
@@ -120,7 +136,9 @@ class _Solver:
             pool.submit(explorer.explore, share, cost, cutoff, work, branch)
             for explorer, share in zip(self.explorers, shares, strict=False)
         ]
-        searches = [pool.submit(a.work, work, self.best) for a in self.annealers[: 2 - tree_lanes]]
+        searches = [
+            pool.submit(a.work, work, self.best, cost) for a in self.annealers[: 2 - tree_lanes]
+        ]
         found = [choice for search in searches for choice in search.result()]
         for explorer, tree in zip(self.explorers, trees, strict=False):
             for node in tree.result():
@@ -149,14 +167,14 @@ class _Solver:
                 self.offer([fitting])
             if run.over:
                 return False
-            self.nodes = [root_of(self.net, self.first_prices())]
+            self.nodes = [root_of(self.net, np.zeros(0))]
             while not run.over:
                 lanes = self.tree_lanes(quiet, rounds)
                 quiet = 0 if self.play_round(pool, work, lanes) else quiet + 1
                 rounds, work = rounds + 1, min(int(1.5 * work), _LONGEST_ROUND)
-                bound = min(self.nodes[0].bound if self.nodes else math.inf, self.cutoff)
-                if bound == math.inf:
+                if not self.nodes and run.best is None:
                     return True
+                bound = min(self.nodes[0].bound if self.nodes else math.inf, self.cutoff)
                 run.tighten(self.sign * bound)
                 moves = sum(annealer.moves for annealer in self.annealers)
                 moves += 100 * sum(explorer.nodes for explorer in self.explorers)
@@ -169,7 +187,7 @@ class _Solver:
 def solve(
     net: Network,
     run: Run,
-    starts: list[Choice],
+    starts: list[Ints],
     layout_of: Callable[[Choice], Layout],
     rescue: Callable[[], Choice | None] = lambda: None,
 ) -> bool:
@@ -179,7 +197,10 @@ def solve(
     """
     solver = _Solver(net, run, layout_of)
     solver.begin(starts)
-    return solver.finish(rescue)
+    impossible = solver.finish(rescue)
+    if run.best is not None and not run.stop.is_set():
+        solver.polish()
+    return impossible
 
 
 def warm_up() -> None:
@@ -191,7 +212,7 @@ def warm_up() -> None:
         cost=one,
         load=one,
         travel=one,
-        point_count=1,
+        visits=one,
         options=Options(zero, one, one, staff=1, table=table),
         keep=zero > 0,
         preferred=zero > 0,
@@ -200,6 +221,8 @@ def warm_up() -> None:
     state = empty_state(net, random_state(0))
     adopt(net, state, zero, zero)
     anneal(net, state, 1, 0.0)
-    relaxed = Explorer(net, 0, lambda: False).relaxation_of(root_of(net, one))
-    relaxation.ascend(net, relaxed, 0.0, 0.0, 1)
+    relaxed = Explorer(Brancher(net), 0, lambda: False).relaxation_of(root_of(net, one))
+    focus(net, relaxed, 1.0)
+    relaxation.bound_at_best(net, relaxed)
+    ascend(net, relaxed, 0.0, 0.0, 1)
     relaxation.rule_out(net, relaxed, 0.0, one.copy(), one.copy())

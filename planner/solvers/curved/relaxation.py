@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.solvers.compiled import lean
+from planner.solvers.compiled import inlined, inner, lean
 from planner.solvers.curved.curves import Records
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import (
     relax,
     sort_items,
-    take_relaxed,
     take_whole,
 )
 from planner.solvers.curved.state import NONE
@@ -24,19 +23,19 @@ LINK = np.dtype(
 # Links `first:end` are the site's. `chosen` is its option, and `lean` and `rich` the two
 # choices, within and over the budget, between which the price of staff is balanced.
 PLACE = np.dtype(
-    [(name, "i8") for name in ("first", "end", "items", "chosen", "lean", "rich", "held")]
-    + [("value", "f8")]
+    [
+        (name, "i8")
+        for name in ("first", "end", "near_end", "items", "chosen", "lean", "rich", "held")
+    ]
+    + [("value", "f8"), ("lift", "f8")]
 )
 # `best` is the price that gave the bound, and `slack` and `drift` how far the point is from
 # being served once, now and on average.
-PRICE = np.dtype([(name, "f8") for name in ("now", "best", "scale", "slack", "drift")])
+PRICE = np.dtype([(name, "f8") for name in ("now", "best", "ceiling", "scale", "slack", "drift")])
 ASCENT = np.dtype(
     [(name, "i8") for name in ("steps", "failures", "effort", "work")]
     + [(name, "f8") for name in ("bound", "pace", "memory", "wage", "overspent")]
 )
-
-
-SHARE, GROW, PATIENCE = 0.1, 1.1, 10
 
 
 class Relaxation(NamedTuple):
@@ -53,26 +52,31 @@ class Relaxation(NamedTuple):
     items: Records
     flips: Records
     buckets: Ints
+    near: Ints
 
 
-@lean
-def _rows(node: Relaxation, j: int) -> tuple[int, int]:
+@inlined
+def item_rows(node: Relaxation, j: int) -> tuple[int, int]:
     """Where site j's items lie. The row after them carries their totals."""
     first = node.places[j].first + j
     return first, first + node.places[j].items
 
 
-@lean
-def _relax_site(net: Network, node: Relaxation, j: int) -> None:
+@inner
+def _relax_site(net: Network, node: Relaxation, j: int) -> bool:
+    """Value site j's options. False if its shortlist was too short, and it must be done again.
+
+    Only items whose key beats the least price by `lift` are listed, which saves sorting.
+    """
     place, least_price = node.places[j], net.sites[j].least_price
-    items = node.items[place.first + j : place.end + j + 1]
+    items, threshold = node.items[place.first + j : place.end + j + 1], least_price + place.lift
     count, load, spent = 0, 0.0, 0.0
-    for at in range(place.first, place.end):
+    for at in node.near[place.first : place.near_end]:
         link = node.links[at]
         cost = link.cost - node.prices[link.point].now
         if link.forced or (link.load == 0 and cost < 0):
             load, spent = load + link.load, spent + cost
-        elif -cost > least_price * link.load:
+        elif -cost > threshold * link.load:
             items[count].pair, items[count].key = at, -cost / link.load
             count += 1
     sort_items(items, count, node.buckets)
@@ -82,15 +86,25 @@ def _relax_site(net: Network, node: Relaxation, j: int) -> None:
         load, spent = load + item.load, spent - item.key * item.load
     items[count].before, items[count].spent = load, spent
     place.items, place.held = count, NONE
-    work = (place.end - place.first) // 2 + 8 * count
+    node.ascent[0].work += place.near_end - place.first + 10 * count
+    lowest, most = math.inf, 0
     for option in range(net.sites[j].first, net.sites[j].end):
         if node.allowed[option]:
-            relax(net.options[option], net.table, items[: count + 1], node.values[option])
-            work += 25
-    node.ascent[0].work += work
+            result = node.values[option]
+            relax(net.options[option], net.table, items[: count + 1], result)
+            lowest, most = min(lowest, result.price), max(most, result.count)
+            node.ascent[0].work += 25
+    if place.lift and lowest < threshold:
+        place.lift = 0.0
+        return False
+    if not node.ascent[0].effort:
+        spare = most + most // 3 + 10
+        enough = min(items[spare].key, lowest) if spare < count else 2 * threshold - lowest
+        place.lift = max(enough - least_price, 0.0)
+    return True
 
 
-@lean
+@inner
 def _choose_at_wage(net: Network, node: Relaxation, wage: float) -> tuple[float, int]:
     """Each site's best option when staff cost `wage`; returns their value without it, and staff."""
     total, staff = 0.0, 0
@@ -111,7 +125,7 @@ def _choose_at_wage(net: Network, node: Relaxation, wage: float) -> tuple[float,
     return total, staff
 
 
-@lean
+@inner
 def _choose(net: Network, node: Relaxation) -> float:
     """The best options within the budget, at the wage that gives the highest bound."""
     ascent = node.ascent[0]
@@ -149,21 +163,22 @@ def _choose(net: Network, node: Relaxation) -> float:
     return bound
 
 
-@lean
+@inner
 def refine(net: Network, node: Relaxation, option: int) -> None:
     j, ascent = net.options[option].site, node.ascent[0]
-    first, end = _rows(node, j)
+    first, end = item_rows(node, j)
     items, result = node.items[first : end + 1], node.values[option]
     steps = take_whole(net.options[option], net.table, items, result, node.flips, ascent.effort)
     ascent.work += 4 * steps + 3 * len(items)
     node.places[j].held = option
 
 
-@lean
+@inner
 def evaluate(net: Network, node: Relaxation) -> float:
     """The bound at the present prices. Only options that get chosen are worth solving whole."""
     for j in range(len(node.places)):
-        _relax_site(net, node, j)
+        while not _relax_site(net, node, j):
+            pass
     bound, refined = 0.0, True
     while refined:
         bound, refined = _choose(net, node), False
@@ -178,100 +193,19 @@ def evaluate(net: Network, node: Relaxation) -> float:
 
 
 @lean
-def _find_slack(net: Network, node: Relaxation) -> None:
+def bound_at_best(net: Network, node: Relaxation) -> float:
     for price in node.prices:
-        price.slack = 1.0
-    ascent, staff = node.ascent[0], 0
-    for j in range(len(node.places)):
-        place = node.places[j]
-        if place.chosen == NONE:
-            continue
-        staff += net.options[place.chosen].staff
-        first, end = _rows(node, j)
-        items = node.items[first : end + 1]
-        if not ascent.effort:
-            take_relaxed(items, node.values[place.chosen])
-        elif place.held != place.chosen:
-            refine(net, node, place.chosen)
-        for link in node.links[place.first : place.end]:
-            if link.forced or (link.load == 0 and link.cost < node.prices[link.point].now):
-                node.prices[link.point].slack -= 1
-        for item in items[:-1]:
-            node.prices[node.links[item.pair].point].slack -= item.take
-    if ascent.wage:
-        ascent.overspent += staff - net.budget
-
-
-@lean
-def _average(node: Relaxation, share: float, weight: float) -> None:
-    """Blend the last answer into the means. Links and options hold sums; `weight` is this one's."""
-    for price in node.prices:
-        price.drift += share * (price.slack - price.drift)
-    for j in range(len(node.places)):
-        if node.places[j].chosen != NONE:
-            node.option_mean[node.places[j].chosen] += weight
-            first, end = _rows(node, j)
-            for item in node.items[first:end]:
-                node.links[item.pair].mean += weight * item.take
-
-
-@lean
-def ascend(net: Network, node: Relaxation, target: float, cutoff: float, steps: int) -> None:
-    """The volume algorithm: step from the best prices along the mean of recent slacks."""
-    ascent, optional = node.ascent[0], net.budget >= 0
-    for _ in range(steps):
-        norm = 0.0
-        for price in node.prices:
-            if not (optional and price.best >= 0 and price.drift > 0):
-                norm += price.scale * price.drift**2
-        goal = target if target < math.inf else ascent.bound + 0.05 * abs(ascent.bound) + 1e-9
-        stride = ascent.pace * (goal - ascent.bound) / max(norm, 1e-9) if ascent.steps else 0.0
-        for price in node.prices:
-            price.now = price.best + stride * price.scale * price.drift
-            price.now = min(price.now, 0.0) if optional else price.now
-        bound = evaluate(net, node)
-        if bound >= cutoff:
-            ascent.bound = bound
-            return
-        _find_slack(net, node)
-        along, apart, agreement = 0.0, 1e-300, 0.0
-        for price in node.prices:
-            if not (optional and price.now >= 0 and price.slack > 0 and price.drift > 0):
-                along += price.scale * price.drift * (price.drift - price.slack)
-                apart += price.scale * (price.drift - price.slack) ** 2
-                agreement += price.scale * price.drift * price.slack
-        share = min(max(along / apart, SHARE / 10), SHARE) if ascent.steps else 1.0
-        share = max(share, 1 / (ascent.steps + 1))
-        weight = ascent.memory * share / (1 - share) if ascent.steps else 1.0
-        ascent.memory += weight
-        _average(node, share, weight)
-        if ascent.memory > 1e100:
-            for link in node.links:
-                link.mean /= ascent.memory
-            for option in range(len(node.option_mean)):
-                node.option_mean[option] /= ascent.memory
-            ascent.memory = 1.0
-        ascent.work += 6 * len(node.prices)
-        if bound > ascent.bound or not ascent.steps:
-            ascent.bound, ascent.failures = bound, 0
-            ascent.pace = min(ascent.pace * (GROW if agreement >= 0 else 1.0), 2.0)
-            for price in node.prices:
-                price.best = price.now
-        else:
-            ascent.failures += 1
-            ascent.pace *= 0.66 if ascent.failures % PATIENCE == 0 else 1.0
-        ascent.steps += 1
+        price.now = price.best
+    return evaluate(net, node)
 
 
 @lean
 def rule_out(net: Network, node: Relaxation, cutoff: float, rise: Floats, fall: Floats) -> None:
     """Forbid the options that would lift the bound to the cutoff, and say what each link would add.
 
-    `rise` gets the bound if the link is used; `fall` is spare room with a place for each point.
+    `rise` gets the bound if the link is used; `fall` starts as a zero for each point.
     """
-    for i in range(len(node.prices)):
-        node.prices[i].now, fall[i] = node.prices[i].best, 0.0
-    bound, wage = evaluate(net, node), node.ascent[0].wage
+    bound, wage = bound_at_best(net, node), node.ascent[0].wage
     for j in range(len(node.places)):
         place, site = node.places[j], net.sites[j]
         room = cutoff - bound + place.value

@@ -5,12 +5,14 @@ import math
 import numpy as np
 
 from planner.arrays import Ints
-from planner.solvers.compiled import below, lean, uniform
+from planner.solvers.compiled import below, inner, lean, uniform
 from planner.solvers.curved.descent import best_pair, descend, pull, resize, shut
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import (
+    NO,
     NONE,
     TOUCHED,
+    YES,
     State,
     assign,
     close_log,
@@ -22,13 +24,21 @@ from planner.solvers.curved.state import (
 # The most work that one settling may take, so that the clock is never long out of sight.
 _SETTLING_WORK = 20_000_000
 
+# As shares of a site's mean cost: the least gain worth a shift on the first and second settling,
+# and how near acceptance a move must come to get the second.
+_ROUGH, _FINE, _PROMISE = 2e-4, 1e-5, 0.002
 
-@lean
+
+@inner
 def _settle(net: Network, state: State, promising: float) -> None:
-    """Alternate points and sizes. Chains are slow, so only plans below `promising` get them."""
+    """Alternate points and sizes. Only plans below `promising` get chains and small gains."""
     tally = state.tally[0]
     until = tally.work + _SETTLING_WORK
-    for chains in (False, True):
+    for chains in (NO, YES):
+        each = abs(min(tally.cost, tally.best_cost)) / max(tally.open, 1)
+        tally.least_gain = (
+            0.0 if promising == math.inf and chains else each * (_FINE if chains else _ROUGH)
+        )
         if chains:
             if tally.cost > promising and not tally.faults:
                 break
@@ -49,16 +59,16 @@ def adopt(net: Network, state: State, options: Ints, pairs: Ints) -> None:
     for i in range(len(pairs)):
         pair = pairs[i]
         if pair == NONE or net.nearest or options[net.pairs[pair].site] == NONE:
-            pair = best_pair(net, state, i, net.budget < 2**62)
+            pair = best_pair(net, state, i, YES)
         assign(net, state, i, pair)
     if state.tally[0].staff != net.budget and net.budget >= 0:
         resize(net, state)
     _settle(net, state, math.inf)
-    close_log(net, state, len(options) < 0)
+    close_log(net, state, NO)
     keep_if_best(state)
 
 
-@lean
+@inner
 def _site_near(net: Network, state: State, i: int, is_open: bool) -> int:
     """An open or a shut site, mostly one of the nearest to point i."""
     found, skip = NONE, int(-math.log(uniform(state.random) + 1e-12) * (1.2 if is_open else 2.5))
@@ -71,7 +81,7 @@ def _site_near(net: Network, state: State, i: int, is_open: bool) -> int:
     return found
 
 
-@lean
+@inner
 def _option_like(net: Network, state: State, j: int, model: int, factor: float) -> int:
     """Site j's option nearest in size to `factor` times the option `model`; any if it is NONE."""
     first, end = net.sites[j].first, net.sites[j].end
@@ -86,12 +96,12 @@ def _option_like(net: Network, state: State, j: int, model: int, factor: float) 
     return int(best)
 
 
-@lean
+@inner
 def _disturb(net: Network, state: State, i: int, blind: bool) -> None:
     """One change near point i."""
     random, tally = state.random, state.tally[0]
     kind = uniform(random)
-    old = _site_near(net, state, i, kind >= 0)
+    old = _site_near(net, state, i, YES)
     model = NONE if old == NONE else state.sites[old].option
     if kind < 0.2 and old != NONE:
         reach = 1 + net.options[model].staff // 4
@@ -104,7 +114,7 @@ def _disturb(net: Network, state: State, i: int, blind: bool) -> None:
     opens, shuts = kind < 0.85 or old == NONE, kind >= 0.35 and old != NONE
     if opens:
         far = 0.75 < kind < 0.85
-        new = _site_near(net, state, below(random, len(state.points)) if far else i, kind < 0)
+        new = _site_near(net, state, below(random, len(state.points)) if far else i, NO)
         if new != NONE:
             same = shuts and uniform(random) < 0.7
             factor = 1.0 if same else 0.2 + 1.2 * uniform(random)
@@ -112,7 +122,7 @@ def _disturb(net: Network, state: State, i: int, blind: bool) -> None:
             tally.locked = new
             if shuts and not net.sites[old].keep:
                 shut(net, state, old, blind)
-            pull(net, state, new, len(state.sites), blind, kind < 0)
+            pull(net, state, new, len(state.sites), blind, NO)
             return
     if shuts and not net.sites[old].keep:
         shut(net, state, old, blind)
@@ -144,7 +154,7 @@ def anneal(net: Network, state: State, work: int, heat: float) -> None:
             tally.locked = NONE
         if blind or net.budget >= 0:
             resize(net, state)
-        _settle(net, state, allowed + 0.01 * each)
+        _settle(net, state, allowed + _PROMISE * each)
         over_budget = 0 <= net.budget < tally.staff
         undo = over_budget or tally.cost > allowed or tally.cost == tally.old_cost
         close_log(net, state, undo)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Ints
-from planner.solvers.compiled import lean
+from planner.solvers.compiled import inner
 from planner.solvers.curved.curves import Records, best_at_price, cost_at, price_at
 
 # `key` is the gain per unit of load; `before` and `spent` sum the loads and costs of earlier items.
@@ -25,7 +25,7 @@ FLIP = np.dtype(
 )
 
 
-@lean
+@inner
 def _shell_sort(items: Records, first: int, end: int) -> None:
     gap = 1
     while gap < (end - first) // 9:
@@ -40,14 +40,14 @@ def _shell_sort(items: Records, first: int, end: int) -> None:
         gap //= 3
 
 
-@lean
+@inner
 def sort_items(items: Records, count: int, buckets: Ints) -> None:
     """By falling key. Long lists are dealt into buckets first, using the sums as spare room."""
     low, high = math.inf, -math.inf
     for k in range(count):
         low, high = min(low, items[k].key), max(high, items[k].key)
     if count < 40 or not 1e-200 < high - low < math.inf:
-        _shell_sort(items, count - count, count)
+        _shell_sort(items, 0, count)
         return
     scale = (count - 1) / (high - low)
     for k in range(count + 1):
@@ -68,7 +68,7 @@ def sort_items(items: Records, count: int, buckets: Ints) -> None:
             _shell_sort(items, first, buckets[k])
 
 
-@lean
+@inner
 def relax(option: Any, table: Records, items: Records, result: Any) -> None:
     """The least cost when points may be split. The last of `items` only carries the totals."""
     low, high = 0, len(items) - 1
@@ -89,7 +89,7 @@ def relax(option: Any, table: Records, items: Records, result: Any) -> None:
     result.value = result.relaxed = items[low].spent + price * items[low].before + result.least
 
 
-@lean
+@inner
 def take_relaxed(items: Records, result: Any) -> None:
     for k in range(len(items) - 1):
         items[k].take = 1.0 if k < result.count else 0.0
@@ -98,7 +98,7 @@ def take_relaxed(items: Records, result: Any) -> None:
         item.take = min(max((result.load - item.before) / item.load, 0.0), 1.0)
 
 
-@lean
+@inner
 def take_whole(
     option: Any, table: Records, items: Records, result: Any, flips: Records, effort: int
 ) -> int:

@@ -1,16 +1,18 @@
 """A plan under search: who goes where, with a log that can undo a failed move."""
 
-from typing import Any, NamedTuple
+import math
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from planner.arrays import Ints
 from planner.queues.single_server import FULL_UTILISATION
-from planner.solvers.compiled import Random, lean
+from planner.solvers.compiled import Random, inlined, inner
 from planner.solvers.curved.curves import Records, soft_cost_at, soft_price_at
 from planner.solvers.curved.network import Network
 
-NONE = -1
+# Typed constants: for a plain literal, numba compiles the function that receives it once more.
+NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.False_)
 # Rows of `State.lists`.
 MOVED, TOUCHED, QUEUE = 0, 1, 2
 
@@ -23,11 +25,11 @@ def _record(whole: str, real: str = "") -> np.dtype[Any]:
 _POINT = _record("pair old_pair best_pair next previous logged")
 _SITE = _record(
     "option old_option best_option head logged queued overloaded stale",
-    "load cost price if_more if_fewer",
+    "load cost price seen_price if_more if_fewer",
 )
 _TALLY = _record(
     "moved touched queue_front queue_size staff open faults locked work moves",
-    "cost old_cost best_cost",
+    "cost old_cost best_cost least_gain",
 )
 
 
@@ -52,7 +54,7 @@ def empty_state(net: Network, random: Random) -> State:
     return State(points, sites, lists, tally, random)
 
 
-@lean
+@inlined
 def enqueue(state: State, j: int) -> None:
     tally = state.tally[0]
     if not state.sites[j].queued:
@@ -61,7 +63,7 @@ def enqueue(state: State, j: int) -> None:
         tally.queue_size += 1
 
 
-@lean
+@inlined
 def dequeue(state: State) -> int:
     tally = state.tally[0]
     j = int(state.lists[QUEUE, tally.queue_front])
@@ -71,7 +73,7 @@ def dequeue(state: State) -> int:
     return j
 
 
-@lean
+@inner
 def _refresh(net: Network, state: State, j: int) -> None:
     """After a change at site j: log it, price it again and queue it for a second look."""
     site, tally = state.sites[j], state.tally[0]
@@ -94,7 +96,7 @@ def _refresh(net: Network, state: State, j: int) -> None:
     enqueue(state, j)
 
 
-@lean
+@inner
 def set_option(net: Network, state: State, j: int, option: int) -> None:
     """Shutting a site leaves its points there: the caller moves them."""
     site, tally = state.sites[j], state.tally[0]
@@ -102,11 +104,11 @@ def set_option(net: Network, state: State, j: int, option: int) -> None:
         if which != NONE:
             tally.staff += sign * net.options[which].staff
             tally.open += sign
-    site.option = option
+    site.option, site.seen_price = option, math.nan
     _refresh(net, state, j)
 
 
-@lean
+@inner
 def assign(net: Network, state: State, i: int, pair: int) -> None:
     point, tally = state.points[i], state.tally[0]
     if not point.logged:
@@ -140,7 +142,7 @@ def assign(net: Network, state: State, i: int, pair: int) -> None:
         _refresh(net, state, new.site)
 
 
-@lean
+@inner
 def close_log(net: Network, state: State, undo: bool) -> None:
     """Keep or undo everything since the log was last closed."""
     tally = state.tally[0]
@@ -154,7 +156,7 @@ def close_log(net: Network, state: State, undo: bool) -> None:
         site = state.sites[j]
         if undo and site.option != site.old_option:
             set_option(net, state, j, site.old_option)
-        site.logged, site.old_option = 0, site.option
+        site.logged, site.old_option, site.seen_price = 0, site.option, site.price
     while tally.queue_size:
         dequeue(state)
     tally.moved = tally.touched = 0
@@ -163,7 +165,7 @@ def close_log(net: Network, state: State, undo: bool) -> None:
     tally.old_cost = tally.cost
 
 
-@lean
+@inner
 def _total(net: Network, state: State) -> float:
     total = 0.0
     for site in state.sites:
@@ -174,7 +176,7 @@ def _total(net: Network, state: State) -> float:
     return total
 
 
-@lean
+@inner
 def keep_if_best(state: State) -> None:
     tally = state.tally[0]
     if not tally.faults and tally.cost + 1e-13 * abs(tally.cost) < tally.best_cost:

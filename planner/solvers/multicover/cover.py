@@ -72,7 +72,7 @@ def lagrangian_bound(cover: Cover, known: float, steps: int, over: Callable[[], 
     room = np.maximum(np.minimum(cover.most, cover.budget) - cover.kept, 0)
     kept, spare = cover.kept, cover.budget - cover.kept.sum()
     fair, full = cover.worth / cover.need, np.maximum(cover.need, cover.floor)
-    centre, best, pace = fair / 2, np.inf, 0.5
+    centre, best, pace = fair / 2, np.inf, 0.1
     price, direction = centre, np.zeros(len(fair))
     for step in range(steps):
         score = by_site @ price
@@ -82,7 +82,7 @@ def lagrangian_bound(cover: Cover, known: float, steps: int, over: Callable[[], 
         if_covered, if_not = cover.worth - price * full, -price * cover.floor
         wanted = np.where(if_covered > if_not, full, cover.floor)
         bound = score @ placed + np.maximum(if_covered, if_not).sum()
-        pace *= 1.1 if bound < best else 0.97
+        pace *= 1.1 if bound < best else max(1 - 18 / steps, 0.9)
         if bound < best:
             centre, best = price, float(bound)
         slack = cover.matrix @ placed - wanted

@@ -36,7 +36,7 @@ def most_calls(
         on_values=lambda found: offer(vehicles_in(cover, found)),
         on_bound=run.tighten,
         should_stop=lambda: run.over,
-        options={"mip_max_nodes": min(run.iterations, 10**9)} if run.iterations else {},
+        options={"mip_max_nodes": 1 + run.iterations // 1000} if run.iterations else {},
     )
 
 

@@ -20,7 +20,8 @@ _STAGES = 40
 # Points looked at in one call of the kernel, and in a second on a slow computer.
 _WORK_PER_CALL = 5e6
 _WORK_PER_SECOND = 6e7
-# Beyond this many pairs HiGHS does not finish its first LP in a workshop's patience.
+_MOVES_PER_SECOND = 1e6
+# With more pairs than this for each second allowed, the second core does better annealing.
 _PAIRS_PER_SECOND_FOR_HIGHS = 15_000
 
 
@@ -39,7 +40,7 @@ class _Search:
         self.cover, self.run, self.area = cover, run, map_of(cover)
         self.penalty = 2 * float(cover.worth.sum()) + 1
         self.best, self.score = placed, self.score_of(placed)
-        self.work_per_move = 20 + 2 * len(cover.point) / max(np.count_nonzero(cover.most), 1)
+        self.work_per_move = 20 + 2 * len(cover.point) / max(int((cover.most > 0).sum()), 1)
         self.moves = 40 * min(cover.budget, 20 * len(placed)) + 2000
         self.cycles = self.moves_made = self.quiet_cycles = 0
 
@@ -51,10 +52,10 @@ class _Search:
     def cycle(self, lane: int, stop: Callable[[], bool]) -> Ints:
         cover, run = self.cover, self.run
         random = random_state(run.seed, self.cycles, lane)
-        # The worth of a vehicle sets the heat. Lanes and cycles differ in how much credit they give.
+        # The worth of a vehicle sets the heat. Lanes and cycles vary it, and the partial credit.
         each = max(self.score, cover.worth.sum() / 10, 1e-9) / max(min(cover.budget, 1e4), 1)
-        credit = (0.9, 0.5, 0.7, 0.25)[(2 * self.cycles + lane) % 4]
-        hottest = each * (0.12, 0.04, 0.06)[(self.cycles + lane) % 3]
+        credit = (0.5, 0.3, 0.9, 0.2)[(2 * self.cycles + lane) % 4]
+        hottest = each * (0.06, 0.035, 0.09)[(self.cycles + lane) % 3]
         # A mild penalty lets the search cross broken floors; a stiff one finds a way to meet them.
         penalty = self.penalty if self.score < 0 else each * (2, 0.5)[lane]
         fleet, best = fleet_of(cover, self.best, penalty), self.best.copy()
@@ -64,7 +65,7 @@ class _Search:
         batch = max(min(self.moves // _STAGES, int(_WORK_PER_CALL / self.work_per_move)), 1)
         began, allowed, done, progress = time.perf_counter(), 0.97 * run.remaining, 0, 0.0
         while progress < 1 and not stop():
-            heat, share = hottest * 0.02**progress, credit * max(1 - 1.15 * progress, 0)
+            heat, share = hottest * 0.15**progress, credit * max(1 - 1.15 * progress, 0)
             anneal(self.area, fleet, best, scores, random, batch, heat, share)
             if scores[1] > found_score:
                 if (score := self.score_of(best)) > found_score:
@@ -121,7 +122,8 @@ def solve(cover: Cover, run: Run, layout_of: Callable[[Ints], Layout]) -> FleetN
             steps = 300 if run.iterations else min(steps, 50 + len(small.need))
             run.tighten(lagrangian_bound(small, run.objective, steps, lambda: run.over))
         rounds(2, lambda: search.quiet_cycles >= 3 or search.moves > opening, lambda: run.over)
-        fits = len(small.point) < _PAIRS_PER_SECOND_FOR_HIGHS * max(run.seconds, 5)
+        seconds = 0.2 + run.iterations / _MOVES_PER_SECOND if run.iterations else run.seconds
+        fits = len(small.point) < _PAIRS_PER_SECOND_FOR_HIGHS * seconds
         if run.method == "exact" or (run.method == "auto" and fits):
             _prove(small, run, search.best, layout_of, pool, rounds)
         elif run.method == "auto" or search.quiet_cycles < 3:

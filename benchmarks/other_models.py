@@ -1,0 +1,120 @@
+"""Availability, elastic and least-cost: at scale, and against their papers' methods."""
+
+import multiprocessing
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks.model_cases import (
+    OUTSIDE_DATA,
+    QUICK,
+    Tables,
+    cook_county,
+    county_questions,
+    gap_text,
+    objective_text,
+    print_table,
+    random_region,
+    solve,
+    twelve_points,
+)
+from planner.problem import prepare
+from planner.scenario import Scenario
+from planner.solving import solve_problem, warm_up
+
+SECONDS = 3 if QUICK else 10
+# The baselines get ten times as long, except in a quick run.
+BASELINE_SECONDS = 5 if QUICK else 10 * SECONDS
+# Every Cook County block group has a site within this many km.
+COOK_LIMIT = 20
+
+
+def _peak_megabytes() -> str:
+    if sys.platform == "win32":
+        return "-"
+    import resource
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f}"
+
+
+def _measure(tables: Tables, method: str, seconds: float) -> list[str]:
+    """Pairs, objective, gap, seconds to the first plan and in all, and peak memory."""
+    scenario = Scenario.from_dict(tables | {"solve": {"method": method, "seconds": seconds}})
+    if method != "paper":
+        warm_up(scenario.model.kind)
+    began, found = time.perf_counter(), []
+    problem = prepare(scenario)
+    plan = solve_problem(
+        problem, watch=lambda run: found.append(time.perf_counter()) if run.objective else None
+    )
+    times = [f"{found[0] - began:.1f}" if found else "-", f"{time.perf_counter() - began:.1f}"]
+    return [
+        f"{len(problem.reach):,}",
+        objective_text(plan),
+        gap_text(plan),
+        *times,
+        _peak_megabytes(),
+    ]
+
+
+def _processes(count: int) -> ProcessPoolExecutor:
+    """A fresh process for each solve, so that its peak memory is its own."""
+    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
+
+
+def _twelve_points(folder: Path) -> None:
+    def row(seed: int, as_published: bool) -> list[object]:
+        case = twelve_points(folder, seed, 15, as_published)
+        plans = solve(case, "auto", 5), solve(case, "paper", 1 if QUICK else 5)
+        cells = [(objective_text(plan, 3), gap_text(plan), f"{plan.seconds:.2f}") for plan in plans]
+        return [seed, "as published" if as_published else "exact", *cells[0], *cells[1]]
+
+    print_table(
+        "elastic, 12 random points and 15 servers: visits served per hour",
+        ["Seed", "Queue", "Ours", "Gap", "Seconds", "Paper's method", "Gap", "Seconds"],
+        (row(seed, flag) for seed in range(1 if QUICK else 3) for flag in (False, True)),
+    )
+
+
+def run() -> None:
+    header = ["Pairs", "Objective", "Gap", "First plan (s)", "Seconds", "Peak memory (MB)"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        _twelve_points(folder)
+        with _processes(1) as pool:
+            questions = county_questions(random_region(folder), folder, None)
+            print_table(
+                f"5,000 points and 500 sites in {SECONDS} s, with no travel limit for patients",
+                ["Model", *header],
+                (
+                    [kind, *pool.submit(_measure, case, "auto", SECONDS).result()]
+                    for kind, case in questions.items()
+                ),
+            )
+        if not OUTSIDE_DATA.is_dir():
+            print("\nCook County is skipped: put the third-party data in ../shared/data.")
+            return
+        questions = county_questions(cook_county(), folder, COOK_LIMIT)
+        with _processes(1) as pool:
+            ours = [
+                pool.submit(_measure, case, "auto", SECONDS).result() for case in questions.values()
+            ]
+        # Each baseline uses one core, so two run side by side.
+        with _processes(2) as pool:
+            theirs = [
+                pool.submit(_measure, case, "paper", BASELINE_SECONDS)
+                for case in questions.values()
+            ]
+        print_table(
+            f"Cook County (US Census Bureau), 4,002 points and 501 sites: ours in {SECONDS} s, the "
+            f"paper's method in {BASELINE_SECONDS} s. Less is better for least-cost",
+            ["Model", "Method", *header],
+            (
+                row
+                for kind, own, other in zip(questions, ours, theirs, strict=True)
+                for row in ([kind, "ours", *own], [kind, "paper's", *other.result()])
+            ),
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from planner.arrays import Ints
 from planner.errors import InputError
 from planner.inputs.findings import listing
-from planner.inputs.places import Reading
+from planner.inputs.reading import Reading
 from planner.region import ExcludedRow
 from planner.scenario.sources import PlacesSource
 from planner.wording import count, number, some

@@ -83,9 +83,9 @@ def read_areas(path: Path, planar: bool, chosen: Sequence[str] = (), lines: bool
     return Areas(table, shapely.make_valid(shapes), tuple(names))
 
 
-def outlines_of(areas: Areas) -> tuple[dict[str, Any], ...]:
+def outlines_of(shapes: Shapes) -> tuple[dict[str, Any], ...]:
     """GeoJSON geometries, thinned until they are light enough to draw at every rerun."""
-    shapes = shapely.get_parts(areas.shapes[~shapely.is_missing(areas.shapes)])
+    shapes = shapely.get_parts(shapes[~shapely.is_missing(shapes)])
     shapes = thinned = shapes[shapely.get_dimensions(shapes) > 0]
     if not len(shapes):
         return ()

@@ -17,7 +17,7 @@ _ANGLE = re.compile(
 )
 _SYMBOLS = str.maketrans(
     {"º": "°", "˚": "°", "′": "'", "’": "'", "‘": "'", "´": "'", "″": '"', "”": '"', "“": '"'}
-    | {"−": "-", "–": "-", "\xa0": " ", "٫": "."}
+    | {"−": "-", "–": "-", "\xa0": " ", "٫": ".", "．": ".", "－": "-", "，": ","}
 )
 _SIGNED = rf"[+-]?{_NUMBER}(?:E[+-]?\d+)?"
 _WKT_POINT = re.compile(rf"(?:SRID=\d+;)?POINT ?Z?M? ?\( ?({_SIGNED}) ({_SIGNED})[^)]*\)")
@@ -27,6 +27,8 @@ _WITH_ALTITUDE = re.compile(r"([+-]?\d+\.\d+)[ ,]+([+-]?\d+\.\d+)(?:[ ,]+[+-]?[\
 
 def _tidy(cell: str) -> str:
     text = cell.translate(_SYMBOLS).replace("''", '"')
+    # In 12d30m36s the s is seconds, not south.
+    text = re.sub(r"(\dm ?[\d.,]+)s", r'\1"', text)
     text = re.sub(r"[A-Za-z]{3,}", lambda word: _WORDS.get(word[0].lower(), word[0]), text)
     return " ".join(text.upper().split()).lstrip("'")
 

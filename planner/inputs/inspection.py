@@ -11,7 +11,8 @@ from planner.errors import InputError
 from planner.inputs.columns import guess_columns
 from planner.inputs.crs import in_degrees
 from planner.inputs.findings import listing
-from planner.inputs.places import Reading, read_places, source_table, system_of
+from planner.inputs.places import read_places, source_table, system_of
+from planner.inputs.reading import Reading
 from planner.scenario.messages import explain
 from planner.scenario.sources import Demand
 from planner.wording import count, number

@@ -22,7 +22,7 @@ _TOTAL = r"((grand|gran|sub|sous) ?)?(totals?|totale?s?|totaux|totais|sum|somme|
 _TOTAL_LABEL = re.compile(rf"{_TOTAL}( (general|geral|national|nacional))?")
 _TOTAL_WORD = re.compile(rf"\b{_TOTAL}\b")
 _MAY_BE_TOTAL = re.compile(r"tota|sum|som|ensemble", re.IGNORECASE)
-_REMARK = re.compile(r"[#*©(]|(sources?|notes?|notas?|fuentes?|fontes?|nb)\b", re.IGNORECASE)
+_REMARK = re.compile(r"[#*©(`]|(sources?|notes?|notas?|fuentes?|fontes?|nb)\b", re.IGNORECASE)
 _FIGURE = re.compile(r"\d[.,]\d|\d ?[°º]")
 
 
@@ -170,6 +170,7 @@ def _table(records: list[Row], header: Header, name: str, skipped: dict[int, str
 
 def _without_summaries(records: list[Row], header: Header, name: str) -> Table:
     skipped = _repeated_headers(records, header) | _remarks(records, len(header.headings))
+    skipped |= {n: "empty" for n, row in records if is_blank(row[0]) and all(map(is_blank, row))}
     table = _table([row for row in records if row[0] not in skipped], header, name, skipped)
     if totals := _totals(table):
         skipped |= totals

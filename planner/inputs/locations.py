@@ -98,8 +98,8 @@ def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
                 "If the places are in the wrong part of the world, swap the axes."
             )
     in_order = np.array([lon_first if order is None else order for _, order in parsed], dtype=bool)
-    x: Floats = np.where(in_order, first, second)
-    y: Floats = np.where(in_order, second, first)
+    x, y = np.array([first, second])
+    x[~in_order], y[~in_order] = second[~in_order], first[~in_order]
     if drawn := [i for i in np.flatnonzero(np.isnan(x)).tolist() if WKT_SHAPE.match(cells[i])]:
         import shapely
 

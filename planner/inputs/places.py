@@ -1,25 +1,23 @@
 """A demand or sites file read record by record, with everything that is wrong with it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
 from planner.errors import InputError
-from planner.inputs import locations, values
+from planner.inputs import edits, locations, values
 from planner.inputs.columns import COORDINATE_ROLES, guess_columns
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees
 from planner.inputs.files import is_raster, read_table
-from planner.inputs.findings import Finding, row_list
+from planner.inputs.findings import Finding
 from planner.inputs.memo import Memo, settings_key, stamp
-from planner.inputs.numbers import Exact, cell_text
 from planner.inputs.outliers import far_outliers
+from planner.inputs.reading import Reading
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.inputs.workbooks import pick
 from planner.scenario.sources import Demand, PlacesSource
 from planner.wording import some
 
@@ -31,46 +29,8 @@ _NOT_READING = (
     *("per", "visits_per_person", "outlines", "exclude_problems"),
     *("status", "candidates", "count", "spacing", "added", "changes"),
 )
-_readings: Memo["Reading"] = Memo(6)
+_readings: Memo[Reading] = Memo(6)
 _rasters: Memo[Table] = Memo(2)
-
-
-@dataclass(eq=False)
-class Reading:
-    """Every record of the file, usable or not. x and y are NaN where there is no location."""
-
-    table: Table
-    columns: dict[str, str]
-    crs: str
-    ids: Sequence[str]
-    names: Sequence[str]
-    x: Floats
-    y: Floats
-    figures: dict[str, Floats] = field(default_factory=dict)
-    texts: dict[str, Sequence[str]] = field(default_factory=dict)
-    # The faults of the records that are not left out already.
-    findings: list[Finding] = field(default_factory=list)
-    # Records that the settings leave out, by position, and why.
-    left_out: dict[int, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    areas_column: str | None = None
-
-    @property
-    def geographic(self) -> bool:
-        return self.crs != PLANAR
-
-    @property
-    def usable(self) -> Bools:
-        """The records that are neither left out nor blocked by a fault."""
-        usable = np.ones(len(self.table), dtype=bool)
-        usable[[*self.left_out, *(fault.index for fault in self.findings if fault.blocks)]] = False
-        return usable
-
-    def people(self, index: int) -> float | None:
-        population = self.figures.get("population")
-        return (
-            float(population[index]) if population is not None and population[index] >= 0 else None
-        )
 
 
 def source_table(source: PlacesSource) -> Table:
@@ -144,14 +104,17 @@ def _read(source: PlacesSource, roles: tuple[str, ...], usual_crs: str | int | N
     columns = guess_columns(original, roles, stated, in_degrees(crs))
     table = replace(original, columns=dict(original.columns), notes=list(original.notes))
     join = _join(source, table, columns, crs)
-    moved = _correct(source, table, columns, roles)
+    moved = edits.correct(source, table, columns, roles)
     found = _locate(source, table, columns, crs, join, moved)
     x, y, findings = locations.on_the_map(found, table.file)
     ids, names = _labels(table, columns)
     reading = Reading(table, columns, found.crs, ids, names, x, y, findings=findings)
     reading.areas_column = join.areas_column if join else None
     _read_values(reading, found.decimal)
-    _leave_out(source, reading)
+    edits.leave_out(source, reading)
+    from_raster = is_raster(_file(source))
+    if boundary := boundary_of(source):
+        edits.clip(reading, boundary, from_raster, source.columns.get("district") != "")
     reading.findings = [fault for fault in findings if fault.index not in reading.left_out]
     usable = reading.usable
     reading.findings += [
@@ -159,7 +122,7 @@ def _read(source: PlacesSource, roles: tuple[str, ...], usual_crs: str | int | N
         for fault in values.check_ids(ids, table.rows, usable)
         if fault.index not in reading.left_out
     ]
-    if not is_raster(_file(source)):
+    if not from_raster:
         reading.findings += far_outliers(np.where(usable, x, np.nan), y, reading.geographic)
     reading.findings.sort(key=lambda fault: fault.index)
     reading.notes = table.notes + found.notes + _guesses(source, reading, usual_crs)
@@ -185,40 +148,6 @@ def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str)
         f"{areas.table.file}."
     )
     return join
-
-
-def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:
-    position = {row: i for i, row in enumerate(table.rows)} if rows else {}
-    if unknown := [row for row in rows if row not in position]:
-        raise InputError(
-            f"{key} names {row_list(unknown)}, but {table.file} has no record there. "
-            "Rows are numbered as in a spreadsheet; correct or remove it."
-        )
-    return [position[row] for row in rows]
-
-
-def _correct(
-    source: PlacesSource, table: Table, columns: dict[str, str], roles: tuple[str, ...]
-) -> list[tuple[int, str, float]]:
-    """Put the corrections into the table, and return those that move a place."""
-    fixes, key = source.corrections, f"{source.table}.corrections"
-    moved = []
-    copies: dict[str, list[str]] = {}
-    for i, fix in zip(_positions(table, [fix.row for fix in fixes], key), fixes, strict=True):
-        text = cell_text(fix.value)
-        if fix.column in ("lon", "lat", "x", "y"):
-            moved.append((i, fix.column, locations.coordinate(text)))
-        elif fix.column in columns:
-            heading = columns[fix.column]
-            if heading not in copies:
-                table.columns[heading] = copies[heading] = list(table.columns[heading])
-            copies[heading][i] = text if isinstance(fix.value, str) else Exact(text)
-        elif fix.column in roles:
-            raise InputError(f"{key} changes {fix.column}, but {table.file} has no such column.")
-    if fixes:
-        rows = row_list(sorted({fix.row for fix in fixes}))
-        table.notes.append(f"The scenario corrects {rows} of {table.file}.")
-    return moved
 
 
 def _locate(
@@ -282,41 +211,6 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
     shifted = "has more cells than there are headings; put quotes round text with a separator in it"
     reading.findings += [Finding(i, "", shifted) for i in table.overlong]
     reading.x[table.overlong] = reading.y[table.overlong] = np.nan
-
-
-def _leave_out(source: PlacesSource, reading: Reading) -> None:
-    table, left_out = reading.table, reading.left_out
-    for i in _positions(table, source.exclude_rows, f"{source.table}.exclude_rows"):
-        left_out[i] = "excluded by the planner"
-    for wanted, kept in source.only.items():
-        heading = pick(wanted, tuple(table.columns), table.file, "column")
-        cells, allowed = table.columns[heading], set(map(fold, kept))
-        present = set(map(fold, set(cells)))
-        if unknown := [quoted(value) for value in kept if fold(value) not in present]:
-            raise InputError(
-                f"No row of {table.file} has {some(unknown)} under {quoted(heading)}. Choose "
-                f"among {some([quoted(cell) for cell in dict.fromkeys(cells)], 20)}."
-            )
-        for i, cell in enumerate(cells):
-            if fold(cell) not in allowed:
-                left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
-    if boundary := boundary_of(source):
-        _clip(reading, boundary, is_raster(_file(source)), source.columns.get("district") != "")
-
-
-def _clip(reading: Reading, boundary: "Areas", clipped: bool, name_districts: bool) -> None:
-    """Leave out what is outside the boundary, and let its areas serve as districts."""
-    area = boundary.containing(reading.x, reading.y)
-    outside = np.flatnonzero((area < 0) & np.isfinite(reading.x))
-    if clipped:
-        # A cell's centre of gravity can fall in a bay although all its people are on land.
-        area[outside] = boundary.nearest(reading.x[outside], reading.y[outside])
-    else:
-        for i in outside.tolist():
-            reading.left_out.setdefault(i, "outside the boundary")
-    districts = [boundary.names[k] if k >= 0 else "" for k in area.tolist()]
-    if name_districts and len(set(districts) - {""}) > 1:
-        reading.texts.setdefault("district", districts)
 
 
 def _guesses(source: PlacesSource, reading: Reading, usual_crs: str | int | None) -> list[str]:

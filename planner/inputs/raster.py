@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -58,8 +58,9 @@ def _cells(
     width_km, height_km = _pixel_km(raster, system)
     across, down = max(cell_km / width_km, 1), max(cell_km / height_km, 1)
     keys, sums = [], []
-    negative = 0
-    for row, column, people in _pixels(raster, name, system, boundary):
+    negative, on_edge = 0, 0.0
+    for row, column, people, just_outside in _pixels(raster, name, system, boundary):
+        on_edge += just_outside
         negative += int((people < 0).sum())
         row, column, people = row[people > 0] + 0.5, column[people > 0] + 0.5, people[people > 0]
         cell = (row / down).astype(np.int64) * _COLUMNS + (column / across).astype(np.int64)
@@ -84,10 +85,15 @@ def _cells(
     x, y = reprojected(x, y, system)
     planar = system == PLANAR
     figures = {"x": x, "y": y} if planar else {"lon": wrapped(x).round(7), "lat": y.round(7)}
+    labels: dict[str, Sequence[str]] = {
+        "id": [f"r{cell // _COLUMNS}c{cell % _COLUMNS}" for cell in cells.tolist()]
+    }
+    if not planar:
+        labels["name"] = list(map(_position, figures["lon"].tolist(), y.tolist()))
+    figures["population"] = people
     table = Table(
         name,
-        {"id": [f"r{cell // _COLUMNS}c{cell % _COLUMNS}" for cell in cells.tolist()]}
-        | {k: list(map(Exact, v.tolist())) for k, v in (figures | {"population": people}).items()},
+        labels | {role: list(map(Exact, values.tolist())) for role, values in figures.items()},
         range(1, len(cells) + 1),
         crs=PLANAR if planar else WGS84,
     )
@@ -96,9 +102,18 @@ def _cells(
         f"{' inside the boundary' if boundary else ''}, in {len(cells):,} cells of "
         f"{number(max(cell_km, width_km, height_km))} km."
     )
+    if on_edge >= 0.5:
+        table.notes.append(
+            f"Not counted: {number(on_edge)} people in pixels that the boundary crosses but "
+            "whose centres lie outside it."
+        )
     if negative:
         table.notes.append(f"{negative:,} negative pixels of {name} were taken to mean no data.")
     return table
+
+
+def _position(lon: float, lat: float) -> str:
+    return f"{abs(lat):.3f}°{'S' if lat < 0 else 'N'} {abs(lon):.3f}°{'W' if lon < 0 else 'E'}"
 
 
 def _add_up(keys: Any, values: Floats) -> tuple[Any, Floats]:
@@ -122,8 +137,11 @@ def _pixel_km(raster: Any, system: str) -> tuple[float, float]:
 
 def _pixels(
     raster: Any, name: str, system: str, boundary: Areas | None
-) -> Iterator[tuple[Any, Any, Floats]]:
-    """Row, column and value of the pixels that hold something, a strip at a time."""
+) -> Iterator[tuple[Any, Any, Floats, float]]:
+    """Row, column and value of the pixels that hold something, a strip at a time.
+
+    With them come the people whom the boundary only just leaves out.
+    """
     import shapely
     from rasterio.features import geometry_mask
     from rasterio.windows import Window
@@ -158,10 +176,13 @@ def _pixels(
         window = Window(left, first, right - left, min(step, bottom - first))
         values = raster.read(1, window=window, masked=True).filled(0)
         holds = np.isfinite(values) & (values != 0)
+        edge = 0.0
         if shapes is not None:
-            holds &= geometry_mask(
-                shapes, holds.shape, raster.window_transform(window), invert=True
-            )
+            grid = raster.window_transform(window)
+            inside = geometry_mask(shapes, holds.shape, grid, invert=True)
+            touched = geometry_mask(shapes, holds.shape, grid, all_touched=True, invert=True)
+            edge = float(values[holds & touched & ~inside & (values > 0)].sum(dtype=np.float64))
+            holds &= inside
         row, column = np.nonzero(holds)
         people = values[holds].astype(np.float64) * raster.scales[0] + raster.offsets[0]
-        yield row + first, column + left, people
+        yield row + first, column + left, people, edge * raster.scales[0]

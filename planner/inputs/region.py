@@ -11,7 +11,8 @@ from planner.inputs.accepted import Accepted, accept
 from planner.inputs.columns import heading_list
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.outliers import sites_far_from_demand
-from planner.inputs.places import Reading, boundary_of, read_places
+from planner.inputs.places import boundary_of, read_places
+from planner.inputs.reading import Reading
 from planner.region import CandidateSites, DemandPoints, Region
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
@@ -135,4 +136,4 @@ def outlines_for(demand: Demand, geographic: bool) -> tuple[dict[str, Any], ...]
     areas = None if demand.outlines else boundary_of(demand)
     if file := areas is None and (demand.outlines or demand.areas):
         areas = read_areas(file, not geographic, lines=True)
-    return outlines_of(areas) if areas else ()
+    return outlines_of(areas.shapes) if areas else ()

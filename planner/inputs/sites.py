@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, vectors, wrapped
-from planner.inputs.places import Reading
+from planner.inputs.reading import Reading
 from planner.region import CandidateSites, DemandPoints, Places
 from planner.scenario.sources import AddedSite, SiteChange
 
@@ -66,11 +66,11 @@ def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:
 
 
 def beside(listed: CandidateSites, made: CandidateSites) -> CandidateSites:
-    """A file's sites and generated ones. If their ids clash, the generated ones are prefixed."""
+    """Generated sites, then a file's. If their ids clash, the generated ones are prefixed."""
     ids = made.ids
     while not set(listed.ids).isdisjoint(ids):
-        ids = tuple(f"new-{code}" for code in ids)
-    return joined(listed, replace(made, ids=ids))
+        ids = tuple(f"at-{code}" for code in ids)
+    return joined(replace(made, ids=ids), listed)
 
 
 def largest(points: DemandPoints, how_many: int) -> Ints:

@@ -22,7 +22,7 @@ _SAMPLE_BYTES = 1_000_000
 def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
     stated = encoding or next((page for mark, page in _MARKS if raw.startswith(mark)), None)
-    stated = stated or _unmarked_utf16(raw[:4000])
+    stated = stated or _unmarked_utf16(raw[:4000]) or _declared(raw[:200])
     notes = []
     try:
         text = raw.decode(stated or "utf-8")
@@ -50,12 +50,22 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
+def _declared(head: bytes) -> str | None:
+    """The encoding that an XML file names, unless it is UTF-8, which files claim wrongly."""
+    found = re.match(rb"<\?xml[^>]*encoding=.((?:iso-|windows-|gb|big5|shift)[\w-]*)", head.lower())
+    try:
+        return codecs.lookup(found[1].decode()).name if found else None
+    except LookupError:
+        return None
+
+
 def _legacy_page(raw: bytes, name: str) -> str:
     first = re.search(rb"[\x80-\xff]", raw)
     start = raw.rfind(b"\n", 0, first.start()) + 1 if first else 0
     sample = raw[start : start + _SAMPLE_BYTES]
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    if len(re.findall(rb"[\xc2\xc3][\x80-\xbf]", sample)) > len(runs) / 2:
+    utf8 = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", errors="replace"))
+    if utf8.count("\ufffd") < len(utf8) / 4:
         line = raw.decode("utf-8", errors="replace").partition("\ufffd")[0].count("\n") + 1
         raise InputError(
             f"{name} is UTF-8 text with another encoding mixed in, first on line {line}. "

@@ -124,7 +124,9 @@ def _unmatched(
                     f"{kind} {quoted(code)}. Ids are text and must match exactly, with their "
                     "leading zeros and capitals: correct the matrix."
                 )
-        notes += places_note(places, absent, kind, f"Absent from {entries.file}, so unreachable")
+        notes += places_note(
+            places, absent, kind, f"Absent from {entries.file}, so unreachable", with_ids=True
+        )
     if unknown:
         listed = some([quoted(label) for label in unknown], 10)
         notes.append(f"Ids in {entries.file} that are neither a point nor a site: {listed}.")

@@ -15,6 +15,7 @@ from planner.inputs.columns import heading_list, named_columns
 from planner.inputs.files import read_grid
 from planner.inputs.findings import listing
 from planner.inputs.headers import fit
+from planner.inputs.memo import Memo, stamp
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
@@ -30,6 +31,8 @@ _UNIT_WORDS = {
     "miles": "mi|miles?",
 }
 _MOST_FAULTS = 1000
+
+_heads: Memo[Table | None] = Memo(1)
 
 
 @dataclass(eq=False)
@@ -81,6 +84,21 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
     back = values[1] if len(values) > 1 else None
     labels, notes = list(reader.index), list(dict.fromkeys(first.notes))
     return Entries(file.name, labels, starts, ends, values[0], back, says_which, unit, notes)
+
+
+def matrix_head(travel: Travel) -> Table | None:
+    """The first part of the matrix, for its headings and sheets."""
+    file = travel.file
+    assert file is not None
+    key = stamp(file), travel.sheet, travel.encoding, travel.header_row
+    return _heads.get(key, lambda: next(read_grid(file, travel), None))
+
+
+def stated_unit(travel: Travel) -> str | None:
+    """The unit that the heading of the matrix's travel column names."""
+    head = matrix_head(travel)
+    suited = head.suited_to("travel") if head else []
+    return _unit_in(suited[0][1]) if suited else None
 
 
 def _starts_with_a_record(headings: list[str], known: set[str]) -> bool:

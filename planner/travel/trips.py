@@ -25,7 +25,9 @@ def fingerprint(places: Places) -> str:
     return hashlib.sha256(places.x.tobytes() + places.y.tobytes()).hexdigest()
 
 
-def places_note(places: Places, which: Bools, kind: str, fault: str) -> list[str]:
+def places_note(
+    places: Places, which: Bools, kind: str, fault: str, *, with_ids: bool = False
+) -> list[str]:
     """A sentence that names these places, the most populous first; none if there are none."""
     chosen = np.flatnonzero(which)
     if not len(chosen):
@@ -35,8 +37,8 @@ def places_note(places: Places, which: Bools, kind: str, fault: str) -> list[str
         chosen = chosen[np.argsort(-sizes[chosen], kind="stable")]
         people = f" with {number(sizes[chosen].sum())} people"
     labels = ((places.names[k], places.ids[k]) for k in chosen)
-    names = [name if name == code else f"{name} [{code}]" for name, code in labels]
-    return [f"{fault}: {count(len(chosen), kind)}{people} ({some(names)})."]
+    names = [f"{name} [{code}]" if with_ids and name != code else name for name, code in labels]
+    return [f"{fault}: {count(len(chosen), kind)}{people} ({some(names, 10 if with_ids else 3)})."]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,148 @@
+"""Confirming which column is which in a file of places, or which areas its rows are."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from planner.errors import InputError
+from planner.inputs.columns import COORDINATE_ROLES, guess_columns
+from planner.inputs.files import read_table
+from planner.inputs.table import Table
+from planner.scenario.sources import PlacesSource
+from planner.ui.data.form import DataFields, show_error
+from planner.ui.data.formats import choose_rows, choose_sheet, choose_system, choose_writing
+from planner.ui.data.state import FileState
+from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
+
+LABELS = {
+    "lon": "Longitude",
+    "lat": "Latitude",
+    "x": "X (east)",
+    "y": "Y (north)",
+    "location": "Or both in one column",
+    "area": "Area code",
+    "id": "Id",
+    "name": "Name",
+    "population": "Population",
+    "visits": "Visits or calls",
+    "district": "District or group",
+    "status": "Status",
+    "servers": "Staff today",
+    "max_servers": "Most staff",
+    "service_minutes": "Minutes per visit",
+    "level": "Size",
+}
+
+
+def choose_columns(fields: DataFields, file: FileState, roles: Sequence[str]) -> None:
+    source, table = file.source, file.table
+    if table is None:
+        return
+    found = file.reading.columns if file.reading else _best_guess(source, table)
+    if source.areas:
+        placing: tuple[str, ...] = ("area",)
+    elif table.shapes is not None and not found.keys() & set(COORDINATE_ROLES):
+        placing = ()
+    else:
+        placing = (*(("x", "y") if "x" in found else ("lon", "lat")), "location")
+    options = {"": "None"} | {heading: heading for heading in table.columns}
+    shown = (*placing, *roles)
+    for first in range(0, len(shown), 3):
+        for cell, role in zip(st.columns(3, gap="xsmall"), shown[first : first + 3], strict=False):
+            with cell:
+                changes = partial(_with_column, source, found, role)
+                key = f"{source.table}-column-{role}"
+                fields.select(LABELS[role], key, options, found.get(role, ""), changes)
+
+
+def _best_guess(source: PlacesSource, table: Table) -> dict[str, str]:
+    with suppress(InputError):
+        return guess_columns(table, source.roles, source.columns, in_degrees=not source.crs)
+    return {}
+
+
+def _with_column(
+    source: PlacesSource, found: dict[str, str], role: str, heading: str
+) -> dict[str, Any]:
+    columns = dict(source.columns)
+    if role in COORDINATE_ROLES:
+        columns = {key: value for key, value in columns.items() if key not in COORDINATE_ROLES}
+        partner = {"lon": "lat", "lat": "lon", "x": "y", "y": "x"}.get(role, "")
+        if partner in found:
+            # Choosing the other axis's column exchanges the two.
+            columns[partner] = found.get(role, "") if found[partner] == heading else found[partner]
+    columns[role] = heading
+    fixes = [fix.model_dump() for fix in source.corrections if fix.column != role]
+    return {f"{source.table}.columns": columns, f"{source.table}.corrections": fixes or None}
+
+
+def join_areas(fields: DataFields, file: FileState) -> None:
+    """Place a table that has area codes by means of a boundary file."""
+    source, name = file.source, file.source.table
+    coordinates = {
+        role: h for role, h in source.columns.items() if role in (*COORDINATE_ROLES, "area")
+    }
+    others = {role: h for role, h in source.columns.items() if role not in coordinates}
+    afresh = {f"{name}.areas_column": None, f"{name}.columns": others}
+    if source.areas is None:
+        ask_for_file(
+            fields.workspace,
+            f"{name}-areas",
+            f"Boundaries of the areas: {LAYERS}",
+            lambda path: fields.workspace.change(afresh | {f"{name}.areas": path}),
+        )
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        file_line(source.areas, "gives the areas")
+        fields.button(
+            "Remove", afresh | {f"{name}.areas": None}, key=f"{name}-no-areas", type="tertiary"
+        )
+    with suppress(InputError):
+        fields.select(
+            "Its column with the same codes",
+            f"{name}-areas-column",
+            {"": "Work it out"}
+            | {h: h for h in read_table(source.areas, prefer="POLYGON").columns},
+            (file.reading.areas_column if file.reading else source.areas_column) or "",
+            lambda heading: {f"{name}.areas_column": heading or None},
+        )
+
+
+def lacks_coordinates(file: FileState) -> bool:
+    """Whether this is a table in which nothing was recognised as a location."""
+    table = file.table
+    if table is None or table.shapes is not None or file.reading or file.source.areas:
+        return False
+    found = _best_guess(file.source, table).keys()
+    return not any(found >= way for way in ({"lon", "lat"}, {"x", "y"}, {"location"}))
+
+
+def show_trouble(file: FileState, other: InputError | None) -> None:
+    if lacks_coordinates(file):
+        st.warning(
+            "**Where are these places?** Choose the columns with their coordinates or, if the rows "
+            "are areas with codes or names, give a boundary file.",
+            icon=":material/not_listed_location:",
+        )
+    elif error := file.error or other:
+        show_error(error)
+
+
+def reading_options(fields: DataFields, file: FileState, roles: Sequence[str]) -> None:
+    """Everything about a table or layer, with the rarely needed folded away unless it failed."""
+    source, table, unplaced = file.source, file.table, lacks_coordinates(file)
+    if table:
+        st.markdown("**Check the columns.** Change any that QueueMap guessed wrongly.")
+    choose_sheet(fields, source, table)
+    choose_columns(fields, file, roles)
+    if source.areas or unplaced:
+        join_areas(fields, file)
+    failed = file.error is not None and not unplaced
+    with st.expander("Coordinates, row filter and number format", expanded=failed):
+        choose_system(fields, source)
+        if table:
+            choose_rows(fields, source, table)
+        choose_writing(fields, source)

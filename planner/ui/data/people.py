@@ -1,0 +1,102 @@
+"""The first step: where people live."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from planner.inputs.raster import DEFAULT_CELL_KM
+from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource
+from planner.ui.data import columns, formats, problems, starter
+from planner.ui.data.form import DataFields, show_notes
+from planner.ui.data.state import DataState
+from planner.ui.data.uploads import TABLES, ask_for_file, file_line
+from planner.ui.workspace import Workspace
+from planner.wording import count
+
+_ASK = f"{TABLES}, or a GeoTIFF population raster"
+_PERIODS = {"year": "A year's", "day": "A day's", "hour": "An hour's"}
+
+
+def first_file(workspace: Workspace) -> None:
+    """The whole page, until there is data."""
+    st.header("Where do people live?", anchor=False)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.markdown(
+            "Give QueueMap your list of villages, wards or census areas **as it is**. It finds the "
+            "columns, draws the places on a map and shows you anything that needs correcting."
+        )
+        ask_for_file(
+            workspace,
+            "demand",
+            _ASK,
+            lambda file: starter.start(workspace, file),
+            example="demand",
+            large=True,
+        )
+    with right.container(border=True):
+        st.markdown(
+            "**What the file needs**\n"
+            "- A row for each place, with its population or its visits.\n"
+            "- Where it is: coordinates, a shape, or an area code to match to a boundary file.\n\n"
+            "**What can follow, if you have it**\n"
+            "- Existing facilities and possible sites.\n"
+            "- Roads from OpenStreetMap, or your own travel times.\n"
+            "- Boundaries.\n\n"
+            ":gray[Files stay on the computer that runs QueueMap.]"
+        )
+
+
+def people_step(fields: DataFields, state: DataState) -> None:
+    demand, file = fields.scenario.demand, state.demand
+    is_raster = demand.file.suffix.lower() in RASTER_SUFFIXES
+    with st.container(horizontal=True, vertical_alignment="center"):
+        file_line(
+            demand.file,
+            count(len(file.table), "cell" if is_raster else "row") if file.table else "",
+        )
+        _other_file(fields)
+    columns.show_trouble(file, state.errors.get("demand"))
+    problems.summary(fields, file)
+    if is_raster:
+        _raster_options(fields)
+    else:
+        columns.reading_options(fields, file, ("population", "name", "id", "district", "visits"))
+    if file.reading and "visits" in file.reading.columns:
+        fields.select(
+            "The visits or calls are",
+            "demand-per",
+            _PERIODS,
+            demand.per,
+            lambda per: {"demand.per": per},
+        )
+    show_notes(file.reading.notes if file.reading else file.table.notes if file.table else ())
+
+
+def _raster_options(fields: DataFields) -> None:
+    cell = fields.scenario.demand.cell_km or DEFAULT_CELL_KM
+    fields.select(
+        "Gather people into cells of",
+        "demand-cell",
+        {size: f"{size:g} km" for size in (0.1, 0.25, 0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0)},
+        cell,
+        lambda size: formats.forget("demand") | {"demand.cell_km": size, "sites.changes": None},
+        help="Smaller cells are more exact and slower to plan with. The total stays the same.",
+    )
+    st.markdown("To plan for part of the raster, add a boundary in step 2.")
+
+
+def _other_file(fields: DataFields) -> None:
+    workspace = fields.workspace
+
+    def use(file: Path) -> None:
+        if st.session_state.get("keep-settings"):
+            own = {f"demand.{key}": None for key in (*PlacesSource.model_fields, "cell_km")}
+            workspace.change(own | {"demand.file": file, "sites.changes": None})
+        else:
+            starter.start(workspace, file)
+
+    turn = st.session_state.get("demand-turn", 0)
+    with st.popover("Use another file", icon=":material/upload_file:", key=f"other-demand-{turn}"):
+        st.checkbox("Keep this project's sites, travel and settings", key="keep-settings")
+        ask_for_file(workspace, "demand", _ASK, use, example="demand", large=True)

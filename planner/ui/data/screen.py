@@ -1,0 +1,145 @@
+"""The Data page's frame: the steps on the left, the map on the right, the rows below."""
+
+import numpy as np
+import streamlit as st
+
+from planner.errors import InputError
+from planner.region import Region
+from planner.ui.data import problems, starter
+from planner.ui.data.boundaries import boundaries_step
+from planner.ui.data.form import DataFields, show_error
+from planner.ui.data.people import first_file, people_step
+from planner.ui.data.sites import CLICKING, add_site, sites_step
+from planner.ui.data.state import DataState, data_state
+from planner.ui.data.travel import travel_step
+from planner.ui.data.travel_outcome import travel_outcome, with_roads
+from planner.ui.map_widget import show_map
+from planner.ui.page import go_to, prepared
+from planner.ui.workspace import Workspace
+from planner.views.map import region_layer
+from planner.wording import count, number
+
+_STEPS = {
+    "demand": "1. People",
+    "boundary": "2. Boundaries",
+    "sites": "3. Sites",
+    "travel": "4. Travel",
+}
+_STEP = "data step"
+_MAP_HEIGHT = 520
+_STYLE = """<style>
+[class*="st-key-step-"] button { border-radius: 0; border: 0; border-bottom: 3px solid #D5DEE1; }
+[class*="st-key-step-"] button[kind="secondary"] { border-color: #0B6E75; color: #0B6E75; }
+[class*="st-key-step-"] button[kind="secondary"] p { font-weight: 700; }
+[class*="st-key-step-"] [data-testid="stIconMaterial"] { color: #C62828; }
+.st-key-data-step [data-testid="stCaptionContainer"] { opacity: 1; color: #5C6F78; }
+.st-key-upload-demand [data-testid="stFileUploaderDropzone"] { padding: 2.5rem 1.5rem; }
+</style>"""
+
+
+def data_screen(workspace: Workspace) -> None:
+    st.html(_STYLE)
+    if workspace.scenario is None:
+        first_file(workspace)
+        return
+    with st.spinner("Reading the files"):
+        state = data_state(workspace.scenario)
+    if state.preview and starter.refit(workspace, state.preview):
+        state = data_state(workspace.scenario)
+    fields = DataFields(workspace, workspace.scenario)
+    ready = state.is_ready("demand") and state.is_ready("sites")
+    step = _top_line(fields, state, ready)
+    left, right = st.columns([9, 11], gap="medium")
+    with left.container(key="data-step", gap="xsmall"):
+        routed = step == "travel" and _travel(fields, ready)
+        if step != "travel":
+            {"demand": people_step, "boundary": boundaries_step, "sites": sites_step}[step](
+                fields, state
+            )
+    file = state.sites if step == "sites" else state.demand
+    with right.container(gap="xsmall"):
+        if state.preview:
+            region = with_roads(state.preview, fields.scenario.travel) if routed else state.preview
+            _map(fields, region, clickable=step == "sites")
+        elif file.table:
+            problems.rows_as_read(file.table, height=_MAP_HEIGHT)
+    if step in ("demand", "sites"):
+        problems.problem_list(fields, file)
+        if file.table and state.preview and st.toggle("Show the file's rows as they were read"):
+            problems.rows_as_read(file.table, file.reading.left_out if file.reading else None)
+
+
+def _travel(fields: DataFields, ready: bool) -> bool:
+    """The travel step. True once the trips have been worked out."""
+    travel_step(fields)
+    if not ready:
+        st.caption("Travel is worked out once the marked steps are dealt with.")
+        return False
+    try:
+        travel_outcome(prepared(fields.scenario))
+    except InputError as error:
+        show_error(error)
+        return False
+    return True
+
+
+def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
+    """The steps, marked where they need attention, and the way on to a plan."""
+    workspace = fields.workspace
+    step: str = workspace.extras.get(_STEP, "demand")
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="data-steps"):
+        for key, label in _STEPS.items():
+            troubled = key in ("demand", "sites") and not state.is_ready(key)
+            st.button(
+                label,
+                key=f"step-{key}",
+                type="secondary" if key == step else "tertiary",
+                icon=":material/error:" if troubled else None,
+                on_click=workspace.extras.__setitem__,
+                args=(_STEP, key),
+                width=130,
+            )
+        st.space("stretch")
+        st.button(
+            "Undo",
+            type="tertiary",
+            icon=":material/undo:",
+            on_click=workspace.undo,
+            disabled=not workspace.undo_steps,
+        )
+        why_not = None if ready else "First deal with the steps that are marked."
+        wanted = st.button(
+            "Make a plan",
+            type="primary",
+            icon=":material/arrow_forward:",
+            disabled=not ready,
+            help=why_not,
+        )
+    with st.container(key="making"):
+        if wanted:
+            problem = prepared(fields.scenario)
+            if workspace.stale or workspace.shown() is None:
+                workspace.solve(problem)
+            go_to(workspace, "Plan")
+    return step
+
+
+def _map(fields: DataFields, region: Region, *, clickable: bool) -> None:
+    points, sites = region.points, region.sites
+    amounts, unit = points.population, "people"
+    if amounts is None:
+        amounts, unit = np.asarray(points.visits), "visits"
+    kept = int(sites.keep.sum())
+    parts = [
+        f"**{number(float(amounts.sum()))} {unit}** in {count(len(points), 'place')}",
+        count(kept, "existing facility", "existing facilities") if kept else "",
+        count(len(sites) - kept - int(sites.closed.sum()), "possible site"),
+    ]
+    with st.container(key="data-summary"):
+        st.markdown(" · ".join(filter(None, parts)))
+
+    def clicked(x: float, y: float) -> None:
+        if clickable and st.session_state.get(CLICKING):
+            add_site(fields, region, x, y)
+
+    show_map(region, region_layer(region), key="data-map", height=_MAP_HEIGHT, on_place=clicked)

@@ -1,0 +1,125 @@
+"""The third step: existing facilities, and where new centres may go."""
+
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis.whatif import without_added_site
+from planner.region import Region
+from planner.scenario.sources import PlacesSource
+from planner.ui.data import columns, problems
+from planner.ui.data.form import DataFields, show_notes
+from planner.ui.data.state import DataState
+from planner.ui.data.uploads import TABLES, ask_for_file, file_line
+from planner.ui.text import plain
+from planner.wording import count
+
+CLICKING = "add-sites-by-click"
+_MEANINGS = {
+    "keep": "Existing facilities, which stay open",
+    "candidate": "Possible sites, to choose among",
+}
+_MANY_SITES = 20_000
+
+
+def sites_step(fields: DataFields, state: DataState) -> None:
+    sites, file = fields.scenario.sites, state.sites
+    no_file = {f"sites.{key}": None for key in (*PlacesSource.model_fields, "status", "changes")}
+
+    def use(path: Path) -> None:
+        kept = {"sites.file": path, "sites.status": "keep", "sites.candidates": sites.generated}
+        fields.workspace.change(no_file | kept)
+
+    if sites.file is None:
+        label = f"Existing facilities or possible sites, if you have a list ({TABLES})"
+        ask_for_file(fields.workspace, "sites", label, use, example="sites")
+    else:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            file_line(sites.file, count(len(file.table), "row") if file.table else "")
+            usual = {"sites.candidates": None} if sites.generated == "none" else {}
+            fields.button("Remove", no_file | usual, type="tertiary", icon=":material/close:")
+    columns.show_trouble(file, state.errors.get("sites"))
+    for warning in state.preview.notes if state.preview else ():
+        if "far from the demand" in warning:
+            st.warning(plain(warning), icon=":material/wrong_location:")
+    problems.summary(fields, file)
+    _choices(fields, state)
+    _added(fields)
+    if sites.file:
+        columns.reading_options(
+            fields, file, ("name", "id", "status", "servers", "max_servers", "service_minutes")
+        )
+        show_notes(file.reading.notes if file.reading else ())
+
+
+def _choices(fields: DataFields, state: DataState) -> None:
+    sites, region = fields.scenario.sites, state.preview
+    if sites.file:
+        has_status = state.sites.reading and "status" in state.sites.reading.columns
+        label = "Rows with no status are" if has_status else "The places in this file are"
+        fields.select(
+            label, "sites-status", _MEANINGS, sites.status, lambda status: {"sites.status": status}
+        )
+    options = {
+        "demand": "At any place where people live",
+        "largest": "At the largest places",
+        "grid": "On a regular grid",
+        "none": "Only at sites from my file or my clicks",
+    }
+
+    def changes(kind: str) -> dict[str, Any]:
+        size = len(region.points) if region else 100
+        return {
+            "sites.candidates": kind,
+            "sites.count": min(size, 100) if kind == "largest" else None,
+            "sites.spacing": 5 if kind == "grid" else None,
+            "sites.changes": _changes_to_added(fields),
+        }
+
+    left, right = (
+        st.columns([2, 1], gap="xsmall")
+        if sites.count or sites.spacing
+        else (st.container(), st.empty())
+    )
+    with left:
+        fields.select("New centres may go", "sites-candidates", options, sites.generated, changes)
+    with right:
+        if sites.count:
+            fields.number("How many", "sites.count", 1)
+        if sites.spacing:
+            unit = "km" if region is None or region.geographic else "map units"
+            fields.number(f"Spacing ({unit})", "sites.spacing", 0.01)
+    if region and len(region.sites) > _MANY_SITES:
+        st.caption("With so many sites, plans come sooner from the largest places or a grid.")
+
+
+def _changes_to_added(fields: DataFields) -> list[dict[str, Any]] | None:
+    """The what-ifs that still apply when the other sites change."""
+    sites = fields.scenario.sites
+    added = {site.id for site in sites.added}
+    return [change.model_dump() for change in sites.changes if change.id in added] or None
+
+
+def _added(fields: DataFields) -> None:
+    scenario = fields.scenario
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.toggle("Add sites by clicking on the map", key=CLICKING)
+        if scenario.sites.added:
+            last = scenario.sites.added[-1]
+            st.button(
+                plain(f"Remove {last.name or last.id}"),
+                on_click=fields.workspace.edit,
+                args=(without_added_site(scenario, last.id),),
+                type="tertiary",
+                icon=":material/undo:",
+            )
+
+
+def add_site(fields: DataFields, region: Region, x: float, y: float) -> None:
+    """A candidate where the map was clicked."""
+    added = [site.model_dump() for site in fields.scenario.sites.added]
+    taken = {*region.sites.ids, *(site["id"] for site in added)}
+    number = next(n for n in range(1, len(taken) + 2) if f"new-{n}" not in taken)
+    site = {"id": f"new-{number}", "name": f"New site {number}", "x": round(x, 6), "y": round(y, 6)}
+    fields.workspace.change({"sites.added": [*added, site]})

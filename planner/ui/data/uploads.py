@@ -1,0 +1,115 @@
+"""Getting a file from the planner: dropped, pasted or, for the host, named by its path."""
+
+import io
+import zipfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from planner.errors import InputError
+from planner.inputs import limits
+from planner.inputs.templates import Template, template
+from planner.ui.text import plain
+from planner.ui.workspace import Workspace
+
+TABLES = "CSV, Excel, OpenDocument, GeoJSON, GeoPackage, KML or a shapefile"
+LAYERS = "GeoJSON, GeoPackage, KML or a shapefile"
+_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".shp.xml")
+
+
+def ask_for_file(
+    workspace: Workspace,
+    key: str,
+    label: str,
+    use: Callable[[Path], None],
+    *,
+    example: Template | None = None,
+    large: bool = False,
+) -> None:
+    """`use` gets the stored file. With an `example`, cells can be pasted and a template fetched."""
+    # A new key empties the widget, so that the same file can be given again.
+    turn = st.session_state.get(f"{key}-turn", 0)
+    drop, paste, path = (f"{key}-{way}-{turn}" for way in ("drop", "paste", "path"))
+
+    def take(store: Callable[[], Path | None]) -> None:
+        try:
+            if file := store():
+                st.session_state[f"{key}-turn"] = turn + 1
+                use(file)
+        except InputError as error:
+            workspace.message = str(error)
+
+    def dropped() -> Path | None:
+        return _keep_uploads(workspace, st.session_state[drop])
+
+    def pasted() -> Path | None:
+        text = st.session_state[paste]
+        return workspace.keep_file("pasted cells.txt", text.encode()) if text.strip() else None
+
+    with st.container(key=f"upload-{key}", gap="xsmall"):
+        st.file_uploader(
+            label, accept_multiple_files=True, key=drop, on_change=take, args=(dropped,)
+        )
+        with st.container(horizontal=True, gap="small"):
+            if example:
+                with st.popover("Paste cells", type="tertiary", key=f"{paste}-box"):
+                    st.text_area(
+                        "Copy cells from a spreadsheet, with their headings",
+                        key=paste,
+                        height=180,
+                        width=460,
+                    )
+                    st.button("Use these cells", key=f"{paste}-use", on_click=take, args=(pasted,))
+            if large and not workspace.guest:
+                with st.popover("Very large file", type="tertiary", key=f"{path}-box"):
+                    st.text_input(
+                        "Its path on this computer",
+                        key=path,
+                        width=460,
+                        on_change=take,
+                        args=(lambda: keep_from_path(workspace, st.session_state[path]),),
+                    )
+            if example:
+                st.download_button(
+                    "Download a template",
+                    template(example),
+                    f"{example}-template.csv",
+                    "text/csv",
+                    key=f"{key}-template",
+                    type="tertiary",
+                    icon=":material/download:",
+                    on_click="ignore",
+                )
+
+
+def _keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | None:
+    if len(files) <= 1 and not any(file.name.lower().endswith(_PARTS) for file in files):
+        return workspace.keep_file(files[0].name, files[0]) if files else None
+    shapes = [file for file in files if file.name.lower().endswith(".shp")]
+    if not all(file.name.lower().endswith(_PARTS) for file in files):
+        raise InputError("Give one file at a time, or all the parts of one shapefile.")
+    if not {".shp", ".shx", ".dbf"} <= {file.name[-4:].lower() for file in files}:
+        raise InputError("A shapefile needs its .shp, .shx, .dbf and .prj files. Add the others.")
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for file in files:
+            archive.writestr(zipfile.ZipInfo(file.name), file.getvalue())
+    return workspace.keep_file(f"{shapes[0].name[:-4]}.zip", packed.getvalue())
+
+
+def keep_from_path(workspace: Workspace, text: str) -> Path | None:
+    if workspace.guest:
+        raise InputError("Only the host can open a file by its path. Upload it instead.")
+    if not text.strip():
+        return None
+    path = Path(text.strip().strip('"')).expanduser()
+    limits.check_file(path, limits.STREAMED_FILE_BYTES)
+    with path.open("rb") as file:
+        return workspace.keep_file(path.name, file)
+
+
+def file_line(file: Path, detail: str = "") -> None:
+    more = f" :gray[· {plain(detail)}]" if detail else ""
+    st.markdown(f":material/draft: **{plain(file.name)}**{more}", width="stretch")

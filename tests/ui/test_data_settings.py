@@ -1,0 +1,49 @@
+"""What the Data page does to a scenario, without a browser."""
+
+from types import SimpleNamespace
+
+import pytest
+
+from planner.errors import InputError
+from planner.scenario import load_scenario
+from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
+from planner.ui.data.uploads import keep_from_path
+from tests.data_support import towns
+from tests.support import CASES, ROOT
+
+
+def test_a_guest_cannot_name_a_path_on_the_host(tmp_path):
+    def workspace(guest):
+        return SimpleNamespace(guest=guest, keep_file=lambda name, file: (name, file.read(2)))
+
+    assert keep_from_path(workspace(False), f'"{towns(tmp_path)}"') == ("towns.csv", b"id")
+    with pytest.raises(InputError, match="Only the host"):
+        keep_from_path(workspace(True), str(towns(tmp_path)))
+
+
+@pytest.mark.parametrize(
+    "name", ["max-cover-wait", "mobile-unit", "least-cost", "elastic", "availability-random-travel"]
+)
+def test_every_way_and_unit_of_travel_can_follow_every_other(name):
+    scenario = load_scenario(CASES / "small" / f"{name}.toml")
+    for way in ("roads", "matrix", "straight-line", "matrix", "roads", "straight-line"):
+        file = None if way == "straight-line" else CASES / "any"
+        scenario = scenario.changed(with_way(scenario, way, file))
+        for unit in ("miles", "minutes", "m"):
+            scenario = scenario.changed(
+                (with_file_unit if way == "matrix" else with_unit)(scenario, unit)
+            )
+            assert (scenario.travel.by, scenario.travel.unit) == (way, unit)
+
+
+def test_another_unit_keeps_the_meaning_of_the_settings():
+    costs = load_scenario(ROOT / "data" / "san-francisco" / "least-cost.toml")
+    assert costs.changed(with_unit(costs, "km")).model.travel_cost == pytest.approx(
+        costs.model.travel_cost * 1000
+    )
+    turnout = load_scenario(ROOT / "data" / "yucatan" / "elastic.toml")
+    in_metres = turnout.changed(with_unit(turnout, "m"))
+    assert in_metres.travel.limit == turnout.travel.limit * 1000
+    assert in_metres.model.travel_decay == tuple(
+        (km * 1000, share) for km, share in turnout.model.travel_decay
+    )

@@ -94,7 +94,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
     return Score(float(problem.people @ served), tuple(broken))
 
 
-def _packing(problem: Problem) -> Packing:
+def packing_of(problem: Problem) -> Packing:
     model, reach, wait = _settings(problem), problem.reach, problem.scenario.standard.minutes / 60
     work = _work(problem, reach.point, reach.site, reach.travel)
     weight, room, product = work.weight(wait), wait, None
@@ -135,7 +135,7 @@ def solve(problem: Problem, run: Run) -> None:
         run.impossible(reason)
     elif not problem.scenario.standard.minutes:
         run.impossible("With random calls some people always wait. Set the mean wait above 0.")
-    elif not solve_packing(_packing(problem), run):
+    elif not solve_packing(packing_of(problem), run):
         run.impossible(
             f"{count(model.centres, 'team')} cannot serve {100 * model.district_floor:g}% of "
             "every district within the standards. Lower that floor, or add teams."

@@ -11,7 +11,10 @@ from planner.solvers.packing.packing import Packing
 FLOW, WHOLE, NEAREST = 0, 1, 2
 
 # A trade between sites tries every subset of at most this many points.
-LARGEST_POOL = 14
+LARGEST_POOL = 12
+# Exact filling chooses among this many points, at sites whose capacity is a modest whole number.
+SUBSET_ITEMS = 66
+_LARGEST_EXACT_CAPACITY = 2**18
 
 
 def _record(floats: str, ints: str, longs: str = "") -> np.dtype[np.void]:
@@ -37,7 +40,7 @@ NODE = _record("room moved", "site parent")
 ITEM = _record("key first second gain", "point pair")
 UNDO = _record("old", "index")
 TALLY = _record(
-    "served score travel ratio best best_travel goal temperature cooling site_share far_share",
+    "served score travel ratio best best_travel goal temperature cooling site_share far_share exact_share",
     "kind tidy forgiving must_serve_all faults centres servers max_centres max_servers "
     "logged stamp search pool reach",
     "moves saved_at",
@@ -59,6 +62,8 @@ class Board(NamedTuple):
     node: Any
     item: Any
     sums: Any
+    subset: Any
+    bits: Any
     spare: Any
     random: Random
 
@@ -92,6 +97,9 @@ def new_board(packing: Packing) -> Board:
     tally = np.zeros(1, TALLY)
     tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
     tally["forgiving"] = packing.split
+    largest = float(packing.top_capacity.max(initial=0))
+    exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
+    tally["exact_share"] = 0.7 * exact
     return Board(
         tally,
         pair,
@@ -106,6 +114,8 @@ def new_board(packing: Packing) -> Board:
         np.zeros(site_count + 1, NODE),
         np.zeros(LARGEST_POOL, ITEM),
         np.zeros((3, 2**LARGEST_POOL)),
+        np.zeros(SUBSET_ITEMS + 1, np.int32),
+        np.zeros((SUBSET_ITEMS + 1, int(largest) // 64 + 1 if exact else 1), np.uint64),
         np.zeros(len(point) + site_count + 1, np.int32),
         random_state(0),
     )

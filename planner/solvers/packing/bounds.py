@@ -39,7 +39,7 @@ class PriceBound:
         minimising = bool(self.packing.minimise)
         evaluate = self._least_count if minimising else self._most_value
         for step in range(steps):
-            bound, excess, staff = evaluate(prices)
+            bound, excess = evaluate(prices)
             if bound > self.bound if minimising else bound < self.bound:
                 self.bound, self._best_prices = bound, prices.copy()
                 self.shortfall = np.clip(1 - self._net / max(self._hurdle, 1e-300), 0, 1)
@@ -52,11 +52,11 @@ class PriceBound:
             np.clip(prices, 0, None if minimising else 1, out=prices)
         return self.bound
 
-    def _most_value(self, prices: Floats) -> tuple[float, Floats, Ints]:
+    def _most_value(self, prices: Floats) -> tuple[float, Floats]:
         earned = self.pricing.earnings(self._scale * prices)
         total, staff = self._best_sites(earned)
         unpriced = float(self._scale @ (1 - prices))
-        return unpriced + total, self.pricing.usage(staff) - 1, staff
+        return unpriced + total, self.pricing.usage(staff) - 1
 
     def _best_sites(self, earned: Floats) -> tuple[float, Ints]:
         """The best sites within the budgets; the budget of staff is relaxed by a wage."""
@@ -96,7 +96,7 @@ class PriceBound:
         self._hurdle = 1.0
         return total, staff * chosen
 
-    def _least_count(self, prices: Floats) -> tuple[float, Floats, Ints]:
+    def _least_count(self, prices: Floats) -> tuple[float, Floats]:
         p, net, profit = self.packing, self._net, self._scale * prices
         earned = self.pricing.earnings(profit)
         staff = np.zeros(p.site_count, dtype=np.int64)
@@ -110,7 +110,7 @@ class PriceBound:
         np.divide(net, staff, out=net, where=by_staff & (staff > 0))
         self._hurdle = 1.0
         staff *= chosen
-        return bound, self.pricing.usage(staff) - wanted, staff
+        return bound, self.pricing.usage(staff) - wanted
 
     def _cheapest_to_serve(self, profit: Floats) -> Floats:
         """The shares of points that reach the target at the least total price."""

@@ -52,7 +52,8 @@ class _Campaign:
         # The search's own best plan and bound, which HiGHS's progress does not disturb.
         self.current = Layout(np.zeros_like(p.most), p.point[:0], p.site[:0], p.weight[:0])
         self.objective: float | None = None
-        self.bound = float(p.keep.sum()) if p.minimise else p.reachable_value
+        kept = p.fewest[p.keep].sum() if p.minimise == "servers" else p.keep.sum()
+        self.bound = float(kept) if p.minimise else p.reachable_value
         self.level = self.rounds = self.moves_made = self.bound_runs = 0
         self.stride = 1
 
@@ -242,7 +243,7 @@ class _Campaign:
         )
 
     def _break_ties(self, layout: Layout) -> None:
-        """Of equally good plans: the most people, then the previous sites, then the least travel."""
+        """Of equal plans: the most people, then the previous sites, then the least travel."""
         p, run, searcher = self.packing, self.run, self.searchers[0]
         # After Stop or a proof this may take a moment more than what is left.
         seconds = max(run.remaining, min(0.3, run.seconds))

@@ -60,31 +60,36 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     searcher.fit_budget()
     if kind == WHOLE and not by_flow:
         schedule = Schedule(2 * round_.moves, round_.heat, 0.002, 0.4, 8 if fine else 6)
-        searcher.run(schedule, round_.seconds, round_.should_stop)
-        return searcher.layout()
-    schedule = Schedule(round_.moves * (4 if kind == NEAREST else 1), round_.heat, 0.001)
-    searcher.run(schedule, round_.seconds * (0.8 if by_flow else 0.95), round_.should_stop)
-    if by_flow:
+    else:
+        schedule = Schedule(round_.moves * (4 if kind == NEAREST else 1), round_.heat, 0.001)
+    searcher.run(schedule, round_.seconds * (0.8 if kind == WHOLE else 0.95), round_.should_stop)
+    if kind == WHOLE:
         return _packed(searcher, round_, deadline)
     return _read(searcher, max(deadline - time.perf_counter(), 0.1))
 
 
 def _packed(searcher: Searcher, round_: Round, deadline: float) -> Layout:
-    """Round the flow to whole points, and win back what that loses for as long as it pays."""
-    flow = searcher.layout()
-    p, goal = searcher.packing, float(searcher.tally["goal"])
-    ceiling = float(p.value[flow.point] @ flow.share) if p.value_follows_weight else math.inf
-    searcher.load(WHOLE, flow.servers, flow)
-    block = max(round_.moves // 4, 40 * len(flow.open_sites))
-    # When the flow meets the goal, only the packing stands between the plan and a proof.
-    for attempt in range(12 if ceiling >= goal else 3):
-        before = searcher.best_value
-        if before >= ceiling * (1 - 1e-9) or time.perf_counter() >= deadline:
+    """Fill the chosen sites with whole points, to the last person if that is what a proof needs."""
+    p, chosen = searcher.packing, searcher.layout()
+    centres, goal = max(len(chosen.open_sites), 1), float(searcher.tally["goal"])
+    room = p.capacity[np.arange(p.site_count), chosen.servers].sum() * searcher.tally["ratio"]
+    ceiling = float(room) if p.value_follows_weight else math.inf
+    if searcher.tally["kind"] == FLOW and p.value_follows_weight:
+        ceiling = float(p.value[chosen.point] @ chosen.share)
+    searcher.load(WHOLE, chosen.servers, chosen)
+    block = max(round_.moves // 4, 40 * centres)
+    for attempt in range(16):
+        served = max(float(searcher.tally["served"]), 1e-300)
+        # The loss that is left sets the scale of the steps back that are worth taking.
+        loss = max(min(ceiling, goal) - searcher.best_value, 0) / served
+        promising = ceiling >= goal and loss < 0.003
+        if not loss or time.perf_counter() >= deadline or (attempt > 1 and not promising):
             break
-        schedule = Schedule(block, 2e-4, 1e-5, 0.0 if attempt < 2 else 0.02, 10)
+        heat = min(max(loss / 2, p.value_step * centres / served / 2, 1e-9), 1e-3)
+        schedule = Schedule(
+            block, heat, heat / 4, 0.4 * (attempt > 0 and promising), 8 if promising else 10
+        )
         searcher.run(schedule, deadline - time.perf_counter(), round_.should_stop)
-        if searcher.best_value <= before and attempt > 2:
-            break
     return searcher.layout()
 
 

@@ -3,6 +3,7 @@
 from planner.solvers.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.board import Board
 from planner.solvers.packing.ledger import is_pressing, nearest_open, place, slack
+from planner.solvers.packing.subset_sum import fill_exactly
 
 _LONGEST_CHAIN = 3
 # What it costs to give up a point that another site has room for, as a share of its worth.
@@ -150,10 +151,11 @@ def _has_other_home(b: Board, i: int) -> bool:
 @inner
 def repack_chain(b: Board, j: int) -> None:
     """Repack site j at a neighbour's expense, then that neighbour, and so on."""
+    exact = uniform(b.random) < b.tally[0].exact_share
     for left in range(below(b.random, _LONGEST_CHAIN + 1), -1, -1):
         take_what_fits(b, j, False)
         victim = _neighbour(b, j) if left else -1
-        if not _repack(b, j, victim) or victim < 0:
+        if not (fill_exactly(b, j, victim) if exact else _repack(b, j, victim)) or victim < 0:
             return
         j = victim
 

@@ -57,7 +57,6 @@ class Fields:
             kind(step),
             "%d" if kind is int else "%g",
             placeholder=blank,
-            required=not blank,
             **self.bound(path, value, apply),
             **options,
         )

@@ -1,0 +1,90 @@
+"""What the benchmarks share: where the cases are, timed solves, and Markdown tables."""
+
+import csv
+import os
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from planner.plan import Plan
+from planner.problem import prepare
+from planner.scenario import Scenario
+from planner.solving import solve_problem, warm_up
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+OUTSIDE_DATA = Path(os.environ.get("QUEUEMAP_TEST_DATA", ROOT.parent / "shared" / "data"))
+QUICK = bool(os.environ.get("QUEUEMAP_BENCH_QUICK"))
+
+Result = TypeVar("Result")
+
+# Travel limit (km), centres and staff at each, on 2020 US census block groups or tracts.
+_CENSUS = {
+    "travis": (4, 35, 8),
+    "cook": (3, 95, 12),
+    "california": (8, 420, 20),
+    "usa": (25, 1700, 40),
+}
+
+
+def has_outside_data() -> bool:
+    if not OUTSIDE_DATA.is_dir():
+        print(f"Skipped: no third-party data in {OUTSIDE_DATA}. Set QUEUEMAP_TEST_DATA.")
+    return OUTSIDE_DATA.is_dir()
+
+
+def census_case(name: str) -> Scenario:
+    limit, centres, staff = _CENSUS[name]
+    demand, sites = (OUTSIDE_DATA / "us-census" / f"{name}{end}.csv" for end in ("", "-sites"))
+    return Scenario.from_dict(
+        {
+            "demand": {"file": demand, "visits_per_person": 2.5, "per": "year"},
+            "sites": {"file": sites} if sites.exists() else {},
+            "travel": {"unit": "km", "limit": limit},
+            "service": {"minutes": 15, "hours_per_day": 10, "days_per_year": 300},
+            "standard": {"kind": "wait", "minutes": 15, "probability": 0.9},
+            "model": {"kind": "max-cover", "centres": centres, "servers_per_centre": staff},
+        }
+    )
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float]:
+    began = time.perf_counter()
+    return work(), time.perf_counter() - began
+
+
+def timed_solve(scenario: Scenario, **limits: Any) -> tuple[Plan, float]:
+    """The plan and the seconds from the files to it. Compiling is left out."""
+    scenario = scenario.changed({f"solve.{key}": value for key, value in limits.items()})
+    warm_up(scenario.model.kind)
+    return timed(lambda: solve_problem(prepare(scenario)))
+
+
+def gap_text(plan: Plan) -> str:
+    return (
+        "no plan"
+        if plan.gap is None
+        else "proved"
+        if plan.status == "optimal"
+        else f"{plan.gap:.2%}"
+    )
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Rows are printed as they come, so a generator shows its progress."""
+    print(f"| {' | '.join(headings)} |\n|{'---|' * len(headings)}")
+    for row in rows:
+        print(f"| {' | '.join(map(_cell, row))} |", flush=True)
+    print()
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 or value.is_integer() else f"{value:.2f}"
+    return "none" if value is None else f"{value:,}" if isinstance(value, int) else str(value)

@@ -1,0 +1,87 @@
+"""Filling a site to the last person, when weights are modest whole numbers worth their size."""
+
+import numpy as np
+
+from planner.solvers.compiled import below, inlined, inner, uniform
+from planner.solvers.packing.board import SUBSET_ITEMS, Board
+from planner.solvers.packing.ledger import place, slack
+
+_OWN, _UNSERVED, _VICTIMS = 0, 1, 2
+_OF_EACH_KIND = SUBSET_ITEMS // 3
+
+
+@inlined
+def _gather(b: Board, j: int, victim: int, kind: int, count: int) -> int:
+    """Append a random few of site j's pairs of one kind to `subset`; return the new count."""
+    seen = 0
+    for k in range(b.site[j].first, b.site[j].last):
+        at = b.point[b.pair[k].point].at
+        if (
+            at == k
+            if kind == _OWN
+            else at < 0
+            if kind == _UNSERVED
+            else at >= 0 and b.pair[at].site == victim
+        ):
+            slot = below(b.random, seen + 1)
+            if seen < _OF_EACH_KIND:
+                b.subset[count + seen] = b.subset[count + slot]
+            if slot < _OF_EACH_KIND:
+                b.subset[count + slot] = k
+            seen += 1
+    return count + min(seen, _OF_EACH_KIND)
+
+
+@inlined
+def _reachable(b: Board, row: int, total: int) -> bool:
+    return bool(b.bits[row, total >> 6] >> np.uint64(total & 63) & np.uint64(1))
+
+
+@inlined
+def _add_item(b: Board, row: int, weight: int, words: int) -> None:
+    """The next row of totals: those of this row, with the item and without."""
+    old, new = b.bits[row], b.bits[row + 1]
+    whole, part = weight >> 6, np.uint64(weight & 63)
+    for word in range(min(whole + 1, words)):
+        new[word] = old[word]
+    if whole < words:
+        new[whole] |= old[0] << part
+        target, same, low, high = new[whole + 1 :], old[whole + 1 :], old, old[1:]
+        for word in range(words - whole - 1):
+            carried = low[word] >> np.uint64(1) >> (np.uint64(63) - part)
+            target[word] = same[word] | high[word] << part | carried
+
+
+@inner
+def fill_exactly(b: Board, j: int, victim: int) -> bool:
+    """Fill site j as full as it can be, robbing the victim only if need be; True if it did."""
+    own = _gather(b, j, victim, _OWN, 0)
+    room = int(slack(b, j))
+    for n in range(own):
+        room += int(b.pair[b.subset[n]].weight)
+    free = _gather(b, j, victim, _UNSERVED, own)
+    if uniform(b.random) < 0.7:
+        for n in range(1, free):
+            other = below(b.random, n + 1)
+            b.subset[n], b.subset[other] = b.subset[other], b.subset[n]
+    count = _gather(b, j, victim, _VICTIMS, free) if victim >= 0 else free
+    words, used = (room >> 6) + 1, 0
+    for word in range(words):
+        b.bits[0, word] = word == 0
+    while used < count and not _reachable(b, used, room):
+        _add_item(b, used, int(b.pair[b.subset[used]].weight), words)
+        used += 1
+    while not _reachable(b, used, room):
+        room -= 1
+    robbed = False
+    for n in range(count - 1, -1, -1):
+        k = int(b.subset[n])
+        i = int(b.pair[k].point)
+        if n < used and not _reachable(b, n, room):
+            room -= int(b.pair[k].weight)
+            robbed |= n >= free
+            if b.point[i].at != k:
+                place(b, i, k)
+        elif b.point[i].at == k:
+            place(b, i, -1)
+    return robbed

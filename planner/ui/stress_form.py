@@ -39,7 +39,7 @@ def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
     switches = {"surge": 1 + surge / 100}
     hours = problem.scenario.service.hours_per_day
     if hours >= 2 and st.toggle("A morning peak", last.peak > 1, key="stress-has-peak"):
-        longest = hours // 2
+        longest = float(hours // 2)
         length = st.slider(
             "Lasting", 0.5, longest, min(float(last.peak_hours), longest), 0.5, "%g hours",
             key=f"stress-peak-hours-{longest}",

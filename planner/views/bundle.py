@@ -67,4 +67,4 @@ class Bundle:
         if self.stress:
             charts["stress-centres"] = promise_chart(self.stress)
             charts["stress-histogram"] = histogram_chart(self.stress)
-        return {name: chart for name, chart in charts.items() if chart}
+        return {name: chart for name, chart in charts.items() if chart and not chart.empty}

@@ -1,6 +1,7 @@
 """matplotlib without global settings, which would leak between the threads of a server."""
 
 import io
+import re
 from functools import cache
 from typing import Any, Literal
 
@@ -54,7 +55,8 @@ def text_width(text: str, size: float) -> float:
 
 def fitted(text: str, size: float, width: float) -> str:
     """On one line, and shortened with an ellipsis if it is wider than `width` points."""
-    text = " ".join(text.split())
+    # Control characters would make an SVG unreadable.
+    text = " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", text).split())
     while len(text) > 2 and (found := text_width(text, size)) > width:
         text = text[: min(int(len(text) * width / found), len(text) - 2)].rstrip() + "…"
     return text

@@ -32,8 +32,6 @@ class _Test:
     stress: Stress
     day: kernels.Day
     edges: Floats
-    # The most visits to simulate in one attempt at one centre.
-    budget: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +49,11 @@ def simulate_lines(problem: Problem, details: Details, layout: Layout, stress: S
     scenario = problem.scenario
     stations, measure = stations_of(problem, layout, stress), measure_of(scenario)
     edges = round_edges(60 * _wait_span(stations, scenario.standard, stress))
-    budget = runs.visit_budget(stress) / max(len(stations) / 1.5, 4)
-    test = _Test(scenario.standard, measure, stress, runs.day_of(scenario, stress), edges, budget)
-    outcomes = [_simulate(station, test) for station in stations]
+    test = _Test(scenario.standard, measure, stress, runs.day_of(scenario, stress), edges)
+    outcomes = [
+        _simulate(station, test, budget)
+        for station, budget in zip(stations, _budgets(stations, stress), strict=True)
+    ]
     rates = np.array([station.rate * stress.surge for station in stations])
     centres = pd.DataFrame(
         {
@@ -103,7 +103,17 @@ def _wait_span(stations: list[Station], standard: Standard, stress: Stress) -> f
     return max(float(np.median(spans or [1])), 2 * standard.minutes / 60)
 
 
-def _simulate(station: Station, test: _Test) -> _Outcome:
+def _budgets(stations: list[Station], stress: Stress) -> Floats:
+    """The most visits for one attempt at each centre. Those that settle slowly need the most."""
+    loads = [station.utilisation * stress.surge for station in stations]
+    slowness = np.array(
+        [_settling_visits(s, min(load, 0.95)) for s, load in zip(stations, loads, strict=True)]
+    )
+    shares = slowness / slowness.sum() + 0.5 / len(stations)
+    return np.asarray(runs.visit_budget(stress) * np.minimum(shares, 0.25))
+
+
+def _simulate(station: Station, test: _Test, budget: float) -> _Outcome:
     stress, rate = test.stress, station.rate * test.stress.surge
     load, waits = station.utilisation * stress.surge, np.zeros(len(test.edges) + 1)
     if not rate:
@@ -115,7 +125,7 @@ def _simulate(station: Station, test: _Test) -> _Outcome:
             0 if test.measure.better > 0 else np.inf, np.nan, 100, waits, overloaded=True
         )
     settling = 0 if stress.fresh_days else _settling_visits(station, load)
-    most = test.budget / RUNS
+    most = budget / RUNS
     warm_up = runs.whole_days(min(settling, most / 2) / rate, test.day)
     length, visits = min(max(_FIRST_RUN, 2 * settling), most), 0
     random = np.random.default_rng([stress.seed, station.site])

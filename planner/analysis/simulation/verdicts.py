@@ -122,7 +122,8 @@ def _centres(details: Details, findings: Findings, people: Floats) -> pd.DataFra
     )
     return planned[["id", "name", "level" if "level" in planned else "servers"]].assign(
         people=people[planned.index.to_numpy()],
-        **{key: found[key] for key in ("visits", "utilisation", "promised", "simulated", "margin")},
+        **{key: found[key].fillna(0) for key in ("visits", "utilisation")},
+        **{key: found[key] for key in ("promised", "simulated", "margin")},
         verdict=verdicts,
         growth=100 * (found["growth"] - 1),
     )
@@ -152,7 +153,9 @@ def _figures(
     level = Figure("level", overall, simulated, measure.unit, 1, measure.better)
     failing = judged["verdict"].isin(_SHORT)
     let_down = float(judged.loc[judged["verdict"].isin([FAILS, OVERLOADED]), "people"].sum())
-    detail = f"{number(stranded)} of them with no centre in reach" if stranded >= 0.5 else ""
+    detail = "at centres that fail" if findings.points is None else "in places that fail"
+    if stranded >= 0.5:
+        detail = f"{number(stranded)} of them with no centre in reach"
     tightest = centres.dropna(subset="growth").nsmallest(1, "growth")
     kind = "Centres" if findings.points is None else "Covered places"
     label = f"{kind} that fail" if measure.target else f"{kind} worse than promised"
@@ -187,7 +190,8 @@ def _conditions(problem: Problem, stress: Stress) -> str:
 
 def _summary(judged: pd.DataFrame, findings: Findings, figures: tuple[Figure, ...]) -> str:
     level, _, let_down = figures[:3]
-    failing = judged.loc[judged["verdict"].isin(_SHORT), "name"].tolist()
+    worst = judged.sort_values("simulated", ascending=findings.measure.better > 0, kind="stable")
+    failing = worst.loc[worst["verdict"].isin(_SHORT), "name"].tolist()
     at_limit = (judged["verdict"] == AT_LIMIT).sum()
     kind = "centre" if findings.points is None else "covered place"
     aim = "the standard" if findings.measure.target else "what was promised"

@@ -131,7 +131,7 @@ QueueMap.Points = L.Path.extend({
       }
       if (share < 1 || radius >= 3) {
         context.strokeStyle = share < 1 ? theme.red : theme.paper;
-        context.lineWidth = share >= 1 ? 0.7 : radius < 2.5 ? 0.7 : 1.4;
+        context.lineWidth = share >= 1 ? 0.7 : radius < 2.5 ? 0.7 : Math.max(1.4, radius / 7);
         context.stroke();
       }
     }

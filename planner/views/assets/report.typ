@@ -56,7 +56,7 @@
 #let grid-of(part) = layout(page => {
   let count = part.headers.len()
   let headers = part.headers.map(header => header.replace("± ", "±\u{A0}"))
-  let rows = part.rows.map(row => row.map(cell => wrapping(cell, if count > 4 { 20 } else { 40 })))
+  let rows = part.rows.map(row => row.map(cell => wrapping(cell, if count > 4 { 20 } else { 32 })))
   let widths(split) = range(count).map(k => {
     let longest(texts) = texts.dedup().sorted(key: words => -words.len()).slice(0, calc.min(4, texts.dedup().len()))
     let heads = headers.at(k).split(" ").map(word => strong(word))

@@ -1,5 +1,6 @@
 """What a chart shows, whoever draws it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -37,6 +38,10 @@ class Chart:
 
     def colour(self, index: int) -> str:
         return self.series[index].colour or LINE_COLOURS[index % len(LINE_COLOURS)]
+
+    @property
+    def empty(self) -> bool:
+        return not any(math.isfinite(y) for series in self.series for y in series.y)
 
     @property
     def whole_x(self) -> bool:

@@ -73,11 +73,13 @@ def _number_axis(axes: Axes, chart: Chart) -> None:
 
 
 def _category_axis(axes: Axes, names: list[str], width: float, text: float) -> None:
+    names = [fitted(name, text, 9 * text) for name in names]
     room = 0.86 * width / max(len(names), 1)
     upright = all(text_width(name, text) < room - 2 for name in names)
+    axes.set_xlim(-0.6, len(names) - 0.4)
     axes.set_xticks(
         range(len(names)),
-        [fitted(name, text, 9 * text) for name in names],
+        names,
         rotation=0 if upright else 40,
         rotation_mode="anchor",
         ha="center" if upright else "right",

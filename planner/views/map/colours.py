@@ -13,18 +13,22 @@ from planner.views.theme import CENTRE_COLOURS
 _NEAREST = 4
 
 
-def centre_colours(ids: Sequence[str], x: Floats, y: Floats) -> Ints:
+def centre_colours(ids: Sequence[str], x: Floats, y: Floats, plans: Sequence[Ints] = ()) -> Ints:
     """Indices into `CENTRE_COLOURS`.
 
     Each centre has its own order of liking, drawn from its id, and gives up its favourite only
-    to a neighbour. So opening one centre seldom recolours another.
+    to a neighbour. So opening one centre seldom recolours another. Where the centres come from
+    several plans, `plans` lists the rows of each, and neighbours are those within one plan.
     """
     digests = [hashlib.sha256(site.encode()).digest() for site in ids]
     palette = range(len(CENTRE_COLOURS))
     liking = [sorted(palette, key=digest.__getitem__) for digest in digests]
     order = sorted(range(len(ids)), key=lambda k: digests[k][::-1])
     places = np.column_stack([x, y])
-    neighbours = _neighbours(places)
+    neighbours = [np.zeros(0, dtype=np.int64)] * len(ids)
+    for rows in plans or [np.arange(len(ids))]:
+        for k, near in zip(rows, _neighbours(places[rows]), strict=True):
+            neighbours[k] = np.concatenate([neighbours[k], rows[near]])
     colours = np.full(len(ids), -1)
     for k in order:
         if liking[k][0] not in colours[neighbours[k]]:

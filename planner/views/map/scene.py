@@ -114,14 +114,16 @@ class Scene:
 def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
     """One scale for several plans. A site has the same colour in all of them."""
     frame = Frame.around(*(problem.region for problem, _ in cases))
-    places = {
-        problem.sites.ids[j]: (problem.sites.x[j], problem.sites.y[j])
-        for problem, plan in cases
+    opened = [
+        {p.sites.ids[j]: (p.sites.x[j], p.sites.y[j]) for j in plan.layout.open_sites}
+        for p, plan in cases
         if plan is not None and plan.layout is not None
-        for j in plan.layout.open_sites
-    }
+    ]
+    places = {site: place for sites in opened for site, place in sites.items()}
+    row = {site: k for k, site in enumerate(places)}
     x, y = np.array(list(places.values())).reshape(-1, 2).T
-    colours = centre_colours(list(places), frame.unwrap(x), y)
+    plans = [np.array([row[site] for site in sites], dtype=np.int64) for sites in opened]
+    colours = centre_colours(list(places), frame.unwrap(x), y, plans)
     return Scale(
         frame.including(x, y),
         max(float(problem.people.max()) for problem, _ in cases),

@@ -67,7 +67,9 @@ class _Page:
         low, high = self._box
         squeeze = math.cos(math.radians((low[1] + high[1]) / 2))
         shape = np.array([squeeze if self.scene.scale.frame.geographic else 1, 1])
-        room = np.array([self.width, self.height]) - 4 * self.text
+        # The margin holds the largest point, wherever it lies.
+        sides = np.array([self.width, self.height])
+        room = sides - max(4 * self.text, sides.min() / 11)
         return np.asarray(shape / ((high - low) * shape / room).max())
 
     def place(self, xy: Floats) -> Floats:
@@ -219,7 +221,8 @@ def _draw_points(axes: Axes, page: _Page, at: Floats) -> None:
     none = served <= 0
     axes.scatter(
         at[none, 0], at[none, 1], s=(2 * radius[none]) ** 2, facecolors="none",
-        edgecolors=theme.RED, linewidths=thin, gid="unserved", **shared,
+        edgecolors=theme.RED, linewidths=np.maximum(radius[none] / 7, thin).tolist(),
+        gid="unserved", **shared,
     )  # fmt: skip
 
 

@@ -58,7 +58,8 @@ def stress_test(bundle: Bundle) -> Iterator[Block]:
         return
     yield Heading("Stress test")
     yield Paragraph(f"{result.conditions} {result.summary}")
-    yield bundle.charts["stress-centres"]
+    if chart := bundle.charts.get("stress-centres"):
+        yield chart
     yield Table.of(
         result.worst_first.drop(columns="id"), result.columns, 40, "The workbook has them all."
     )

@@ -1,9 +1,11 @@
 """The report's sections on what the plan rests on, and how to make it again."""
 
 import hashlib
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
 from importlib import metadata
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +20,11 @@ from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Tabl
 from planner.views.tables import settings_rows
 from planner.wording import count, number
 
+_PROOFS = {
+    "optimal": "It is proved to be the best possible under the assumptions.",
+    "feasible": "How near it is to the best possible is not known.",
+    "scored": "The plan was scored as it stands; no better one was looked for.",
+}
 _TRAVEL = {
     "straight-line": "in straight lines",
     "matrix": "from a table of trips",
@@ -26,13 +33,9 @@ _TRAVEL = {
 
 
 def proof_sentence(plan: Plan) -> str:
-    if plan.status == "scored":
-        return "The plan was scored as it stands; no better one was looked for."
-    if plan.status == "optimal":
-        return "It is proved to be the best possible under the assumptions."
-    if plan.gap is None:
-        return "How near it is to the best possible is not known."
-    return f"It is proved to be {proof_of(plan).lower()}."
+    if plan.status == "feasible" and plan.gap is not None:
+        return f"It is proved to be {proof_of(plan).lower()}."
+    return _PROOFS[plan.status]
 
 
 def assumptions(bundle: Bundle) -> Iterator[Block]:
@@ -87,7 +90,9 @@ def excluded_table(bundle: Bundle) -> tuple[pd.DataFrame, dict[str, Column]]:
 
 def proof(bundle: Bundle) -> Iterator[Block]:
     plan, model = bundle.plan, model_of(bundle.plan.model)
-    text = f"{model.objective_label(bundle.problem)}: {number(plan.objective or 0)}."
+    objective = plan.objective or 0
+    value = number(objective) if math.isfinite(objective) else "without limit"
+    text = f"{model.objective_label(bundle.problem)}: {value}."
     if plan.status == "feasible" and plan.bound is not None:
         side = "more" if model.maximise else "less"
         text += f" No plan that keeps the same rules can reach {side} than {number(plan.bound)}."
@@ -117,7 +122,9 @@ def reproduction(bundle: Bundle) -> Iterator[Block]:
     )
     digests = {key: f" ({_digest(file)})" for key, file in data_files(scenario).items()}
     rows = [(key, value + digests.get(key, "")) for key, value in settings_rows(scenario)]
-    yield Table.of_text(("Setting", "Value"), list(rows))
+    half = (len(rows) + 1) // 2
+    paired = zip_longest(rows[:half], rows[half:], fillvalue=("", ""))
+    yield Table.of_text(("Setting", "Value") * 2, [left + right for left, right in paired])
 
 
 def program() -> str:

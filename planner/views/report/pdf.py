@@ -17,7 +17,7 @@ from planner.views.report.blocks import Block, Maps, Report
 _SVG: Picture = "svg"
 # In points, on A4 with the template's margins.
 _WIDTH = 493.0
-_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 530.0), (_WIDTH / 2 - 4, 320.0), (_WIDTH, 200.0)
+_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 530.0), (_WIDTH / 2 - 4, 320.0), (_WIDTH, 185.0)
 
 
 def report_pdf(report: Report) -> bytes:
@@ -43,7 +43,10 @@ def _data(block: Block) -> dict[str, Any]:
     if isinstance(block, Maps):
         return {"kind": "Pictures", "pictures": _maps(block, _SMALL_MAP)}
     if isinstance(block, Chart):
-        return {"kind": "Pictures", "pictures": [picture(draw_chart(block, _CHART), _SVG).decode()]}
+        # Slanted names and a legend take their room from the plot.
+        crowded = block.kind != "lines" and len(block.series[0].x) > 10
+        size = (_CHART[0], _CHART[1] + 25 * crowded + 15 * (len(block.series) > 1))
+        return {"kind": "Pictures", "pictures": [picture(draw_chart(block, size), _SVG).decode()]}
     return {"kind": type(block).__name__, **asdict(block)}
 
 

@@ -1,0 +1,83 @@
+"""The Compare, Stress test and Export pages for every model, without a browser."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from planner.jobs.pool import Pool
+from planner.store.database import Database
+from planner.store.saved import Saved
+from planner.ui.page import PAGES
+from planner.ui.workspace import Workspace
+from tests.support import ROOT
+from tests.views.cases import SMALL, small
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    database, pool = Database(tmp_path), Pool()
+    # Under any other session than AppTest's own, a page would work on a copy.
+    workspace = Workspace(database, pool, session="test session id")
+    problem, _ = small("max-cover-wait")
+    workspace.open(database.create_project("Test"), Saved(problem.scenario))
+    yield workspace
+    pool.close()
+
+
+def visit(workspace, title):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
+    app.session_state["workspace"] = workspace
+    return checked(app.switch_page(PAGES[title]))
+
+
+def checked(app):
+    app = app.run()
+    assert not app.exception
+    return app
+
+
+def words(app):
+    return " ".join(part.value for part in app.markdown).replace("\\", "").replace("\u2060", "")
+
+
+@pytest.mark.parametrize("title", ["Compare", "Stress test", "Export"])
+def test_a_page_without_a_plan_says_so(workspace, title):
+    assert visit(workspace, title).info[0].value == "There is no plan yet."
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_every_model_is_compared_tested_and_exported(workspace, name):
+    workspace.show(*small("max-cover-wait", {"D": 1}))
+    workspace.save_as("*Old* :red[plan]", "")
+    problem, plan = small(name)
+    workspace.show(problem, plan)
+
+    compare = visit(workspace, "Compare")
+    assert "Compared with “*Old* :red[plan]”, “This plan” opens" in words(compare)
+    assert compare.dataframe[-1].value["Scenario"].tolist() == ["This plan", "*Old* :red[plan]"]
+
+    stress = visit(workspace, "Stress test")
+    stress.toggle(key="stress-has-peak").set_value(True)
+    assert "1.5 times as busy" in words(checked(stress))
+    assert len(stress.dataframe[0].value) == len(plan.sites)
+
+    export = visit(workspace, "Export")
+    assert plan.details.summary in words(export)
+    assert [box.label for box in export.checkbox if box.value] == ["Comparison", "Stress test"]
+
+
+def test_analyses_of_an_earlier_plan_stay_out_of_the_report(workspace):
+    workspace.show(*small("max-cover-wait", {"D": 1}))
+    workspace.save_as("Old", "")
+    workspace.show(*small("max-cover-wait"))
+    visit(workspace, "Compare")
+    visit(workspace, "Stress test")
+    workspace.show(*small("max-cover-wait", {"C": 2}))
+    assert all(box.disabled for box in visit(workspace, "Export").checkbox)
+
+
+def test_a_stale_plan_is_exported_with_the_settings_it_was_made_for(workspace):
+    workspace.show(*small("max-cover-wait"))
+    workspace.change({"standard.minutes": 99})
+    export = visit(workspace, "Export")
+    assert "settings have changed" in export.warning[0].value
+    assert "at most 15 minutes" in words(export)

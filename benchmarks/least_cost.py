@@ -2,16 +2,8 @@
 
 from statistics import geometric_mean
 
-from benchmarks.model_cases import (
-    CASES,
-    QUICK,
-    gap_text,
-    least_cost_case,
-    objective_text,
-    print_table,
-    read_rows,
-    solve,
-)
+from benchmarks.harness import CASES, QUICK, gap_text, read_rows
+from benchmarks.model_cases import least_cost_case, objective_text, print_table, solve
 
 OUR_SECONDS = 10
 CAP_SECONDS = 4 if QUICK else 20

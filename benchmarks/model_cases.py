@@ -1,7 +1,5 @@
 """Scenarios and table printing for the benchmarks of availability, elastic and least-cost."""
 
-import csv
-import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,28 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from benchmarks import harness
+from benchmarks.harness import CASES, OUTSIDE_DATA
 from planner.plan import Plan
 from planner.problem import prepare
 from planner.scenario import Scenario
 from planner.solving import solve_problem
 
-ROOT = Path(__file__).parent.parent
-CASES = ROOT / "tests" / "cases"
-OUTSIDE_DATA = Path(os.environ.get("QUEUEMAP_TEST_DATA", ROOT.parent / "shared" / "data"))
-QUICK = os.environ.get("QUEUEMAP_BENCH_QUICK") == "1"
-
+ROOT = harness.ROOT
 Tables = dict[str, dict[str, Any]]
 
 
-def read_rows(file: Path) -> list[dict[str, str]]:
-    with file.open(encoding="utf-8", newline="") as text:
-        return list(csv.DictReader(text))
-
-
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
-    for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+    print(f"### {title}\n")
+    harness.print_table(header, rows)
 
 
 def solve(tables: Tables, method: str, seconds: float, seed: int = 0) -> Plan:
@@ -40,10 +30,6 @@ def solve(tables: Tables, method: str, seconds: float, seed: int = 0) -> Plan:
 
 def objective_text(plan: Plan, decimals: int = 0) -> str:
     return "no plan" if plan.objective is None else f"{plan.objective:,.{decimals}f}"
-
-
-def gap_text(plan: Plan) -> str:
-    return "proved" if plan.status == "optimal" else "-" if plan.gap is None else f"{plan.gap:.2%}"
 
 
 def least_cost_case(row: dict[str, str]) -> Tables:

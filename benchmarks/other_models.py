@@ -1,19 +1,17 @@
 """Availability, elastic and least-cost: at scale, and against their papers' methods."""
 
 import multiprocessing
-import sys
+import re
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text
 from benchmarks.model_cases import (
-    OUTSIDE_DATA,
-    QUICK,
     Tables,
     cook_county,
     county_questions,
-    gap_text,
     objective_text,
     print_table,
     random_region,
@@ -32,12 +30,10 @@ COOK_LIMIT = 20
 
 
 def _peak_megabytes() -> str:
-    if sys.platform == "win32":
-        return "-"
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return f"{peak / (2**20 if sys.platform == 'darwin' else 2**10):,.0f}"
+    """On Linux only. getrusage would count the parent process's peak too."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return f"{int(peak[1]) / 1024:,.0f}" if peak else "-"
 
 
 def _measure(tables: Tables, method: str, seconds: float) -> list[str]:

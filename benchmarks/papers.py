@@ -7,12 +7,14 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.model_cases import CASES, QUICK, Tables, gap_text, print_table, read_rows, solve
+from benchmarks.harness import CASES, QUICK, gap_text, read_rows
+from benchmarks.model_cases import Tables, print_table, solve
 from planner.models import model_of
 from planner.problem import Problem, prepare
 from planner.published import grasp, method_for
 from planner.scenario import Scenario
 from planner.solvers.run import Run
+from tests.literature import literature_case
 
 NODES = CASES / "thirty-nodes-demand.csv"
 
@@ -41,41 +43,22 @@ MOBILE = (
 )
 
 
-def thirty_nodes(file: Path, rate: float, **tables: dict[str, object]) -> Tables:
-    demand = {"file": file, "crs": "planar", "per": "day", "visits_per_person": rate}
-    return {"demand": demand, "travel": {"unit": "miles", "limit": 1.5}, **tables}
-
-
-def covering_case(row: dict[str, str]) -> Tables:
-    key = "people" if row["standard"] == "queue-length" else "minutes"
-    standard = {key: float(row["standard_value"]), "probability": float(row["probability"])}
-    budget = {name: int(row[name]) for name in ("centres", "servers_per_centre")}
-    return thirty_nodes(
-        NODES,
-        float(row["visits_per_person_per_day"]),
-        service={"minutes": float(row["service_minutes"])},
-        standard={"kind": row["standard"], **standard},
-        model={"kind": "max-cover", **budget},
-    )
-
-
 def mobile_case(folder: Path, nodes: int, bases: int, as_published: bool) -> Tables:
     file = folder / f"first-{nodes}.csv"
     file.write_text("\n".join(NODES.read_text("utf-8").splitlines()[: nodes + 1]), "utf-8")
-    return thirty_nodes(
-        file,
-        0.005,
-        travel={"unit": "miles", "limit": 1.5, "speed": 5},
-        service={"minutes": 30, "cv": 0},
-        standard={"kind": "mean-wait", "minutes": 12.75},
-        model={"kind": "mobile-unit", "centres": bases, "as_published": as_published},
-    )
+    return {
+        "demand": {"file": file, "crs": "planar", "per": "day", "visits_per_person": 0.005},
+        "travel": {"unit": "miles", "limit": 1.5, "speed": 5},
+        "service": {"minutes": 30, "cv": 0},
+        "standard": {"kind": "mean-wait", "minutes": 12.75},
+        "model": {"kind": "mobile-unit", "centres": bases, "as_published": as_published},
+    }
 
 
 def _covering_tables() -> None:
     cells = []
     for row in read_rows(CASES / "thirty-nodes.csv")[:: 10 if QUICK else 1]:
-        case = covering_case(row)
+        case = literature_case(row).to_dict()
         cells.append((row, solve(case, "paper", 5).objective or 0, solve(case, "auto", 1)))
     by_table = defaultdict(list)
     for row, theirs, ours in cells:

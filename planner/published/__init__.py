@@ -31,5 +31,11 @@ def method_for(problem: Problem) -> Callable[[Problem, Run], None]:
             f"The paper's method for {kind} cannot handle {unsupported}. Do without that, or set "
             'solve.method to "auto".'
         )
-    method: Callable[[Problem, Run], None] = module.solve
+
+    def method(problem: Problem, run: Run) -> None:
+        if run.iterations:
+            run.iterations = None
+            run.notes.append("The paper's method keeps to the time limit, not to solve.iterations.")
+        module.solve(problem, run)
+
     return method

@@ -5,8 +5,7 @@ from functools import partial
 
 import pytest
 
-from benchmarks.model_cases import solve
-from benchmarks.papers import HEURISTIC, MOBILE, covering_case, mobile_case
+from benchmarks.papers import HEURISTIC, MOBILE, mobile_case
 from planner.errors import InputError
 from planner.models import model_of
 from planner.problem import prepare
@@ -15,6 +14,7 @@ from planner.published.constraint_generation import a_priori_points
 from planner.scenario import Scenario, load_scenario
 from planner.solvers.run import Run
 from planner.solving import solve_problem
+from tests.literature import literature_case
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, small_optima
 
@@ -52,9 +52,13 @@ def test_greedy_filling_follows_table_7():
     for (probability, people), printed in HEURISTIC.items():
         row = {"standard": "queue-length", "standard_value": people, "probability": probability}
         row |= {"visits_per_person_per_day": 0.015, "service_minutes": 20, "servers_per_centre": 1}
+        row |= {"unit": "miles", "limit": 1.5}
         for centres, value in enumerate(printed, 2):
             ratios.append(
-                solve(covering_case(row | {"centres": centres}), "paper", 60).objective / value
+                solve_problem(
+                    prepare(literature_case(row | {"centres": centres}, method="paper"))
+                ).objective
+                / value
             )
     assert ratios.count(1) > len(ratios) / 2
     assert all(0.92 < ratio < 1.04 for ratio in ratios)

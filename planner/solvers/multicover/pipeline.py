@@ -118,7 +118,7 @@ def solve(cover: Cover, run: Run, layout_of: Callable[[Ints], Layout]) -> FleetN
                 if run.offer(layout_of(placed)):
                     search.take([placed])
         if run.objective is not None and not run.over:
-            steps = int(np.clip(3e7 * run.seconds / (len(small.point) + 3e4) / 10, 50, 600))
+            steps = int(np.clip(1.2e7 * run.seconds / (len(small.point) + 3e4), 50, 1000))
             steps = 300 if run.iterations else min(steps, 50 + len(small.need))
             run.tighten(lagrangian_bound(small, run.objective, steps, lambda: run.over))
         rounds(2, lambda: search.quiet_cycles >= 3 or search.moves > opening, lambda: run.over)

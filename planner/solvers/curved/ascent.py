@@ -83,7 +83,7 @@ def ascend(net: Network, node: Relaxation, target: float, cutoff: float, steps: 
         stride = ascent.pace * (goal - ascent.bound) / max(norm, 1e-9) if ascent.steps else 0.0
         for price in node.prices:
             price.now = min(price.best + stride * price.scale * price.drift, price.ceiling)
-        bound = evaluate(net, node)
+        bound = evaluate(net, node, ascent.effort > 0)
         if bound >= cutoff:
             ascent.bound = bound
             return

@@ -52,6 +52,8 @@ class Network(NamedTuple):
     budget: int
     nearest: bool
     lost: float
+    # The capacity that the open sites must reach, if all points must be served.
+    total_load: float
 
 
 def build_network(
@@ -110,4 +112,7 @@ def build_network(
     pairs["nudge"] = cost + _TRACE * size * (travel / longest)
     sites["nudge"] = np.where(preferred, -_TRACE * size, 0.0)
     limit = -1 if budget is None else int(budget)
-    return Network(pairs, start, by_site, sites, records, table, limit, bool(nearest), float(lost))
+    total = float(load[start[served]].sum()) * (1 + 5e-10) if budget is None else 0.0
+    return Network(
+        pairs, start, by_site, sites, records, table, limit, bool(nearest), float(lost), total
+    )

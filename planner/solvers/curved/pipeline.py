@@ -225,4 +225,4 @@ def warm_up() -> None:
     focus(net, relaxed, 1.0)
     relaxation.bound_at_best(net, relaxed)
     ascend(net, relaxed, 0.0, 0.0, 1)
-    relaxation.rule_out(net, relaxed, 0.0, one.copy(), one.copy())
+    relaxation.rule_out(net, relaxed, 0.0, 0.0, one.copy(), one.copy())

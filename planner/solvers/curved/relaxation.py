@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.solvers.compiled import inlined, inner, lean
+from planner.solvers.curved.capacity import add_capacity
 from planner.solvers.curved.curves import Records
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import (
@@ -14,7 +15,7 @@ from planner.solvers.curved.site_problem import (
     sort_items,
     take_whole,
 )
-from planner.solvers.curved.state import NONE
+from planner.solvers.curved.state import NO, NONE
 
 # A `forced` pair is taken whenever its site opens. `mean` is its share over recent answers.
 LINK = np.dtype(
@@ -53,6 +54,7 @@ class Relaxation(NamedTuple):
     flips: Records
     buckets: Ints
     near: Ints
+    upgrades: Records
 
 
 @inlined
@@ -174,7 +176,7 @@ def refine(net: Network, node: Relaxation, option: int) -> None:
 
 
 @inner
-def evaluate(net: Network, node: Relaxation) -> float:
+def evaluate(net: Network, node: Relaxation, whole_sites: bool) -> float:
     """The bound at the present prices. Only options that get chosen are worth solving whole."""
     for j in range(len(node.places)):
         while not _relax_site(net, node, j):
@@ -182,6 +184,12 @@ def evaluate(net: Network, node: Relaxation) -> float:
     bound, refined = 0.0, True
     while refined:
         bound, refined = _choose(net, node), False
+        if whole_sites and net.total_load and bound < math.inf:
+            extra, work = add_capacity(
+                net, node.places, node.values, node.allowed, node.upgrades, node.flips, node.buckets
+            )
+            bound += extra
+            node.ascent[0].work += work
         for place in node.places:
             for option in (place.lean, place.rich):
                 if node.ascent[0].effort and option != NONE and not node.values[option].tried:
@@ -194,18 +202,22 @@ def evaluate(net: Network, node: Relaxation) -> float:
 
 @lean
 def bound_at_best(net: Network, node: Relaxation) -> float:
+    """The bound at the best prices, as a sum over sites that each choose alone."""
     for price in node.prices:
         price.now = price.best
-    return evaluate(net, node)
+    return evaluate(net, node, NO)
 
 
 @lean
-def rule_out(net: Network, node: Relaxation, cutoff: float, rise: Floats, fall: Floats) -> None:
+def rule_out(
+    net: Network, node: Relaxation, bound: float, cutoff: float, rise: Floats, fall: Floats
+) -> None:
     """Forbid the options that would lift the bound to the cutoff, and say what each link would add.
 
-    `rise` gets the bound if the link is used; `fall` starts as a zero for each point.
+    Follows `bound_at_best`. `rise` gets the bound if the link is used, and `fall` starts as a zero
+    for each point.
     """
-    bound, wage = bound_at_best(net, node), node.ascent[0].wage
+    wage = node.ascent[0].wage
     for j in range(len(node.places)):
         place, site = node.places[j], net.sites[j]
         room = cutoff - bound + place.value

@@ -147,8 +147,9 @@ class Explorer:
             np.zeros(len(node.allowed), VALUE),
             np.empty(len(pairs) + cuts.site_count, ITEM),
             np.zeros(MOST_FLIPS + 2, FLIP),
-            np.zeros(cuts.point_count + 2, dtype=np.int64),
+            np.zeros(max(cuts.point_count, len(node.allowed)) + 2, dtype=np.int64),
             np.empty(len(pairs), dtype=np.int64),
+            np.empty(len(node.allowed), ITEM),
         )
 
     def _round(self, node: Node, relaxed: Relaxation) -> None:
@@ -178,7 +179,8 @@ class Explorer:
         cuts, net = self.cuts, self.net
         tests = len(node.pairs) * node.allowed.sum() / cuts.site_count
         rise = np.zeros(0 if net.nearest or tests > _MOST_LINK_TESTS else len(node.pairs))
-        relaxation.rule_out(net, relaxed, cutoff, rise, np.zeros(cuts.point_count))
+        bound = relaxation.bound_at_best(net, relaxed)
+        relaxation.rule_out(net, relaxed, bound, cutoff, rise, np.zeros(cuts.point_count))
         stays = rise < cutoff if len(rise) else np.ones(len(node.pairs), dtype=bool)
         child = Node(
             node.bound,

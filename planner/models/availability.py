@@ -67,11 +67,12 @@ def describe(problem: Problem, layout: Layout) -> Details:
     points["vehicles_in_reach"] = near
     points["availability"] = 100 * free
     centres = tables.centres_table(problem, layout)
-    helps = np.isin(layout.open_sites, problem.reach.site[covered[problem.reach.point]])
-    centres["state"] = np.where(helps, tables.OPEN, tables.IDLE)
+    centres["spare"] = spare = _spare_vehicles(problem, layout)[layout.open_sites]
+    centres["state"] = np.where(spare == centres["servers"], tables.IDLE, tables.OPEN)
     columns = tables.shared_columns(problem) | {
         "servers": Column("Vehicles", 0),
         "visits": Column(f"Covered calls nearest to it (per {per})", 1),
+        "spare": Column("Vehicles to spare", 0),
         "site": Column("Station id"),
         "centre": Column("Nearest station"),
         "served": Column("Covered (%)", 0),
@@ -102,7 +103,29 @@ def describe(problem: Problem, layout: Layout) -> Details:
         f"{per}) come from places that have a vehicle free within {travel.limit:g} {travel.unit} "
         f"at least {100 * settings.reliability:g}% of the time."
     )
-    return Details(figures, centres, points, columns, summary, _notes(problem, needs.load))
+    notes = _notes(problem, needs.load)
+    # Under the system-wide estimate a smaller fleet would be busier, and so need more.
+    if spare.any() and settings.busy != "system-wide":
+        notes += (
+            f"The same calls would be covered with {count(int(spare.sum()), 'vehicle')} fewer.",
+        )
+    return Details(figures, centres, points, columns, summary, notes)
+
+
+def _spare_vehicles(problem: Problem, layout: Layout) -> Ints:
+    """Vehicles that could all go with no loss of cover, taken from the quietest stations first."""
+    needs, reach, near = needs_of(problem), problem.reach, in_reach(problem, layout.servers)
+    counts = (near >= needs.vehicles) & (problem.visits > 0)
+    slack = np.maximum(near - np.maximum(needs.vehicles * counts, needs.floor), 0)
+    pairs = np.flatnonzero(layout.servers[reach.site])
+    pairs = pairs[np.argsort(reach.site[pairs], kind="stable")]
+    start = np.searchsorted(reach.site[pairs], np.arange(len(layout.servers) + 1))
+    spare, stations = np.zeros_like(layout.servers), layout.open_sites
+    for j in stations[np.argsort(layout.by_site(problem.visits)[stations], kind="stable")]:
+        points = reach.point[pairs[start[j] : start[j + 1]]]
+        spare[j] = slack[points].min(initial=layout.servers[j])
+        slack[points] -= spare[j]
+    return spare
 
 
 def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:

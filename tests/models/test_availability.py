@@ -63,3 +63,13 @@ def test_a_town_agrees_with_the_papers_formulation(tmp_path, seed):
     )
     assert ours.status == theirs.status == "optimal"
     assert ours.objective == pytest.approx(theirs.objective)
+
+
+def test_vehicles_that_add_no_cover_are_flagged(tmp_path):
+    sites = sites_at(A=0, B=10, C=1)
+    problem = question(
+        tmp_path, on_a_line(1, 1, gap=10), sites, servers=5, max_servers_per_centre=1
+    )
+    plan = solve_problem(problem)
+    assert list(plan.details.centres["state"]) == ["Open", "Open", "Idle"]
+    assert "The same calls would be covered with 1 vehicle fewer." in plan.notes

@@ -15,15 +15,14 @@ from planner.inputs.columns import guess_columns, heading_list
 from planner.inputs.crs import PLANAR, crs_name, reprojected_shapes
 from planner.inputs.files import read_table
 from planner.inputs.globe import wrapped
+from planner.inputs.headers import ROW_NUMBERS
 from planner.inputs.table import Table
-from planner.inputs.text import loose_id, quoted
+from planner.inputs.text import fold, loose_id, quoted
 from planner.inputs.workbooks import pick
 from planner.wording import some
 
 Shapes = NDArray[Any]
 _OUTLINE_VERTICES = 20_000
-# These match any other numbering and mean nothing, so they are joined only on request.
-_ROW_NUMBERS = ("fid", "objectid", "gid", "ogc_fid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +160,8 @@ def find_join(table: Table, areas: Areas, column: str | None, areas_column: str 
     matches = {
         (heading, key): (len(loose & other_loose), len(cells & other_cells))
         for key, (other_loose, other_cells) in keys.items()
-        if areas_column or key.lower() not in _ROW_NUMBERS
+        # Row numbers match any other numbering, so they are joined only on request.
+        if areas_column or fold(key) not in ROW_NUMBERS
         for heading, (loose, cells) in ours.items()
     }
     best = max(matches, key=matches.__getitem__, default=None)

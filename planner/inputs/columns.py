@@ -59,6 +59,15 @@ def guess_columns(
         ways.sort(key=lambda way: not found.keys() & set(way))
         way = next((way for way in ways if all(map(options, way))), ())
         found |= {role: options(role)[0] for role in way}
+        if len(way) == 2:
+            # Of several northings, take the one that is named like the easting.
+            twin = re.sub(r"lon(?:gitude|gitud|g)?|lng", "lat", fold(found[way[0]])).replace(
+                "x", "y"
+            )
+            others = [
+                h for _, h in table.suited_to(way[1]) if way[1] not in stated and fold(h) == twin
+            ]
+            found[way[1]] = next(iter(others), found[way[1]])
         if not way and not stated.keys() & set(COORDINATE_ROLES):
             found |= _coordinates_by_content(table, found, in_degrees)
     for role in roles:
@@ -92,7 +101,9 @@ def _is_location(cell: str) -> bool:
 def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
     """Whether the cells bear the heading out. A column that has the role's own name always does."""
     if fold(heading) == fold(role) and role != "location":
-        return role not in ("name", "district") or any(cells)
+        # ArcGIS gives every new layer an Id column of zeros.
+        unused = not any(cells) or (role == "id" and len(cells) > 1 and set(cells) == {"0"})
+        return not (unused and role in ("id", "name", "district"))
     match role:
         case "location":
             return _mostly(_is_location, cells)

@@ -78,7 +78,7 @@ def _read(
         )
     limits.check_file(path)
     if head.startswith(_OLD_EXCEL) or (head.startswith(b"PK\3\4") and _is_workbook(path)):
-        rows, sheet, sheets = read_sheet(path, options.sheet)
+        rows, sheet, sheets = read_sheet(path, options.sheet, zipped=head.startswith(b"PK"))
         for table in tables_in(iter(rows), name, options.header_row, grid=grid):
             table.sheet, table.sheets = sheet, sheets
             yield table
@@ -166,7 +166,7 @@ def _read_loose_shapefile(path: Path, options: TableOptions) -> Table:
     with TemporaryDirectory() as scratch:
         for suffix in layers.SHAPEFILE_PARTS:
             for part in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
-                if part.is_file():
+                if part.is_file() and part.stat().st_size:
                     limits.check_file(part, limits.UNPACKED_BYTES)
                     shutil.copyfile(part, Path(scratch, "layer" + suffix))
         return layers.read_shapefile(Path(scratch), path.name, options.encoding)

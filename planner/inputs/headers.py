@@ -10,7 +10,7 @@ from planner.inputs.text import fold
 _VOCABULARY = {
     "id": (
         "id|identifier|identifiant|identificador|code|codigo|cod|clave|geoid|cvegeo|uid|pcode"
-        "|osm id|geonameid|cell|no|n|num|numero|objectid|fid",
+        "|osm id|geonameid|cell",
         r"\b(id|uid|code|codigo|cod|pcode|geoid)\b",
     ),
     "name": (
@@ -98,6 +98,7 @@ _HXL = {
 }
 
 HINT = 40.0
+ROW_NUMBERS = ("no", "n", "num", "numero", "objectid", "fid", "gid", "ogc fid")
 
 
 @lru_cache(maxsize=16_384)
@@ -108,6 +109,8 @@ def fit(heading: str, role: str) -> float:
     if role in _HXL and re.match(_HXL[role], heading.lower().replace(" ", "")):
         return 90
     words = fold(heading)
+    if role == "id" and words in ROW_NUMBERS:
+        return HINT - 1
     if words in _WHOLE[role]:
         return 100 - _WHOLE[role].index(words)
     words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))

@@ -144,7 +144,7 @@ def _from_wkb(blobs: Any) -> Any:
 def read_shapefile(folder: Path, name: str, encoding: str | None) -> Table:
     """The shapefile whose parts were copied into an empty folder as layer.shp, layer.dbf, ..."""
     import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
+    from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
     path = folder / "layer.shp"
     if missing := [part for part in (".shx", ".dbf") if not path.with_suffix(part).exists()]:
@@ -164,7 +164,8 @@ def read_shapefile(folder: Path, name: str, encoding: str | None) -> Table:
         return _table(name, about["fields"], columns, _from_wkb(blobs), len(blobs), about["crs"])
     except InputError:
         raise
-    except (DataSourceError, DataLayerError, ValueError) as error:
+    # pyogrio fails with UnboundLocalError on a .prj file that is not text.
+    except (DataSourceError, DataLayerError, CRSError, ValueError, UnboundLocalError) as error:
         cause = str(error).replace(str(folder), "")
         raise InputError(f"{name} is not a usable shapefile ({cause}). Export it again.") from None
 

@@ -18,11 +18,14 @@ from planner.inputs.text import fold
 Row = tuple[int, list[str]]
 
 _HEAD_ROWS = 100
-_TOTAL = r"((grand|gran|sub|sous) ?)?(totals?|totale?s?|totaux|totais|sum|somme|suma|soma|ensemble)"
+_TOTAL = r"((grand|gran|sub|sous) ?)?(totals?|totale?s?|totaux|totais)"
 _TOTAL_LABEL = re.compile(rf"{_TOTAL}( (general|geral|national|nacional))?")
-_TOTAL_WORD = re.compile(rf"\b{_TOTAL}\b")
-_MAY_BE_TOTAL = re.compile(r"tota|sum|som|ensemble", re.IGNORECASE)
-_REMARK = re.compile(r"[#*©(`]|(sources?|notes?|notas?|fuentes?|fontes?|nb)\b", re.IGNORECASE)
+_TOTAL_WORD = re.compile(rf"\b({_TOTAL}|sum|somme|suma|soma|ensemble)\b")
+_MAY_BE_TOTAL = ("tota", "sum", "som", "ensemble")
+_REMARK = re.compile(
+    r"#(?!\d)|[*©(`]|(sources?|notes?|notas?|fuentes?|fontes?|nb)\b", re.IGNORECASE
+)
+_COORDINATE = re.compile(r"\d[.,]\d{4}|°")
 _FIGURE = re.compile(r"\d[.,]\d|\d ?[°º]")
 
 
@@ -50,7 +53,8 @@ def tables_in(
         limits.check_table(name, len(records), width)
         yield _without_summaries(records, header, name)
         return
-    while part := list(islice(body, max(1_000_000 // width, 1))):
+    # Short parts are freed before the garbage collector has to walk them again and again.
+    while part := list(islice(body, min(1_000_000 // width + 1, 2000))):
         yield _table(part, header, name, {})
 
 
@@ -199,7 +203,9 @@ def _remarks(records: list[Row], width: int) -> dict[int, str]:
     found = [
         number
         for number, row in records
-        if row[0][:1] == "#" and (_filled(row) == 1 or not any(map(_has_figure, row[1:])))
+        if row[0][:1] == "#"
+        and not row[0][1:2].isdigit()
+        and (_filled(row) == 1 or not any(map(_has_figure, row[1:])))
     ]
     start = len(records)
     while start and _is_prose(records[start - 1][1], width):
@@ -226,8 +232,9 @@ def _totals(table: Table) -> dict[int, str]:
     full = [cells for cells in columns if cells.count("") <= max(len(cells) / 2, 1)]
     suspects = set()
     for cells in columns[:4]:
-        if _MAY_BE_TOTAL.search("\n".join(cells)):
-            suspects |= {i for i, cell in enumerate(cells) if _MAY_BE_TOTAL.search(cell)}
+        text = "\n".join(cells).lower()
+        for word in filter(text.__contains__, _MAY_BE_TOTAL):
+            suspects |= {i for i, cell in enumerate(cells) if word in cell.lower()}
     for cells in full[:3]:
         if 0 < cells.count("") <= 1000:
             suspects |= {i for i, cell in enumerate(cells) if not cell}
@@ -247,10 +254,12 @@ def _totals(table: Table) -> dict[int, str]:
         all_add_up = adds_up == (np.nan_to_num(own) != 0).sum() > 0 and i >= 2
         labels = [fold(c[i]) for c in columns if c[i] and not looks_numeric(c[i])]
         has_gaps = any(is_blank(cells[i]) for cells in full)
-        if labels and any(map(_TOTAL_LABEL.fullmatch, labels[:2])):
-            is_total = has_gaps or adds_up > 0
+        # A row with coordinates is a place, even if it is called Total, Somme or Soma.
+        unplaced = has_gaps and not any(_COORDINATE.search(cells[i]) for cells in columns)
+        if any(map(_TOTAL_LABEL.fullmatch, labels[:2])):
+            is_total = unplaced or adds_up > 0
         elif any(map(_TOTAL_WORD.search, labels)):
-            is_total = adds_up > 0
+            is_total = all_add_up or (unplaced and adds_up > 0 and i != 1)
         else:
             is_total = all_add_up and (adds_up >= 3 or not (labels or columns[0][i]))
         if is_total:

@@ -51,7 +51,7 @@ def from_cells(table: Table, columns: dict[str, str], crs: str) -> Locations:
 
 
 def _from_two_columns(table: Table, east: str, north: str, crs: str) -> Locations:
-    both = table.columns[east], table.columns[north]
+    both = _with_minutes(table, east), _with_minutes(table, north)
     proved = decimal_evidence(both[0])[0] or decimal_evidence(both[1])[0]
     causes = {}
     values = []
@@ -70,9 +70,25 @@ def _from_two_columns(table: Table, east: str, north: str, crs: str) -> Location
     return Locations(values[0], values[1], crs, causes, decimal=proved)
 
 
+def _with_minutes(table: Table, heading: str) -> Sequence[str]:
+    """A column of whole degrees joined to its columns of minutes, seconds and compass letters."""
+    words = fold(heading).split()
+    axis = [word for word in words if not re.fullmatch(r"d|deg\w*|grados?|graus?", word)]
+    parts = [table.columns[heading]]
+    for part in (r"m|min\w*", r"s|se[cg]\w*", r"dir\w*|hem\w*|ns|ew"):
+        for other, cells in table.columns.items():
+            rest = [word for word in fold(other).split() if not re.fullmatch(part, word)]
+            if rest == axis != words and rest != fold(other).split():
+                parts.append(cells)
+    return (
+        [" ".join(cells).strip() for cells in zip(*parts, strict=True)] if parts[1:] else parts[0]
+    )
+
+
 def _angles(cells: Sequence[str], axis: str) -> Floats:
     # Degrees never reach a thousand, so a lone mark is a decimal one, whichever it is.
-    values = to_numbers([cell.replace(",", ".") for cell in cells], ".")
+    # A space parts degrees from minutes; it does not group thousands.
+    values = to_numbers([cell.replace(",", ".").replace(" ", "°") for cell in cells], ".")
     for i in np.flatnonzero(np.isnan(values)).tolist():
         value, shown = degrees.angle(cells[i])
         values[i] = value if shown in ("", axis) else np.nan

@@ -48,7 +48,7 @@ def read_raster(
 def _cells(
     raster: Any, name: str, cell_km: float, crs: str | int | None, boundary: Areas | None
 ) -> Table:
-    if raster.transform.is_identity or not (crs or raster.crs):
+    if raster.transform.is_identity or not (min(raster.res) > 1e-12 and (crs or raster.crs)):
         raise InputError(f"{name} does not say where on Earth it is. Use a GeoTIFF, or set crs.")
     if raster.count != 1:
         raise InputError(

@@ -58,10 +58,12 @@ class Table:
         return to_numbers(self.columns[heading], self.decimal_mark(heading, counts, hint))
 
     def decimal_mark(self, heading: str, counts: bool = False, hint: str | None = None) -> str:
+        if self.decimal:
+            return self.decimal
         cells = self.columns[heading]
         proved, doubtful = decimal_evidence(cells)
-        if self.decimal or proved or doubtful is None:
-            return self.decimal or proved or "."
+        if proved or doubtful is None:
+            return proved or "."
         cell = cells[doubtful]
         mark, other = (",", ".") if "," in cell else (".", ",")
         hint = hint or ("." if self.separator == "," else None)

@@ -1,7 +1,6 @@
 """Rows of cells from Excel and OpenDocument workbooks."""
 
 import re
-import zipfile
 from pathlib import Path
 
 from planner.errors import InputError
@@ -12,10 +11,14 @@ from planner.inputs.text import fold, quoted
 from planner.wording import some
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?(?=[\s/>])([^<>]*)")
+_REPEATED = re.compile(rb"-repeated=.(\d{1,18})")
 _SAMPLE_ROWS = 60
 
 
-def read_sheet(path: Path, wanted: str | None) -> tuple[list[list[str]], str, tuple[str, ...]]:
+def read_sheet(
+    path: Path, wanted: str | None, zipped: bool
+) -> tuple[list[list[str]], str, tuple[str, ...]]:
     """The rows of the named or else the likeliest sheet, its name, and every sheet's name."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
@@ -26,7 +29,7 @@ def read_sheet(path: Path, wanted: str | None) -> tuple[list[list[str]], str, tu
         cells = found.to_python(skip_empty_area=False, nrows=most)
         return [[cell_text(cell) for cell in row] for row in cells]
 
-    if zipfile.is_zipfile(path):
+    if zipped:
         _check_extent(path)
     try:
         with path.open("rb") as file:
@@ -67,6 +70,8 @@ def _check_extent(path: Path) -> None:
     """The library fills the whole rectangle, so one far-off cell could take all the memory."""
     with archives.opened(path) as archive:
         for member in archives.members(archive, ".xml"):
+            if member == "content.xml":
+                _check_repeats(archive.read(member), path.name)
             if "worksheets/" not in member:
                 continue
             rows = columns = 0
@@ -77,7 +82,25 @@ def _check_extent(path: Path) -> None:
                     tail = piece[-300:]
                     rows = max([rows, *map(int, {row for _, row in cells})])
                     columns = max([columns, *map(_column_number, {column for column, _ in cells})])
-                    limits.check_table(path.name, rows - _SAMPLE_ROWS, columns)
+                    limits.check_table(path.name, rows - 1, columns)
+
+
+def _check_repeats(content: bytes, name: str) -> None:
+    """OpenDocument can say "this cell a million times" in a few bytes."""
+    rows = column = widest = 0
+    for tag in _OPEN_DOCUMENT_TAG.finditer(content):
+        kind, attributes = tag.groups()
+        repeated = _REPEATED.search(attributes)
+        times = int(repeated[1]) if repeated else 1
+        if kind is None:
+            rows = widest = 0
+        elif kind == b"-row":
+            rows, column = rows + times, 0
+        else:
+            column += times
+            if b"value-type" in attributes:
+                widest = max(widest, column)
+                limits.check_table(name, rows, widest)
 
 
 def _column_number(letters: bytes) -> int:

@@ -62,7 +62,7 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
     headings = list(first.columns)
     if _starts_with_a_record(headings, known) and travel.header_row is None:
         return read_entries(file, travel.model_copy(update={"header_row": 0}), known)
-    reader = _Reader(first)
+    reader = _Reader()
     columns = _long_columns(first, travel.columns, known)
     if columns:
         says_which = "point" in columns or "site" in columns
@@ -144,14 +144,11 @@ def _unit_in(heading: str) -> str | None:
 class _Reader:
     """Turns parts of text into arrays, and keeps the labels and the faults that it meets."""
 
-    def __init__(self, first: Table) -> None:
+    def __init__(self) -> None:
         self.index: dict[str, int] = {}
         self.faults: list[tuple[int, str, str]] = []
         self.size = 0
-        proofs = (
-            decimal_evidence(cells[:2000])[0] for cells in list(first.columns.values())[:0:-1]
-        )
-        self.decimal = next(filter(None, proofs), None)
+        self.decimal: str | None = None
 
     def labelled(self, cells: Sequence[str]) -> Ints:
         for label in dict.fromkeys(cells):
@@ -159,7 +156,7 @@ class _Reader:
         return np.array([self.index[label] for label in cells], dtype=np.int64)
 
     def figures(self, part: Table, heading: str) -> Floats:
-        cells, values = part.columns[heading], part.numbers(heading, hint=self.decimal)
+        cells, values = part.columns[heading], part.numbers(heading)
         for i in np.flatnonzero(~(values >= 0)).tolist():
             cell = cells[i]
             if cell and not is_blank(cell) and cell.lower() not in _UNREACHABLE:
@@ -171,8 +168,13 @@ class _Reader:
         if len(self.faults) < _MOST_FAULTS:
             self.faults.append((row, "", message))
 
-    def counted(self, parts: Iterator[Table], per_row: int) -> Iterator[Table]:
+    def counted(self, parts: Iterator[Table], figures: list[str], per_row: int) -> Iterator[Table]:
         for part in parts:
+            # One decimal mark holds for the whole matrix, once any figure has proved it.
+            proofs = (decimal_evidence(part.columns[heading])[0] for heading in figures)
+            self.decimal = part.decimal = (
+                part.decimal or self.decimal or next(filter(None, proofs), None)
+            )
             self.size += len(part) * per_row
             if self.size > limits.PAIRS:
                 raise InputError(
@@ -187,7 +189,7 @@ class _Reader:
         self, parts: Iterator[Table], start: str, end: str, figures: list[str]
     ) -> tuple[Ints, Ints, Floats]:
         starts, ends, values = [], [], []
-        for part in self.counted(parts, 1):
+        for part in self.counted(parts, figures, 1):
             starts.append(self.labelled(part.columns[start]))
             ends.append(self.labelled(part.columns[end]))
             values.append(np.array([self.figures(part, heading) for heading in figures]))
@@ -197,7 +199,7 @@ class _Reader:
         first = next(parts)
         corner, *across = first.columns
         down, values = [], []
-        for part in self.counted(chain([first], parts), len(across)):
+        for part in self.counted(chain([first], parts), across, len(across)):
             down.append(self.labelled(part.columns[corner]))
             values.append(np.column_stack([self.figures(part, heading) for heading in across]))
         # A repeated heading was numbered to keep it apart; as a label it is the same place.

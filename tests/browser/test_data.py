@@ -88,6 +88,9 @@ def test_area_codes_are_joined_to_a_shapefile_given_in_parts(tab, tmp_path):
     upload(tab, "boundary", geojson(tmp_path, "west.geojson", [({"name": "West"}, wards[0])]))
     tab.page.get_by_text("Plan only for the people inside").click()
     summary_says(tab, "500 people in 1 place")
+    tab.click("3. Sites")
+    upload(tab, "sites", save(tmp_path, "s.csv", "lon,lat,keep\n30.02,-1.9,yes\n30.07,-1.9,\n"))
+    summary_says(tab, "1 existing facility · 2 possible sites")
 
 
 def test_visiting_the_page_changes_no_setting_and_new_data_spares_the_project(tab, tmp_path):
@@ -118,7 +121,8 @@ def test_grande_comore_from_raster_to_a_plan_on_road_times(tab):
     summary_says(tab, "31 existing facilities")
     tab.screenshot("data-sites").click("4. Travel").page.get_by_text("Along roads").click()
     upload(tab, "travel-roads", folder / "roads.osm.pbf")
-    tab.see("km from a connected road").settle().screenshot("data-roads")
+    tab.see("km from a connected road").settle().map()
+    tab.screenshot("data-roads")
     tab.click("Make a plan").solved().see("within 30 minutes").screenshot("data-planned")
-    assert 200_000 < tab.figure("served") < 437_143
+    assert 200_000 < tab.figure("people") < 437_143
     assert not tab.errors

@@ -150,7 +150,7 @@ def test_no_file_leads_to_another(tmp_path):
     link = (
         f"<kml><NetworkLink><Link><href>{tmp_path / 'real.kml'}</href></Link></NetworkLink></kml>"
     )
-    entity = f'<!DOCTYPE k [<!ENTITY e SYSTEM "{secret.as_uri()}">]><kml><Placemark>&e;</Placemark></kml>'
+    entity = f'<!DOCTYPE k [<!ENTITY e SYSTEM "{secret.as_uri()}">]><Placemark>&e;</Placemark>'
     source = f"<SourceFilename>{raster(tmp_path, np.ones((2, 2)))}</SourceFilename>"
     picture = f'<VRTDataset rasterXSize="2" rasterYSize="2">{source}</VRTDataset>'
     files = [
@@ -216,6 +216,10 @@ def test_a_far_off_cell_is_refused_before_the_sheet_is_filled(tmp_path):
     book.save(file := tmp_path / "t.xlsx")
     with pytest.raises(InputError, match="stray cells"):
         inspect_file(file)
+    cell = '<table:table-cell table:number-columns-repeated="9000" office:value-type="float"/>'
+    row = f'<table:table-row table:number-rows-repeated="9000">{cell}</table:table-row>'
+    with pytest.raises(InputError, match="stray cells"):
+        inspect_file(zipped(tmp_path / "t.ods", {"content.xml": row}))
 
 
 def test_features_without_a_usable_shape_are_listed(tmp_path):

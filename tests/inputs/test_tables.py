@@ -72,6 +72,15 @@ WAYS = {
     "degrees, minutes, seconds": lines(
         [HEADINGS, *((c, n, dms(x, "EO"), dms(y, "NS"), p) for c, n, x, y, p in TOWNS)]
     ),
+    "minutes in their own columns": lines(
+        [
+            ("id", "name", "lon_deg", "lon_min", "lat_deg", "lat_min", "population"),
+            *((c, n, int(x), -x % 1 * 60, int(y), y % 1 * 60, p) for c, n, x, y, p in TOWNS),
+        ]
+    ),
+    "row numbers first": lines(
+        [("No", "Town code", *HEADINGS[1:]), *((n, *t) for n, t in enumerate(TOWNS))]
+    ),
     "one cell": one_cell("GPS", lambda x, y: f"{y}, {x}"),
     "one cell, longitude first": one_cell("lon/lat", lambda x, y: f"{x} {y}"),
     "one cell with altitude": one_cell("geopoint", lambda x, y: f"{y} {x} 12.0 4.5"),
@@ -91,7 +100,10 @@ def test_rows_that_are_not_records_are_named(tmp_path):
     assert any("row 7 (a total)" in note for note in region.notes)
 
 
-@pytest.mark.parametrize("row", ["A9,Total Care Clinic,,,55", "A9,Ticul,,,1367795", "A9,,,,"])
+@pytest.mark.parametrize(
+    "row",
+    ["A9,Total Care Clinic,,,55", "A9,Soma,,,55", "#9,Ticul,,,", "A9,Ticul,,,1367795", "A9,,,,"],
+)
 def test_a_place_without_coordinates_is_not_taken_for_a_total_or_a_note(tmp_path, row):
     result = inspect_file(save(tmp_path, "towns.csv", CLEAN + row))
     assert (result["rows"], result["located"], result["problems"][0]["row"]) == (6, 5, 7)

@@ -2,6 +2,8 @@
 
 from dataclasses import fields
 
+import numpy as np
+
 from planner.errors import InputError
 from planner.inputs.memo import Memo, stamp
 from planner.region import Places
@@ -86,8 +88,9 @@ def road_trips(
         stored.save(key, found)
         progress(1, "Routes found")
     longest = float(found["longest"])
+    own_place = ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
     notes = (
         *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, "demand point", _FAR),
-        *places_note(sites, found["site_km"] > FAR_FROM_ROAD_KM, "site", _FAR),
+        *places_note(sites, own_place & (found["site_km"] > FAR_FROM_ROAD_KM), "site", _FAR),
     )
     return Trips(found["point"], found["site"], found["travel"], found["nearest"], longest, notes)

@@ -1,5 +1,6 @@
 """How a file is written: its sheet, coordinate system and number format, and which rows count."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -75,22 +76,13 @@ def choose_writing(fields: DataFields, source: TableOptions) -> None:
     marks = {"": "Work it out", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
     rows = {-1: "Work it out", 0: "There are none"} | {n: f"Row {n}" for n in range(1, 51)}
     left, middle, right = st.columns(3, gap="xsmall")
-    with left:
-        fields.select(
-            "Decimal mark",
-            f"{name}-decimal",
-            marks,
-            source.decimal or "",
-            lambda mark: {f"{name}.decimal": mark or None},
-        )
-    with middle:
-        fields.select(
-            "Alphabet",
-            f"{name}-encoding",
-            _ENCODINGS,
-            source.encoding or "",
-            lambda page: {f"{name}.encoding": page or None},
-        )
+    for cell, label, key, options in (
+        (left, "Decimal mark", "decimal", marks),
+        (middle, "Alphabet", "encoding", _ENCODINGS),
+    ):
+        with cell:
+            path = f"{name}.{key}"
+            fields.select(label, path, options, getattr(source, key) or "", partial(_set, path))
     with right:
         fields.select(
             "Headings",
@@ -99,6 +91,10 @@ def choose_writing(fields: DataFields, source: TableOptions) -> None:
             -1 if source.header_row is None else source.header_row,
             lambda row: forget(name) | {f"{name}.header_row": None if row < 0 else row},
         )
+
+
+def _set(path: str, value: str) -> dict[str, Any]:
+    return {path: value or None}
 
 
 def choose_rows(fields: DataFields, source: PlacesSource, table: Table) -> None:

@@ -56,8 +56,10 @@ def people_step(fields: DataFields, state: DataState) -> None:
             count(len(file.table), "cell" if is_raster else "row") if file.table else "",
         )
         _other_file(fields)
-    columns.show_trouble(file, state.errors.get("demand"))
-    problems.summary(fields, file)
+    # Messages come and go inside a container, so that what follows keeps its place and stays open.
+    with st.container(gap="xsmall"):
+        columns.show_trouble(file, state.errors.get("demand"))
+        problems.summary(fields, file)
     if is_raster:
         _raster_options(fields)
     else:

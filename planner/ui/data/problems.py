@@ -30,7 +30,7 @@ def summary(fields: DataFields, file: FileState) -> None:
         needs = "needs" if len(blocked) == 1 else "need"
         st.error(
             f"**{_rows(reading, blocked)} {needs} attention.** Correct or leave out each in the "
-            "list below the map.",
+            "list below.",
             icon=":material/error:",
         )
     if doubtful:
@@ -70,8 +70,10 @@ def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> 
     if unused:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"Left out: {_rows(reading, unused)}")
-            if source.exclude_rows or source.exclude_problems:
-                back = {f"{name}.exclude_rows": None, f"{name}.exclude_problems": None}
+            if source.exclude_rows or source.exclude_problems or source.only:
+                back = {
+                    f"{name}.{key}": None for key in ("exclude_rows", "exclude_problems", "only")
+                }
                 fields.button("Put back", back, type="tertiary", icon=":material/undo:")
     if source.corrections:
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -12,7 +12,7 @@ from planner.ui.data.people import first_file, people_step
 from planner.ui.data.sites import CLICKING, add_site, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
-from planner.ui.data.travel_outcome import travel_outcome, with_roads
+from planner.ui.data.travel_outcome import draw_roads, travel_outcome
 from planner.ui.map_widget import show_map
 from planner.ui.page import go_to, prepared
 from planner.ui.workspace import Workspace
@@ -59,8 +59,7 @@ def data_screen(workspace: Workspace) -> None:
     file = state.sites if step == "sites" else state.demand
     with right.container(gap="xsmall"):
         if state.preview:
-            region = with_roads(state.preview, fields.scenario.travel) if routed else state.preview
-            _map(fields, region, clickable=step == "sites")
+            _map(fields, state.preview, clickable=step == "sites", routed=routed)
         elif file.table:
             problems.rows_as_read(file.table, height=_MAP_HEIGHT)
     if step in ("demand", "sites"):
@@ -124,7 +123,7 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
     return step
 
 
-def _map(fields: DataFields, region: Region, *, clickable: bool) -> None:
+def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -> None:
     points, sites = region.points, region.sites
     amounts, unit = points.population, "people"
     if amounts is None:
@@ -142,4 +141,12 @@ def _map(fields: DataFields, region: Region, *, clickable: bool) -> None:
         if clickable and st.session_state.get(CLICKING):
             add_site(fields, region, x, y)
 
-    show_map(region, region_layer(region), key="data-map", height=_MAP_HEIGHT, on_place=clicked)
+    layer = region_layer(region)
+    if routed:
+        draw_roads(layer, region, fields.scenario.travel)
+    show_map(region, layer, key="data-map", height=_MAP_HEIGHT, on_place=clicked)
+    if starter.is_unsolved_start(fields.workspace):
+        st.caption(
+            "The first plan uses starting figures for visits, staff and standards. "
+            "You set your own beside it."
+        )

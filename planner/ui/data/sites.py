@@ -10,7 +10,7 @@ from planner.region import Region
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.form import DataFields, show_notes
-from planner.ui.data.state import DataState
+from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.text import plain
 from planner.wording import count
@@ -30,6 +30,10 @@ def sites_step(fields: DataFields, state: DataState) -> None:
     def use(path: Path) -> None:
         kept = {"sites.file": path, "sites.status": "keep", "sites.candidates": sites.generated}
         fields.workspace.change(no_file | kept)
+        # A file that marks some sites as kept does not mean the unmarked ones to be.
+        listed = data_state(fields.workspace.scenario or fields.scenario).sites.reading
+        if listed and "status" in listed.columns:
+            fields.workspace.change({"sites.status": None})
 
     if sites.file is None:
         label = f"Existing facilities or possible sites, if you have a list ({TABLES})"
@@ -39,11 +43,12 @@ def sites_step(fields: DataFields, state: DataState) -> None:
             file_line(sites.file, count(len(file.table), "row") if file.table else "")
             usual = {"sites.candidates": None} if sites.generated == "none" else {}
             fields.button("Remove", no_file | usual, type="tertiary", icon=":material/close:")
-    columns.show_trouble(file, state.errors.get("sites"))
-    for warning in state.preview.notes if state.preview else ():
-        if "far from the demand" in warning:
-            st.warning(plain(warning), icon=":material/wrong_location:")
-    problems.summary(fields, file)
+    with st.container(gap="xsmall"):
+        columns.show_trouble(file, state.errors.get("sites"))
+        for warning in state.preview.notes if state.preview else ():
+            if "far from the demand" in warning:
+                st.warning(plain(warning), icon=":material/wrong_location:")
+        problems.summary(fields, file)
     _choices(fields, state)
     _added(fields)
     if sites.file:
@@ -105,6 +110,9 @@ def _added(fields: DataFields) -> None:
     scenario = fields.scenario
     with st.container(horizontal=True, vertical_alignment="center"):
         st.toggle("Add sites by clicking on the map", key=CLICKING)
+        if scenario.sites.changes:
+            label = f"Clear {count(len(scenario.sites.changes), 'what-if')}"
+            fields.button(label, {"sites.changes": None}, type="tertiary")
         if scenario.sites.added:
             last = scenario.sites.added[-1]
             st.button(

@@ -32,7 +32,7 @@ def start(workspace: Workspace, file: Path) -> None:
             "solve": {"seconds": 5},
         }
     )
-    if _is_unsolved_start(workspace):
+    if is_unsolved_start(workspace):
         workspace.edit(scenario)
         if workspace.project is not None and not workspace.guest:
             workspace.database.rename_project(workspace.project, name)
@@ -43,7 +43,7 @@ def start(workspace: Workspace, file: Path) -> None:
     workspace.extras[_FITTED] = workspace.project, {path: scenario.value(path) for path in paths}
 
 
-def _is_unsolved_start(workspace: Workspace) -> bool:
+def is_unsolved_start(workspace: Workspace) -> bool:
     return (
         _FITTED in workspace.extras
         and workspace.extras[_FITTED][0] == workspace.project
@@ -57,7 +57,7 @@ def _is_unsolved_start(workspace: Workspace) -> bool:
 def refit(workspace: Workspace, region: Region) -> bool:
     """Until the first plan, fit the values that the planner has not touched. True if any moved."""
     scenario = workspace.scenario
-    if scenario is None or not _is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
+    if scenario is None or not is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
         return False
     last = workspace.extras[_FITTED][1]
     changes = {

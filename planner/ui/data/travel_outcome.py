@@ -1,22 +1,24 @@
 """What the travel figures come to, so that a wrong unit, speed or road file is noticed early."""
 
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import folium
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from planner.problem import Problem
-from planner.region import DemandPoints, Region
+from planner.region import Region
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
 from planner.travel.roads.remembered import FAR_FROM_ROAD_KM, network_of, stops_of
 from planner.travel.roads.speeds import speeds_for
 from planner.ui.data.form import show_notes
+from planner.views.map.frame import Frame
 
 _MOST_ROADS_DRAWN = 3000
+_ROAD_COLOUR = "#B4530A"
 
 
 def travel_outcome(problem: Problem) -> None:
@@ -50,30 +52,32 @@ def _far_from_roads(problem: Problem) -> None:
             st.dataframe(pd.DataFrame(table), hide_index=True, height=240)
 
 
-def with_roads(region: Region, travel: Travel) -> Region:
-    """The region with its main roads among the outlines."""
-    if travel.by != "roads":
-        return region
-    return replace(
-        region, outlines=region.outlines + _main_roads(network_of(travel), region.points)
-    )
+def draw_roads(layer: folium.FeatureGroup, region: Region, travel: Travel) -> None:
+    """Add the main roads to the map, to show that the file covers the region."""
+    if travel.by == "roads" and (lines := _main_roads(network_of(travel), region)):
+        drawn = folium.PolyLine(lines, color=_ROAD_COLOUR, weight=1.6)  # type: ignore[no-untyped-call]
+        # On the outlines' canvas, since the points have theirs to themselves.
+        drawn.options |= {"pane": "borders", "interactive": False}
+        drawn.add_to(layer)
 
 
 @lru_cache(maxsize=2)
-def _main_roads(network: Network, points: DemandPoints) -> tuple[dict[str, Any], ...]:
+def _main_roads(network: Network, region: Region) -> list[list[tuple[float, float]]]:
     import shapely
 
     from planner.inputs.areas import outlines_of
 
-    roads = network.roads
-    inside = (roads.lon >= points.x.min()) & (roads.lon <= points.x.max())
-    inside &= (roads.lat >= points.y.min()) & (roads.lat <= points.y.max())
+    roads, frame = network.roads, Frame.around(region)
+    lon = frame.unwrap(roads.lon)
+    inside = (lon >= frame.west) & (lon <= frame.east)
+    inside &= (roads.lat >= frame.south) & (roads.lat <= frame.north)
     near = np.unique(roads.road[inside])
     near = near[np.bincount(roads.road)[near] > 1]
     speed = np.array(speeds_for(roads.classes, "driving", {}))[roads.kind[near]]
     fastest = near[np.argsort(-speed, kind="stable")[: min(_MOST_ROADS_DRAWN, (speed > 0).sum())]]
     drawn = np.isin(roads.road, fastest)
     if not drawn.any():
-        return ()
+        return []
     line = np.unique(roads.road[drawn], return_inverse=True)[1]
-    return outlines_of(shapely.linestrings(roads.lon[drawn], roads.lat[drawn], indices=line))
+    lines = shapely.linestrings(roads.lat[drawn], lon[drawn], indices=line)
+    return [part["coordinates"] for part in outlines_of(shapely.simplify(lines, frame.span / 1000))]

@@ -73,3 +73,9 @@ def test_vehicles_that_add_no_cover_are_flagged(tmp_path):
     plan = solve_problem(problem)
     assert list(plan.details.centres["state"]) == ["Open", "Open", "Idle"]
     assert "The same calls would be covered with 1 vehicle fewer." in plan.notes
+
+
+def test_the_search_staffs_a_lone_station(tmp_path):
+    problem = question(tmp_path, on_a_line(24), sites_at(A=0), servers=3)
+    plan = solve_problem(changed(problem, {"solve.method": "fast"}))
+    assert (plan.objective, plan.sites) == (24, [{"id": "A", "servers": 3}])

@@ -94,10 +94,15 @@ def _undo(area: Map, fleet: Fleet, site: int, vehicles: int) -> None:
 def _amounts(
     area: Map, placed: Ints, source: int, target: int, wish: int, spare: int
 ) -> tuple[int, int]:
-    """How many leave the source and reach the target, as near the wish as the sites allow."""
+    """How many leave the source and reach the target, as near the wish as the sites allow.
+
+    A site that is its own source draws on the spare vehicles.
+    """
     taken = min(wish, placed[source] - area.kept[source])
     if placed[source] - taken < area.fewest[source] and not area.kept[source]:
         taken = placed[source]
+    if source == target:
+        taken = 0
     given = min(max(wish, taken, area.fewest[target] - placed[target]), taken + spare)
     given = min(given, area.most[target] - placed[target])
     return taken, given if placed[target] + given >= area.fewest[target] else 0
@@ -136,8 +141,6 @@ def anneal(
                 source = below(random, site_count)
         far = uniform(random) < 0.25
         target = below(random, site_count) if far else _site_near(area, source, random)
-        if source == target:
-            continue
         wish = 1 if uniform(random) < 0.6 else 1 + below(random, max(placed[source], spare))
         taken, given = _amounts(area, placed, source, target, wish, spare)
         if given == 0 and (taken == 0 or area.fewest[target] == 1):
@@ -188,7 +191,7 @@ def tidy(
     for target in targets:
         for wish in (max(placed[source], 1), 1):
             taken, given = _amounts(area, placed, source, target, wish, spare)
-            if given == 0 or source == target:
+            if given == 0:
                 continue
             true = _change(area, fleet, source, -taken)[0] + _change(area, fleet, target, given)[0]
             closer = (

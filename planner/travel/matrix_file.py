@@ -71,9 +71,10 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
         starts, ends, values = reader.long(chain([first], parts), start, end, figures)
         unit = _unit_in(figures[0])
     else:
-        starts, ends, values = reader.wide(chain([first], parts))
-        says_which = bool(fit(headings[0], "point") or fit(headings[0], "site"))
-        if fit(headings[0], "site"):
+        corner, across = _wide_columns(first, known)
+        starts, ends, values = reader.wide(chain([first], parts), corner, across)
+        says_which = bool(fit(corner, "point") or fit(corner, "site"))
+        if fit(corner, "site"):
             starts, ends = ends, starts
         unit = None
     if reader.faults:
@@ -109,7 +110,7 @@ def _starts_with_a_record(headings: list[str], known: set[str]) -> bool:
 def _long_columns(table: Table, stated: dict[str, str], known: set[str]) -> dict[str, str]:
     """The columns of a long matrix; nothing for a wide one."""
     headings = list(table.columns)
-    if not stated and sum(h in known for h in headings[1:]) >= max((len(headings) - 1) / 2, 1):
+    if not stated and sum(h in known for h in headings) >= max((len(headings) - 1) / 2, 1):
         return {}
     found = named_columns(table, MATRIX_ROLES, stated)
     for side in (("point", "from"), ("site", "to")):
@@ -132,6 +133,23 @@ def _long_columns(table: Table, stated: dict[str, str], known: set[str]) -> dict
             f"{heading_list(table)}. Name the point, site and travel columns (travel.columns)."
         )
     return {"travel": rivals[0], **found} if "travel" not in found else found
+
+
+def _wide_columns(table: Table, known: set[str]) -> tuple[str, list[str]]:
+    """The column of ids, and those of figures. Columns of other text, such as names, are not."""
+    first = next(iter(table.columns))
+    others = [heading for heading in table.columns if heading == first or heading not in known]
+    text = [h for h in others if h != first and not any(map(looks_numeric, table.columns[h]))]
+    of_ids = [h for h in others if known.issuperset(table.columns[h]) and h not in known]
+    corner = (
+        first
+        if first not in known and not known.isdisjoint(table.columns[first])
+        else next(iter(of_ids), first)
+    )
+    across = [heading for heading in table.columns if heading != corner and heading not in text]
+    if not across:
+        raise InputError(f"{table.file} has no travel figures. Add a column of them for each site.")
+    return corner, across
 
 
 def _unit_in(heading: str) -> str | None:
@@ -195,11 +213,11 @@ class _Reader:
             values.append(np.array([self.figures(part, heading) for heading in figures]))
         return np.concatenate(starts), np.concatenate(ends), np.hstack(values)
 
-    def wide(self, parts: Iterator[Table]) -> tuple[Ints, Ints, Floats]:
-        first = next(parts)
-        corner, *across = first.columns
+    def wide(
+        self, parts: Iterator[Table], corner: str, across: list[str]
+    ) -> tuple[Ints, Ints, Floats]:
         down, values = [], []
-        for part in self.counted(chain([first], parts), across, len(across)):
+        for part in self.counted(parts, across, len(across)):
             down.append(self.labelled(part.columns[corner]))
             values.append(np.column_stack([self.figures(part, heading) for heading in across]))
         # A repeated heading was numbered to keep it apart; as a label it is the same place.

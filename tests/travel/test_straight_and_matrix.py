@@ -109,6 +109,7 @@ SHAPES = {
     "long, with gaps": lines([("point", "site", "travel"), *LONG, ("20", "A", "inf"), LONG[0]]),
     "wide": ",A,B\n30,5,40.5\n10,12,7\n20,,0\n",
     "wide, shuffled": "Times by road\n\nid;B;A\n20;0;NA\n30;40,5;5\n10;7;12\n",
+    "wide, with names": "A,id,name,B\n5,30,Hill,40.5\n12,10,Dale,7\n,20,Capital,0\n",
     "wide, sites down the side": "id,10,20,30\nB,7,0,40.5\nA,12,,5\n",
 }
 

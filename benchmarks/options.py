@@ -1,4 +1,4 @@
-"""The covering options and mobile teams on Cook County, beside baselines given ten times as long."""
+"""Covering options and mobile teams on Cook County, beside baselines with ten times as long."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor

@@ -137,7 +137,8 @@ def restore(problem: Problem, result: dict[str, Any]) -> Plan:
     notes = tuple(result.get("notes", ()))
     if layout is not None and bound is not None:
         return checked_plan(problem, layout, bound, seconds, notes)
-    status = status if layout is None else "scored"
+    if layout is not None:
+        status = "scored"
     return _assemble(problem, layout, status, bound, seconds, result.get("reason"), notes)
 
 

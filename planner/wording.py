@@ -27,3 +27,8 @@ def some(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most:,} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def within_best(gap: float) -> str:
+    """Rounded up, so that the claim is never better than what was proved."""
+    return f"within {max(math.ceil(gap * 1e4 - 1e-9), 1) / 100:g}% of the best possible"

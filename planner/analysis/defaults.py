@@ -129,7 +129,7 @@ def _usual_trip(problem: Problem) -> float:
 def _first_costs(
     problem: Problem, visits: float, centres: int, trip: float, keep_file: KeepFile
 ) -> dict[str, Any]:
-    """Three sizes of centre, each cheaper per visit than the last, at a cost of about 10 a visit."""
+    """Three sizes of centre, each cheaper per visit than the last, at about 10 a visit."""
     medium = max(1.3 * visits / centres, 1e-6)
     largest_point = visits * float(problem.people.max() / (problem.people.sum() or 1))
     sizes = {"small": medium / 2, "medium": medium, "large": max(2 * medium, 1.5 * largest_point)}

@@ -89,13 +89,19 @@ def _coverage_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     word = "Centres" if covering else "Teams"
     base: Changes = _AS_MAX_COVER if covering else {}
     by_centres = TradeOff(
-        *("centres", f"Coverage against {word.lower()}", "model.centres", f"{word} (number)"),
-        *(_around(centres, kept, usable), _standards(scenario), "Coverage (%)", "coverage"),
+        name="centres",
+        title=f"Coverage against {word.lower()}",
+        setting="model.centres",
+        x_label=f"{word} (number)",
+        values=_around(centres, kept, usable),
+        lines=_standards(scenario),
+        y_label="Coverage (%)",
+        y_figure="coverage",
         base=base | ({"model.servers": None} if covering else {}),
     )
     if not isinstance(model, Covering):
         return [by_centres]
-    free_staff = {"model.centres": None, "model.servers_per_centre": None}
+    free_staff: Changes = {"model.centres": None, "model.servers_per_centre": None}
     free_staff |= {"model.max_servers_per_centre": model.max_servers_per_centre or typical}
     by_servers = replace(
         by_centres,
@@ -170,8 +176,13 @@ def _cost_curves(problem: Problem, model: LeastCost) -> list[TradeOff]:
     lines = {f"Variability of visits {x:g}": {"service.cv": x} for x in dict.fromkeys((cv, 0.5, 2))}
     prices = tuple((model.waiting_cost or 1) * factor for factor in (0.1, 0.3, 1, 3, 10, 30))
     by_waiting = TradeOff(
-        *("waiting-cost", "Cost against the cost of waiting", "model.waiting_cost"),
-        *("Cost of waiting (per person-hour)", prices, dict(lines), f"Total (cost per {per})"),
+        name="waiting-cost",
+        title="Cost against the cost of waiting",
+        setting="model.waiting_cost",
+        x_label="Cost of waiting (per person-hour)",
+        values=prices,
+        lines=dict(lines),
+        y_label=f"Total (cost per {per})",
         extra_figures=extra,
     )
     by_variability = replace(
@@ -187,7 +198,7 @@ def _cost_curves(problem: Problem, model: LeastCost) -> list[TradeOff]:
 
 
 def best_outcomes(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> dict[int, Outcome]:
-    """A larger budget can always use a smaller one's plan, so it takes that plan if it is better."""
+    """A larger budget can always use a smaller one's plan, and does if that is better."""
     best, carried = dict(outcomes), None
     for index in range(len(trade_off.lines) * len(trade_off.values) * trade_off.is_budget):
         if index % len(trade_off.values) == 0:

@@ -43,7 +43,7 @@ def without_added_site(scenario: Scenario, site_id: str) -> Scenario:
 
 
 def with_levels_for(problem: Problem, edited: Scenario, keep_file: KeepFile) -> Scenario:
-    """After a site is added or removed, least-cost's levels follow: a new site has its neighbour's."""
+    """Least-cost's levels follow added and removed sites: a new one has its neighbour's."""
     if not problem.levels:
         return edited
     sites = problem.sites

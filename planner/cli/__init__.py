@@ -32,7 +32,7 @@ def main() -> None:
 def _leave(status: int) -> None:
     highs = sys.modules.get("planner.solvers.highs")
     if highs and highs.still_winding_down():
-        # Python's own shutdown can crash under a solver that is still running.
+        # Nobody wants that solver's answer any more, so do not wait for it.
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)

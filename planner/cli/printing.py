@@ -33,7 +33,8 @@ def plan_text(label: str, plan: Plan) -> str:
 def curve_text(curve: Curve) -> str:
     rows = [(p.line, p.x, p.y, p.gain, p.status) for p in curve.points]
     columns = ["Line", curve.x_label, curve.y_label, "Change for each unit", "Status"]
-    return f"{curve.title}\n{pd.DataFrame(rows, columns=columns).round(2).to_string(index=False, na_rep='-')}"
+    table = pd.DataFrame(rows, columns=columns).round(2).to_string(index=False, na_rep="-")
+    return f"{curve.title}\n{table}"
 
 
 def stress_text(result: StressResult) -> str:

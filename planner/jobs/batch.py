@@ -30,7 +30,7 @@ class SolveFailedError(RuntimeError):
 
 @dataclass(frozen=True)
 class Solvers:
-    """Something that solves `at_once` problems at a time. `solve` ends early if its event is set."""
+    """Solves `at_once` problems at a time. `solve` ends early if its event is set."""
 
     solve: Callable[[Problem, threading.Event], Plan]
     at_once: int

@@ -13,8 +13,6 @@ _MODULES = {
     "least-cost": "least_cost",
 }
 
-KINDS = tuple(_MODULES)
-
 
 def model_of(kind: str) -> Model:
     model: Model = import_module(f"planner.models.{_MODULES[kind]}").MODEL

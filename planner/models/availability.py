@@ -177,7 +177,6 @@ def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
 
 
 MODEL = Model(
-    question="Keep an ambulance free",
     assumptions=(
         "Calls arrive at random, at a steady rate, and a vehicle travels from its station to each.",
         "A place is covered when enough vehicles are in reach for one to be free with the "

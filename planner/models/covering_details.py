@@ -31,16 +31,9 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres.loc[centres["utilisation"] >= 100, "state"] = tables.OVERLOADED
 
     points = tables.points_table(problem, layout, served)
-    if not settings(problem).split:
-        largest = capacities(problem, staff_range(problem)[1] * ~problem.sites.closed)
-        points.loc[
-            tables.too_big(
-                problem, largest[problem.reach.site] >= problem.rates[problem.reach.point]
-            )
-            & (served == 0),
-            "why",
-        ] = tables.TOO_BIG
-    points.loc[layout.point[failing[layout.site]], "why"] = tables.SWAMPED
+    largest, reach = capacities(problem, staff_range(problem)[1]), problem.reach
+    fits = (largest[reach.site] >= problem.rates[reach.point]) | settings(problem).split
+    tables.explain_left_out(problem, layout, points, fits, failing)
 
     figures = _figures(problem, layout, centres, served)
     return Details(

@@ -85,7 +85,7 @@ def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: str) -> s
     far, big = far & (people > 0), big & (people > 0)
     parts = [_too_far(problem, far, spare - people[big] @ (1 - share[big]))] if far.any() else []
     parts += [_too_big(problem, big, available)] if big.any() else []
-    most = math.floor(10 * percent(people @ share, people.sum())) / 10
+    most = math.floor(10 * percent(float(people @ share), people.sum())) / 10
     return " ".join([*parts, f"As things stand at most {most:g}% of {whom} can be served."])
 
 
@@ -102,7 +102,10 @@ def _too_far(problem: Problem, far: Bools, spare: float) -> str:
     limit = float(nearest[order][beyond.argmax()])
     if travel.limit is None or not travel.limit < limit < math.inf:
         return f"{cause} Add or reopen a site near them."
-    return f"{cause} Raise the travel limit to {rounded_up(limit)} {travel.unit}, or add a site nearby."
+    return (
+        f"{cause} Raise the travel limit to {rounded_up(limit)} {travel.unit}, "
+        "or add a site nearby."
+    )
 
 
 def _nearest_usable_site(problem: Problem) -> Floats:
@@ -139,7 +142,10 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
         else "divide it into smaller points"
     )
     if settings(problem).split:
-        return f"{name} brings more visits than the sites in reach of it can take{others}: add sites nearby, or {cure}."
+        return (
+            f"{name} brings more visits than the sites in reach of it can take{others}: "
+            f"add sites nearby, or {cure}."
+        )
     centres = math.ceil(rate / available[i])
     more = "" if centres <= len(sites) else f" and add sites nearby (it has {len(sites)} in reach)"
     return f"{name} alone needs {centres:,} centres{others}: allow splitting{more}, or {cure}."

@@ -234,7 +234,6 @@ def warm_up() -> None:
 
 
 MODEL = Model(
-    question="Vaccination turnout",
     assumptions=(
         "People set out at random, at a steady rate, for the one centre that their place is sent "
         "to. The longer the trip, the fewer go.",

@@ -46,7 +46,6 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 MODEL = Model(
-    question="Fewest centres for everyone",
     assumptions=covering.ASSUMPTIONS,
     source=covering.SOURCE,
     maximise=False,

@@ -260,7 +260,6 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 MODEL = Model(
-    question="Lowest total cost",
     assumptions=(
         "Everyone must be served, and each place goes whole to one centre.",
         "Visits arrive at random, at a steady rate, and nobody leaves the line.",

@@ -26,7 +26,6 @@ def solve(problem: Problem, run: Run) -> None:
 
 
 MODEL = Model(
-    question="Serve the most people",
     assumptions=covering.ASSUMPTIONS,
     source=covering.SOURCE,
     maximise=True,

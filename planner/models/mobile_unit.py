@@ -153,7 +153,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     notes = []
     if _settings(problem).as_published:
         centres["published_wait"] = work.mean_wait(_scale(problem, work))[opened]
-        really = problem.people @ counted_shares(problem, layout, late)
+        really = float(problem.people @ counted_shares(problem, layout, late))
         notes.append(
             f"The published formula understates waits. In truth {late.sum()} of "
             f"{count(len(opened), 'team')} would miss the standard, and {number(really)} "
@@ -169,8 +169,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
 
     points = tables.points_table(problem, layout, served)
     fits = _within_standard(problem, _work(problem, reach.point, reach.site, reach.travel))
-    points.loc[tables.too_big(problem, fits) & (served == 0), "why"] = tables.TOO_BIG
-    points.loc[layout.point[failing[layout.site]], "why"] = tables.SWAMPED
+    tables.explain_left_out(problem, layout, points, fits, failing)
 
     people, coverage = tables.coverage_figures(problem, served)
     wait, busy = tables.queue_figures(centres)
@@ -191,7 +190,6 @@ def describe(problem: Problem, layout: Layout) -> Details:
 
 
 MODEL = Model(
-    question="Mobile teams",
     assumptions=(
         "Calls arrive at random and at a steady average rate during working hours.",
         "Each base has one team, which takes its own points' calls in order (an M/G/1 queue) and "

@@ -20,8 +20,6 @@ def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> L
 
 @dataclass(frozen=True)
 class Model:
-    # The planner's question, which is the model's name on screen.
-    question: str
     # Plain sentences for "How this works" and the report, and the paper they come from.
     assumptions: tuple[str, ...]
     source: str

@@ -113,7 +113,8 @@ def weighted_mean(values: Floats, weights: Floats) -> float:
 
 def travel_figure(problem: Problem, layout: Layout) -> Figure:
     unit = problem.scenario.travel.unit
-    mean = weighted_mean(trips(problem, layout), problem.people[layout.point] * layout.share)
+    travel = trips(problem, layout)
+    mean = weighted_mean(travel, problem.people[layout.point] * layout.share * ~np.isnan(travel))
     return Figure("travel", "Mean travel", mean, unit, 0 if unit == "m" else 1, better=-1)
 
 
@@ -142,9 +143,13 @@ def queue_figures(centres: pd.DataFrame) -> tuple[Figure, Figure]:
     )
 
 
-def too_big(problem: Problem, fits: Bools) -> Bools:
-    """The points with a usable site in reach but no pair for which `fits` holds."""
+def explain_left_out(
+    problem: Problem, layout: Layout, points: pd.DataFrame, fits: Bools, failing: Bools
+) -> None:
+    """Mark the points for which no pair `fits` even an empty site, and those at `failing` sites."""
     reach, size = problem.reach, len(problem.points)
     usable = ~problem.sites.closed[reach.site]
     in_reach = np.bincount(reach.point, usable, size) > 0
-    return in_reach & (np.bincount(reach.point, usable & fits, size) == 0)
+    fits_nowhere = np.bincount(reach.point, usable & fits, size) == 0
+    points.loc[in_reach & fits_nowhere & (points["served"] == 0), "why"] = TOO_BIG
+    points.loc[points.index.isin(layout.point[failing[layout.site]]), "why"] = SWAMPED

@@ -177,7 +177,8 @@ class _Watch:
             except BaseException as error:
                 self.error = error
 
-        thread = threading.Thread(target=work, name=_THREAD_NAME, daemon=True)
+        # Not a daemon: Python crashes if it shuts down under a running HiGHS.
+        thread = threading.Thread(target=work, name=_THREAD_NAME, daemon=False)
         thread.start()
         try:
             while thread.is_alive() and time.perf_counter() < deadline + _GRACE_SECONDS:
@@ -193,7 +194,7 @@ class _Watch:
 
 
 def still_winding_down() -> bool:
-    """Whether an abandoned solve is running, in which case a normal exit could crash."""
+    """Whether an abandoned solve is running, which a normal exit would wait for."""
     return any(thread.name == _THREAD_NAME for thread in threading.enumerate())
 
 

@@ -61,7 +61,7 @@ class _Result(BaseModel):
 
 
 def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
-    """Each scenario starts from its stored plan, so solving it again gives that plan or a better."""
+    """Each scenario starts from its stored plan, so solving again gives that plan or a better."""
     packed, entries = io.BytesIO(), []
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
 

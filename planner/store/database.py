@@ -131,8 +131,9 @@ class Database:
 
     def _put_scenario(self, db: sqlite3.Connection, project: int, saved: Saved) -> None:
         db.execute(
-            "INSERT INTO scenarios (project, name, content, updated) VALUES (?, ?, ?, ?) ON CONFLICT"
-            " (project, name) DO UPDATE SET content = excluded.content, updated = excluded.updated",
+            "INSERT INTO scenarios (project, name, content, updated) VALUES (?, ?, ?, ?) "
+            "ON CONFLICT (project, name) "
+            "DO UPDATE SET content = excluded.content, updated = excluded.updated",
             (project, saved.scenario.name, self._pack(saved), time.time()),
         )
 
@@ -167,7 +168,8 @@ class Database:
         """Where the host left off in a project."""
         rows = self._rows(
             "SELECT content, updated FROM drafts WHERE project = ? AND NOT guest UNION ALL "
-            "SELECT content, updated FROM scenarios WHERE project = ? ORDER BY updated DESC LIMIT 1",
+            "SELECT content, updated FROM scenarios WHERE project = ? "
+            "ORDER BY updated DESC LIMIT 1",
             *(project, project),
         )
         return self._unpack(rows[0][0]) if rows else None

@@ -86,7 +86,7 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
     values = [value for value in parse_values(text) if type(value) in (int, float)]
     if not 0 < len(values) <= _MOST_POINTS:
         st.error(
-            f"Give between 1 and {_MOST_POINTS} numbers under Range and lines. The usual ones are shown."
+            f"Give 1 to {_MOST_POINTS} numbers under Range and lines. The usual ones are shown."
         )
         values = list(trade_off.values)
     chosen = {line: trade_off.lines[line] for line in lines}
@@ -108,7 +108,7 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     )
     batch_progress(workspace, "curve", batch)
     for point in event.selection.points[:1]:
-        data = point.get("customdata")
+        data = point["customdata"]
         index = int(data[0] if isinstance(data, list) else data["0"])
         if (batch, index) != workspace.extras.get("clicked") and index in batch.outcomes:
             workspace.extras["clicked"] = batch, index

@@ -45,7 +45,7 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
     batch = batch_for(workspace, "sweep", scenario, cells, start=start)
     if batch is None:
         st.caption(
-            f"{len(cells):,} plans, on every core. A sweep that is stopped picks up where it left off."
+            f"{len(cells):,} plans, on every core. A stopped sweep resumes where it left off."
         )
         return
     objective = model_of(kind).objective_label(problem)

@@ -46,7 +46,9 @@ def _find(tab: str, live: dict[str, Workspace]) -> Workspace | None:
     if tab in live:
         return live[tab]
     draft = database().draft(tab)
-    return draft and Workspace(database(), pool(), draft.guest, tab, draft.project, draft.saved)
+    if draft is None:
+        return None
+    return Workspace(database(), pool(), draft.guest, tab, draft.project, draft.saved)
 
 
 def _is_open(workspace: Workspace) -> bool:

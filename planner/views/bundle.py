@@ -7,9 +7,9 @@ from planner.analysis.compare import Case, Comparison
 from planner.analysis.curve import Curve
 from planner.analysis.simulation import StressResult
 from planner.errors import InputError
-from planner.models import model_of
 from planner.plan import Plan
 from planner.problem import Problem
+from planner.scenario.models import QUESTIONS
 from planner.views.charts import Chart, curve_chart, extra_charts
 from planner.views.charts.findings import (
     district_chart,
@@ -42,9 +42,7 @@ class Bundle:
 
     @property
     def heading(self) -> str:
-        return (
-            self.title.strip() or self.problem.scenario.name or model_of(self.plan.model).question
-        )
+        return self.title.strip() or self.problem.scenario.name or QUESTIONS[self.plan.model]
 
     @cached_property
     def case(self) -> Case:

@@ -11,6 +11,8 @@ from planner.models import model_of
 from planner.models.tables import MISSES, OVERLOADED, travel_figure
 from planner.plan import Column, Details, Figure, Layout, Plan
 from planner.problem import Problem
+from planner.scenario.models import QUESTIONS
+from planner.wording import within_best
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +77,7 @@ def overview(cases: Sequence[Case]) -> pd.DataFrame:
         counted = case.plan.objective in [figure.value for figure in case.figures]
         counted |= math.isclose(case.plan.objective or 0, case.served)
         rows.append(
-            {"Scenario": case.name, "Question": model.question}
+            {"Scenario": case.name, "Question": QUESTIONS[case.plan.model]}
             | figures
             | ({} if counted else objective)
         )
@@ -90,7 +92,7 @@ def proof_of(plan: Plan) -> str:
         return "Scored as it stands"
     if plan.gap is None:
         return "No bound on the best possible"
-    return f"Within {math.ceil(1000 * plan.gap) / 10:g}% of the best possible"
+    return within_best(plan.gap).capitalize()
 
 
 def districts_of(case: Case) -> tuple[pd.DataFrame, dict[str, Column]] | None:

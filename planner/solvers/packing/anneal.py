@@ -4,7 +4,8 @@ import math
 
 from planner.arrays import Ints
 from planner.solvers.compiled import below, inlined, inner, lean, uniform
-from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, Board
+from planner.solvers.packing.board import FLOW, WHOLE, Board
+from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull
 from planner.solvers.packing.ledger import commit, nearest_open, place, restaff, roll_back, slack
 from planner.solvers.packing.proposals import propose
@@ -16,7 +17,7 @@ from planner.solvers.packing.whole import (
     take_what_fits,
 )
 
-_MOVES_BETWEEN_REWEIGHING = 12  # for each open centre
+_MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
 
 
 @inner
@@ -72,21 +73,36 @@ def _reweigh(b: Board) -> None:
     for g in range(len(b.group)):
         group = b.group[g]
         if group.served < group.floor:
-            group.price = min(group.price * 1.3, 1e6)
+            group.price = min(group.price * 1.15, 1e6)
         else:
             group.price = max(group.price * 0.99, 0.5)
-    if tally.kind == NEAREST and not tally.forgiving:
-        for n in range(tally.centres):
-            site = b.site[b.opened[n]]
-            if site.load > site.cap:
-                site.penalty = min(site.penalty * 1.1, 1e6 * tally.ratio)
-            else:
-                site.penalty = max(site.penalty * 0.995, tally.ratio)
     if tally.must_serve_all:
         for i in range(len(b.point)):
             point = b.point[i]
             if point.rest > 0 if tally.kind == FLOW else point.at < 0:
-                point.worth += 0.3 * tally.temperature
+                point.worth += 0.15 * tally.temperature
+    elif tally.unrest:
+        # Those left out count for more for a while, which leads out of deep local optima.
+        for i in range(len(b.point)):
+            point = b.point[i]
+            bonus = 0.95 * (point.worth - point.value) + tally.unrest * point.value * (point.at < 0)
+            point.worth = point.value + bonus
+    if tally.classic:
+        count_gains(b)
+
+
+@inner
+def _swap_cover(b: Board) -> None:
+    shut, opened = draw_swap(b)
+    if shut >= 0:
+        restaff(b, shut, 0)
+        update_gains(b, shut)
+    if opened >= 0:
+        restaff(b, opened, int(b.site[opened].fewest))
+        update_gains(b, opened)
+        _mend_nearest(b, shut, opened)
+        _save_if_best(b, True)
+        commit(b)
 
 
 @inlined
@@ -142,9 +158,16 @@ def anneal(b: Board, moves: int, last: bool) -> None:
     for _ in range(moves):
         if tally.best >= tally.goal and not tally.tidy:
             return
-        _try_move(b)
+        if tally.classic and not tally.tidy:
+            if tally.moves == 0:
+                count_gains(b)
+            _swap_cover(b)
+        else:
+            _try_move(b)
         tally.moves += 1
         tally.temperature *= tally.cooling
+        if not tally.forgiving:
+            tally.penalty /= tally.cooling
         if not tally.tidy and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0:
             _reweigh(b)
     if last:

@@ -30,7 +30,7 @@ PAIR = _record("weight travel flow", "point site link stamp")
 POINT = _record("value worth size rest", "at first degree open group stamp best_at")
 # `novelty` is charged as travel while a site that the previous plan lacks is open.
 SITE = _record(
-    "cap load penalty novelty promise",
+    "cap load novelty promise",
     "first last fewest most keep staff slot seen node dry best_staff",
 )
 GROUP = _record("floor served price", "")
@@ -40,8 +40,9 @@ NODE = _record("room moved", "site parent")
 ITEM = _record("key first second gain", "point pair")
 UNDO = _record("old", "index")
 TALLY = _record(
-    "served score travel ratio best best_travel goal temperature cooling site_share far_share exact_share",
-    "kind tidy forgiving must_serve_all faults centres servers max_centres max_servers "
+    "served score travel ratio best best_travel goal temperature cooling penalty unrest "
+    "site_share far_share exact_share",
+    "kind tidy classic forgiving must_serve_all faults centres servers max_centres max_servers "
     "logged stamp search pool reach",
     "moves saved_at",
 )
@@ -57,6 +58,8 @@ class Board(NamedTuple):
     # A point's pairs, and those of them whose site is open, start at `point.first` in these two.
     links: Any
     open_links: Any
+    link_sites: Any
+    gains: Any
     opened: Any
     undo: Any
     node: Any
@@ -97,6 +100,9 @@ def new_board(packing: Packing) -> Board:
     tally = np.zeros(1, TALLY)
     tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
     tally["forgiving"] = packing.split
+    staff = packing.fewest[packing.most > 0]
+    alike = len(staff) > 0 and staff.min() == staff.max()
+    tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
     largest = float(packing.top_capacity.max(initial=0))
     exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
     tally["exact_share"] = 0.7 * exact
@@ -109,6 +115,8 @@ def new_board(packing: Packing) -> Board:
         np.ascontiguousarray(packing.capacity, dtype=np.float64),
         links,
         np.zeros_like(links),
+        packing.site.astype(np.int32),
+        np.zeros((2, site_count)),
         np.zeros(site_count, np.int32),
         np.zeros(max(len(pair), len(point)) + 1, UNDO),
         np.zeros(site_count + 1, NODE),
@@ -134,7 +142,7 @@ def clear_board(board: Board, kind: int) -> None:
     point["open"] = point["stamp"] = 0
     for name in ("cap", "load", "staff", "seen", "dry", "best_staff"):
         site[name] = 0
-    site["penalty"] = tally["ratio"][0] * (1 if tally["forgiving"][0] else 1.5)
+    tally["penalty"] = tally["ratio"]
     group["served"], group["price"] = 0, 1
     for name in ("served", "travel", "tidy", "centres", "servers", "logged", "search", "saved_at"):
         tally[name] = 0

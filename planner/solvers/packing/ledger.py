@@ -27,7 +27,7 @@ def _resize(b: Board, j: int, load: float, cap: float) -> None:
     tally, site = b.tally[0], b.site[j]
     if tally.kind == NEAREST:
         was_over, over = max(site.load - site.cap, 0.0), max(load - cap, 0.0)
-        tally.score -= site.penalty * (over - was_over)
+        tally.score -= tally.penalty * (over - was_over)
         if tally.forgiving:
             tally.served -= tally.ratio * (over - was_over)
         else:

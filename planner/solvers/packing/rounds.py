@@ -60,9 +60,20 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     searcher.fit_budget()
     if kind == WHOLE and not by_flow:
         schedule = Schedule(2 * round_.moves, round_.heat, 0.002, 0.4, 8 if fine else 6)
+    elif searcher.tally["classic"]:
+        restless = Schedule(round_.moves * 16, round_.heat / 10, 0.002, unrest=0.3)
+        searcher.run(restless, round_.seconds * 0.8, round_.should_stop)
+        searcher.load(kind, searcher.best_staff)
+        schedule = Schedule(round_.moves * 2, 0.004, 0.0005)
+    elif kind == NEAREST and not (p.split or p.uncapacitated):
+        # One centre more or less swamps its neighbours, so this landscape is far rougher.
+        schedule = Schedule(round_.moves * 4, 0.25 + 2 * round_.heat, 0.015, penalty=2.5)
+    elif kind == NEAREST:
+        schedule = Schedule(round_.moves * 4, round_.heat, 0.001)
     else:
-        schedule = Schedule(round_.moves * (4 if kind == NEAREST else 1), round_.heat, 0.001)
-    searcher.run(schedule, round_.seconds * (0.8 if kind == WHOLE else 0.95), round_.should_stop)
+        schedule = Schedule(round_.moves, round_.heat, 0.001)
+    seconds = (deadline - time.perf_counter()) * (0.8 if kind == WHOLE else 0.95)
+    searcher.run(schedule, seconds, round_.should_stop)
     if kind == WHOLE:
         return _packed(searcher, round_, deadline)
     return _read(searcher, max(deadline - time.perf_counter(), 0.1))

@@ -29,6 +29,10 @@ class Schedule:
     site_share: float = 1.0
     pool: int = 6
     tidy: bool = False
+    # What a person over capacity costs at first, in people served. It rises as the search cools.
+    penalty: float = 1.0
+    # How much the worth of those left out grows at each reweighing, as a share of their value.
+    unrest: float = 0.0
 
 
 class Searcher:
@@ -40,7 +44,9 @@ class Searcher:
 
     def aim(self, centres: int, servers: int, goal: float) -> None:
         """Set the budgets, and the value at which the search may end."""
-        self.tally["max_centres"], self.tally["max_servers"] = centres, servers
+        least = self.packing.fewest[self.packing.most > 0]
+        self.tally["max_centres"] = min(centres, servers // least.min()) if len(least) else 0
+        self.tally["max_servers"] = servers
         self.tally["goal"] = goal * (1 - 1e-11)
         everyone = self.packing.reachable_value * (1 - 1e-9)
         self.tally["must_serve_all"] = bool(self.packing.minimise) and goal >= everyone
@@ -134,6 +140,8 @@ class Searcher:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
         tally, began = self.tally, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
+        tally["unrest"] = schedule.unrest
+        tally["penalty"] = tally["ratio"] * (1 if tally["forgiving"] else schedule.penalty)
         scale = max(float(tally["served"]), 1e-300)
         if schedule.tidy:
             novelty = self.board.site["novelty"][self.board.site["staff"] > 0].sum()

@@ -12,8 +12,20 @@ def warm_up() -> None:
     rows, ones = np.arange(2), np.ones(2, dtype=np.int64)
     for split in (False, True):
         packing = Packing(
-            *(np.ones(2), rows, rows, np.ones(2), np.ones(2), np.ones((2, 2))),
-            *(ones, ones, np.zeros(2, dtype=bool), 1, 1, 0 * ones, np.zeros(1), split),
+            value=np.ones(2),
+            point=rows,
+            site=rows,
+            weight=np.ones(2),
+            travel=np.ones(2),
+            capacity=np.ones((2, 2)),
+            fewest=ones,
+            most=ones,
+            keep=ones == 0,
+            centres=1,
+            servers=1,
+            group=0 * ones,
+            floors=np.zeros(1),
+            split=split,
         )
         PriceBound(packing).improve(1, 0.0, lambda _: False)
     searcher = Searcher(packing, new_board(packing))

@@ -44,7 +44,7 @@ def form(fields: Fields) -> None:
 def more(fields: Fields) -> None:
     fields.choice("How busy vehicles are estimated", "model.busy", BUSY_ESTIMATES)
     fields.number(
-        "Vehicles are busy at most (% of the time)",
+        "Anywhere, all in reach are busy at most (% of the time)",
         "model.max_workload",
         1.0,
         100,

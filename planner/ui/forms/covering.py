@@ -80,8 +80,8 @@ def _budget(fields: Fields, model: Covering) -> None:
             | {"model.servers_per_centre": None if on else per_centre}
         )
 
-    st.toggle(
-        "Let the plan share out the staff", **fields.bound("choose-staff", chooses, choose_staff)
+    fields.switch(
+        "Let the plan share out the staff", "share-out", value=chooses, apply=choose_staff
     )
     if fewest:
         fields.choice(
@@ -99,8 +99,7 @@ def _standard(fields: Fields) -> None:
         fields.workspace.edit(with_standard(scenario.changed(with_visits(fields.problem)), kind))
 
     kind = fields.scenario.standard.kind
-    bound = fields.bound("standard.kind", kind, switch)
-    st.selectbox("Queue standard", list(_STANDARDS), format_func=_STANDARDS.__getitem__, **bound)
+    fields.choice("Queue standard", "standard.kind", _STANDARDS, switch)
 
     def share(options: dict[str, Any]) -> None:
         fields.number(

@@ -1,6 +1,8 @@
 """Widgets tied to a setting. The scenario is the only state, so undo and page changes just work."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -15,9 +17,10 @@ class Fields:
         self.workspace, self.problem, self.scenario = workspace, problem, problem.scenario
 
     def bound(self, key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-        """The arguments that make a widget show `value` and hand a new one to `apply`."""
-        if key not in st.session_state or st.session_state[key] != value:
-            st.session_state[key] = value
+        """The arguments that keep a widget at `value` and hand a new one to `apply`."""
+        # Set on every run: after an interrupted one the browser would fall back on the widget's
+        # default, and report that as a change.
+        st.session_state[key] = value
 
         def changed() -> None:
             try:
@@ -40,40 +43,62 @@ class Fields:
         default: float | None = None,
         **options: Any,
     ) -> None:
-        """Whole numbers if `least` is an int. With `blank`, the field may be left empty."""
+        """Whole numbers if `least` is an int. `blank` is what it means to have no value."""
         kind, scale = type(least), 100 if percent else 1
         value = self.scenario.value(path)
         value = default if value is None else kind(round(value * scale, 10))
 
         def apply(new: float | None) -> None:
-            if new is not None or blank:
-                self.workspace.change({path: round(new / 100, 12) if percent and new else new})
+            if new is not None:
+                self.workspace.change({path: round(new / 100, 12) if percent else new})
 
-        st.number_input(
-            label,
-            kind(least if value is None else min(least, value)),
-            kind(most if value is None else max(most, value)),
-            None,
-            kind(step),
-            "%d" if kind is int else "%g",
-            placeholder=blank,
-            **self.bound(path, value, apply),
-            **options,
+        row = (
+            st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", wrap=False)
+            if blank
+            else nullcontext()
         )
+        with row:
+            st.number_input(
+                label,
+                kind(least if value is None else min(least, value)),
+                kind(most if value is None else max(most, value)),
+                value,
+                kind(step),
+                "%d" if kind is int else "%g",
+                placeholder=blank,
+                **self.bound(path + "-blank" * (value is None), value, apply),
+                **options,
+            )
+            if blank and value is not None:
+                clear = partial(self.workspace.change, {path: None})
+                st.button(":material/close:", f"clear-{path}", blank, clear, type="tertiary")
 
-    def switch(self, label: str, path: str, help: str) -> None:
-        bound = self.bound(
-            path, self.scenario.value(path), lambda new: self.workspace.change({path: new})
-        )
-        st.toggle(label, help=help, **bound)
+    def switch(
+        self,
+        label: str,
+        path: str,
+        help: str | None = None,
+        *,
+        value: bool | None = None,
+        apply: Callable[[Any], None] | None = None,
+    ) -> None:
+        """With `value` and `apply`, the switch stands for more than one setting."""
+        value = self.scenario.value(path) if value is None else value
+        st.toggle(label, value, help=help, **self.bound(path, value, apply or self._setter(path)))
 
     def choice(
-        self, label: str, path: str, options: Mapping[Any, str], help: str | None = None
+        self,
+        label: str,
+        path: str,
+        options: Mapping[Any, str],
+        apply: Callable[[Any], None] | None = None,
     ) -> None:
-        bound = self.bound(
-            path, self.scenario.value(path), lambda new: self.workspace.change({path: new})
-        )
-        st.selectbox(label, list(options), format_func=options.__getitem__, help=help, **bound)
+        value, keys = self.scenario.value(path), list(options)
+        bound = self.bound(path, value, apply or self._setter(path))
+        st.selectbox(label, keys, keys.index(value), options.__getitem__, **bound)
+
+    def _setter(self, path: str) -> Callable[[Any], None]:
+        return lambda new: self.workspace.change({path: new})
 
     def sentence(self, *parts: str | Callable[[dict[str, Any]], None], key: str) -> None:
         """Words with fields between them. A field gets the options that fit it into the line."""

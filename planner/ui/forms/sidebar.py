@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.analysis.defaults import with_model
 from planner.models import model_of
-from planner.scenario.models import KINDS, QUESTIONS
+from planner.scenario.models import QUESTIONS
 from planner.ui.forms import availability, covering, elastic, least_cost, mobile_unit, shared
 from planner.ui.forms.fields import Fields
 from planner.ui.map_widget import street_map_switch
@@ -22,8 +22,7 @@ _FORMS = {
 
 def settings(fields: Fields) -> None:
     kind = fields.scenario.model.kind
-    bound = fields.bound("model.kind", kind, lambda new: _switch(fields, new))
-    st.selectbox("Question", KINDS, format_func=QUESTIONS.__getitem__, **bound)
+    fields.choice("Question", "model.kind", QUESTIONS, lambda new: _switch(fields, new))
     with st.container(horizontal=True, gap="small"):
         with st.popover("Help me choose", type="tertiary"):
             _chooser(fields)

@@ -64,7 +64,7 @@ def _distinct(
     seen: set[str | bytes] = {layout.servers.tobytes()}
     rows = []
     for label, plan in answers:
-        marks = {label, plan.layout.servers.tobytes() if plan.layout else b""}
+        marks: set[str | bytes] = {label, plan.layout.servers.tobytes() if plan.layout else b""}
         if not marks & seen:
             rows.append((label, plan))
         seen |= marks

@@ -11,8 +11,6 @@ from planner.ui.workspace import Workspace
 from planner.views.tables import centres_frame, points_frame, unserved_frame
 from planner.wording import number
 
-_ROWS_WITHOUT_SCROLLING = 12
-
 
 def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     details = plan.details
@@ -27,7 +25,11 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
             _table(
                 frame,
                 first=[details.columns["name"].header, details.columns["state"].header],
-                last=["Id"],
+                last=[
+                    details.columns[key].header
+                    for key in ("visits", "people_in_reach", "id")
+                    if key in details.centres
+                ],
             )
     if left_out.open:
         with left_out:
@@ -60,7 +62,4 @@ def _table(
         str(column): st.column_config.NumberColumn(format="localized")
         for column in frame.select_dtypes("number")
     }
-    height = "content" if len(frame) <= _ROWS_WITHOUT_SCROLLING else 450
-    st.dataframe(
-        frame[order], hide_index=True, column_config=numbers, height=height, placeholder="–"
-    )  # type: ignore[call-overload]
+    st.dataframe(frame[order], hide_index=True, column_config=numbers, placeholder="–")

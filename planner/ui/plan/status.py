@@ -1,6 +1,5 @@
 """Solving from the page: the button, live progress, and what kind of plan is on screen."""
 
-import math
 import time
 
 import streamlit as st
@@ -12,7 +11,7 @@ from planner.problem import Problem, prepare
 from planner.ui.text import plain
 from planner.ui.waiting import wait_until
 from planner.ui.workspace import Workspace
-from planner.wording import number
+from planner.wording import number, within_best
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.6
@@ -75,12 +74,7 @@ def _progress_text(job: Job) -> str:
         return "Looking for a first plan…"
     label = model_of(job.problem.scenario.model.kind).objective_label(job.problem)
     gap = relative_gap(progress.objective, progress.bound)
-    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {_within(gap)}"
-
-
-def _within(gap: float) -> str:
-    # Rounded up, so that the claim is never better than what was proved.
-    return f"within {max(math.ceil(gap * 1e4), 1) / 100:g}% of the best possible"
+    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {within_best(gap)}"
 
 
 def verdict(plan: Plan) -> str:
@@ -88,7 +82,7 @@ def verdict(plan: Plan) -> str:
     if plan.status == "optimal":
         return ":primary[:material/verified: **Proved the best possible**]"
     if plan.status == "feasible":
-        return f":primary[:material/check_circle: **Best found**, {_within(plan.gap or 0)}]"
+        return f":primary[:material/check_circle: **Best found**, {within_best(plan.gap or 0)}]"
     return ":gray[:material/edit_note: **Scored as it stands**, not optimised]"
 
 

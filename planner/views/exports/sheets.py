@@ -9,6 +9,7 @@ from planner.analysis.compare import districts_of, proof_of
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.plan import SHARE_TOLERANCE, Column
+from planner.scenario.models import QUESTIONS
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, unserved_rows
@@ -66,7 +67,7 @@ def _summary(bundle: Bundle) -> Sheet:
     words = [
         ("Title", bundle.heading),
         ("Organisation", bundle.organisation),
-        ("Question", model.question),
+        ("Question", QUESTIONS[plan.model]),
         ("Plan", details.summary),
         ("Proof", proof_of(plan)),
         *(("Broken rule", text) for text in plan.violations),

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from planner.analysis.compare import districts_of
-from planner.models import model_of
 from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
+from planner.scenario.models import QUESTIONS
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import (
@@ -31,7 +31,7 @@ _FRONT_NOTES = 400
 
 def describe_report(bundle: Bundle) -> Report:
     today = datetime.date.today()
-    question = model_of(bundle.plan.model).question
+    question = QUESTIONS[bundle.plan.model]
     byline = (bundle.organisation.strip(), question, f"{today.day} {today:%B %Y}")
     notes: list[Block] = [Paragraph(line) for line in bundle.notes.splitlines() if line.strip()]
     brief = len(bundle.notes) <= _FRONT_NOTES and len(notes) <= 3

@@ -1,0 +1,119 @@
+"""The main job, in a real browser with the internet blocked."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from planner.scenario.models import QUESTIONS
+from tests.browser.driver import ROOT
+
+EXAMPLES = [f"{file.parent.name}-{file.stem}" for file in sorted((ROOT / "data").glob("*/*.toml"))]
+VIEW = "(({map}) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(window.queuemap)"
+
+
+def drawn(tab):
+    return tab.map().evaluate(
+        "(({centres, arrows, points}) => ({centres, arrows, points}))(window.queuemap)"
+    )
+
+
+def test_from_an_example_to_a_point_on_the_curve(tab):
+    tab.open().screenshot("home").example()
+    served = tab.figure("people")
+    tab.map().evaluate("window.queuemap.map.setView([37.77, -122.43], 13, {animate: false}) && 0")
+    view = tab.map().evaluate(VIEW)
+
+    tab.fill("Minutes", 3).see("Stale:")
+    assert tab.figure("people") == served
+    tab.solve().see("wait at most 3 minutes")
+    assert tab.figure("people") < served
+    expect(tab.page.locator("[data-figure=people] .qm-change")).to_contain_text("▼")
+    expect(tab.map().locator(".qm-centre")).to_have_count(6)
+    assert drawn(tab)["arrows"] > 50
+    assert tab.map().evaluate(VIEW) == view
+
+    tab.go("Trade-offs").see("plans are done")
+    tab.page.locator(".scatterlayer .trace").first.locator(".point").nth(2).click(force=True)
+    tab.see("Use this plan").settle()
+    assert drawn(tab)["centres"] == tab.figure("centres") == 3
+    tab.screenshot("trade-offs").click("Use this plan").solved()
+    expect(
+        tab.page.get_by_label("Centres", exact=True).and_(tab.page.locator("input"))
+    ).to_have_value("3")
+    expect(tab.page.get_by_label("Minutes", exact=True)).to_have_value("3")
+    assert tab.errors == []
+
+
+@pytest.mark.parametrize("example", EXAMPLES)
+def test_each_example_gives_a_solved_map(tab, example):
+    tab.example(example)
+    assert re.search("Proved the best|Best found", tab.status)
+    assert drawn(tab)["centres"] > 1
+    assert tab.page.locator(".qm-figure").count() == 4
+    assert tab.screenshot(f"plan-{example}").errors == []
+
+
+def test_every_question_can_be_asked_of_the_same_data_and_has_its_curves(tab):
+    tab.example("thirty-nodes-max-cover")
+    first = tab.figure("people")
+    for kind, question in reversed(QUESTIONS.items()):
+        tab.choose("Question", question).see("Stale:").solve()
+        assert re.search("Proved the best|Best found", tab.status)
+        if kind in ("least-cost", "availability"):
+            tab.go("Trade-offs")
+            tab.page.locator(".scatterlayer .point").first.wait_for()
+            tab.see("plans are done").screenshot(f"curve-{kind}").go("Plan")
+    assert tab.figure("people") == first
+
+
+def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
+    tab.example("thirty-nodes-max-cover").choose("Queue standard", "Most are out within a time")
+    tab.fill("Minutes", 30).solve().see("the least is")
+    expect(tab.page.locator(".qm-figure")).to_have_count(0)
+    expect(tab.map().locator(".qm-centre")).to_have_count(0)
+    tab.screenshot("impossible").go("Export").see("There is no plan yet")
+
+
+def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(tab):
+    tab.example("yucatan-max-cover")
+    tab.page.get_by_text("More settings").click()
+    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
+    tab.page.get_by_role("button", name="Solve", exact=True).click()
+    tab.see("best so far").screenshot("solving")
+    tab.page.reload()
+    tab.see("of the best possible").see("best so far")
+    tab.page.get_by_role("button", name="Stop").click()
+    assert "Best found" in tab.solved().status
+    assert tab.figure("centres") == 17
+
+
+def test_changing_the_question_during_a_solve_leaves_a_stale_plan_not_a_wrong_one(tab):
+    tab.example("yucatan-max-cover").fill("Centres", 17)
+    tab.page.get_by_role("button", name="Solve", exact=True).click()
+    tab.see("best so far").choose("Question", "Mobile teams").see("Stale:")
+    assert tab.settle().figure("centres") == 17
+
+
+def test_panning_runs_nothing_and_other_data_refits_the_map(tab):
+    tab.example()
+    frame = tab.map()
+    draws = frame.evaluate("window.queuemap.draws")
+    for _ in range(10):
+        frame.evaluate("window.queuemap.map.panBy([30, 10], {animate: false}) && 0")
+    assert tab.settle().map().evaluate("window.queuemap.draws") == draws
+    tab.go("Home").page.locator(".st-key-example-yucatan-elastic button").click()
+    assert tab.solved().map().evaluate(VIEW)[1] == pytest.approx(20.7, abs=1)
+
+
+@pytest.mark.parametrize("path", ["Plan", "Trade-offs", "Compare", "Stress_test", "Export"])
+def test_a_direct_link_with_no_data_says_where_to_begin(tab, path):
+    tab.open(path).see("Open an example or a saved project")
+
+
+def test_a_sweep_fills_a_heat_map(tab):
+    tab.example("thirty-nodes-max-cover").go("Trade-offs")
+    tab.page.get_by_role("tab", name="Sweep any setting").click()
+    tab.fill("Values across", "2:4").fill("Values upwards", "1, 1.5").click("Run the sweep")
+    tab.see("All 6 plans are done").screenshot("sweep")
+    expect(tab.page.locator(".heatmap-label")).to_have_count(6)

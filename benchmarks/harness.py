@@ -2,6 +2,7 @@
 
 import csv
 import os
+import re
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -66,6 +67,13 @@ def timed_solve(scenario: Scenario, **limits: Any) -> tuple[Plan, float]:
     return timed(lambda: solve_problem(prepare(scenario)))
 
 
+def peak_megabytes() -> str:
+    """On Linux only. getrusage would count the parent process's peak too."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return f"{int(peak[1]) / 1024:,.0f}" if peak else "-"
+
+
 def gap_text(plan: Plan) -> str:
     return (
         "no plan"
@@ -82,6 +90,11 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> No
     for row in rows:
         print(f"| {' | '.join(map(_cell, row))} |", flush=True)
     print()
+
+
+def print_titled(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"### {title}\n")
+    print_table(headings, rows)
 
 
 def _cell(value: object) -> str:

@@ -2,8 +2,8 @@
 
 from statistics import geometric_mean
 
-from benchmarks.harness import CASES, QUICK, gap_text, read_rows
-from benchmarks.model_cases import least_cost_case, objective_text, print_table, solve
+from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
+from benchmarks.model_cases import least_cost_case, objective_text, solve
 
 OUR_SECONDS = 10
 CAP_SECONDS = 4 if QUICK else 20
@@ -28,7 +28,7 @@ def run() -> None:
             ]
             + [speed_up]
         )
-    print_table(
+    print_titled(
         f"least-cost: ours within {OUR_SECONDS} s, constraint generation capped at {CAP_SECONDS} s",
         [
             "Case",

@@ -1,26 +1,18 @@
-"""Scenarios and table printing for the benchmarks of availability, elastic and least-cost."""
+"""Scenarios for the benchmarks of availability, elastic and least-cost."""
 
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks import harness
 from benchmarks.harness import CASES, OUTSIDE_DATA
 from planner.plan import Plan
 from planner.problem import prepare
 from planner.scenario import Scenario
 from planner.solving import solve_problem
 
-ROOT = harness.ROOT
 Tables = dict[str, dict[str, Any]]
-
-
-def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print(f"### {title}\n")
-    harness.print_table(header, rows)
 
 
 def solve(tables: Tables, method: str, seconds: float, seed: int = 0) -> Plan:

@@ -1,19 +1,17 @@
 """Availability, elastic and least-cost: at scale, and against their papers' methods."""
 
 import multiprocessing
-import re
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text
+from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text, peak_megabytes, print_titled
 from benchmarks.model_cases import (
     Tables,
     cook_county,
     county_questions,
     objective_text,
-    print_table,
     random_region,
     solve,
     twelve_points,
@@ -27,13 +25,6 @@ SECONDS = 3 if QUICK else 10
 BASELINE_SECONDS = 5 if QUICK else 10 * SECONDS
 # Every Cook County block group has a site within this many km.
 COOK_LIMIT = 20
-
-
-def _peak_megabytes() -> str:
-    """On Linux only. getrusage would count the parent process's peak too."""
-    status = Path("/proc/self/status")
-    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
-    return f"{int(peak[1]) / 1024:,.0f}" if peak else "-"
 
 
 def _measure(tables: Tables, method: str, seconds: float) -> list[str]:
@@ -52,7 +43,7 @@ def _measure(tables: Tables, method: str, seconds: float) -> list[str]:
         objective_text(plan),
         gap_text(plan),
         *times,
-        _peak_megabytes(),
+        peak_megabytes(),
     ]
 
 
@@ -68,7 +59,7 @@ def _twelve_points(folder: Path) -> None:
         cells = [(objective_text(plan, 3), gap_text(plan), f"{plan.seconds:.2f}") for plan in plans]
         return [seed, "as published" if as_published else "exact", *cells[0], *cells[1]]
 
-    print_table(
+    print_titled(
         "elastic, 12 random points and 15 servers: visits served per hour",
         ["Seed", "Queue", "Ours", "Gap", "Seconds", "Paper's method", "Gap", "Seconds"],
         (row(seed, flag) for seed in range(1 if QUICK else 3) for flag in (False, True)),
@@ -82,7 +73,7 @@ def run() -> None:
         _twelve_points(folder)
         with _processes(1) as pool:
             questions = county_questions(random_region(folder), folder, None)
-            print_table(
+            print_titled(
                 f"5,000 points and 500 sites in {SECONDS} s, with no travel limit for patients",
                 ["Model", *header],
                 (
@@ -104,7 +95,7 @@ def run() -> None:
                 pool.submit(_measure, case, "paper", BASELINE_SECONDS)
                 for case in questions.values()
             ]
-        print_table(
+        print_titled(
             f"Cook County (US Census Bureau), 4,002 points and 501 sites: ours in {SECONDS} s, the "
             f"paper's method in {BASELINE_SECONDS} s. Less is better for least-cost",
             ["Model", "Method", *header],

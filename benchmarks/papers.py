@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.harness import CASES, QUICK, gap_text, read_rows
-from benchmarks.model_cases import Tables, print_table, solve
+from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
+from benchmarks.model_cases import Tables, solve
 from planner.models import model_of
 from planner.problem import Problem, prepare
 from planner.published import grasp, method_for
@@ -67,7 +67,7 @@ def _covering_tables() -> None:
         by_table[row["table"]].append(
             (printed, theirs, value, value > printed, value < printed, proved)
         )
-    print_table(
+    print_titled(
         "Marianov and Serra (1998), Tables 3 to 5: mean people served; ours has 1 s a case",
         [
             "Table",
@@ -110,7 +110,7 @@ def _covering_tables() -> None:
             f"{ours:.0f}",
         ]
 
-    print_table(
+    print_titled(
         "Marianov and Serra (1998), cell by cell: people served",
         [
             "Table",
@@ -152,7 +152,7 @@ def _mobile_row(folder: Path, nodes: int, bases: int, *printed: float) -> list[o
 def run() -> None:
     _covering_tables()
     with tempfile.TemporaryDirectory() as folder:
-        print_table(
+        print_titled(
             "Moghadas and Kakhki (2011), Tables 1 to 3: people covered (%)",
             [
                 "Nodes",

@@ -11,7 +11,7 @@ import folium
 import numpy as np
 import pandas as pd
 
-from benchmarks.model_cases import ROOT, print_table
+from benchmarks.harness import ROOT, print_titled
 from planner.analysis.compare import Case, classic_problem, compare, ignoring_queues
 from planner.analysis.simulation import simulate
 from planner.analysis.whatif import plan_as_it_stands
@@ -74,7 +74,7 @@ def run() -> None:
         timed(f"the other {len(builds)} files", lambda: b"".join(b() for b in builds.values()))
     )
     title = "Côte d'Ivoire with a comparison and a stress test (target: the report in under 15 s)"
-    print_table(title, ["File", "Seconds", "MB"], rows)
+    print_titled(title, ["File", "Seconds", "MB"], rows)
 
     with tempfile.TemporaryDirectory() as folder:
         large = scattered(Path(folder), 85_000, 500)
@@ -84,4 +84,4 @@ def run() -> None:
         timed("5,134 points, folium's markers", partial(stock_folium, bundle.problem, bundle.plan)),
         timed("85,000 points", partial(map_html, *large)),
     ]
-    print_table("Building the interactive map", ["Map", "Seconds", "MB"], rows)
+    print_titled("Building the interactive map", ["Map", "Seconds", "MB"], rows)

@@ -1,12 +1,18 @@
 """Four census regions (US Census Bureau, 2020), beside a reference plan and the paper's method."""
 
 import multiprocessing
-import sys
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from benchmarks.harness import QUICK, census_case, has_outside_data, print_table, timed_solve
+from benchmarks.harness import (
+    QUICK,
+    census_case,
+    has_outside_data,
+    peak_megabytes,
+    print_table,
+    timed_solve,
+)
 from planner.problem import prepare
 from planner.scenario import Scenario
 from planner.solvers.run import Run
@@ -31,12 +37,10 @@ class Measured:
     gap: float
     first_plan_seconds: float
     seconds: float
-    megabytes: float
+    megabytes: str
 
 
 def _measure(scenario: Scenario) -> Measured:
-    import resource
-
     warm_up(scenario.model.kind)
     began, moments = time.perf_counter(), []
 
@@ -47,11 +51,10 @@ def _measure(scenario: Scenario) -> Measured:
     problem = prepare(scenario)
     plan = solve_problem(problem, watch=watch)
     seconds = time.perf_counter() - began
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
     sizes = len(problem.points), len(problem.reach)
-    return Measured(*sizes, plan.objective or 0, plan.gap or 0, moments[0], seconds, round(peak))
+    return Measured(
+        *sizes, plan.objective or 0, plan.gap or 0, moments[0], seconds, peak_megabytes()
+    )
 
 
 def measure(scenario: Scenario) -> Measured:

@@ -8,7 +8,7 @@ import ciw
 import numpy as np
 import pandas as pd
 
-from benchmarks.model_cases import ROOT, print_table
+from benchmarks.harness import ROOT, print_titled
 from planner.analysis.simulation import Stress, simulate, warm_up
 from planner.analysis.whatif import plan_as_it_stands
 from planner.plan import Plan
@@ -84,4 +84,4 @@ def run() -> None:
     rows.append(measured("ambulances, 2 at each station", ambulances(), Stress()))
     rows.append(["Ciw, one centre with 4 staff", "-", "-", "-", f"{ciw_visits_per_second(4):,.0f}"])
     header = ["Case", "Seconds", "Widest margin (points)", "Visits", "Visits per second"]
-    print_table("Stress test of 50 centres (target: ±1 point in under 5 s)", header, rows)
+    print_titled("Stress test of 50 centres (target: ±1 point in under 5 s)", header, rows)

@@ -62,8 +62,8 @@ def solve_problem(
     if watch:
         run.on_change = partial(watch, run)
     method(problem, run)
-    if start is not None and settings.method != "paper":
-        run.offer(start, on_tie=True)
+    if run.start is not None and settings.method != "paper":
+        run.offer(run.start, on_tie=True)
     return _plan_of(problem, run)
 
 

@@ -88,6 +88,9 @@ def _coverage_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     covering = isinstance(model, Covering)
     word = "Centres" if covering else "Teams"
     base: Changes = _AS_MAX_COVER if covering else {}
+    if covering and (fewest < most).any() and not scenario.value("model.max_servers_per_centre"):
+        # The sites' own columns give the range of staff; this keeps it open with no staff budget.
+        base = base | {"model.max_servers_per_centre": 1}
     by_centres = TradeOff(
         name="centres",
         title=f"Coverage against {word.lower()}",
@@ -102,7 +105,11 @@ def _coverage_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     if not isinstance(model, Covering):
         return [by_centres]
     free_staff: Changes = {"model.centres": None, "model.servers_per_centre": None}
-    free_staff |= {"model.max_servers_per_centre": model.max_servers_per_centre or typical}
+    free_staff |= {
+        "model.max_servers_per_centre": model.max_servers_per_centre
+        or model.servers_per_centre
+        or 1
+    }
     by_servers = replace(
         by_centres,
         name="servers",

@@ -64,6 +64,7 @@ class Pool:
         self._turns = count(1)
         self._processes: dict[int, _Process] = {}
         self._idle: set[int] = set()
+        self._compiling: set[str] = set()
         self._compiled: set[str] = set()
         self._closed = False
         for slot in range(batch_workers + 1):
@@ -92,8 +93,12 @@ class Pool:
     def _next_job(self) -> Job | None:
         self._queue = [job for job in self._queue if job.state != "done"]
         batches_full = sum(job.batch for job in self._running) >= self.batch_workers
+        # Compiling the same kernels twice at once would only slow both.
+        held = [job for job in self._queue if job.problem.scenario.model.kind in self._compiling]
+        for job in held:
+            job.advance("preparing")
         return min(
-            (job for job in self._queue if not (job.batch and batches_full)),
+            (job for job in self._queue if job not in held and not (job.batch and batches_full)),
             key=lambda job: (job.batch, self._last_served.get(job.owner, 0)),
             default=None,
         )
@@ -121,6 +126,7 @@ class Pool:
                     work: Job | str | None = job
                 else:
                     work = self._next_to_warm(slot, loaded)
+                    self._compiling |= {work} - self._compiled if work else set()
                 if work:
                     self._idle.discard(slot)
                     self._changed.notify_all()
@@ -148,6 +154,7 @@ class Pool:
                 if isinstance(work, str):
                     loaded.add(work)
                     self._compiled.add(work)
+                    self._compiling.discard(work)
                 else:
                     self._running.remove(work)
                 self._changed.notify_all()

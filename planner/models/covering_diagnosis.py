@@ -130,22 +130,30 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
     sites = reach.site[reach.point == i]
     sites = sites[~problem.sites.closed[sites]]
     minutes = float(problem.service_minutes[sites].min())
-    sharing = len(sites) if settings(problem).split and not settings(problem).nearest else 1
+    split, nearest = settings(problem).split, settings(problem).nearest
+    sharing = len(sites) if split and not nearest else 1
     staff = max(int(rate / sharing * minutes / 60), 1)
     while staff <= MOST_STAFF_AT_A_SITE and (
         capacity(scenario.standard, minutes, staff, scenario.service.cv) * sharing < rate
     ):
         staff += 1
+    own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)
+    where = (
+        f"at {site_names(problem, sites[own])}, whose own staff figure applies"
+        if own.any()
+        else "at a centre"
+    )
     cure = (
-        f"allow {staff:,} staff at a centre"
+        f"allow {staff:,} staff {where}"
         if staff <= MOST_STAFF_AT_A_SITE
         else "divide it into smaller points"
     )
-    if settings(problem).split:
+    if split and not nearest:
         return (
             f"{name} brings more visits than the sites in reach of it can take{others}: "
             f"add sites nearby, or {cure}."
         )
     centres = math.ceil(rate / available[i])
-    more = "" if centres <= len(sites) else f" and add sites nearby (it has {len(sites)} in reach)"
-    return f"{name} alone needs {centres:,} centres{others}: allow splitting{more}, or {cure}."
+    steps = ["allow splitting"] * (not split) + ["let people go to any centre in reach"] * nearest
+    steps += [f"add sites nearby (it has {len(sites)} in reach)"] * (centres > len(sites))
+    return f"{name} alone needs {centres:,} centres{others}: {' and '.join(steps)}, or {cure}."

@@ -14,7 +14,7 @@ from scipy import special
 from planner.arrays import Floats
 
 _QUANTILES = 4000
-_LONGEST_RECURSION = 60
+_LONGEST_RECURSION = 30
 
 
 def erlang_b(servers: int, load: float) -> float:

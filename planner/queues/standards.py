@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+from scipy.optimize import brentq
+
 from planner.queues.erlang import Queue, service_quantile
 from planner.scenario.service import Standard
 from planner.wording import count, number
@@ -26,13 +28,16 @@ def achieved(standard: Standard, queue: Queue) -> float:
             return queue.mean_people
 
 
-def meets(standard: Standard, queue: Queue) -> bool:
-    if standard.kind == "none":
-        return True
+def _margin(standard: Standard, queue: Queue) -> float:
+    """Above 0 when the centre does better than the standard asks, and never below -1."""
     if standard.probability:
-        return achieved(standard, queue) >= standard.probability - _ROUNDING
+        return achieved(standard, queue) - standard.probability
     most = standard.people if standard.kind == "mean-people" else standard.minutes
-    return achieved(standard, queue) <= most * (1 + _ROUNDING)
+    return 2 * most / (most + achieved(standard, queue)) - 1 if most else -1.0
+
+
+def meets(standard: Standard, queue: Queue) -> bool:
+    return standard.kind == "none" or _margin(standard, queue) >= -_ROUNDING
 
 
 @lru_cache(maxsize=65_536)
@@ -41,19 +46,15 @@ def capacity(standard: Standard, service_minutes: float, servers: int, cv: float
     if standard.kind == "none":
         return float("inf")
     rate = 60 / service_minutes
-    low, high = 0.0, servers * rate
-    if least_minutes(standard, service_minutes, cv) > standard.minutes * (1 + _ROUNDING):
+
+    def margin(arrivals: float) -> float:
+        return _margin(standard, Queue(arrivals, rate, servers, cv))
+
+    if margin(0) <= 0:
         return 0.0
-    if not standard.probability and not (standard.minutes or standard.people):
-        return 0.0
-    # Bisection, because it always ends on the side that meets the standard.
-    for _ in range(52):
-        middle = (low + high) / 2
-        if meets(standard, Queue(middle, rate, servers, cv)):
-            low = middle
-        else:
-            high = middle
-    return low
+    return float(
+        brentq(margin, 0, servers * rate * (1 + 1e-9), xtol=1e-300, rtol=1e-14, disp=False)
+    )
 
 
 def least_minutes(standard: Standard, service_minutes: float, cv: float) -> float:

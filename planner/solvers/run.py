@@ -23,6 +23,7 @@ class Run:
     # When set, searches make this many moves and pay no heed to the clock, so that they repeat.
     iterations: int | None = None
     # The previous plan. It may break today's rules; start from it, and prefer it on ties.
+    # It is offered again at the end, unless the solver has weighed it itself and cleared this.
     start: Layout | None = None
     on_change: Callable[[], None] = lambda: None
     stop: threading.Event = field(default_factory=threading.Event)

@@ -1,5 +1,6 @@
 """A project as one .zip of open formats: project.json, scenario files, their data and plans."""
 
+import hashlib
 import io
 import json
 import re
@@ -12,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 
 from planner.errors import InputError
 from planner.scenario import Scenario
-from planner.scenario.files import parse_scenario, scenario_text, with_paths
+from planner.scenario.files import data_files, parse_scenario, scenario_text, with_paths
 from planner.store.files import Files, digest, safe_name
 from planner.store.saved import Saved
 
@@ -28,6 +29,8 @@ class _Entry(BaseModel):
     plan: str | None = None
     # The scenario that the plan answers, if the settings have changed since.
     solved: str | None = None
+    # Of the question and data that the plan answers: edit either, and its proof no longer holds.
+    checksum: str = ""
 
 
 class _Manifest(BaseModel):
@@ -85,6 +88,8 @@ def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
                 archive.writestr(plan, json.dumps(saved.result))
             if saved.stale and saved.solved:
                 entry.solved = write(f"{stem}.solved.toml", saved.solved, plan)
+            answered = archive.read(entry.solved or entry.file).decode()
+            entry.checksum = _checksum(answered, files.adopt(saved.solved or saved.scenario))
             entries.append(entry)
         manifest = _Manifest(format=PROJECT_FORMAT, name=name, scenarios=entries)
         archive.writestr(MANIFEST, manifest.model_dump_json(indent=2, exclude_none=True))
@@ -166,7 +171,23 @@ class _Reader:
             return Saved(scenario)
         result = json.loads(self._text(entry.plan))
         _Result.model_validate(result, strict=True)
-        return Saved(scenario, self._scenario(entry.solved) if entry.solved else scenario, result)
+        solved = self._scenario(entry.solved) if entry.solved else scenario
+        if entry.checksum == _checksum(self._text(entry.solved or entry.file), solved):
+            return Saved(scenario, solved, result)
+        if result["objective"] is None:
+            return Saved(scenario)
+        edited = {
+            "bound": None,
+            "notes": ["The project's files were edited after this plan was made."],
+        }
+        return Saved(scenario, solved, result | edited)
+
+
+def _checksum(text: str, scenario: Scenario) -> str:
+    data = [
+        digest(file) for key, file in sorted(data_files(scenario).items()) if key != "solve.start"
+    ]
+    return hashlib.sha256(" ".join([*text.split(), *data]).encode()).hexdigest()
 
 
 def _with_distinct_names(scenarios: list[Saved]) -> list[Saved]:

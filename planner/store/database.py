@@ -153,6 +153,12 @@ class Database:
         """A draft whose project has been deleted meanwhile is kept without one."""
         content, now = self._pack(draft.saved), time.time()
         with self._transaction() as db:
+            # When a tab turns to another project, its work on the last one stays with that project.
+            db.execute(
+                "UPDATE drafts SET id = id || ' ' || hex(randomblob(8)) "
+                "WHERE id = ? AND NOT guest AND project IS NOT NULL AND project IS NOT ?",
+                (tab, draft.project),
+            )
             db.execute(
                 "REPLACE INTO drafts VALUES (?, (SELECT id FROM projects WHERE id = ?), ?, ?, ?)",
                 (tab, draft.project, draft.guest, content, now),

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import tempfile
+import zipfile
 from functools import lru_cache
 from pathlib import Path
 from typing import IO
@@ -24,9 +25,10 @@ def safe_name(name: str) -> str:
 
 
 def digest(file: Path) -> str:
+    """Of the file's content; of a shapefile, with the files that belong to it."""
     try:
-        stat = file.stat()
-        return _digest(file, stat.st_size, stat.st_mtime_ns)
+        parts = [(part, part.stat()) for part in (file, *_sidecars(file))]
+        return "".join(_digest(part, stat.st_size, stat.st_mtime_ns) for part, stat in parts)
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
 
@@ -67,19 +69,21 @@ class Files:
     def _copy(self, file: Path) -> Path:
         if file.is_relative_to(self.folder):
             return file
+        digest(file)  # Raises InputError if the file cannot be read.
         if file.suffix.lower() == ".shp":
             return self.keep(f"{file.stem}.zip", _zipped_shapefile(file))
-        digest(file)
         with file.open("rb") as stream:
             return self.keep(file.name, stream)
 
 
-def _zipped_shapefile(file: Path) -> bytes:
-    import zipfile
+def _sidecars(file: Path) -> list[Path]:
+    beside = sorted(file.parent.iterdir()) if file.suffix.lower() == ".shp" else []
+    return [part for part in beside if part.stem == file.stem and part.suffix.lower() in _SIDECARS]
 
+
+def _zipped_shapefile(file: Path) -> bytes:
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for part in sorted(file.parent.iterdir()):
-            if part.stem == file.stem and part.suffix.lower() in (".shp", *_SIDECARS):
-                archive.write(part, part.name)
+        for part in (file, *_sidecars(file)):
+            archive.write(part, part.name)
     return packed.getvalue()

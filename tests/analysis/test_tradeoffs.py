@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from planner import InputError, load_scenario
+from planner import InputError, load_scenario, solve
 from planner.analysis.grid import Outcome, check_grid, grid, numeric_settings, parse_values
 from planner.analysis.tradeoffs import curve_of, trade_offs
 from planner.problem import prepare
-from tests.support import CASES
+from tests.support import CASES, read_rows, write_rows
 
 FILES = sorted((CASES / "small").glob("*.toml"))
 
@@ -20,6 +20,18 @@ def test_every_point_of_every_curve_and_sweep_is_a_valid_question(file):
     for path in numeric_settings(problem):
         value = problem.scenario.value(path)
         assert problem.scenario.changed({path: value}).asks_the_same_as(problem.scenario)
+
+
+def test_a_curve_passes_through_the_scenarios_own_plan_when_the_sites_set_the_staff(tmp_path):
+    sites = [row | {"max_servers": 3} for row in read_rows(CASES / "small" / "sites.csv")]
+    changes = {
+        "sites.file": write_rows(tmp_path / "sites.csv", sites),
+        "model.servers_per_centre": None,
+        "model.servers": 6,
+    }
+    scenario = load_scenario(CASES / "small" / "max-cover-wait.toml").changed(changes)
+    own = next(p for p in trade_offs(prepare(scenario))["centres"].questions() if p.x == 2)
+    assert solve(scenario.changed(own.changes)).objective == solve(scenario).objective
 
 
 def test_a_curve_never_falls_and_gives_the_gain_of_each_unit():

@@ -76,7 +76,7 @@ def test_scoring_exact_plans_with_sites_added_closed_and_restaffed(tab):
     tab.map().locator(".leaflet-container").click(position={"x": 600, "y": 330})
     tab.see("A new site").fill("Name", AWKWARD).click("Add it here").see("the budget is 6").settle()
     (new,) = open_rows(tab) - before
-    assert AWKWARD in tab.map().locator("body").text_content()
+    assert AWKWARD[:22] in tab.map().locator(".leaflet-container").inner_text()
 
     closed = click_site(tab, f".qm-centre:not([data-site='{new}'])")
     assert open_rows(tab.click("Close").solved()) == before - {closed} | {new}

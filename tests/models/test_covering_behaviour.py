@@ -85,6 +85,29 @@ def test_a_town_too_big_for_one_centre_gets_two_cures_that_work(tmp_path):
     assert changed(problem, {"model.servers_per_centre": 2}).objective == 1
 
 
+def test_the_cure_for_a_big_town_heeds_the_nearest_rule_and_the_sites_own_staff(tmp_path):
+    sites = along_a_road({"A": 0, "B": 1, "C": 2}, servers=[1, 1, 1])
+    reason = solve_problem(
+        clinic(tmp_path, {"Mérida": (0, 1300)}, sites, kind="fewest-centres", nearest=True)
+    ).reason
+    assert "allow splitting and let people go to any centre in reach" in reason
+    assert "2 staff at A, B and C" in reason
+
+
+@pytest.mark.parametrize("nearest", [False, True])
+@pytest.mark.parametrize("busy", [0, 40_000])
+def test_people_who_make_no_visits_still_count(tmp_path, nearest, busy):
+    points = along_a_road(
+        {"a": 0, "b": 1, "c": 2, "far": 50},
+        population=[100] * 4,
+        visits=[0, 0, busy + (busy > 0), 7_000_000],
+    )
+    tables = CLINIC | {"demand": {"per": "year"}, "travel": {"limit": 5}}
+    model = {"kind": "max-cover", "centres": 1, "servers_per_centre": 4, "nearest": nearest}
+    plan = solve_problem(planar_problem(tmp_path, points, model=model, **tables))
+    assert (plan.status, plan.objective, plan.bound) == ("optimal", 300, 300)
+
+
 def test_too_small_a_ceiling_gives_the_ceiling_that_works():
     plan = solve(load_scenario(SMALL / "fewest-centres.toml").changed({"model.centres": 2}))
     assert plan.status == "infeasible"
@@ -229,6 +252,16 @@ def test_a_re_solve_keeps_the_previous_sites_on_a_tie(tmp_path):
     previous = evaluate(problem.scenario, {"b": 1}).layout
     wider = replace(problem, scenario=problem.scenario.changed({"model.centres": 2}))
     assert [site["id"] for site in solve_problem(wider, start=previous).sites] == ["b", "c"]
+
+
+def test_a_re_solve_still_serves_whom_it_can_with_the_staff_it_needs(tmp_path):
+    people = {"a": (0, 700), "b": (5, 100)}
+    problem = clinic(
+        tmp_path, people, None, limit=9, kind="fewest-centres", target=0.5, max_servers_per_centre=9
+    )
+    narrow = prepare(problem.scenario.changed({"travel.limit": 1, "standard.minutes": 0.01}))
+    again = solve_problem(problem, start=solve_problem(narrow).layout)
+    assert (again.sites, again.details.points["served"].min()) == ([{"id": "a", "servers": 2}], 100)
 
 
 def test_a_mobile_teams_wait_agrees_with_simulation():

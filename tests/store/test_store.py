@@ -82,6 +82,15 @@ def test_a_guests_draft_is_not_where_the_host_left_off(tmp_path):
     assert database.latest(project).scenario.name == "max-cover-wait"
 
 
+def test_turning_a_tab_to_another_project_keeps_the_first(tmp_path):
+    database = Database(tmp_path)
+    first, second = database.create_project("first"), database.create_project("second")
+    database.save_draft("tab", Draft(first, False, saved("max-cover-wait")))
+    database.save_draft("tab", Draft(second, False, saved("elastic")))
+    assert database.latest(first).restored()[1].objective == 9912
+    assert database.draft("tab").project == second
+
+
 def test_a_newer_or_broken_database_is_left_alone(tmp_path):
     with closing(sqlite3.connect(Database(tmp_path).path)) as db:
         db.execute(f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
@@ -205,6 +214,19 @@ def test_a_project_cannot_write_outside_the_file_store(tmp_path):
 def test_damaged_projects_get_a_message(tmp_path, member, content, message):
     with pytest.raises(InputError, match=message):
         unpack_project(tampered(lambda members: members.update({member: content})), Files(tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("ending", "old", "new"),
+    [("wait.toml", b"centres = 2", b"centres = 4"), ("demand.csv", b",421", b",21")],
+)
+def test_editing_a_projects_files_voids_its_proof(tmp_path, ending, old, new):
+    def edit(members):
+        name = next(name for name in members if name.endswith(ending))
+        members[name] = members[name].replace(old, new)
+
+    plan = unpack_project(tampered(edit), Files(tmp_path))[1][0].restored()[1]
+    assert (plan.status, plan.bound) == ("scored", None)
 
 
 def test_an_oversized_project_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):

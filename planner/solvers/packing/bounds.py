@@ -29,7 +29,7 @@ class PriceBound:
         else:
             self._scale = packing.value * self._reachable
             self._best_prices = np.ones(packing.point_count)
-        self._hurdle = 0.0
+        # Each site's earnings at the latest prices, as a share of what it takes to be chosen.
         self._net = np.zeros(packing.site_count)
 
     def improve(self, steps: int, stride: float, should_stop: Callable[[float], bool]) -> float:
@@ -42,7 +42,7 @@ class PriceBound:
             bound, excess = evaluate(prices)
             if bound > self.bound if minimising else bound < self.bound:
                 self.bound, self._best_prices = bound, prices.copy()
-                self.shortfall = np.clip(1 - self._net / max(self._hurdle, 1e-300), 0, 1)
+                self.shortfall = np.clip(1 - self._net, 0, 1)
             if should_stop(self.bound):
                 break
             direction += max(0.3, 1 / (step + 1)) * (excess - direction)
@@ -83,17 +83,17 @@ class PriceBound:
         best_levels(earned, p.fewest, p.most, wage, net, staff)
         chosen = (net > 0) & ~p.keep
         places = p.centres - int(p.keep.sum())
-        self._hurdle = 0.0
+        hurdle = 0.0
         if np.count_nonzero(chosen) > places:
             order = np.argpartition(-np.where(chosen, net, 0), places)
             chosen[order[places:]] = False
-            self._hurdle = float(net[order[places]])
+            hurdle = float(net[order[places]])
         chosen |= p.keep
         total = float(net[chosen].sum()) + wage * p.servers
         # Compare sites by their earnings before wages, which are positive.
         wages = wage * staff
-        np.divide(net + wages, self._hurdle + wages + 1e-300, out=net, where=staff > 0)
-        self._hurdle = 1.0
+        needed = hurdle + wages
+        net[:] = np.divide(net + wages, needed, out=np.ones(len(net)), where=needed > 0)
         return total, staff * chosen
 
     def _least_count(self, prices: Floats) -> tuple[float, Floats]:
@@ -108,7 +108,6 @@ class PriceBound:
         bound = float(profit @ wanted - net[chosen].sum())
         net += 1 if not by_staff else staff
         np.divide(net, staff, out=net, where=by_staff & (staff > 0))
-        self._hurdle = 1.0
         staff *= chosen
         return bound, self.pricing.usage(staff) - wanted
 
@@ -117,10 +116,11 @@ class PriceBound:
         value = self.packing.value * self._reachable
         if self.packing.target >= value.sum() * (1 - 1e-12):
             return (value > 0).astype(np.float64)
-        order = np.argsort(np.where(value > 0, profit / np.maximum(value, 1e-300), np.inf))
+        per_person = np.where(value > 0, value, 1.0)
+        order = np.argsort(np.where(value > 0, profit / per_person, np.inf))
         before = np.cumsum(value[order]) - value[order]
         wanted = np.zeros(len(value))
-        wanted[order] = np.clip((self.packing.target - before) / (value[order] + 1e-300), 0, 1)
+        wanted[order] = np.clip((self.packing.target - before) / per_person[order], 0, 1)
         return wanted * (value > 0)
 
     def _fair_share_of_cost(self) -> Floats:

@@ -74,6 +74,9 @@ class _Campaign:
             self._round()
         if self.run.best is not None:
             self._break_ties(self.run.best)
+            start, self.run.start = self.run.start, None
+            if start is not None and not self.run.evaluate(start).violations:
+                self._keep_if_no_worse(start, self.run.best)
 
     @property
     def _seconds(self) -> float:

@@ -145,18 +145,20 @@ def simplified(packing: Packing) -> Packing:
 
     in_reach = np.bincount(packing.site, packing.weight, packing.site_count)
     weights = packing.size if packing.same_weight_everywhere else packing.weight
-    exact = not (packing.split or packing.product) and (packing.nearest or packing.weight.all())
+    exact = not (packing.split or packing.product) and packing.weight.all()
     unit = common_step(weights) if exact else 0.0
     if unit:
         weight = np.round(packing.weight / unit)
     else:
-        unit = float(in_reach.max(initial=0)) / 2**48 or 1.0
+        unit = float(in_reach.max(initial=0)) / 2**48 or 1e-30
         weight = np.maximum(np.round(packing.weight / unit), 1)
     in_reach = np.bincount(packing.site, weight, packing.site_count)
     capacity = np.floor(packing.capacity / unit * (1 + _CAPACITY_SLACK))
     product = packing.product
     if product:
-        product = replace(product, safe_weight=np.ceil(product.safe_weight / unit))
+        product = replace(
+            product, safe_weight=np.maximum(np.ceil(product.safe_weight / unit), weight)
+        )
         in_reach = np.bincount(packing.site, product.safe_weight, packing.site_count)
     capacity = np.minimum(capacity, in_reach[:, None])
     # Staff beyond those who can take everyone in reach add nothing.

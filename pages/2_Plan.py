@@ -24,7 +24,9 @@ with page("Plan") as workspace:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(key="status"):
             if job:
-                status.show_progress(job, plan if live else None)
+                status.show_progress(
+                    job, plan if live else None, stale=workspace.solving_old_settings
+                )
             else:
                 status.show_status(workspace, plan)
         if presenting:
@@ -34,7 +36,7 @@ with page("Plan") as workspace:
             toolbar(workspace, problem)
     view.figures(workspace, plan, live=live, large=presenting)
 
-    with st.container(horizontal=True, wrap=False):
+    with st.container(horizontal=True, wrap=False, key="map-row"):
         with st.container(key="map"):
             view.plan_map(workspace, drawn, plan, height=570 if presenting else 535)
         if not presenting:

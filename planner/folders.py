@@ -5,13 +5,20 @@ from pathlib import Path
 
 import platformdirs
 
+from planner.errors import InputError
+
 HOME_VARIABLE = "QUEUEMAP_HOME"
 
 
 def user_folder() -> Path:
     """Saved projects, uploaded files and caches."""
     folder = Path(os.environ.get(HOME_VARIABLE) or platformdirs.user_data_dir("QueueMap", False))
-    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot keep work in {folder}: {error.strerror}. Choose another --data-folder."
+        ) from None
     return folder.resolve()
 
 

@@ -155,8 +155,8 @@ class Plan:
             "format": RESULT_FORMAT,
             "model": self.model,
             "status": self.status,
-            "objective": _plain(self.objective),
-            "bound": _plain(self.bound),
+            "objective": _without_noise(self.objective),
+            "bound": _without_noise(self.bound),
             "seconds": round(self.seconds, 3),
             "sites": self.sites,
             "allocation": self.allocation,
@@ -173,6 +173,10 @@ def relative_gap(objective: float, bound: float) -> float:
     if not np.isfinite(bound):
         return 1.0
     return abs(bound - objective) / max(abs(objective), abs(bound), 1e-12)
+
+
+def _without_noise(value: float | None) -> float | None:
+    return value if value is None else _plain(float(f"{value:.13g}"))
 
 
 def _plain(value: float | None) -> float | None:

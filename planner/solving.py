@@ -70,7 +70,7 @@ def solve_problem(
 def _stored_layout(problem: Problem, file: Path) -> Layout:
     try:
         return layout_from(problem, json.loads(file.read_bytes()))
-    except (OSError, ValueError, KeyError, TypeError) as error:
+    except (OSError, ValueError, KeyError, TypeError, OverflowError) as error:
         raise InputError(
             f"solve.start: {file.name} cannot be read as a result of `queuemap solve --json` "
             f"({error!r}). Name such a file, or remove the key."

@@ -93,8 +93,8 @@ def difference(problem: Problem, before: Layout, after: Layout) -> str:
     parts = {
         "open": (was == 0) & (now > 0),
         "shut": (was > 0) & (now == 0),
-        "add at": (was > 0) & (now > was),
-        "take from": (now > 0) & (now < was),
+        "add staff at": (was > 0) & (now > was),
+        "take staff from": (now > 0) & (now < was),
     }
     said = [
         f"{verb} {some([names[j] for j in np.flatnonzero(at)], 3)}"

@@ -136,7 +136,7 @@ def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> Cand
             keep[j], closed[j] = change.status == "keep", change.status == "closed"
         if change.servers is not None:
             servers[j] = change.servers
-            most[j] = most[j] and max(most[j], change.servers)
+            most[j] = most[j] and change.servers
         if change.level is not None:
             levels[j] = change.level
     return replace(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
@@ -87,5 +88,8 @@ class Job:
         try:
             self.plan, self.error = plan or self.best_so_far(), error
             self.on_done(self)
+        except Exception:
+            # The pool's thread must live on to serve the next job.
+            traceback.print_exc()
         finally:
             self._done.set()

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,14 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
     """Every cure that is named has been tried and gave a valid plan."""
     model, total = covering.settings(problem), float(problem.people.sum())
     target = getattr(model, "target", 0.0) * total
-    seconds = min(max(run.remaining / 4, 0.1), 1.0)
+    attempt = partial(_try, problem, run)
     cures = []
     for budget, word in (("centres", "centres"), ("servers", "staff")):
         if getattr(model, budget) is not None and (target or model.district_floor):
             lifted = {f"model.{budget}": 1_000_000}
-            if found := _try(problem, lifted, seconds, target, budget):
+            if found := attempt(lifted, target, budget):
                 cures.append(f"allow {found.objective:,.0f} {word}")
-    if target and (found := _try(problem, {}, seconds)) and found.objective:
+    if target and (found := attempt({})) and (found.objective or 0) >= total / 1000:
         cures.append(
             f"lower the target to {math.floor(10 * percent(found.objective, total)) / 10:g}%"
         )
@@ -37,7 +38,7 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
     }
     for cure, change in eased.items():
         differs = all(problem.scenario.value(key) != value for key, value in change.items())
-        if differs and _try(problem, change, seconds, target, "centres" if target else None):
+        if differs and attempt(change, target, "centres" if target else None):
             cures.append(cure)
     return f"{_cause(problem, target)} " + (
         f"Any one of these works: {'; '.join(cures)}."
@@ -63,8 +64,8 @@ def _cause(problem: Problem, target: float) -> str:
 
 def _try(
     problem: Problem,
+    within: Run,
     changes: dict[str, Any],
-    seconds: float,
     target: float = 0.0,
     minimise: Any = None,
 ) -> Run | None:
@@ -77,6 +78,6 @@ def _try(
         used = np.count_nonzero(layout.servers) if minimise == "centres" else layout.servers.sum()
         return Score(float(used) if minimise else served, tuple(broken))
 
-    run = Run(evaluate, not minimise, seconds)
+    run = Run(evaluate, not minimise, min(max(within.remaining / 4, 0.05), 1), stop=within.stop)
     solve_packing(replace(covering.packing_of(eased), minimise=minimise, target=target), run)
     return run if run.best is not None else None

@@ -97,7 +97,7 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     curve = curve_of(trade_off, batch.outcomes)
     if any(curve.lines.values()):
         workspace.curve = problem.scenario, curve
-    figure = curve_figure(curve).update_layout(height=520)
+    figure = curve_figure(curve).update_layout(height=520, title_text="")
     event = st.plotly_chart(
         figure,
         theme=None,

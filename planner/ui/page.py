@@ -12,6 +12,7 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.ui.access import require_role
+from planner.ui.navigation_fix import let_page_changes_win
 from planner.ui.tabs import TAB_PARAMETER, this_workspace
 from planner.ui.text import plain
 from planner.ui.workspace import Workspace
@@ -36,6 +37,7 @@ _HERE = Path(__file__).parent
 @contextmanager
 def page(title: str) -> Iterator[Workspace]:
     """Wrap a page's body in this. An `InputError` inside is shown as a message."""
+    let_page_changes_win()
     st.set_page_config(f"{title} · QueueMap", _HERE / "icon.svg", "wide", initial_sidebar_state=330)
     st.html(_HERE / "style.css")
     guest = require_role() == "guest"

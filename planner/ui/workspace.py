@@ -34,6 +34,8 @@ class Workspace:
     project: int | None = None
     saved: Saved | None = None
     job: Job | None = None
+    # The scenario that the job was started for.
+    asked: Scenario | None = None
     # The headline figures of the plan before this one.
     previous: tuple[Figure, ...] = ()
     # Something to tell the planner once, on the next page drawn.
@@ -61,6 +63,15 @@ class Workspace:
     @property
     def solving(self) -> bool:
         return self.job is not None and not self.job.done
+
+    @property
+    def solving_old_settings(self) -> bool:
+        return bool(
+            self.solving
+            and self.asked
+            and self.scenario
+            and not self.asked.asks_the_same_as(self.scenario)
+        )
 
     def shown(self) -> tuple[Problem, Plan] | None:
         """The plan on screen, with the problem that it answers, which is older if it is stale."""
@@ -146,8 +157,8 @@ class Workspace:
 
         with self._lock:
             self._let_go_of_job()
-            asked = by_way_of or problem
-            self.job = self.pool.submit(Job(asked, self._start_for(asked), self.tab, on_done=take))
+            self.asked, posed = problem.scenario, by_way_of or problem
+            self.job = self.pool.submit(Job(posed, self._start_for(posed), self.tab, on_done=take))
 
     def undo(self) -> None:
         self._travel(self.undo_steps, self.redo_steps)

@@ -1,5 +1,6 @@
 """A dashboard on loopback, and a browser tab that drives it as a planner would."""
 
+import contextlib
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -121,9 +123,12 @@ class Tab:
         return self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator(
-            "input"
-        ).click()
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator("input")
+        # A list closes when the page scrolls under it.
+        self.settle()
+        box.scroll_into_view_if_needed()
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
@@ -141,11 +146,12 @@ class Tab:
         return self.click("Solve").solved()
 
     def solved(self):
-        """Wait for the solve to end. Returns with its verdict on screen."""
+        """Wait for the solve to end. Returns with its verdict and its map on screen."""
         verdicts = re.compile(
             "Proved the best|Best found|Scored as|cannot be done|No plan was found"
         )
         expect(self.page.locator(".st-key-status")).to_contain_text(verdicts, timeout=PATIENCE_MS)
+        self.map()
         return self.settle()
 
     @property
@@ -159,9 +165,15 @@ class Tab:
     def map(self, number=0):
         """The frame of a map, once its layer is drawn. `window.queuemap` there tells what was."""
         iframe = self.page.locator("iframe[title*=folium]").nth(number)
-        frame = iframe.element_handle().content_frame()
-        frame.wait_for_function("window.queuemap && window.queuemap.draws > 0")
-        return frame
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while time.monotonic() < deadline:
+            # Streamlit may replace the frame while it loads.
+            with contextlib.suppress(PlaywrightError):
+                frame = iframe.element_handle().content_frame()
+                if frame and frame.evaluate("window.queuemap?.draws > 0"):
+                    return frame
+            self.page.wait_for_timeout(50)
+        raise AssertionError("No map was drawn.")
 
     def screenshot(self, name):
         """Pictures are kept only when QUEUEMAP_SCREENSHOTS names a folder for them."""

@@ -88,6 +88,16 @@ def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(t
     assert tab.figure("centres") == 17
 
 
+def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
+    tab.example("yucatan-max-cover").page.get_by_text("More settings").click()
+    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
+    tab.page.get_by_role("button", name="Solve", exact=True).click()
+    for _ in range(6):
+        tab.see("best so far").go("Data").go("Plan")
+    tab.page.get_by_role("button", name="Stop").click()
+    assert "Best found" in tab.solved().status
+
+
 def test_changing_the_question_during_a_solve_leaves_a_stale_plan_not_a_wrong_one(tab):
     tab.example("yucatan-max-cover").fill("Centres", 17)
     tab.page.get_by_role("button", name="Solve", exact=True).click()

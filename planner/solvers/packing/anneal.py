@@ -7,7 +7,15 @@ from planner.solvers.compiled import below, inlined, inner, lean, uniform
 from planner.solvers.packing.board import FLOW, WHOLE, Board
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull
-from planner.solvers.packing.ledger import commit, nearest_open, place, restaff, roll_back, slack
+from planner.solvers.packing.ledger import (
+    commit,
+    nearest_open,
+    place,
+    restaff,
+    roll_back,
+    settle_overflow,
+    slack,
+)
 from planner.solvers.packing.proposals import propose
 from planner.solvers.packing.whole import (
     evict,
@@ -32,6 +40,7 @@ def _mend_nearest(b: Board, shrunk: int, grown: int) -> None:
             i = int(b.pair[k].point)
             if b.point[i].at == k:
                 place(b, i, nearest_open(b, i, False))
+    settle_overflow(b)
 
 
 @inner
@@ -166,8 +175,7 @@ def anneal(b: Board, moves: int, last: bool) -> None:
             _try_move(b)
         tally.moves += 1
         tally.temperature *= tally.cooling
-        if not tally.forgiving:
-            tally.penalty /= tally.cooling
+        tally.penalty /= tally.cooling
         if not tally.tidy and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0:
             _reweigh(b)
     if last:

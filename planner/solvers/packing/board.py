@@ -28,9 +28,10 @@ PAIR = _record("weight travel flow", "point site link stamp")
 # `worth` is the value plus a bonus that grows while a point that must be served is not.
 # `rest` is its unallocated weight as a flow, and `at` its pair when allocated whole.
 POINT = _record("value worth size rest", "at first degree open group stamp best_at")
+# `lost` is the value that a site turns away, under the nearest rule when points may split.
 # `novelty` is charged as travel while a site that the previous plan lacks is open.
 SITE = _record(
-    "cap load novelty promise",
+    "cap load lost novelty promise",
     "first last fewest most keep staff slot seen node dry best_staff",
 )
 GROUP = _record("floor served price", "")
@@ -43,7 +44,7 @@ TALLY = _record(
     "served score travel ratio best best_travel goal temperature cooling penalty unrest "
     "site_share far_share exact_share",
     "kind tidy classic forgiving must_serve_all faults centres servers max_centres max_servers "
-    "logged stamp search pool reach",
+    "logged unsettled stamp search pool reach",
     "moves saved_at",
 )
 
@@ -140,11 +141,20 @@ def clear_board(board: Board, kind: int) -> None:
     point["worth"], point["rest"] = point["value"], point["size"]
     point["at"] = point["best_at"] = -1
     point["open"] = point["stamp"] = 0
-    for name in ("cap", "load", "staff", "seen", "dry", "best_staff"):
+    for name in ("cap", "load", "lost", "staff", "seen", "dry", "best_staff"):
         site[name] = 0
-    tally["penalty"] = tally["ratio"]
     group["served"], group["price"] = 0, 1
-    for name in ("served", "travel", "tidy", "centres", "servers", "logged", "search", "saved_at"):
+    for name in (
+        "served",
+        "travel",
+        "tidy",
+        "centres",
+        "servers",
+        "logged",
+        "unsettled",
+        "search",
+        "saved_at",
+    ):
         tally[name] = 0
     tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)
     tally["kind"], tally["stamp"], tally["best"], tally["moves"] = kind, 1, -1, 0

@@ -45,9 +45,9 @@ class PriceBound:
                 self.shortfall = np.clip(1 - self._net, 0, 1)
             if should_stop(self.bound):
                 break
-            direction += max(0.3, 1 / (step + 1)) * (excess - direction)
+            direction += max(min(25 / steps, 0.3), 1 / (step + 1)) * (excess - direction)
             spread += max(0.05, 1 / (step + 1)) * (excess**2 - spread)
-            length = stride * 0.003 ** (step / steps)
+            length = stride * 0.0006 ** (step / steps)
             prices -= length * direction / (np.sqrt(spread) + 0.3)
             np.clip(prices, 0, None if minimising else 1, out=prices)
         return self.bound

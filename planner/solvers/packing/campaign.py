@@ -49,6 +49,8 @@ class _Campaign:
         self.searchers = [Searcher(p, board), Searcher(p, copy_board(board))]
         self.prices = PriceBound(p)
         self.ended = self.impossible = False
+        # Whether HiGHS has the second core.
+        self.alone = False
         # The search's own best plan and bound, which HiGHS's progress does not disturb.
         self.current = Layout(np.zeros_like(p.most), p.point[:0], p.site[:0], p.weight[:0])
         self.objective: float | None = None
@@ -140,12 +142,13 @@ class _Campaign:
             budgets[p.minimise] = int(max(self.objective - self.stride, self.bound))
         searcher.aim(budgets["centres"], budgets["servers"], p.target if p.minimise else self.bound)
 
-    def _round(self, alone: bool = False) -> None:
+    def _round(self) -> None:
         """Both cores search, or one searches while the other improves the bound."""
         moves = 25 * (len(self.current.open_sites) + 10) * _GROWTH**self.level
         if self.run.iterations:
             moves = min(moves, self.run.iterations - self.moves_made)
         finish_line = [math.inf]
+        alone = self.alone
         bounding = not alone and self.bound_runs <= (self.level - 1) // 2
         if bounding:
             other = self.second_core.submit(self._improve_bound)
@@ -182,7 +185,8 @@ class _Campaign:
         def should_stop() -> bool:
             return self._should_stop() or searcher.moves_made > finish_line[0]
 
-        round_ = Round(moves, heat, self._seconds, should_stop, index == 1 and self.rounds % 2 == 0)
+        other_way = self.rounds % 2 == 0 if self.alone else index == 1
+        round_ = Round(moves, heat, self._seconds, should_stop, other_way)
         layout = improved(searcher, self.current, round_)
         value = float(self.packing.value[layout.point] @ layout.share)
         if value < searcher.tally["goal"] or self.run.evaluate(layout).violations:
@@ -192,7 +196,7 @@ class _Campaign:
 
     def _improve_bound(self) -> float:
         p, objective = self.packing, self.objective
-        steps, stride = 200 * 3**self.bound_runs, 0.3 / 2**self.bound_runs
+        steps, stride = 200 * 3**self.bound_runs, 1 / 2**self.bound_runs
         self.bound_runs += 1
 
         def should_stop(bound: float) -> bool:
@@ -215,8 +219,10 @@ class _Campaign:
         milp = PackingMilp(self.packing)
         proof = self.second_core.submit(self._run_highs, milp, start, start_objective)
         proof.add_done_callback(lambda _: setattr(self, "ended", not self.run.iterations))
+        self.alone = True
         while not self.run.iterations and self._worth_going_on():
-            self._round(alone=True)
+            self._round()
+        self.alone = False
         if len(self.packing.point) > _PAIRS_FOR_SURE_PROOF and not self.run.iterations:
             self.ended = True
         outcome = proof.result()

@@ -27,12 +27,32 @@ def _resize(b: Board, j: int, load: float, cap: float) -> None:
     tally, site = b.tally[0], b.site[j]
     if tally.kind == NEAREST:
         was_over, over = max(site.load - site.cap, 0.0), max(load - cap, 0.0)
-        tally.score -= tally.penalty * (over - was_over)
-        if tally.forgiving:
-            tally.served -= tally.ratio * (over - was_over)
-        else:
+        if not tally.forgiving:
+            tally.score -= tally.penalty * (over - was_over)
             tally.faults += (over > 0) - (was_over > 0)
+        elif over + was_over > 0 and not site.dry:
+            site.dry, b.spare[tally.unsettled] = 1, j
+            tally.unsettled += 1
     site.load, site.cap = load, cap
+
+
+@inner
+def settle_overflow(b: Board) -> None:
+    """Each changed site turns away what it has no room for, the least valuable first."""
+    tally = b.tally[0]
+    for n in range(tally.unsettled):
+        site = b.site[b.spare[n]]
+        over, lost, k = site.load - site.cap, 0.0, site.last - 1
+        while over > 0 and k >= site.first:
+            point = b.point[b.pair[k].point]
+            if point.at == k:
+                lost += point.value * min(over / b.pair[k].weight, 1.0)
+                over -= b.pair[k].weight
+            k -= 1
+        tally.served -= lost - site.lost
+        tally.score -= lost - site.lost
+        site.lost, site.dry = lost, 0
+    tally.unsettled = 0
 
 
 @inlined
@@ -124,6 +144,7 @@ def roll_back(b: Board) -> None:
             shift(b, index, old - b.pair[index].flow)
         else:
             place(b, index, int(old))
+    settle_overflow(b)
 
 
 @inlined

@@ -153,7 +153,8 @@ def simplified(packing: Packing) -> Packing:
         unit = float(in_reach.max(initial=0)) / 2**48 or 1e-30
         weight = np.maximum(np.round(packing.weight / unit), 1)
     in_reach = np.bincount(packing.site, weight, packing.site_count)
-    capacity = np.floor(packing.capacity / unit * (1 + _CAPACITY_SLACK))
+    # A whole point that fits but for rounding must fit; a divisible one loses nothing by it.
+    capacity = np.floor(packing.capacity / unit * (1 + _CAPACITY_SLACK * (not packing.split)))
     product = packing.product
     if product:
         product = replace(

@@ -25,8 +25,8 @@ class Round:
     heat: float
     seconds: float
     should_stop: Callable[[], bool]
-    # Choose sites as if points were divisible even where they are few and large.
-    try_flow: bool = False
+    # Each kind of search has two ways of going about it, which take turns.
+    other_way: bool = False
 
 
 def kind_of(packing: Packing) -> int:
@@ -55,19 +55,22 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     )
     fine = len(start.point) >= _FINE_GRAIN * len(start.open_sites)
     by_flow = kind == WHOLE and p.same_weight_everywhere and not p.product
-    by_flow = by_flow and (fine or round_.try_flow)
+    by_flow = by_flow and (fine or round_.other_way)
     searcher.load(FLOW if by_flow else kind, start.servers, start)
     searcher.fit_budget()
     if kind == WHOLE and not by_flow:
         schedule = Schedule(2 * round_.moves, round_.heat, 0.002, 0.4, 8 if fine else 6)
+    elif searcher.tally["classic"] and round_.other_way:
+        schedule = Schedule(round_.moves * 18, 0.025, 0.002, unrest=0.03)
     elif searcher.tally["classic"]:
-        restless = Schedule(round_.moves * 16, round_.heat / 10, 0.002, unrest=0.3)
+        restless = Schedule(round_.moves * 16, 0.001, 0.001, unrest=0.3)
         searcher.run(restless, round_.seconds * 0.8, round_.should_stop)
         searcher.load(kind, searcher.best_staff)
         schedule = Schedule(round_.moves * 2, 0.004, 0.0005)
     elif kind == NEAREST and not (p.split or p.uncapacitated):
         # One centre more or less swamps its neighbours, so this landscape is far rougher.
-        schedule = Schedule(round_.moves * 4, 0.25 + 2 * round_.heat, 0.015, penalty=2.5)
+        hot, penalty = (0.1, 5.0) if round_.other_way else (0.3, 2.5)
+        schedule = Schedule(round_.moves * 4, hot, 0.015, penalty=penalty)
     elif kind == NEAREST:
         schedule = Schedule(round_.moves * 4, round_.heat, 0.001)
     else:

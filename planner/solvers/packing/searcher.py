@@ -141,7 +141,7 @@ class Searcher:
         tally, began = self.tally, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
         tally["unrest"] = schedule.unrest
-        tally["penalty"] = tally["ratio"] * (1 if tally["forgiving"] else schedule.penalty)
+        tally["penalty"] = tally["ratio"] * schedule.penalty
         scale = max(float(tally["served"]), 1e-300)
         if schedule.tidy:
             novelty = self.board.site["novelty"][self.board.site["staff"] > 0].sum()

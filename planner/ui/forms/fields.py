@@ -24,7 +24,9 @@ class Fields:
 
         def changed() -> None:
             try:
-                apply(st.session_state[key])
+                # Around a change of page Streamlit also calls back for widgets that did not change.
+                if st.session_state.get(key, value) != value:
+                    apply(st.session_state[key])
             except InputError as error:
                 self.workspace.message = str(error)
 

@@ -9,6 +9,8 @@ from planner.ui.forms import shared
 from planner.ui.forms.fields import Fields
 from planner.ui.text import plain
 
+_EDITING = "editing levels"
+
 
 def form(fields: Fields) -> None:
     scenario = fields.scenario
@@ -24,6 +26,9 @@ def form(fields: Fields) -> None:
     ):
         fields.number(label, path, 0.0, step=shared.step_for(scenario.value(path)))
     if st.button("Edit sizes and building costs", icon=":material/table_edit:", width="stretch"):
+        st.session_state[_EDITING] = True
+    # Held in the state, so that a rerun for any other reason does not shut the dialog.
+    if st.session_state.get(_EDITING):
         _edit_levels(fields)
     shared.heading("Who goes where")
     shared.travel_limit(fields)
@@ -39,7 +44,11 @@ def more(fields: Fields) -> None:
     fields.choice("Travel is paid for", "model.travel_cost_per", bases)
 
 
-@st.dialog("Sizes at which each site can open", width="large")
+def _stop_editing() -> None:
+    st.session_state[_EDITING] = False
+
+
+@st.dialog("Sizes at which each site can open", width="large", on_dismiss=_stop_editing)
 def _edit_levels(fields: Fields) -> None:
     problem, per = fields.problem, fields.scenario.demand.per
     sites = problem.sites
@@ -76,4 +85,5 @@ def _edit_levels(fields: Fields) -> None:
             st.error(plain(error))
         else:
             fields.workspace.change({"model.levels": str(file)})
+            _stop_editing()
             st.rerun()

@@ -90,9 +90,9 @@ def _row(
         )
         workspace.show(roomier, adopted)
 
+    same = round(figure.value - now, figure.decimals) == 0
+    change = "Just as good" if same else figure.format(figure.value - now, "+")
     what, effect, action = st.columns([5, 3, 1.4], vertical_alignment="center")
     what.markdown(f"**{plain(label)}**  \n{plain(difference(problem, plan.layout, layout))}")
-    effect.markdown(
-        f"{figure.label}: {figure.text}  \n**{figure.format(figure.value - now, '+')}**"
-    )
+    effect.markdown(f"{figure.label}: {figure.text}  \n**{change}**")
     action.button("Show it", key=f"idea-{place}", on_click=adopt, width="stretch")

@@ -14,7 +14,7 @@ from planner.ui.workspace import Workspace
 from planner.wording import number, within_best
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
-_QUICK_ANSWER_SECONDS = 0.6
+_QUICK_ANSWER_SECONDS = 0.4
 _POINTS_REDRAWN_A_SECOND = 5_000
 
 
@@ -41,7 +41,7 @@ def on_screen(workspace: Workspace, job: Job | None) -> tuple[Problem, Plan] | N
     return (job.problem, plan) if job and plan else workspace.shown()
 
 
-def show_progress(job: Job, drawn: Plan | None) -> None:
+def show_progress(job: Job, drawn: Plan | None, *, stale: bool) -> None:
     """The whole page is drawn again when the job ends, and now and then for a better plan."""
     began, pause = time.monotonic(), 1.5 + len(job.problem.points) / _POINTS_REDRAWN_A_SECOND
 
@@ -57,7 +57,8 @@ def show_progress(job: Job, drawn: Plan | None) -> None:
     def draw() -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(
-                min(job.elapsed / job.problem.scenario.solve.seconds, 1.0), _progress_text(job)
+                min(job.elapsed / job.problem.scenario.solve.seconds, 1.0),
+                "**Earlier settings.** " * stale + _progress_text(job),
             )
             st.button("Stop", icon=":material/stop:", on_click=stop)
 

@@ -28,7 +28,10 @@ def figures(workspace: Workspace, plan: Plan | None, *, live: bool, large: bool)
             last = workspace.shown() if live else None
             before = last[1].details.figures if last and last[1].details else workspace.previous
             show_figures(
-                plan.details.figures, before, stale=workspace.stale and not live, large=large
+                plan.details.figures,
+                before,
+                stale=workspace.solving_old_settings if live else workspace.stale,
+                large=large,
             )
 
 

@@ -39,7 +39,11 @@
       .map(centre => ({centre, at: map.latLngToContainerPoint([data.sites.y[centre.row], data.sites.x[centre.row]])}))
       .filter(({at}) => at.x > 0 && at.y > 0 && at.x < size.x && at.y < size.y)
       .sort((a, b) => (b.centre.row === selected) - (a.centre.row === selected));
-    const spread = inView.length > 40 ? L.bounds(inView.map(({at}) => at)).getSize() : size;
+    // Judged by the demand's extent, so that two plans side by side get markers of one size.
+    const ends = values => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
+    const [xs, ys] = data.extent ??= [ends(data.points.x), ends(data.points.y)];
+    const extent = L.bounds([0, 1].map(k => map.latLngToContainerPoint([ys[k], xs[k]]))).getSize();
+    const spread = inView.length > 40 ? L.point(Math.min(extent.x, size.x), Math.min(extent.y, size.y)) : size;
     const room = spread.x * spread.y / (inView.length || 1);
     map.getContainer().dataset.crowd = room < 1300 ? "dense" : room < 9000 ? "busy" : "calm";
     names.clearLayers();

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from planner.analysis.curve import Curve, CurvePoint
 from planner.views.charts.chart import Chart, Series
-from planner.wording import number
+from planner.wording import number, within_best
 
 
 def curve_chart(curve: Curve) -> Chart:
@@ -55,5 +55,5 @@ def _note(point: CurvePoint) -> str:
     if point.status == "optimal":
         parts.append("proved the best possible")
     elif point.gap is not None:
-        parts.append(f"within {math.ceil(1000 * point.gap) / 10:g}% of the best possible")
+        parts.append(within_best(point.gap))
     return "; ".join(parts)

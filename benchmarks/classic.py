@@ -11,7 +11,7 @@ from planner.problem import Problem, prepare
 
 
 def _spopt(problem: Problem) -> float:
-    """With PuLP's CBC, as spopt's tutorials have it."""
+    """With PuLP's CBC, stopped after two minutes."""
     import pulp
     from spopt.locate import MCLP
 
@@ -21,7 +21,7 @@ def _spopt(problem: Problem) -> float:
     model = MCLP.from_cost_matrix(
         costs, problem.people, limit, problem.scenario.value("model.centres")
     )
-    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=240), results=False)
+    model.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=120), results=False)
     return float(round(model.problem.objective.value()))
 
 

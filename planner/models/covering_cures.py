@@ -29,7 +29,7 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
                 cures.append(f"allow {found.objective:,.0f} {word}")
     if target and (found := attempt({})) and (found.objective or 0) >= total / 1000:
         cures.append(
-            f"lower the target to {math.floor(10 * percent(found.objective, total)) / 10:g}%"
+            f"lower the target to {math.floor(10 * percent(found.objective or 0, total)) / 10:g}%"
         )
     eased: dict[str, dict[str, Any]] = {
         "lower the floor for districts": {"model.district_floor": 0},

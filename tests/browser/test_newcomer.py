@@ -91,7 +91,7 @@ def test_decay_curves_and_levels_can_be_edited(tab, tmp_path):
     grid.click(position={"x": 170, "y": 85})
     tab.settle().page.keyboard.press("Enter")
     editor = tab.page.locator(".gdg-clip-region input")
-    editor.fill("30")
+    editor.fill("60")
     editor.press("Enter")
-    tab.settle().screenshot("decay").click("Use this curve").screenshot("decay-used")
+    tab.settle().screenshot("decay").click("Use this curve")
     assert tab.see("Stale:").solve().figure("coverage") < turnout

@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from planner.errors import InputError
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.forms import shared
 from planner.ui.forms.fields import Fields
@@ -52,8 +53,15 @@ def _decay(fields: Fields, path: str, axis: str) -> None:
         )
         if st.form_submit_button("Use this curve"):
             rows = edited.dropna(how="all").sort_values(axis).to_numpy().tolist()
-            fields.workspace.change({path: [[x, share / 100] for x, share in rows]})
-            st.rerun()
+            try:
+                curve = fields.scenario.changed({path: [[x, share / 100] for x, share in rows]})
+            except InputError:
+                st.error(
+                    "Fill in both cells of each row, use each value once, and let the share only fall."
+                )
+            else:
+                fields.workspace.edit(curve)
+                st.rerun()
 
 
 def _preview(table: pd.DataFrame, axis: str, key: str) -> None:

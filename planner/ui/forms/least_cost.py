@@ -71,7 +71,11 @@ def _edit_levels(fields: Fields) -> None:
         "A site opens at one of its sizes, or not at all. Cells can be pasted from a spreadsheet."
     )
     edited = st.data_editor(
-        table.astype({"cv": float}), num_rows="dynamic", hide_index=True, column_config=columns
+        table.astype({"cv": float}),
+        num_rows="dynamic",
+        hide_index=True,
+        column_config=columns,
+        placeholder="",
     )
     upload = st.file_uploader("Or take a file with the columns site, level, capacity and cost")
     if st.button("Use these sizes", type="primary"):

@@ -29,8 +29,7 @@ SOURCE = (
 
 ASSUMPTIONS = (
     "Visits arrive at random and at a steady average rate during opening hours.",
-    "Each centre has one line, served in order by its staff (an M/M/s queue). Nobody gives up "
-    "and leaves.",
+    "Each centre has one line, served in order by its staff. Nobody gives up and leaves.",
     "The queue standard sets the most visits that a centre can take, and no centre is given more.",
     "People go to the centre that the plan gives them, which need not be their nearest unless "
     "that rule is switched on.",

@@ -192,7 +192,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
 MODEL = Model(
     assumptions=(
         "Calls arrive at random and at a steady average rate during working hours.",
-        "Each base has one team, which takes its own points' calls in order (an M/G/1 queue) and "
+        "Each base has one team, which takes its own points' calls in order and "
         "returns to base after each. Teams do not help each other, and nobody gives up.",
         "A job lasts the drive out and back plus the time on scene, so a far point uses more of a "
         "team than a near one.",

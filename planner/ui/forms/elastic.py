@@ -56,9 +56,7 @@ def _decay(fields: Fields, path: str, axis: str) -> None:
             try:
                 curve = fields.scenario.changed({path: [[x, share / 100] for x, share in rows]})
             except InputError:
-                st.error(
-                    "Fill in both cells of each row, use each value once, and let the share only fall."
-                )
+                st.error("Fill in every cell, use each value once, and let the share only fall.")
             else:
                 fields.workspace.edit(curve)
                 st.rerun()

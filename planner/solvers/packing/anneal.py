@@ -26,6 +26,8 @@ from planner.solvers.packing.whole import (
 )
 
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
+# Enough for an exact maximum flow with up to about 220 centres.
+_VISITS_WHEN_SETTING_UP = 50_000
 
 
 @inner
@@ -204,7 +206,7 @@ def set_up(b: Board, staff: Ints, pairs: Ints) -> None:
         if tally.kind == WHOLE:
             take_what_fits(b, int(b.opened[n]), False)
         elif tally.kind == FLOW:
-            pull(b, int(b.opened[n]), len(b.site))
+            pull(b, int(b.opened[n]), _VISITS_WHEN_SETTING_UP // tally.centres + tally.reach)
     commit(b)
     _save_if_best(b, False)
 

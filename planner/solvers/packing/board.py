@@ -77,7 +77,8 @@ def new_board(packing: Packing) -> Board:
     weight = packing.product.safe_weight if packing.product else packing.weight
     value, site_count = packing.value[packing.point], packing.site_count
     if packing.value_follows_weight:
-        order = np.lexsort((packing.travel, packing.site))
+        # One key sorts several times faster than two.
+        order = np.argsort(packing.site + packing.travel / (2 * packing.travel.max(initial=0) + 1))
     else:
         order = np.lexsort((packing.travel, -value / np.maximum(weight, 0.5), packing.site))
     pair = np.zeros(len(order), PAIR)
@@ -131,7 +132,8 @@ def new_board(packing: Packing) -> Board:
 
 
 def copy_board(board: Board) -> Board:
-    return Board(*(array.copy() for array in board))
+    """As bytes, since NumPy copies records a field at a time."""
+    return Board(*(array.view(np.uint8).copy().view(array.dtype) for array in board))
 
 
 def clear_board(board: Board, kind: int) -> None:

@@ -27,6 +27,8 @@ _UNCAPACITATED_PAIRS_FOR_HIGHS = 400_000
 _PAIRS_FOR_SURE_PROOF = 1_000
 _PAIRS_FOR_EXACT_TIES = 120
 _SHARE_OF_TIME_FOR_TIES = 0.08
+_SECONDS_OF_GRACE = 0.3
+_SECONDS_FOR_A_PAIR = 1e-6
 _GROWTH = 3
 
 
@@ -58,9 +60,14 @@ class _Campaign:
         self.bound = float(kept) if p.minimise else p.reachable_value
         self.level = self.rounds = self.moves_made = self.bound_runs = 0
         self.stride = 1
+        # Reading a plan off a board and checking it cannot be cut short.
+        self.seconds_to_finish = 0.0
 
     def solve(self) -> None:
         self._first_plan()
+        self.seconds_to_finish = min(
+            self.run.elapsed, len(self.packing.point) * _SECONDS_FOR_A_PAIR
+        )
         p, method = self.packing, self.run.method
         limit = _UNCAPACITATED_PAIRS_FOR_HIGHS if p.uncapacitated else _PAIRS_FOR_HIGHS
         use_highs = method == "exact" or (method == "auto" and len(p.point) <= limit)
@@ -75,15 +82,18 @@ class _Campaign:
         while self._worth_going_on():
             self._round()
         if self.run.best is not None:
-            self._break_ties(self.run.best)
+            if self.run.iterations or self.run.elapsed < self.run.seconds + _SECONDS_OF_GRACE:
+                self._break_ties(self.run.best)
             start, self.run.start = self.run.start, None
             if start is not None and not self.run.evaluate(start).violations:
                 self._keep_if_no_worse(start, self.run.best)
 
     @property
     def _seconds(self) -> float:
-        """What is left for the search, once time is put by for breaking ties."""
-        return self.run.remaining - _SHARE_OF_TIME_FOR_TIES * self.run.seconds
+        """What is left for the search, once time is put by for finishing and for ties."""
+        return (
+            self.run.remaining - self.seconds_to_finish - _SHARE_OF_TIME_FOR_TIES * self.run.seconds
+        )
 
     def _should_stop(self) -> bool:
         return self.ended or self._seconds <= 0
@@ -255,7 +265,7 @@ class _Campaign:
         """Of equal plans: the most people, then the previous sites, then the least travel."""
         p, run, searcher = self.packing, self.run, self.searchers[0]
         # After Stop or a proof this may take a moment more than what is left.
-        seconds = max(run.remaining, min(0.3, run.seconds))
+        seconds = max(run.remaining, min(_SECONDS_OF_GRACE, run.seconds))
         if p.minimise:
             used = len(layout.open_sites) if p.minimise == "centres" else layout.servers.sum()
             p = replace(p, minimise=None, target=0.0, **{str(p.minimise): int(used)})  # type: ignore[arg-type]

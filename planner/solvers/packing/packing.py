@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.plan import Layout
+from planner.solvers.compiled import lean
 
 _CAPACITY_SLACK = 1e-10
 
@@ -111,18 +112,13 @@ class Packing:
 
     def pairs_of(self, layout: Layout) -> Ints:
         """The pair of each of the layout's allocations; -1 where this packing has none."""
-        keys, order = self._sorted_keys
-        wanted = layout.point * self.site_count + layout.site
-        at = np.searchsorted(keys[:-1], wanted)
-        return np.where(keys[at] == wanted, order[at], -1)
-
-    @cached_property
-    def _sorted_keys(self) -> tuple[Ints, Ints]:
-        keys = self.point * self.site_count + self.site
-        order = np.argsort(keys, kind="stable")
-        return np.append(keys[order], -1), np.append(order, -1)
+        found = np.full(len(layout.point), -1, dtype=np.int64)
+        _find_pairs(self.start, self.site, layout.point, layout.site, found)
+        return found
 
     def only_pairs(self, kept: Bools) -> "Packing":
+        if kept.all():
+            return self
         product = self.product
         if product:
             first, second, safe = product.first, product.second, product.safe_weight
@@ -188,3 +184,12 @@ def common_step(values: Floats) -> float:
             break
         step = refitted
     return 0.0
+
+
+@lean
+def _find_pairs(start: Ints, site: Ints, points: Ints, sites: Ints, found: Ints) -> None:
+    for row in range(len(points)):
+        for pair in range(start[points[row]], start[points[row] + 1]):
+            if site[pair] == sites[row]:
+                found[row] = pair
+                break

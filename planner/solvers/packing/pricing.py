@@ -15,7 +15,9 @@ class Pricing:
 
     def __init__(self, packing: Packing) -> None:
         self.packing = packing
-        self._order = np.argsort(packing.site, kind="stable")
+        self._order = np.argsort(
+            packing.site.astype(np.min_scalar_type(packing.site_count)), kind="stable"
+        )
         self._first = np.searchsorted(packing.site[self._order], np.arange(packing.site_count + 1))
         self._point, self._weight = packing.point[self._order], packing.weight[self._order]
         cells = float(np.diff(self._first) @ (packing.top_capacity + 1))

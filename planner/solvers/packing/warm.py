@@ -31,3 +31,4 @@ def warm_up() -> None:
     searcher = Searcher(packing, new_board(packing))
     searcher.load(WHOLE, 0 * ones)
     searcher.fill_budget()
+    packing.pairs_of(searcher.layout())

@@ -15,7 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 from benchmarks.harness import OUTSIDE_DATA, census_case, print_table, timed, timed_solve
 from planner.store.database import Database
 from planner.store.saved import Saved
-from tests.browser.driver import Server, Tab, chromium_path
+from tests.browser.driver import Server, Tab, chromium_path, launch
 
 _BROWSERS = 10
 Row = tuple[str, float, float]
@@ -103,20 +103,21 @@ def _whole_country(tab: Tab, folder: Path) -> Iterator[Row]:
 
 
 def _ten_browsers(browser: Any, server: Server) -> Iterator[Row]:
-    """Each asks for another number of centres at the same moment, and must get its own answer."""
-    tabs = [Tab(browser, server.url).example("yucatan-max-cover") for _ in range(_BROWSERS)]
-    for centres, tab in enumerate(tabs, 3):
-        tab.fill("Centres", centres)
+    """Each asks for another number of staff at the same moment, and must get its own answer."""
+    tabs = [Tab(browser, server.url).example("thirty-nodes-max-cover") for _ in range(_BROWSERS)]
+    for staff, tab in enumerate(tabs, 2):
+        tab.fill("Staff at each", staff)
     began, seconds = time.perf_counter(), []
     for tab in tabs:
         tab.page.get_by_role("button", name="Solve", exact=True).click()
-    for centres, tab in enumerate(tabs, 3):
-        assert tab.solved().figure("centres") == centres, "a mixed-up result"
+    for staff, tab in enumerate(tabs, 2):
+        badges = tab.solved().map().locator(".qm-centre")
+        expect(badges.first, "a mixed-up result").to_have_text(str(staff), timeout=60_000)
         expect(tab.page.get_by_test_id("stAlertContentError")).to_have_count(0)
         assert not tab.errors, tab.errors
         seconds.append(time.perf_counter() - began)
         tab.context.close()
-    yield _row(f"{_BROWSERS} browsers solve at once (4 s each): each has its own answer", seconds)
+    yield _row(f"{_BROWSERS} browsers solve at once: each has its own answer", seconds)
 
 
 def _rows(browser: Any, folder: Path) -> Iterator[Row]:
@@ -140,5 +141,5 @@ def run() -> None:
         print("Skipped: no Chromium on the PATH or in QUEUEMAP_CHROMIUM.")
         return
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
-        browser = playwright.chromium.launch(executable_path=chromium_path())
+        browser = launch(playwright)
         print_table(("Step", "Median (s)", "Slowest (s)"), _rows(browser, Path(folder).resolve()))

@@ -3,7 +3,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.driver import Server, Tab, chromium_path
+from tests.browser.driver import Server, Tab, chromium_path, launch
 
 
 @pytest.fixture(scope="package")
@@ -12,7 +12,7 @@ def browser():
         reason = "no Chromium: install it, or set QUEUEMAP_CHROMIUM to a Chrome or Edge program"
         (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium_path())
+        launched = launch(playwright)
         yield launched
         launched.close()
 

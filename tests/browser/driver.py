@@ -31,6 +31,14 @@ def chromium_path():
     return next(filter(None, map(shutil.which, filter(None, names))), None)
 
 
+def launch(playwright):
+    """Without a graphics card, Chromium's emulation of one is slower than drawing directly."""
+    return playwright.chromium.launch(
+        executable_path=chromium_path(),
+        args=["--disable-gpu", "--disable-gpu-rasterization", "--disable-software-rasterizer"],
+    )
+
+
 class Server:
     def __init__(self, home, *flags, command=(sys.executable, "-m", "planner"), cwd=ROOT):
         with socket.socket() as probe:

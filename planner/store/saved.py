@@ -1,11 +1,16 @@
 """A scenario with its plan, as it is stored."""
 
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
 
-from planner.plan import Plan
-from planner.problem import Problem, prepare
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
 from planner.scenario import Scenario
+
+# Home lists saved work, and should not wait for pandas and SciPy to load.
+if TYPE_CHECKING:
+    from planner.plan import Plan
+    from planner.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,7 @@ class Saved:
 
     def restored(self) -> tuple[Problem, Plan] | None:
         """The plan, checked again against the inputs, with the problem that it answers."""
+        from planner.problem import prepare
         from planner.solving import restore
 
         if self.solved is None or self.result is None:

@@ -10,9 +10,10 @@ from planner.models import covering
 from planner.problem import prepare
 from planner.solvers.highs import Milp
 from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, new_board
+from planner.solvers.packing.exact_fills import full_house
 from planner.solvers.packing.packing import common_step, simplified
 from planner.solvers.packing.searcher import Schedule, Searcher
-from tests.support import ROOT
+from tests.support import ROOT, planar_problem
 
 
 @given(
@@ -66,3 +67,22 @@ def test_highs_statuses_mean_what_they_say():
     assert knapsack(5).solve(10).status == "infeasible"
     no_time = knapsack(0).solve(0)
     assert (no_time.status, no_time.values, no_time.bound) == ("stopped", None, math.inf)
+
+
+def test_a_full_house_is_made_of_disjoint_exact_fills(tmp_path):
+    people = [30, 18, 25, 23, 40, 7]
+    points = [{"id": n, "x": 0, "y": 0, "population": size} for n, size in enumerate(people)]
+    # One staff member can take 48 visits a day, which is 48 people.
+    tables = {
+        "demand": {"visits_per_person": 1},
+        "service": {"minutes": 15},
+        "standard": {"kind": "mean-wait", "minutes": 15},
+    }
+    found = {}
+    for centres in (2, 3):
+        problem = planar_problem(
+            tmp_path, points, model={"kind": "max-cover", "centres": centres}, **tables
+        )
+        found[centres] = full_house(simplified(covering.packing_of(problem)), 10)
+    assert covering.check(problem, found[2]) == (96, [])
+    assert found[3] is None

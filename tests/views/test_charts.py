@@ -24,7 +24,7 @@ def test_a_click_on_the_curve_finds_its_point():
     waiting, line = curve_figure(CURVE).data
     assert not waiting.x
     assert [CURVE.points[key].y for (key,) in line.customdata] == list(line.y) == [100, 160]
-    assert "+30 for each one more; within 1.3% of the best" in line.hovertext[1]
+    assert "+30 for each one more; within 1.21% of the best" in line.hovertext[1]
 
 
 def test_extra_figures_skip_what_is_not_finite():

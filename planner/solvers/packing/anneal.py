@@ -118,9 +118,13 @@ def _swap_cover(b: Board) -> None:
 
 @inlined
 def _centre_to_repack(b: Board) -> int:
-    centres = b.tally[0].centres
-    first, second = b.opened[below(b.random, centres)], b.opened[below(b.random, centres)]
-    return int(first if slack(b, first) > 0 or b.tally[0].tidy else second)
+    """Most often one that has room left."""
+    j = 0
+    for _ in range(1 if b.tally[0].tidy else 8):
+        j = int(b.opened[below(b.random, b.tally[0].centres)])
+        if slack(b, j) > 0:
+            break
+    return j
 
 
 @inner

@@ -14,10 +14,11 @@ from planner.plan import Layout
 from planner.solvers.highs import Outcome
 from planner.solvers.packing.board import copy_board, new_board
 from planner.solvers.packing.bounds import PriceBound
+from planner.solvers.packing.exact_fills import full_house
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.packing.packing import Packing, simplified
-from planner.solvers.packing.rounds import Round, built_from, improved, shortened
+from planner.solvers.packing.rounds import Round, built_from, improved, is_nearly_full, shortened
 from planner.solvers.packing.searcher import Searcher
 from planner.solvers.run import Run
 
@@ -73,6 +74,9 @@ class _Campaign:
         use_highs = method == "exact" or (method == "auto" and len(p.point) <= limit)
         while self._worth_going_on() and self.level < (1 if method == "exact" else 3):
             self._round()
+        small = method == "auto" and len(p.point) <= _PAIRS_FOR_HIGHS and not self.run.iterations
+        if small and self._worth_going_on() and is_nearly_full(self.searchers[0], self.current):
+            self._take(full_house(p, self._seconds / 3) or self.current)
         # Where only the last people are missing, the search is the likelier to finish the proof.
         nearly = self.objective is not None and abs(self.objective - self.bound) < 1e-3 * self.bound
         if nearly and method == "auto" and len(p.point) > 2 * _PAIRS_FOR_SURE_PROOF:

@@ -15,6 +15,7 @@ from planner.solvers.packing.searcher import Schedule, Searcher
 
 # With this many points to a centre, whole points pack almost as well as divisible ones.
 _FINE_GRAIN = 9
+_NEARLY_FULL = 0.001
 _LARGEST_LP = 60_000
 
 
@@ -56,6 +57,8 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     fine = len(start.point) >= _FINE_GRAIN * len(start.open_sites)
     by_flow = kind == WHOLE and p.same_weight_everywhere and not p.product
     by_flow = by_flow and (fine or round_.other_way)
+    if is_nearly_full(searcher, start):
+        return _filled(searcher, start, round_)
     searcher.load(FLOW if by_flow else kind, start.servers, start)
     searcher.fit_budget()
     if kind == WHOLE and not by_flow:
@@ -80,6 +83,26 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     if kind == WHOLE:
         return _packed(searcher, round_, deadline)
     return _read(searcher, max(deadline - time.perf_counter(), 0.1))
+
+
+def is_nearly_full(searcher: Searcher, layout: Layout) -> bool:
+    """Whether the goal is every centre full, and only the last few people are missing."""
+    p, tally = searcher.packing, searcher.tally
+    if kind_of(p) != WHOLE or p.minimise or p.floors.any() or not tally["exact_share"]:
+        return False
+    full = p.centres * p.top_capacity.max(initial=0) * tally["ratio"]
+    served = float(p.value[layout.point] @ layout.share)
+    return bool(tally["goal"] >= full * (1 - 1e-9) and served >= full * (1 - _NEARLY_FULL))
+
+
+def _filled(searcher: Searcher, start: Layout, round_: Round) -> Layout:
+    """Keep the packing, and move the centres that have room left to sites that can be filled."""
+    searcher.load(WHOLE, start.servers, start)
+    searcher.board.site["promise"] = np.where(searcher.packing.fillable, 1, 0.02)
+    hot = 5e-3 if round_.other_way else 1.5e-3
+    schedule = Schedule(3 * round_.moves, hot, 1.5e-4, 0.7, 8, far_share=0.7)
+    searcher.run(schedule, round_.seconds, round_.should_stop)
+    return searcher.layout()
 
 
 def _packed(searcher: Searcher, round_: Round, deadline: float) -> Layout:

@@ -33,13 +33,15 @@ class Schedule:
     penalty: float = 1.0
     # How much the worth of those left out grows at each reweighing, as a share of their value.
     unrest: float = 0.0
+    # The share of site moves that go to wherever people are unserved, not to a site nearby.
+    far_share: float = 0.2
 
 
 class Searcher:
     def __init__(self, packing: Packing, board: Board) -> None:
         self.packing, self.board, self.tally = packing, board, board.tally[0]
         self.moves_made = 0
-        self.tally["far_share"], self.tally["reach"], self.tally["pool"] = 0.2, 8, 6
+        self.tally["reach"], self.tally["pool"] = 8, 6
         self.aim(packing.centres, packing.servers, math.inf)
 
     def aim(self, centres: int, servers: int, goal: float) -> None:
@@ -140,7 +142,7 @@ class Searcher:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
         tally, began = self.tally, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
-        tally["unrest"] = schedule.unrest
+        tally["unrest"], tally["far_share"] = schedule.unrest, schedule.far_share
         tally["penalty"] = tally["ratio"] * schedule.penalty
         scale = max(float(tally["served"]), 1e-300)
         if schedule.tidy:

@@ -83,6 +83,6 @@ def test_a_full_house_is_made_of_disjoint_exact_fills(tmp_path):
         problem = planar_problem(
             tmp_path, points, model={"kind": "max-cover", "centres": centres}, **tables
         )
-        found[centres] = full_house(simplified(covering.packing_of(problem)), 10)
+        found[centres] = full_house(simplified(covering.packing_of(problem)), 0, lambda: False)
     assert covering.check(problem, found[2]) == (96, [])
     assert found[3] is None

@@ -74,9 +74,9 @@ class _Campaign:
         use_highs = method == "exact" or (method == "auto" and len(p.point) <= limit)
         while self._worth_going_on() and self.level < (1 if method == "exact" else 3):
             self._round()
-        small = method == "auto" and len(p.point) <= _PAIRS_FOR_HIGHS and not self.run.iterations
+        small = len(p.point) <= _PAIRS_FOR_HIGHS
         if small and self._worth_going_on() and is_nearly_full(self.searchers[0], self.current):
-            self._take(full_house(p, self._seconds / 3) or self.current)
+            self._take(full_house(p, self.run.seed, self._should_stop) or self.current)
         # Where only the last people are missing, the search is the likelier to finish the proof.
         nearly = self.objective is not None and abs(self.objective - self.bound) < 1e-3 * self.bound
         if nearly and method == "auto" and len(p.point) > 2 * _PAIRS_FOR_SURE_PROOF:

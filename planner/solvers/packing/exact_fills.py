@@ -1,43 +1,71 @@
 """When only a full house meets the bound: list each site's exact fills, and pick disjoint ones."""
 
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 
+from planner.arrays import Ints
 from planner.plan import Layout
-from planner.solvers.highs import Milp
+from planner.solvers.compiled import Random, below, lean, random_state
 from planner.solvers.packing.packing import Packing
 
-_FILLS_FOR_A_SITE = 150
-_MOST_FILLS = 6_000
+_FILLS_FOR_A_SITE = 1_000
+_DRAWS_AT_A_TIME = 2_000_000
+_MOST_DRAWS = 60_000_000
 
 
-def full_house(packing: Packing, seconds: float) -> Layout | None:
+def full_house(packing: Packing, seed: int, should_stop: Callable[[], bool]) -> Layout | None:
     """A plan in which every centre of the budget is full to the last person, if one is found."""
+    # A fill lists its points and then its site, numbered after the points: none may be used twice.
     p, fills = packing, []
     for j in np.flatnonzero(p.fillable).tolist():
-        pairs = np.flatnonzero(p.site == j)
-        found = _subsets(p.weight[pairs].astype(np.int64).tolist(), int(p.top_capacity[j]))
-        fills += [(j, p.point[pairs[subset]]) for subset in islice(found, _FILLS_FOR_A_SITE)]
-        if len(fills) > _MOST_FILLS:
+        if should_stop():
             return None
-    if not fills:
+        pairs = np.flatnonzero(p.site == j)
+        points = p.point[pairs].tolist()
+        found = _subsets(p.weight[pairs].astype(np.int64).tolist(), int(p.top_capacity[j]))
+        fills += [
+            [*(points[n] for n in subset), p.point_count + j]
+            for subset in islice(found, _FILLS_FOR_A_SITE)
+        ]
+    start = np.cumsum([0, *map(len, fills)], dtype=np.int64)
+    member = np.fromiter(chain.from_iterable(fills), np.int64)
+    owner, random = np.full(p.point_count + p.site_count, -1, dtype=np.int64), random_state(seed)
+    for _ in range(min(_MOST_DRAWS, 10_000 * len(fills)) // _DRAWS_AT_A_TIME + bool(fills)):
+        missing = p.centres - np.count_nonzero(owner[p.point_count :] >= 0)
+        if not missing or should_stop():
+            break
+        pick_disjoint(start, member, owner, int(missing), _DRAWS_AT_A_TIME, random)
+    opened = owner[p.point_count :] >= 0
+    if opened.sum() < p.centres:
         return None
-    site, sizes = np.array([j for j, _ in fills]), [len(points) for _, points in fills]
-    point = np.concatenate([points for _, points in fills])
-    milp = Milp(maximise=True)
-    chosen = milp.variables(len(fills), integer=True)
-    milp.rows(p.point_count, (point, np.repeat(chosen, sizes), 1), upper=1)
-    milp.rows(p.site_count, (site, chosen, 1), lower=p.keep, upper=1)
-    milp.rows(1, (0, chosen, 1), lower=p.centres, upper=p.centres)
-    milp.rows(1, (0, chosen, p.most[site]), upper=p.servers)
-    values = milp.solve(seconds, options={"mip_max_nodes": 200}).values
-    if values is None:
-        return None
-    taken = np.repeat(values > 0.5, sizes)
-    staff = p.most * np.isin(np.arange(p.site_count), site[values > 0.5])
-    return Layout(staff, point[taken], np.repeat(site, sizes)[taken], np.ones(taken.sum()))
+    point = np.flatnonzero(owner[: p.point_count] >= 0)
+    site = member[start[owner[point] + 1] - 1] - p.point_count
+    return Layout(p.most * opened, point, site, np.ones(len(point)))
+
+
+@lean
+def pick_disjoint(
+    start: Ints, member: Ints, owner: Ints, missing: int, draws: int, random: Random
+) -> None:
+    """Draw fills, and take each that clashes with at most one already taken, in its place."""
+    for _ in range(draws):
+        fill, clash = below(random, len(start) - 1), -1
+        for at in range(start[fill], start[fill + 1]):
+            other = owner[member[at]]
+            if other >= 0 and clash >= 0 and other != clash:
+                break
+            clash = max(clash, other)
+        else:
+            if clash >= 0:
+                for at in range(start[clash], start[clash + 1]):
+                    owner[member[at]] = -1
+            for at in range(start[fill], start[fill + 1]):
+                owner[member[at]] = fill
+            missing -= clash < 0
+            if missing == 0:
+                return
 
 
 def _subsets(weights: list[int], room: int) -> Iterator[list[int]]:

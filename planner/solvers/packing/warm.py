@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.solvers.packing.board import WHOLE, new_board
 from planner.solvers.packing.bounds import PriceBound
+from planner.solvers.packing.exact_fills import full_house
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.searcher import Searcher
 
@@ -31,4 +32,5 @@ def warm_up() -> None:
     searcher = Searcher(packing, new_board(packing))
     searcher.load(WHOLE, 0 * ones)
     searcher.fill_budget()
+    full_house(packing, 0, lambda: False)
     packing.pairs_of(searcher.layout())

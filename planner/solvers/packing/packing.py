@@ -98,9 +98,8 @@ class Packing:
             if not totals[j] >> room[j] and weight <= room[j]:
                 totals[j] = (totals[j] | totals[j] << int(weight)) & ((2 << room[j]) - 1)
         full = self.top_capacity >= self.top_capacity.max()
-        return (
-            np.array([bool(each >> most) for each, most in zip(totals, room, strict=True)]) & full
-        )
+        exact = [each >> most for each, most in zip(totals, room, strict=True)]
+        return np.array(np.logical_and(exact, full), dtype=bool)
 
     @cached_property
     def reachable_value(self) -> float:

@@ -16,6 +16,7 @@ NAMES = (
     "growth",
     "classic",
     "options",
+    "today",
     "least_cost",
     "other_models",
     "papers",

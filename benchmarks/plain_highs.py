@@ -1,5 +1,6 @@
 """The baseline: the papers' formulations handed to HiGHS as they stand, with its own defaults."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +47,16 @@ def plain_highs(problem: Problem, seconds: float) -> tuple[float | None, bool]:
     outcome = milp.solve(seconds)
     found = None if outcome.values is None else round(float(cost @ outcome.values), 3)
     return found, outcome.status == "optimal"
+
+
+def plain_flow(problem: Problem) -> tuple[float, float]:
+    """The most that the kept sites serve with split points, by a linear program, and its time."""
+    began, p = time.perf_counter(), _packing(problem)
+    p, milp = p.only_pairs(p.keep[p.site]), Milp(maximise=True)
+    sent = milp.variables(len(p.point), cost=p.value[p.point])
+    milp.rows(p.point_count, (p.point, sent, 1), upper=1)
+    milp.rows(p.site_count, (p.site, sent, p.weight), upper=p.capacity_with(p.kept_staff))
+    return milp.solve(600).bound, time.perf_counter() - began
 
 
 def _packing(problem: Problem) -> Packing:

@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import ROOT, print_titled
-from planner.analysis.compare import Case, classic_problem, compare, ignoring_queues
+from planner.analysis.compare import Case, classic_problem, classic_staff, compare
 from planner.analysis.simulation import simulate
-from planner.analysis.whatif import plan_as_it_stands
+from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.plan import Plan
 from planner.problem import Problem, prepare
 from planner.scenario import load_scenario
@@ -37,7 +37,9 @@ def full_bundle() -> Bundle:
     ours = Case("This plan", problem, solve_problem(problem))
     classic = classic_problem(ours)
     assert classic is not None
-    comparison = compare(ignoring_queues(ours, solve_problem(classic)), ours)
+    staff = classic_staff(ours, solve_problem(classic))
+    judged = allocated(problem, staff, {}, solve_problem(held(problem, staff, {})))
+    comparison = compare(Case("Ignoring queues", problem, judged), ours)
     return Bundle(problem, ours.plan, comparison=comparison, stress=simulate(problem, ours.plan))
 
 

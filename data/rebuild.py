@@ -25,6 +25,12 @@ IVORIAN_DISTRICTS = {
 }  # fmt: skip
 COUNTIES = {"06075": "San Francisco", "06081": "San Mateo"}
 STAFF_TODAY = {"Store_3": 4, "Store_15": 4, "Store_16": 3, "Store_19": 3}
+# Each type's smallest place, and its least distance from any other facility.
+FACILITY_TYPES = (
+    ("Hospital", 80_000, 0.03),
+    ("Health centre", 12_000, 0.1),
+    ("Health post", 2_500, 0.18),
+)
 
 
 def member(folder: Path, package: str, name: str) -> io.BytesIO:
@@ -122,6 +128,23 @@ def districts(places: pd.DataFrame) -> list[str]:
     return found
 
 
+def ivorian_facilities() -> None:
+    """A made-up network: the larger a place, the larger its facility; none is near another."""
+    places = pd.read_csv(DATA / "cote-divoire/demand.csv")
+    spots = places[["lon", "lat"]].to_numpy()
+    chosen: list[int] = []
+    kinds = []
+    for kind, least_people, degrees_apart in FACILITY_TYPES:
+        for row in places.index[places["population"] >= least_people]:
+            if not chosen or KDTree(spots[chosen]).query(spots[row])[0] >= degrees_apart:
+                chosen.append(row)
+                kinds.append(kind)
+    table = places.loc[chosen].assign(id=[f"F{n}" for n in range(1, len(chosen) + 1)], type=kinds)
+    table["name"] += " " + table["type"].str.lower() + " (made up)"
+    save(table[["id", "name", "type", "lon", "lat"]], "cote-divoire/facilities.csv")
+
+
 if __name__ == "__main__":
     san_francisco(Path(sys.argv[1]))
     settlements(Path(sys.argv[1]))
+    ivorian_facilities()

@@ -34,7 +34,7 @@ with page("Plan") as workspace:
             st.button("Stop presenting", type="tertiary", on_click=present, args=(workspace, False))
         else:
             toolbar(workspace, problem)
-    view.figures(workspace, plan, live=live, large=presenting)
+    view.figures(workspace, drawn, plan, live=live, large=presenting)
 
     with st.container(horizontal=True, wrap=False, key="map-row"):
         with st.container(key="map"):

@@ -1,5 +1,6 @@
 """Frozen results out: what was decided, how good it is, and how sure we are."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from planner.arrays import Floats, Ints
+from planner.wording import within_best
 
 RESULT_FORMAT = 1
 PROOF_GAP = 1e-5
@@ -15,6 +17,7 @@ SHARE_TOLERANCE = 1e-9
 
 # "scored" marks a plan that was given, not searched for; it may break the standards.
 Status = Literal["optimal", "feasible", "infeasible", "no-plan", "scored"]
+ActionKind = Literal["open", "add-staff", "remove-staff", "close"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +101,45 @@ class Details:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Action:
+    """A change from today at one site. `gain` is what it adds to the actions before it."""
+
+    site: int
+    kind: ActionKind
+    # Such as "Add 4 staff at Tambo, Hill District".
+    text: str
+    servers_before: int
+    servers: int
+    cost: float | None
+    gain: float | None
+    # The same in the question's own objective, where that is not what is served.
+    objective_gain: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Changes:
+    """A plan beside today's network, with both judged by the same rules."""
+
+    # The most that today's network can do. It has no layout if it cannot keep the rules.
+    today: "Plan"
+    # Today's value of the question's own objective.
+    objective: float | None
+    # In the order in which to do them.
+    actions: tuple[Action, ...]
+    # Whether the single gains are estimates. Their sum never is.
+    estimated: bool
+    # The plan's gain; None where today has no figure.
+    gain: Figure | None
+    # Today's network alone: what it can do, and what happens if everyone goes to the nearest.
+    figures: tuple[Figure, ...]
+    # The rows of the sites that miss the standard then, the busiest first.
+    swamped: tuple[int, ...]
+    # What the plan gains, and what it is not credited with, each in a sentence or two.
+    summary: str
+    without_building: str
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """The answer to a scenario. `objective` is None when there is no plan; see `reason`."""
@@ -114,6 +156,43 @@ class Plan:
     reason: str | None = None
     violations: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    changes: Changes | None = field(default=None, repr=False)
+    # Where there is a today, the gap is worded in this unit so that it reads against the gain.
+    gap_unit: str = field(default="", repr=False)
+
+    @property
+    def nearness(self) -> str:
+        """Such as "within 2% of the best possible"."""
+        return nearness(self.objective or 0, self.bound or 0, self.gap_unit)
+
+    @property
+    def today(self) -> dict[str, Any] | None:
+        """Today's `objective` under the same rules, its `swamped` sites and its `plan`."""
+        if self.changes is None:
+            return None
+        return {
+            "objective": _without_noise(self.changes.objective),
+            "swamped": [self.site_ids[j] for j in self.changes.swamped],
+            "plan": self.changes.today.to_dict() | {"notes": []},
+        }
+
+    @property
+    def actions(self) -> list[dict[str, Any]]:
+        """The changes from today, in the order in which to do them."""
+        if self.changes is None:
+            return []
+        return [
+            {
+                "site": self.site_ids[action.site],
+                "action": action.kind,
+                "servers_before": action.servers_before,
+                "servers": action.servers,
+                "cost": _without_noise(action.cost),
+                "gain": _without_noise(action.objective_gain),
+                "estimated": self.changes.estimated,
+            }
+            for action in self.changes.actions
+        ]
 
     @property
     def gap(self) -> float | None:
@@ -162,6 +241,8 @@ class Plan:
             "allocation": self.allocation,
             "notes": list(self.notes),
         }
+        if self.changes:
+            result |= {"today": self.today, "actions": self.actions}
         if self.reason:
             result["reason"] = self.reason
         if self.violations:
@@ -173,6 +254,13 @@ def relative_gap(objective: float, bound: float) -> float:
     if not np.isfinite(bound):
         return 1.0
     return abs(bound - objective) / max(abs(objective), abs(bound), 1e-12)
+
+
+def nearness(objective: float, bound: float, unit: str = "") -> str:
+    """How near the best possible an objective is proved to be: in this unit, or as a share."""
+    if unit and np.isfinite(bound):
+        return f"within {math.ceil(abs(bound - objective)):,} {unit} of the best possible"
+    return within_best(relative_gap(objective, bound))
 
 
 def _without_noise(value: float | None) -> float | None:

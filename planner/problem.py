@@ -1,11 +1,12 @@
 """A scenario with its files read and its travel worked out: all that a model needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
 from planner.inputs import Level, read_levels, read_region
 from planner.region import CandidateSites, DemandPoints, Region
@@ -25,6 +26,13 @@ class Problem:
     neighbours: Reach | None = None
     # least-cost only: the levels at which each site can open.
     levels: tuple[tuple[Level, ...], ...] = ()
+    # A side question needs no comparison with today's network.
+    aside: bool = False
+
+    @property
+    def existing(self) -> Bools:
+        """The sites that are there today, whatever the what-ifs say."""
+        return self.region.sites_today.keep
 
     @property
     def points(self) -> DemandPoints:
@@ -79,6 +87,13 @@ class Problem:
         if self.points.visits is not None and self.scenario.demand.visits_per_person:
             found += ("The demand file has a visits column, so visits per person is not used.",)
         return tuple(dict.fromkeys(found))
+
+
+def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **columns: Any) -> Problem:
+    """The problem with other settings and other site columns, which no file need hold."""
+    sites, today = replace(problem.sites, **columns), problem.region.sites_today
+    region = replace(problem.region, sites=sites, unchanged_sites=today)
+    return replace(problem, region=region, scenario=problem.scenario.changed(changes or {}))
 
 
 def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:

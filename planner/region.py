@@ -33,7 +33,7 @@ class DemandPoints(Places):
 
 @dataclass(frozen=True, eq=False)
 class CandidateSites(Places):
-    """0 in `servers`, `max_servers` or `service_minutes`, and "" in `levels`, mean not given."""
+    """Where a value is not given, texts hold "", `costs` holds NaN and other figures hold 0."""
 
     keep: Bools
     closed: Bools
@@ -41,9 +41,11 @@ class CandidateSites(Places):
     max_servers: Ints
     service_minutes: Floats
     levels: tuple[str, ...]
-    # Facilities that are there today, and their staff, whatever the what-ifs say.
-    existing: Bools
-    existing_servers: Ints
+    types: tuple[str, ...]
+    districts: tuple[str, ...]
+    costs: Floats
+    # As the file has them, and a travel matrix may. `names` are made up where these are missing.
+    given_names: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,10 @@ class Region:
     excluded: tuple[ExcludedRow, ...] = ()
     # Sentences that every plan on this region repeats: guesses, warnings, rows left out.
     notes: tuple[str, ...] = ()
+    # The same sites before any what-if changed them; None if none has.
+    unchanged_sites: CandidateSites | None = None
+
+    @property
+    def sites_today(self) -> CandidateSites:
+        """Those that are kept here are the facilities that exist, whatever the what-ifs say."""
+        return self.sites if self.unchanged_sites is None else self.unchanged_sites

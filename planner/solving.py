@@ -13,14 +13,22 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.models import model_of
+from planner.models.budgets import budget_notes
 from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.problem import Problem
 from planner.solvers.run import Run
+from planner.today.changes import with_changes
+from planner.today.question import todays_objective, todays_question
+
+# Of the time limit: the most that today's network gets before the plan is solved, and after.
+_SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
+# Put by for ranking the actions, which cannot be cut short.
+_SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 
 _NO_PLAN = (
-    "No plan that keeps every rule was found in the time allowed, and none is proved impossible. "
-    "Allow more time, or ease a standard or the budget."
+    "No plan that keeps every rule was found in the time allowed, and none is proved impossible."
 )
+_MORE_TIME = "Allow more time, or ease a standard or the budget."
 
 
 @cache
@@ -38,33 +46,78 @@ def solve_problem(
 ) -> Plan:
     """Solve within the scenario's limits. `watch` is called whenever the plan or bound improves."""
     settings, kind = problem.scenario.solve, problem.scenario.model.kind
-    model = model_of(kind)
     if start is None and settings.start:
         start = _stored_layout(problem, settings.start)
+    method, has_today = model_of(kind).solve, problem.existing.any() and not problem.aside
     if settings.method == "paper":
         from planner.published import method_for
 
         method = method_for(problem)
-    else:
-        method = model.solve
+    if settings.method != "paper" or has_today:
         warm_up(kind)
-    run = Run(
-        partial(model.evaluate, problem),
-        model.maximise,
-        settings.seconds,
-        settings.method,
-        settings.seed,
-        settings.iterations,
-        start,
-        stop=stop or threading.Event(),
-    )
-    run.tighten(model.quick_bound(problem))
+    run = _new_run(problem, settings.seconds, start, stop or threading.Event())
     if watch:
         run.on_change = partial(watch, run)
+    if not has_today:
+        return _solved(problem, method, run)
+    question, today = _todays_best(problem, _SHARE_FOR_TODAY * settings.seconds, run.stop)
+    if today.layout and settings.method != "paper":
+        run.today = today.layout
+        run.offer(today.layout)
+    for_actions = min(_SECONDS_FOR_A_POINT * len(problem.points), _SHARE_FOR_ACTIONS * run.seconds)
+    run.seconds -= for_actions + _SHARE_FOR_TODAY_AGAIN * run.seconds * (today.status == "feasible")
+    plan = _solved(problem, method, run)
+    if plan.layout and today.status in ("feasible", "no-plan"):
+        # What the plan's search found for today's centres is today's too, and no gain of the plan.
+        seconds = _SHARE_FOR_TODAY_AGAIN * settings.seconds
+        today = _better(question, today, _solved_aside(question, seconds, plan.layout, run.stop))
+        if today.layout and settings.method != "paper" and run.offer(today.layout):
+            plan = _plan_of(problem, run)
+    return with_changes(problem, replace(plan, seconds=run.elapsed), today)
+
+
+def _todays_best(problem: Problem, seconds: float, stop: threading.Event) -> tuple[Problem, Plan]:
+    """A floor for districts that today's network cannot keep is no reason to give no gain."""
+    if problem.scenario.value("model.district_floor"):
+        question, seconds = todays_question(problem, floor=True), seconds / 2
+        today = _solved_aside(question, seconds, None, stop)
+        if todays_objective(problem, today) is not None:
+            return question, today
+    question = todays_question(problem)
+    return question, _solved_aside(question, seconds, None, stop)
+
+
+def _new_run(problem: Problem, seconds: float, start: Layout | None, stop: threading.Event) -> Run:
+    settings, model = problem.scenario.solve, model_of(problem.scenario.model.kind)
+    limits = settings.method, settings.seed, settings.iterations
+    run = Run(partial(model.evaluate, problem), model.maximise, seconds, *limits, start, stop=stop)
+    run.tighten(model.quick_bound(problem))
+    return run
+
+
+def _solved(problem: Problem, method: Callable[[Problem, Run], None], run: Run) -> Plan:
     method(problem, run)
-    if run.start is not None and settings.method != "paper":
+    if run.start is not None and run.method != "paper":
         run.offer(run.start, on_tie=True)
     return _plan_of(problem, run)
+
+
+def _solved_aside(
+    question: Problem, seconds: float, start: Layout | None, stop: threading.Event
+) -> Plan:
+    method = model_of(question.scenario.model.kind).solve
+    return _solved(question, method, _new_run(question, seconds, start, stop))
+
+
+def _better(problem: Problem, first: Plan, second: Plan) -> Plan:
+    """The better plan of two solves of one problem, with the tighter bound."""
+    sign = 1 if model_of(first.model).maximise else -1
+    found = [plan for plan in (first, second) if plan.layout]
+    best = max(found, key=lambda plan: sign * (plan.objective or 0), default=second)
+    if best.layout is None:
+        return best
+    bound = sign * min(sign * (plan.bound or 0) for plan in found)
+    return checked_plan(problem, best.layout, bound, first.seconds + second.seconds)
 
 
 def _stored_layout(problem: Problem, file: Path) -> Layout:
@@ -85,7 +138,8 @@ def _plan_of(problem: Problem, run: Run) -> Plan:
     if run.reason:
         return _assemble(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
     bound = run.bound if math.isfinite(run.bound) else None
-    return _assemble(problem, None, "no-plan", bound, run.elapsed, _NO_PLAN, notes)
+    reason = f"{_NO_PLAN} {run.advice or _MORE_TIME}"
+    return _assemble(problem, None, "no-plan", bound, run.elapsed, reason, notes)
 
 
 def checked_plan(
@@ -112,6 +166,11 @@ def score_layout(problem: Problem, layout: Layout) -> Plan:
     return _assemble(problem, layout, "scored", None, 0.0, None, ())
 
 
+def against_the_same_today(problem: Problem, plan: Plan, other: Plan) -> Plan:
+    """The plan with its changes, where `other` has worked today's network out for this problem."""
+    return with_changes(problem, plan, other.changes.today) if other.changes else plan
+
+
 def layout_from(problem: Problem, result: dict[str, Any]) -> Layout:
     """The decisions in a result's JSON, matched by id. Ids that the problem lacks are skipped."""
     site_row = {site: j for j, site in enumerate(problem.sites.ids)}
@@ -131,6 +190,13 @@ def layout_from(problem: Problem, result: dict[str, Any]) -> Layout:
 
 def restore(problem: Problem, result: dict[str, Any]) -> Plan:
     """A stored result as a plan, with every figure worked out again from the inputs."""
+    plan = _restored(problem, result)
+    if "today" not in result or not problem.existing.any():
+        return plan
+    return with_changes(problem, plan, _restored(todays_question(problem), result["today"]["plan"]))
+
+
+def _restored(problem: Problem, result: dict[str, Any]) -> Plan:
     has_plan = result["objective"] is not None
     layout = layout_from(problem, result) if has_plan else None
     status, bound, seconds = result["status"], result["bound"], result["seconds"]
@@ -140,6 +206,12 @@ def restore(problem: Problem, result: dict[str, Any]) -> Plan:
     if layout is not None:
         status = "scored"
     return _assemble(problem, layout, status, bound, seconds, result.get("reason"), notes)
+
+
+def gap_unit(problem: Problem) -> str:
+    """People, where there is a today and the objective counts them; else none."""
+    counts_people = model_of(problem.scenario.model.kind).rationed is not None
+    return problem.people_unit if counts_people and problem.existing.any() else ""
 
 
 def _assemble(
@@ -157,6 +229,7 @@ def _assemble(
     details = model.describe(problem, layout) if layout else None
     if score and score.violations:
         status, bound = "scored", None
+    notes = budget_notes(problem) + (details.notes if details else ()) + notes
     return Plan(
         model=kind,
         status=status,
@@ -169,5 +242,6 @@ def _assemble(
         details=details,
         reason=reason,
         violations=score.violations if score else (),
-        notes=tuple(dict.fromkeys(problem.notes + (details.notes if details else ()) + notes)),
+        notes=tuple(dict.fromkeys(problem.notes + notes)),
+        gap_unit=gap_unit(problem),
     )

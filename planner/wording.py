@@ -22,6 +22,12 @@ def count(value: float, singular: str, plural: str | None = None) -> str:
     return f"{number(value)} {singular if value == 1 else plural or singular + 's'}"
 
 
+def money(amount: float, currency: str | None = "") -> str:
+    """'40,000 USD'. Small sums keep their cents."""
+    decimals = 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2
+    return f"{amount:z,.{decimals}f} {currency or ''}".strip()
+
+
 def some(names: Sequence[str], most: int = 5) -> str:
     """'A, B and 7 more'."""
     if len(names) > most:

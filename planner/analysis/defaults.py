@@ -11,13 +11,16 @@ from typing import Any
 import numpy as np
 
 from planner.inputs import Level
+from planner.models.budgets import staff_today
 from planner.problem import Problem
 from planner.scenario import Scenario
+from planner.scenario.models import CEILINGS, MOST_STAFF_AT_A_SITE, PRICES
 from planner.scenario.service import STANDARD_KEYS, StandardKind
 
 KeepFile = Callable[[str, bytes], Path]
 
 _COVERING = ("max-cover", "fewest-centres")
+FIRST_ADDITIONS = 3
 _VISITS_A_YEAR = 2.0
 _PERIODS_IN_A_YEAR = {"year": 1, "day": 365, "hour": 3000}
 _SPEEDS = {"km": 30, "miles": 20, "m": 30_000, "minutes": 30}
@@ -70,8 +73,14 @@ def with_model(problem: Problem, kind: str, keep_file: KeepFile) -> Scenario:
     cv: float | None = old.service.cv
     model: dict[str, Any]
     if kind in _COVERING and old.model.kind in _COVERING:
-        model = old.model.model_dump(exclude_defaults=True, exclude={"kind", "target", "minimise"})
-        model |= {"centres": centres} if kind == "max-cover" else {"centres": None, "servers": None}
+        dropped = {
+            "kind",
+            "target",
+            "minimise",
+            *(() if kind == "max-cover" else CEILINGS + PRICES),
+        }
+        model = old.model.model_dump(exclude_defaults=True, exclude=dropped)
+        model |= {"centres": centres} if kind == "max-cover" else {}
         standard = old.to_dict().get("standard")
     elif kind in _COVERING:
         model = {
@@ -100,6 +109,8 @@ def with_model(problem: Problem, kind: str, keep_file: KeepFile) -> Scenario:
     farthest = float(problem.reach.nearest_travel.max())
     if kind == "least-cost" and old.travel.limit is not None and limit < farthest < math.inf:
         changes["travel.limit"] = rough(1.5 * farthest)
+    if problem.existing.any():
+        model, changes = _on_top_of_today(problem, model), changes | with_staff_today(problem)
     changes |= {
         "model": {"kind": kind} | {key: value for key, value in model.items() if value is not None},
         "standard": standard,
@@ -108,6 +119,36 @@ def with_model(problem: Problem, kind: str, keep_file: KeepFile) -> Scenario:
         "solve.method": "auto" if old.solve.method == "paper" else old.solve.method,
     }
     return old.changed(changes | _speed(old, kind))
+
+
+def _on_top_of_today(problem: Problem, model: dict[str, Any]) -> dict[str, Any]:
+    """Budgets in all become budgets for what is added."""
+    today, added = staff_today(problem), dict(model)
+    for in_all, key, there in (
+        ("centres", "new_centres", np.count_nonzero(today)),
+        ("servers", "extra_servers", today.sum()),
+    ):
+        if in_all in added:
+            added[key] = max(int(added.pop(in_all) - there), FIRST_ADDITIONS)
+    return added
+
+
+def with_staff_today(problem: Problem) -> dict[str, Any]:
+    """The change that keeps today's staff as they are when those of new centres change."""
+    sites, scenario = problem.region.sites_today, problem.scenario
+    if not (scenario.model.staffed and (sites.keep & (sites.servers == 0)).any()):
+        return {}
+    return {"sites.staff": scenario.value("model.servers_per_centre") or 1}
+
+
+def with_growing_staff(problem: Problem) -> dict[str, Any]:
+    """The changes that let a covering model choose each centre's staff, today's included."""
+    value = problem.scenario.value
+    usual = min(max(2 * (value("model.servers_per_centre") or 1), 12), MOST_STAFF_AT_A_SITE)
+    return with_staff_today(problem) | {
+        "model.servers_per_centre": None,
+        "model.max_servers_per_centre": value("model.max_servers_per_centre") or usual,
+    }
 
 
 def _speed(old: Scenario, kind: str) -> dict[str, Any]:

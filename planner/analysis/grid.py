@@ -93,9 +93,15 @@ def numeric_settings(problem: Problem) -> dict[str, str]:
     """The settings of this scenario that a planner can sweep, with their labels and units."""
     scenario = problem.scenario
     per, unit = scenario.demand.per, scenario.travel.unit
+    currency = scenario.value("model.currency") or "money"
     labels = {
         "model.centres": "Centres or teams (number)",
         "model.servers": "Staff or vehicles in all (number)",
+        "model.new_centres": "New centres or teams (number)",
+        "model.extra_servers": "Extra staff or vehicles (number)",
+        "model.budget": f"Money to spend ({currency})",
+        "model.centre_cost": f"Cost of a centre ({currency})",
+        "model.server_cost": f"Cost of a member of staff ({currency})",
         "model.servers_per_centre": "Staff at each centre (number)",
         "model.max_servers_per_centre": "Most at one site (number)",
         "travel.limit": f"Travel limit ({unit})",

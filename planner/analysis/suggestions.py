@@ -1,13 +1,12 @@
 """Questions to ask around a plan: other plans nearly as good, and the best thing to add next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.analysis.whatif import budgets, held, staff_range, with_sites
-from planner.models import model_of
+from planner.analysis.whatif import budgets, held, staff_range
 from planner.plan import Layout
-from planner.problem import Problem
+from planner.problem import Problem, with_sites
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, LeastCost, MobileUnit
 from planner.wording import some
 
@@ -28,11 +27,11 @@ def near_best(problem: Problem, layout: Layout) -> list[Question]:
     movable = layout.open_sites[~problem.sites.keep[layout.open_sites]]
     by_size = movable[np.argsort(layout.by_site(problem.people)[movable], kind="stable")]
     picks = np.linspace(0, len(by_size) - 1, min(_ALTERNATIVES, len(by_size))).astype(int)
-    rows = np.arange(len(problem.sites))
+    rows, aside = np.arange(len(problem.sites)), replace(problem, aside=True)
     return [
         Question(
             f"Without {problem.sites.names[j]}",
-            with_sites(problem, closed=problem.sites.closed | (rows == j)),
+            with_sites(aside, closed=problem.sites.closed | (rows == j)),
         )
         for j in by_size[picks].tolist()
     ]
@@ -42,7 +41,7 @@ def next_steps(problem: Problem, layout: Layout) -> list[Question]:
     """One more centre or staff member, with everything in the plan left where it is."""
     model, staff = problem.scenario.model, layout.servers
     if isinstance(model, LeastCost):
-        return _costed_additions(problem, layout)
+        return _costed_additions(replace(problem, aside=True), layout)
     fewest, most = staff_range(problem)
     free = (staff == 0) & ~problem.sites.closed
     centres, total = len(layout.open_sites), int(staff.sum())
@@ -62,7 +61,7 @@ def next_steps(problem: Problem, layout: Layout) -> list[Question]:
         if isinstance(model, Covering):
             more |= {"model.servers_per_centre": None, "model.max_servers_per_centre": 1}
             around = with_sites(around, closed=staff == 0)
-        label = f"One more {model_of(model.kind).server_words[0]}"
+        label = f"One more {model.server_words[0]}"
         questions.append(Question(label, with_sites(around, more, max_servers=ceiling)))
     return questions
 

@@ -6,21 +6,32 @@ from typing import Any
 
 import numpy as np
 
+from planner.analysis.bins import round_edges
 from planner.analysis.curve import Curve, CurvePoint
+from planner.analysis.defaults import with_growing_staff
 from planner.analysis.grid import Outcome
 from planner.analysis.whatif import staff_range
 from planner.models import model_of
+from planner.models.budgets import budgets_of, staff_today, totals
+from planner.models.site_columns import server_budget
 from planner.plan import PROOF_GAP, Layout, relative_gap
-from planner.problem import Problem
+from planner.problem import Problem, with_sites
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
-from planner.scenario.models import Availability, Covering, Elastic, FewestCentres, LeastCost
+from planner.scenario.models import (
+    ADDITIONS,
+    CEILINGS,
+    Availability,
+    Covering,
+    Elastic,
+    FewestCentres,
+    LeastCost,
+)
 from planner.wording import number
 
 Changes = dict[str, Any]
 
 _POINTS = 10
-_AS_MAX_COVER = {"model.kind": "max-cover", "model.target": None, "model.minimise": None}
 BUSY_ESTIMATES = {
     "queueing": "Queueing (recommended)",
     "independent": "Vehicles independent",
@@ -46,7 +57,11 @@ class TradeOff:
     @property
     def is_budget(self) -> bool:
         """Whether a plan for one value is also a plan for every larger value."""
-        return self.setting in ("model.centres", "model.servers")
+        return self.setting.removeprefix("model.") in CEILINGS
+
+    @property
+    def starts_from_today(self) -> bool:
+        return self.setting.removeprefix("model.") in ADDITIONS
 
     def questions(self) -> list[CurvePoint]:
         return [
@@ -65,7 +80,66 @@ def trade_offs(problem: Problem, layout: Layout | None = None) -> dict[str, Trad
         found = _server_curves(problem, model)
     else:
         found = _coverage_curves(problem, layout)
-    return {each.name: each for each in found}
+    has_budget = not isinstance(model, LeastCost) and problem.existing.any()
+    added = _curves_from_today(problem, found[0].lines) if has_budget else []
+    added.sort(key=lambda each: not problem.scenario.value(each.setting))
+    asks_so = any(getattr(model, key, None) is not None for key in ADDITIONS)
+    return {each.name: each for each in (added + found if asks_so else found + added)}
+
+
+def _curves_from_today(problem: Problem, lines: dict[str, Changes]) -> list[TradeOff]:
+    """One for each way of adding to today's network, with nothing added at its first point."""
+    scenario, model = problem.scenario, problem.scenario.model
+    question = with_sites(problem, totals(problem, 0, 0))
+    served = model_of(question.scenario.model.kind).objective_label(question)
+    alone, staff = model.as_budget_question | model.without_ceilings(), model.server_words[1]
+    places = "teams" if model.team_travels else "centres"
+    curves = []
+
+    def add(name: str, key: str, against: str, unit: str, usual: float, base: Changes) -> None:
+        values = _from_nothing(scenario.value(f"model.{key}") or usual, whole=key != "budget")
+        title, x_label = f"Against {against}", f"{against.capitalize()} ({unit})"
+        curves.append(
+            TradeOff(name, title, f"model.{key}", x_label, values, lines, served, base=base)
+        )
+
+    if scenario.value("model.budget") is not None:
+        unit, base = scenario.value("model.currency") or "amount", model.as_budget_question
+        add(
+            "budget",
+            "budget",
+            "money spent",
+            unit,
+            10 * (scenario.value("model.centre_cost") or 1),
+            base,
+        )
+    if hasattr(model, "extra_servers"):
+        usual, unit = max(staff_today(problem).sum() // 20, _POINTS // 2), "number"
+        base = alone
+        if isinstance(model, Covering):
+            base = alone | with_growing_staff(problem) | {"model.new_centres": 0}
+            unit = f"at today's centres, up to {base['model.max_servers_per_centre']} at each"
+        add("extra-staff", "extra_servers", f"extra {staff}", unit, usual, base)
+    if hasattr(model, "new_centres"):
+        usual = max(problem.existing.sum() // 20, _POINTS // 2)
+        most, each = (scenario.value(f"model.{key}servers_per_centre") for key in ("max_", ""))
+        unit = f"up to {most} staff at each" if most else f"{each or 1} staff at each"
+        add(
+            "new-centres",
+            "new_centres",
+            f"new {places}",
+            unit if model.staffed else "number",
+            usual,
+            alone,
+        )
+    return curves
+
+
+def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
+    """About ten round figures from 0 to half as much again as the budget, which is one."""
+    top = max(1.5 * budget, _POINTS // 2) if whole else 1.5 * budget
+    values = {*round_edges(top).tolist(), budget}
+    return tuple(sorted({round(x) if whole or x == round(x) else x for x in values}))
 
 
 def _around(budget: int, least: int, most: int) -> tuple[float, ...]:
@@ -81,13 +155,12 @@ def _coverage_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     model, (fewest, most) = scenario.model, staff_range(problem)
     usable, kept = int((~sites.closed).sum()), int(sites.keep.sum())
     typical = max(int(np.median(most)), 1)
-    centres = scenario.value("model.centres")
-    servers = scenario.value("model.servers")
+    centres, servers = budgets_of(problem).centres, budgets_of(problem).servers
     if centres is None or isinstance(model, FewestCentres):
         centres = len(layout.open_sites) if layout else (servers or 0) // typical or _POINTS
     covering = isinstance(model, Covering)
     word = "Centres" if covering else "Teams"
-    base: Changes = _AS_MAX_COVER if covering else {}
+    base = model.as_budget_question | model.without_ceilings()
     if covering and (fewest < most).any() and not scenario.value("model.max_servers_per_centre"):
         # The sites' own columns give the range of staff; this keeps it open with no staff budget.
         base = base | {"model.max_servers_per_centre": 1}
@@ -100,7 +173,7 @@ def _coverage_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
         lines=_standards(scenario),
         y_label="Coverage (%)",
         y_figure="coverage",
-        base=base | ({"model.servers": None} if covering else {}),
+        base=base,
     )
     if not isinstance(model, Covering):
         return [by_centres]
@@ -153,16 +226,19 @@ def _probabilities(own: float) -> list[float]:
 def _server_curves(problem: Problem, model: Availability | Elastic) -> list[TradeOff]:
     (fewest, most), sites = staff_range(problem), problem.sites
     described = model_of(model.kind)
-    word = described.server_words[1]
+    word = model.server_words[1]
     ceiling = int(most[~sites.closed].sum())
     capped = model.max_servers_per_centre is not None
-    values = _around(model.servers, int(fewest[sites.keep].sum()), ceiling if capped else 10**6)
+    values = _around(
+        server_budget(problem), int(fewest[sites.keep].sum()), ceiling if capped else 10**6
+    )
     x = ("model.servers", f"{word.capitalize()} (number)", values)
+    base = model.without_ceilings()
     if isinstance(model, Elastic):
         rooms = dict.fromkeys((model.waiting_room, model.waiting_room // 2, 2 * model.waiting_room))
         lines = {f"Room for {n} to wait": {"model.waiting_room": n} for n in rooms if n <= 1000}
         label = described.objective_label(problem)
-        return [TradeOff("servers", f"Visits served against {word}", *x, lines, label)]
+        return [TradeOff("servers", f"Visits served against {word}", *x, lines, label, base=base)]
     y = ("Calls covered (%)", "coverage")
     chances = [model.reliability, *_probabilities(model.reliability)]
     by_chance = {
@@ -170,15 +246,20 @@ def _server_curves(problem: Problem, model: Availability | Elastic) -> list[Trad
     }
     by_busy = {BUSY_ESTIMATES[k]: {"model.busy": k} for k in (model.busy, *BUSY_ESTIMATES)}
     return [
-        TradeOff("servers", f"Calls covered against {word}", *x, dict(by_chance), *y),
-        TradeOff("busy", "The three estimates of how busy vehicles are", *x, dict(by_busy), *y),
+        TradeOff("servers", f"Calls covered against {word}", *x, dict(by_chance), *y, base),
+        TradeOff(
+            "busy", "The three estimates of how busy vehicles are", *x, dict(by_busy), *y, base
+        ),
     ]
 
 
 def _cost_curves(problem: Problem, model: LeastCost) -> list[TradeOff]:
-    per, cv = problem.scenario.demand.per, problem.scenario.service.cv
+    per, cv = (
+        f"{model.currency or 'cost'} per {problem.scenario.demand.per}",
+        problem.scenario.service.cv,
+    )
     parts = {"building": "Building", "travel_cost": "Travel", "waiting": "Waiting"}
-    extra = {key: f"{part} (cost per {per})" for key, part in parts.items()}
+    extra = {key: f"{part} ({per})" for key, part in parts.items()}
     extra["utilisation"] = "Utilisation (%)"
     lines = {f"Variability of visits {x:g}": {"service.cv": x} for x in dict.fromkeys((cv, 0.5, 2))}
     prices = tuple((model.waiting_cost or 1) * factor for factor in (0.1, 0.3, 1, 3, 10, 30))
@@ -189,7 +270,7 @@ def _cost_curves(problem: Problem, model: LeastCost) -> list[TradeOff]:
         x_label="Cost of waiting (per person-hour)",
         values=prices,
         lines=dict(lines),
-        y_label=f"Total (cost per {per})",
+        y_label=f"Total ({per})",
         extra_figures=extra,
     )
     by_variability = replace(

@@ -1,5 +1,6 @@
 """What-ifs on sites: edits to a scenario, today's network, and plans held as they are."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -10,11 +11,12 @@ from planner.analysis.defaults import KeepFile, levels_csv
 from planner.arrays import Bools, Ints
 from planner.errors import InputError
 from planner.models import model_of
+from planner.models.budgets import staff_today, totals, usage
 from planner.plan import Layout, Plan
-from planner.problem import Problem
+from planner.problem import Problem, with_sites
 from planner.scenario import Scenario
-from planner.scenario.models import Covering, FewestCentres
 from planner.solving import score_layout
+from planner.today.question import todays_question
 from planner.wording import some
 
 
@@ -105,24 +107,13 @@ def plan_as_it_stands(problem: Problem, sites: Mapping[str, int | str]) -> Plan:
     return as_it_stands(problem, staff, levels)
 
 
-def today(problem: Problem) -> Plan | None:
-    """The existing facilities as they stand; None if the sites file marks none as kept."""
-    sites = problem.sites
-    if not sites.existing.any():
-        return None
-    blank = np.zeros(len(sites), dtype=np.int64)
-    usual = staff_range(with_sites(problem, servers=blank))[0]
-    staff = np.where(sites.existing_servers > 0, sites.existing_servers, usual) * sites.existing
-    one_unit_each = problem.scenario.model.kind in ("mobile-unit", "least-cost")
-    plan = as_it_stands(problem, np.minimum(staff, 1) if one_unit_each else staff, {})
+def today_as_plan(problem: Problem, today: Plan) -> Plan:
+    """Today's best under the problem's rules or, if it cannot keep them, today as it stands."""
+    question = todays_question(problem)
+    layout = today.layout or as_it_stands(question, staff_today(problem), {}).layout
+    assert layout is not None
     # Budgets and what-ifs are for plans; what matters of today shows in its centres' states.
-    return replace(plan, violations=())
-
-
-def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **columns: Any) -> Problem:
-    """The problem with other settings and other site columns, which no file need hold."""
-    region = replace(problem.region, sites=replace(problem.sites, **columns))
-    return replace(problem, region=region, scenario=problem.scenario.changed(changes or {}))
+    return replace(score_layout(problem, layout), violations=())
 
 
 def edited_staff(problem: Problem, layout: Layout) -> Ints:
@@ -140,7 +131,7 @@ def held(
     chosen = _levels(problem, staff, levels)
     sites = problem.sites
     return with_sites(
-        problem,
+        replace(problem, aside=True),
         budgets(problem, int(is_open.sum()), int(staff.sum())),
         keep=is_open,
         closed=~is_open if free is None else ~(is_open | free),
@@ -151,18 +142,15 @@ def held(
 
 
 def budgets(problem: Problem, centres: int, servers: int) -> dict[str, Any]:
-    """The changes that ask for the most that these budgets can do."""
-    model = problem.scenario.model
-    changes: dict[str, Any] = {}
-    if isinstance(model, FewestCentres):
-        changes = {"model.kind": "max-cover", "model.target": None, "model.minimise": None}
-    if hasattr(model, "district_floor"):
-        changes["model.district_floor"] = None
-    if hasattr(model, "centres"):
-        changes["model.centres"] = centres
-    if hasattr(model, "servers") and not (isinstance(model, Covering) and model.servers is None):
-        changes["model.servers"] = servers
-    return changes
+    """The changes that ask for the most that these budgets can do, with no floor for districts."""
+    return totals(problem, centres, servers) | {"model.district_floor": None}
+
+
+def allocated(problem: Problem, staff: Ints, levels: Mapping[int, str], answer: Plan) -> Plan:
+    """The `answer` to the `held` question as a plan of the problem; as it stands if it has none."""
+    if answer.layout is None:
+        return as_it_stands(problem, staff, levels)
+    return score_layout(problem, answer.layout)
 
 
 def making_room_for(problem: Problem, layout: Layout) -> Scenario:
@@ -174,7 +162,7 @@ def making_room_for(problem: Problem, layout: Layout) -> Scenario:
             scenario = with_site_change(
                 scenario, problem.sites.ids[j], status="keep", servers=staff
             )
-    used = {"model.centres": len(layout.open_sites), "model.servers": int(layout.servers.sum())}
+    used = {f"model.{key}": math.ceil(n) for key, n in usage(problem, layout.servers).items()}
     budget = {path: scenario.value(path) for path in used}
     return scenario.changed(
         {p: n for p, n in used.items() if budget[p] is not None and n > budget[p]}

@@ -93,7 +93,11 @@ def curve(
     file: File,
     as_json: AsJson = False,
     against: Annotated[
-        str | None, typer.Option(help="centres, servers, busy, waiting-cost or variability.")
+        str | None,
+        typer.Option(
+            help="centres, servers, new-centres, extra-staff, budget, busy, waiting-cost or "
+            "variability."
+        ),
     ] = None,
     values: Annotated[str | None, typer.Option(help="Such as 2,4,8 or 1:10.")] = None,
     one_line: Annotated[
@@ -184,7 +188,7 @@ def export(
 ) -> None:
     """Solve a scenario and write every export format."""
     from planner.analysis import simulation
-    from planner.analysis.whatif import today
+    from planner.analysis.whatif import today_as_plan
     from planner.cli.batches import solved_curve
     from planner.cli.questions import scratch_files
     from planner.store.archive import pack_project
@@ -196,7 +200,7 @@ def export(
     bundle = Bundle(
         problem,
         plan,
-        baseline=today(problem),
+        baseline=today_as_plan(problem, plan.changes.today) if plan.changes else None,
         baseline_name="today",
         curve=solved_curve(problem, layout=plan.layout)[0] if with_curve else None,
         stress=simulation.simulate(problem, plan) if with_stress else None,

@@ -16,7 +16,8 @@ _LONGEST_TABLE = 40
 
 
 def plan_text(label: str, plan: Plan) -> str:
-    from planner.views.tables import centres_frame
+    from planner.views.actions import brief_actions
+    from planner.views.tables import centres_frame, shown
 
     lines = [f"{label}: {plan.status} after {plan.seconds:.1f} s"]
     if plan.details is None:
@@ -26,6 +27,9 @@ def plan_text(label: str, plan: Plan) -> str:
         lines.append(
             f"Objective {plan.objective:,.10g}; bound {plan.bound:,.10g}; gap {plan.gap:.3%}"
         )
+        if changes := plan.changes:
+            lines += filter(None, (changes.summary, changes.without_building))
+            lines.append(_table(shown(*brief_actions(plan))))
         lines.append(_table(centres_frame(plan)))
     return "\n".join([*lines, *(f"Note: {note}" for note in plan.notes), ""])
 

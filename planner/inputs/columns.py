@@ -103,7 +103,7 @@ def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
     if fold(heading) == fold(role) and role != "location":
         # ArcGIS gives every new layer an Id column of zeros.
         unused = not any(cells) or (role == "id" and len(cells) > 1 and set(cells) == {"0"})
-        return not (unused and role in ("id", "name", "district"))
+        return not (unused and role in ("id", "name", "district", "type"))
     match role:
         case "location":
             return _mostly(_is_location, cells)
@@ -114,7 +114,7 @@ def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
             return len(set(cells) - {""}) >= (0.9 if score > HINT else 1) * len(cells)
         case "status":
             return _mostly(status_of, cells)
-        case "name" | "district" | "level":
+        case "name" | "district" | "level" | "type":
             return any(cells)
     return _mostly(looks_numeric, cells)
 

@@ -57,6 +57,12 @@ _VOCABULARY = {
     "max_servers": ("max servers|maximum servers|max staff|maximum staff", ""),
     "service_minutes": ("service minutes|visit minutes|minutes per visit", ""),
     "level": ("level|niveau|nivel", ""),
+    "type": (
+        "type|facility type|type of facility|site type|type etablissement|type d etablissement"
+        "|type de formation sanitaire|type fs|tipo|tipo de establecimiento|tipo de unidad"
+        "|tipo de unidade|tipo de estabelecimento|category|categorie|categoria|amenity",
+        r"\b(facility|fac|hf|site) ?(type|level|category)\b|^(type|tipo) ",
+    ),
     "point": ("point|point id|demand|demand id|demand point|village|punto|ponto", ""),
     "site": ("site|site id|facility|facility id|centre|center|clinic|sitio|local", ""),
     "from": (

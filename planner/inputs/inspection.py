@@ -33,7 +33,7 @@ def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
     crs = system_of(source, table)
     result: dict[str, Any] = {"file": table.file, "sheet": table.sheet, "rows": len(table)}
     try:
-        reading = read_places(source, source.roles)
+        reading = read_places(source, tuple(role for role in source.roles if role != "cost"))
     except InputError as error:
         return result | {
             "located": 0,

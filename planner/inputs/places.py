@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
     *("per", "visits_per_person", "outlines", "exclude_problems"),
-    *("status", "candidates", "count", "spacing", "added", "changes"),
+    *("status", "candidates", "count", "spacing", "added", "changes", "staff", "staff_by_type"),
 )
 _readings: Memo[Reading] = Memo(6)
 _rasters: Memo[Table] = Memo(2)
@@ -205,7 +205,7 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
         elif role == "status":
             reading.texts[role], faults = values.read_statuses(cells)
             reading.findings += faults
-        elif role in ("district", "level"):
+        elif role in ("district", "level", "type"):
             reading.texts[role] = list(map(str, cells))
     reading.findings += values.check_staff(reading.figures)
     shifted = "has more cells than there are headings; put quotes round text with a separator in it"

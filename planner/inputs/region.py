@@ -1,6 +1,7 @@
 """A scenario's demand points and sites, checked and ready for a model."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,56 +10,64 @@ from planner.errors import InputError
 from planner.inputs import sites as site_lists
 from planner.inputs.accepted import Accepted, accept
 from planner.inputs.columns import heading_list
+from planner.inputs.files import is_raster
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.outliers import sites_far_from_demand
 from planner.inputs.places import boundary_of, read_places
 from planner.inputs.reading import Reading
+from planner.inputs.site_names import NO_DISTRICT, with_districts, with_names
+from planner.inputs.text import fold
 from planner.region import CandidateSites, DemandPoints, Region
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
 from planner.wording import count, some
 
-NO_DISTRICT = "No district"
-
-_regions: Memo[Region] = Memo(4)
+_regions: Memo[Region] = Memo(6)
 
 
 def read_region(scenario: Scenario) -> Region:
-    return region_of(scenario.demand, scenario.sites)
+    return region_of(scenario.demand, scenario.sites, costs=has_money(scenario))
 
 
-def region_of(demand: Demand, sites: Sites) -> Region:
+def has_money(scenario: Scenario) -> bool:
+    """Only then is a `cost` column read, so that it can do no harm otherwise."""
+    return scenario.value("model.budget") is not None
+
+
+def region_of(demand: Demand, sites: Sites, *, costs: bool = False) -> Region:
     """The files are read once; what-ifs on the sites are laid over the result."""
     key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
-    region = _regions.get(key, lambda: _read(demand, sites))
-    candidates = region.sites
+    region = _regions.get((*key, costs), lambda: _read(demand, sites, costs))
     if sites.added:
-        candidates = site_lists.with_added(candidates, sites.added, region.geographic)
+        region = _regions.get((*key, costs, sites.added), partial(_with_added, region, sites))
     if sites.changes:
-        candidates = site_lists.with_changes(candidates, sites.changes)
-    if not len(candidates):
+        changed = site_lists.with_changes(region.sites, sites.changes)
+        region = replace(region, sites=changed, unchanged_sites=region.sites)
+    if not len(region.sites):
         raise InputError(
             "There are no sites. Give a sites file, add sites, or generate candidates."
         )
-    return region if candidates is region.sites else replace(region, sites=candidates)
+    return region
 
 
-def read_demand(demand: Demand, sites: Sites) -> Reading:
+def read_demand(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
     """The demand file. Its site columns count when its points are the only sites."""
     are_sites = sites.file is None and sites.generated in ("demand", "largest")
-    return read_places(demand, PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ()))
+    roles = PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ())
+    return read_places(demand, tuple(role for role in roles if costs or role != "cost"))
 
 
-def read_sites(demand: Demand, sites: Sites) -> Reading:
-    return read_places(sites, PLACE_ROLES + SITE_ROLES, demand.crs)
+def read_sites(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
+    roles = tuple(role for role in Sites.roles if costs or role != "cost")
+    return read_places(sites, roles, demand.crs)
 
 
-def _read(demand: Demand, sites: Sites) -> Region:
+def _read(demand: Demand, sites: Sites, costs: bool) -> Region:
     accepted, faults = [], []
     for source, read in ((demand, read_demand), (sites, read_sites)):
         try:
             if source.file is not None:
-                accepted.append(accept(read(demand, sites), source))
+                accepted.append(accept(read(demand, sites, costs=costs), source))
         except InputError as error:
             faults.append(str(error))
     if faults:
@@ -75,14 +84,28 @@ def _read(demand: Demand, sites: Sites) -> Region:
         own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
         notes += sites_far_from_demand(points, own, geographic)
         candidates = site_lists.beside(own, candidates)
+    types = accepted[-1].reading.texts.get("type", ())
+    by_type = set(map(fold, sites.staff_by_type))
+    unstaffed = np.flatnonzero(candidates.keep & (candidates.servers == 0)).tolist()
+    if sites.staff and (usual := sum(fold(candidates.types[j]) not in by_type for j in unstaffed)):
+        notes.append(
+            f"No staff figure is given for {count(usual, 'existing site')}, so each is taken to "
+            f"have {sites.staff} today."
+        )
+    candidates = with_districts(site_lists.with_staff(candidates, sites, types), points, geographic)
     return Region(
         points,
-        candidates,
+        with_names(candidates, points, geographic, points_have_names=not is_raster(demand.file)),
         geographic,
         outlines_for(demand, geographic),
         tuple(row for file in accepted for row in file.excluded),
         (*(note for file in accepted for note in file.notes), *notes),
     )
+
+
+def _with_added(region: Region, source: Sites) -> Region:
+    sites = site_lists.with_added(region.sites, source.added, region.geographic)
+    return replace(region, sites=with_districts(sites, region.points, region.geographic))
 
 
 def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:

@@ -1,18 +1,20 @@
 """Candidate sites: a file's, those made from the demand, those added by hand, and what-ifs."""
 
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
-from planner.inputs.globe import KM_PER_DEGREE, unwrapped, vectors, wrapped
+from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.reading import Reading
+from planner.inputs.text import fold, quoted
 from planner.region import CandidateSites, DemandPoints, Places
-from planner.scenario.sources import AddedSite, SiteChange
+from planner.scenario.sources import AddedSite, SiteChange, Sites
+from planner.wording import some
 
 
 def sites_from(
@@ -27,17 +29,20 @@ def sites_from(
         return np.zeros(len(positions)) if column is None else np.nan_to_num(column[positions])
 
     status = np.array(texts("status", usual_status))
-    keep, servers = status == "keep", figures("servers").astype(np.int64)
+    costs = reading.figures.get("cost")
+    places = places_from(reading, positions)
     return CandidateSites(
-        *places_from(reading, positions),
-        keep=keep,
+        *places,
+        keep=status == "keep",
         closed=status == "closed",
-        servers=servers,
+        servers=figures("servers").astype(np.int64),
         max_servers=figures("max_servers").astype(np.int64),
         service_minutes=figures("service_minutes"),
         levels=tuple(texts("level")),
-        existing=keep,
-        existing_servers=np.where(keep, servers, 0),
+        types=tuple(texts("type")),
+        districts=tuple(texts("district")),
+        costs=np.full(len(positions), np.nan) if costs is None else costs[positions],
+        given_names=places[1],
     )
 
 
@@ -53,8 +58,9 @@ def plain_sites(places: Places) -> CandidateSites:
     """Candidates with nothing of their own but a place."""
     size = len(places)
     no, none = np.zeros(size, dtype=bool), np.zeros(size, dtype=np.int64)
-    where = places.ids, places.names, places.x, places.y
-    return CandidateSites(*where, no, no, none, none, np.zeros(size), ("",) * size, no, none)
+    where, blank = (places.ids, places.names, places.x, places.y), ("",) * size
+    figures, no_cost = (none, none, np.zeros(size)), np.full(size, np.nan)
+    return CandidateSites(*where, no, no, *figures, blank, blank, blank, no_cost, places.names)
 
 
 def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:
@@ -68,9 +74,11 @@ def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:
 def beside(listed: CandidateSites, made: CandidateSites) -> CandidateSites:
     """Generated sites, then a file's. If their ids clash, the generated ones are prefixed."""
     ids = made.ids
+    unnamed = [name == code for name, code in zip(made.names, ids, strict=True)]
     while not set(listed.ids).isdisjoint(ids):
         ids = tuple(f"at-{code}" for code in ids)
-    return joined(replace(made, ids=ids), listed)
+    names = tuple(ids[j] if unnamed[j] else name for j, name in enumerate(made.names))
+    return joined(replace(made, ids=ids, names=names), listed)
 
 
 def largest(points: DemandPoints, how_many: int) -> Ints:
@@ -90,13 +98,26 @@ def grid_sites(points: DemandPoints, spacing: float, geographic: bool) -> Candid
     x, y = (column[first] + 0.5) * step_x, y[first]
     if geographic:
         x, y = wrapped(x), np.clip(y, -90, 90)
-    near = KDTree(vectors(points.x, points.y, geographic)).query(vectors(x, y, geographic))[1]
     ids = tuple(f"grid-{number}" for number in range(1, len(x) + 1))
-    names = tuple(
-        f"Grid {number}" + (f" near {points.names[i]}" if points.names[i] != points.ids[i] else "")
-        for number, i in enumerate(near.tolist(), 1)
-    )
-    return plain_sites(Places(ids, names, x, y))
+    return plain_sites(Places(ids, ids, x, y))
+
+
+def with_staff(sites: CandidateSites, source: Sites, types: Sequence[str]) -> CandidateSites:
+    """Today's staff filled in where a kept site's row gives none. `types` are all in the file."""
+    by_type = {fold(name): staff for name, staff in source.staff_by_type.items()}
+    known = {fold(name): name for name in dict.fromkeys(types) if name}
+    if unknown := [quoted(name) for name in source.staff_by_type if fold(name) not in known]:
+        cure = (
+            f"Choose among {some([quoted(name) for name in known.values()], 20)}."
+            if known
+            else "No column of types was found: name it with sites.columns.type."
+        )
+        raise InputError(f"sites.staff_by_type names {some(unknown)}, which no site has. {cure}")
+    servers = sites.servers.copy()
+    for j in np.flatnonzero(sites.keep & (servers == 0)).tolist():
+        staff = by_type.get(fold(sites.types[j]), source.staff or 0)
+        servers[j] = min(staff, sites.max_servers[j] or staff)
+    return replace(sites, servers=servers)
 
 
 def with_added(
@@ -135,8 +156,7 @@ def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> Cand
         if change.status is not None:
             keep[j], closed[j] = change.status == "keep", change.status == "closed"
         if change.servers is not None:
-            servers[j] = change.servers
-            most[j] = most[j] and change.servers
+            servers[j] = most[j] = change.servers
         if change.level is not None:
             levels[j] = change.level
     return replace(

@@ -12,7 +12,7 @@ from planner.inputs.text import quoted
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 
 AMOUNTS = ("population", "visits")
-FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes")
+FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes", "cost")
 _LARGEST = 1e12
 
 

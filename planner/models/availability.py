@@ -16,8 +16,8 @@ from planner.models.availability_needs import (
     staff_range,
     why_impossible,
 )
-from planner.models.model import Model, nearest_layout
-from planner.models.site_columns import unused_column_notes
+from planner.models.model import Model, Worth, nearest_layout
+from planner.models.site_columns import server_budget, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.all_busy import NEVER, chance_all_busy
@@ -37,11 +37,9 @@ def layout_of(problem: Problem, vehicles: Ints, levels: dict[int, str] | None = 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
     needs, near = needs_of(problem), in_reach(problem, layout.servers)
-    covered, budget = near >= needs.vehicles, settings_of(problem).servers
+    covered = near >= needs.vehicles
     broken = rules.broken_site_rules(problem, layout, staff_range(problem))
     broken += rules.broken_allocation_rules(problem, layout)
-    if (used := int(layout.servers.sum())) > budget:
-        broken.append(f"The plan uses {count(used, 'vehicle')}; the budget is {budget}.")
     faults = {
         "has fewer vehicles in reach than every place must have": near < needs.floor,
         "is counted as covered with too few vehicles in reach": ~covered
@@ -143,13 +141,22 @@ def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
             work = problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60
             notes.append(
                 f"The calls would keep {number(work)} vehicles busy all the time, so with "
-                f"{settings.servers} no place can be covered. Add vehicles."
+                f"{server_budget(problem)} no place can be covered. Add vehicles."
             )
     unused = {
         "service_minutes": "stations share their calls, so one call length holds for all",
         "level": "stations have vehicles, not levels",
     }
     return (*notes, *unused_column_notes(problem, unused))
+
+
+def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    """The system-wide estimate changes with the fleet, and is held at today's."""
+    needed = needs_of(problem).vehicles
+    return Worth(
+        lambda vehicles: float(problem.visits[in_reach(problem, vehicles) >= needed].sum()),
+        exact=settings_of(problem).busy != "system-wide",
+    )
 
 
 def quick_bound(problem: Problem) -> float:
@@ -170,7 +177,7 @@ def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
     unsure = fleet.least >= fleet.enough or settings_of(problem).busy == "system-wide"
     least = "" if unsure else f" No fewer than {fleet.least} can do it."
     return (
-        f"{count(settings_of(problem).servers, 'vehicle')} cannot give every place the vehicles in "
+        f"{count(server_budget(problem), 'vehicle')} cannot give every place the vehicles in "
         "reach that the workload limit or the minimum reliability asks for. Allow "
         f"{fleet.enough}, or ease that rule.{least}"
     )
@@ -200,6 +207,6 @@ MODEL = Model(
     describe=describe,
     warm_up=multicover.warm_up,
     as_it_stands=layout_of,
+    worth=worth,
     staff_range=staff_range,
-    server_words=("vehicle", "vehicles"),
 )

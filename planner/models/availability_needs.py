@@ -7,7 +7,8 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules
-from planner.models.site_columns import affordable_staff, out_of_reach, staff_limits
+from planner.models.budgets import affordable_staff, kept_beyond_budget
+from planner.models.site_columns import out_of_reach, server_budget, staff_limits
 from planner.problem import Problem
 from planner.queues.all_busy import NEVER, vehicles_needed
 from planner.scenario.models import Availability
@@ -50,7 +51,8 @@ def needs_of(problem: Problem) -> Needs:
     assert neighbours is not None
     erlangs = problem.rates * (problem.scenario.service.minutes or 0) / 60
     if settings.busy == "system-wide":
-        each = erlangs.sum() / settings.servers if settings.servers else 1.0
+        fleet = server_budget(problem)
+        each = erlangs.sum() / fleet if fleet else 1.0
         load = np.full(len(erlangs), each)
     else:
         load = np.bincount(neighbours.point, erlangs[neighbours.site], len(erlangs)).astype(float)
@@ -67,10 +69,10 @@ def needs_of(problem: Problem) -> Needs:
 
 def cover_of(problem: Problem) -> Cover:
     """The question as arrays. Points that can never be covered are worth nothing."""
-    needs, reach, budget = needs_of(problem), problem.reach, settings_of(problem).servers
+    needs, reach, budget = needs_of(problem), problem.reach, server_budget(problem)
     fewest, most = staff_range(problem)
     most = np.where(problem.sites.closed, 0, most)
-    possible = in_reach(problem, affordable_staff(problem, (fewest, most), budget))
+    possible = in_reach(problem, affordable_staff(problem, (fewest, most)))
     coverable = needs.vehicles <= np.minimum(possible, budget)
     usable = most[reach.site] > 0
     return Cover(
@@ -90,18 +92,17 @@ def cover_of(problem: Problem) -> Cover:
 
 def why_impossible(problem: Problem) -> str | None:
     """The faults that show without a search."""
-    settings, needs = settings_of(problem), needs_of(problem)
-    fewest, most = staff_range(problem)
-    if reason := rules.kept_beyond_budget(problem, fewest, servers=settings.servers):
-        return reason.replace(" staff, but the budget", " vehicles, but the budget")
+    needs, (fewest, most) = needs_of(problem), staff_range(problem)
+    if reason := kept_beyond_budget(problem, fewest):
+        return reason
     room = in_reach(problem, np.where(problem.sites.closed, 0, most))
     if (stranded := (needs.floor > 0) & (room == 0)).any():
         return out_of_reach(problem, stranded, "Every place must have a vehicle in reach")
     if (needs.floor >= NEVER).any():
         busy = int(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60)
         return (
-            f"With {count(settings.servers, 'vehicle')} the whole fleet is always busy, so no "
-            f"place meets the workload limit or the minimum reliability. "
+            f"With {count(server_budget(problem), 'vehicle')} the whole fleet is always busy, so "
+            f"no place meets the workload limit or the minimum reliability. "
             f"It takes more than {busy}."
         )
     if (cramped := room < needs.floor).any():

@@ -4,9 +4,14 @@ Marianov & Serra (1998). Every queue standard is monotone in a centre's arrivals
 capacity, and the model a set of knapsacks.
 """
 
+from typing import Any
+
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
+from planner.models.model import Worth
+from planner.models.packing_worth import packing_worth
 from planner.models.rules import (
     LOAD_TOLERANCE,
     broken_allocation_rules,
@@ -20,7 +25,8 @@ from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.standards import capacity
 from planner.scenario.models import Covering
-from planner.solvers.packing.packing import Packing
+from planner.solvers.packing import nearest
+from planner.solvers.packing.packing import Money, Packing
 
 SOURCE = (
     "Marianov, V. and Serra, D. (1998). Probabilistic, maximal covering location-allocation "
@@ -45,17 +51,16 @@ def settings(problem: Problem) -> Covering:
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     """A site's own `servers` fixes its staff, or is their least if it has `max_servers` too."""
     model, sites = settings(problem), problem.sites
-    own, own_most = sites.servers, sites.max_servers
+    own, own_most, grows = sites.servers, sites.max_servers, staff_may_grow(problem)
     chooses = model.max_servers_per_centre or (
         not model.servers_per_centre
-        and (model.servers is not None or getattr(model, "minimise", "") == "servers")
+        and (model.servers is not None or grows or getattr(model, "minimise", "") == "servers")
     )
-    if not chooses:
-        usual = model.servers_per_centre or 1
-        staff = np.where(own > 0, own, np.where(own_most > 0, np.minimum(own_most, usual), usual))
-        return staff, staff
-    most = np.where(own_most > 0, own_most, np.where(own, own, model.max_servers_per_centre or 1))
-    fewest = np.maximum(own, 1)
+    usual, usual_most = model.servers_per_centre or 1, model.max_servers_per_centre or 1
+    fewest = np.where(own > 0, own, np.where(own_most > 0, np.minimum(own_most, usual), usual))
+    most = np.where(own_most > 0, own_most, np.where(own, own, usual_most)) if chooses else fewest
+    if grows:
+        most = np.where(sites.keep, np.where(own_most > 0, own_most, usual_most), most)
     return fewest, np.maximum(most, fewest)
 
 
@@ -85,8 +90,7 @@ def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
 def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
     """The people served within the standards, and the rules broken."""
     model = settings(problem)
-    budgets = {"centres": model.centres, "servers": model.servers}
-    broken = broken_site_rules(problem, layout, staff_range(problem), **budgets)
+    broken = broken_site_rules(problem, layout, staff_range(problem))
     broken += broken_allocation_rules(problem, layout, split=model.split)
     if model.nearest:
         broken += broken_nearest_rule(problem, layout, all_go=not model.split)
@@ -98,13 +102,36 @@ def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
     return float(problem.people @ served), broken
 
 
+def rationed(problem: Problem, staff: Ints) -> Layout:
+    return nearest.rationed(packing_of(problem), staff, split=settings(problem).split)
+
+
+def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    fewer, more = (pick(before.servers, after.servers) for pick in (np.minimum, np.maximum))
+    room = capacities(problem, fewer), capacities(problem, more)
+    return packing_worth(packing_of(problem), fewer, room)
+
+
+def packing_budgets(problem: Problem, most: Ints) -> dict[str, Any]:
+    """The fields of a packing that limit what it may open."""
+    budgets = budgets_of(problem)
+    centres, servers = int(np.count_nonzero(most)), int(most.sum())
+    money = None
+    if budgets.money is not None:
+        limit, paid = budgets.money * (1 + MONEY_TOLERANCE / 2), int(budgets.staff_today.sum())
+        money = Money(limit, budgets.site_costs, budgets.server_cost, paid)
+    return {
+        "centres": centres if budgets.centres is None else min(budgets.centres, centres),
+        "servers": servers if budgets.servers is None else min(budgets.servers, servers),
+        "money": money,
+    }
+
+
 def packing_of(problem: Problem) -> Packing:
     """The question as knapsacks, aimed at serving the most people."""
     model, reach = settings(problem), problem.reach
     fewest, most = staff_range(problem)
-    if model.servers is not None:
-        most = np.minimum(most, model.servers)
-    most = np.where(problem.sites.closed | (most < fewest), 0, most)
+    most = affordable_staff(problem, (fewest, most))
     table = np.zeros((len(most), int(most.max(initial=0)) + 1))
     in_reach = np.bincount(reach.site, problem.rates[reach.point], len(most))
     for staff in range(1, table.shape[1]):
@@ -113,7 +140,6 @@ def packing_of(problem: Problem) -> Packing:
         asked = np.where((fewest <= staff) & (staff <= most) & growing, staff, 0)
         table[:, staff] = np.maximum(capacities(problem, asked), table[:, staff - 1])
     group, floors = district_floors(problem, model.district_floor)
-    usable, all_staff = int(np.count_nonzero(most)), int(most.sum())
     return Packing(
         value=problem.people,
         point=reach.point,
@@ -124,8 +150,7 @@ def packing_of(problem: Problem) -> Packing:
         fewest=fewest,
         most=most,
         keep=problem.sites.keep,
-        centres=usable if model.centres is None else min(model.centres, usable),
-        servers=all_staff if model.servers is None else min(model.servers, all_staff),
+        **packing_budgets(problem, most),
         group=group,
         floors=floors,
         split=model.split,

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from planner.models import covering
+from planner.models.budgets import budgets_of, ceiling_texts, staff_today
+from planner.models.covering_swamped import beyond_the_budget
 from planner.models.tables import percent
 from planner.plan import Layout, Score
 from planner.problem import Problem
 from planner.solvers.packing.campaign import solve_packing
 from planner.solvers.run import Run
-from planner.wording import count
+from planner.wording import money
 
 
 def reason_and_cure(problem: Problem, run: Run) -> str:
@@ -22,11 +24,22 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
     target = getattr(model, "target", 0.0) * total
     attempt = partial(_try, problem, run)
     cures = []
-    for budget, word in (("centres", "centres"), ("servers", "staff")):
-        if getattr(model, budget) is not None and (target or model.district_floor):
-            lifted = {f"model.{budget}": 1_000_000}
-            if found := attempt(lifted, target, budget):
-                cures.append(f"allow {found.objective:,.0f} {word}")
+    today = staff_today(problem)
+    ceilings = {
+        "centres": ("centres", "centres", 0),
+        "servers": ("servers", "staff", 0),
+        "new_centres": ("centres", "new centres", np.count_nonzero(today[problem.sites.keep])),
+        "extra_servers": ("servers", "extra staff", today.sum()),
+    }
+    if not (target or model.district_floor):
+        return beyond_the_budget(problem)
+    for key, (counted, word, there) in ceilings.items():
+        lifted = {f"model.{key}": 1_000_000}
+        if getattr(model, key) is not None and (found := attempt(lifted, target, counted)):
+            cures.append(f"allow {(found.objective or 0) - there:,.0f} {word}")
+    if model.budget is not None and (found := attempt({"model.budget": 1e18}, target, "servers")):
+        cost = float(budgets_of(problem).costs(found.best.servers).sum()) if found.best else 0
+        cures.append(f"allow {money(math.ceil(cost), model.currency)}")
     if target and (found := attempt({})) and (found.objective or 0) >= total / 1000:
         cures.append(
             f"lower the target to {math.floor(10 * percent(found.objective or 0, total)) / 10:g}%"
@@ -36,10 +49,10 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
         "let people go to any centre in reach": {"model.nearest": False},
         "allow splitting": {"model.split": True},
     }
-    for cure, change in eased.items():
+    for easing, change in eased.items():
         differs = all(problem.scenario.value(key) != value for key, value in change.items())
         if differs and attempt(change, target, "centres" if target else None):
-            cures.append(cure)
+            cures.append(easing)
     return f"{_cause(problem, target)} " + (
         f"Any one of these works: {'; '.join(cures)}."
         if cures
@@ -52,13 +65,7 @@ def _cause(problem: Problem, target: float) -> str:
     goals = [f"serve {100 * getattr(model, 'target', 0):g}% of the population"] if target else []
     if model.district_floor:
         goals.append(f"serve {100 * model.district_floor:g}% of every district")
-    if not goals:
-        return "A kept centre is swamped by the people nearest to it, whatever else opens."
-    budget = "these sites"
-    if model.centres is not None or model.servers is not None:
-        limits = [count(model.centres, "centre")] if model.centres is not None else []
-        limits += [f"{model.servers:,} staff"] if model.servers is not None else []
-        budget = " and ".join(limits)
+    budget = " and ".join(ceiling_texts(problem).values()) or "these sites"
     return f"No plan with {budget} can {' and '.join(goals)} within the standards."
 
 

@@ -127,7 +127,8 @@ def _figures(
             first = (staffed, people, third, travel)
         case _:
             first = (people, opened, third, travel)
-    return tuple(dict.fromkeys((*first, coverage, opened, staffed, *queue)))
+    routing = tables.routing_figures(problem, layout, served)
+    return tuple(dict.fromkeys((*first, coverage, opened, staffed, *queue, *routing)))
 
 
 def _summary(problem: Problem, layout: Layout, served: Floats) -> str:

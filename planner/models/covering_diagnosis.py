@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from planner.arrays import Bools, Floats
+from planner.models.budgets import kept_beyond_budget
 from planner.models.covering import capacities, settings, staff_range
-from planner.models.rules import LOAD_TOLERANCE, kept_beyond_budget, point_names, site_names
+from planner.models.covering_swamped import swamped_whatever_opens
+from planner.models.rules import LOAD_TOLERANCE, point_names, site_names
 from planner.models.tables import percent
 from planner.problem import Problem
-from planner.queues.standards import capacity, least_minutes
+from planner.queues.standards import least_minutes, staff_needed
 from planner.region import Places
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.travel.reach import caution
@@ -20,9 +22,9 @@ from planner.wording import count, number, rounded_up
 def obstacle(problem: Problem, target: float = 0.0) -> str | None:
     """A reason that needs no search. `target` is the number of people who must be served."""
     model = settings(problem)
-    budgets = {"centres": model.centres, "servers": model.servers}
     reason = _standard_out_of_reach(problem)
-    reason = reason or kept_beyond_budget(problem, staff_range(problem)[0], **budgets)
+    reason = reason or kept_beyond_budget(problem, staff_range(problem)[0])
+    reason = reason or swamped_whatever_opens(problem)
     everyone = np.ones(len(problem.points), dtype=bool)
     reason = reason or _cannot_serve(problem, everyone, target, "the population")
     if model.district_floor:
@@ -132,11 +134,7 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
     minutes = float(problem.service_minutes[sites].min())
     split, nearest = settings(problem).split, settings(problem).nearest
     sharing = len(sites) if split and not nearest else 1
-    staff = max(int(rate / sharing * minutes / 60), 1)
-    while staff <= MOST_STAFF_AT_A_SITE and (
-        capacity(scenario.standard, minutes, staff, scenario.service.cv) * sharing < rate
-    ):
-        staff += 1
+    staff = staff_needed(scenario.standard, minutes, rate / sharing, scenario.service.cv)
     own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)
     where = (
         f"at {site_names(problem, sites[own])}, whose own staff figure applies"

@@ -10,8 +10,9 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules, tables
+from planner.models.budgets import affordable_staff, kept_beyond_budget
 from planner.models.model import Model
-from planner.models.site_columns import affordable_staff, staff_limits, unused_column_notes
+from planner.models.site_columns import server_budget, staff_limits, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.balking import served_load, true_balance
@@ -71,8 +72,7 @@ def _flows(problem: Problem, layout: Layout) -> _Flows:
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
-    budget = settings_of(problem).servers
-    broken = rules.broken_site_rules(problem, layout, staff_range(problem), servers=budget)
+    broken = rules.broken_site_rules(problem, layout, staff_range(problem))
     broken += rules.broken_allocation_rules(problem, layout)
     return Score(float(_flows(problem, layout).served.sum()), tuple(broken))
 
@@ -136,6 +136,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         tables.travel_figure(problem, layout),
         Figure("wait", "Mean wait", tables.weighted_mean(wait, really), "minutes", 1, -1),
         Figure("utilisation", "Utilisation", utilisation, "%"),
+        *tables.routing_figures(problem, layout, turnout.astype(np.float64)),
     ]
     summary = (
         f"With {count(int(staff.sum()), 'staff member', 'staff')} at "
@@ -161,18 +162,19 @@ def quick_bound(problem: Problem) -> float:
         share_at(settings.travel_decay, reach.travel[pairs]) @ problem.visits[reach.point[pairs]]
     )
     bound = float(arriving * joining_shares(settings)[0])
-    if settings.as_published and settings.servers:
+    staff = server_budget(problem)
+    if settings.as_published and staff:
         return bound
-    return min(bound, settings.servers * float(server_capacity(problem).max(initial=0)))
+    return min(bound, staff * float(server_capacity(problem).max(initial=0)))
 
 
 def solve(problem: Problem, run: Run) -> None:
     settings, reach, sites = settings_of(problem), problem.reach, problem.sites
     fewest, most = staff_range(problem)
-    if reason := rules.kept_beyond_budget(problem, fewest, servers=settings.servers):
+    if reason := kept_beyond_budget(problem, fewest):
         run.impossible(reason)
         return
-    most = affordable_staff(problem, (fewest, most), settings.servers)
+    most = affordable_staff(problem, (fewest, most))
     willing = share_at(settings.travel_decay, reach.travel)
     usable = (most[reach.site] > 0) & (willing > 0)
     point, site = reach.point[usable], reach.site[usable]
@@ -194,7 +196,7 @@ def solve(problem: Problem, run: Run) -> None:
         options=options,
         keep=sites.keep,
         preferred=former > 0,
-        budget=settings.servers,
+        budget=server_budget(problem),
     )
 
     def layout_of(choice: curved.Choice) -> Layout:

@@ -19,7 +19,7 @@ from planner.models.least_cost_levels import (
     travel_weights,
     why_impossible,
 )
-from planner.models.model import Model, nearest_layout
+from planner.models.model import Model, Worth, nearest_layout
 from planner.models.site_columns import unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
@@ -43,6 +43,10 @@ class _Costs:
     @property
     def total(self) -> float:
         return float(self.levels.cost.sum() + self.travel.sum() + self.waiting.sum())
+
+
+def cost_unit(problem: Problem) -> str:
+    return f"{settings_of(problem).currency} per {problem.scenario.demand.per}".strip()
 
 
 def hourly_cost(problem: Problem) -> float:
@@ -111,9 +115,21 @@ def as_it_stands(problem: Problem, servers: Ints, levels: dict[int, str]) -> Lay
     return layout
 
 
+def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    """Building, and travel to the nearest. Waiting is left out: it can be endless part-way."""
+    levels, reach = levels_where(problem, before.levels | after.levels), problem.reach
+
+    def cost(staff: Ints) -> float:
+        pairs = reach.nearest_open(staff)
+        travel = reach.travel[pairs] @ travel_weights(problem)[reach.point[pairs]]
+        return float(travel + levels.cost @ staff[levels.site])
+
+    return Worth(cost, exact=False)
+
+
 def describe(problem: Problem, layout: Layout) -> Details:
     costs, per = _costs(problem, layout), problem.scenario.demand.per
-    levels, at = costs.levels, costs.levels.site
+    levels, at, unit = costs.levels, costs.levels.site, cost_unit(problem)
 
     def by_centre(values: Floats, missing: float = math.nan) -> Floats:
         spread = np.full(len(layout.servers), missing)
@@ -136,9 +152,9 @@ def describe(problem: Problem, layout: Layout) -> Details:
         "servers": Column("Units open", 0),
         "level": Column("Level"),
         "capacity": Column(f"Capacity (visits per {per})", 0),
-        "building": Column(f"Building cost (per {per})", 0),
-        "travel_cost": Column(f"Travel cost (per {per})", 0),
-        "waiting": Column(f"Waiting cost (per {per})", 0),
+        "building": Column(f"Building cost ({unit})", 0),
+        "travel_cost": Column(f"Travel cost ({unit})", 0),
+        "waiting": Column(f"Waiting cost ({unit})", 0),
     }
 
     parts = {
@@ -146,7 +162,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         "travel_cost": ("Travel cost", float(costs.travel.sum())),
         "waiting": ("Waiting cost", float(costs.waiting.sum())),
     }
-    unit, decimals = f"per {per}", int(costs.total < 100)
+    decimals = int(costs.total < 100)
     utilisation = 100 * tables.weighted_mean(costs.utilisation, levels.capacity)
     share = 100 * tables.weighted_mean(layout.served_share(len(problem.points)), problem.people)
     opened = count(len(centres), "centre")
@@ -158,12 +174,13 @@ def describe(problem: Problem, layout: Layout) -> Details:
         tables.travel_figure(problem, layout),
         Figure("wait", "Mean wait", tables.weighted_mean(wait, rates), "minutes", 1, -1),
         Figure("coverage", "Share served", share, "%", 1, 1),
+        *tables.routing_figures(problem, layout, layout.served_share(len(problem.points))),
     )
     whom = "Everyone is" if share > 100 - 1e-9 else f"{share:.1f}% of demand is"
     building, travel, waiting = (value for _, value in parts.values())
     if math.isfinite(costs.total):
         summary = (
-            f"{whom} served by {opened} for {number(costs.total)} per {per}: {number(building)} "
+            f"{whom} served by {opened} for {number(costs.total)} {unit}: {number(building)} "
             f"for the centres, {number(travel)} for travel and {number(waiting)} for time spent "
             "in them."
         )
@@ -275,13 +292,13 @@ MODEL = Model(
         "Operations Research."
     ),
     maximise=False,
-    objective_label=lambda problem: f"Total cost (per {problem.scenario.demand.per})",
+    objective_label=lambda problem: f"Total cost ({cost_unit(problem)})",
     solve=solve,
     quick_bound=quick_bound,
     evaluate=evaluate,
     describe=describe,
     warm_up=curved.warm_up,
     as_it_stands=as_it_stands,
+    worth=worth,
     staff_range=staff_range,
-    server_words=("centre", "centres"),
 )

@@ -4,6 +4,7 @@ from planner.models import covering
 from planner.models.covering_cures import reason_and_cure
 from planner.models.covering_details import describe
 from planner.models.covering_diagnosis import obstacle
+from planner.models.covering_swamped import advice
 from planner.models.model import Model
 from planner.models.rules import people_in_reach
 from planner.plan import Layout, Score
@@ -23,6 +24,8 @@ def solve(problem: Problem, run: Run) -> None:
         run.impossible(reason)
     elif not solve_packing(covering.packing_of(problem), run):
         run.impossible(reason_and_cure(problem, run))
+    elif run.best is None:
+        run.advice = advice(problem)
 
 
 MODEL = Model(
@@ -35,5 +38,7 @@ MODEL = Model(
     evaluate=evaluate,
     describe=describe,
     warm_up=warm_up,
+    rationed=covering.rationed,
+    worth=covering.worth,
     staff_range=covering.staff_range,
 )

@@ -6,18 +6,21 @@ weights grow with the drive. As published, the left side is multiplied by the ba
 calls, which makes it a product of two sums.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.models import rules, tables
-from planner.models.covering import counted_shares
-from planner.models.model import Model
+from planner.models.budgets import affordable_staff, kept_beyond_budget
+from planner.models.covering import counted_shares, packing_budgets
+from planner.models.model import Model, Worth
+from planner.models.packing_worth import packing_worth
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.scenario.models import MobileUnit
 from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, ProductLimit
 from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
@@ -84,7 +87,7 @@ def _within_standard(problem: Problem, work: _Work) -> Bools:
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
     model = _settings(problem)
-    broken = rules.broken_site_rules(problem, layout, _one_team(problem), centres=model.centres)
+    broken = rules.broken_site_rules(problem, layout, _one_team(problem))
     broken += rules.broken_allocation_rules(problem, layout)
     failing = ~_within_standard(problem, _work_of_bases(problem, layout))
     if failing.any():
@@ -108,8 +111,7 @@ def packing_of(problem: Problem) -> Packing:
             np.sqrt(weight * work.calls),
             ProductLimit(work.calls, weight, room**2, safe),
         )
-    usable = (~problem.sites.closed).astype(np.int64)
-    teams = min(model.centres, int(usable.sum()))
+    usable = affordable_staff(problem, _one_team(problem))
     group, floors = rules.district_floors(problem, model.district_floor)
     return Packing(
         value=problem.people,
@@ -121,8 +123,7 @@ def packing_of(problem: Problem) -> Packing:
         fewest=np.ones_like(usable),
         most=usable,
         keep=problem.sites.keep,
-        centres=teams,
-        servers=teams,
+        **packing_budgets(problem, usable),
         group=group,
         floors=floors,
         product=product,
@@ -131,15 +132,28 @@ def packing_of(problem: Problem) -> Packing:
 
 def solve(problem: Problem, run: Run) -> None:
     model = _settings(problem)
-    if reason := rules.kept_beyond_budget(problem, _one_team(problem)[0], centres=model.centres):
+    if reason := kept_beyond_budget(problem, _one_team(problem)[0]):
         run.impossible(reason)
     elif not problem.scenario.standard.minutes:
         run.impossible("With random calls some people always wait. Set the mean wait above 0.")
     elif not solve_packing(packing_of(problem), run):
         run.impossible(
-            f"{count(model.centres, 'team')} cannot serve {100 * model.district_floor:g}% of "
+            f"The teams in the budget cannot serve {100 * model.district_floor:g}% of "
             "every district within the standards. Lower that floor, or add teams."
         )
+
+
+def _rationed(problem: Problem, staff: Ints) -> Layout:
+    packing = packing_of(problem)
+    if packing.product:
+        packing = replace(packing, weight=packing.product.safe_weight)
+    return rationed(packing, staff, split=False)
+
+
+def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    packing = packing_of(problem)
+    room = packing.capacity[:, 1] * (before.servers + after.servers > 0)
+    return packing_worth(packing, np.minimum(before.servers, after.servers), (room, room))
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
@@ -186,7 +200,8 @@ def describe(problem: Problem, layout: Layout) -> Details:
         f"{', by the published formula' if _settings(problem).as_published else ''}."
     )
     figures = (people, teams, wait, tables.travel_figure(problem, layout), coverage, busy)
-    return Details(figures, centres, points, columns, summary, tuple(notes))
+    routing = tables.routing_figures(problem, layout, served)
+    return Details((*figures, *routing), centres, points, columns, summary, tuple(notes))
 
 
 MODEL = Model(
@@ -210,6 +225,7 @@ MODEL = Model(
     evaluate=evaluate,
     describe=describe,
     warm_up=warm_up,
+    rationed=_rationed,
+    worth=_worth,
     staff_range=_one_team,
-    server_words=("team", "teams"),
 )

@@ -19,6 +19,14 @@ def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> L
 
 
 @dataclass(frozen=True)
+class Worth:
+    """What the objective would be with other staff, quickly, for ranking a plan's actions."""
+
+    of: Callable[[Ints], float]
+    exact: bool
+
+
+@dataclass(frozen=True)
 class Model:
     # Plain sentences for "How this works" and the report, and the paper they come from.
     assumptions: tuple[str, ...]
@@ -37,7 +45,9 @@ class Model:
     warm_up: Callable[[], None]
     # The layout that given sites, staff and levels lead to when nobody directs the patients.
     as_it_stands: Callable[[Problem, Ints, dict[int, str]], Layout] = nearest_layout
+    # The same when a swamped centre still serves as many as it has room for.
+    rationed: Callable[[Problem, Ints], Layout] | None = None
+    # For any mix of two layouts' staff, site by site. By default it is estimated as they stand.
+    worth: Callable[[Problem, Layout, Layout], Worth] | None = None
     # The fewest and most staff that each site may have if it opens.
     staff_range: Callable[[Problem], tuple[Ints, Ints]] | None = None
-    # What one of `Layout.servers` is called, singular and plural.
-    server_words: tuple[str, str] = ("staff member", "staff")

@@ -3,9 +3,10 @@
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.models.budgets import broken_budgets
 from planner.plan import SHARE_TOLERANCE, Layout
 from planner.problem import Problem
-from planner.wording import count, some
+from planner.wording import some
 
 # Loads may exceed a capacity by this share, which is rounding noise and no more.
 LOAD_TOLERANCE = 1e-9
@@ -20,12 +21,7 @@ def point_names(problem: Problem, which: Bools | Ints) -> str:
 
 
 def broken_site_rules(
-    problem: Problem,
-    layout: Layout,
-    staff_range: tuple[Ints, Ints],
-    *,
-    centres: int | None = None,
-    servers: int | None = None,
+    problem: Problem, layout: Layout, staff_range: tuple[Ints, Ints]
 ) -> list[str]:
     """Kept and closed sites, staff per site and the budgets."""
     staff, sites = layout.servers, problem.sites
@@ -37,11 +33,7 @@ def broken_site_rules(
         & ((staff < staff_range[0]) | (staff > staff_range[1])),
     }
     broken = [f"{site_names(problem, at)} {fault}." for fault, at in faults.items() if at.any()]
-    if centres is not None and is_open.sum() > centres:
-        broken.append(f"The plan opens {is_open.sum()} centres; the budget is {centres}.")
-    if servers is not None and staff.sum() > servers:
-        broken.append(f"The plan uses {staff.sum()} staff; the budget is {servers}.")
-    return broken
+    return broken + broken_budgets(problem, staff)
 
 
 def broken_allocation_rules(problem: Problem, layout: Layout, *, split: bool = False) -> list[str]:
@@ -72,25 +64,6 @@ def broken_nearest_rule(problem: Problem, layout: Layout, *, all_go: bool = True
     if not astray.any():
         return []
     return [f"{point_names(problem, astray)} does not go to the nearest open centre."]
-
-
-def kept_beyond_budget(
-    problem: Problem, fewest_staff: Ints, *, centres: int | None = None, servers: int | None = None
-) -> str | None:
-    """Why the kept sites alone make the question impossible, if they do."""
-    keep = problem.sites.keep
-    kept, staff = int(keep.sum()), int(fewest_staff[keep].sum())
-    if centres is not None and kept > centres:
-        return (
-            f"{count(kept, 'site')} must be kept ({site_names(problem, keep)}), but the budget is "
-            f"{count(centres, 'centre')}. Allow at least {kept}, or keep fewer sites."
-        )
-    if servers is not None and staff > servers:
-        return (
-            f"The kept sites ({site_names(problem, keep)}) need {staff} staff, but the budget is "
-            f"{servers}. Allow at least {staff}, or keep fewer sites."
-        )
-    return None
 
 
 def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:

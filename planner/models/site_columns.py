@@ -5,26 +5,25 @@ import math
 import numpy as np
 
 from planner.arrays import Bools, Ints
+from planner.models.budgets import budgets_of, staff_may_grow
 from planner.models.rules import point_names, site_names
 from planner.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.travel.reach import caution
 
 
+def server_budget(problem: Problem) -> int:
+    """The most staff or vehicles in all."""
+    return budgets_of(problem).servers or 0
+
+
 def staff_limits(problem: Problem, most: int | None) -> tuple[Ints, Ints]:
     """`servers` alone fixes a site's staff; with `max_servers` they are the range."""
     given, ceiling = problem.sites.servers, problem.sites.max_servers
     fewest = np.maximum(given, 1)
-    usual = np.where(given > 0, given, most or MOST_STAFF_AT_A_SITE)
+    fixed = (given > 0) & ~(problem.sites.keep & staff_may_grow(problem))
+    usual = np.where(fixed, given, most or MOST_STAFF_AT_A_SITE)
     return fewest, np.maximum(np.where(ceiling > 0, ceiling, usual), fewest)
-
-
-def affordable_staff(problem: Problem, limits: tuple[Ints, Ints], budget: int) -> Ints:
-    """The most staff that each site can get once the kept sites have theirs; 0 if it stays shut."""
-    fewest, most = limits
-    kept = np.where(problem.sites.keep, fewest, 0)
-    most = np.minimum(most, budget - kept.sum() + kept)
-    return np.where(problem.sites.closed | (most < fewest), 0, most)
 
 
 def unused_column_notes(problem: Problem, reasons: dict[str, str]) -> tuple[str, ...]:

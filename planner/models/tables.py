@@ -26,6 +26,9 @@ FULL = "Centres full"
 TOO_BIG = "Too big for one centre"
 SWAMPED = "Centre misses the standard"
 
+# Keys of the figures that say who is sent where.
+PASSING, REFUSED = "sent_past", "turned_away"
+
 
 def shared_columns(problem: Problem) -> dict[str, Column]:
     unit, people = problem.scenario.travel.unit, problem.people_unit.capitalize()
@@ -130,6 +133,21 @@ def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
     return (
         Figure("people", "Served", people, unit, 0 if total >= 1000 else 1, 1, detail),
         Figure("coverage", "Coverage", share, "%", 1, 1),
+    )
+
+
+def routing_figures(problem: Problem, layout: Layout, served: Floats) -> tuple[Figure, Figure]:
+    """What a plan asks of people: to pass a nearer open centre, or to go without one in reach."""
+    reach, nearest = problem.reach, np.full(len(problem.points), np.inf)
+    pairs = reach.nearest_open(layout.servers)
+    nearest[reach.point[pairs]] = reach.travel[pairs]
+    people = problem.people[layout.point] * layout.share * (served[layout.point] > 0)
+    passing = float(people[trips(problem, layout) > nearest[layout.point] * (1 + 1e-9)].sum())
+    sent = np.minimum(layout.served_share(len(nearest)) + SHARE_TOLERANCE, 1)
+    refused = float(problem.people @ ((1 - sent) * np.isfinite(nearest)))
+    return (
+        Figure(PASSING, "Sent past a nearer centre", percent(passing, people.sum()), "%", 1, -1),
+        Figure(REFUSED, "Turned away though in reach", refused, problem.people_unit, 0, -1),
     )
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.models import rules
+from planner.models.budgets import kept_beyond_budget
 from planner.models.elastic import (
     joining_shares,
     server_capacity,
@@ -14,6 +14,7 @@ from planner.models.elastic import (
     share_at,
     staff_range,
 )
+from planner.models.site_columns import server_budget
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.solvers.compiled import inner, lean
@@ -152,7 +153,7 @@ class _Heuristic:
     def random_staff(self) -> Ints:
         """Step 1."""
         staff = self.kept.copy()
-        while (left := self.settings.servers - staff.sum()) > 0 and (staff < self.most).any():
+        while (left := server_budget(self.problem) - staff.sum()) > 0 and (staff < self.most).any():
             sites = self.random.choice(np.flatnonzero(staff < self.most), left)
             staff = np.minimum(staff + np.bincount(sites, minlength=len(staff)), self.most)
         return staff
@@ -179,9 +180,7 @@ class _Heuristic:
 
 def solve(problem: Problem, run: Run) -> None:
     heuristic = _Heuristic(problem, run)
-    if reason := rules.kept_beyond_budget(
-        problem, heuristic.kept, servers=heuristic.settings.servers
-    ):
+    if reason := kept_beyond_budget(problem, heuristic.kept):
         run.impossible(reason)
         return
     found: dict[bytes, tuple[float, Ints]] = {}

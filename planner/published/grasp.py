@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.models import rules
+from planner.models.budgets import budgets_of, kept_beyond_budget
 from planner.problem import Problem
 from planner.published.catchments import FREE, Catchments, layout_of
 from planner.scenario.models import MobileUnit
@@ -32,6 +32,8 @@ class _Subproblem(NamedTuple):
 def check(problem: Problem) -> str | None:
     if _settings(problem).district_floor:
         return "model.district_floor"
+    if _settings(problem).budget is not None:
+        return "model.budget"
     nothing = np.zeros(0)
     _grasp(_Subproblem(nothing, nothing, nothing, 0.0), nothing > 0, random_state(0))
     return None
@@ -123,7 +125,7 @@ class _Heuristic:
         self.owner[:], self.located = FREE, []
         for site in np.flatnonzero(self.problem.sites.keep).tolist():
             self.locate(site, self.subproblem(site))
-        while len(self.located) < _settings(self.problem).centres:
+        while len(self.located) < (budgets_of(self.problem).centres or 0):
             if not (base := self.best_base(greed)):
                 break
             self.locate(*base)
@@ -166,7 +168,7 @@ def whole_grasp(problem: Problem, run: Run) -> None:
 def solve(problem: Problem, run: Run) -> None:
     """Both methods in turn; the run keeps the better plan."""
     teams = np.ones(len(problem.sites), dtype=np.int64)
-    if reason := rules.kept_beyond_budget(problem, teams, centres=_settings(problem).centres):
+    if reason := kept_beyond_budget(problem, teams):
         run.impossible(reason)
         return
     decomposition(problem, run)

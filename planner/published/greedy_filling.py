@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import covering, rules
+from planner.models.budgets import budgets_of, kept_beyond_budget
 from planner.problem import Problem
 from planner.published.catchments import FREE, Catchments, layout_of
 from planner.solvers.compiled import lean
@@ -18,6 +19,8 @@ def check(problem: Problem) -> str | None:
     for key in ("nearest", "split", "district_floor"):
         if getattr(settings, key):
             return f"model.{key}"
+    if settings.budget is not None:
+        return "model.budget"
     if not np.array_equal(*covering.staff_range(problem)):
         return "a choice of staff at each centre (fix it with model.servers_per_centre)"
     none, nothing = np.zeros(0, dtype=np.int64), np.zeros(0)
@@ -54,7 +57,7 @@ def _fill(
 
 class _Heuristic:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.settings = problem, run, covering.settings(problem)
+        self.problem, self.run, self.budgets = problem, run, budgets_of(problem)
         self.staff = covering.staff_range(problem)[0]
         self.lists = Catchments.of(problem)
         self.limit = covering.capacities(problem, self.staff) * (1 + rules.LOAD_TOLERANCE / 2)
@@ -78,7 +81,7 @@ class _Heuristic:
 
     def unused(self, others: list[int]) -> Ints:
         """The candidates whose staff the budget can pay beside these sites'."""
-        budget = np.inf if self.settings.servers is None else self.settings.servers
+        budget = np.inf if self.budgets.servers is None else self.budgets.servers
         affordable = self.staff[self.order] + self.staff[others].sum() <= budget
         return np.compress(affordable & ~np.isin(self.order, others), self.order)
 
@@ -90,7 +93,7 @@ class _Heuristic:
         """Step 4."""
         sites = self.unused(self.located)
         incoming, _ = self.fill(sites)
-        if len(self.located) == self.settings.centres or not incoming.any():
+        if len(self.located) == self.budgets.centres or not incoming.any():
             return False
         self.locate(int(sites[np.argmax(incoming >= incoming.max() * (1 - 1e-12))]))
         return True
@@ -122,9 +125,8 @@ class _Heuristic:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    heuristic, settings = _Heuristic(problem, run), covering.settings(problem)
-    budgets = {"centres": settings.centres, "servers": settings.servers}
-    if reason := rules.kept_beyond_budget(problem, heuristic.staff, **budgets):
+    heuristic = _Heuristic(problem, run)
+    if reason := kept_beyond_budget(problem, heuristic.staff):
         run.impossible(reason)
         return
     for site in np.flatnonzero(problem.sites.keep):

@@ -5,6 +5,7 @@ from functools import lru_cache
 from scipy.optimize import brentq
 
 from planner.queues.erlang import Queue, service_quantile
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.service import Standard
 from planner.wording import count, number
 
@@ -55,6 +56,14 @@ def capacity(standard: Standard, service_minutes: float, servers: int, cv: float
     return float(
         brentq(margin, 0, servers * rate * (1 + 1e-9), xtol=1e-300, rtol=1e-14, disp=False)
     )
+
+
+def staff_needed(standard: Standard, service_minutes: float, rate: float, cv: float) -> int:
+    """The fewest staff who can take these visits per hour; one too many for a site if none can."""
+    staff = min(max(int(rate * service_minutes / 60), 1), MOST_STAFF_AT_A_SITE + 1)
+    while staff <= MOST_STAFF_AT_A_SITE and capacity(standard, service_minutes, staff, cv) < rate:
+        staff += 1
+    return staff
 
 
 def least_minutes(standard: Standard, service_minutes: float, cv: float) -> float:

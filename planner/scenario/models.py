@@ -2,18 +2,24 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from planner.scenario.section import Section
 
 MOST_STAFF_AT_A_SITE = 1000
+# The keys that limit a plan: in all, and on top of today's network.
+ADDITIONS = ("new_centres", "extra_servers", "budget")
+PRICES = ("centre_cost", "server_cost", "currency")
+CEILINGS = ("centres", "servers", *ADDITIONS)
 
 Budget = Annotated[int, Field(ge=0, le=1_000_000)]
 Staff = Annotated[int, Field(ge=1, le=MOST_STAFF_AT_A_SITE)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
+Money = Annotated[float, Field(ge=0, le=1e18)]
+Currency = Annotated[str, Field(max_length=12)]
 Breakpoints = tuple[tuple[float, Share], ...]
 
 
@@ -37,11 +43,50 @@ class ModelSection(Section):
     ignores: ClassVar[tuple[str, ...]] = ()
     needs: ClassVar[tuple[str, ...]] = ()
     team_travels: ClassVar[bool] = False
+    # What one of a layout's `servers` is called, and whether a site can have more than one.
+    server_words: ClassVar[tuple[str, str]] = ("staff member", "staff")
+    staffed: ClassVar[bool] = True
+    # The changes that ask instead for the most that a budget can do.
+    as_budget_question: ClassVar[dict[str, Any]] = {}
+    # The model needs at least one of these keys.
+    budgets: ClassVar[tuple[str, ...]] = ()
+
+    def without_ceilings(self) -> dict[str, Any]:
+        """The changes that remove every ceiling, and the prices that go with one."""
+        keys = (*CEILINGS, *PRICES) if hasattr(self, "budget") else CEILINGS
+        return {f"model.{key}": None for key in keys if hasattr(self, key)}
+
+    @model_validator(mode="after")
+    def _check_budget(self) -> Self:
+        if self.budgets and all(getattr(self, key) is None for key in self.budgets):
+            first, *others = (f"model.{key}" for key in self.budgets)
+            raise ValueError(
+                f"{first} is missing: the model needs a budget. Set it, or {' or '.join(others)}"
+            )
+        return self
 
 
-class Covering(ModelSection):
+class ModelWithMoney(ModelSection):
+    budget: Money | None = None
+    centre_cost: Money | None = None
+    currency: Currency = ""
+
+    @model_validator(mode="after")
+    def _check_money(self) -> Self:
+        ignored = sorted(set(PRICES) & self.changed_keys())
+        if ignored and self.budget is None:
+            raise ValueError(
+                f"model.{ignored[0]} would be ignored without model.budget: set that, or remove it"
+            )
+        return self
+
+
+class Covering(ModelWithMoney):
     centres: Budget | None = None
     servers: Budget | None = None
+    new_centres: Budget | None = None
+    extra_servers: Budget | None = None
+    server_cost: Money | None = None
     servers_per_centre: Staff | None = None
     max_servers_per_centre: Staff | None = None
     nearest: bool = False
@@ -59,16 +104,14 @@ class Covering(ModelSection):
 
 
 class MaxCover(Covering):
-    kind: Literal["max-cover"] = "max-cover"
+    budgets = CEILINGS
 
-    @model_validator(mode="after")
-    def _check_budget(self) -> Self:
-        if self.centres is None and self.servers is None:
-            raise ValueError("max-cover needs a budget: set model.centres, model.servers or both")
-        return self
+    kind: Literal["max-cover"] = "max-cover"
 
 
 class FewestCentres(Covering):
+    as_budget_question = {"model.kind": "max-cover", "model.target": None, "model.minimise": None}
+
     kind: Literal["fewest-centres"] = "fewest-centres"
     target: Annotated[float, Field(gt=0, le=1)] = 1
     minimise: Literal["centres", "servers"] = "centres"
@@ -78,9 +121,12 @@ class Availability(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes", "travel.limit")
     team_travels = True
+    server_words = ("vehicle", "vehicles")
+    budgets = ("servers", "extra_servers")
 
     kind: Literal["availability"] = "availability"
-    servers: Budget
+    servers: Budget | None = None
+    extra_servers: Budget | None = None
     max_servers_per_centre: Staff | None = None
     reliability: Probability
     busy: Literal["queueing", "independent", "system-wide"] = "queueing"
@@ -88,12 +134,16 @@ class Availability(ModelSection):
     min_reliability: Probability | None = None
 
 
-class MobileUnit(ModelSection):
+class MobileUnit(ModelWithMoney):
     needs = ("service.minutes",)
     team_travels = True
+    server_words = ("team", "teams")
+    staffed = False
+    budgets = ("centres", "new_centres", "budget")
 
     kind: Literal["mobile-unit"] = "mobile-unit"
-    centres: Budget
+    centres: Budget | None = None
+    new_centres: Budget | None = None
     round_trip: Annotated[float, Field(ge=0)] = 2
     as_published: bool = False
     district_floor: Share = 0
@@ -102,9 +152,11 @@ class MobileUnit(ModelSection):
 class Elastic(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes",)
+    budgets = ("servers", "extra_servers")
 
     kind: Literal["elastic"] = "elastic"
-    servers: Budget
+    servers: Budget | None = None
+    extra_servers: Budget | None = None
     max_servers_per_centre: Staff | None = None
     waiting_room: Annotated[int, Field(ge=0, le=1000)]
     travel_decay: Decay = ((0, 1),)
@@ -114,6 +166,8 @@ class Elastic(ModelSection):
 
 class LeastCost(ModelSection):
     ignores = ("standard.kind", "service.minutes")
+    server_words = ("centre", "centres")
+    staffed = False
 
     kind: Literal["least-cost"] = "least-cost"
     levels: Path
@@ -121,6 +175,7 @@ class LeastCost(ModelSection):
     waiting_cost: Annotated[float, Field(ge=0)]
     travel_cost_per: Literal["visit", "point"] = "visit"
     nearest: bool = False
+    currency: Currency = ""
 
 
 ModelSettings = MaxCover | FewestCentres | Availability | MobileUnit | Elastic | LeastCost

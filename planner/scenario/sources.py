@@ -11,6 +11,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from planner.scenario.models import Staff
 from planner.scenario.section import Section
 
 Period = Literal["hour", "day", "year"]
@@ -22,7 +23,7 @@ Mode = Literal["driving", "motorbike", "walking"]
 
 PLACE_ROLES = ("id", "name", "lon", "lat", "x", "y", "location", "area")
 DEMAND_ROLES = ("population", "visits", "district")
-SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level")
+SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level", "type", "cost")
 MATRIX_ROLES = ("point", "site", "from", "to", "travel", "travel_back")
 ROAD_ROLES = ("class", "speed", "oneway")
 RASTER_SUFFIXES = (".tif", ".tiff")
@@ -136,10 +137,13 @@ class AddedSite(Section):
 
 class Sites(PlacesSource):
     table = "sites"
-    roles = PLACE_ROLES + SITE_ROLES
+    roles = (*PLACE_ROLES, *SITE_ROLES, "district")
 
     # The status of the file's rows that give none: "keep" for a list of existing facilities.
     status: SiteStatus = "candidate"
+    # Today's staff at kept sites whose rows give none: by their type, and failing that `staff`.
+    staff_by_type: dict[str, Staff] = {}
+    staff: Staff | None = None
     candidates: Candidates | None = None
     count: int | None = Field(None, ge=1)
     spacing: float | None = Field(None, gt=0)

@@ -25,6 +25,8 @@ class Run:
     # The previous plan. It may break today's rules; start from it, and prefer it on ties.
     # It is offered again at the end, unless the solver has weighed it itself and cleared this.
     start: Layout | None = None
+    # The best that today's network can do: a plan to add to, and the people whom it leaves out.
+    today: Layout | None = None
     on_change: Callable[[], None] = lambda: None
     stop: threading.Event = field(default_factory=threading.Event)
 
@@ -32,6 +34,8 @@ class Run:
     objective: float | None = field(default=None, init=False)
     bound: float = field(init=False)
     reason: str | None = field(default=None, init=False)
+    # What would help, if the time runs out with no plan.
+    advice: str = field(default="", init=False)
     notes: list[str] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:

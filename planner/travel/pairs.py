@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.memo import Memo, settings_key
-from planner.region import Places, Region
+from planner.region import CandidateSites, Places, Region
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
 from planner.travel.reach import Reach, longest_trip
@@ -53,8 +53,8 @@ def _key(scenario: Scenario, region: Region, sites: Places) -> tuple[object, ...
     return (*key, region.geographic, scenario.model.team_travels, *labels)
 
 
-def _some_of(sites: Places, which: slice) -> Places:
-    return Places(sites.ids[which], sites.names[which], sites.x[which], sites.y[which])
+def _some_of(sites: CandidateSites, which: slice) -> Places:
+    return Places(sites.ids[which], sites.given_names[which], sites.x[which], sites.y[which])
 
 
 def _reach(scenario: Scenario, region: Region, progress: Progress) -> Reach:

@@ -3,27 +3,32 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NoReturn
 
 import streamlit as st
 
 from planner.analysis.compare import (
     Case,
     classic_problem,
+    classic_staff,
+    differing_rules,
     districts_of,
     floor_price,
-    ignoring_queues,
     swamped_sentence,
     takes_a_floor,
     with_floor,
 )
-from planner.analysis.whatif import today
+from planner.analysis.whatif import allocated, held, today_as_plan
+from planner.arrays import Ints
 from planner.errors import InputError
 from planner.plan import Layout, Plan
 from planner.problem import Problem
+from planner.today.question import todays_question
 from planner.ui.results import plan_key, remembered
 from planner.ui.text import plain
 from planner.ui.waiting import ask, wait_until
 from planner.ui.workspace import Workspace
+from planner.wording import some
 
 THIS_PLAN, TODAY = "This plan", "Today"
 NO_QUEUES, FLOOR = "What if we ignored queues?", "A floor for every district"
@@ -48,12 +53,19 @@ def named_cases(
         return remembered(workspace, "case-this", key, lambda: Case(THIS_PLAN, problem, plan))
 
     def as_today() -> Case:
+        if plan.changes:
+            today = plan.changes.today
+        else:
+            today = _answer(workspace, TODAY, this(), todays_question(problem), None)
         return remembered(
-            workspace, "case-today", this(), lambda: Case(TODAY, problem, today(problem) or plan)
+            workspace,
+            "case-today",
+            today,
+            lambda: Case(TODAY, problem, today_as_plan(problem, today)),
         )
 
     cases: dict[str, Callable[[], Case]] = {THIS_PLAN: this}
-    if problem.sites.existing.any():
+    if problem.existing.any():
         cases[TODAY] = as_today
     return cases | {
         _SAVED + name: partial(_saved, workspace, name) for name in workspace.saved_scenarios()
@@ -74,7 +86,30 @@ def choose_pair(workspace: Workspace, cases: dict[str, Callable[[], Case]]) -> P
     other = _choice(workspace, "compare-a", "Compared with (A)", others)
     if other == NO_QUEUES:
         return _without_queues(workspace, case)
-    return _floor(workspace, case) if other == FLOOR else Pair(cases[other](), case)
+    if other == FLOOR:
+        return _floor(workspace, case)
+    before = cases[other]()
+    same_sites = before.problem.sites.ids == case.problem.sites.ids
+    alike = same_sites and before.plan.model == case.plan.model
+    if alike and other != TODAY and (rules := differing_rules(before, case)):
+        st.sidebar.caption(f"These two differ in {some(rules)}.")
+        if st.sidebar.toggle("Judge A's centres by B's rules", True):
+            name, layout = f"{before.name}, by B's rules", before.layout
+            before = _judged(workspace, name, case, before, layout.servers, layout.levels)
+    return Pair(before, case)
+
+
+def _judged(
+    workspace: Workspace, name: str, by: Case, key: object, staff: Ints, levels: dict[int, str]
+) -> Case:
+    """These sites and staff, with their people allocated under another case's rules."""
+    question = held(by.problem, staff, levels)
+    answer = _answer(workspace, "judged", (by, key), question, None)
+
+    def case() -> Case:
+        return Case(name, by.problem, allocated(by.problem, staff, levels, answer))
+
+    return remembered(workspace, "compare-judged", answer, case)
 
 
 def _choice(workspace: Workspace, key: str, label: str, options: list[str]) -> str:
@@ -102,15 +137,16 @@ def _without_queues(workspace: Workspace, ours: Case) -> Pair:
     assert classic is not None
     plan = _solved(workspace, NO_QUEUES, ours, classic, None)
 
+    ignoring = _judged(workspace, "Ignoring queues", ours, plan, classic_staff(ours, plan), {})
+
     def pair() -> Pair:
-        ignoring = ignoring_queues(ours, plan)
         return Pair(ignoring, ours, swamped_sentence(ignoring, ours))
 
     st.sidebar.caption(
-        "A is the classic plan: it covers the most people within the travel limit, and sends "
-        "everyone to the nearest centre. It is then judged by your queue standard."
+        "A is the classic plan: it covers the most people within the travel limit. Its "
+        "centres are then judged by the same standard and rules as your plan."
     )
-    return remembered(workspace, "compare-classic", plan, pair)
+    return remembered(workspace, "compare-classic", ignoring, pair)
 
 
 def _floor(workspace: Workspace, case: Case) -> Pair:
@@ -143,6 +179,25 @@ def _floor(workspace: Workspace, case: Case) -> Pair:
 def _solved(
     workspace: Workspace, question: str, key: object, problem: Problem, start: Layout | None
 ) -> Plan:
+    plan = _answer(workspace, question, key, problem, start)
+    if plan.layout is None:
+        _give_up(workspace, question, plan.reason, retry=plan.status != "infeasible")
+    return plan
+
+
+def _give_up(workspace: Workspace, question: str, reason: str | None, *, retry: bool) -> NoReturn:
+    st.warning(plain(reason or "It was stopped too soon."))
+    if retry:
+        st.button(
+            "Try again", on_click=workspace.extras.pop, args=(f"compare-job-{question}", None)
+        )
+    st.stop()
+
+
+def _answer(
+    workspace: Workspace, question: str, key: object, problem: Problem, start: Layout | None
+) -> Plan:
+    """The answer may be that there is no plan."""
     slot = f"compare-job-{question}"
     old_key, old_job = workspace.extras.get(slot, (key, None))
     if old_job and old_key != key and not old_job.done:
@@ -159,9 +214,6 @@ def _solved(
 
         wait_until(lambda: job.done, progress)
         st.stop()
-    if job.plan is None or job.plan.layout is None:
-        st.warning(plain(job.error or (job.plan and job.plan.reason) or "It was stopped too soon."))
-        if not (job.plan and job.plan.status == "infeasible"):
-            st.button("Try again", on_click=workspace.extras.pop, args=(slot, None))
-        st.stop()
+    if job.plan is None:
+        _give_up(workspace, question, job.error, retry=True)
     return job.plan

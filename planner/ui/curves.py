@@ -54,6 +54,7 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
     shown = workspace.shown()
     layout = shown[1].layout if shown and not workspace.stale else None
     offered, kind = trade_offs(problem, layout), problem.scenario.model.kind
+    offered = {name: each for name, each in offered.items() if each.starts_from_today} or offered
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.segmented_control(
             "Curve",
@@ -62,12 +63,12 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
             required=True,
             format_func=lambda key: offered[key].title,
             label_visibility="collapsed",
-            key=f"curve-{kind}",
+            key=f"curve-{kind}-{next(iter(offered))}",
             persist_state="session",
         )
         trade_off = offered[name]
         with st.popover("Range and lines"):
-            usual = ", ".join(f"{value:g}" for value in trade_off.values)
+            usual = ", ".join(f"{value:.12g}" for value in trade_off.values)
             text = st.text_input(
                 trade_off.x_label,
                 usual,

@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.compare import Comparison
+from planner.analysis.compare import Comparison, differing_rules
 from planner.analysis.curve import Curve
 from planner.analysis.simulation import StressResult
 from planner.plan import Plan
@@ -19,6 +19,7 @@ from planner.ui.stress_view import STRESS_SLOT
 from planner.ui.text import plain
 from planner.ui.workspace import Workspace
 from planner.views.exports import Bundle
+from planner.wording import some
 
 _BUNDLE, _NO_BASELINE = "export-bundle", "None"
 _WORDS = ("title", "organisation", "notes")
@@ -41,7 +42,10 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
         if label != _NO_BASELINE:
             case = cases[label]()
             name = "today's facilities" if label == TODAY else f"“{case.name}”"
-            baseline = {"baseline": case.plan, "baseline_name": name}
+            if rules := differing_rules(case, cases[THIS_PLAN]()):
+                st.caption(f"No changes are shown, as the two differ in {some(rules)}.")
+            else:
+                baseline = {"baseline": case.plan, "baseline_name": name}
         found = {
             "curve": ("Trade-off curve", "Trade-offs", _curve(workspace, problem)),
             "comparison": (

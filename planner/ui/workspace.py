@@ -18,7 +18,7 @@ from planner.store.saved import Saved
 
 if TYPE_CHECKING:
     from planner.analysis.curve import Curve
-    from planner.plan import Figure, Layout, Plan
+    from planner.plan import Layout, Plan
     from planner.problem import Problem
 
 _UNDO_STEPS = 40
@@ -36,8 +36,8 @@ class Workspace:
     job: Job | None = None
     # The scenario that the job was started for.
     asked: Scenario | None = None
-    # The headline figures of the plan before this one.
-    previous: tuple[Figure, ...] = ()
+    # The plan before this one, with its problem.
+    previous: tuple[Problem, Plan] | None = None
     # Something to tell the planner once, on the next page drawn.
     message: str | None = None
     # The latest trade-off curve, and the scenario that it was drawn for.
@@ -92,7 +92,7 @@ class Workspace:
         with self._lock:
             self._let_go_of_job()
             if project != self.project or project is None:
-                self.saved, self.previous, self.curve = None, (), None
+                self.saved, self.previous, self.curve = None, None, None
                 self.undo_steps, self.redo_steps = [], []
                 self.extras.pop("plan", None)
             self._note_previous()
@@ -113,7 +113,7 @@ class Workspace:
                 return None
             if scenario.demand.file != self.saved.scenario.demand.file:
                 self._let_go_of_job()
-                self.previous = ()
+                self.previous = None
                 return self._step(Saved(scenario))
             return self._step(replace(self.saved, scenario=scenario))
 
@@ -206,9 +206,8 @@ class Workspace:
         return Saved(scenario, problem.scenario, result)
 
     def _note_previous(self) -> None:
-        _, shown = self._shown
-        if self.saved and shown and shown[1].details:
-            self.previous = shown[1].details.figures
+        if self.saved and self._shown[1] and self._shown[1][1].details:
+            self.previous = self._shown[1]
 
     def _travel(self, source: list[Saved], target: list[Saved]) -> None:
         with self._lock:

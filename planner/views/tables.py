@@ -10,6 +10,7 @@ import pandas as pd
 
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.compare.travel import QUANTILES
+from planner.models.tables import PASSING, REFUSED
 from planner.plan import Column, Details, Figure, Plan
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
@@ -77,6 +78,17 @@ def comparison_rows(comparison: Comparison) -> list[tuple[str, ...]]:
             figure = Figure("", label, old, spread.unit, 0 if spread.unit == "m" else 1)
             pairs.append((figure, replace(figure, value=new)))
     return [(new.label, old.text, new.text, change_text(old, new)) for old, new in pairs]
+
+
+def routing_sentence(details: Details) -> str:
+    """Who is sent where, for the models that direct people."""
+    figures = {figure.key: figure for figure in details.figures}
+    if PASSING not in figures:
+        return ""
+    return (
+        f"{figures[PASSING].text} of those served are sent past a nearer open centre, and "
+        f"{figures[REFUSED].text} are turned away though one is in reach."
+    )
 
 
 def settings_rows(scenario: Scenario) -> list[tuple[str, str]]:

@@ -5,16 +5,17 @@ import pytest
 from planner.analysis.compare import (
     Case,
     classic_problem,
+    classic_staff,
     compare,
+    differing_rules,
     districts_of,
     floor_price,
-    ignoring_queues,
     overview,
     swamped_sentence,
     takes_a_floor,
     with_floor,
 )
-from planner.analysis.whatif import plan_as_it_stands
+from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.errors import InputError
 from planner.solving import solve_problem
 from tests.support import planar_problem
@@ -107,15 +108,27 @@ def test_districts_come_worst_first(tmp_path):
     assert table["served"].tolist() == pytest.approx([0, 100 / 3, 100])
 
 
-def test_ignoring_queues_covers_more_on_paper_and_serves_fewer():
+def ignoring_queues(ours, classic):
+    staff = classic_staff(ours, classic)
+    answer = solve_problem(held(ours.problem, staff, {}))
+    return Case("Ignoring queues", ours.problem, allocated(ours.problem, staff, {}, answer))
+
+
+def test_ignoring_queues_covers_more_on_paper_and_is_judged_by_the_same_rule():
     ours = solved("Ours", small("max-cover-wait")[0])
     classic = solve_problem(classic_problem(ours))
     ignoring = ignoring_queues(ours, classic)
     # The known optimum of the same case without a standard.
     assert classic.objective == 13_266
-    assert ignoring.served < ours.served == 9912
-    assert len(ignoring.failing) > 0
+    # Here its two sites do as well as ours, though they serve far fewer when nobody is directed.
+    assert ignoring.served == ours.served == 9912
+    # Both are judged by one rule, and what happens at the nearest is said of both.
+    assert differing_rules(ignoring, ours) == []
+    assert len(ignoring.failing) == 0
     assert "seems to cover 13,266 people" in swamped_sentence(ignoring, ours)
+    assert "1 of this plan's are swamped, and they serve 2,630 and 2,630" in swamped_sentence(
+        ignoring, ours
+    )
 
 
 def test_the_classic_plan_gets_as_many_staff_as_ours():

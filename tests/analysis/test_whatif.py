@@ -57,9 +57,12 @@ def test_today_is_the_files_kept_sites_whatever_the_what_ifs(name):
             problem.scenario, "D", status="closed", servers=3 if name == "elastic" else None
         )
     )
-    assert opened(whatif.today(closed)) == opened(whatif.today(problem))
-    assert list(opened(whatif.today(problem))) == ["D"]
-    assert whatif.today(small(name)) is None
+    unchanged, changed = (
+        whatif.today_as_plan(each, solve_problem(each).changes.today) for each in (problem, closed)
+    )
+    assert opened(changed) == opened(unchanged)
+    assert list(opened(unchanged)) == ["D"]
+    assert solve_problem(small(name)).changes is None
 
 
 def test_the_best_next_centre_and_staff_member_match_trying_each():

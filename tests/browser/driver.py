@@ -156,7 +156,7 @@ class Tab:
     def solved(self):
         """Wait for the solve to end. Returns with its verdict and its map on screen."""
         verdicts = re.compile(
-            "Proved the best|Best found|Scored as|cannot be done|No plan was found"
+            "Proved the best|Best found|Scored as|Today's network|cannot be done|No plan was found"
         )
         expect(self.page.locator(".st-key-status")).to_contain_text(verdicts, timeout=PATIENCE_MS)
         self.map()

@@ -3,11 +3,11 @@ import pytest
 
 def test_today_against_the_plan_on_one_scale(tab):
     tab.example("san-francisco-today")
-    served = tab.figure("people")
+    gain = tab.figure("gain")
     tab.go("Compare").see("Compared with “Today”").screenshot("compare-today")
     before, after = tab.map(0), tab.map(1)
     assert (before.evaluate("queuemap.centres"), after.evaluate("queuemap.centres")) == (4, 7)
-    assert 0 < tab.figure("gain") - tab.figure("lose") <= served
+    assert 0 < tab.figure("gain") - tab.figure("lose") == gain
 
     def look(frame):
         site = frame.locator(".qm-kept-centre").first.get_attribute("data-site")
@@ -23,9 +23,10 @@ def test_today_against_the_plan_on_one_scale(tab):
     assert not tab.errors
 
 
-def test_ignoring_queues_shows_the_swamped_centres(tab):
-    tab.example().go("Compare").see("would be swamped").screenshot("compare-queues")
-    assert tab.map(0).locator(".qm-failing").count() > 0
+def test_ignoring_queues_is_judged_by_the_same_rules(tab):
+    tab.example().go("Compare").see("Judged by the same rules").screenshot("compare-queues")
+    tab.see("of this plan's are swamped")
+    assert tab.map(0).locator(".qm-failing").count() == 0
     assert tab.map(1).locator(".qm-failing").count() == 0
 
 

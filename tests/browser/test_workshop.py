@@ -40,11 +40,12 @@ def test_a_workshop_survives_a_restart(new_tab, tmp_path):
     with Server(tmp_path) as server:
         tab = new_tab(server.url).example("san-francisco-today").click("Today").solved()
         today = tab.figure("people")
-        assert tab.figure("centres") == 4
-        assert tab.map().locator(".qm-failing").count() > 0
+        assert (tab.figure("centres"), tab.figure("gain"), tab.figure("swamped")) == (4, 0, 2)
+        assert tab.map().locator(".qm-failing").count() == 0
         save_as(tab.screenshot("today"), "As it is")
 
         assert tab.solve().figure("people") > today
+        assert tab.figure("gain") == tab.figure("people") - today
         best = open_rows(tab)
         pinned = click_site(tab, ".qm-site.qm-candidate")
         tab.click("Open here").solved()
@@ -67,7 +68,7 @@ def test_a_workshop_survives_a_restart(new_tab, tmp_path):
         listed = later.click("Scenarios").page.get_by_test_id("stPopoverBody").inner_text()
         assert AWKWARD in listed.replace("\u2060", "")
         later.page.locator(".st-key-open-scenario-0 button").click()
-        assert later.see("Scored as it stands").settle().figure("people") == today
+        assert later.see("Today's network, judged").settle().figure("people") == today
 
 
 def test_scoring_exact_plans_with_sites_added_closed_and_restaffed(tab):

@@ -164,11 +164,11 @@ def test_the_demands_own_site_columns_and_what_ifs(tmp_path):
     after = read_region(
         scenario.changed({"sites.added": [{"id": "N", "x": 5, "y": 5}], "sites.changes": changes})
     )
-    sites = after.sites
+    sites, today = after.sites, after.sites_today
     assert after.points is before.points
     assert (sites.keep.tolist(), sites.closed.tolist()) == ([0, 0, 0, 1], [1, 0, 1, 0])
-    assert (sites.servers.tolist(), sites.existing_servers.tolist()) == ([3, 2, 0, 4], [3, 0, 0, 0])
-    assert sites.existing.tolist() == [1, 0, 0, 0]
+    assert sites.servers.tolist() == [3, 2, 0, 4]
+    assert (today.servers.tolist(), today.keep.tolist()) == ([3, 2, 0, 0], [1, 0, 0, 0])
     assert read_region(scenario).sites.keep.tolist() == [1, 0, 0]
     assert read_region(
         scenario.changed({"sites.candidates": "largest", "sites.count": 1})

@@ -60,7 +60,7 @@ def test_hundreds_of_staff_at_one_centre(tmp_path):
 def test_staff_beyond_the_budget_are_a_broken_rule(tmp_path):
     problem = question(tmp_path, on_a_line(5), sites_at(A=0))
     plan = score_layout(problem, MODEL.as_it_stands(problem, np.array([2]), {}))
-    assert plan.violations == ("The plan uses 2 staff; the budget is 1.",)
+    assert plan.violations == ("The plan uses 2 staff; the budget is 1 staff member.",)
 
 
 @pytest.mark.parametrize("as_published", [False, True])

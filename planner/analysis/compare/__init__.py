@@ -1,10 +1,10 @@
 """Plans beside each other. They are matched by id, and may differ in data or model."""
 
-from planner.analysis.compare.cases import Case, districts_of, overview, proof_of
+from planner.analysis.compare.cases import Case, differing_rules, districts_of, overview, proof_of
 from planner.analysis.compare.counterparts import (
     classic_problem,
+    classic_staff,
     floor_price,
-    ignoring_queues,
     swamped_sentence,
     takes_a_floor,
     with_floor,
@@ -15,10 +15,11 @@ __all__ = [
     "Case",
     "Comparison",
     "classic_problem",
+    "classic_staff",
     "compare",
+    "differing_rules",
     "districts_of",
     "floor_price",
-    "ignoring_queues",
     "overview",
     "proof_of",
     "swamped_sentence",

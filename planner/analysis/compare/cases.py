@@ -12,7 +12,6 @@ from planner.models.tables import MISSES, OVERLOADED, travel_figure
 from planner.plan import Column, Details, Figure, Layout, Plan
 from planner.problem import Problem
 from planner.scenario.models import QUESTIONS
-from planner.wording import within_best
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ class Case:
         """Figures that mean the same in every model."""
         problem, layout = self.problem, self.layout
         share = 100 * self.served / (float(problem.people.sum()) or 1)
-        staff = model_of(self.plan.model).server_words[1].capitalize()
+        staff = problem.scenario.model.server_words[1].capitalize()
         return (
             Figure("served", "Served", self.served, problem.people_unit, better=1),
             Figure("share", "Share served", share, "%", 1, better=1),
@@ -62,6 +61,23 @@ class Case:
             Figure("failing", "Centres that fail", len(self.failing), "", better=-1),
             travel_figure(problem, layout),
         )
+
+
+def differing_rules(first: Case, second: Case) -> list[str]:
+    """What makes the same centres count differently in the two: who counts as served, and where."""
+
+    def rules(case: Case) -> dict[str, object]:
+        scenario = case.problem.scenario
+        # A plan that was scored with swamped centres had nobody directed or turned away.
+        undirected = case.plan.status == "scored" and len(case.failing) > 0
+        return {
+            "the queue standard": scenario.standard.model_dump(),
+            "whether places may be split": bool(scenario.value("model.split")) and not undirected,
+            "whether people go to the nearest": scenario.value("model.nearest") or undirected,
+        }
+
+    one, other = rules(first), rules(second)
+    return [rule for rule in one if one[rule] != other[rule]]
 
 
 def overview(cases: Sequence[Case]) -> pd.DataFrame:
@@ -81,7 +97,11 @@ def overview(cases: Sequence[Case]) -> pd.DataFrame:
             | figures
             | ({} if counted else objective)
         )
-    return pd.DataFrame(rows).assign(Proof=[proof_of(case.plan) for case in cases])
+    table = pd.DataFrame(rows).assign(Proof=[proof_of(case.plan) for case in cases])
+    differences = ["; ".join(differing_rules(cases[0], case)) for case in cases]
+    return table.assign(
+        **{"Rules differ from the first in": differences} if any(differences) else {}
+    )
 
 
 def proof_of(plan: Plan) -> str:
@@ -92,7 +112,7 @@ def proof_of(plan: Plan) -> str:
         return "Scored as it stands"
     if plan.gap is None:
         return "No bound on the best possible"
-    return within_best(plan.gap).capitalize()
+    return plan.nearness.capitalize()
 
 
 def districts_of(case: Case) -> tuple[pd.DataFrame, dict[str, Column]] | None:

@@ -9,15 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from planner.analysis.compare.cases import Case, districts_of
+from planner.analysis.whatif import as_it_stands
 from planner.arrays import Ints
 from planner.models import model_of
+from planner.models.budgets import budgets_of
 from planner.models.model import nearest_layout
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.scenario.models import Availability, Covering, FewestCentres, MaxCover, MobileUnit
 from planner.scenario.service import Standard
-from planner.solving import score_layout
-from planner.wording import count, number, some
+from planner.wording import count, number
 
 
 def classic_problem(ours: Case) -> Problem | None:
@@ -27,43 +28,50 @@ def classic_problem(ours: Case) -> Problem | None:
     queued = isinstance(model, Covering | MobileUnit) and scenario.standard.kind != "none"
     if scenario.travel.limit is None or not (queued or isinstance(model, Availability)):
         return None
+    budgets = budgets_of(problem)
     if isinstance(model, FewestCentres):
         classic: Covering = FewestCentres(target=model.target)
     elif isinstance(model, Availability):
-        classic = MaxCover(centres=model.servers)
+        classic = MaxCover(centres=budgets.servers)
     else:
-        # Where the staff are the limit, it gets as many centres as our plan opens.
-        by_staff = scenario.value("model.servers") is not None
-        budget = len(ours.layout.open_sites) if by_staff else scenario.value("model.centres")
-        classic = MaxCover(centres=budget)
+        # Where staff or money are the limit, it gets as many centres as our plan opens.
+        by_centres = budgets.servers is None and budgets.money is None
+        classic = MaxCover(centres=budgets.centres if by_centres else len(ours.layout.open_sites))
     solve = scenario.solve.model_copy(update={"method": "auto"})
     changes = {"model": classic, "standard": Standard(), "solve": solve}
     # The reach is kept as it is, with its speed and its direction of travel.
-    return replace(problem, scenario=scenario.model_copy(update=changes), neighbours=None)
+    return replace(
+        problem, scenario=scenario.model_copy(update=changes), neighbours=None, aside=True
+    )
 
 
-def ignoring_queues(ours: Case, classic: Plan) -> Case:
-    """The classic plan under our standard: its sites, with everyone going to the nearest."""
-    name, problem = "Ignoring queues", ours.problem
-    sites = Case(name, problem, classic).layout.servers > 0
-    model = model_of(ours.plan.model)
-    staff = _staff(ours, sites.astype(np.int64))
-    return Case(name, problem, score_layout(problem, model.as_it_stands(problem, staff, {})))
+def classic_staff(ours: Case, classic: Plan) -> Ints:
+    """The classic plan's sites, staffed as ours are. Judge them by way of `held`."""
+    sites = Case("Ignoring queues", ours.problem, classic).layout.servers > 0
+    return _staff(ours, sites.astype(np.int64))
 
 
 def swamped_sentence(classic: Case, ours: Case) -> str:
-    problem, failing = ours.problem, classic.failing
+    """`classic` has been judged by our rules. What happens at the nearest is said of both."""
+    problem = ours.problem
     in_reach = problem.people[nearest_layout(problem, classic.layout.servers, {}).point].sum()
     text = (
         f"A plan that looks only at travel opens {count(len(classic.layout.open_sites), 'centre')} "
-        f"and seems to cover {number(in_reach)} {problem.people_unit}."
+        f"and seems to cover {number(in_reach)} {problem.people_unit}. Judged by the same rules as "
+        f"this plan it serves {number(classic.served)}, against {number(ours.served)} when the "
+        "queues are planned for."
     )
-    if len(failing):
-        text += f" But {number(len(failing))} would be swamped: {some(failing['name'].tolist())}."
-    return (
-        f"{text} Within the standard it serves {number(classic.served)}, against "
-        f"{number(ours.served)} when the queues are planned for."
+    theirs, own = (
+        Case("", problem, as_it_stands(problem, case.layout.servers, {}))
+        for case in (classic, ours)
     )
+    if len(theirs.failing) or len(own.failing):
+        text += (
+            f" If everyone goes to the nearest, {len(theirs.failing):,} of its centres and "
+            f"{len(own.failing):,} of this plan's are swamped, and they serve "
+            f"{number(theirs.served)} and {number(own.served)} within the standard."
+        )
+    return text
 
 
 def takes_a_floor(problem: Problem) -> bool:

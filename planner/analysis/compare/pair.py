@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from planner.analysis.compare.cases import Case, districts_of
+from planner.analysis.compare.cases import Case, differing_rules, districts_of
 from planner.analysis.compare.travel import Spread, conversion, spread_of
 from planner.plan import Column, Figure
 from planner.region import Region
@@ -221,4 +221,6 @@ def _summary(before: Case, after: Case, centres: pd.DataFrame, shifts: tuple[Fig
     if shifts:
         gain, lose = shifts[:2]
         text += f" Service is gained by {gain.text} and lost by {lose.text}."
+    if rules := differing_rules(before, after):
+        text += f" They differ in {some(rules)}, so the change is not due to their centres alone."
     return text

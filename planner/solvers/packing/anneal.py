@@ -2,7 +2,7 @@
 
 import math
 
-from planner.arrays import Ints
+from planner.arrays import Floats, Ints
 from planner.solvers.compiled import below, inlined, inner, lean, uniform
 from planner.solvers.packing.board import FLOW, WHOLE, Board
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
@@ -14,7 +14,9 @@ from planner.solvers.packing.ledger import (
     restaff,
     roll_back,
     settle_overflow,
+    shift,
     slack,
+    staff_left,
 )
 from planner.solvers.packing.proposals import propose
 from planner.solvers.packing.whole import (
@@ -28,6 +30,7 @@ from planner.solvers.packing.whole import (
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
 # Enough for an exact maximum flow with up to about 220 centres.
 _VISITS_WHEN_SETTING_UP = 50_000
+_STAFFINGS_TRIED = 8
 
 
 @inner
@@ -189,14 +192,19 @@ def anneal(b: Board, moves: int, last: bool) -> None:
 
 
 @lean
-def set_up(b: Board, staff: Ints, pairs: Ints) -> None:
+def set_up(b: Board, staff: Ints, pairs: Ints, shares: Floats) -> None:
     """Open these sites on a clear board, allocate along these pairs, and fill what room is left."""
     tally = b.tally[0]
     for j in range(len(staff)):
         if staff[j] > 0:
             restaff(b, j, staff[j])
-    for k in pairs:
-        place(b, int(b.pair[k].point), k)
+    for n, k in enumerate(pairs):
+        pair = b.pair[k]
+        if tally.kind == FLOW:
+            room = min(b.point[pair.point].rest, slack(b, pair.site))
+            shift(b, k, min(math.ceil(shares[n] * pair.weight), room))
+        else:
+            place(b, int(pair.point), k)
     for n in range(tally.centres if tally.kind == WHOLE else 0):
         evict(b, int(b.opened[n]), False)
     for n in range(tally.centres):
@@ -224,8 +232,8 @@ def change_site(b: Board, j: int, staff: int) -> None:
     commit(b)
 
 
-@lean
-def unserved_in_reach(b: Board, j: int, room: float) -> float:
+@inner
+def _unserved_in_reach(b: Board, j: int, room: float) -> float:
     """The worth of the unserved demand that would fill this much room at site j."""
     worth = 0.0
     for k in range(b.site[j].first, b.site[j].last):
@@ -239,3 +247,32 @@ def unserved_in_reach(b: Board, j: int, room: float) -> float:
             worth += urgency * point.worth * amount / pair.weight
             room -= amount
     return worth
+
+
+@lean
+def best_staffing(b: Board, j: int, prices: Floats) -> tuple[float, int]:
+    """The most that more staff at site j add for what they use, and how many it then has.
+
+    `prices` are those of a centre, a member of staff and a unit of money. The dearest counts.
+    """
+    tally, site = b.tally[0], b.site[j]
+    opens = site.staff == 0
+    least = max(site.fewest, site.staff + 1)
+    most = min(site.most, site.staff + staff_left(b, site.cost * opens))
+    best, best_staff = 0.0, 0
+    if opens and tally.centres >= tally.max_centres:
+        return best, best_staff
+    for staff in range(most, least - 1, -1 - abs(most - least) // _STAFFINGS_TRIED):
+        more = staff - site.staff
+        money = site.cost * opens + tally.staff_cost * more
+        price = max(prices[0] * opens, prices[1] * more, prices[2] * money)
+        density = _unserved_in_reach(b, j, b.capacity[j, staff] - site.load) / price
+        if density >= best:
+            best, best_staff = density, staff
+    return best, best_staff
+
+
+@lean
+def rate_sites(b: Board, prices: Floats, densities: Floats) -> None:
+    for j in range(len(densities)):
+        densities[j] = best_staffing(b, j, prices)[0]

@@ -29,10 +29,11 @@ PAIR = _record("weight travel flow", "point site link stamp")
 # `rest` is its unallocated weight as a flow, and `at` its pair when allocated whole.
 POINT = _record("value worth size rest", "at first degree open group stamp best_at")
 # `lost` is the value that a site turns away, under the nearest rule when points may split.
-# `novelty` is charged as travel while a site that the previous plan lacks is open.
+# `novelty` is charged as travel while a site that the previous plan lacks is open, and
+# `staff_novelty` for each of its staff. `cost` is the money that opening it takes.
 SITE = _record(
-    "cap load lost novelty promise",
-    "first last fewest most keep staff slot seen node dry best_staff",
+    "cap load lost novelty staff_novelty promise cost",
+    "first last fewest most keep staff slot movable_slot seen node dry best_staff",
 )
 GROUP = _record("floor served price", "")
 # A node of a search tree over sites: what can pass to its parent, and what will.
@@ -42,9 +43,9 @@ ITEM = _record("key first second gain", "point pair")
 UNDO = _record("old", "index")
 TALLY = _record(
     "served score travel ratio best best_travel goal temperature cooling penalty unrest "
-    "site_share far_share exact_share",
+    "site_share far_share exact_share money spent staff_cost",
     "kind tidy classic forgiving must_serve_all faults centres servers max_centres max_servers "
-    "logged unsettled stamp search pool reach",
+    "movable staff_paid logged unsettled stamp search pool reach",
     "moves saved_at",
 )
 
@@ -62,6 +63,8 @@ class Board(NamedTuple):
     link_sites: Any
     gains: Any
     opened: Any
+    # The open sites that may shut or lose staff.
+    movable: Any
     undo: Any
     node: Any
     item: Any
@@ -101,9 +104,12 @@ def new_board(packing: Packing) -> Board:
 
     tally = np.zeros(1, TALLY)
     tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
-    tally["forgiving"] = packing.split
+    tally["forgiving"], tally["money"] = packing.split, np.inf
+    if money := packing.money:
+        site["cost"], tally["money"] = money.site_costs, money.limit
+        tally["staff_cost"], tally["staff_paid"] = money.staff_cost, money.staff_paid
     staff = packing.fewest[packing.most > 0]
-    alike = len(staff) > 0 and staff.min() == staff.max()
+    alike = len(staff) > 0 and staff.min() == staff.max() and not packing.money
     tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
     largest = float(packing.top_capacity.max(initial=0))
     exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
@@ -119,6 +125,7 @@ def new_board(packing: Packing) -> Board:
         np.zeros_like(links),
         packing.site.astype(np.int32),
         np.zeros((2, site_count)),
+        np.zeros(site_count, np.int32),
         np.zeros(site_count, np.int32),
         np.zeros(max(len(pair), len(point)) + 1, UNDO),
         np.zeros(site_count + 1, NODE),
@@ -152,6 +159,8 @@ def clear_board(board: Board, kind: int) -> None:
         "tidy",
         "centres",
         "servers",
+        "movable",
+        "spent",
         "logged",
         "unsettled",
         "search",

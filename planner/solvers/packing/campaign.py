@@ -10,6 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.arrays import Floats
 from planner.plan import Layout
 from planner.solvers.highs import Outcome
 from planner.solvers.packing.board import copy_board, new_board
@@ -17,9 +18,11 @@ from planner.solvers.packing.bounds import PriceBound
 from planner.solvers.packing.exact_fills import full_house
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp
+from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, simplified
 from planner.solvers.packing.rounds import Round, built_from, improved, is_nearly_full, shortened
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.transport import best_flow, contested_points, without_settled_points
 from planner.solvers.run import Run
 
 # In pairs: up to which size HiGHS is tried, is waited for, and breaks ties exactly.
@@ -31,10 +34,15 @@ _SHARE_OF_TIME_FOR_TIES = 0.08
 _SECONDS_OF_GRACE = 0.3
 _SECONDS_FOR_A_PAIR = 1e-6
 _GROWTH = 3
+_TRACE_OF_TRAVEL = 1e-5
 
 
 def solve_packing(packing: Packing, run: Run) -> bool:
     """Offer plans and bounds to the run. Returns False if it is proved that no plan exists."""
+    if layout := _without_a_search(packing):
+        run.offer(finished(packing, layout), on_tie=True)
+        run.tighten(packing.value_of(layout))
+        return True
     with ThreadPoolExecutor(1) as second_core:
         campaign = _Campaign(packing, run, second_core)
         try:
@@ -44,13 +52,30 @@ def solve_packing(packing: Packing, run: Run) -> bool:
     return not campaign.impossible
 
 
+def _without_a_search(p: Packing) -> Layout | None:
+    """With no sites or staff to choose, a flow or the nearest rule gives the best allocation."""
+    if p.minimise or p.floors.any() or (p.most != p.kept_staff).any():
+        return None
+    if p.is_flow:
+        return best_flow(p, p.most, by_travel=True)
+    if not p.nearest:
+        return None
+    layout = rationed(p, p.most, split=p.split)
+    return layout if p.split or len(layout.point) == len(p.nearest_pairs(p.most)) else None
+
+
 class _Campaign:
     def __init__(self, packing: Packing, run: Run, second_core: ThreadPoolExecutor) -> None:
         self.given, self.run, self.second_core = packing, run, second_core
-        self.packing = p = simplified(packing)
+        contested, p = None, simplified(packing)
+        if p.keep.any() and p.same_weight_everywhere and not p.minimise:
+            contested = contested_points(packing if p.split else p)
+            if p.is_flow and len(p.point) > _PAIRS_FOR_SURE_PROOF:
+                p = simplified(without_settled_points(packing, contested))
+        self.packing = p
         board = new_board(p)
         self.searchers = [Searcher(p, board), Searcher(p, copy_board(board))]
-        self.prices = PriceBound(p)
+        self.prices = PriceBound(p, contested)
         self.ended = self.impossible = False
         # Whether HiGHS has the second core.
         self.alone = False
@@ -58,7 +83,7 @@ class _Campaign:
         self.current = Layout(np.zeros_like(p.most), p.point[:0], p.site[:0], p.weight[:0])
         self.objective: float | None = None
         kept = p.fewest[p.keep].sum() if p.minimise == "servers" else p.keep.sum()
-        self.bound = float(kept) if p.minimise else p.reachable_value
+        self.bound = float(kept) if p.minimise else p.reachable_value + p.settled
         self.level = self.rounds = self.moves_made = self.bound_runs = 0
         self.stride = 1
         # Reading a plan off a board and checking it cannot be cut short.
@@ -86,7 +111,8 @@ class _Campaign:
         while self._worth_going_on():
             self._round()
         if self.run.best is not None:
-            if self.run.iterations or self.run.elapsed < self.run.seconds + _SECONDS_OF_GRACE:
+            in_time = self.run.elapsed < self.run.seconds + _SECONDS_OF_GRACE
+            if self.run.iterations or in_time:
                 self._break_ties(self.run.best)
             start, self.run.start = self.run.start, None
             if start is not None and not self.run.evaluate(start).violations:
@@ -98,6 +124,12 @@ class _Campaign:
         return (
             self.run.remaining - self.seconds_to_finish - _SHARE_OF_TIME_FOR_TIES * self.run.seconds
         )
+
+    @property
+    def _size(self) -> int:
+        """The centres that a round has to work on. Whole points are packed anew at kept ones."""
+        staff = self.current.servers
+        return self.packing.movable(staff) if self.packing.split else len(self.current.open_sites)
 
     def _should_stop(self) -> bool:
         return self.ended or self._seconds <= 0
@@ -123,9 +155,15 @@ class _Campaign:
         if p.minimise:
             self.impossible |= self.bound > (p.centres if p.minimise == "centres" else p.servers)
 
+    def _finished(self, layout: Layout) -> Layout:
+        """A layout of the search's packing as one of the packing that was given."""
+        if self.packing.settled:
+            layout = best_flow(self.given, layout.servers)
+        return finished(self.given, layout)
+
     def _take(self, layout: Layout) -> bool:
         """Offer a layout, and go on from it if it is the search's best."""
-        layout = finished(self.given, layout)
+        layout = self._finished(layout)
         score = self.run.evaluate(layout)
         if score.violations:
             if self.objective is None:
@@ -146,7 +184,7 @@ class _Campaign:
         searcher.seed(self.run.seed)
         if self.run.start is not None:
             self._take(built_from(searcher, self.run.start))
-        self._take(built_from(searcher, None))
+        self._take(built_from(searcher, self.run.today))
         self._tighten(self.prices.improve(1, 0.0, lambda _: False))
 
     def _aim(self, searcher: Searcher) -> None:
@@ -154,11 +192,12 @@ class _Campaign:
         budgets = {"centres": p.centres, "servers": p.servers}
         if p.minimise and self.objective is not None:
             budgets[p.minimise] = int(max(self.objective - self.stride, self.bound))
-        searcher.aim(budgets["centres"], budgets["servers"], p.target if p.minimise else self.bound)
+        goal = p.target if p.minimise else self.bound - p.settled
+        searcher.aim(budgets["centres"], budgets["servers"], goal)
 
     def _round(self) -> None:
         """Both cores search, or one searches while the other improves the bound."""
-        moves = 25 * (len(self.current.open_sites) + 10) * _GROWTH**self.level
+        moves = 25 * (self._size + 10) * _GROWTH**self.level
         if self.run.iterations:
             moves = min(moves, self.run.iterations - self.moves_made)
         finish_line = [math.inf]
@@ -193,7 +232,7 @@ class _Campaign:
         searcher = self.searchers[index]
         searcher.seed(self.run.seed, self.rounds, index)
         self._aim(searcher)
-        small = len(self.current.open_sites) < 50
+        small = self._size < 50
         heat = (0.1, 0.03)[(index + self.rounds) % 2] if small else (0.03, 0.015)[index]
 
         def should_stop() -> bool:
@@ -202,7 +241,7 @@ class _Campaign:
         other_way = self.rounds % 2 == 0 if self.alone else index == 1
         round_ = Round(moves, heat, self._seconds, should_stop, other_way)
         layout = improved(searcher, self.current, round_)
-        value = float(self.packing.value[layout.point] @ layout.share)
+        value = self.packing.value_of(layout)
         if value < searcher.tally["goal"] or self.run.evaluate(layout).violations:
             return math.inf, layout
         finish_line[0] = min(finish_line[0], searcher.moves_made)
@@ -218,7 +257,7 @@ class _Campaign:
             self.run.tighten(bound)
             return self._should_stop() or bound == objective
 
-        return self.prices.improve(steps, stride, should_stop)
+        return self.prices.improve(steps, stride, should_stop, max(0.9 * self._seconds, 1e-3))
 
     def _use_bound(self, bound: float) -> None:
         """Sites that the bound finds far from worth opening are seldom proposed."""
@@ -243,7 +282,7 @@ class _Campaign:
         self.impossible |= outcome.status == "infeasible" and self.run.best is None
         if outcome.status == "optimal" and outcome.values is not None:
             # Of the equally good plans now at hand, take the one that every run has.
-            self.run.offer(finished(self.given, milp.decode(outcome.values)), on_tie=True)
+            self.run.offer(self._finished(milp.decode(outcome.values)), on_tie=True)
             self.run.offer(start, on_tie=True)
         if outcome.status != "infeasible":
             self.run.tighten(self.packing.rounded_bound(milp.objective(outcome.bound)))
@@ -259,7 +298,7 @@ class _Campaign:
         return milp.milp.solve(
             self._seconds,
             start=None if objective is None else milp.encode(start),
-            on_values=lambda values: run.offer(finished(self.given, milp.decode(values))),
+            on_values=lambda values: run.offer(self._finished(milp.decode(values))),
             on_bound=lambda bound: run.tighten(p.rounded_bound(milp.objective(bound))),
             should_stop=self._should_stop,
             options=options,
@@ -280,24 +319,46 @@ class _Campaign:
         if run.start is not None:
             novelty[run.start.servers == 0] = 2 * p.value.sum() * p.travel.max(initial=0) + 1
         searcher.board.site["novelty"] = novelty
+        searcher.board.site["staff_novelty"] = preference = self._where_few_are_left_out()
         if self.packing.minimise and self._served(layout) < searcher.tally["goal"]:
             moves = 200 * (len(layout.open_sites) + 10)
             fuller = improved(searcher, layout, Round(moves, 0.02, seconds / 2, run.stop.is_set))
             layout = self._keep_if_no_worse(fuller, layout)
             seconds /= 2
         searcher.aim(p.centres, p.servers, math.inf)
-        layout = self._keep_if_no_worse(shortened(searcher, layout, seconds), layout)
+        shorter = shortened(searcher, layout, seconds)
+        if p.is_flow:
+            shorter = self._finished(shorter)
+            best = shorter if self._is_no_worse(shorter, layout) else layout
+            shorter = best_flow(self.given, best.servers, by_travel=True)
+        layout = self._keep_if_no_worse(shorter, layout)
         if run.method != "fast" and 0 < len(p.point) <= _PAIRS_FOR_EXACT_TIES and run.proved:
-            milp = PackingMilp(p, self._served(layout), novelty)
+            milp = PackingMilp(p, self._served(layout) - p.settled, (novelty, preference))
             exactly = {"mip_max_nodes": 500, "mip_rel_gap": 1e-9}
             outcome = milp.milp.solve(run.remaining, start=milp.encode(layout), options=exactly)
             if outcome.values is not None:
-                self._keep_if_no_worse(milp.decode(outcome.values), layout)
+                exact = milp.decode(outcome.values)
+                if p.is_flow:
+                    exact = best_flow(self.given, exact.servers, by_travel=True)
+                self._keep_if_no_worse(exact, layout)
+
+    def _where_few_are_left_out(self) -> Floats:
+        """A trace of travel for each member of staff, the less the more today leaves out nearby."""
+        p, today = self.given, self.run.today
+        if today is None:
+            return np.zeros(p.site_count)
+        unserved = p.value * (1 - today.served_share(p.point_count))
+        nearby = np.bincount(p.site, unserved[p.point], p.site_count)
+        trace = _TRACE_OF_TRAVEL * p.value.mean() * (p.travel.max(initial=0) or 1)
+        return np.asarray(trace * (1 - nearby / (nearby.max() or 1)), dtype=np.float64)
 
     def _served(self, layout: Layout) -> float:
-        return float(self.packing.value[layout.point] @ layout.share)
+        return self.packing.value_of(layout)
+
+    def _is_no_worse(self, layout: Layout, previous: Layout) -> bool:
+        return self._served(layout) >= self._served(previous) * (1 - 1e-10)
 
     def _keep_if_no_worse(self, layout: Layout, previous: Layout) -> Layout:
         layout = finished(self.given, layout)
-        no_fewer = self._served(layout) >= self._served(previous) * (1 - 1e-9)
+        no_fewer = self._is_no_worse(layout, previous)
         return layout if no_fewer and self.run.offer(layout, on_tie=True) else previous

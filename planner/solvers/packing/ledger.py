@@ -1,5 +1,7 @@
 """The smallest changes to a board. Each keeps the totals right and can be undone."""
 
+import math
+
 from planner.solvers.compiled import inlined, inner
 from planner.solvers.packing.board import FLOW, NEAREST, Board
 
@@ -102,7 +104,17 @@ def restaff(b: Board, j: int, staff: int) -> None:
     was = site.staff
     site.staff = staff
     tally.servers += staff - was
+    tally.travel += site.staff_novelty * (staff - was)
+    tally.spent += site.cost * (int(staff > 0) - int(was > 0))
     _resize(b, j, site.load, b.capacity[j, staff])
+    least = site.fewest * site.keep
+    if was <= least < staff:
+        site.movable_slot, b.movable[tally.movable] = tally.movable, j
+        tally.movable += 1
+    elif staff <= least < was:
+        tally.movable -= 1
+        last = b.movable[tally.movable]
+        b.movable[site.movable_slot], b.site[last].movable_slot = last, site.movable_slot
     if was == 0 and staff > 0:
         site.slot = tally.centres
         b.opened[site.slot] = j
@@ -145,6 +157,19 @@ def roll_back(b: Board) -> None:
         else:
             place(b, index, int(old))
     settle_overflow(b)
+
+
+@inlined
+def staff_left(b: Board, opening_cost: float) -> int:
+    """The staff that the budgets allow once this is paid too; below 0 if some must go."""
+    tally = b.tally[0]
+    money = tally.money - tally.spent - opening_cost
+    left = float(tally.max_servers - tally.servers)
+    if tally.staff_cost > 0:
+        left = min(left, money / tally.staff_cost + tally.staff_paid - tally.servers)
+    elif money < 0:
+        left = -math.inf
+    return math.floor(max(left, -1e9))
 
 
 @inlined

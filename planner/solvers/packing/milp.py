@@ -12,11 +12,14 @@ class PackingMilp:
     """One binary for each site and staff, one variable for each pair, one for each point.
 
     Given `tie_value`, it keeps at least that value within the packing's budgets and minimises
-    travel plus each open site's `novelty`.
+    travel plus what `preferences` charge for each site and each of its staff.
     """
 
     def __init__(
-        self, packing: Packing, tie_value: float | None = None, novelty: Floats | None = None
+        self,
+        packing: Packing,
+        tie_value: float | None = None,
+        preferences: tuple[Floats, Floats] | None = None,
     ) -> None:
         self.packing = p = packing
         breaking_ties = tie_value is not None
@@ -32,7 +35,8 @@ class PackingMilp:
         self._staff = np.arange(len(self._site)) + (p.fewest - self._first_level)[self._site]
         cost = {"centres": 1, "servers": self._staff, None: 0}[p.minimise]
         if breaking_ties:
-            cost = 0 if novelty is None else novelty[self._site] / self.value_unit
+            per_site, per_staff = preferences or np.zeros((2, p.site_count))
+            cost = (per_site[self._site] + per_staff[self._site] * self._staff) / self.value_unit
         self._level = milp.variables(len(self._site), cost=cost, integer=True)
         self._open = milp.variables(p.site_count, lower=p.keep, integer=True)
         self._served = milp.variables(
@@ -47,6 +51,11 @@ class PackingMilp:
         )
         milp.rows(1, (0, self._open, 1), upper=p.centres)
         milp.rows(1, (0, self._level, self._staff), upper=p.servers)
+        if money := p.money:
+            unit = max(float(money.site_costs.max()), money.staff_cost, 1e-300) / 1e3
+            costs = money.site_costs[self._site] + money.staff_cost * self._staff
+            limit = money.limit + money.staff_cost * money.staff_paid
+            milp.rows(1, (0, self._level, costs / unit), upper=limit / unit)
         least = p.target if tie_value is None else tie_value
         if least:
             milp.rows(1, (0, self._served, value), lower=least * (1 - 1e-10) / self.value_unit)
@@ -119,7 +128,7 @@ class PackingMilp:
 
     def objective(self, value: float) -> float:
         """The program's objective or bound in the packing's own units."""
-        return value * self.value_unit if self.milp.maximise else value
+        return value * self.value_unit + self.packing.settled if self.milp.maximise else value
 
     def encode(self, layout: Layout) -> Floats:
         """Every variable's value in this layout."""
@@ -147,30 +156,15 @@ class PackingMilp:
         chosen = values[self._level] > 0.5
         staff[self._site[chosen]] = self._staff[chosen]
         if not self.has_pairs:
-            pairs = np.flatnonzero(staff[p.site] > 0)
             sent = np.zeros(len(p.point))
-            sent[pairs[np.diff(p.point[pairs], prepend=-1) > 0]] = 1
+            sent[p.nearest_pairs(staff)] = 1
         else:
             sent = values[self._sent] if p.split else np.round(values[self._sent])
-        return layout_of_shares(p, staff, sent)
-
-
-def layout_of_shares(packing: Packing, staff: Ints, sent: Floats) -> Layout:
-    """A solver's share on each pair, cleared of the noise that its tolerances allow."""
-    p = packing
-    sent = np.where((sent > 1e-9) & (staff[p.site] > 0), sent, 0.0)
-    if p.split:
-        sent = np.where(sent > 1 - 1e-9, 1.0, sent)
-        sent /= np.maximum(np.bincount(p.point, sent, p.point_count), 1)[p.point]
-        load = np.bincount(p.site, sent * p.weight, p.site_count)
-        over = load / np.maximum(p.capacity[np.arange(p.site_count), staff], 1)
-        sent /= np.where(over > 1 + 1e-10, over, 1)[p.site]
-    used = sent > 0
-    return Layout(staff, p.point[used], p.site[used], sent[used])
+        return p.layout_of_shares(staff, sent)
 
 
 def best_shares(packing: Packing, staff: Ints, seconds: float) -> Layout | None:
-    """For given sites and divisible points: the most value, then the least travel."""
+    """For given sites, divisible points and floors: the most value, then the least travel."""
     p = packing.only_pairs(staff[packing.site] > 0)
     if not len(p.point):
         return None
@@ -180,11 +174,10 @@ def best_shares(packing: Packing, staff: Ints, seconds: float) -> Layout | None:
     milp = Milp(maximise=True)
     sent = milp.variables(len(gain), cost=gain)
     milp.rows(p.point_count, (p.point, sent, 1), upper=1)
-    capacity = np.maximum(p.capacity[np.arange(p.site_count), staff], 1)
+    capacity = np.maximum(p.capacity_with(staff), 1)
     milp.rows(p.site_count, (p.site, sent, 1e3 * p.weight / capacity[p.site]), upper=1e3)
-    if p.floors.any():
-        milp.rows(len(p.floors), (p.group[p.point], sent, value), lower=p.floors / p.value.mean())
+    milp.rows(len(p.floors), (p.group[p.point], sent, value), lower=p.floors / p.value.mean())
     outcome = milp.solve(seconds)
     if outcome.status != "optimal" or outcome.values is None:
         return None
-    return layout_of_shares(p, staff, outcome.values)
+    return p.layout_of_shares(staff, outcome.values)

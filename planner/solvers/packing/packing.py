@@ -25,6 +25,16 @@ class ProductLimit:
 
 
 @dataclass(frozen=True, eq=False)
+class Money:
+    """Σ `site_costs` of the open sites + `staff_cost` × (all staff − `staff_paid`) ≤ `limit`."""
+
+    limit: float
+    site_costs: Floats
+    staff_cost: float
+    staff_paid: int
+
+
+@dataclass(frozen=True, eq=False)
 class Packing:
     """Pairs are ordered by point, nearest site first.
 
@@ -50,6 +60,9 @@ class Packing:
     minimise: Literal["centres", "servers"] | None = None
     target: float = 0.0
     product: ProductLimit | None = None
+    money: Money | None = None
+    # The value of points that every plan serves, and whose pairs have been taken out.
+    settled: float = 0.0
 
     @property
     def point_count(self) -> int:
@@ -61,7 +74,7 @@ class Packing:
 
     @cached_property
     def top_capacity(self) -> Floats:
-        return self.capacity[np.arange(self.site_count), self.most]
+        return self.capacity_with(self.most)
 
     @cached_property
     def start(self) -> Ints:
@@ -79,14 +92,34 @@ class Packing:
     @cached_property
     def value_follows_weight(self) -> bool:
         """Whether a unit of capacity is worth the same whoever fills it."""
-        ratio = self.value[self.point] / np.maximum(self.weight, 1e-300)
-        return len(ratio) == 0 or bool(np.ptp(ratio) <= 1e-6 * ratio.max())
+        value = self.value[self.point]
+        ratio = value.sum() / max(float(self.weight.sum()), 1e-300)
+        return bool(np.abs(value - ratio * self.weight).sum() <= 1e-8 * value.sum())
+
+    @cached_property
+    def is_flow(self) -> bool:
+        """Whether the best allocation to given sites is a transportation problem."""
+        return self.split and not (self.nearest or self.floors.any())
+
+    @property
+    def kept_staff(self) -> Ints:
+        return self.fewest * self.keep
+
+    def capacity_with(self, staff: Ints) -> Floats:
+        return self.capacity[np.arange(self.site_count), staff]
+
+    def value_of(self, layout: Layout) -> float:
+        return float(self.value[layout.point] @ layout.share)
+
+    def movable(self, staff: Ints) -> int:
+        """How many open sites could shut or give up staff."""
+        return int(np.count_nonzero(staff > self.kept_staff))
 
     @cached_property
     def uncapacitated(self) -> bool:
         """Whether even the smallest staff can take everyone in reach, at every site."""
         in_reach = np.bincount(self.site, self.weight, self.site_count)
-        least = self.capacity[np.arange(self.site_count), np.minimum(self.fewest, self.most)]
+        least = self.capacity_with(np.minimum(self.fewest, self.most))
         return self.product is None and bool((least >= in_reach).all())
 
     @cached_property
@@ -127,6 +160,23 @@ class Packing:
         found = np.full(len(layout.point), -1, dtype=np.int64)
         _find_pairs(self.start, self.site, layout.point, layout.site, found)
         return found
+
+    def layout_of_shares(self, staff: Ints, sent: Floats) -> Layout:
+        """A solver's share on each pair, cleared of the noise that its tolerances allow."""
+        sent = np.where((sent > 1e-9) & (staff[self.site] > 0), sent, 0.0)
+        if self.split:
+            sent = np.where(sent > 1 - 1e-9, 1.0, sent)
+            sent /= np.maximum(np.bincount(self.point, sent, self.point_count), 1)[self.point]
+            load = np.bincount(self.site, sent * self.weight, self.site_count)
+            over = load / np.maximum(self.capacity_with(staff), 1e-300)
+            sent /= np.where(over > 1 + 1e-10, over, 1)[self.site]
+        used = sent > 1e-12
+        return Layout(staff, self.point[used], self.site[used], sent[used])
+
+    def nearest_pairs(self, staff: Ints) -> Ints:
+        """For each point with an open site in reach, its pair with the nearest."""
+        pairs = np.flatnonzero(staff[self.site] > 0)
+        return pairs[np.diff(self.point[pairs], prepend=-1) > 0]
 
     def only_pairs(self, kept: Bools) -> "Packing":
         if kept.all():

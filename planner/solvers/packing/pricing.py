@@ -45,15 +45,15 @@ class Pricing:
         _divisible_earnings(order, ratio, start, p.site, p.weight, *levels, self._cut, self._part)
         return self._earned
 
-    def usage(self, staff: Ints) -> Floats:
-        """How many times each point was taken by the sites with these staff."""
+    def usage(self, chosen: Floats) -> Floats:
+        """How many times each point was taken, with each site and staff `chosen` by a weight."""
         p, used = self.packing, np.zeros(self.packing.point_count)
         pairs = (self._first, self._point)
         if self.exact:
-            _whole_usage(self._profit, *pairs, self._weight, p.capacity, staff, used)
+            _whole_usage(self._profit, *pairs, self._weight, p.capacity, chosen, used)
         else:
             item = self._point if p.same_weight_everywhere else self._order
-            _divisible_usage(*pairs, item, self._rank, self._cut, self._part, staff, used)
+            _divisible_usage(*pairs, item, self._rank, self._cut, self._part, chosen, used)
         return used
 
 
@@ -101,14 +101,15 @@ def _divisible_usage(
     rank: Floats,
     cut: Ints,
     part: Floats,
-    staff: Ints,
+    chosen: Floats,
     used: Floats,
 ) -> None:
-    for j in range(len(staff)):
-        for k in range(first[j], first[j + 1] if staff[j] else 0):
-            place, last = rank[item[k]], cut[j, staff[j]]
-            if place <= last:
-                used[point[k]] += 1.0 if place < last else part[j, staff[j]]
+    for j in range(len(chosen)):
+        for s in range(chosen.shape[1]):
+            for k in range(first[j], first[j + 1] if chosen[j, s] else 0):
+                place, last = rank[item[k]], cut[j, s]
+                if place <= last:
+                    used[point[k]] += chosen[j, s] * (1.0 if place < last else part[j, s])
 
 
 @compiled
@@ -153,17 +154,18 @@ def _whole_usage(
     point: Ints,
     weight: Floats,
     capacity: Floats,
-    staff: Ints,
+    chosen: Floats,
     used: Floats,
 ) -> None:
-    for j in range(len(staff)):
-        if staff[j]:
-            own, room = slice(first[j], first[j + 1]), int(capacity[j, staff[j]])
-            table = _knapsack_table(profit, point[own], weight[own], room)
-            for n in range(first[j + 1] - first[j] - 1, -1, -1):
-                if table[n + 1, room] > table[n, room]:
-                    used[point[first[j] + n]] += 1
-                    room -= int(weight[first[j] + n])
+    for j in range(len(chosen)):
+        for s in range(chosen.shape[1]):
+            if chosen[j, s]:
+                own, room = slice(first[j], first[j + 1]), int(capacity[j, s])
+                table = _knapsack_table(profit, point[own], weight[own], room)
+                for n in range(first[j + 1] - first[j] - 1, -1, -1):
+                    if table[n + 1, room] > table[n, room]:
+                        used[point[first[j] + n]] += chosen[j, s]
+                        room -= int(weight[first[j] + n])
 
 
 @compiled

@@ -2,6 +2,7 @@
 
 from planner.solvers.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.board import FLOW, NEAREST, Board
+from planner.solvers.packing.ledger import staff_left
 
 NO_MOVE = (-1, 0, -1, 0)
 
@@ -37,10 +38,10 @@ def _site_near_the_unserved(b: Board) -> int:
 
 @inlined
 def _centre(b: Board, draws: int) -> int:
-    """The least busy of a few open sites."""
+    """The least busy of a few sites that have staff to give; -1 if none has."""
     best = -1
-    for _ in range(draws if b.tally[0].centres else 0):
-        j = int(b.opened[below(b.random, b.tally[0].centres)])
+    for _ in range(draws if b.tally[0].movable else 0):
+        j = int(b.movable[below(b.random, b.tally[0].movable)])
         site = b.site[j]
         if best < 0 or site.load * b.site[best].staff < b.site[best].load * site.staff:
             best = j
@@ -51,7 +52,7 @@ def _centre(b: Board, draws: int) -> int:
 def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
     """Open site k from what is left of the budget, from some of j's staff, or in j's place."""
     tally, new = b.tally[0], b.site[k]
-    free, chance = int(tally.max_servers - tally.servers), uniform(b.random)
+    free, chance = staff_left(b, new.cost), uniform(b.random)
     may_add = tally.centres < tally.max_centres
     left = 0
     if j < 0 or (may_add and free >= new.fewest and chance < 0.5):
@@ -64,6 +65,8 @@ def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
             left = old.fewest + below(b.random, old.staff - old.fewest)
         elif old.keep:
             return NO_MOVE
+        else:
+            free = staff_left(b, new.cost - old.cost)
         free += old.staff - left
     staff = min(int(new.most), free)
     if staff < new.fewest:
@@ -76,14 +79,18 @@ def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
 @inlined
 def _add_staff(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
     """Give open site k staff from what is left of the budget, or from site j."""
-    tally, old, new = b.tally[0], b.site[j], b.site[k]
-    free = int(tally.max_servers - tally.servers)
+    old, new, free = b.site[j], b.site[k], staff_left(b, 0.0)
     wanted = 1 if uniform(b.random) < 0.6 else 1 + below(b.random, new.most - new.staff)
-    if free > 0 and (j == k or uniform(b.random) < 0.7):
+    if free > 0 and (j < 0 or j == k or uniform(b.random) < 0.7):
         return -1, 0, k, new.staff + min(wanted, free)
-    left = old.staff - wanted if old.staff - wanted >= old.fewest else 0
-    if j == k or (left == 0 and old.keep):
+    if j < 0 or j == k:
         return NO_MOVE
+    left = old.staff - wanted
+    if left < old.fewest:
+        left = old.fewest * old.keep
+    if left == 0 and old.cost > 0:
+        # Shutting the site frees the money of its building too.
+        free, wanted = staff_left(b, -old.cost), new.most - new.staff
     return j, int(left), k, int(new.staff + min(wanted, old.staff - left + free))
 
 
@@ -94,7 +101,7 @@ def propose(b: Board) -> tuple[int, int, int, int]:
     -1 stands for no site. The same site twice means that it is emptied and filled afresh.
     """
     tally = b.tally[0]
-    far = tally.centres == 0 or uniform(b.random) < tally.far_share
+    far = tally.movable == 0 or uniform(b.random) < tally.far_share
     j, k = _centre(b, 1 + below(b.random, 6) if far else 1), -1
     for _ in range(8):
         k = _site_near_the_unserved(b) if far else _site_near(b, j)

@@ -91,7 +91,7 @@ def is_nearly_full(searcher: Searcher, layout: Layout) -> bool:
     if kind_of(p) != WHOLE or p.minimise or p.floors.any() or not tally["exact_share"]:
         return False
     full = p.centres * p.top_capacity.max(initial=0) * tally["ratio"]
-    served = float(p.value[layout.point] @ layout.share)
+    served = p.value_of(layout)
     return bool(tally["goal"] >= full * (1 - 1e-9) and served >= full * (1 - _NEARLY_FULL))
 
 
@@ -109,10 +109,10 @@ def _packed(searcher: Searcher, round_: Round, deadline: float) -> Layout:
     """Fill the chosen sites with whole points, to the last person if that is what a proof needs."""
     p, chosen = searcher.packing, searcher.layout()
     centres, goal = max(len(chosen.open_sites), 1), float(searcher.tally["goal"])
-    room = p.capacity[np.arange(p.site_count), chosen.servers].sum() * searcher.tally["ratio"]
+    room = p.capacity_with(chosen.servers).sum() * searcher.tally["ratio"]
     ceiling = float(room) if p.value_follows_weight else math.inf
     if searcher.tally["kind"] == FLOW and p.value_follows_weight:
-        ceiling = float(p.value[chosen.point] @ chosen.share)
+        ceiling = p.value_of(chosen)
     searcher.load(WHOLE, chosen.servers, chosen)
     block = max(round_.moves // 4, 40 * centres)
     for attempt in range(16):
@@ -135,7 +135,7 @@ def _read(searcher: Searcher, seconds: float) -> Layout:
     if kind == NEAREST and searcher.best_value < 0 and not p.split:
         searcher.shut_overloaded()
     layout = searcher.layout()
-    if kind == FLOW and (p.floors.any() or not p.value_follows_weight):
+    if kind == FLOW and p.floors.any():
         return _with_best_shares(p, layout, seconds)
     return layout
 
@@ -149,7 +149,7 @@ def _with_best_shares(packing: Packing, layout: Layout, seconds: float) -> Layou
 def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
     """A plan that serves no fewer, with less travel and fewer new sites where that is possible."""
     p, kind, deadline = searcher.packing, kind_of(searcher.packing), time.perf_counter() + seconds
-    centres = len(layout.open_sites)
+    centres = p.movable(layout.servers)
     searcher.load(kind, layout.servers, layout)
     if kind == WHOLE:
         trades = Schedule(4 * len(layout.point) + 50 * centres, 1e-9, 1e-9, 0.0, 10, tidy=True)
@@ -162,6 +162,6 @@ def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
         return searcher.layout()
     searcher.run(Schedule(150 * centres + 1000, 0.03, 0.001, tidy=True), seconds / 2)
     layout = searcher.layout()
-    if kind == FLOW:
+    if kind == FLOW and p.floors.any():
         return _with_best_shares(p, layout, max(deadline - time.perf_counter(), 0.3))
     return layout

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Ints
 from planner.plan import Layout
 from planner.solvers.compiled import random_state
-from planner.solvers.packing.anneal import anneal, change_site, set_up, unserved_in_reach
+from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, Board, clear_board
+from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.transport import best_flow
 
 _SECONDS_BETWEEN_CHECKS = 0.02
 _NO_PAIRS = np.zeros(0, dtype=np.int64)
@@ -76,21 +78,23 @@ class Searcher:
         return bool(self.tally["best"] >= self.tally["goal"])
 
     def load(self, kind: int, staff: Ints, layout: Layout | None = None) -> None:
-        """Start afresh from these sites; whole points begin where `layout` has them."""
+        """Start afresh from these sites; points begin where `layout` has them."""
         clear_board(self.board, kind)
-        pairs = _NO_PAIRS
-        if layout is not None and kind == WHOLE:
-            by_share = np.argsort(layout.share, kind="stable")
-            links = self.packing.pairs_of(layout)[by_share]
-            links = links[(links >= 0) & (staff[layout.site[by_share]] > 0)]
-            pairs = self.board.links[links].astype(np.int64)
-        set_up(self.board, staff, pairs)
+        pairs, shares = _NO_PAIRS, np.zeros(0)
+        if layout is not None and (kind == WHOLE or (kind == FLOW and self.packing.split)):
+            rows = np.argsort(layout.share, kind="stable")
+            links = self.packing.pairs_of(layout)[rows]
+            usable = (links >= 0) & (staff[layout.site[rows]] > 0)
+            pairs, shares = (
+                self.board.links[links[usable]].astype(np.int64),
+                layout.share[rows][usable],
+            )
+        set_up(self.board, staff, pairs, shares)
 
     def fit_budget(self) -> None:
         """Take staff from the least busy sites until the budgets hold."""
         site, tally = self.board.site, self.tally
-        while tally["centres"] > tally["max_centres"] or tally["servers"] > tally["max_servers"]:
-            shut = tally["centres"] > tally["max_centres"]
+        while (shut := tally["centres"] > tally["max_centres"]) or self._overspent():
             staff = site["staff"]
             left = np.where(shut | (staff <= site["fewest"]), 0, staff - 1)
             lost = site["load"] - self.board.capacity[np.arange(len(site)), left]
@@ -100,34 +104,33 @@ class Searcher:
         tally["best"] = -1
         anneal(self.board, 0, True)
 
+    def _overspent(self) -> bool:
+        tally = self.tally
+        wages = tally["staff_cost"] * (tally["servers"] - tally["staff_paid"])
+        over = tally["servers"] > tally["max_servers"] or tally["spent"] + wages > tally["money"]
+        return bool(over and tally["movable"])
+
     def fill_budget(self) -> None:
-        """Open the site that adds the most for what it uses, again and again."""
-        site, tally = self.board.site, self.tally
-        heap = [(-math.inf, j) for j in np.flatnonzero(site["staff"] < site["most"]).tolist()]
+        """Staff the site that adds the most for what it uses, again and again."""
+        p, tally = self.packing, self.tally
+        # Whichever budget is the scarcer sets the price.
+        spare = [tally["max_centres"] - p.keep.sum(), tally["max_servers"] - p.kept_staff.sum()]
+        prices = np.append(1 / np.maximum(spare, 1), 1 / (tally["money"] or 1))
+        prices[0] *= p.minimise != "servers"
+        densities = np.zeros(p.site_count)
+        rate_sites(self.board, prices, densities)
+        heap = [(-densities[j], j) for j in np.flatnonzero(densities).tolist()]
+        heapq.heapify(heap)
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
+            if tally["servers"] == tally["max_servers"]:
+                break
             _, j = heapq.heappop(heap)
-            density, staff = self._best_staffing(j)
+            density, staff = best_staffing(self.board, j, prices)
             if density > 0 and heap and density < -heap[0][0]:
                 heapq.heappush(heap, (-density, j))
             elif density > 0:
                 change_site(self.board, j, staff)
         anneal(self.board, 0, True)
-
-    def _best_staffing(self, j: int) -> tuple[float, int]:
-        site, tally = self.board.site[j], self.tally
-        had, centres, servers = int(site["staff"]), tally["max_centres"], tally["max_servers"]
-        least = max(int(site["fewest"]), had + 1)
-        most = min(int(site["most"]), had + int(servers - tally["servers"]))
-        if most < least or (had == 0 and tally["centres"] >= centres):
-            return 0.0, 0
-        # Whichever budget is the scarcer sets the price.
-        per_centre = 0 if had or self.packing.minimise == "servers" else 1 / centres
-        best = (0.0, 0)
-        for staff in {least, (least + most) // 2, (least + 3 * most) // 4, most}:
-            room = self.board.capacity[j, staff] - site["load"]
-            price = max(per_centre, (staff - had) / servers)
-            best = max(best, (unserved_in_reach(self.board, j, room) / price, -staff))
-        return best[0], -best[1]
 
     def shut_overloaded(self) -> None:
         """The last resort under the nearest rule, when no plan met the standard everywhere."""
@@ -140,17 +143,17 @@ class Searcher:
         self, schedule: Schedule, seconds: float, should_stop: Callable[[], bool] = lambda: False
     ) -> None:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
-        tally, began = self.tally, time.perf_counter()
+        tally, site, began = self.tally, self.board.site, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
         tally["unrest"], tally["far_share"] = schedule.unrest, schedule.far_share
         tally["penalty"] = tally["ratio"] * schedule.penalty
         scale = max(float(tally["served"]), 1e-300)
         if schedule.tidy:
-            novelty = self.board.site["novelty"][self.board.site["staff"] > 0].sum()
+            novelty = site["novelty"][site["staff"] > 0].sum()
             scale = max(float(tally["travel"] - novelty), 1e-300)
             tally["tidy"], tally["best"] = 1, -1
             anneal(self.board, 0, True)
-        scale /= max(int(tally["centres"]), 1)
+        scale /= max(int(np.count_nonzero(site["load"])), 1)
         cold, left, chunk = schedule.cold * scale, schedule.moves, 64
         tally["temperature"] = schedule.hot * scale
         tally["cooling"] = (schedule.cold / schedule.hot) ** (1 / max(left, 1))
@@ -171,6 +174,10 @@ class Searcher:
     def layout(self) -> Layout:
         """The best plan seen. Reading it may replace what is on the board."""
         kind, staff, pair = self.tally["kind"], self.best_staff, self.board.pair
+        if kind == FLOW and self.packing.is_flow:
+            return best_flow(self.packing, staff)
+        if kind == NEAREST and self.packing.split:
+            return rationed(self.packing, staff, split=True)
         if kind != WHOLE and not np.array_equal(staff, self.staff):
             self.load(kind, staff)
         if kind == FLOW:
@@ -182,19 +189,4 @@ class Searcher:
             at = self.board.point["best_at" if kind == WHOLE and self.best_value >= 0 else "at"]
             used = pair[at[at >= 0]]
             share = np.ones(len(used))
-            if kind == NEAREST and self.packing.split:
-                share = self._shares_that_fit(np.sort(at[at >= 0]), staff)
-                used = pair[np.sort(at[at >= 0])][share > 0]
-                share = share[share > 0]
         return Layout(staff, used["point"].astype(np.int64), used["site"].astype(np.int64), share)
-
-    def _shares_that_fit(self, pairs: Ints, staff: Ints) -> Floats:
-        """Each site takes its pairs in the board's order, the best first, until it is full."""
-        used = self.board.pair[pairs]
-        share = np.ones(len(used))
-        for rows in np.split(np.arange(len(used)), np.flatnonzero(np.diff(used["site"])) + 1):
-            if len(rows):
-                j, weight = used["site"][rows[0]], used["weight"][rows]
-                room = self.board.capacity[j, staff[j]] - (np.cumsum(weight) - weight)
-                share[rows] = np.clip(room / weight, 0, 1)
-        return share

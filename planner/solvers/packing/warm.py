@@ -5,8 +5,9 @@ import numpy as np
 from planner.solvers.packing.board import WHOLE, new_board
 from planner.solvers.packing.bounds import PriceBound
 from planner.solvers.packing.exact_fills import full_house
-from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.packing import Money, Packing
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.transport import best_flow
 
 
 def warm_up() -> None:
@@ -27,10 +28,12 @@ def warm_up() -> None:
             group=0 * ones,
             floors=np.zeros(1),
             split=split,
+            money=Money(1.0, np.ones(2), 0.0, 0),
         )
-        PriceBound(packing).improve(1, 0.0, lambda _: False)
+        PriceBound(packing).improve(2, 1.0, lambda _: False)
     searcher = Searcher(packing, new_board(packing))
     searcher.load(WHOLE, 0 * ones)
     searcher.fill_budget()
     full_house(packing, 0, lambda: False)
     packing.pairs_of(searcher.layout())
+    best_flow(packing, ones)

@@ -34,6 +34,8 @@ LABELS = {
     "max_servers": "Most staff",
     "service_minutes": "Minutes per visit",
     "level": "Size",
+    "type": "Type",
+    "cost": "Cost to open",
 }
 
 
@@ -76,7 +78,8 @@ def _with_column(
             columns[partner] = found.get(role, "") if found[partner] == heading else found[partner]
     columns[role] = heading
     fixes = [fix.model_dump() for fix in source.corrections if fix.column != role]
-    return {f"{source.table}.columns": columns, f"{source.table}.corrections": fixes or None}
+    changes = {f"{source.table}.columns": columns, f"{source.table}.corrections": fixes or None}
+    return changes | ({"sites.staff_by_type": None} if role == "type" else {})
 
 
 def join_areas(fields: DataFields, file: FileState) -> None:

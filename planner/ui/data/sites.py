@@ -6,9 +6,11 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.whatif import without_added_site
+from planner.inputs.region import has_money
 from planner.region import Region
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
+from planner.ui.data.facility_types import staff_table
 from planner.ui.data.form import DataFields, show_notes
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
@@ -25,7 +27,8 @@ _MANY_SITES = 20_000
 
 def sites_step(fields: DataFields, state: DataState) -> None:
     sites, file = fields.scenario.sites, state.sites
-    no_file = {f"sites.{key}": None for key in (*PlacesSource.model_fields, "status", "changes")}
+    of_the_file = (*PlacesSource.model_fields, "status", "changes", "staff_by_type")
+    no_file = {f"sites.{key}": None for key in of_the_file}
 
     def use(path: Path) -> None:
         kept = {"sites.file": path, "sites.status": "keep", "sites.candidates": sites.generated}
@@ -50,11 +53,21 @@ def sites_step(fields: DataFields, state: DataState) -> None:
                 st.warning(plain(warning), icon=":material/wrong_location:")
         problems.summary(fields, file)
     _choices(fields, state)
+    if file.reading:
+        staff_table(fields, file.reading)
     _added(fields)
     if sites.file:
-        columns.reading_options(
-            fields, file, ("name", "id", "status", "servers", "max_servers", "service_minutes")
+        roles = (
+            "name",
+            "id",
+            "status",
+            "type",
+            "district",
+            "servers",
+            "max_servers",
+            "service_minutes",
         )
+        columns.reading_options(fields, file, roles + ("cost",) * has_money(fields.scenario))
         show_notes(file.reading.notes if file.reading else ())
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.analysis.defaults import FIRST_ADDITIONS
 from planner.inputs.globe import arc_km, vectors
 from planner.queues.standards import capacity
 from planner.region import Region
@@ -39,7 +40,7 @@ def start(workspace: Workspace, file: Path) -> None:
     else:
         workspace.start_project(name, scenario)
     workspace.extras.pop("data step", None)
-    paths = ("travel.limit", "model.centres", "model.servers_per_centre")
+    paths = ("travel.limit", "model.centres", "model.new_centres", "model.servers_per_centre")
     workspace.extras[_FITTED] = workspace.project, {path: scenario.value(path) for path in paths}
 
 
@@ -97,6 +98,14 @@ def _fitted(scenario: Scenario, region: Region) -> dict[str, Any]:
     wanted = max(math.ceil(min(centres_needed(staff), most)), kept + 3)
     centres = max(min(wanted, int((~region.sites.closed).sum())), 1)
     fitted: dict[str, Any] = {"model.centres": centres, "model.servers_per_centre": staff}
+    fitted["model.new_centres"] = None
+    if kept:
+        # The staff of a new centre also stand for today's, until the planner gives those.
+        fitted = {
+            "model.centres": None,
+            "model.new_centres": FIRST_ADDITIONS,
+            "model.servers_per_centre": 2,
+        }
     spots = vectors(points.x, points.y, region.geographic)
     radius = np.percentile(np.linalg.norm(spots - spots.mean(axis=0), axis=1), [90])
     if (

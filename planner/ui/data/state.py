@@ -7,7 +7,7 @@ from typing import TypeVar
 from planner.errors import InputError
 from planner.inputs.places import source_table
 from planner.inputs.reading import Reading
-from planner.inputs.region import read_demand, read_sites, region_of
+from planner.inputs.region import has_money, read_demand, read_sites, region_of
 from planner.inputs.table import Table
 from planner.region import Region
 from planner.scenario import Scenario
@@ -52,7 +52,7 @@ def data_state(scenario: Scenario) -> DataState:
         if file.source.file is not None:
             try:
                 file.table = source_table(file.source)
-                file.reading = read(demand, sites)
+                file.reading = read(demand, sites, costs=has_money(scenario))
             except InputError as error:
                 file.error = error
     if state.demand.error:

@@ -4,14 +4,14 @@ import streamlit as st
 
 from planner.analysis.tradeoffs import BUSY_ESTIMATES
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.ui.forms import shared
+from planner.ui.forms import additions, shared
 from planner.ui.forms.fields import Fields
 
 
 def form(fields: Fields) -> None:
     left, right = st.columns(2)
     with left:
-        fields.number("Vehicles", "model.servers", 0, 1_000_000)
+        additions.servers(fields, "Vehicles")
     with right:
         fields.number(
             "Most at a station",

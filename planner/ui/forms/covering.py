@@ -8,7 +8,7 @@ from planner.analysis.defaults import rough, with_standard, with_visits
 from planner.queues.standards import capacity
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, FewestCentres
 from planner.scenario.service import StandardKind
-from planner.ui.forms import shared
+from planner.ui.forms import additions, shared
 from planner.ui.forms.fields import Fields
 from planner.wording import count, number
 
@@ -26,7 +26,10 @@ _STANDARDS: dict[StandardKind, str] = {
 def form(fields: Fields) -> None:
     model = fields.scenario.model
     assert isinstance(model, Covering)
-    _budget(fields, model)
+    if additions.is_asked(fields) and not isinstance(model, FewestCentres):
+        additions.form(fields)
+    else:
+        _budget(fields, model)
     shared.heading("Standards")
     shared.travel_limit(fields)
     _standard(fields)

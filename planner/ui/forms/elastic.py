@@ -6,7 +6,7 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.ui.forms import shared
+from planner.ui.forms import additions, shared
 from planner.ui.forms.fields import Fields
 from planner.views import theme
 
@@ -16,7 +16,7 @@ _SHARE = "Who come (%)"
 def form(fields: Fields) -> None:
     left, right = st.columns(2)
     with left:
-        fields.number("Staff in all", "model.servers", 0, 1_000_000)
+        additions.servers(fields, "Staff in all")
     with right:
         fields.number(
             "Most at a centre", "model.max_servers_per_centre", 1, MOST_STAFF_AT_A_SITE, blank="Any"

@@ -25,6 +25,7 @@ def form(fields: Fields) -> None:
         ("Waiting (cost per hour in a centre)", "model.waiting_cost"),
     ):
         fields.number(label, path, 0.0, step=shared.step_for(scenario.value(path)))
+    shared.currency(fields)
     if st.button("Edit sizes and building costs", icon=":material/table_edit:", width="stretch"):
         st.session_state[_EDITING] = True
     # Held in the state, so that a rerun for any other reason does not shut the dialog.

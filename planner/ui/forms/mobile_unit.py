@@ -1,11 +1,14 @@
 """The form for mobile teams."""
 
-from planner.ui.forms import shared
+from planner.ui.forms import additions, shared
 from planner.ui.forms.fields import Fields
 
 
 def form(fields: Fields) -> None:
-    fields.number("Teams (one at each base)", "model.centres", 0, 1_000_000)
+    if additions.is_asked(fields):
+        additions.form(fields)
+    else:
+        fields.number("Teams (one at each base)", "model.centres", 0, 1_000_000)
     shared.heading("Standards")
     shared.travel_limit(fields, "Teams drive at most")
     fields.sentence(

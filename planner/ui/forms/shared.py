@@ -58,6 +58,15 @@ def workload(
                 fields.number("Open days a year", "service.days_per_year", 1.0, 366)
 
 
+def currency(fields: Fields) -> None:
+    def apply(text: str) -> None:
+        fields.workspace.change({"model.currency": text.strip() or None})
+
+    value = fields.scenario.value("model.currency")
+    bound = fields.bound("model.currency", value, apply)
+    st.text_input("Currency", value, max_chars=12, placeholder="Such as USD", **bound)
+
+
 def variability(fields: Fields) -> None:
     fields.number(
         "Variability of visit length (spread ÷ mean)",

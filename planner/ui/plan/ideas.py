@@ -10,7 +10,7 @@ from planner.jobs.job import Job
 from planner.models import model_of
 from planner.plan import Layout, Plan
 from planner.problem import Problem, prepare
-from planner.solving import checked_plan, score_layout
+from planner.solving import against_the_same_today, checked_plan, score_layout
 from planner.ui.text import plain
 from planner.ui.waiting import wait_until
 from planner.ui.workspace import Workspace
@@ -88,7 +88,7 @@ def _row(
             if same_question
             else score_layout(roomier, layout)
         )
-        workspace.show(roomier, adopted)
+        workspace.show(roomier, against_the_same_today(roomier, adopted, plan))
 
     same = round(figure.value - now, figure.decimals) == 0
     change = "Just as good" if same else figure.format(figure.value - now, "+")

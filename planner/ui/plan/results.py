@@ -3,12 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from planner.plan import Plan
+from planner.plan import Changes, Plan
 from planner.problem import Problem
+from planner.ui.figures import show_figures
 from planner.ui.plan.ideas import ideas
+from planner.ui.results import show_table
 from planner.ui.text import plain
 from planner.ui.workspace import Workspace
-from planner.views.tables import centres_frame, points_frame, unserved_frame
+from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
+from planner.views.tables import centres_frame, points_frame, routing_sentence, unserved_frame
 from planner.wording import number
 
 
@@ -16,9 +19,15 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     details = plan.details
     if details is None:
         return
-    st.markdown(plain(details.summary))
-    names = ["Centres", "Left out", "All places", "Other plans and next steps"]
-    centres, left_out, places, other = st.tabs(names, key="results", on_change="rerun")
+    st.markdown(plain(f"{details.summary} {routing_sentence(details)}"))
+    names = ["What to do"] * (plan.changes is not None)
+    names += ["Centres", "Left out", "All places", "Other plans and next steps"]
+    *actions, centres, left_out, places, other = st.tabs(
+        names, key=f"results-{len(names)}", on_change="rerun"
+    )
+    if plan.changes and actions[0].open:
+        with actions[0]:
+            _actions(problem, plan, plan.changes)
     if centres.open:
         with centres:
             frame = centres_frame(plan)
@@ -51,6 +60,18 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         st.caption(f":material/info: {plain(note)}")
     if problem.scenario.notes or problem.scenario.credits:
         st.caption(plain(f"{problem.scenario.notes} {problem.scenario.credits}"))
+
+
+def _actions(problem: Problem, plan: Plan, changes: Changes) -> None:
+    st.markdown(f"**{plain(changes.summary)}**")
+    if changes.actions:
+        st.caption(ORDER_OF_ACTIONS + ESTIMATED_GAINS * changes.estimated)
+        show_table(*brief_actions(plan))
+    show_figures(changes.figures)
+    st.caption(plain(changes.without_building))
+    if changes.swamped:
+        with st.expander("The centres that are swamped today if everyone goes to the nearest"):
+            show_table(*swamped_today(problem, plan))
 
 
 def _table(

@@ -6,12 +6,13 @@ import streamlit as st
 
 from planner.jobs.job import STOP_GRACE_SECONDS, Job
 from planner.models import model_of
-from planner.plan import Plan, relative_gap
+from planner.plan import Plan, nearness
 from planner.problem import Problem, prepare
+from planner.solving import gap_unit
 from planner.ui.text import plain
 from planner.ui.waiting import wait_until
 from planner.ui.workspace import Workspace
-from planner.wording import number, within_best
+from planner.wording import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
@@ -74,8 +75,8 @@ def _progress_text(job: Job) -> str:
     if progress.objective is None:
         return "Looking for a first plan…"
     label = model_of(job.problem.scenario.model.kind).objective_label(job.problem)
-    gap = relative_gap(progress.objective, progress.bound)
-    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {within_best(gap)}"
+    gap = nearness(progress.objective, progress.bound, gap_unit(job.problem))
+    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {gap}"
 
 
 def verdict(plan: Plan) -> str:
@@ -83,7 +84,9 @@ def verdict(plan: Plan) -> str:
     if plan.status == "optimal":
         return ":primary[:material/verified: **Proved the best possible**]"
     if plan.status == "feasible":
-        return f":primary[:material/check_circle: **Best found**, {within_best(plan.gap or 0)}]"
+        return f":primary[:material/check_circle: **Best found**, {plan.nearness}]"
+    if plan.changes and not plan.changes.actions:
+        return ":gray[:material/today: **Today's network**, judged by the same rules as a plan]"
     return ":gray[:material/edit_note: **Scored as it stands**, not optimised]"
 
 

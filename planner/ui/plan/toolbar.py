@@ -2,8 +2,11 @@
 
 import streamlit as st
 
-from planner.analysis.whatif import today
+from planner.analysis.whatif import today_as_plan
+from planner.plan import Plan
 from planner.problem import Problem
+from planner.today.changes import with_changes
+from planner.today.question import todays_question
 from planner.ui.text import plain
 from planner.ui.workspace import Workspace
 
@@ -13,7 +16,7 @@ def toolbar(workspace: Workspace, problem: Problem) -> None:
         undo, redo = workspace.undo_steps, workspace.redo_steps
         st.button("Undo", on_click=workspace.undo, disabled=not undo)
         st.button("Redo", on_click=workspace.redo, disabled=not redo)
-        has_today = bool(problem.sites.existing.any())
+        has_today = bool(problem.existing.any())
         st.button(
             "Today",
             on_click=_show_today,
@@ -31,8 +34,14 @@ def present(workspace: Workspace, on: bool) -> None:
 
 
 def _show_today(workspace: Workspace, problem: Problem) -> None:
-    if plan := today(problem):
-        workspace.show(problem, plan)
+    def as_plan(today: Plan) -> Plan:
+        return with_changes(problem, today_as_plan(problem, today), today)
+
+    shown = None if workspace.stale else workspace.shown()
+    if shown and shown[1].changes:
+        workspace.show(problem, as_plan(shown[1].changes.today))
+    else:
+        workspace.solve(problem, by_way_of=todays_question(problem), finish=as_plan)
 
 
 def _scenarios(workspace: Workspace, problem: Problem) -> None:

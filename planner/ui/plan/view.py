@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.analysis.compare import Case, differing_rules
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.ui.figures import show_figures
@@ -21,15 +22,20 @@ def hide_everything_else() -> None:
         st.html(_PRESENTING)
 
 
-def figures(workspace: Workspace, plan: Plan | None, *, live: bool, large: bool) -> None:
+def figures(
+    workspace: Workspace, problem: Problem, plan: Plan | None, *, live: bool, large: bool
+) -> None:
     """While a solve is live its best plan is compared with the last finished one."""
     with st.container(key="figures"):
         if plan and plan.details:
             last = workspace.shown() if live else None
-            before = last[1].details.figures if last and last[1].details else workspace.previous
+            last = last if last and last[1].details else workspace.previous
+            before = Case("", *last) if last else None
+            # Between plans under different rules, a change would be put down to the centres.
+            alike = before and not differing_rules(before, Case("", problem, plan))
             show_figures(
                 plan.details.figures,
-                before,
+                before.details.figures if before and alike else (),
                 stale=workspace.solving_old_settings if live else workspace.stale,
                 large=large,
             )

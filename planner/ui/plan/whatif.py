@@ -1,6 +1,7 @@
 """What-ifs on the map: keep, close or restaff a clicked site, or add one where the click fell."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,12 +9,11 @@ import streamlit as st
 
 from planner.analysis import whatif
 from planner.errors import InputError
-from planner.models import model_of
 from planner.plan import Plan
 from planner.problem import Problem, prepare
 from planner.scenario import Scenario
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, MobileUnit
-from planner.solving import layout_from, score_layout
+from planner.solving import against_the_same_today, layout_from
 from planner.ui.text import plain
 from planner.ui.workspace import Workspace
 from planner.wording import count, number
@@ -74,12 +74,13 @@ def apply(workspace: Workspace, scenario: Scenario) -> None:
         return
     before = layout_from(problem, result)
     staff = whatif.edited_staff(problem, before)
-    standing = whatif.as_it_stands(problem, staff, before.levels)
+    question = replace(whatif.held(problem, staff, before.levels), aside=False)
 
-    def scored(plan: Plan) -> Plan:
-        return standing if plan.layout is None else score_layout(problem, plan.layout)
+    def scored(answer: Plan) -> Plan:
+        plan = whatif.allocated(problem, staff, before.levels, answer)
+        return against_the_same_today(problem, plan, answer)
 
-    workspace.solve(problem, by_way_of=whatif.held(problem, staff, before.levels), finish=scored)
+    workspace.solve(problem, by_way_of=question, finish=scored)
 
 
 def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) -> None:
@@ -128,7 +129,7 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
                 int(now["servers"] if now else whatif.staff_range(problem)[0][j]),
                 MOST_STAFF_AT_A_SITE,
             )
-            word, key = model_of(scenario.model.kind).server_words[1], f"staff-{site}-{staff}"
+            word, key = scenario.model.server_words[1], f"staff-{site}-{staff}"
             st.number_input(word.capitalize(), 1, MOST_STAFF_AT_A_SITE, staff, key=key)
             _action(workspace, "Set", lambda: change(status="keep", servers=st.session_state[key]))
     if any(added.id == site for added in scenario.sites.added):

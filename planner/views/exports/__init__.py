@@ -59,7 +59,7 @@ def formats(bundle: Bundle) -> list[Format]:
     # GeoJSON is longitude and latitude by definition, so planar data cannot go into it.
     found += [
         Format(f"{name}.geojson", name.capitalize(), "GIS", partial(gis.geojson, name))
-        for name in gis.LAYERS
+        for name in gis.layers(bundle)
         if bundle.problem.region.geographic
     ]
     return found

@@ -11,6 +11,7 @@ import pandas as pd
 from planner.arrays import Floats
 from planner.plan import Column
 from planner.travel.trips import KM_PER_UNIT
+from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
 
@@ -20,11 +21,18 @@ LAYERS = {
     "demand": "Point",
     "allocation": "MultiLineString",
     "catchments": "MultiPolygon",
+    "actions": "Point",
 }
 
 
+def layers(bundle: Bundle) -> list[str]:
+    """Those that this bundle has the content for."""
+    changes = bundle.plan.changes
+    return [name for name in LAYERS if name != "actions" or (changes and changes.actions)]
+
+
 def geopackage(bundle: Bundle) -> bytes:
-    return _written(bundle, "plan.gpkg", list(LAYERS), {})
+    return _written(bundle, "plan.gpkg", layers(bundle), {})
 
 
 def geojson(name: str, bundle: Bundle) -> bytes:
@@ -68,6 +76,9 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
         return _fields(details.centres, details.columns), shapely.points(
             sites.x[rows], sites.y[rows]
         )
+    if name == "actions":
+        table, columns = full_actions(bundle.problem, bundle.plan)
+        return _fields(table, columns), shapely.points(sites.x[table.index], sites.y[table.index])
     if name == "demand":
         return _fields(details.points, details.columns), shapely.points(points.x, points.y)
     at_points, at_sites = (np.column_stack([frame.unwrap(p.x), p.y]) for p in (points, sites))

@@ -10,6 +10,7 @@ from planner.models import model_of
 from planner.models.tables import trips
 from planner.plan import SHARE_TOLERANCE, Column
 from planner.scenario.models import QUESTIONS
+from planner.views.actions import full_actions, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, unserved_rows
@@ -20,6 +21,8 @@ Sheet = tuple[pd.DataFrame, dict[str, Column]]
 def names(bundle: Bundle) -> list[str]:
     """The sheets that this bundle has the content for."""
     optional = {
+        "actions": bundle.plan.changes and bundle.plan.changes.actions,
+        "swamped": bundle.plan.changes and bundle.plan.changes.swamped,
         "districts": bundle.problem.points.districts,
         "curve": bundle.curve,
         "comparison": bundle.comparison,
@@ -62,6 +65,7 @@ def allocation(bundle: Bundle) -> Sheet:
 
 def _summary(bundle: Bundle) -> Sheet:
     plan, model, details = bundle.plan, model_of(bundle.plan.model), bundle.case.details
+    changes = plan.changes
     baseline = bundle.baseline.details if bundle.baseline else None
     before = {(f.key, f.unit): f.value for f in baseline.figures} if baseline else {}
     words = [
@@ -69,6 +73,8 @@ def _summary(bundle: Bundle) -> Sheet:
         ("Organisation", bundle.organisation),
         ("Question", QUESTIONS[plan.model]),
         ("Plan", details.summary),
+        ("Against today", changes.summary if changes else ""),
+        ("Without building", changes.without_building if changes else ""),
         ("Proof", proof_of(plan)),
         *(("Broken rule", text) for text in plan.violations),
         ("Notes", bundle.notes),
@@ -79,6 +85,7 @@ def _summary(bundle: Bundle) -> Sheet:
     objective = model.objective_label(bundle.problem)
     rows = [
         *((f.label, f.value, before.get((f.key, f.unit)), f.unit) for f in details.figures),
+        *((f.label, f.value, None, f.unit) for f in (changes.figures if changes else ())),
         (f"Objective: {objective}", plan.objective, None, ""),
         (f"Bound: {objective}", plan.bound, None, ""),
         *((item, None, None, text) for item, text in words if text),
@@ -126,11 +133,13 @@ def _settings(bundle: Bundle) -> Sheet:
 
 _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
     "summary": _summary,
+    "actions": lambda b: full_actions(b.problem, b.plan),
     "centres": lambda b: (b.case.details.centres, b.case.details.columns),
     "points": lambda b: (b.case.details.points, b.case.details.columns),
     "allocation": allocation,
     "unserved": lambda b: (unserved_rows(b.case.details), b.case.details.columns),
     "districts": lambda b: districts_of(b.case),
+    "swamped": lambda b: swamped_today(b.problem, b.plan),
     "curve": _curve,
     "comparison": lambda b: (b.comparison.centres, b.comparison.columns) if b.comparison else None,
     "stress": lambda b: (b.stress.centres, b.stress.columns) if b.stress else None,

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from planner.arrays import Floats, Ints
-from planner.models import model_of
 from planner.models.tables import IDLE, MISSES, OVERLOADED
 from planner.plan import Plan
 from planner.problem import Problem
@@ -174,5 +173,5 @@ def plan_scene(
         arrow_points=layout.point[moves],
         arrow_sites=layout.site[moves],
         team_travels=scenario.model.team_travels,
-        badge_meaning="level" if layout.levels else model_of(plan.model).server_words[1],
+        badge_meaning="level" if layout.levels else problem.scenario.model.server_words[1],
     )

@@ -9,6 +9,13 @@ from planner.analysis.compare import districts_of
 from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
 from planner.scenario.models import QUESTIONS
+from planner.views.actions import (
+    ESTIMATED_GAINS,
+    ORDER_OF_ACTIONS,
+    brief_actions,
+    first_action,
+    swamped_today,
+)
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import (
@@ -21,12 +28,13 @@ from planner.views.report.blocks import (
     Report,
     Table,
 )
-from planner.views.tables import change_text, unserved_rows
+from planner.views.tables import change_text, routing_sentence, unserved_rows
 from planner.wording import count, number, some
 
 IN_WORKBOOK = "The workbook has them all."
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400
+_FRONT_ACTIONS = 5
 
 
 def describe_report(bundle: Bundle) -> Report:
@@ -44,6 +52,7 @@ def describe_report(bundle: Bundle) -> Report:
         Maps((("", bundle.problem, bundle.plan),)),
         (
             *(() if brief else notes),
+            *_actions(bundle),
             *_centres(bundle),
             *_left_out(bundle),
             *_districts(bundle),
@@ -61,10 +70,14 @@ def describe_report(bundle: Bundle) -> Report:
 
 def _recommendation(bundle: Bundle) -> Iterator[Block]:
     case, plan = bundle.case, bundle.plan
-    yield Paragraph(case.details.summary, "lead")
-    yield Paragraph(
-        " ".join(filter(None, (_action(bundle), _shortfall(bundle), basis.proof_sentence(plan))))
-    )
+    changes = plan.changes if plan.changes and plan.changes.actions else None
+    if changes:
+        yield Paragraph(f"{changes.summary} {first_action(plan)}", "lead")
+    else:
+        yield Paragraph(case.details.summary, "lead")
+    outcome = case.details.summary if changes else _action(bundle)
+    facts = outcome, _shortfall(bundle), routing_sentence(case.details), basis.proof_sentence(plan)
+    yield Paragraph(" ".join(filter(None, facts)))
     faults = plan.violations
     if not faults and len(case.failing):
         faults = (f"{some(case.failing['name'].tolist())} would fail in practice.",)
@@ -76,6 +89,25 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     yield Cards(cards)
     if any(card.change for card in cards):
         yield Paragraph(f"Changes are against {bundle.baseline_name}.", "small")
+    if changes:
+        yield Table.of(*brief_actions(plan), _FRONT_ACTIONS, "The list goes on overleaf.")
+    if plan.changes and plan.changes.without_building:
+        yield Paragraph(plan.changes.without_building, "small")
+
+
+def _actions(bundle: Bundle) -> Iterator[Block]:
+    changes = bundle.plan.changes
+    if changes and len(changes.actions) > _FRONT_ACTIONS:
+        yield Heading("What to do, in order")
+        yield Paragraph(ORDER_OF_ACTIONS + ESTIMATED_GAINS * changes.estimated)
+        yield Table.of(*brief_actions(bundle.plan), 200, IN_WORKBOOK)
+    if changes and changes.figures:
+        yield Heading("Today's network")
+        yield Cards(tuple(_card(figure, None) for figure in changes.figures))
+    if changes and changes.swamped:
+        yield Paragraph("The centres that are swamped today if everyone goes to the nearest:")
+        table, columns = swamped_today(bundle.problem, bundle.plan)
+        yield Table.of(_without_idle_ids(table), columns, 15, IN_WORKBOOK)
 
 
 def _card(figure: Figure, before: Figure | None) -> Card:
@@ -88,10 +120,10 @@ def _action(bundle: Bundle) -> str:
     centres = bundle.case.details.centres.sort_values("people", ascending=False, kind="stable")
     if bundle.plan.status == "scored" or centres.empty:
         return ""
-    sites = bundle.problem.sites
-    there = sites.existing[centres.index.to_numpy()]
+    existing = bundle.problem.existing
+    there = existing[centres.index.to_numpy()]
     new = centres.loc[~there, "name"].tolist()
-    shut = int(sites.existing.sum() - there.sum())
+    shut = int(existing.sum() - there.sum())
     steps = [f"keep {count(int(there.sum()), 'existing site')}"] if there.any() else []
     steps += [f"close {count(shut, 'existing site')}"] if shut else []
     steps += [f"open at {some(new, 6 if len(new) <= 6 else 4)}"] if new else []

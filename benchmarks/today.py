@@ -1,0 +1,62 @@
+"""Adding to Madagascar's 1,648 health centres (WorldPop; MadaAccess), beside known plans."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from benchmarks.harness import (
+    OUTSIDE_DATA,
+    QUICK,
+    gap_text,
+    has_outside_data,
+    print_table,
+    timed_solve,
+)
+from benchmarks.plain_highs import plain_flow
+from planner.problem import prepare
+from planner.scenario import Scenario
+
+_GROWING = {"max_servers_per_centre": 12}
+# Each budget, and the gain of a plan found for it by a plain search in 20 to 35 s.
+_CASES: dict[str, tuple[dict[str, Any], int]] = {
+    "200 new centres": ({"new_centres": 200, "servers_per_centre": 2}, 2_900_474),
+    "100 extra staff": ({"new_centres": 0, "extra_servers": 100} | _GROWING, 1_453_614),
+    "money": ({"budget": 6e6, "centre_cost": 30_000, "server_cost": 10_000} | _GROWING, 3_142_829),
+}
+
+
+def madagascar(model: dict[str, Any]) -> Scenario:
+    folder = OUTSIDE_DATA / "madagascar"
+    return Scenario.from_dict(
+        {
+            "demand": {"file": folder / "cells.csv", "visits_per_person": 0.5, "per": "year"},
+            "sites": {"file": folder / "sites.csv"},
+            "travel": {"unit": "km", "limit": 10},
+            "service": {"minutes": 15, "hours_per_day": 8, "days_per_year": 250},
+            "standard": {"kind": "wait", "minutes": 15, "probability": 0.9},
+            "model": {"kind": "max-cover", "split": True} | model,
+        }
+    )
+
+
+def _rows() -> Iterator[tuple[object, ...]]:
+    for candidates in ("none", "demand")[: 1 if QUICK else None]:
+        for name, (model, reference) in _CASES.items():
+            scenario = madagascar(model).changed({"sites.candidates": candidates})
+            sites = len(prepare(scenario).sites)
+            plan, seconds = timed_solve(scenario, seconds=10)
+            assert plan.changes and plan.changes.gain and plan.bound and plan.objective
+            gain, short = plan.changes.gain.value, plan.bound - plan.objective
+            yield name, sites, gain, f"{gain / reference - 1:+.2%}", short, gap_text(plan), seconds
+
+
+def run() -> None:
+    if not has_outside_data():
+        return
+    result = ("Gain (people)", "Against the reference", "Proved gap (people)", "Proved gap")
+    print_table(("Budget", "Sites", *result, "Time (s)"), _rows())
+    scenario = madagascar({"new_centres": 0})
+    plan, seconds = timed_solve(scenario)
+    print_table(
+        ("Today's network", "Served", "Time (s)"),
+        [("QueueMap", plan.objective, seconds), ("HiGHS", *plain_flow(prepare(scenario)))],
+    )

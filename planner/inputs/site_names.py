@@ -1,0 +1,79 @@
+"""Names and districts for sites that have none, from the places around them."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from planner.arrays import Bools, Floats, Ints
+from planner.inputs.globe import arc_km, vectors, wrapped
+from planner.region import CandidateSites, DemandPoints, Places
+
+NO_DISTRICT = "No district"
+_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+
+
+def with_names(
+    sites: CandidateSites, points: DemandPoints, geographic: bool, *, points_have_names: bool
+) -> CandidateSites:
+    """Candidates without a name become "4 km NE of Tambo, Hill District"."""
+    districts, named = sites.districts, _is_named(sites)
+    named_points = np.flatnonzero(_is_named(points) & points_have_names)
+    if not points_have_names:
+        # A raster's cells are called by their coordinates, and so are the sites made from them.
+        cell_names = set(points.names)
+        named &= np.array([name not in cell_names for name in sites.names], dtype=bool)
+    nameless, named_sites = np.flatnonzero(~named & ~sites.keep), np.flatnonzero(named)
+    landmarks = [points.names[i] for i in named_points] + [sites.names[j] for j in named_sites]
+    names = list(sites.names)
+    if landmarks and len(nameless):
+        x = np.concatenate([points.x[named_points], sites.x[named_sites]])
+        y = np.concatenate([points.y[named_points], sites.y[named_sites]])
+        here = sites.x[nameless], sites.y[nameless]
+        near, apart = _nearest(*here, x, y, geographic)
+        ways = _directions(here[0] - x[near], here[1] - y[near], here[1], geographic)
+        for j, k, km, way in zip(
+            nameless.tolist(), near.tolist(), apart.tolist(), ways.tolist(), strict=True
+        ):
+            lead = f"{km:.0f} km {_COMPASS[way]} of" if geographic and km >= 1 else "Near"
+            names[j] = with_district(f"{lead} {landmarks[k]}", districts[j])
+    elif not points_have_names:
+        for j in nameless.tolist():
+            names[j] = with_district(names[j], districts[j])
+    return replace(sites, names=tuple(names))
+
+
+def with_district(name: str, district: str) -> str:
+    return name if name.endswith(district) else f"{name}, {district}"
+
+
+def _is_named(places: Places) -> Bools:
+    return np.array([a != b for a, b in zip(places.names, places.ids, strict=True)], dtype=bool)
+
+
+def with_districts(sites: CandidateSites, points: DemandPoints, geographic: bool) -> CandidateSites:
+    """A site's own; else that of the nearest demand point, or of the nearest site that has one."""
+    source: Places = points if points.districts else sites
+    given = np.array(points.districts or sites.districts, dtype=object)
+    found = np.array(sites.districts, dtype=object)
+    known, lacking = np.flatnonzero(given != ""), np.flatnonzero(found == "")
+    if len(known) and len(lacking):
+        here = sites.x[lacking], sites.y[lacking]
+        found[lacking] = given[
+            known[_nearest(*here, source.x[known], source.y[known], geographic)[0]]
+        ]
+    return replace(sites, districts=tuple(np.where(found == NO_DISTRICT, "", found).tolist()))
+
+
+def _nearest(
+    x: Floats, y: Floats, to_x: Floats, to_y: Floats, geographic: bool
+) -> tuple[Ints, Floats]:
+    """Which of the others is nearest to each place, and how far: in km, on the Earth."""
+    apart, near = KDTree(vectors(to_x, to_y, geographic)).query(vectors(x, y, geographic))
+    return near, arc_km(apart) if geographic else apart
+
+
+def _directions(east: Floats, north: Floats, latitude: Floats, geographic: bool) -> Ints:
+    if geographic:
+        east = wrapped(east) * np.cos(np.radians(latitude))
+    return np.rint(np.arctan2(east, north) / (np.pi / 4)).astype(np.int64) % 8

@@ -1,0 +1,208 @@
+"""The best allocation of divisible points to given sites, exactly.
+
+It is a transportation problem, solved by successive shortest paths from each site that has room.
+Capacity can be added to a solved allocation, which then costs only the paths that it opens.
+"""
+
+import heapq
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
+
+from planner.arrays import Bools, Floats, Ints
+from planner.plan import Layout
+from planner.solvers.compiled import compiled
+from planner.solvers.packing.packing import Packing
+
+# Serving a person is worth this many of the longest trip, so that travel only breaks ties.
+_SERVICE_OVER_TRAVEL = 1e7
+
+
+class _Graph(NamedTuple):
+    """Pairs are ordered by site. Site j's are `first[j]:first[j + 1]`."""
+
+    first: Ints
+    point: Ints
+    site: Ints
+    # What a unit of weight earns on each pair.
+    profit: Floats
+    # Point i's pairs are `by_point[start[i]:start[i + 1]]`.
+    start: Ints
+    by_point: Ints
+
+
+class _Flow(NamedTuple):
+    amount: Floats
+    unserved: Floats
+    room: Floats
+    # The duals. No pair's profit exceeds its two prices, and a pair in use meets them exactly.
+    site_price: Floats
+    point_price: Floats
+
+
+class Transport:
+    """The most value that these sites can serve and, `by_travel`, the least travel for it."""
+
+    def __init__(self, packing: Packing, usable: Bools, *, by_travel: bool = False) -> None:
+        self.packing = p = packing.only_pairs(usable[packing.site])
+        self.staff = np.zeros(p.site_count, dtype=np.int64)
+        self._order = order = np.argsort(
+            p.site.astype(np.min_scalar_type(p.site_count)), stable=True
+        )
+        by_point = np.empty_like(order)
+        by_point[order] = np.arange(len(order))
+        self._worth = profit = np.divide(
+            p.value, p.size, out=np.zeros(p.point_count), where=p.size > 0
+        )
+        if p.value_follows_weight:
+            profit = (profit > 0).astype(np.float64)
+        profit = profit[p.point]
+        if by_travel:
+            profit *= _SERVICE_OVER_TRAVEL - p.travel / max(float(p.travel.max(initial=0)), 1e-300)
+        first = np.searchsorted(p.site[order], np.arange(p.site_count + 1))
+        self._graph = _Graph(first, p.point[order], p.site[order], profit[order], p.start, by_point)
+        sites, points = p.site_count, p.point_count
+        self._flow = _Flow(
+            np.zeros(len(order)), p.size.copy(), np.zeros(sites), np.zeros(sites), np.zeros(points)
+        )
+        self._capacity = np.zeros(sites)
+        # Points that bring no load are served by any open site in reach.
+        self._weightless = p.only_pairs(p.weight == 0)
+
+    def with_staff(self, staff: Ints) -> Self:
+        """The allocation once sites have grown to these staff. None may have fewer than now."""
+        grown, p = copy(self), self.packing
+        grown.staff, grown._flow = staff, _Flow(*(array.copy() for array in self._flow))
+        grown._capacity = np.minimum(p.capacity_with(staff), 2 * p.size.sum()) * (staff > 0)
+        _add_capacity(self._graph, grown._flow, self._capacity, grown._capacity)
+        return grown
+
+    @property
+    def value(self) -> float:
+        p, free = self.packing, self._weightless
+        reached = np.unique(free.point[self.staff[free.site] > 0])
+        served = np.einsum("i,i", self._worth, p.size - self._flow.unserved)
+        return float(served + p.value[reached].sum())
+
+    def layout(self) -> Layout:
+        p, sent = self.packing, np.zeros(len(self._order))
+        sent[self._order] = self._flow.amount
+        sent = np.divide(sent, p.weight, out=sent, where=p.weight > 0)
+        nearest = p.nearest_pairs(self.staff)
+        sent[nearest[p.weight[nearest] == 0]] = 1
+        return p.layout_of_shares(self.staff, sent)
+
+    def contested(self) -> Bools:
+        """The points for which more capacity could matter: the far side of the minimum cut.
+
+        They are the unserved, and those whose place at a site the contested ones could take.
+        """
+        p, graph = self.packing, self._graph
+        source, in_use = p.point_count + p.site_count, self._flow.amount > 0
+        unserved = np.flatnonzero((self._flow.unserved > 0) | (p.size == 0))
+        site_node = graph.site + p.point_count
+        tails = np.concatenate([np.full(len(unserved), source), graph.point, site_node[in_use]])
+        heads = np.concatenate([unserved, site_node, graph.point[in_use]])
+        arcs = sparse.csr_array((np.ones(len(tails)), (tails, heads)), (source + 1, source + 1))
+        reached = np.zeros(source + 1, dtype=bool)
+        reached[breadth_first_order(arcs, source, return_predecessors=False)] = True
+        return reached[: p.point_count]
+
+
+def best_flow(packing: Packing, staff: Ints, *, by_travel: bool = False) -> Layout:
+    return Transport(packing, staff > 0, by_travel=by_travel).with_staff(staff).layout()
+
+
+def contested_points(packing: Packing) -> Bools:
+    """The points that the kept sites cannot serve without leaving someone else out."""
+    return Transport(packing, packing.keep).with_staff(packing.kept_staff).contested()
+
+
+def without_settled_points(packing: Packing, contested: Bools) -> Packing:
+    """The same choice of sites, less the points that the kept sites serve whatever is added."""
+    settled = float(packing.value[~contested].sum())
+    return replace(packing.only_pairs(contested[packing.point]), settled=settled)
+
+
+@compiled
+def _add_capacity(graph: _Graph, flow: _Flow, before: Floats, after: Floats) -> None:
+    sites, points = len(flow.room), len(flow.unserved)
+    # Scratch for Dijkstra's search, on sites and then points: distance, and the pair arrived by.
+    distance, via = np.full(sites + points, np.inf), np.empty(sites + points, np.int64)
+    for j in range(sites):
+        if after[j] > before[j]:
+            flow.room[j] += after[j] - before[j]
+            for pair in range(graph.first[j], graph.first[j + 1] if before[j] == 0 else 0):
+                surplus = graph.profit[pair] - flow.point_price[graph.point[pair]]
+                flow.site_price[j] = max(flow.site_price[j], surplus)
+            while flow.room[j] > 0 and flow.site_price[j] > 0:
+                _push(graph, flow, j, _shortest_path(graph, flow, j, distance, via), via)
+
+
+@compiled
+def _shortest_path(graph: _Graph, flow: _Flow, root: int, distance: Floats, via: Ints) -> int:
+    """Find the best use for the root's room, and bring the prices up to date.
+
+    The path ends at an unserved point, or at a site that is then left with the room.
+    """
+    sites = len(flow.room)
+    heap, reached = [(0.0, root)], [root]
+    distance[root], shortest, end = 0.0, np.inf, root
+    while heap and heap[0][0] < shortest:
+        here, j = heapq.heappop(heap)
+        if here > distance[j]:
+            continue
+        if here + flow.site_price[j] < shortest:
+            shortest, end = here + flow.site_price[j], j
+        for pair in range(graph.first[j], graph.first[j + 1]):
+            i = graph.point[pair]
+            there = here + max(flow.site_price[j] + flow.point_price[i] - graph.profit[pair], 0.0)
+            if there >= shortest or there >= distance[sites + i]:
+                continue
+            if distance[sites + i] == np.inf:
+                reached.append(sites + i)
+            distance[sites + i], via[sites + i] = there, pair
+            if flow.unserved[i] > 0:
+                shortest, end = there, sites + i
+                continue
+            for link in range(graph.start[i], graph.start[i + 1]):
+                other = graph.by_point[link]
+                k = graph.site[other]
+                if flow.amount[other] > 0 and there < distance[k]:
+                    if distance[k] == np.inf:
+                        reached.append(k)
+                    distance[k], via[k] = there, other
+                    heapq.heappush(heap, (there, k))
+    for node in reached:
+        change = max(shortest - distance[node], 0.0)
+        if node >= sites:
+            flow.point_price[node - sites] += change
+        else:
+            flow.site_price[node] = 0.0 if node == end else max(flow.site_price[node] - change, 0.0)
+        distance[node] = np.inf
+    return end
+
+
+@compiled
+def _push(graph: _Graph, flow: _Flow, root: int, end: int, via: Ints) -> None:
+    """Along the path, each site takes from a point what the next site gives up."""
+    sites = len(flow.room)
+    amount = flow.room[root] if end < sites else min(flow.room[root], flow.unserved[end - sites])
+    for moving in (False, True):
+        node = end
+        while node != root:
+            pair = via[node]
+            if moving:
+                flow.amount[pair] += amount if node >= sites else -amount
+            elif node < sites:
+                amount = min(amount, flow.amount[pair])
+            node = graph.site[pair] if node >= sites else sites + graph.point[pair]
+    flow.room[root] -= amount
+    if end < sites:
+        flow.room[end] += amount
+    else:
+        flow.unserved[end - sites] -= amount

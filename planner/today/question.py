@@ -1,0 +1,33 @@
+"""The question that a plan is measured against."""
+
+from dataclasses import replace
+
+from planner.models import model_of
+from planner.models.budgets import staff_today, totals
+from planner.plan import Plan
+from planner.problem import Problem
+
+
+def todays_question(problem: Problem, *, floor: bool = False) -> Problem:
+    """The same scenario with nothing added, and without the what-ifs or the districts' floor."""
+    staff, sites = staff_today(problem), problem.region.sites_today
+    sites = replace(sites, closed=~sites.keep, servers=staff, max_servers=staff)
+    changes = totals(problem, int(sites.keep.sum()), int(staff.sum())) | {"solve.start": None}
+    if not floor:
+        changes["model.district_floor"] = None
+    if problem.scenario.solve.method != "fast":
+        changes["solve.method"] = "auto"
+    region = replace(problem.region, sites=sites, unchanged_sites=None)
+    return replace(problem, scenario=problem.scenario.changed(changes), region=region, aside=True)
+
+
+def todays_objective(problem: Problem, today: Plan) -> float | None:
+    """In the question's own terms; None if today falls short of its target or its floor."""
+    if today.layout is None:
+        return None
+    asked, question = problem.scenario, todays_question(problem, floor=True)
+    own = question.scenario.changed(
+        {key: asked.value(key) for key in asked.model.as_budget_question}
+    )
+    score = model_of(own.model.kind).evaluate(replace(question, scenario=own), today.layout)
+    return None if score.violations else score.objective

@@ -1,0 +1,82 @@
+"""The order in which to make a plan's changes, and what each adds to those before it."""
+
+import heapq
+import math
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.models import model_of
+from planner.models.budgets import budgets_of
+from planner.models.model import Worth
+from planner.plan import Layout
+from planner.problem import Problem
+
+# Up to so many actions, all are weighed again at each step. Beyond, gains are taken only to shrink.
+_ALWAYS_REWEIGHED = 12
+
+
+def worth_of(question: Problem, before: Layout, after: Layout) -> Worth:
+    model = model_of(question.scenario.model.kind)
+    if model.worth:
+        return model.worth(question, before, after)
+    return Worth(
+        lambda staff: model.evaluate(question, model.as_it_stands(question, staff, {})).objective,
+        exact=False,
+    )
+
+
+def budget_used(problem: Problem, staff: Ints) -> Floats:
+    """What each site's change takes of the budget that the plan comes nearest to using up."""
+    budgets = budgets_of(problem)
+    today = budgets.staff_today
+    centres, more = (staff > 0).astype(np.int64) - (today > 0), staff - today
+    ceilings = [
+        (budgets.money, 0, budgets.costs(staff)),
+        (budgets.servers, today.sum(), more),
+        (budgets.centres, np.count_nonzero(today), centres),
+    ]
+    shares = [
+        (round(float(used.sum() / (ceiling - there)), 2), used)
+        for ceiling, there, used in ceilings
+        if ceiling is not None and ceiling > there and used.sum() > 0
+    ]
+    usual = more if problem.scenario.value("model.minimise") == "servers" else np.ones(len(staff))
+    return np.array(max(shares, key=lambda each: each[0], default=(0, usual))[1], dtype=np.float64)
+
+
+def ranked(
+    worth: Worth, sign: int, before: Ints, after: Ints, sites: Ints, used: Floats
+) -> dict[int, float]:
+    """Each changed site's gain, the most for each unit `used` first. Cuts come last."""
+    staff, gains = before.copy(), dict[int, float]()
+    value = sign * worth.of(staff)
+
+    def value_with(j: int) -> float:
+        trial = staff.copy()
+        trial[j] = after[j]
+        return sign * worth.of(trial)
+
+    def rank(j: int, gain: float) -> tuple[bool, float, float, int]:
+        # Rounding lets equal gains tie, so that they do not overtake each other by noise.
+        gain = float(f"{gain:.8g}") if abs(gain) > 1e-11 * abs(value) else 0.0
+        rate = gain / used[j] if used[j] > 0 else math.inf if gain > 0 else gain
+        return bool(after[j] < before[j]), -rate, -gain, j
+
+    heap: list[tuple[bool, float, float, int]] = []
+    while len(gains) < len(sites):
+        if not heap or len(sites) <= _ALWAYS_REWEIGHED:
+            heap = sorted(rank(j, value_with(j) - value) for j in sites.tolist() if j not in gains)
+        j = heapq.heappop(heap)[-1]
+        reached = value_with(j)
+        if heap and rank(j, reached - value) > heap[0]:
+            heapq.heappush(heap, rank(j, reached - value))
+        else:
+            gains[j], value, staff[j] = reached - value, reached, after[j]
+    return gains
+
+
+def summing_to(total: float, gains: Floats) -> Floats:
+    """Estimates, each moved in proportion to its size until together they make the total."""
+    sizes = np.abs(gains) if gains.any() else np.ones(len(gains))
+    return np.asarray(gains + (total - gains.sum()) * sizes / (sizes.sum() or 1), dtype=np.float64)

@@ -1,0 +1,54 @@
+"""Today's network if everyone goes to the nearest centre, beside the most that it can do."""
+
+from dataclasses import dataclass, replace
+
+from planner.models import model_of
+from planner.models.budgets import staff_today
+from planner.models.tables import MISSES, OVERLOADED
+from planner.plan import Figure, Plan
+from planner.problem import Problem
+from planner.wording import count, number, some
+
+
+@dataclass(frozen=True)
+class Undirected:
+    figures: tuple[Figure, ...]
+    swamped: tuple[int, ...]
+    text: str
+
+
+def undirected(question: Problem, today: Plan) -> Undirected:
+    """What is gained by sending people elsewhere is shown here, and credited to no action."""
+    model, staff = model_of(today.model), staff_today(question)
+    nearest = model.as_it_stands(question, staff, today.layout.levels if today.layout else {})
+    centres = model.describe(question, nearest).centres
+    swamped = centres[centres["state"].isin([MISSES, OVERLOADED])]
+    swamped = swamped.sort_values("people", ascending=False, kind="stable")
+    value = model.evaluate(question, nearest).objective
+    figures, sentences = [], []
+    if len(swamped):
+        crowd = f"{number(swamped['people'].sum())} {question.people_unit}"
+        label, of_all = "Swamped if all go to the nearest", f"of {count(len(centres), 'centre')}"
+        figures.append(Figure("swamped", label, len(swamped), of_all, detail=f"nearest to {crowd}"))
+        sentences.append(
+            f"If everyone goes to the nearest today, {len(swamped):,} {of_all} cannot cope "
+            f"({some(swamped['name'].tolist(), 3)}); they are the nearest for {crowd}."
+        )
+        if model.rationed:
+            value = model.evaluate(question, model.rationed(question, staff)).objective
+    if today.details and today.objective is not None:
+        best = today.details.figures[0]
+        gain = (today.objective - value) * (1 if model.maximise else -1)
+        redrawn = Figure(
+            "redrawn", "Gained by redrawing catchments", gain, best.unit, best.decimals
+        )
+        if 0 < round(gain, best.decimals) < float("inf"):
+            figures.insert(0, replace(redrawn, detail="nothing added; part of today's figure"))
+            room = " even where a swamped one serves all it has room for" * bool(len(swamped))
+            sentences.append(
+                f"Redrawing catchments alone gains {redrawn.text} over going to the nearest "
+                f"centre{room}. That is part of today's figure, and is credited to no action."
+            )
+        label = f"Today: {best.label.lower()}"
+        figures.insert(0, replace(best, key="today", label=label, detail="by the plan's own rules"))
+    return Undirected(tuple(figures), tuple(swamped.index.tolist()), " ".join(sentences))

@@ -1,0 +1,77 @@
+"""Today's staff for each type of facility, and the types to leave out."""
+
+from collections import Counter
+from typing import Any
+
+import streamlit as st
+
+from planner.inputs.reading import Reading
+from planner.inputs.text import fold
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.ui.data.form import DataFields
+from planner.ui.text import plain
+
+_MOST_TYPES = 40
+_ROWS_IN_VIEW = 6
+
+
+def staff_table(fields: DataFields, reading: Reading) -> None:
+    sites = fields.scenario.sites
+    size = len(reading.table)
+    statuses, types = (reading.texts.get(role) or [""] * size for role in ("status", "type"))
+    existing = [i for i in range(size) if (statuses[i] or sites.status) == "keep"]
+    if not existing:
+        return
+    spelling = {fold(name): name for name in reversed(types)}
+    tally = Counter(spelling[fold(types[i])] for i in existing if fold(types[i]))
+    own = " A row's own figure comes first." * ("servers" in reading.columns)
+    st.markdown(f"**Staff today.**{' Untick a type to leave it out.' * bool(tally)}{own}")
+    height = 290 if len(tally) >= _ROWS_IN_VIEW else "content"
+    with st.container(border=True, gap="xxsmall", height=height):  # type: ignore[arg-type]
+        for place, (name, facilities) in enumerate(tally.most_common(_MOST_TYPES)):
+            _type_row(fields, reading, place, name, facilities)
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            label = "Any other facility" if tally else "Any facility with no figure"
+            st.markdown(label, width="stretch")
+            usual = _usual_staff(fields)
+            options: dict[str, Any] = {"label_visibility": "collapsed", "width": 130}
+            fields.number(label, "sites.staff", 1, MOST_STAFF_AT_A_SITE, default=usual, **options)
+
+
+def _usual_staff(fields: DataFields) -> int:
+    return fields.scenario.sites.staff or fields.scenario.value("model.servers_per_centre") or 1
+
+
+def _type_row(fields: DataFields, reading: Reading, place: int, name: str, facilities: int) -> None:
+    sites, heading = fields.scenario.sites, reading.columns["type"]
+    every = list(dict.fromkeys(reading.texts["type"]))
+    used = sites.only.get(heading, every)
+    is_used = fold(name) in map(fold, used)
+    others = {key: n for key, n in sites.staff_by_type.items() if fold(key) != fold(name)}
+    staff = next((n for key, n in sites.staff_by_type.items() if key not in others), None)
+
+    def use(wanted: bool) -> None:
+        kept = [each for each in used if fold(each) != fold(name)] + [name] * wanted
+        only = {key: list(cells) for key, cells in sites.only.items() if key != heading}
+        only |= {} if set(map(fold, kept)) == set(map(fold, every)) else {heading: kept}
+        fields.workspace.change({"sites.only": only or None})
+
+    def set_staff(new: int | None) -> None:
+        fields.workspace.change(
+            {"sites.staff_by_type": others | ({name: new} if new else {}) or None}
+        )
+
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        label = f"{plain(name)} :gray[({facilities:,})]"
+        st.checkbox(label, is_used, width="stretch", **fields.bound(f"type-{place}", is_used, use))
+        st.number_input(
+            plain(f"Staff at each {name}"),
+            1,
+            MOST_STAFF_AT_A_SITE,
+            None,
+            placeholder=str(_usual_staff(fields)),
+            disabled=not is_used,
+            label_visibility="collapsed",
+            width=130,
+            **fields.bound(f"type-staff-{place}", staff, set_staff),
+        )

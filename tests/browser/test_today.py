@@ -1,0 +1,68 @@
+"""From a ministry's files and a sum of money to what to do first."""
+
+import io
+
+import pypdf
+from playwright.sync_api import expect
+
+from tests.browser.test_data import summary_says, upload
+from tests.browser.test_export import download
+from tests.browser.test_workshop import save_as
+from tests.support import OUTSIDE_DATA, ROOT, needs_outside_data
+
+
+def first_page(tab):
+    pdf = download(tab.go("Export"), "report.pdf")
+    return " ".join(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
+
+
+def test_types_get_their_staff_and_each_budget_is_asked_in_turn(tab):
+    folder = ROOT / "data" / "cote-divoire"
+    tab.open("Data")
+    upload(tab, "demand", folder / "demand.csv")
+    summary_says(tab, "27,921,048 people")
+    upload(tab.click("3. Sites"), "sites", folder / "facilities.csv")
+    summary_says(tab, "401 existing facilities")
+    tab.fill("Staff at each Hospital", 20).page.get_by_text("Health post (181)").click()
+    summary_says(tab, "220 existing facilities")
+    tab.screenshot("today-types").click("Make a plan").solved().screenshot("today-centres")
+    tab.see(f"with {27 * 20 + 193 * 2 + 3 * 2:,} staff")
+    today = tab.figure("today")
+    assert tab.figure("new_centres") == 3
+
+    tab.page.get_by_role("radio", name="Extra staff").click()
+    tab.settle().fill("Extra staff", 10).solve().screenshot("today-staff")
+    assert (tab.figure("extra_servers"), tab.figure("today")) == (10, today)
+    assert abs(tab.figure("people") - tab.figure("gain") - today) <= 1
+    assert not tab.errors
+
+
+def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(tab):
+    tab.example("san-francisco-today")
+    save_as(tab, "Whole tracts")
+    tab.page.get_by_text("A place may be split between centres").click()
+    tab.settle().solve()
+    assert not tab.page.locator(".qm-change").count()
+    tab.go("Compare").page.get_by_test_id("stRadio").last.get_by_text("Whole tracts").click()
+    tab.see("Whole tracts, by B's rules").page.get_by_text("Judge A's centres").click()
+    tab.see("not due to their centres alone")
+
+
+@needs_outside_data
+def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
+    tab.open("Data")
+    upload(tab, "demand", OUTSIDE_DATA / "madagascar" / "cells.csv")
+    summary_says(tab, "24,235,435 people")
+    upload(tab.click("3. Sites"), "sites", OUTSIDE_DATA / "madagascar" / "sites.csv")
+    summary_says(tab, "1,648 existing facilities")
+    tab.click("Make a plan").see("What can you add").page.get_by_role("radio", name="Money").click()
+    tab.settle().fill("Money to spend", 6_000_000).fill("Currency", "USD")
+    tab.fill("Travel limit (km)", 10).click("Solve")
+    expect(tab.page.locator("[data-figure=spent]")).to_contain_text("USD", timeout=120_000)
+    tab.solved().screenshot("today-madagascar")
+    gain, cost = tab.figure("gain"), tab.figure("spent")
+    assert 5_900_000 < cost <= 6_000_000
+    assert tab.figure("today") == 18_025_917
+    page = first_page(tab)
+    for words in (f"for {cost:,.0f} USD", f"gains {gain:,.0f} people", "First, "):
+        assert words in page

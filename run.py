@@ -44,7 +44,9 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["install"]:
         return 0
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
-    command = ["pytest", *arguments[1:]] if testing else ["planner", *arguments]
+    # One process drives the browser while the other runs the rest.
+    pytest = ["pytest", "-n", "2", "--dist", "loadgroup", *arguments[1:]]
+    command = pytest if testing else ["planner", *arguments]
     try:
         return subprocess.call(
             [str(PYTHON), "-m", *command],

@@ -9,11 +9,14 @@ from benchmarks.harness import (
     gap_text,
     has_outside_data,
     print_table,
+    timed,
     timed_solve,
 )
 from benchmarks.plain_highs import plain_flow
+from planner.models.covering import packing_of
 from planner.problem import prepare
 from planner.scenario import Scenario
+from planner.solvers.packing.transport import best_flow
 
 _GROWING = {"max_servers_per_centre": 12}
 # Each budget, and the gain of a plan found for it by a plain search in 20 to 35 s.
@@ -54,9 +57,10 @@ def run() -> None:
         return
     result = ("Gain (people)", "Against the reference", "Proved gap (people)", "Proved gap")
     print_table(("Budget", "Sites", *result, "Time (s)"), _rows())
-    scenario = madagascar({"new_centres": 0})
-    plan, seconds = timed_solve(scenario)
+    problem = prepare(madagascar({"new_centres": 0}))
+    packing = packing_of(problem)
+    layout, seconds = timed(lambda: best_flow(packing, packing.kept_staff, by_travel=True))
     print_table(
-        ("Today's network", "Served", "Time (s)"),
-        [("QueueMap", plan.objective, seconds), ("HiGHS", *plain_flow(prepare(scenario)))],
+        ("Today's maximum flow", "Served", "Time (s)"),
+        [("QueueMap", packing.value_of(layout), seconds), ("HiGHS", *plain_flow(problem))],
     )

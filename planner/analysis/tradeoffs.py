@@ -14,7 +14,7 @@ from planner.analysis.whatif import staff_range
 from planner.models import model_of
 from planner.models.budgets import budgets_of, staff_today, totals
 from planner.models.site_columns import server_budget
-from planner.plan import PROOF_GAP, Layout, relative_gap
+from planner.plan import PROOF_GAP, Layout, nearness, relative_gap
 from planner.problem import Problem, with_sites
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
@@ -27,6 +27,7 @@ from planner.scenario.models import (
     FewestCentres,
     LeastCost,
 )
+from planner.solving import gap_unit
 from planner.wording import number
 
 Changes = dict[str, Any]
@@ -53,6 +54,7 @@ class TradeOff:
     y_figure: str | None = None
     base: Changes = field(default_factory=dict)
     extra_figures: dict[str, str] = field(default_factory=dict)
+    gap_unit: str = ""
 
     @property
     def is_budget(self) -> bool:
@@ -132,7 +134,7 @@ def _curves_from_today(problem: Problem, lines: dict[str, Changes]) -> list[Trad
             usual,
             alone,
         )
-    return curves
+    return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
 
 
 def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
@@ -312,6 +314,9 @@ def curve_of(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> Curve:
             y = outcome.figures[trade_off.y_figure] if trade_off.y_figure else outcome.objective
             gap = None if outcome.bound is None else relative_gap(outcome.objective, outcome.bound)
             point = replace(point, y=y, gap=gap, gain=_gain(points[:index], point, y))
+            if trade_off.gap_unit and outcome.bound is not None:
+                words = nearness(outcome.objective, outcome.bound, trade_off.gap_unit)
+                point = replace(point, nearness=words)
         points[index] = point
     labels = (trade_off.title, trade_off.x_label, trade_off.y_label)
     log_x = trade_off.setting == "model.waiting_cost" and min(trade_off.values) > 0

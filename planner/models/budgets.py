@@ -170,6 +170,13 @@ def budget_notes(problem: Problem) -> tuple[str, ...]:
             f"No staff figure is given for {count(int(unstaffed.sum()), 'existing site')}, so "
             f"each is taken to have {staff} today."
         )
+    most = scenario.value("model.max_servers_per_centre")
+    capped = sites.keep & (sites.max_servers == 0) & (sites.servers >= (most or np.inf))
+    if staff_may_grow(problem) and capped.any():
+        notes.append(
+            f"Nothing can be added at {count(int(capped.sum()), 'existing site')} with "
+            f"{count(most, *scenario.model.server_words)} or more, the most allowed at one."
+        )
     if scenario.value("model.budget") is not None:
         free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
         if scenario.value("model.centre_cost") is None and free.any():

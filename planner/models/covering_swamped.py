@@ -42,7 +42,7 @@ def swamped_whatever_opens(problem: Problem) -> str | None:
         excess = _excess(problem, staff)
         parts = np.minimum(relief / np.where(excess > 0, excess, np.inf)[centre], 1)
         hires = _hires_to_cure(problem, excess, staff, most)
-        cured = np.append(np.bincount(candidate, parts, len(keep)), np.ones(len(hires)))
+        cured = np.r_[np.bincount(candidate, parts, len(keep)), np.ones(len(hires))]
         for left, opening, wage in ceilings:
             costs = np.append(opening, wage * hires)
             if _most_for(left, cured, costs) < np.count_nonzero(excess) - 1e-6:

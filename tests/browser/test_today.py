@@ -51,8 +51,8 @@ def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(ta
 @needs_outside_data
 def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     tab.open("Data")
-    upload(tab, "demand", OUTSIDE_DATA / "madagascar" / "cells.csv")
-    summary_says(tab, "24,235,435 people")
+    upload(tab, "demand", OUTSIDE_DATA / "madagascar" / "population.tif")
+    tab.see("cells of 5 km").settle()
     upload(tab.click("3. Sites"), "sites", OUTSIDE_DATA / "madagascar" / "sites.csv")
     summary_says(tab, "1,648 existing facilities")
     tab.click("Make a plan").see("What can you add").page.get_by_role("radio", name="Money").click()
@@ -62,7 +62,8 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     tab.solved().screenshot("today-madagascar")
     gain, cost = tab.figure("gain"), tab.figure("spent")
     assert 5_900_000 < cost <= 6_000_000
-    assert tab.figure("today") == 18_025_917
+    # The cells are not quite those for which the maximum flow is known to be 18.03 million.
+    assert 17_500_000 < tab.figure("today") < 18_500_000
     page = first_page(tab)
     for words in (f"for {cost:,.0f} USD", f"gains {gain:,.0f} people", "First, "):
         assert words in page

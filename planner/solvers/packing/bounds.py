@@ -15,11 +15,13 @@ from planner.arrays import Bools, Floats, Ints
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.pricing import Pricing, best_levels
 from planner.solvers.packing.site_choice import BestChoice, SoftChoice
+from planner.solvers.packing.transport import Transport
 
 # With a soft choice of sites: how soft it is at first and at last, as shares of the first stride,
 # and every how many steps the bound itself is worked out.
 _SOFTNESS = 0.02, 0.001
 _STEPS_BETWEEN_BOUNDS = 10
+_FAR_BELOW_THE_BOUND = 0.6
 
 
 class PriceBound:
@@ -36,6 +38,18 @@ class PriceBound:
         else:
             self._scale = packing.value * self._reachable
             self._best_prices = np.ones(packing.point_count) * (contested is None or contested)
+
+    def start_near(self, staff: Ints) -> None:
+        """Where a flow gains far less than the first bound allows, lower the prices at once.
+
+        The points that are still contested with these staff keep theirs.
+        """
+        p = self.packing
+        today = Transport(p, staff > 0).with_staff(p.kept_staff)
+        planned = today.with_staff(staff)
+        share = (planned.value - today.value) / max(self.bound - p.settled - today.value, 1e-300)
+        if share < _FAR_BELOW_THE_BOUND:
+            self._best_prices *= np.where(planned.contested(), 1, _FAR_BELOW_THE_BOUND * share)
 
     def improve(
         self,

@@ -84,7 +84,9 @@ class _Campaign:
         self.objective: float | None = None
         kept = p.fewest[p.keep].sum() if p.minimise == "servers" else p.keep.sum()
         self.bound = float(kept) if p.minimise else p.reachable_value + p.settled
-        self.level = self.rounds = self.moves_made = self.bound_runs = 0
+        self.rounds = self.moves_made = self.bound_runs = 0
+        # Additions to a large network start well, and gain most from the bound's view of the sites.
+        self.level = int(p.settled > 0)
         self.stride = 1
         # Reading a plan off a board and checking it cannot be cut short.
         self.seconds_to_finish = 0.0
@@ -186,6 +188,8 @@ class _Campaign:
             self._take(built_from(searcher, self.run.start))
         self._take(built_from(searcher, self.run.today))
         self._tighten(self.prices.improve(1, 0.0, lambda _: False))
+        if p.settled:
+            self.prices.start_near(self.current.servers)
 
     def _aim(self, searcher: Searcher) -> None:
         p = self.packing

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from planner.analysis.defaults import FIRST_ADDITIONS
+from planner.inputs.files import is_raster
 from planner.inputs.globe import arc_km, vectors
+from planner.inputs.raster import DEFAULT_CELL_KM
 from planner.queues.standards import capacity
 from planner.region import Region
 from planner.scenario import Scenario
@@ -16,6 +18,7 @@ from planner.ui.workspace import Workspace
 
 _VISITS_PER_PERSON = 0.5
 _MOST_NEW_CENTRES = 40
+_MOST_CELLS = 60_000
 _FITTED = "starting values"
 
 
@@ -40,7 +43,8 @@ def start(workspace: Workspace, file: Path) -> None:
     else:
         workspace.start_project(name, scenario)
     workspace.extras.pop("data step", None)
-    paths = ("travel.limit", "model.centres", "model.new_centres", "model.servers_per_centre")
+    budget = ("model.centres", "model.new_centres", "model.servers_per_centre")
+    paths = ("demand.cell_km", "travel.limit", *budget)
     workspace.extras[_FITTED] = workspace.project, {path: scenario.value(path) for path in paths}
 
 
@@ -61,9 +65,10 @@ def refit(workspace: Workspace, region: Region) -> bool:
     if scenario is None or not is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
         return False
     last = workspace.extras[_FITTED][1]
+    fitted = _fitted(scenario, region) | _fitted_cells(scenario, region, last)
     changes = {
         path: value
-        for path, value in _fitted(scenario, region).items()
+        for path, value in fitted.items()
         if path in last and scenario.value(path) == last[path] != value
     }
     if region.points.visits is not None and scenario.demand.visits_per_person:
@@ -74,6 +79,19 @@ def refit(workspace: Workspace, region: Region) -> bool:
         last |= {path: value for path, value in changes.items() if path in last}
         workspace.change(changes)
     return workspace.scenario != scenario
+
+
+def _fitted_cells(scenario: Scenario, region: Region, last: dict[str, Any]) -> dict[str, Any]:
+    """Larger cells for a whole country's raster, and the usual ones again for a new boundary."""
+    demand = scenario.demand
+    area = demand.boundary, demand.boundary_names
+    if not is_raster(demand.file) or (demand.cell_km and last.get("area") == area):
+        return {}
+    last["area"] = area
+    if demand.cell_km or len(region.points) <= _MOST_CELLS:
+        return {"demand.cell_km": None}
+    needed = DEFAULT_CELL_KM * math.sqrt(len(region.points) / _MOST_CELLS)
+    return {"demand.cell_km": next((km for km in (2.0, 3.0, 5.0, 10.0) if km >= needed), 20.0)}
 
 
 def round_figure(value: float) -> float:

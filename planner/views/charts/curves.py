@@ -55,5 +55,5 @@ def _note(point: CurvePoint) -> str:
     if point.status == "optimal":
         parts.append("proved the best possible")
     elif point.gap is not None:
-        parts.append(within_best(point.gap))
+        parts.append(point.nearness or within_best(point.gap))
     return "; ".join(parts)

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from planner.scenario import Scenario, load_scenario
 
 __all__ = ["InputError", "Plan", "Scenario", "evaluate", "load_scenario", "solve"]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Imported on first use, so that the dashboard's first page does not wait for the solvers.
 _HOMES = {

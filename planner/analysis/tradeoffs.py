@@ -256,10 +256,8 @@ def _server_curves(problem: Problem, model: Availability | Elastic) -> list[Trad
 
 
 def _cost_curves(problem: Problem, model: LeastCost) -> list[TradeOff]:
-    per, cv = (
-        f"{model.currency or 'cost'} per {problem.scenario.demand.per}",
-        problem.scenario.service.cv,
-    )
+    per = f"{model.currency or 'cost'} per {problem.scenario.demand.per}"
+    cv = problem.scenario.service.cv
     parts = {"building": "Building", "travel_cost": "Travel", "waiting": "Waiting"}
     extra = {key: f"{part} ({per})" for key, part in parts.items()}
     extra["utilisation"] = "Utilisation (%)"

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 
 # A worker that has not answered Stop by then is replaced, and the last plan it sent is kept.
 STOP_GRACE_SECONDS = 1.0
+# Where there is a today it gets longer, since the plan's actions are still to be ranked.
+_RANKING_SECONDS_FOR_A_POINT = 1e-4
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,11 @@ class Job:
     @property
     def elapsed(self) -> float:
         return 0.0 if self.began is None else time.monotonic() - self.began
+
+    @property
+    def grace(self) -> float:
+        points = len(self.problem.points) * bool(self.problem.existing.any())
+        return STOP_GRACE_SECONDS + _RANKING_SECONDS_FOR_A_POINT * points
 
     def wait(self, seconds: float | None = None) -> bool:
         return self._done.wait(seconds)

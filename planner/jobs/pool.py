@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from planner.jobs.job import STOP_GRACE_SECONDS, Job
+from planner.jobs.job import Job
 
 CORES = min(os.cpu_count() or 2, 16)
 _KEPT_WARM = 3
@@ -177,7 +177,7 @@ def _run(process: _Process, job: Job) -> None:
             if not answered.is_set():
                 process.send("stop")
         # A worker that is still compiling is left to finish: it will stop as soon as it starts.
-        if not answered.wait(STOP_GRACE_SECONDS) and job.began is not None:
+        if not answered.wait(job.grace) and job.began is not None:
             process.popen.kill()
 
     if not job.advance("preparing"):

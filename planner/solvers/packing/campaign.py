@@ -116,6 +116,10 @@ class _Campaign:
             in_time = self.run.elapsed < self.run.seconds + _SECONDS_OF_GRACE
             if self.run.iterations or in_time:
                 self._break_ties(self.run.best)
+            elif p.is_flow:
+                # Until now the flow paid no heed to travel.
+                shorter = best_flow(self.given, self.run.best.servers, by_travel=True)
+                self._keep_if_no_worse(shorter, self.run.best)
             start, self.run.start = self.run.start, None
             if start is not None and not self.run.evaluate(start).violations:
                 self._keep_if_no_worse(start, self.run.best)

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from planner.ui.home import example_cards, open_project_file, recent_projects
+from planner.ui.home.examples import example_cards
+from planner.ui.home.projects import open_project_file, recent_projects
 from planner.ui.page import go_to, page
 
 with page("Home") as workspace:

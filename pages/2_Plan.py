@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from planner.ui.forms.fields import Fields
-from planner.ui.forms.sidebar import settings
 from planner.ui.page import page, prepared, require_scenario
 from planner.ui.plan import status, view, whatif
+from planner.ui.plan.forms.sidebar import settings
 from planner.ui.plan.results import results
 from planner.ui.plan.toolbar import present, toolbar
+from planner.ui.widgets.fields import Fields
 
 with page("Plan") as workspace:
     problem = prepared(require_scenario(workspace))
@@ -15,7 +15,7 @@ with page("Plan") as workspace:
     job = workspace.job if workspace.solving else None
     drawn, plan = status.on_screen(workspace, job) or (problem, None)
     live = job is not None and drawn is job.problem
-    presenting = workspace.extras.get("presenting", False)
+    presenting = workspace.pages.presenting
 
     with st.sidebar:
         status.solve_button(workspace)

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from planner.ui.curves import curves
 from planner.ui.page import page, prepared, require_scenario
-from planner.ui.sweep import sweep
+from planner.ui.trade_offs.curves import curves
+from planner.ui.trade_offs.sweep import sweep
 
 with page("Trade-offs") as workspace:
     problem = prepared(require_scenario(workspace))

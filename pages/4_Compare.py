@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from planner.ui.compare_choice import choose_pair, named_cases
-from planner.ui.compare_view import show_comparison, show_overview
+from planner.ui.compare.choice import choose_pair, named_cases
+from planner.ui.compare.view import show_comparison, show_overview
 from planner.ui.page import link, page, require_plan
 
 with page("Compare") as workspace:

@@ -1,8 +1,8 @@
 """Stress test: simulated service beside what the plan promises."""
 
 from planner.ui.page import page, require_plan
-from planner.ui.stress_form import stress_form
-from planner.ui.stress_view import show_stress, stress_result
+from planner.ui.stress_test.form import stress_form
+from planner.ui.stress_test.view import show_stress, stress_result
 
 with page("Stress test") as workspace:
     problem, plan = require_plan(workspace)

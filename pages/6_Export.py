@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from planner.ui.export_buttons import show_downloads
-from planner.ui.export_form import export_form
-from planner.ui.figures import show_figures
+from planner.ui.export.buttons import show_downloads
+from planner.ui.export.form import export_form
 from planner.ui.page import page, require_plan
-from planner.ui.text import plain
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.text import plain
 
 with page("Export") as workspace:
     bundle = export_form(workspace, *require_plan(workspace))

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from planner.arrays import Floats
 from planner.errors import InputError
-from planner.inputs.headers import fit
+from planner.inputs.headings import fit
 from planner.inputs.numbers import decimal_evidence, to_numbers
-from planner.inputs.text import quoted
+from planner.inputs.text import fold, quoted
+from planner.wording import some
 
 
 @dataclass(eq=False)
@@ -95,3 +96,13 @@ def distinct_headings(cells: Sequence[str]) -> list[str]:
         seen[heading] += 1
         headings.append(heading)
     return headings
+
+
+def pick(wanted: str, names: tuple[str, ...], file: str, kind: str) -> str:
+    """The sheet, layer or column with this name, whatever its case and accents."""
+    alike = [name for name in names if name == wanted]
+    alike = alike or [name for name in names if fold(name) == fold(wanted) != ""]
+    if len(alike) != 1:
+        known = some([quoted(name) for name in names], 30)
+        raise InputError(f"{file} has no {kind} {quoted(wanted)}. Choose one of {known}.")
+    return alike[0]

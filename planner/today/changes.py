@@ -6,7 +6,7 @@ from typing import get_args
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.inputs.site_names import with_district
+from planner.inputs.meaning.site_names import with_district
 from planner.models import model_of
 from planner.models.budgets import budgets_of, staff_today
 from planner.plan import Action, ActionKind, Changes, Details, Figure, Layout, Plan

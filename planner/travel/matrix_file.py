@@ -11,10 +11,10 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.columns import heading_list, named_columns
-from planner.inputs.files import read_grid
-from planner.inputs.findings import listing
-from planner.inputs.headers import fit
+from planner.inputs.formats.any_file import read_grid
+from planner.inputs.headings import fit
+from planner.inputs.meaning.columns import heading_list, named_columns
+from planner.inputs.meaning.findings import listing
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table

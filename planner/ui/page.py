@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, NoReturn
 import streamlit as st
 
 from planner.errors import InputError
-from planner.ui.access import require_role
-from planner.ui.navigation_fix import let_page_changes_win
-from planner.ui.tabs import TAB_PARAMETER, this_workspace
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.access import require_role
+from planner.ui.session.navigation_fix import let_page_changes_win
+from planner.ui.session.tabs import TAB_PARAMETER, this_workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
 
 if TYPE_CHECKING:
     from planner.plan import Plan

@@ -24,18 +24,6 @@ def centres_frame(plan: Plan) -> pd.DataFrame:
     return shown(details.centres, details.columns) if details else pd.DataFrame()
 
 
-def points_frame(plan: Plan) -> pd.DataFrame:
-    """A row for every demand point, in the input's order."""
-    details = plan.details
-    return shown(details.points, details.columns) if details else pd.DataFrame()
-
-
-def unserved_frame(plan: Plan) -> pd.DataFrame:
-    """The points that are not served in full, those with most people left out first."""
-    details = plan.details
-    return shown(unserved_rows(details), details.columns) if details else pd.DataFrame()
-
-
 def unserved_rows(details: Details) -> pd.DataFrame:
     points = details.points
     left_out = points.loc[points["served"] < 100, [key for key in _UNSERVED if key in points]]

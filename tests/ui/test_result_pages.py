@@ -7,7 +7,7 @@ from planner.jobs.pool import Pool
 from planner.store.database import Database
 from planner.store.saved import Saved
 from planner.ui.page import PAGES
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
 from tests.support import ROOT
 from tests.views.cases import SMALL, small
 

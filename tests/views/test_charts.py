@@ -3,7 +3,7 @@ import math
 from planner.analysis.curve import Curve, CurvePoint
 from planner.views.charts import curve_chart, curve_figure, extra_figures
 from planner.views.charts.static import draw_chart
-from planner.views.tables import centres_frame, unserved_frame
+from planner.views.tables import centres_frame, shown, unserved_rows
 from tests.views.cases import small
 
 CURVE = Curve(
@@ -40,7 +40,10 @@ def test_names_stay_text_in_both_renderers():
 
 def test_tables_have_units_and_the_worst_first():
     _, plan = small("max-cover-wait", {"D": 1})
-    centres, unserved = centres_frame(plan), unserved_frame(plan)
+    centres, unserved = (
+        centres_frame(plan),
+        shown(unserved_rows(plan.details), plan.details.columns),
+    )
     assert centres["State"].tolist() == ["Overloaded"]
     assert centres["Mean wait (minutes)"].isna().all()
     assert unserved["People left out"].is_monotonic_decreasing

@@ -10,9 +10,9 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.columns import named_columns
-from planner.inputs.files import first_bytes, read_table
+from planner.inputs.formats.any_file import first_bytes, read_table
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
+from planner.inputs.meaning.columns import named_columns
 from planner.scenario.sources import ROAD_ROLES
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
@@ -107,7 +107,7 @@ def _roads(
 def _from_lines(path: Path, stated: dict[str, str]) -> Roads:
     import shapely
 
-    from planner.inputs.areas import layer_shapes
+    from planner.inputs.meaning.areas import layer_shapes
 
     table = read_table(path, prefer="LINE")
     shapes = layer_shapes(table, planar=False, what="roads")

@@ -47,7 +47,7 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         "clip", demand.boundary is not None, lambda on: fields.workspace.change(used(file, clip=on))
     )
     st.toggle("Plan only for the people inside these boundaries", **clip)
-    from planner.inputs.areas import read_areas
+    from planner.inputs.meaning.areas import read_areas
 
     try:
         names = read_areas(file, demand.crs == PLANAR, lines=demand.boundary is None).names

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from planner.errors import InputError
-from planner.inputs.columns import COORDINATE_ROLES, guess_columns
-from planner.inputs.files import read_table
+from planner.inputs.formats.any_file import read_table
+from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns
 from planner.inputs.table import Table
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.form import DataFields, show_error

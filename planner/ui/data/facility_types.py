@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from planner.inputs.reading import Reading
+from planner.inputs.meaning.place_records import Reading
 from planner.inputs.text import fold
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.data.form import DataFields
-from planner.ui.text import plain
+from planner.ui.widgets.text import plain
 
 _MOST_TYPES = 40
 _ROWS_IN_VIEW = 6

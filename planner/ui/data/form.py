@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from planner.scenario import Scenario
-from planner.ui.forms.fields import Fields
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.fields import Fields
+from planner.ui.widgets.text import plain
 
 
 class DataFields(Fields):

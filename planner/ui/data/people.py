@@ -4,13 +4,13 @@ from pathlib import Path
 
 import streamlit as st
 
-from planner.inputs.raster import DEFAULT_CELL_KM
+from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource
 from planner.ui.data import columns, formats, problems, starter
 from planner.ui.data.form import DataFields, show_notes
 from planner.ui.data.state import DataState
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
 from planner.wording import count
 
 _ASK = f"{TABLES}, or a GeoTIFF population raster"

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.inputs.findings import Finding
-from planner.inputs.reading import Reading
+from planner.inputs.meaning.findings import Finding
+from planner.inputs.meaning.place_records import Reading
 from planner.inputs.table import Table
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.columns import LABELS

@@ -13,9 +13,9 @@ from planner.ui.data.sites import CLICKING, add_site, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
 from planner.ui.data.travel_outcome import draw_roads, travel_outcome
-from planner.ui.map_widget import show_map
 from planner.ui.page import go_to, prepared
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.map import show_map
 from planner.views.map import region_layer
 from planner.wording import count, number
 
@@ -25,7 +25,6 @@ _STEPS = {
     "sites": "3. Sites",
     "travel": "4. Travel",
 }
-_STEP = "data step"
 _MAP_HEIGHT = 520
 _STYLE = """<style>
 [class*="st-key-step-"] button { border-radius: 0; border: 0; border-bottom: 3px solid #D5DEE1; }
@@ -85,7 +84,7 @@ def _travel(fields: DataFields, ready: bool) -> bool:
 def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
     """The steps, marked where they need attention, and the way on to a plan."""
     workspace = fields.workspace
-    step: str = workspace.extras.get(_STEP, "demand")
+    step = workspace.pages.data_step
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="data-steps"):
         for key, label in _STEPS.items():
             troubled = key in ("demand", "sites") and not state.is_ready(key)
@@ -94,8 +93,8 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
                 key=f"step-{key}",
                 type="secondary" if key == step else "tertiary",
                 icon=":material/error:" if troubled else None,
-                on_click=workspace.extras.__setitem__,
-                args=(_STEP, key),
+                on_click=setattr,
+                args=(workspace.pages, "data_step", key),
                 width=130,
             )
         st.space("stretch")

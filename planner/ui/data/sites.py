@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.whatif import without_added_site
-from planner.inputs.region import has_money
+from planner.inputs.meaning.region import has_money
 from planner.region import Region
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
@@ -14,7 +14,7 @@ from planner.ui.data.facility_types import staff_table
 from planner.ui.data.form import DataFields, show_notes
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
-from planner.ui.text import plain
+from planner.ui.widgets.text import plain
 from planner.wording import count
 
 CLICKING = "add-sites-by-click"

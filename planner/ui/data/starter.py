@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from planner.analysis.defaults import FIRST_ADDITIONS
-from planner.inputs.files import is_raster
+from planner.inputs.formats.any_file import is_raster
+from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
-from planner.inputs.raster import DEFAULT_CELL_KM
 from planner.queues.standards import capacity
 from planner.region import Region
 from planner.scenario import Scenario
 from planner.travel.trips import KM_PER_UNIT
-from planner.ui.workspace import Workspace
+from planner.ui.session.state import Starter
+from planner.ui.session.workspace import Workspace
 
 _VISITS_PER_PERSON = 0.5
 _MOST_NEW_CENTRES = 40
 _MOST_CELLS = 60_000
-_FITTED = "starting values"
 
 
 def start(workspace: Workspace, file: Path) -> None:
@@ -42,16 +42,16 @@ def start(workspace: Workspace, file: Path) -> None:
             workspace.database.rename_project(workspace.project, name)
     else:
         workspace.start_project(name, scenario)
-    workspace.extras.pop("data step", None)
+    workspace.pages.data_step = "demand"
     budget = ("model.centres", "model.new_centres", "model.servers_per_centre")
     paths = ("demand.cell_km", "travel.limit", *budget)
-    workspace.extras[_FITTED] = workspace.project, {path: scenario.value(path) for path in paths}
+    workspace.pages.starter = Starter(workspace.project, {p: scenario.value(p) for p in paths})
 
 
 def is_unsolved_start(workspace: Workspace) -> bool:
     return (
-        _FITTED in workspace.extras
-        and workspace.extras[_FITTED][0] == workspace.project
+        workspace.pages.starter is not None
+        and workspace.pages.starter.project == workspace.project
         and workspace.saved is not None
         and workspace.saved.result is None
         and not workspace.solving
@@ -64,8 +64,10 @@ def refit(workspace: Workspace, region: Region) -> bool:
     scenario = workspace.scenario
     if scenario is None or not is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
         return False
-    last = workspace.extras[_FITTED][1]
-    fitted = _fitted(scenario, region) | _fitted_cells(scenario, region, last)
+    starter = workspace.pages.starter
+    assert starter is not None
+    last = starter.values
+    fitted = _fitted(scenario, region) | _fitted_cells(scenario, region, starter)
     changes = {
         path: value
         for path, value in fitted.items()
@@ -81,13 +83,13 @@ def refit(workspace: Workspace, region: Region) -> bool:
     return workspace.scenario != scenario
 
 
-def _fitted_cells(scenario: Scenario, region: Region, last: dict[str, Any]) -> dict[str, Any]:
+def _fitted_cells(scenario: Scenario, region: Region, starter: Starter) -> dict[str, Any]:
     """Larger cells for a whole country's raster, and the usual ones again for a new boundary."""
     demand = scenario.demand
     area = demand.boundary, demand.boundary_names
-    if not is_raster(demand.file) or (demand.cell_km and last.get("area") == area):
+    if not is_raster(demand.file) or (demand.cell_km and starter.area == area):
         return {}
-    last["area"] = area
+    starter.area = area
     if demand.cell_km or len(region.points) <= _MOST_CELLS:
         return {"demand.cell_km": None}
     needed = DEFAULT_CELL_KM * math.sqrt(len(region.points) / _MOST_CELLS)

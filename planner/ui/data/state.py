@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from planner.errors import InputError
-from planner.inputs.places import source_table
-from planner.inputs.reading import Reading
-from planner.inputs.region import has_money, read_demand, read_sites, region_of
+from planner.inputs.meaning.place_records import Reading
+from planner.inputs.meaning.places import source_table
+from planner.inputs.meaning.region import has_money, read_demand, read_sites, region_of
 from planner.inputs.table import Table
 from planner.region import Region
 from planner.scenario import Scenario

@@ -8,14 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from planner.errors import InputError
-from planner.inputs.files import first_bytes, read_table
+from planner.inputs.formats.any_file import first_bytes, read_table
 from planner.travel.matrix_file import matrix_head, stated_unit
 from planner.travel.roads.speeds import speeds_for, usual_speeds
 from planner.ui.data import formats
 from planner.ui.data.form import DataFields
 from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
-from planner.ui.forms.shared import speed, travel_limit
+from planner.ui.plan.forms.shared import speed, travel_limit
 
 _WAYS = {"straight-line": "Straight line", "roads": "Along roads", "matrix": "My own travel table"}
 _UNITS = {"minutes": "Minutes", "km": "Kilometres", "miles": "Miles", "m": "Metres"}

@@ -65,7 +65,7 @@ def draw_roads(layer: folium.FeatureGroup, region: Region, travel: Travel) -> No
 def _main_roads(network: Network, region: Region) -> list[list[tuple[float, float]]]:
     import shapely
 
-    from planner.inputs.areas import outlines_of
+    from planner.inputs.meaning.areas import outlines_of
 
     roads, frame = network.roads, Frame.around(region)
     lon = frame.unwrap(roads.lon)

@@ -11,8 +11,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.templates import Template, template
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
 
 TABLES = "CSV, Excel, OpenDocument, GeoJSON, GeoPackage, KML or a shapefile"
 LAYERS = "GeoJSON, GeoPackage, KML or a shapefile"

@@ -11,9 +11,9 @@ from planner.models import model_of
 from planner.plan import Layout, Plan
 from planner.problem import Problem, prepare
 from planner.solving import against_the_same_today, checked_plan, score_layout
-from planner.ui.text import plain
-from planner.ui.waiting import wait_until
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
+from planner.ui.widgets.waiting import wait_until
 
 _LONGEST_SECONDS = 3.0
 
@@ -23,13 +23,13 @@ def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if layout is None or workspace.stale or workspace.solving:
         st.info("Ideas are worked out around a finished, up-to-date plan. Solve first.")
         return
-    asked_of, jobs = workspace.extras.get("ideas", (None, []))
+    asked_of, jobs = workspace.pages.ideas
     if asked_of is not plan:
         for _, job in jobs:
             job.stop()
         questions = next_steps(problem, layout) + near_best(problem, layout)
         jobs = [(each.label, _submit(workspace, each, layout)) for each in questions]
-        workspace.extras["ideas"] = plan, jobs
+        workspace.pages.ideas = plan, jobs
 
     def finished() -> int:
         return sum(job.done for _, job in jobs)

@@ -1,17 +1,16 @@
 """Below the map: the plan in a sentence, its tables and its notes."""
 
-import pandas as pd
 import streamlit as st
 
 from planner.plan import Changes, Plan
 from planner.problem import Problem
-from planner.ui.figures import show_figures
 from planner.ui.plan.ideas import ideas
-from planner.ui.results import show_table
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.tables import show_table
+from planner.ui.widgets.text import plain
 from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
-from planner.views.tables import centres_frame, points_frame, routing_sentence, unserved_frame
+from planner.views.tables import routing_sentence, unserved_rows
 from planner.wording import number
 
 
@@ -30,16 +29,10 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
             _actions(problem, plan, plan.changes)
     if centres.open:
         with centres:
-            frame = centres_frame(plan)
-            _table(
-                frame,
-                first=[details.columns["name"].header, details.columns["state"].header],
-                last=[
-                    details.columns[key].header
-                    for key in ("visits", "people_in_reach", "id")
-                    if key in details.centres
-                ],
-            )
+            first, last = ["name", "state"], ["visits", "people_in_reach", "id"]
+            order = first + [key for key in details.centres if key not in first + last]
+            order += [key for key in last if key in details.centres]
+            show_table(details.centres[order], details.columns)
     if left_out.open:
         with left_out:
             missed = details.points[details.points["served"] < 100]
@@ -49,10 +42,10 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
             ]
             st.markdown(" · ".join(causes) or "Nobody is left out.")
             if causes:
-                _table(unserved_frame(plan))
+                show_table(unserved_rows(details), details.columns)
     if places.open:
         with places:
-            _table(points_frame(plan))
+            show_table(details.points, details.columns)
     if other.open:
         with other:
             ideas(workspace, problem, plan)
@@ -72,15 +65,3 @@ def _actions(problem: Problem, plan: Plan, changes: Changes) -> None:
     if changes.swamped:
         with st.expander("The centres that are swamped today if everyone goes to the nearest"):
             show_table(*swamped_today(problem, plan))
-
-
-def _table(
-    frame: pd.DataFrame, first: list[str] | None = None, last: list[str] | None = None
-) -> None:
-    first, last = first or [], last or []
-    order = first + [column for column in frame if column not in first + last] + last
-    numbers = {
-        str(column): st.column_config.NumberColumn(format="localized")
-        for column in frame.select_dtypes("number")
-    }
-    st.dataframe(frame[order], hide_index=True, column_config=numbers, placeholder="–")

@@ -9,9 +9,9 @@ from planner.models import model_of
 from planner.plan import Plan, nearness
 from planner.problem import Problem, prepare
 from planner.solving import gap_unit
-from planner.ui.text import plain
-from planner.ui.waiting import wait_until
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
+from planner.ui.widgets.waiting import wait_until
 from planner.wording import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
@@ -26,8 +26,8 @@ def solve_now(workspace: Workspace) -> None:
 
 def wait_briefly(workspace: Workspace) -> None:
     job = workspace.job
-    if job and workspace.extras.get("waited for") is not job:
-        workspace.extras["waited for"] = job
+    if job and workspace.pages.waited_for is not job:
+        workspace.pages.waited_for = job
         job.wait(_QUICK_ANSWER_SECONDS)
 
 

@@ -7,8 +7,8 @@ from planner.plan import Plan
 from planner.problem import Problem
 from planner.today.changes import with_changes
 from planner.today.question import todays_question
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
 
 
 def toolbar(workspace: Workspace, problem: Problem) -> None:
@@ -30,7 +30,7 @@ def toolbar(workspace: Workspace, problem: Problem) -> None:
 
 
 def present(workspace: Workspace, on: bool) -> None:
-    workspace.extras["presenting"] = on
+    workspace.pages.presenting = on
 
 
 def _show_today(workspace: Workspace, problem: Problem) -> None:

@@ -5,10 +5,10 @@ import streamlit as st
 from planner.analysis.compare import Case, differing_rules
 from planner.plan import Plan
 from planner.problem import Problem
-from planner.ui.figures import show_figures
-from planner.ui.map_widget import show_map
 from planner.ui.plan import whatif
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.map import show_map
 from planner.views.map import plan_layer
 
 _PRESENTING = """<style>

@@ -14,27 +14,25 @@ from planner.problem import Problem, prepare
 from planner.scenario import Scenario
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, MobileUnit
 from planner.solving import against_the_same_today, layout_from
-from planner.ui.text import plain
-from planner.ui.workspace import Workspace
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
 from planner.wording import count, number
 
-_SELECTED = "selected"
-_SCORE_ONLY = "score only"
 _THEN = {False: "Optimise the rest", True: "Score this exact plan"}
 
 
 def select(workspace: Workspace, what: str | tuple[float, float] | None) -> None:
     """A site's id, a place on the map, or nothing."""
-    workspace.extras[_SELECTED] = what
+    workspace.pages.selected = what
 
 
 def selected_site(workspace: Workspace, problem: Problem) -> str | None:
-    what = workspace.extras.get(_SELECTED)
+    what = workspace.pages.selected
     return what if isinstance(what, str) and what in problem.sites.ids else None
 
 
 def panel(workspace: Workspace, problem: Problem, plan: Plan | None) -> None:
-    what, site = workspace.extras.get(_SELECTED), selected_site(workspace, problem)
+    what, site = workspace.pages.selected, selected_site(workspace, problem)
     if site is not None:
         _site(workspace, problem, plan, site)
     elif isinstance(what, tuple):
@@ -42,8 +40,8 @@ def panel(workspace: Workspace, problem: Problem, plan: Plan | None) -> None:
     else:
         st.markdown("**What if…**")
         st.caption("Click a site to keep, close or restaff it. Click anywhere else to add one.")
-    score_only = workspace.extras.get(_SCORE_ONLY, False)
-    workspace.extras[_SCORE_ONLY] = st.radio(
+    score_only = workspace.pages.score_only
+    workspace.pages.score_only = st.radio(
         "After a change", list(_THEN), int(score_only), format_func=_THEN.__getitem__, key="then"
     )
     sites = problem.scenario.sites

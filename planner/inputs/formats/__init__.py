@@ -1,0 +1,1 @@
+"""From the bytes of a file to a table, with shapes if it is a map layer."""

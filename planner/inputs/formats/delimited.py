@@ -1,0 +1,75 @@
+"""Rows of cells from CSV, TSV and pasted text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from planner.errors import InputError
+from planner.inputs.headings import roles_named
+
+_SEPARATORS = ("\t", ";", "|", ",")
+_INVISIBLE = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\u3000"
+_FORCED_TEXT = re.compile(r'="(.*)"')
+
+csv.field_size_limit(50_000_000)
+
+
+def split_rows(text: str, name: str) -> tuple[Iterator[list[str]], str]:
+    """Every row, blank ones included, and the separator."""
+    if "\r\r\n" in text:
+        text = text.replace("\r\r\n", "\n")
+    stated = re.match(r'"?sep=(.)"?[,;\t]*(\r\n?|\n)', text, flags=re.IGNORECASE)
+    if stated and stated[1] not in '"\r':
+        text = "\n" + text[stated.end() :]
+        return _rows(text, stated[1], name), stated[1]
+    separator = _separator(text[:200_000])
+    return _rows(text, separator, name), separator
+
+
+def _reader(text: str, separator: str) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _separator(head: str) -> str:
+    def merit(separator: str) -> tuple[int, float]:
+        rows = [row for row in islice(_reader(head, separator), 200) if len(row) > 1]
+        if not rows:
+            return 0, 0
+        width, regular = Counter(map(len, rows)).most_common(1)[0]
+        named = max(roles_named(row[:60]) for row in rows[:30] if len(row) * 2 >= width)
+        # A comma may be a decimal mark, so it wins only by being clearly more regular.
+        return max(named, 1), regular * (0.7 if separator == "," else 1)
+
+    best = max(_SEPARATORS, key=merit)
+    return best if merit(best)[0] else " "
+
+
+def _rows(text: str, separator: str, name: str) -> Iterator[list[str]]:
+    has_quotes = '"' in text
+    for number, row in enumerate(_reader(text, separator), 1):
+        if has_quotes:
+            if any("\n" in cell for cell in row):
+                _check_quotes(row, separator, f"{name}, row {number}")
+            row = [_FORCED_TEXT.sub(r"\1", cell) if cell[:1] == "=" else cell for cell in row]
+        yield [cell.strip(_INVISIBLE) for cell in row]
+
+
+def _check_quotes(row: list[str], separator: str, where: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it."""
+    for position, cell in enumerate(row):
+        first, *later = cell.split("\n")
+        if not later:
+            continue
+        # The first line, with the cells before it, would be a row as wide as those that follow.
+        width = position + first.count(separator)
+        last = later[-1].count(separator) + len(row) - position - 1
+        has_numbers = re.search(rf"{re.escape(separator)}\s*-?\d", first)
+        if width and has_numbers and width in (last, later[0].count(separator)):
+            raise InputError(
+                f'{where}: a quotation mark (") opens and is not closed, so the rows after it '
+                "would be lost. Remove or close it."
+            )

@@ -1,0 +1,195 @@
+"""Which column is which: what the scenario says, then the headings, then the cells."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from itertools import islice, pairwise
+
+from planner.errors import InputError
+from planner.inputs.headings import HINT
+from planner.inputs.meaning.degrees import angle, pair
+from planner.inputs.meaning.statuses import status_of
+from planner.inputs.numbers import is_blank, looks_numeric
+from planner.inputs.table import Table, pick
+from planner.inputs.text import fold, quoted
+from planner.wording import some
+
+COORDINATE_ROLES = ("lon", "lat", "x", "y", "location")
+WKT_SHAPE = re.compile(r"(MULTI)?(POLYGON|LINESTRING|POINT)\b", re.IGNORECASE)
+
+
+def stated_columns(table: Table, stated: dict[str, str]) -> dict[str, str]:
+    headings = tuple(table.columns)
+    return {
+        role: pick(heading, headings, table.file, "column")
+        for role, heading in stated.items()
+        if heading
+    }
+
+
+def named_columns(table: Table, roles: Sequence[str], stated: dict[str, str]) -> dict[str, str]:
+    """The stated columns, and the best free heading for each other role."""
+    found = stated_columns(table, stated)
+    for role in roles:
+        free = [heading for _, heading in table.suited_to(role) if heading not in found.values()]
+        if free and role not in stated:
+            found[role] = free[0]
+    return found
+
+
+def heading_list(table: Table) -> str:
+    return some([quoted(heading) for heading in table.columns], 20) or "none"
+
+
+def guess_columns(
+    table: Table, roles: Sequence[str], stated: dict[str, str], in_degrees: bool
+) -> dict[str, str]:
+    """The heading for each role of a file of places. Roles that nothing suits are left out."""
+    found = stated_columns(table, stated)
+
+    def options(role: str) -> list[str]:
+        if role in stated:
+            return [found[role]] if role in found else []
+        free = [(score, h) for score, h in table.suited_to(role) if h not in found.values()]
+        return [h for score, h in free if _holds(role, table.columns[h], h, score)]
+
+    if table.shapes is None or found.keys() & set(COORDINATE_ROLES):
+        ways = [*[("lon", "lat"), ("x", "y")][:: 1 if in_degrees else -1], ("location",)]
+        ways.sort(key=lambda way: not found.keys() & set(way))
+        way = next((way for way in ways if all(map(options, way))), ())
+        found |= {role: options(role)[0] for role in way}
+        if len(way) == 2:
+            # Of several northings, take the one that is named like the easting.
+            twin = re.sub(r"lon(?:gitude|gitud|g)?|lng", "lat", fold(found[way[0]])).replace(
+                "x", "y"
+            )
+            others = [
+                h for _, h in table.suited_to(way[1]) if way[1] not in stated and fold(h) == twin
+            ]
+            found[way[1]] = next(iter(others), found[way[1]])
+        if not way and not stated.keys() & set(COORDINATE_ROLES):
+            found |= _coordinates_by_content(table, found, in_degrees)
+    for role in roles:
+        if role not in (*COORDINATE_ROLES, "area") and (suitable := options(role)):
+            found[role] = _best(table, role, suitable)
+    for role, heading in _others_by_content(table, found).items():
+        if role in roles and role not in stated:
+            found.setdefault(role, heading)
+    return found
+
+
+def _sample(cells: Sequence[str]) -> list[str]:
+    return list(islice((cell for cell in cells if not is_blank(cell)), 100))
+
+
+def _mostly(test: Callable[[str], object], cells: Sequence[str], share: float = 0.5) -> bool:
+    sample = _sample(cells)
+    return bool(sample) and sum(bool(test(cell)) for cell in sample) >= share * len(sample)
+
+
+def _is_coordinate(cell: str) -> bool:
+    return looks_numeric(cell) or not math.isnan(angle(cell)[0])
+
+
+def _is_location(cell: str) -> bool:
+    if looks_numeric(cell):
+        return False
+    return bool(WKT_SHAPE.match(cell)) or not math.isnan(pair(cell)[0][0])
+
+
+def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
+    """Whether the cells bear the heading out. A column that has the role's own name always does."""
+    if fold(heading) == fold(role) and role != "location":
+        # ArcGIS gives every new layer an Id column of zeros.
+        unused = not any(cells) or (role == "id" and len(cells) > 1 and set(cells) == {"0"})
+        return not (unused and role in ("id", "name", "district", "type"))
+    match role:
+        case "location":
+            return _mostly(_is_location, cells)
+        case "lon" | "lat" | "x" | "y":
+            return _mostly(_is_coordinate, cells)
+        case "id":
+            # Most of a guessed id column must be distinct; the rest are reported as repeats.
+            return len(set(cells) - {""}) >= (0.9 if score > HINT else 1) * len(cells)
+        case "status":
+            return _mostly(status_of, cells)
+        case "name" | "district" | "level" | "type":
+            return any(cells)
+    return _mostly(looks_numeric, cells)
+
+
+def _best(table: Table, role: str, headings: list[str]) -> str:
+    if role != "name" or fold(headings[0]) in ("name", "nom", "nombre", "nome"):
+        return headings[0]
+    # Of several columns of names, the place's own is among those that repeat least.
+    variety = {heading: len(set(table.columns[heading])) for heading in headings}
+    return next(h for h in headings if variety[h] >= 0.9 * max(variety.values()))
+
+
+def _coordinates_by_content(
+    table: Table, taken: dict[str, str], in_degrees: bool
+) -> dict[str, str]:
+    """Coordinates under no known heading, if the cells leave no doubt which is which."""
+    free = {h: cells for h, cells in table.columns.items() if h not in taken.values()}
+    for heading, cells in free.items():
+        if _mostly(lambda cell: re.search(r"\d[.,]\d{3}|°", cell) and _is_location(cell), cells):
+            return {"location": heading}
+    fine = [
+        heading
+        for heading, cells in free.items()
+        if _mostly(lambda cell: re.search(r"[.,]\d|°", cell) and _is_coordinate(cell), cells)
+    ]
+    if not in_degrees:
+        clear = len(fine) == 2 and not table.has_header
+        return dict(zip("xy", fine, strict=True)) if clear else {}
+    for one, other in pairwise(fine if len(fine) == 2 or not table.has_header else []):
+        axes = _axis(free[one]), _axis(free[other])
+        if None in axes or axes[0] == axes[1]:
+            continue
+        named = any(_mostly(lambda cell: angle(cell)[1], free[h]) for h in (one, other))
+        precise = _mostly(lambda cell: re.search(r"[.,]\d{3}", cell), free[one])
+        if named or precise or not table.has_header:
+            lon_first = axes[0] == "lon" or axes[1] == "lat"
+            return {"lon": one, "lat": other} if lon_first else {"lon": other, "lat": one}
+    return {}
+
+
+def _axis(cells: Sequence[str]) -> str | None:
+    """ "lon" or "lat" if the cells show it, "" if they could be either, None if neither."""
+    angles = [angle(cell) for cell in _sample(cells)]
+    sizes = sorted(abs(value) for value, _ in angles if not math.isnan(value))
+    if not sizes or sizes[-1] > 180:
+        return None
+    return max(axis for _, axis in angles) or ("lon" if sizes[len(sizes) // 2] > 90 else "")
+
+
+def _others_by_content(table: Table, taken: dict[str, str]) -> dict[str, str]:
+    """Without a header: a first column of ids, then names, and the one column of figures."""
+    free = [heading for heading in table.columns if heading not in taken.values()]
+    found = {}
+    if not table.has_header and free and free[0] == next(iter(table.columns)):
+        cells = table.columns[free[0]]
+        if len(set(cells)) == len(cells) and _mostly(re.compile(r"\d").search, cells):
+            found["id"] = free.pop(0)
+    figures = [h for h in free if _mostly(looks_numeric, table.columns[h])]
+    words = [h for h in free if h not in figures and any(table.columns[h])]
+    unheaded = [heading for heading in words if re.fullmatch(r"Column \d+", heading)]
+    if unheaded:
+        found["name"] = unheaded[0]
+    if not table.has_header and len(figures) == 1:
+        found["population"] = figures[0]
+    return found
+
+
+def no_coordinates(table: Table) -> InputError:
+    if not table.has_header:
+        return InputError(
+            f"{table.file} has no header row, and its cells do not show which column is the "
+            "longitude and which the latitude. Add a header row, or name the columns: they are "
+            f"{heading_list(table)}."
+        )
+    return InputError(
+        f"{table.file} has no coordinates: no longitude and latitude, x and y, or location column "
+        f"was found among {heading_list(table)}. Name the columns that hold them or, if the rows "
+        "are areas with codes, join the table to a boundary file (areas)."
+    )

@@ -1,0 +1,86 @@
+"""What a scenario does to a file's records: corrections, exclusions, filters and clipping."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.inputs.meaning import locations
+from planner.inputs.meaning.findings import row_list
+from planner.inputs.meaning.place_records import Reading
+from planner.inputs.numbers import Exact, cell_text
+from planner.inputs.table import Table, pick
+from planner.inputs.text import fold, quoted
+from planner.scenario.sources import PlacesSource
+from planner.wording import some
+
+if TYPE_CHECKING:
+    from planner.inputs.meaning.areas import Areas
+
+
+def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:
+    position = {row: i for i, row in enumerate(table.rows)} if rows else {}
+    if unknown := [row for row in rows if row not in position]:
+        raise InputError(
+            f"{key} names {row_list(unknown)}, but {table.file} has no record there. "
+            "Rows are numbered as in a spreadsheet; correct or remove it."
+        )
+    return [position[row] for row in rows]
+
+
+def correct(
+    source: PlacesSource, table: Table, columns: dict[str, str], roles: tuple[str, ...]
+) -> list[tuple[int, str, float]]:
+    """Put the corrections into the table, and return those that move a place."""
+    fixes, key = source.corrections, f"{source.table}.corrections"
+    moved = []
+    copies: dict[str, list[str]] = {}
+    for i, fix in zip(_positions(table, [fix.row for fix in fixes], key), fixes, strict=True):
+        text = cell_text(fix.value)
+        if fix.column in ("lon", "lat", "x", "y"):
+            moved.append((i, fix.column, locations.coordinate(text)))
+        elif fix.column in columns:
+            heading = columns[fix.column]
+            if heading not in copies:
+                table.columns[heading] = copies[heading] = list(table.columns[heading])
+            copies[heading][i] = text if isinstance(fix.value, str) else Exact(text)
+        elif fix.column in roles:
+            raise InputError(f"{key} changes {fix.column}, but {table.file} has no such column.")
+    if fixes:
+        rows = row_list(sorted({fix.row for fix in fixes}))
+        table.notes.append(f"The scenario corrects {rows} of {table.file}.")
+    return moved
+
+
+def leave_out(source: PlacesSource, reading: Reading) -> None:
+    table, left_out = reading.table, reading.left_out
+    for i in _positions(table, source.exclude_rows, f"{source.table}.exclude_rows"):
+        left_out[i] = "excluded by the planner"
+    for wanted, kept in source.only.items():
+        heading = pick(wanted, tuple(table.columns), table.file, "column")
+        cells, allowed = table.columns[heading], set(map(fold, kept))
+        present = set(map(fold, set(cells)))
+        if unknown := [quoted(value) for value in kept if fold(value) not in present]:
+            raise InputError(
+                f"No row of {table.file} has {some(unknown)} under {quoted(heading)}. Choose "
+                f"among {some([quoted(cell) for cell in dict.fromkeys(cells)], 20)}."
+            )
+        for i, cell in enumerate(cells):
+            if fold(cell) not in allowed:
+                left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
+
+
+def clip(reading: Reading, boundary: "Areas", clipped: bool, name_districts: bool) -> None:
+    """Leave out what is outside the boundary, and let its areas serve as districts."""
+    area = boundary.containing(reading.x, reading.y)
+    outside = np.flatnonzero((area < 0) & np.isfinite(reading.x))
+    if clipped:
+        # A cell's centre of gravity can fall in a bay although all its people are on land.
+        area[outside] = boundary.nearest(reading.x[outside], reading.y[outside])
+    else:
+        for i in outside.tolist():
+            reading.left_out.setdefault(i, "outside the boundary")
+    districts = [boundary.names[k] if k >= 0 else "" for k in area.tolist()]
+    if name_districts and len(set(districts) - {""}) > 1:
+        reading.texts.setdefault("district", districts)

@@ -1,0 +1,104 @@
+"""How a demand or sites file is read, without a scenario."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from planner.errors import InputError
+from planner.inputs.crs import in_degrees
+from planner.inputs.meaning.columns import guess_columns
+from planner.inputs.meaning.findings import listing
+from planner.inputs.meaning.place_records import Reading
+from planner.inputs.meaning.places import read_places, source_table, system_of
+from planner.scenario.messages import explain
+from planner.scenario.sources import Demand
+from planner.wording import count, number
+
+
+def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
+    """The result of `inspect --json`. `settings` are keys of a scenario's [demand] table.
+
+    A table that can be read but not placed on the map gives `located` 0 and the cause as a
+    problem with no row. A file that cannot be read at all raises `InputError`.
+    """
+    given = {key: value for key, value in settings.items() if value is not None}
+    try:
+        source = Demand.model_validate({"file": path, "per": "day", **given})
+    except ValidationError as error:
+        raise InputError(explain(error, Demand, given)) from None
+    table = source_table(source)
+    crs = system_of(source, table)
+    result: dict[str, Any] = {"file": table.file, "sheet": table.sheet, "rows": len(table)}
+    try:
+        reading = read_places(source, tuple(role for role in source.roles if role != "cost"))
+    except InputError as error:
+        return result | {
+            "located": 0,
+            "crs": None,
+            "columns": guess_columns(table, source.roles, source.columns, in_degrees(crs)),
+            "points": [],
+            "problems": [{"row": None, "message": str(error), "severity": "error"}],
+            "notes": list(table.notes),
+        }
+    points = _points(reading)
+    return result | {
+        "located": len(points),
+        "crs": reading.crs,
+        "columns": dict(reading.columns),
+        "points": points,
+        "problems": [
+            {
+                "row": table.rows[fault.index],
+                "message": fault.message,
+                "severity": "error" if fault.blocks else "warning",
+                "name": reading.names[fault.index],
+                "people": reading.people(fault.index),
+            }
+            for fault in reading.findings
+        ],
+        "notes": list(dict.fromkeys(reading.notes)),
+    }
+
+
+def _points(reading: Reading) -> list[dict[str, Any]]:
+    east, north = ("lon", "lat") if reading.geographic else ("x", "y")
+    columns: dict[str, Any] = {"id": reading.ids, "name": reading.names}
+    columns |= {east: reading.x.tolist(), north: reading.y.tolist()}
+    columns["population"] = [None] * len(reading.ids)
+    for role, values in reading.figures.items():
+        columns[role] = [
+            None if math.isnan(v) else int(v) if v % 1 == 0 else v for v in values.tolist()
+        ]
+    columns |= reading.texts
+    return [
+        {role: values[i] for role, values in columns.items()}
+        for i in np.flatnonzero(np.isfinite(reading.x)).tolist()
+        if i not in reading.left_out
+    ]
+
+
+def inspection_text(result: dict[str, Any]) -> str:
+    """The same for a person to read."""
+    sheet = f", sheet or layer {result['sheet']}" if result["sheet"] else ""
+    lines = [
+        f"{result['file']}{sheet}: {count(result['rows'], 'record')}, {result['located']:,} located"
+    ]
+    if people := sum(max(point["population"] or 0, 0) for point in result["points"]):
+        lines.append(f"People at the located places: {number(people)}")
+    if result["crs"]:
+        lines.append(f"Coordinate system: {result['crs'][:70]}")
+    lines += [f"  {role:<16}{heading}" for role, heading in result["columns"].items()]
+    lines += result["notes"]
+    lines += [problem["message"] for problem in result["problems"] if problem["row"] is None]
+    for severity, title in (("error", "To correct or exclude"), ("warning", "Worth checking")):
+        faults = [
+            (problem["row"], problem["name"], problem["message"])
+            for problem in result["problems"]
+            if problem["row"] is not None and problem["severity"] == severity
+        ]
+        if faults:
+            lines += [f"{title} ({len(faults):,}):", listing(faults)]
+    return "\n".join(lines)

@@ -1,0 +1,68 @@
+"""The table of levels at which least-cost may open each site."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.inputs.formats.any_file import read_table
+from planner.inputs.meaning.columns import heading_list, named_columns
+from planner.inputs.meaning.findings import listing
+from planner.inputs.numbers import decimal_evidence, is_blank
+from planner.inputs.text import quoted
+from planner.region import CandidateSites
+
+_NEEDED = ("site", "level", "capacity", "cost")
+
+
+@dataclass(frozen=True)
+class Level:
+    """`capacity` (visits) and `cost` are per `demand.per`. Without a `cv`, `service.cv` holds."""
+
+    name: str
+    capacity: float
+    cost: float
+    cv: float | None = None
+
+
+def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], ...]:
+    """Each site's levels, in the order of the sites. A site with none cannot open."""
+    table = read_table(file)
+    columns = named_columns(table, (*_NEEDED, "cv", "id"), {})
+    if "id" in columns:
+        columns.setdefault("site", columns["id"])
+    if missing := [role for role in _NEEDED if role not in columns]:
+        raise InputError(
+            f"{table.file} has no {' or '.join(missing)} column among {heading_list(table)}. "
+            "It needs site, level, capacity and cost, and may have cv."
+        )
+    if not len(table):
+        raise InputError(f"{table.file} lists no levels. Add a row for each site and level.")
+    cells = {role: table.columns[heading] for role, heading in columns.items()}
+    numeric = [role for role in ("capacity", "cost", "cv") if role in columns]
+    hint = next(filter(None, (decimal_evidence(cells[role])[0] for role in numeric)), None)
+    figures = {role: table.numbers(columns[role], hint=hint) for role in numeric}
+    faults = [(i, "has more cells than there are headings") for i in table.overlong]
+    for role, values in figures.items():
+        must, fine = ("above 0", values > 0) if role == "capacity" else ("0 or more", values >= 0)
+        faults += [
+            (i, f"{role} {quoted(cells[role][i])} must be a number, {must}")
+            for i in np.flatnonzero(~fine).tolist()
+            if not (role == "cv" and is_blank(cells[role][i]))
+        ]
+    levels: dict[str, dict[str, Level]] = {site: {} for site in sites.ids}
+    for i, (site, name) in enumerate(zip(cells["site"], cells["level"], strict=True)):
+        if site not in levels:
+            faults.append((i, f"site {quoted(site)} is not among the sites"))
+        elif not name or name in levels[site]:
+            faults.append((i, f"level {quoted(name)} is blank, or repeated for {quoted(site)}"))
+        else:
+            capacity, cost, *cv = (float(values[i]) for values in figures.values())
+            levels[site][name] = Level(
+                str(name), capacity, cost, cv[0] if cv and cv[0] >= 0 else None
+            )
+    if faults:
+        lines = listing([(table.rows[i], "", fault) for i, fault in sorted(faults)])
+        raise InputError(f"{table.file} has problems:\n{lines}\nCorrect or delete these rows.")
+    return tuple(tuple(own.values()) for own in levels.values())

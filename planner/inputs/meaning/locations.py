@@ -1,0 +1,193 @@
+"""Where each record is: from its coordinate cells, its shape or the area that it names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.inputs.crs import PLANAR, in_degrees, outside_area_of_use, reprojected
+from planner.inputs.globe import wrapped
+from planner.inputs.meaning import degrees
+from planner.inputs.meaning.columns import WKT_SHAPE, no_coordinates
+from planner.inputs.meaning.findings import Finding
+from planner.inputs.numbers import decimal_evidence, is_blank, to_numbers
+from planner.inputs.table import Table
+from planner.inputs.text import fold, quoted
+
+
+@dataclass(eq=False)
+class Locations:
+    """Coordinates in the system `crs`, NaN where there are none."""
+
+    x: Floats
+    y: Floats
+    crs: str
+    # What to say of each record without coordinates, where there is more than "has no location".
+    causes: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    # The decimal mark that the coordinates were written with.
+    decimal: str | None = None
+
+
+def coordinate(cell: str) -> float:
+    """One coordinate on its own, with either decimal mark or in degrees, minutes and seconds."""
+    return degrees.angle(cell)[0]
+
+
+def from_cells(table: Table, columns: dict[str, str], crs: str) -> Locations:
+    axes = next((a for a in (("lon", "lat"), ("x", "y")) if set(a) <= columns.keys()), None)
+    if axes:
+        return _from_two_columns(table, columns[axes[0]], columns[axes[1]], crs)
+    if "location" in columns:
+        return _from_one_column(table, columns["location"], crs)
+    if table.shapes is None:
+        raise no_coordinates(table)
+    from planner.inputs.meaning.areas import points_inside
+
+    return Locations(*points_inside(table.shapes, in_degrees(crs)), crs)
+
+
+def _from_two_columns(table: Table, east: str, north: str, crs: str) -> Locations:
+    both = _with_minutes(table, east), _with_minutes(table, north)
+    proved = decimal_evidence(both[0])[0] or decimal_evidence(both[1])[0]
+    causes = {}
+    values = []
+    for heading, cells, axis in zip((east, north), both, ("lon", "lat"), strict=True):
+        if in_degrees(crs):
+            found = _angles(cells, axis)
+            proved = proved or next((m for m in ".," if m in "".join(cells[:100])), None)
+        else:
+            found = table.numbers(heading, hint=proved)
+        for i in np.flatnonzero(np.isnan(found)).tolist():
+            if not is_blank(cells[i]):
+                causes[i] = f"{quoted(cells[i])} under {quoted(heading)} is not a usable coordinate"
+            elif not (is_blank(both[0][i]) and is_blank(both[1][i])):
+                causes.setdefault(i, f"has nothing under {quoted(heading)}")
+        values.append(found)
+    return Locations(values[0], values[1], crs, causes, decimal=proved)
+
+
+def _with_minutes(table: Table, heading: str) -> Sequence[str]:
+    """A column of whole degrees joined to its columns of minutes, seconds and compass letters."""
+    words = fold(heading).split()
+    axis = [word for word in words if not re.fullmatch(r"d|deg\w*|grados?|graus?", word)]
+    parts = [table.columns[heading]]
+    for part in (r"m|min\w*", r"s|se[cg]\w*", r"dir\w*|hem\w*|ns|ew"):
+        for other, cells in table.columns.items():
+            rest = [word for word in fold(other).split() if not re.fullmatch(part, word)]
+            if rest == axis != words and rest != fold(other).split():
+                parts.append(cells)
+    return (
+        [" ".join(cells).strip() for cells in zip(*parts, strict=True)] if parts[1:] else parts[0]
+    )
+
+
+def _angles(cells: Sequence[str], axis: str) -> Floats:
+    # Degrees never reach a thousand, so a lone mark is a decimal one, whichever it is.
+    # A space parts degrees from minutes; it does not group thousands.
+    values = to_numbers([cell.replace(",", ".").replace(" ", "°") for cell in cells], ".")
+    for i in np.flatnonzero(np.isnan(values)).tolist():
+        value, shown = degrees.angle(cells[i])
+        values[i] = value if shown in ("", axis) else np.nan
+    return values
+
+
+def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
+    cells = table.columns[heading]
+    parsed = [degrees.pair(cell) for cell in cells]
+    first, second = np.array([values for values, _ in parsed]).reshape(-1, 2).T
+    unmarked = np.array([order is None for _, order in parsed]) & np.isfinite(first)
+    said = re.search(r"lat|\by\b|lon|lng|\bx", fold(heading))
+    notes = []
+    if said:
+        lon_first = said[0] not in ("lat", "y")
+    elif not in_degrees(crs) or not unmarked.any():
+        lon_first = True
+    else:
+        lon_first = bool(np.median(np.abs(first[unmarked])) > 90)
+        if not lon_first and np.median(np.abs(second[unmarked])) <= 90:
+            notes.append(
+                f"{quoted(heading)} in {table.file} was read as latitude, then longitude. "
+                "If the places are in the wrong part of the world, swap the axes."
+            )
+    in_order = np.array([lon_first if order is None else order for _, order in parsed], dtype=bool)
+    x, y = np.array([first, second])
+    x[~in_order], y[~in_order] = second[~in_order], first[~in_order]
+    if drawn := [i for i in np.flatnonzero(np.isnan(x)).tolist() if WKT_SHAPE.match(cells[i])]:
+        import shapely
+
+        from planner.inputs.meaning.areas import points_inside
+
+        texts = [cells[i] for i in drawn]
+        x[drawn], y[drawn] = points_inside(shapely.from_wkt(texts, "ignore"), in_degrees(crs))
+    causes = {
+        i: f"{quoted(cells[i])} under {quoted(heading)} is not a pair of coordinates"
+        for i in np.flatnonzero(np.isnan(x)).tolist()
+        if not is_blank(cells[i])
+    }
+    decimal = "." if any("." in cell for cell in cells[:100]) else None
+    return Locations(x, y, crs, causes, notes, decimal)
+
+
+def on_the_map(found: Locations, file: str) -> tuple[Floats, Floats, list[Finding]]:
+    """WGS84 or planar coordinates, NaN for those that cannot be right, and why each cannot."""
+    x, y = found.x, found.y
+    given = np.isfinite(x + y)
+    findings = [
+        Finding(i, "location", found.causes.get(i, "has no location"))
+        for i in np.flatnonzero(~given).tolist()
+    ]
+    if found.crs == PLANAR:
+        usable = given & (np.abs(x) + np.abs(y) < 1e12)
+    else:
+        at_zero = (x == 0) & (y == 0)
+        zero = "is at (0, 0), which stands for a missing location"
+        findings += [Finding(i, "location", zero) for i in np.flatnonzero(at_zero).tolist()]
+        given &= ~at_zero
+        if given.any():
+            _check_system(x[given], y[given], found.crs, file)
+        x, y = reprojected(x, y, found.crs)
+        # Maps of the Pacific count longitude from 0 to 360.
+        if given.any() and np.median(x[given]) > 150:
+            x = np.where((x > 180) & (x <= 360), wrapped(np.nan_to_num(x, posinf=0)), x)
+        usable = given & (np.abs(x) <= 180) & (np.abs(y) <= 90)
+    for i in np.flatnonzero(given & ~usable).tolist():
+        message = f"is off the map at longitude {found.x[i]:.10g}, latitude {found.y[i]:.10g}"
+        swap = {"lon": float(y[i]), "lat": float(x[i])} if abs(x[i]) <= 90 >= abs(y[i]) / 2 else {}
+        findings.append(
+            Finding(i, "location", message + "; they may be swapped" * bool(swap), True, swap)
+        )
+    if usable.any() and (
+        system := outside_area_of_use(found.crs, np.median(x[usable]), np.median(y[usable]))
+    ):
+        found.notes.append(
+            f"The places in {file} lie outside the area that {system} is meant for. "
+            "Check the coordinate system and the order of the axes."
+        )
+    return np.where(usable, x, np.nan), np.where(usable, y, np.nan), findings
+
+
+def _check_system(x: Floats, y: Floats, crs: str, file: str) -> None:
+    """Refuse a whole file that is in another system than the one stated, or back to front."""
+    east, north = np.median(np.abs(x)), np.median(np.abs(y))
+    example = f"{x[len(x) // 2]:.10g}, {y[len(x) // 2]:.10g}"
+    if not in_degrees(crs):
+        if np.abs(x).max() <= 180 and np.abs(y).max() <= 90:
+            raise InputError(
+                f"The coordinates in {file}, such as {example}, look like degrees, but "
+                f"{crs[:40]} is projected. Set its coordinate system (crs) to EPSG:4326."
+            )
+    elif east <= 90 < north <= 180:
+        raise InputError(
+            f"The latitudes in {file} are beyond 90, as in {example}: longitude and latitude look "
+            "swapped. Swap the two columns, or the axes (swap_axes = true)."
+        )
+    elif east > 360 or north > 90:
+        raise InputError(
+            f"The coordinates in {file}, such as {example}, are not longitude and latitude in "
+            "degrees; they may be projected metres. Set the coordinate system (crs) to their EPSG "
+            'code, or to "planar" for plain x and y.'
+        )

@@ -1,0 +1,162 @@
+"""A scenario's demand points and sites, checked and ready for a model."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.inputs.formats.any_file import is_raster
+from planner.inputs.meaning import sites as site_lists
+from planner.inputs.meaning.accepted import Accepted, accept
+from planner.inputs.meaning.columns import heading_list
+from planner.inputs.meaning.outliers import sites_far_from_demand
+from planner.inputs.meaning.place_records import Reading
+from planner.inputs.meaning.places import boundary_of, read_places
+from planner.inputs.meaning.site_names import NO_DISTRICT, with_districts, with_names
+from planner.inputs.memo import Memo, settings_key
+from planner.inputs.text import fold
+from planner.region import CandidateSites, DemandPoints, Region
+from planner.scenario import Scenario
+from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
+from planner.wording import count, some
+
+_regions: Memo[Region] = Memo(6)
+
+
+def read_region(scenario: Scenario) -> Region:
+    return region_of(scenario.demand, scenario.sites, costs=has_money(scenario))
+
+
+def has_money(scenario: Scenario) -> bool:
+    """Only then is a `cost` column read, so that it can do no harm otherwise."""
+    return scenario.value("model.budget") is not None
+
+
+def region_of(demand: Demand, sites: Sites, *, costs: bool = False) -> Region:
+    """The files are read once; what-ifs on the sites are laid over the result."""
+    key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
+    region = _regions.get((*key, costs), lambda: _read(demand, sites, costs))
+    if sites.added:
+        region = _regions.get((*key, costs, sites.added), partial(_with_added, region, sites))
+    if sites.changes:
+        changed = site_lists.with_changes(region.sites, sites.changes)
+        region = replace(region, sites=changed, unchanged_sites=region.sites)
+    if not len(region.sites):
+        raise InputError(
+            "There are no sites. Give a sites file, add sites, or generate candidates."
+        )
+    return region
+
+
+def read_demand(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
+    """The demand file. Its site columns count when its points are the only sites."""
+    are_sites = sites.file is None and sites.generated in ("demand", "largest")
+    roles = PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ())
+    return read_places(demand, tuple(role for role in roles if costs or role != "cost"))
+
+
+def read_sites(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
+    roles = tuple(role for role in Sites.roles if costs or role != "cost")
+    return read_places(sites, roles, demand.crs)
+
+
+def _read(demand: Demand, sites: Sites, costs: bool) -> Region:
+    accepted, faults = [], []
+    for source, read in ((demand, read_demand), (sites, read_sites)):
+        try:
+            if source.file is not None:
+                accepted.append(accept(read(demand, sites, costs=costs), source))
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    geographic = accepted[0].reading.geographic
+    points, notes = _points(accepted[0])
+    candidates = _generated(sites, accepted[0], points)
+    for listed in accepted[1:]:
+        if listed.reading.geographic != geographic:
+            raise InputError(
+                "One of the demand and the sites is planar and the other is on the Earth. "
+                "Give both the same kind of coordinate system (crs)."
+            )
+        own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
+        notes += sites_far_from_demand(points, own, geographic)
+        candidates = site_lists.beside(own, candidates)
+    types = accepted[-1].reading.texts.get("type", ())
+    by_type = set(map(fold, sites.staff_by_type))
+    unstaffed = np.flatnonzero(candidates.keep & (candidates.servers == 0)).tolist()
+    if sites.staff and (usual := sum(fold(candidates.types[j]) not in by_type for j in unstaffed)):
+        notes.append(
+            f"No staff figure is given for {count(usual, 'existing site')}, so each is taken to "
+            f"have {sites.staff} today."
+        )
+    candidates = with_districts(site_lists.with_staff(candidates, sites, types), points, geographic)
+    return Region(
+        points,
+        with_names(candidates, points, geographic, points_have_names=not is_raster(demand.file)),
+        geographic,
+        outlines_for(demand, geographic),
+        tuple(row for file in accepted for row in file.excluded),
+        (*(note for file in accepted for note in file.notes), *notes),
+    )
+
+
+def _with_added(region: Region, source: Sites) -> Region:
+    sites = site_lists.with_added(region.sites, source.added, region.geographic)
+    return replace(region, sites=with_districts(sites, region.points, region.geographic))
+
+
+def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:
+    reading, positions = accepted.reading, accepted.positions
+    file = reading.table.file
+    population, visits = (
+        reading.figures[role][positions] if role in reading.figures else None
+        for role in ("population", "visits")
+    )
+    role, amounts = ("population", population) if population is not None else ("visits", visits)
+    if amounts is None:
+        raise InputError(
+            f"{file} has no population or visits column among {heading_list(reading.table)}. "
+            "Add one, or say which it is (demand.columns)."
+        )
+    for name, column in (("population", population), ("visits", visits)):
+        if column is not None and not column.any():
+            raise InputError(
+                f"Every {name} figure in {file} is zero, so there is nobody to serve. "
+                "Check that the right column was chosen."
+            )
+    districts = None
+    if given := reading.texts.get("district"):
+        districts = tuple([given[i] or NO_DISTRICT for i in positions.tolist()])
+    points = DemandPoints(
+        *site_lists.places_from(reading, positions), population, visits, districts
+    )
+    empty = [points.names[i] for i in np.flatnonzero(amounts == 0)]
+    note = f"In {file}, {role} is zero for {count(len(empty), 'point')}: {some(empty, 3)}."
+    return points, [note] if empty else []
+
+
+def _generated(sites: Sites, demand: Accepted, points: DemandPoints) -> CandidateSites:
+    reading, positions = demand.reading, demand.positions
+    if sites.spacing:
+        return site_lists.grid_sites(points, sites.spacing, reading.geographic)
+    if sites.count:
+        chosen = np.zeros(len(points), dtype=bool)
+        chosen[site_lists.largest(points, sites.count)] = True
+        # A facility that exists does not vanish for being in a small place.
+        positions = positions[chosen | site_lists.sites_from(reading, positions).keep]
+    return site_lists.sites_from(reading, positions[:0] if sites.generated == "none" else positions)
+
+
+def outlines_for(demand: Demand, geographic: bool) -> tuple[dict[str, Any], ...]:
+    """The outlines to draw: those given, or else the boundary, or else the joined areas."""
+    if not (demand.outlines or demand.boundary or demand.areas):
+        return ()
+    from planner.inputs.meaning.areas import outlines_of, read_areas
+
+    areas = None if demand.outlines else boundary_of(demand)
+    if file := areas is None and (demand.outlines or demand.areas):
+        areas = read_areas(file, not geographic, lines=True)
+    return outlines_of(areas.shapes) if areas else ()

@@ -1,0 +1,164 @@
+"""Candidate sites: a file's, those made from the demand, those added by hand, and what-ifs."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.errors import InputError
+from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
+from planner.inputs.meaning.place_records import Reading
+from planner.inputs.text import fold, quoted
+from planner.region import CandidateSites, DemandPoints, Places
+from planner.scenario.sources import AddedSite, SiteChange, Sites
+from planner.wording import some
+
+
+def sites_from(
+    reading: Reading, positions: Ints, usual_status: str = "candidate"
+) -> CandidateSites:
+    def texts(role: str, usual: str = "") -> list[str]:
+        cells = reading.texts.get(role)
+        return [cells[i] or usual for i in positions] if cells else [usual] * len(positions)
+
+    def figures(role: str) -> Floats:
+        column = reading.figures.get(role)
+        return np.zeros(len(positions)) if column is None else np.nan_to_num(column[positions])
+
+    status = np.array(texts("status", usual_status))
+    costs = reading.figures.get("cost")
+    places = places_from(reading, positions)
+    return CandidateSites(
+        *places,
+        keep=status == "keep",
+        closed=status == "closed",
+        servers=figures("servers").astype(np.int64),
+        max_servers=figures("max_servers").astype(np.int64),
+        service_minutes=figures("service_minutes"),
+        levels=tuple(texts("level")),
+        types=tuple(texts("type")),
+        districts=tuple(texts("district")),
+        costs=np.full(len(positions), np.nan) if costs is None else costs[positions],
+        given_names=places[1],
+    )
+
+
+def places_from(
+    reading: Reading, positions: Ints
+) -> tuple[tuple[str, ...], tuple[str, ...], Floats, Floats]:
+    chosen = positions.tolist()
+    ids, names = (tuple([cells[i] for i in chosen]) for cells in (reading.ids, reading.names))
+    return ids, names, reading.x[positions], reading.y[positions]
+
+
+def plain_sites(places: Places) -> CandidateSites:
+    """Candidates with nothing of their own but a place."""
+    size = len(places)
+    no, none = np.zeros(size, dtype=bool), np.zeros(size, dtype=np.int64)
+    where, blank = (places.ids, places.names, places.x, places.y), ("",) * size
+    figures, no_cost = (none, none, np.zeros(size)), np.full(size, np.nan)
+    return CandidateSites(*where, no, no, *figures, blank, blank, blank, no_cost, places.names)
+
+
+def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:
+    def both(name: str) -> Any:
+        one, other = getattr(first, name), getattr(second, name)
+        return one + other if isinstance(one, tuple) else np.concatenate([one, other])
+
+    return CandidateSites(**{field.name: both(field.name) for field in fields(CandidateSites)})
+
+
+def beside(listed: CandidateSites, made: CandidateSites) -> CandidateSites:
+    """Generated sites, then a file's. If their ids clash, the generated ones are prefixed."""
+    ids = made.ids
+    unnamed = [name == code for name, code in zip(made.names, ids, strict=True)]
+    while not set(listed.ids).isdisjoint(ids):
+        ids = tuple(f"at-{code}" for code in ids)
+    names = tuple(ids[j] if unnamed[j] else name for j, name in enumerate(made.names))
+    return joined(replace(made, ids=ids, names=names), listed)
+
+
+def largest(points: DemandPoints, how_many: int) -> Ints:
+    """The positions of the largest places, in the file's order."""
+    size = points.population if points.population is not None else points.visits
+    return np.sort(np.argsort(-np.asarray(size), kind="stable")[:how_many])
+
+
+def grid_sites(points: DemandPoints, spacing: float, geographic: bool) -> CandidateSites:
+    """The centre of every square of a grid that holds a demand point."""
+    step_y = spacing / KM_PER_DEGREE if geographic else spacing
+    row = np.floor(points.y / step_y)
+    y = (row + 0.5) * step_y
+    step_x = step_y / np.maximum(np.cos(np.radians(np.median(y))), 0.01) if geographic else step_y
+    column = np.floor((unwrapped(points.x) if geographic else points.x) / step_x)
+    _, first = np.unique(np.column_stack([-row, column]), axis=0, return_index=True)
+    x, y = (column[first] + 0.5) * step_x, y[first]
+    if geographic:
+        x, y = wrapped(x), np.clip(y, -90, 90)
+    ids = tuple(f"grid-{number}" for number in range(1, len(x) + 1))
+    return plain_sites(Places(ids, ids, x, y))
+
+
+def with_staff(sites: CandidateSites, source: Sites, types: Sequence[str]) -> CandidateSites:
+    """Today's staff filled in where a kept site's row gives none. `types` are all in the file."""
+    by_type = {fold(name): staff for name, staff in source.staff_by_type.items()}
+    known = {fold(name): name for name in dict.fromkeys(types) if name}
+    if unknown := [quoted(name) for name in source.staff_by_type if fold(name) not in known]:
+        cure = (
+            f"Choose among {some([quoted(name) for name in known.values()], 20)}."
+            if known
+            else "No column of types was found: name it with sites.columns.type."
+        )
+        raise InputError(f"sites.staff_by_type names {some(unknown)}, which no site has. {cure}")
+    servers = sites.servers.copy()
+    for j in np.flatnonzero(sites.keep & (servers == 0)).tolist():
+        staff = by_type.get(fold(sites.types[j]), source.staff or 0)
+        servers[j] = min(staff, sites.max_servers[j] or staff)
+    return replace(sites, servers=servers)
+
+
+def with_added(
+    sites: CandidateSites, added: tuple[AddedSite, ...], geographic: bool
+) -> CandidateSites:
+    taken = set(sites.ids)
+    for site in added:
+        if site.id in taken:
+            raise InputError(
+                f"sites.added uses the id {site.id!r}, which is taken. Choose another."
+            )
+        if geographic and not (abs(site.x) <= 540 and abs(site.y) <= 90):
+            raise InputError(
+                f"sites.added puts {site.id!r} at x = {site.x:g}, y = {site.y:g}. "
+                "Give x as its longitude and y as its latitude."
+            )
+        taken.add(site.id)
+    x, y = np.array([(site.x, site.y) for site in added], dtype=np.float64).T
+    ids, names = tuple(s.id for s in added), tuple(s.name or s.id for s in added)
+    return joined(sites, plain_sites(Places(ids, names, wrapped(x) if geographic else x, y)))
+
+
+def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> CandidateSites:
+    position = {code: j for j, code in enumerate(sites.ids)}
+    keep, closed, servers = sites.keep.copy(), sites.closed.copy(), sites.servers.copy()
+    most, levels = sites.max_servers.copy(), list(sites.levels)
+    for change in changes:
+        if change.id not in position:
+            nearest = get_close_matches(change.id, sites.ids[:5000], n=1)
+            raise InputError(
+                f"sites.changes names the site {change.id!r}, which is not among the sites"
+                f"{f' (the nearest id is {nearest[0]!r})' if nearest else ''}. "
+                "Correct or remove it."
+            )
+        j = position[change.id]
+        if change.status is not None:
+            keep[j], closed[j] = change.status == "keep", change.status == "closed"
+        if change.servers is not None:
+            servers[j] = most[j] = change.servers
+        if change.level is not None:
+            levels[j] = change.level
+    return replace(
+        sites, keep=keep, closed=closed, servers=servers, max_servers=most, levels=tuple(levels)
+    )

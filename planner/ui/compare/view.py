@@ -1,0 +1,116 @@
+"""Two plans on the screen: maps on one scale, and what changes between them."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+from streamlit_folium import st_folium
+
+from planner.analysis.compare import Case, Comparison, compare, overview
+from planner.errors import InputError
+from planner.ui.compare.choice import Pair
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.map import TILES_VARIABLE
+from planner.ui.widgets.tables import show_chart, show_table
+from planner.ui.widgets.text import plain
+from planner.views.charts.findings import district_chart, travel_chart
+from planner.views.map import STREET_TILES, base_map, plan_layer
+from planner.views.map.scene import shared_scale
+from planner.views.tables import comparison_rows
+from planner.wording import count
+
+_FIRST_CHOSEN = 8
+_SHIFTS = {
+    "gain": "served in B but not in A",
+    "lose": "served in A but not in B",
+    "nearer": "served in both, nearer in B",
+    "farther": "served in both, farther in B",
+}
+
+
+def show_comparison(workspace: Workspace, pair: Pair) -> None:
+    key = (pair.before, pair.after)
+    comparison = workspace.pages.comparison.get(key, lambda: compare(*key))
+    st.markdown(f"**{plain(pair.finding or comparison.summary)}**")
+    show_figures([replace(shift, detail=_SHIFTS[shift.key]) for shift in comparison.shifts])
+    _maps(comparison)
+    shared = "The maps share one scale and move together. " if comparison.same_area else ""
+    key_words = f"{shared}Hollow red places are not served, and a centre ringed in red fails."
+    st.caption(plain(" ".join((key_words, *comparison.notes))))
+    _details(comparison)
+
+
+def show_overview(cases: dict[str, Callable[[], Case]]) -> None:
+    if len(cases) < 2:
+        return
+    st.subheader("Several plans at once", anchor=False)
+    labels = st.multiselect("Plans in the table", list(cases), list(cases)[:_FIRST_CHOSEN])
+    loaded = []
+    for label in labels:
+        try:
+            loaded.append(cases[label]())
+        except InputError as error:
+            st.caption(plain(error))
+    if loaded:
+        table = overview(loaded)
+        numbers = table.select_dtypes("number").columns
+        formats = dict.fromkeys(numbers, st.column_config.NumberColumn(format="localized"))
+        st.dataframe(table, column_config=formats, hide_index=True, placeholder="–")
+
+
+def _maps(comparison: Comparison) -> None:
+    cases = {"A": comparison.before, "B": comparison.after}
+    plans = [(case.problem, case.plan) for case in cases.values()]
+    scale = shared_scale(*plans) if comparison.same_area else None
+    wants_tiles = st.session_state.get("street_map", True)
+    tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else None
+    for column, (letter, case) in zip(st.columns(2), cases.items(), strict=True):
+        share = next(figure for figure in case.figures if figure.key == "share")
+        facts = f"{share.text} served, {count(len(case.layout.open_sites), 'centre')}"
+        failing = f" · :red[{len(case.failing):,} failing]" if len(case.failing) else ""
+        with column:
+            st.markdown(f"**{letter}: {plain(case.name)}** · {facts}{failing}")
+            st_folium(
+                base_map(
+                    case.problem.region, tiles=tiles, scale=scale, link="compare" if scale else ""
+                ),
+                key=f"compare-map-{letter}",
+                width=None,
+                height=470,
+                feature_group_to_add=[
+                    plan_layer(case.problem, case.plan, show_candidates=False, scale=scale)
+                ],
+                returned_objects=[],
+            )
+
+
+def _details(comparison: Comparison) -> None:
+    cases, columns = [comparison.before, comparison.after], comparison.columns
+    figures, centres, people, districts = st.tabs(
+        ["Figures and trips", "Centres", "Who gains and loses", "Districts"]
+    )
+    with figures:
+        left, right = st.columns(2)
+        rows = pd.DataFrame(comparison_rows(comparison), columns=["Figure", "A", "B", "Change"])
+        wide = {"Figure": st.column_config.TextColumn(width=190)}
+        left.dataframe(rows, hide_index=True, height="content", column_config=wide)
+        if chart := travel_chart(cases):
+            with right:
+                show_chart(chart, 400)
+    with centres:
+        show_table(comparison.centres, columns)
+    with people:
+        if comparison.points.empty:
+            st.markdown("No place that is in both plans fares differently.")
+        else:
+            show_table(comparison.points, columns)
+    with districts:
+        if comparison.districts is None:
+            st.markdown("Choose a district column on the Data page to compare districts or groups.")
+            return
+        if chart := district_chart(cases):
+            show_chart(chart, 400)
+        show_table(comparison.districts, columns)

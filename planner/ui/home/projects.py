@@ -1,0 +1,61 @@
+"""Saved projects: the recent ones, and one from a file."""
+
+from datetime import datetime
+
+import streamlit as st
+
+from planner.store.archive import unpack_project
+from planner.store.database import Project
+from planner.ui.page import go_to
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
+from planner.wording import count
+
+_RECENT = 4
+
+
+def recent_projects(workspace: Workspace) -> None:
+    projects = workspace.database.projects()
+    if not projects:
+        return
+    st.subheader("The host's projects" if workspace.guest else "Recent projects", anchor=False)
+    for column, project in zip(st.columns(_RECENT), projects, strict=False):
+        with column.container(border=True, height="stretch", gap="xsmall"):
+            _project(workspace, project)
+    if projects[_RECENT:]:
+        with st.expander(count(len(projects) - _RECENT, "older project")):
+            for project in projects[_RECENT:]:
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    _project(workspace, project)
+
+
+def _project(workspace: Workspace, project: Project) -> None:
+    database = workspace.database
+    changed = datetime.fromtimestamp(project.updated).strftime("%d %b %Y, %H:%M")
+    saved_count = count(project.scenario_count, "named scenario")
+    st.markdown(f"**{plain(project.name)}**  \n:gray[{changed} · {saved_count}]", width="stretch")
+    with st.container(horizontal=True, gap="xsmall", width="content"):
+        opened = st.button("Continue", key=f"project-{project.id}")
+        if not workspace.guest:
+            with st.popover("Edit"):
+                name = st.text_input("Name", project.name, key=f"name-{project.id}").strip()
+                if name and name != project.name:
+                    database.rename_project(project.id, name)
+                    st.rerun()
+                sure = st.checkbox("Delete it and its scenarios for good", key=f"sure-{project.id}")
+                if st.button("Delete", key=f"delete-{project.id}", disabled=not sure):
+                    database.delete_project(project.id)
+                    st.rerun()
+    if opened and (saved := database.latest(project.id)):
+        workspace.open(project.id, saved)
+        go_to(workspace, "Plan")
+
+
+def open_project_file(workspace: Workspace) -> None:
+    with st.popover("Open a project file", icon=":material/folder_open:"):
+        upload = st.file_uploader("A .zip from QueueMap's Export page", type="zip")
+    if upload:
+        name, scenarios = unpack_project(upload, workspace.database.files)
+        project = None if workspace.guest else workspace.database.create_project(name, scenarios)
+        workspace.open(project, scenarios[0])
+        go_to(workspace, "Plan")

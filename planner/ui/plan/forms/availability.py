@@ -1,0 +1,53 @@
+"""The form for keeping an ambulance free."""
+
+import streamlit as st
+
+from planner.analysis.tradeoffs import BUSY_ESTIMATES
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.ui.plan.forms import additions, shared
+from planner.ui.widgets.fields import Fields
+
+
+def form(fields: Fields) -> None:
+    left, right = st.columns(2)
+    with left:
+        additions.servers(fields, "Vehicles")
+    with right:
+        fields.number(
+            "Most at a station",
+            "model.max_servers_per_centre",
+            1,
+            MOST_STAFF_AT_A_SITE,
+            blank="Any",
+        )
+    shared.heading("Standards")
+    shared.travel_limit(fields, "A vehicle is in reach within", optional=False)
+    fields.sentence(
+        "One is free",
+        lambda o: fields.number(
+            "Reliability (%)", "model.reliability", 1.0, 99.99, percent=True, **o
+        ),
+        "% of the time",
+        key="reliability",
+    )
+    fields.number(
+        "Everywhere, one is free at least (% of the time)",
+        "model.min_reliability",
+        1.0,
+        99.99,
+        percent=True,
+        blank="No floor",
+    )
+    shared.workload(fields, "call", "Time a call takes a vehicle")
+
+
+def more(fields: Fields) -> None:
+    fields.choice("How busy vehicles are estimated", "model.busy", BUSY_ESTIMATES)
+    fields.number(
+        "Anywhere, all in reach are busy at most (% of the time)",
+        "model.max_workload",
+        1.0,
+        100,
+        percent=True,
+        blank="No limit",
+    )

@@ -1,0 +1,83 @@
+"""The form for vaccination turnout, with its two curves of who gives up."""
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from planner.errors import InputError
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.ui.plan.forms import additions, shared
+from planner.ui.widgets.fields import Fields
+from planner.views import theme
+
+_SHARE = "Who come (%)"
+
+
+def form(fields: Fields) -> None:
+    left, right = st.columns(2)
+    with left:
+        additions.servers(fields, "Staff in all")
+    with right:
+        fields.number(
+            "Most at a centre", "model.max_servers_per_centre", 1, MOST_STAFF_AT_A_SITE, blank="Any"
+        )
+    fields.number("Waiting room (people)", "model.waiting_room", 0, 1000)
+    shared.heading("Who gives up")
+    _decay(fields, "model.travel_decay", f"Trip ({fields.scenario.travel.unit})")
+    _decay(fields, "model.queue_decay", "In the line (people)")
+    shared.workload(fields)
+
+
+def more(fields: Fields) -> None:
+    shared.travel_limit(fields, "Nobody travels beyond")
+    shared.as_published(fields)
+
+
+def _decay(fields: Fields, path: str, axis: str) -> None:
+    points = fields.scenario.value(path)
+    table = pd.DataFrame(
+        [(x, 100 * share) for x, share in points], columns=[axis, _SHARE], dtype=float
+    )
+    _preview(table, axis, path)
+    with st.expander("Edit this curve"), st.form(f"edit-{path}", border=False):
+        columns = {
+            axis: st.column_config.NumberColumn(min_value=0, required=True),
+            _SHARE: st.column_config.NumberColumn(min_value=0, max_value=100, required=True),
+        }
+        edited = st.data_editor(
+            table,
+            num_rows="dynamic",
+            hide_index=True,
+            column_config=columns,
+            key=f"{path}-{points}",
+        )
+        if st.form_submit_button("Use this curve"):
+            rows = edited.dropna(how="all").sort_values(axis).to_numpy().tolist()
+            try:
+                curve = fields.scenario.changed({path: [[x, share / 100] for x, share in rows]})
+            except InputError:
+                st.error("Fill in every cell, use each value once, and let the share only fall.")
+            else:
+                fields.workspace.edit(curve)
+                st.rerun()
+
+
+def _preview(table: pd.DataFrame, axis: str, key: str) -> None:
+    """The curve is flat beyond its first and last points."""
+    x, y = table[axis].tolist(), table[_SHARE].tolist()
+    figure = go.Figure(
+        go.Scatter(
+            x=[0, *x, 1.2 * x[-1] or 1],
+            y=[y[0], *y, y[-1]],
+            mode="lines",
+            fill="tozeroy",
+            line_color=theme.PRIMARY,
+        ),
+        layout={
+            "height": 135,
+            "margin": {"l": 0, "r": 0, "t": 4, "b": 0},
+            "xaxis": {"title": {"text": axis, "standoff": 4}},
+            "yaxis": {"title": {"text": _SHARE, "standoff": 4}, "range": [0, 105]},
+        },
+    )
+    st.plotly_chart(figure, key=f"preview-{key}", config={"staticPlot": True})

@@ -1,0 +1,1 @@
+"""Who is at this browser tab, and what they are working on."""

@@ -1,0 +1,76 @@
+"""What each page keeps for a tab, so that it outlives a reload. None of it is saved."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+if TYPE_CHECKING:
+    from planner.analysis.compare import Case, Comparison
+    from planner.analysis.simulation import StressResult
+    from planner.jobs.batch import Batch
+    from planner.jobs.job import Job
+    from planner.plan import Plan
+    from planner.scenario import Scenario
+    from planner.ui.compare.choice import Pair
+    from planner.views.bundle import Bundle
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Remembered(Generic[Result]):
+    """A result that is made again only when its key changes."""
+
+    key: object = None
+    result: Result | None = None
+
+    def get(self, key: object, make: Callable[[], Result]) -> Result:
+        if self.result is None or self.key != key:
+            self.result, self.key = make(), key
+        return self.result
+
+    def forget(self) -> None:
+        self.result = None
+
+
+@dataclass
+class Starter:
+    """A project that has had no plan yet, and the settings last fitted to its data."""
+
+    project: int | None
+    values: dict[str, Any]
+    # The boundary for which a raster's cells were sized.
+    area: object = None
+
+
+@dataclass
+class PageState:
+    data_step: str = "demand"
+    starter: Starter | None = None
+
+    presenting: bool = False
+    # A site's id, or a place on the map.
+    selected: str | tuple[float, float] | None = None
+    score_only: bool = False
+    waited_for: Job | None = None
+    # The plan that the ideas were asked of, and a labelled job for each.
+    ideas: tuple[Plan | None, list[tuple[str, Job]]] = field(default_factory=lambda: (None, []))
+    # The settings last used for each kind of model.
+    questions: dict[str, Scenario] = field(default_factory=dict)
+
+    batches: dict[str, Batch] = field(default_factory=dict)
+    clicked_point: tuple[Batch | None, int] = (None, 0)
+
+    # The labels chosen as A and B, by their widgets' keys.
+    compared: dict[str, str] = field(default_factory=dict)
+    floor_percent: int | None = None
+    cases: dict[str, Remembered[Case]] = field(default_factory=lambda: defaultdict(Remembered))
+    pairs: dict[str, Remembered[Pair]] = field(default_factory=lambda: defaultdict(Remembered))
+    side_jobs: dict[str, Remembered[Job]] = field(default_factory=lambda: defaultdict(Remembered))
+    comparison: Remembered[Comparison] = field(default_factory=Remembered)
+
+    stress: Remembered[StressResult] = field(default_factory=Remembered)
+    bundle: Bundle | None = None

@@ -1,0 +1,55 @@
+"""Which workspace belongs to this browser tab."""
+
+import threading
+
+import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from planner.ui.session.services import database, pool
+from planner.ui.session.workspace import Workspace
+
+TAB_PARAMETER = "tab"
+_WORKSPACES_IN_MEMORY = 60
+
+
+@st.cache_resource(show_spinner=False)
+def _live() -> tuple[dict[str, Workspace], threading.Lock]:
+    return {}, threading.Lock()
+
+
+def this_workspace(*, guest: bool) -> Workspace:
+    """A reload takes its workspace back; a second tab at the same address gets a copy."""
+    context = get_script_run_ctx()
+    session = context.session_id if context else ""
+    workspace: Workspace | None = st.session_state.get("workspace")
+    live, lock = _live()
+    with lock:
+        if workspace is None:
+            workspace = _find(st.query_params.get(TAB_PARAMETER, ""), live)
+        if workspace is None:
+            workspace = Workspace(database(), pool(), guest)
+        elif workspace.guest != guest or (workspace.session != session and _is_open(workspace)):
+            workspace = workspace.copy(guest=guest)
+        workspace.session = session
+        live.pop(workspace.tab, None)
+        live[workspace.tab] = workspace
+        if len(live) > _WORKSPACES_IN_MEMORY:
+            del live[next(iter(live))]
+    st.session_state["workspace"] = workspace
+    if st.query_params.get(TAB_PARAMETER) != workspace.tab:
+        st.query_params[TAB_PARAMETER] = workspace.tab
+    return workspace
+
+
+def _find(tab: str, live: dict[str, Workspace]) -> Workspace | None:
+    if tab in live:
+        return live[tab]
+    draft = database().draft(tab)
+    if draft is None:
+        return None
+    return Workspace(database(), pool(), draft.guest, tab, draft.project, draft.saved)
+
+
+def _is_open(workspace: Workspace) -> bool:
+    return runtime.exists() and runtime.get_instance().is_active_session(workspace.session)

@@ -1,0 +1,102 @@
+"""The stress test's switches. They are kept with the tab, so a reload or a restart finds them."""
+
+from typing import Any
+
+import streamlit as st
+
+from planner.analysis.simulation import Stress
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.scenario.models import Availability
+from planner.ui.session.workspace import Workspace
+
+_VARIATION = {
+    "As planned": None,
+    "All the same length": 0.0,
+    "Fairly even (vary by half the mean)": 0.5,
+    "Random (vary by the mean)": 1.0,
+    "Uneven (vary by 1.5 times the mean)": 1.5,
+    "Very uneven (vary by twice the mean)": 2.0,
+}
+_PRECISION = {"±2 points (quickest)": 0.02, "±1 point": 0.01, "±0.5 points (slowest)": 0.005}
+
+
+def stress_form(workspace: Workspace, problem: Problem, plan: Plan) -> Stress:
+    key = f"stress-{workspace.tab}-{workspace.project}"
+    last = Stress.of(**(workspace.database.recall(key) or {}))
+    with st.sidebar:
+        stress = Stress.of(**_demand(problem, last), **_service(problem, plan, last), **_runs(last))
+    if stress != last:
+        workspace.database.remember(key, stress.model_dump(mode="json"))
+    return stress
+
+
+def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
+    st.markdown("#### Demand")
+    surge = st.slider(
+        "Surge in demand", -50, 200, round(100 * (last.surge - 1)), 5, "%+d%%", key="stress-surge"
+    )
+    switches = {"surge": 1 + surge / 100}
+    hours = problem.scenario.service.hours_per_day
+    if hours >= 2 and st.toggle("A morning peak", last.peak > 1, key="stress-has-peak"):
+        longest = float(hours // 2)
+        length = st.slider(
+            "Lasting", 0.5, longest, min(float(last.peak_hours), longest), 0.5, "%g hours",
+            key=f"stress-peak-hours-{longest}",
+        )  # fmt: skip
+        # The peak cannot hold more than the whole day's visits.
+        highest = min(10 * hours // length / 10, 4.0)
+        height = st.slider(
+            "As busy as", 1.1, highest, min(last.peak if last.peak > 1 else 1.5, highest), 0.1,
+            "%.1f × the average", key=f"stress-peak-{highest}",
+            help="The rest of the day is quieter, so the day's total stays the same.",
+        )  # fmt: skip
+        switches |= {"peak": round(height, 1), "peak_hours": length}
+    return switches
+
+
+def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:
+    assert plan.details is not None
+    st.markdown("#### Service")
+    variation = _pick("Length of visits", _VARIATION, last.cv, "stress-cv")
+    centres = plan.details.centres
+    twins = centres["name"].duplicated(keep=False)
+    labels = centres["name"].where(~twins, centres["name"] + " (" + centres["id"] + ")")
+    names = dict(zip(centres["id"], labels, strict=True))
+    closed = st.multiselect(
+        "Close a centre", list(names), [site for site in last.closed if site in names],
+        format_func=names.__getitem__, key="stress-closed", placeholder="None", select_all=False,
+        help="Its people go to the nearest open centre in reach, if there is one.",
+    )  # fmt: skip
+    switches: dict[str, Any] = {"cv": variation, "closed": tuple(closed)}
+    if isinstance(problem.scenario.model, Availability):
+        return switches
+    switches["nearest"] = st.toggle(
+        "Everyone goes to the nearest centre", last.nearest, key="stress-nearest",
+        help="Whatever the plan says, and including people whom the plan has no room for.",
+    )  # fmt: skip
+    if problem.scenario.service.hours_per_day < 24:
+        switches["fresh_days"] = st.toggle(
+            "Each day starts with nobody waiting", last.fresh_days, key="stress-fresh",
+            help="Staff stay until the line is gone. Use this to see one bad day, like market day.",
+        )  # fmt: skip
+    return switches
+
+
+def _runs(last: Stress) -> dict[str, Any]:
+    with st.expander("Precision and seed"):
+        precision = _pick(
+            "Precision for each centre", _PRECISION, last.precision, "stress-precision"
+        )
+        seed = st.number_input(
+            "Seed", 0, 2**31 - 1, last.seed, key="stress-seed",
+            help="The same seed gives the same figures; another gives a fresh sample.",
+        )  # fmt: skip
+    return {"precision": precision, "seed": seed}
+
+
+def _pick(label: str, options: dict[str, Any], last: object, key: str) -> Any:
+    values = list(options.values())
+    return options[
+        st.selectbox(label, options, values.index(last) if last in values else 0, key=key)
+    ]

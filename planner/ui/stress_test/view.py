@@ -1,0 +1,49 @@
+"""A stress test's result on the screen."""
+
+import streamlit as st
+
+from planner.analysis.simulation import Stress, StressResult, simulate
+from planner.plan import Plan
+from planner.problem import Problem
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.tables import show_chart, show_table
+from planner.ui.widgets.text import plain
+from planner.views.charts.findings import histogram_chart, promise_chart
+
+
+def stress_result(
+    workspace: Workspace, problem: Problem, plan: Plan, stress: Stress
+) -> StressResult:
+    def run() -> StressResult:
+        with st.spinner("Simulating…"):
+            return simulate(problem, plan, stress)
+
+    with st.container(key="simulating"):
+        return workspace.pages.stress.get((workspace.plan_key, stress), run)
+
+
+def show_stress(result: StressResult) -> None:
+    st.markdown(f"**{plain(result.summary)}**  \n{plain(result.conditions)}")
+    show_figures(result.figures)
+    left, right = st.columns(2)
+    with left:
+        show_chart(promise_chart(result), 360)
+    with right:
+        chart = st.container()
+        names = {j: result.centres.loc[j, "name"] for j in result.histogram.by_centre}
+        centre = st.selectbox(
+            "Histogram for", list(names), None, lambda j: str(names[j]), placeholder="All centres",
+            label_visibility="collapsed",
+        )  # fmt: skip
+        with chart:
+            show_chart(histogram_chart(result, centre), 310)
+    if result.points is None:
+        show_table(result.worst_first.drop(columns="id"), result.columns)
+    else:
+        stations, places = st.tabs(["Stations", "Places"])
+        with stations:
+            show_table(result.worst_first.drop(columns="id"), result.columns)
+        with places:
+            show_table(result.points, result.columns)
+    st.caption("\n".join(f"- {plain(note)}" for note in result.notes))

@@ -1,0 +1,48 @@
+"""Starting and watching a batch of solves from a page."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
+
+from planner.jobs.batch import Batch, on_pool
+from planner.scenario import Scenario
+from planner.ui.session.workspace import Workspace
+
+
+def batch_for(
+    workspace: Workspace,
+    key: str,
+    scenario: Scenario,
+    cells: Sequence[dict[str, Any]],
+    *,
+    start: bool,
+) -> Batch | None:
+    """The tab's batch for exactly these questions. Asking other ones stops the batch before."""
+    batch = workspace.pages.batches.get(key)
+    same = batch is not None and (batch.scenario, batch.cells) == (scenario, cells)
+    if batch and not same:
+        batch.stop()
+        del workspace.pages.batches[key]
+        batch = None
+    if start and batch is None:
+        solvers = on_pool(workspace.pool, workspace.tab)
+        batch = workspace.pages.batches[key] = Batch(scenario, cells, solvers, workspace.database)
+    return batch
+
+
+def batch_progress(workspace: Workspace, key: str, batch: Batch) -> None:
+    done, total = len(batch.outcomes), len(batch.cells)
+    failed = any(outcome.status == "failed" for outcome in batch.outcomes.values())
+    with st.container(horizontal=True, vertical_alignment="center", key=f"progress-{key}"):
+        if batch.running:
+            st.progress(done / total, f"{done} of {total} plans solved")
+            st.button("Stop", key=f"stop-{key}", on_click=batch.stop)
+        elif done < total or failed:
+            st.caption(f"{done} of {total} plans were tried. Those that are done are kept.")
+            if st.button("Resume", key=f"resume-{key}"):
+                del workspace.pages.batches[key]
+                batch_for(workspace, key, batch.scenario, batch.cells, start=True)
+                st.rerun()
+        else:
+            st.caption(f"All {total} plans are done.")

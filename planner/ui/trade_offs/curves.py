@@ -1,0 +1,170 @@
+"""A trade-off curve that fills in as it is solved, and the plan behind a clicked point."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from planner.analysis.curve import Curve
+from planner.analysis.grid import parse_values, seconds_for_each
+from planner.analysis.tradeoffs import TradeOff, best_outcomes, curve_of, trade_offs
+from planner.jobs.batch import Batch
+from planner.problem import Problem
+from planner.ui.page import go_to
+from planner.ui.plan.status import verdict
+from planner.ui.session.workspace import Workspace
+from planner.ui.trade_offs.batches import batch_for, batch_progress
+from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.map import show_map
+from planner.ui.widgets.text import plain
+from planner.ui.widgets.waiting import wait_until
+from planner.views.charts import curve_figure, extra_figures
+from planner.views.map import plan_layer
+from planner.wording import number
+
+_MOST_POINTS = 60
+
+
+def curves(workspace: Workspace, problem: Problem) -> None:
+    trade_off, seconds = _choose(workspace, problem)
+    scenario = problem.scenario.changed({"solve.seconds": seconds})
+    cells = [point.changes for point in trade_off.questions()]
+    batch = batch_for(workspace, "curve", scenario, cells, start=True)
+    assert batch is not None
+    left, right = st.columns([6, 5])
+    with left:
+        if batch.running:
+            wait_until(
+                lambda: not batch.running, lambda: _chart(workspace, problem, trade_off, batch), 0.7
+            )
+        else:
+            _chart(workspace, problem, trade_off, batch)
+    with right:
+        _clicked_plan(workspace, problem, trade_off, batch)
+    curve = curve_of(trade_off, batch.outcomes)
+    if not batch.running:
+        extras = extra_figures(curve)
+        for first in range(0, len(extras), 2):
+            for column, figure in zip(st.columns(2), extras[first : first + 2], strict=False):
+                column.plotly_chart(figure, theme=None, config={"displayModeBar": False})
+        _table(curve, batch)
+
+
+def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
+    shown = workspace.shown()
+    layout = shown[1].layout if shown and not workspace.stale else None
+    offered, kind = trade_offs(problem, layout), problem.scenario.model.kind
+    offered = {name: each for name, each in offered.items() if each.starts_from_today} or offered
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.segmented_control(
+            "Curve",
+            list(offered),
+            default=next(iter(offered)),
+            required=True,
+            format_func=lambda key: offered[key].title,
+            label_visibility="collapsed",
+            key=f"curve-{kind}-{next(iter(offered))}",
+            persist_state="session",
+        )
+        trade_off = offered[name]
+        with st.popover("Range and lines"):
+            usual = ", ".join(f"{value:.12g}" for value in trade_off.values)
+            text = st.text_input(
+                trade_off.x_label,
+                usual,
+                help="A list such as 2, 4, 8 or a range such as 2:10.",
+                key=f"values-{name}-{usual}",
+                persist_state="session",
+            )
+            every = list(trade_off.lines)
+            lines = (
+                st.multiselect("Lines", every, every, key=f"lines-{every}", persist_state="session")
+                or every[:1]
+            )
+            seconds = st.number_input(
+                "Seconds for each plan", 0.1, 600.0, seconds_for_each(problem), 0.5, "%g"
+            )
+    values = [value for value in parse_values(text) if type(value) in (int, float)]
+    if not 0 < len(values) <= _MOST_POINTS:
+        st.error(
+            f"Give 1 to {_MOST_POINTS} numbers under Range and lines. The usual ones are shown."
+        )
+        values = list(trade_off.values)
+    chosen = {line: trade_off.lines[line] for line in lines}
+    return replace(trade_off, values=tuple(values), lines=chosen), seconds
+
+
+def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: Batch) -> None:
+    curve = curve_of(trade_off, batch.outcomes)
+    if any(curve.lines.values()):
+        workspace.curve = problem.scenario, curve
+    figure = curve_figure(curve).update_layout(height=520, title_text="")
+    event = st.plotly_chart(
+        figure,
+        theme=None,
+        key="curve",
+        on_select="rerun",
+        selection_mode="points",
+        config={"displayModeBar": False},
+    )
+    batch_progress(workspace, "curve", batch)
+    for point in event.selection.points[:1]:
+        data = point["customdata"]
+        index = int(data[0] if isinstance(data, list) else data["0"])
+        if (batch, index) != workspace.pages.clicked_point and index in batch.outcomes:
+            workspace.pages.clicked_point = batch, index
+            st.rerun()
+
+
+def _clicked_plan(
+    workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: Batch
+) -> None:
+    clicked_in, index = workspace.pages.clicked_point
+    found = None
+    if clicked_in is batch:
+        found = batch.plan(index, best_outcomes(trade_off, batch.outcomes)[index])
+    if not found or found[1].details is None:
+        st.info("Click a point on the curve to see its plan.", icon=":material/touch_app:")
+        return
+    asked, plan = found
+    point = trade_off.questions()[index]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f"**{trade_off.x_label}: {number(point.x)}** · {plain(point.line)}  \n{verdict(plan)}",
+            width="stretch",
+        )
+        use = st.button("Use this plan", type="primary")
+    with st.container(key="compact-figures"):
+        show_figures(found[1].details.figures)
+    show_map(
+        asked.region, plan_layer(asked, plan, show_candidates=False), key="curve-map", height=400
+    )
+    if use:
+        limit = {"solve.seconds": problem.scenario.solve.seconds}
+        workspace.show(replace(asked, scenario=asked.scenario.changed(limit)), plan)
+        go_to(workspace, "Plan")
+
+
+def _table(curve: Curve, batch: Batch) -> None:
+    gain = (
+        "Gain for each extra one (points)"
+        if "%" in curve.y_label
+        else f"Change for each extra one: {curve.y_label}"
+    )
+    rows = [
+        {
+            "Line": point.line,
+            curve.x_label: point.x,
+            curve.y_label: point.y,
+            gain: point.gain,
+            "From the best possible, at most (%)": None if point.gap is None else 100 * point.gap,
+            "Why there is no plan": batch.outcomes[index].reason,
+        }
+        for index, point in enumerate(curve.points)
+        if index in batch.outcomes
+    ]
+    st.dataframe(
+        pd.DataFrame(rows).dropna(axis="columns", how="all").round(2),
+        hide_index=True,
+        placeholder="–",
+    )

@@ -1,0 +1,27 @@
+"""Side questions that a page asks of the pool, such as a plan to compare with."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from planner.jobs.job import Job
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.ui.session.workspace import Workspace
+
+
+def ask(workspace: Workspace, problem: Problem, start: Layout | None = None) -> Job:
+    """Solve in the background without touching the plan on screen."""
+    return workspace.pool.submit(Job(problem, start, workspace.tab))
+
+
+def wait_until(done: Callable[[], bool], draw: Callable[[], object], seconds: float = 0.4) -> None:
+    """Redraw just this part of the page until `done`, then the whole page."""
+
+    @st.fragment(run_every=seconds)
+    def poll() -> None:
+        if done():
+            st.rerun()
+        draw()
+
+    poll()

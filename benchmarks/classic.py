@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.harness import QUICK, census_case, has_outside_data, print_table, timed, timed_solve
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 
 
 def _spopt(problem: Problem) -> float:

@@ -6,8 +6,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks.harness import OUTSIDE_DATA, QUICK, census_case, has_outside_data, print_table
-from benchmarks.scale import measure
+from benchmarks.harness import (
+    OUTSIDE_DATA,
+    QUICK,
+    census_case,
+    has_outside_data,
+    measure,
+    print_table,
+)
 
 _SIZES = (1_000, 3_000, 10_000, 30_000, 85_395)
 _MOVES_FOR_EACH_CENTRE = 100
@@ -33,7 +39,7 @@ def _rows(folder: Path) -> Iterator[tuple[object, ...]]:
             centres,
             found.first_plan_seconds,
             found.seconds,
-            f"{found.gap:.2%}",
+            f"{found.plan.gap:.2%}",
             found.megabytes,
         )
 

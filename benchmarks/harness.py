@@ -1,15 +1,17 @@
 """What the benchmarks share: where the cases are, timed solves, and Markdown tables."""
 
 import csv
+import multiprocessing
 import os
 import re
 import time
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from planner.plan import Plan
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import Scenario
 from planner.solving import solve_problem, warm_up
 
@@ -65,6 +67,36 @@ def timed_solve(scenario: Scenario, **limits: Any) -> tuple[Plan, float]:
     scenario = scenario.changed({f"solve.{key}": value for key, value in limits.items()})
     warm_up(scenario.model.kind)
     return timed(lambda: solve_problem(prepare(scenario)))
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Times run from before the files are read."""
+
+    points: int
+    pairs: int
+    plan: Plan
+    first_plan_seconds: float | None
+    seconds: float
+    megabytes: str
+
+
+def _measured(scenario: Scenario) -> Measured:
+    if scenario.solve.method != "paper":
+        warm_up(scenario.model.kind)
+    began, moments = time.perf_counter(), []
+    problem = prepare(scenario)
+    plan = solve_problem(
+        problem, watch=lambda run: run.objective and moments.append(time.perf_counter() - began)
+    )
+    effort = next(iter(moments), None), time.perf_counter() - began, peak_megabytes()
+    return Measured(len(problem.points), len(problem.reach), plan, *effort)
+
+
+def measure(scenario: Scenario) -> Measured:
+    """In a fresh process, so that its peak memory is this solve's alone."""
+    with multiprocessing.get_context("spawn").Pool(1) as process:
+        return process.apply(_measured, (scenario,))
 
 
 def peak_megabytes() -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks.harness import CASES, OUTSIDE_DATA
 from planner.plan import Plan
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import Scenario
 from planner.solving import solve_problem
 

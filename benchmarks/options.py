@@ -14,7 +14,7 @@ from benchmarks.harness import (
 )
 from benchmarks.plain_highs import plain_highs
 from planner.errors import InputError
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import Scenario
 
 SECONDS = 2 if QUICK else 10

@@ -1,12 +1,10 @@
 """Availability, elastic and least-cost: at scale, and against their papers' methods."""
 
-import multiprocessing
 import tempfile
-import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text, peak_megabytes, print_titled
+from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text, measure, print_titled
 from benchmarks.model_cases import (
     Tables,
     cook_county,
@@ -16,9 +14,7 @@ from benchmarks.model_cases import (
     solve,
     twelve_points,
 )
-from planner.problem import prepare
 from planner.scenario import Scenario
-from planner.solving import solve_problem, warm_up
 
 SECONDS = 3 if QUICK else 10
 # The baselines get ten times as long, except in a quick run.
@@ -27,29 +23,11 @@ BASELINE_SECONDS = 5 if QUICK else 10 * SECONDS
 COOK_LIMIT = 20
 
 
-def _measure(tables: Tables, method: str, seconds: float) -> list[str]:
-    """Pairs, objective, gap, seconds to the first plan and in all, and peak memory."""
-    scenario = Scenario.from_dict(tables | {"solve": {"method": method, "seconds": seconds}})
-    if method != "paper":
-        warm_up(scenario.model.kind)
-    began, found = time.perf_counter(), []
-    problem = prepare(scenario)
-    plan = solve_problem(
-        problem, watch=lambda run: found.append(time.perf_counter()) if run.objective else None
-    )
-    times = [f"{found[0] - began:.1f}" if found else "-", f"{time.perf_counter() - began:.1f}"]
-    return [
-        f"{len(problem.reach):,}",
-        objective_text(plan),
-        gap_text(plan),
-        *times,
-        peak_megabytes(),
-    ]
-
-
-def _processes(count: int) -> ProcessPoolExecutor:
-    """A fresh process for each solve, so that its peak memory is its own."""
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), max_tasks_per_child=1)
+def _cells(tables: Tables, method: str, seconds: float) -> list[object]:
+    solve = {"solve": {"method": method, "seconds": seconds}}
+    found = measure(Scenario.from_dict(tables | solve))
+    effort = found.first_plan_seconds, found.seconds, found.megabytes
+    return [found.pairs, objective_text(found.plan), gap_text(found.plan), *effort]
 
 
 def _twelve_points(folder: Path) -> None:
@@ -71,13 +49,13 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         _twelve_points(folder)
-        with _processes(1) as pool:
+        with ThreadPoolExecutor(1) as pool:
             questions = county_questions(random_region(folder), folder, None)
             print_titled(
                 f"5,000 points and 500 sites in {SECONDS} s, with no travel limit for patients",
                 ["Model", *header],
                 (
-                    [kind, *pool.submit(_measure, case, "auto", SECONDS).result()]
+                    [kind, *pool.submit(_cells, case, "auto", SECONDS).result()]
                     for kind, case in questions.items()
                 ),
             )
@@ -85,15 +63,14 @@ def run() -> None:
             print("\nCook County is skipped: put the third-party data in ../shared/data.")
             return
         questions = county_questions(cook_county(), folder, COOK_LIMIT)
-        with _processes(1) as pool:
+        with ThreadPoolExecutor(1) as pool:
             ours = [
-                pool.submit(_measure, case, "auto", SECONDS).result() for case in questions.values()
+                pool.submit(_cells, case, "auto", SECONDS).result() for case in questions.values()
             ]
         # Each baseline uses one core, so two run side by side.
-        with _processes(2) as pool:
+        with ThreadPoolExecutor(2) as pool:
             theirs = [
-                pool.submit(_measure, case, "paper", BASELINE_SECONDS)
-                for case in questions.values()
+                pool.submit(_cells, case, "paper", BASELINE_SECONDS) for case in questions.values()
             ]
         print_titled(
             f"Cook County (US Census Bureau), 4,002 points and 501 sites: ours in {SECONDS} s, the "

@@ -7,11 +7,14 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
+from planner.published import method_for
+
 from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
 from benchmarks.model_cases import Tables, solve
 from planner.models import model_of
-from planner.problem import Problem, prepare
-from planner.published import grasp, method_for
+from planner.models.mobile_unit import paper as grasp
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.solvers.run import Run
 from tests.literature import literature_case

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.models import covering, mobile_unit
+from planner.models.covering import formulation as covering
+from planner.models.mobile_unit import formulation as mobile_unit
 from planner.problem import Problem
 from planner.scenario.models import FewestCentres, MobileUnit
 from planner.solvers.highs import Milp

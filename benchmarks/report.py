@@ -16,7 +16,8 @@ from planner.analysis.compare import Case, classic_problem, classic_staff, compa
 from planner.analysis.simulation import simulate
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.plan import Plan
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.scenario import load_scenario
 from planner.solving import solve_problem
 from planner.views.exports import Bundle, formats

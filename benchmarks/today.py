@@ -13,8 +13,8 @@ from benchmarks.harness import (
     timed_solve,
 )
 from benchmarks.plain_highs import plain_flow
-from planner.models.covering import packing_of
-from planner.problem import prepare
+from planner.models.covering.formulation import packing_of
+from planner.preparing import prepare
 from planner.scenario import Scenario
 from planner.solvers.packing.transport import best_flow
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from planner.analysis.whatif import plan_as_it_stands
 from planner.plan import Plan
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import Scenario, load_scenario
 from planner.solving import solve_problem
 

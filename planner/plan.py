@@ -166,6 +166,17 @@ class Plan:
         return nearness(self.objective or 0, self.bound or 0, self.gap_unit)
 
     @property
+    def proof(self) -> tuple[str, str]:
+        """How sure we are of a plan: a verdict, and what qualifies it."""
+        if self.status == "optimal":
+            return "Proved the best possible", ""
+        if self.status == "feasible":
+            return "Best found", f", {self.nearness}"
+        if self.changes and not self.changes.actions:
+            return "Today's network", ", judged by the same rules as a plan"
+        return "Scored as it stands", ", not optimised"
+
+    @property
     def today(self) -> dict[str, Any] | None:
         """Today's `objective` under the same rules, its `swamped` sites and its `plan`."""
         if self.changes is None:

@@ -7,12 +7,9 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.errors import InputError
-from planner.inputs import Level, read_levels, read_region
-from planner.region import CandidateSites, DemandPoints, Region
+from planner.region import CandidateSites, DemandPoints, Level, Region
 from planner.scenario import Scenario
-from planner.scenario.models import Availability, Covering, LeastCost
-from planner.travel import Progress, Reach, neighbourhoods, reach_of
+from planner.travel import Reach
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,27 +91,3 @@ def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **column
     sites, today = replace(problem.sites, **columns), problem.region.sites_today
     region = replace(problem.region, sites=sites, unchanged_sites=today)
     return replace(problem, region=region, scenario=problem.scenario.changed(changes or {}))
-
-
-def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
-    """Read a scenario's files and work out who can reach what. Recent results are reused."""
-    region = read_region(scenario)
-    model = scenario.model
-    needs_visits = not (isinstance(model, Covering) and scenario.standard.kind == "none")
-    if needs_visits and region.points.visits is None and not scenario.demand.visits_per_person:
-        raise InputError(
-            "The demand file has no visits column: add one, or set demand.visits_per_person."
-        )
-    if getattr(model, "district_floor", 0) and region.points.districts is None:
-        raise InputError(
-            "model.district_floor needs a district for each point: name the demand file's "
-            "district column, or remove the floor."
-        )
-    reach = reach_of(scenario, region, progress)
-    return Problem(
-        scenario,
-        region,
-        reach,
-        neighbourhoods(scenario, region, reach) if isinstance(model, Availability) else None,
-        read_levels(model.levels, region.sites) if isinstance(model, LeastCost) else (),
-    )

@@ -76,3 +76,13 @@ class Region:
     def sites_today(self) -> CandidateSites:
         """Those that are kept here are the facilities that exist, whatever the what-ifs say."""
         return self.sites if self.unchanged_sites is None else self.unchanged_sites
+
+
+@dataclass(frozen=True)
+class Level:
+    """`capacity` (visits) and `cost` are per `demand.per`. Without a `cv`, `service.cv` holds."""
+
+    name: str
+    capacity: float
+    cost: float
+    cv: float | None = None

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from planner.errors import InputError
-from planner.models import model_of
+from planner.models import model_of, papers_method
 from planner.models.budgets import budget_notes
 from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.problem import Problem
@@ -50,9 +50,7 @@ def solve_problem(
         start = _stored_layout(problem, settings.start)
     method, has_today = model_of(kind).solve, problem.existing.any() and not problem.aside
     if settings.method == "paper":
-        from planner.published import method_for
-
-        method = method_for(problem)
+        method = papers_method(problem)
     if settings.method != "paper" or has_today:
         warm_up(kind)
     run = _new_run(problem, settings.seconds, start, stop or threading.Event())

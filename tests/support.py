@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import Scenario
 
 ROOT = Path(__file__).parent.parent

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.analysis.whatif import budgets, held, staff_range
+from planner.models import model_of
 from planner.plan import Layout
 from planner.problem import Problem, with_sites
-from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, LeastCost, MobileUnit
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.wording import some
 
 _ALTERNATIVES = 4
-_COSTED_ADDITIONS = 6
 
 
 @dataclass(frozen=True)
@@ -40,48 +40,30 @@ def near_best(problem: Problem, layout: Layout) -> list[Question]:
 def next_steps(problem: Problem, layout: Layout) -> list[Question]:
     """One more centre or staff member, with everything in the plan left where it is."""
     model, staff = problem.scenario.model, layout.servers
-    if isinstance(model, LeastCost):
-        return _costed_additions(replace(problem, aside=True), layout)
+    if additions := model_of(model.kind).additions:
+        found = additions(replace(problem, aside=True), layout)
+        return [Question("One more centre", each) for each in found]
     fewest, most = staff_range(problem)
     free = (staff == 0) & ~problem.sites.closed
     centres, total = len(layout.open_sites), int(staff.sum())
     around = held(problem, staff, {}, free)
     questions = []
-    if isinstance(model, Covering | MobileUnit) and free.any():
-        label = "One more team" if isinstance(model, MobileUnit) else "One more centre"
+    if hasattr(model, "centres") and free.any():
+        label = "One more team" if model.team_travels else "One more centre"
         new_staff = {
             "servers": np.where(free, most, staff),
             "max_servers": np.where(free, most, staff),
         }
         more = budgets(problem, centres + 1, total + int(most[free].max()))
         questions.append(Question(label, with_sites(around, more, **new_staff)))
-    if not isinstance(model, MobileUnit):
+    if model.staffed:
         more = budgets(problem, len(staff), total + 1) | {"model.servers": total + 1}
         ceiling = np.minimum(np.maximum(staff + 1, fewest), MOST_STAFF_AT_A_SITE)
-        if isinstance(model, Covering):
+        if hasattr(model, "servers_per_centre"):
             more |= {"model.servers_per_centre": None, "model.max_servers_per_centre": 1}
             around = with_sites(around, closed=staff == 0)
         label = f"One more {model.server_words[0]}"
         questions.append(Question(label, with_sites(around, more, max_servers=ceiling)))
-    return questions
-
-
-def _costed_additions(problem: Problem, layout: Layout) -> list[Question]:
-    """Least-cost has no budget to raise, so the sites that would save the most travel are tried."""
-    reach, now = problem.reach, np.zeros(len(problem.points))
-    now[layout.point] = reach.travel[reach.find(layout.point, layout.site)]
-    saving = problem.visits[reach.point] * np.maximum(now[reach.point] - reach.travel, 0)
-    usable = (
-        (layout.servers == 0) & ~problem.sites.closed & np.array([bool(x) for x in problem.levels])
-    )
-    saved = np.bincount(reach.site, saving, len(usable)) * usable
-    questions = []
-    for j in np.argsort(-saved, kind="stable")[:_COSTED_ADDITIONS].tolist():
-        if saved[j] > 0:
-            opened = (layout.servers > 0) | (np.arange(len(usable)) == j)
-            questions.append(
-                Question("One more centre", with_sites(problem, keep=opened, closed=~opened))
-            )
     return questions
 
 

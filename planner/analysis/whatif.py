@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from planner.analysis.defaults import KeepFile, levels_csv
 from planner.arrays import Bools, Ints
 from planner.errors import InputError
+from planner.inputs.meaning.levels import levels_csv
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
+from planner.models.first_settings import KeepFile
 from planner.plan import Layout, Plan
 from planner.problem import Problem, with_sites
 from planner.scenario import Scenario
@@ -63,9 +64,7 @@ def with_levels_for(problem: Problem, edited: Scenario, keep_file: KeepFile) -> 
 
 
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    allowed = model_of(problem.scenario.model.kind).staff_range
-    ones = np.ones(len(problem.sites), dtype=np.int64)
-    return allowed(problem) if allowed else (ones, ones)
+    return model_of(problem.scenario.model.kind).staff_range(problem)
 
 
 def _levels(problem: Problem, staff: Ints, chosen: Mapping[int, str]) -> dict[int, str]:

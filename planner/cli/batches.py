@@ -6,15 +6,16 @@ from contextlib import ExitStack, closing
 from dataclasses import asdict, replace
 from typing import Any
 
-from planner.analysis.curve import Curve
 from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
 from planner.analysis.tradeoffs import best_outcomes, curve_of, trade_offs
+from planner.curve import Curve
 from planner.errors import InputError
 from planner.folders import user_folder
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
 from planner.plan import RESULT_FORMAT, Layout
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.solving import warm_up
 from planner.store.database import Database

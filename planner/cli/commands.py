@@ -35,7 +35,7 @@ def solve(
 ) -> None:
     """Solve each scenario in turn."""
     from planner.cli.printing import plan_text
-    from planner.problem import prepare
+    from planner.preparing import prepare
     from planner.solving import solve_problem
 
     limits = {"seconds": seconds, "method": method, "seed": seed, "iterations": iterations}
@@ -109,7 +109,7 @@ def curve(
     """Solve a trade-off curve. --seconds is for each point."""
     from planner.cli.batches import curve_result, solved_curve
     from planner.cli.printing import curve_text
-    from planner.problem import prepare
+    from planner.preparing import prepare
 
     problem = prepare(one_scenario(file, seconds=seconds, method=method))
     drawn = solved_curve(problem, against, values, one_line=one_line, seconds=seconds)

@@ -9,8 +9,8 @@ import pandas as pd
 from planner.plan import Plan
 
 if TYPE_CHECKING:
-    from planner.analysis.curve import Curve
     from planner.analysis.simulation import StressResult
+    from planner.curve import Curve
 
 _LONGEST_TABLE = 40
 

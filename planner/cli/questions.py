@@ -63,7 +63,7 @@ def one_scenario(file: Path, **limits: Any) -> "Scenario":
 
 def solved(scenario: "Scenario") -> "tuple[Problem, Plan]":
     """For commands that need a plan: without one they end here, with the reason."""
-    from planner.problem import prepare
+    from planner.preparing import prepare
     from planner.solving import solve_problem
 
     problem = prepare(scenario)

@@ -16,7 +16,8 @@ from planner.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
 from planner.plan import Plan
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 from planner.solving import restore, solve_problem

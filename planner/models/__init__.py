@@ -1,10 +1,15 @@
-"""The registry: one line for each model, naming the module that holds its `MODEL`."""
+"""The registry: one line for each model, naming the folder that holds its `MODEL`."""
 
+from collections.abc import Callable
 from importlib import import_module
+from importlib.util import find_spec
 
+from planner.errors import InputError
 from planner.models.model import Model
+from planner.problem import Problem
+from planner.solvers.run import Run
 
-_MODULES = {
+_FOLDERS = {
     "max-cover": "max_cover",
     "fewest-centres": "fewest_centres",
     "availability": "availability",
@@ -15,5 +20,29 @@ _MODULES = {
 
 
 def model_of(kind: str) -> Model:
-    model: Model = import_module(f"planner.models.{_MODULES[kind]}").MODEL
+    model: Model = import_module(f"planner.models.{_FOLDERS[kind]}").MODEL
     return model
+
+
+def papers_method(problem: Problem) -> Callable[[Problem, Run], None]:
+    """The `solve` of the folder's `paper.py`, whose `check` names what it cannot handle."""
+    kind = problem.scenario.model.kind
+    name = f"planner.models.{_FOLDERS[kind]}.paper"
+    if not find_spec(name):
+        raise InputError(
+            f'The paper gives no method for {kind}. Set solve.method to "auto", "fast" or "exact".'
+        )
+    module = import_module(name)
+    if unsupported := module.check(problem):
+        raise InputError(
+            f"The paper's method for {kind} cannot handle {unsupported}. Do without that, or set "
+            'solve.method to "auto".'
+        )
+
+    def method(problem: Problem, run: Run) -> None:
+        if run.iterations:
+            run.iterations = None
+            run.notes.append("The paper's method keeps to the time limit, not to solve.iterations.")
+        module.solve(problem, run)
+
+    return method

@@ -2,13 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from planner.arrays import Ints
+from planner.models.curves import TradeOff
+from planner.models.first_settings import Start
+from planner.models.stress import Fleet, Lines, plain_lines
 from planner.plan import Details, Layout, Score
 from planner.problem import Problem
+from planner.scenario.models import ModelSection
 from planner.solvers.run import Run
+
+StaffRange = Callable[[Problem], tuple[Ints, Ints]]
 
 
 def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:
@@ -43,11 +50,22 @@ class Model:
     describe: Callable[[Problem, Layout], Details]
     # Compiles, or loads from the cache, the kernels that `solve` will call.
     warm_up: Callable[[], None]
+    # Changes to the scenario, with a whole "model" table, when it is first asked about some data.
+    first_settings: Callable[[Start], dict[str, Any]]
+    # Its trade-off curves, ranging around its budgets or those that the layout uses.
+    curves: Callable[[Problem, Layout | None], list[TradeOff]]
+    # The fewest and most staff that each site may have if it opens.
+    staff_range: StaffRange
+    simulated: Callable[[Problem, Layout], Lines | Fleet] = plain_lines
+    # Reads or works out what only this model needs.
+    with_extra_inputs: Callable[[Problem], Problem] = lambda problem: problem
+    # The settings of classic covering with as much to spend, where that is a fair counterpart.
+    classic: Callable[[Problem, Layout], ModelSection | None] | None = None
+    # Questions with one more centre open, where there is no budget to raise.
+    additions: Callable[[Problem, Layout], list[Problem]] | None = None
     # The layout that given sites, staff and levels lead to when nobody directs the patients.
     as_it_stands: Callable[[Problem, Ints, dict[int, str]], Layout] = nearest_layout
     # The same when a swamped centre still serves as many as it has room for.
     rationed: Callable[[Problem, Ints], Layout] | None = None
     # For any mix of two layouts' staff, site by site. By default it is estimated as they stand.
     worth: Callable[[Problem, Layout, Layout], Worth] | None = None
-    # The fewest and most staff that each site may have if it opens.
-    staff_range: Callable[[Problem], tuple[Ints, Ints]] | None = None

@@ -10,6 +10,7 @@ from planner.models.rules import point_names, site_names
 from planner.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.travel.reach import caution
+from planner.wording import rounded_up
 
 
 def server_budget(problem: Problem) -> int:
@@ -56,6 +57,5 @@ def out_of_reach(problem: Problem, stranded: Bools, rule: str) -> str:
     farthest = float(reach.nearest_travel[stranded].max()) * caution(travel)
     if not math.isfinite(farthest):
         return f"{reason} Some have no route to any site: add a site there, or a route."
-    step = 10.0 ** (math.floor(math.log10(farthest)) - 2)
-    limit = f"{math.ceil(farthest / step) * step:g} {travel.unit}"
+    limit = f"{rounded_up(farthest)} {travel.unit}"
     return f"{reason} Raise the travel limit to at least {limit}, or add a site nearby."

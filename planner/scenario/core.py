@@ -103,9 +103,7 @@ class Scenario(Section):
     def _check_travel_keys(self) -> Self:
         travel = self.travel
         in_minutes = travel.unit == "minutes"
-        needs_speed = (
-            travel.by == "straight-line" if in_minutes else isinstance(self.model, MobileUnit)
-        )
+        needs_speed = travel.by == "straight-line" if in_minutes else self.model.needs_speed
         if needs_speed and travel.speed is None:
             raise ValueError("travel.speed is missing: it turns distances into travel times")
         if travel.speed is not None and not needs_speed and not travel.converts_by_speed:

@@ -5,9 +5,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from planner.scenario.models import ModelSettings
-
-_MODELS = {model.model_fields["kind"].default: model for model in get_args(ModelSettings)}
+from planner.scenario.models import SETTINGS
 
 
 def explain(error: ValidationError, root: type[BaseModel], tables: dict[str, Any]) -> str:
@@ -16,7 +14,7 @@ def explain(error: ValidationError, root: type[BaseModel], tables: dict[str, Any
 
 
 def _sentence(fault: dict[str, Any], root: type[BaseModel], tables: dict[str, Any]) -> str:
-    place = [str(part) for part in fault["loc"] if part not in _MODELS]
+    place = [str(part) for part in fault["loc"] if part not in SETTINGS]
     path = ".".join(place)
     match fault["type"]:
         case "extra_forbidden":
@@ -26,7 +24,7 @@ def _sentence(fault: dict[str, Any], root: type[BaseModel], tables: dict[str, An
         case "union_tag_invalid" | "union_tag_not_found":
             given = tables["model"].get("kind") if isinstance(tables["model"], dict) else None
             cause = "is missing" if given is None else f"is {given!r}"
-            return f"model.kind {cause}: choose one of {', '.join(_MODELS)}."
+            return f"model.kind {cause}: choose one of {', '.join(SETTINGS)}."
         case "value_error":
             message = str(fault["ctx"]["error"])
             return f"{path} {message}." if len(place) > 1 else f"{message}."
@@ -38,15 +36,15 @@ def _sentence(fault: dict[str, Any], root: type[BaseModel], tables: dict[str, An
 def _unknown_key(place: tuple[Any, ...], path: str, root: type[BaseModel]) -> str:
     table = root
     for part in place[:-1]:
-        if part in _MODELS:
-            table = _MODELS[part]
+        if part in SETTINGS:
+            table = SETTINGS[part]
         elif isinstance(part, str):
             table = _section_in(table.model_fields[part].annotation) or table
     key, valid = str(place[-1]), list(table.model_fields)
     nearest = get_close_matches(key, valid, n=1, cutoff=0)[0]
     cause = "is not a known key"
     if place[0] == "model" and len(place) > 1:
-        users = [kind for kind, model in _MODELS.items() if key in model.model_fields]
+        users = [kind for kind, model in SETTINGS.items() if key in model.model_fields]
         if users:
             cause = f"would be ignored by {place[1]} (it belongs to {', '.join(users)})"
     return f"{path} {cause}. The nearest valid key is {nearest}; all are: {', '.join(valid)}."

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -46,10 +46,17 @@ class ModelSection(Section):
     # What one of a layout's `servers` is called, and whether a site can have more than one.
     server_words: ClassVar[tuple[str, str]] = ("staff member", "staff")
     staffed: ClassVar[bool] = True
+    # Whether it needs visits even with no queue standard, and a speed even for distances.
+    needs_visits: ClassVar[bool] = True
+    needs_speed: ClassVar[bool] = False
     # The changes that ask instead for the most that a budget can do.
     as_budget_question: ClassVar[dict[str, Any]] = {}
     # The model needs at least one of these keys.
     budgets: ClassVar[tuple[str, ...]] = ()
+
+    def in_travel_unit(self, factor: float) -> dict[str, Any]:
+        """The changes to its own keys when all travel figures are multiplied by a factor."""
+        return {}
 
     def without_ceilings(self) -> dict[str, Any]:
         """The changes that remove every ceiling, and the prices that go with one."""
@@ -82,6 +89,8 @@ class ModelWithMoney(ModelSection):
 
 
 class Covering(ModelWithMoney):
+    needs_visits = False
+
     centres: Budget | None = None
     servers: Budget | None = None
     new_centres: Budget | None = None
@@ -137,6 +146,7 @@ class Availability(ModelSection):
 class MobileUnit(ModelWithMoney):
     needs = ("service.minutes",)
     team_travels = True
+    needs_speed = True
     server_words = ("team", "teams")
     staffed = False
     budgets = ("centres", "new_centres", "budget")
@@ -163,6 +173,10 @@ class Elastic(ModelSection):
     queue_decay: Decay = ((0, 1),)
     as_published: bool = False
 
+    def in_travel_unit(self, factor: float) -> dict[str, Any]:
+        decay = [[float(f"{far * factor:.6g}"), share] for far, share in self.travel_decay]
+        return {"model.travel_decay": decay}
+
 
 class LeastCost(ModelSection):
     ignores = ("standard.kind", "service.minutes")
@@ -177,8 +191,13 @@ class LeastCost(ModelSection):
     nearest: bool = False
     currency: Currency = ""
 
+    def in_travel_unit(self, factor: float) -> dict[str, Any]:
+        return {"model.travel_cost": float(f"{self.travel_cost / factor:.6g}")}
+
 
 ModelSettings = MaxCover | FewestCentres | Availability | MobileUnit | Elastic | LeastCost
+
+SETTINGS = {model.model_fields["kind"].default: model for model in get_args(ModelSettings)}
 
 # Each model's name on screen is the planner's question.
 QUESTIONS = {

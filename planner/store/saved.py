@@ -27,7 +27,7 @@ class Saved:
 
     def restored(self) -> tuple[Problem, Plan] | None:
         """The plan, checked again against the inputs, with the problem that it answers."""
-        from planner.problem import prepare
+        from planner.preparing import prepare
         from planner.solving import restore
 
         if self.solved is None or self.result is None:

@@ -94,7 +94,7 @@ def require_scenario(workspace: Workspace) -> Scenario:
 
 def prepared(scenario: Scenario) -> Problem:
     """The scenario's problem, with a progress bar while slow travel times are worked out."""
-    from planner.problem import prepare
+    from planner.preparing import prepare
 
     with st.container(key="preparing"):
         bar = st.empty()

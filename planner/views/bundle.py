@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from planner.analysis.compare import Case, Comparison
-from planner.analysis.curve import Curve
 from planner.analysis.simulation import StressResult
+from planner.curve import Curve
 from planner.errors import InputError
 from planner.plan import Plan
 from planner.problem import Problem

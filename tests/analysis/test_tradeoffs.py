@@ -5,7 +5,7 @@ import pytest
 from planner import InputError, load_scenario, solve
 from planner.analysis.grid import Outcome, check_grid, grid, numeric_settings, parse_values
 from planner.analysis.tradeoffs import curve_of, trade_offs
-from planner.problem import prepare
+from planner.preparing import prepare
 from tests.support import CASES, read_rows, write_rows
 
 FILES = sorted((CASES / "small").glob("*.toml"))

@@ -4,7 +4,7 @@ from planner import InputError, evaluate, load_scenario
 from planner.analysis import whatif
 from planner.analysis.defaults import with_model, with_standard
 from planner.analysis.suggestions import near_best, next_steps
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario.models import KINDS
 from planner.scenario.service import STANDARD_KEYS
 from planner.solving import score_layout, solve_problem

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planner.analysis.compare import Case, compare
-from planner.analysis.curve import Curve, CurvePoint
+from planner.curve import Curve, CurvePoint
 from planner.views.exports import Bundle, formats
 from tests.views.cases import AWKWARD, IDS, NAMES, towns
 

@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from planner.problem import prepare
+from planner.preparing import prepare
 from tests.support import planar_problem, write_rows
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from planner.models import model_of
 from planner.plan import Layout
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import load_scenario
 from planner.solvers.curved import pipeline
 from planner.solving import score_layout, solve_problem

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner import load_scenario
-from planner.models import covering
-from planner.problem import prepare
+from planner.models.covering import formulation as covering
+from planner.preparing import prepare
 from planner.solvers.highs import Milp
 from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, new_board
 from planner.solvers.packing.exact_fills import full_house

@@ -6,8 +6,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from planner import InputError, evaluate, load_scenario, solve
-from planner.models import covering
-from planner.problem import prepare
+from planner.models.covering import formulation as covering
+from planner.preparing import prepare
 from planner.solving import solve_problem
 from tests.covering_oracle import daily_capacity
 from tests.support import CASES, planar_problem, small_optima

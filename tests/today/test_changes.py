@@ -17,7 +17,7 @@ from planner.analysis import whatif
 from planner.analysis.compare import Case, compare, differing_rules
 from planner.analysis.grid import Outcome
 from planner.analysis.tradeoffs import curve_of, trade_offs
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.solving import restore, solve_problem
 from planner.views.exports import Bundle, formats
 from tests.covering_oracle import daily_capacity

@@ -8,7 +8,7 @@ import shapely
 from pyproj import Geod
 
 from planner.errors import InputError
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.travel import pairs
 from planner.travel.roads import remembered, routing, tags
 from tests.data_support import AMBULANCES, geojson, lines, osm, save, scenario_for, trips

@@ -4,7 +4,7 @@ from pyproj import Geod
 
 from planner.errors import InputError
 from planner.inputs import limits, read_region
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.scenario import load_scenario
 from planner.solving import solve_problem
 from planner.travel import pairs

@@ -1,6 +1,6 @@
 import math
 
-from planner.analysis.curve import Curve, CurvePoint
+from planner.curve import Curve, CurvePoint
 from planner.views.charts import curve_chart, curve_figure, extra_figures
 from planner.views.charts.static import draw_chart
 from planner.views.tables import centres_frame, shown, unserved_rows

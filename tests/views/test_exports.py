@@ -17,8 +17,8 @@ from bs4 import BeautifulSoup
 from PIL import Image
 
 from planner.analysis.compare import Case, compare
-from planner.analysis.curve import Curve, CurvePoint
 from planner.analysis.simulation import Stress, simulate
+from planner.curve import Curve, CurvePoint
 from planner.errors import InputError
 from planner.region import ExcludedRow
 from planner.solving import score_layout

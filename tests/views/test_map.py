@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 from streamlit_folium import generate_js_hash, generate_leaflet_string
 
 from planner.analysis.whatif import plan_as_it_stands, with_added_site
-from planner.problem import prepare
+from planner.preparing import prepare
 from planner.views.map import base_map
 from planner.views.map.colours import centre_colours
 from planner.views.map.frame import Frame

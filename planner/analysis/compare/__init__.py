@@ -1,6 +1,6 @@
 """Plans beside each other. They are matched by id, and may differ in data or model."""
 
-from planner.analysis.compare.cases import Case, differing_rules, districts_of, overview, proof_of
+from planner.analysis.compare.cases import Case, differing_rules, districts_of, overview
 from planner.analysis.compare.counterparts import (
     classic_problem,
     classic_staff,
@@ -21,7 +21,6 @@ __all__ = [
     "districts_of",
     "floor_price",
     "overview",
-    "proof_of",
     "swamped_sentence",
     "takes_a_floor",
     "with_floor",

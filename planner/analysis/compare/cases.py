@@ -97,22 +97,11 @@ def overview(cases: Sequence[Case]) -> pd.DataFrame:
             | figures
             | ({} if counted else objective)
         )
-    table = pd.DataFrame(rows).assign(Proof=[proof_of(case.plan) for case in cases])
+    table = pd.DataFrame(rows).assign(Proof=["".join(case.plan.proof) for case in cases])
     differences = ["; ".join(differing_rules(cases[0], case)) for case in cases]
     return table.assign(
         **{"Rules differ from the first in": differences} if any(differences) else {}
     )
-
-
-def proof_of(plan: Plan) -> str:
-    """How near the best possible the plan is proved to be. The gap is rounded up."""
-    if plan.status == "optimal":
-        return "Proved the best possible"
-    if plan.status == "scored":
-        return "Scored as it stands"
-    if plan.gap is None:
-        return "No bound on the best possible"
-    return plan.nearness.capitalize()
 
 
 def districts_of(case: Case) -> tuple[pd.DataFrame, dict[str, Column]] | None:

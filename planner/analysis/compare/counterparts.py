@@ -12,11 +12,9 @@ from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.whatif import as_it_stands
 from planner.arrays import Ints
 from planner.models import model_of
-from planner.models.budgets import budgets_of
 from planner.models.model import nearest_layout
 from planner.plan import Plan
 from planner.problem import Problem
-from planner.scenario.models import Availability, Covering, FewestCentres, MaxCover, MobileUnit
 from planner.scenario.service import Standard
 from planner.wording import count, number
 
@@ -24,19 +22,10 @@ from planner.wording import count, number
 def classic_problem(ours: Case) -> Problem | None:
     """Classic covering with the same reach and budget; None where it has no counterpart."""
     problem = ours.problem
-    scenario, model = problem.scenario, problem.scenario.model
-    queued = isinstance(model, Covering | MobileUnit) and scenario.standard.kind != "none"
-    if scenario.travel.limit is None or not (queued or isinstance(model, Availability)):
+    scenario, counterpart = problem.scenario, model_of(ours.plan.model).classic
+    classic = counterpart(problem, ours.layout) if counterpart else None
+    if scenario.travel.limit is None or classic is None:
         return None
-    budgets = budgets_of(problem)
-    if isinstance(model, FewestCentres):
-        classic: Covering = FewestCentres(target=model.target)
-    elif isinstance(model, Availability):
-        classic = MaxCover(centres=budgets.servers)
-    else:
-        # Where staff or money are the limit, it gets as many centres as our plan opens.
-        by_centres = budgets.servers is None and budgets.money is None
-        classic = MaxCover(centres=budgets.centres if by_centres else len(ours.layout.open_sites))
     solve = scenario.solve.model_copy(update={"method": "auto"})
     changes = {"model": classic, "standard": Standard(), "solve": solve}
     # The reach is kept as it is, with its speed and its direction of travel.
@@ -116,8 +105,6 @@ def _minimised(problem: Problem, amount: float) -> str:
 def _staff(ours: Case, is_open: Ints) -> Ints:
     """As many staff as our plan has, where the model may choose, given to the busiest first."""
     problem, staff_range = ours.problem, model_of(ours.plan.model).staff_range
-    if staff_range is None:
-        return is_open
     fewest, most = staff_range(problem)
     staff = np.maximum(fewest, 1) * is_open
     work = nearest_layout(problem, staff, {}).by_site(problem.rates) * problem.service_minutes

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.analysis.bins import bin_labels, round_edges
 from planner.analysis.compare.cases import Case
 from planner.arrays import Floats
+from planner.bins import bin_labels, round_edges
 from planner.models.tables import trips
 from planner.travel.trips import KM_PER_UNIT
 

@@ -4,25 +4,26 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from planner.analysis.bins import bin_labels, round_edges
 from planner.analysis.simulation import kernels, runs
 from planner.analysis.simulation.runs import RUNS, Findings
-from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.analysis.simulation.stress import Histogram, Stress
 from planner.arrays import Floats, Ints
+from planner.bins import bin_labels, round_edges
 from planner.errors import InputError
 from planner.inputs.globe import vectors
-from planner.models.availability_needs import in_reach, needs_of, settings_of
+from planner.models.stress import Fleet
 from planner.models.tables import weighted_mean
 from planner.plan import Details, Layout
 from planner.problem import Problem
-from planner.queues.all_busy import chance_all_busy
 
 _FIRST_LOOKS = 600
 # A look at every point costs about as much as one call for each so many pairs.
 _PAIRS_PER_CALL = 40
 
 
-def simulate_fleet(problem: Problem, details: Details, layout: Layout, stress: Stress) -> Findings:
+def simulate_fleet(
+    problem: Problem, details: Details, layout: Layout, fleet: Fleet, stress: Stress
+) -> Findings:
     """`layout` allocates each covered point to the station whose row it counts in."""
     scenario, opened, size = problem.scenario, layout.open_sites, len(problem.points)
     if not problem.rates.any():
@@ -37,7 +38,7 @@ def simulate_fleet(problem: Problem, details: Details, layout: Layout, stress: S
     totals = shares.sum(axis=1)
     by_station = 100 * (shares @ available.T).T / np.where(totals > 0, totals, np.nan)
     growth = np.full(len(opened) + 1, np.nan)
-    np.fmin.at(growth, home, _growth(problem, layout.servers))
+    np.fmin.at(growth, home, fleet.growth)
     margins = runs.margin_of(by_station)
     centres = pd.DataFrame(
         {
@@ -53,7 +54,7 @@ def simulate_fleet(problem: Problem, details: Details, layout: Layout, stress: S
     )
     planned = details.points
     points = planned[["id", "name", "people", "vehicles_needed"]].assign(
-        vehicles_in_reach=in_reach(problem, layout.servers),
+        vehicles_in_reach=fleet.in_reach,
         promised=planned["availability"],
         simulated=100 * available.mean(axis=0),
         margin=100 * runs.margin_of(available),
@@ -70,7 +71,7 @@ def simulate_fleet(problem: Problem, details: Details, layout: Layout, stress: S
     )
     overall = [weighted_mean(points[key].to_numpy(), visits) for key in ("promised", "simulated")]
     return Findings(
-        Measure("A vehicle is free in reach", "%", 1, 100 * settings_of(problem).reliability),
+        fleet.measure,
         centres,
         details.centres["id"].map(sums["free"] / sums["calls"]),
         (overall[0], overall[1]),
@@ -126,14 +127,3 @@ def _run(
             break
         length = min(length * runs.longer(margin, stress.precision), most)
     return available, worked / RUNS / hours, outcomes, calls
-
-
-def _growth(problem: Problem, vehicles: Ints) -> Floats:
-    """The multiple of its calls at which, by the model's estimate, each point loses its cover."""
-    settings, load, near = settings_of(problem), needs_of(problem).load, in_reach(problem, vehicles)
-    low, high = np.full(len(load), -20.0), np.full(len(load), 20.0)
-    for _ in range(32):
-        middle = (low + high) / 2
-        holds = chance_all_busy(settings.busy, load * 2**middle, near) <= 1 - settings.reliability
-        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
-    return np.where(load > 0, 2**low, np.nan)

@@ -1,4 +1,4 @@
-"""Simulates centres that each have a line of their own: every model but availability."""
+"""Simulates centres that each have a line of their own."""
 
 import math
 from dataclasses import dataclass
@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from planner.analysis.bins import bin_labels, round_edges
 from planner.analysis.simulation import kernels, runs
 from planner.analysis.simulation.runs import RUNS, Findings
-from planner.analysis.simulation.stations import Station, measure_of, promises, stations_of
-from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.analysis.simulation.stations import Station, stations_of
+from planner.analysis.simulation.stress import Histogram, Stress
 from planner.arrays import Floats
+from planner.bins import bin_labels, round_edges
+from planner.models.stress import Lines, Measure
 from planner.models.tables import weighted_mean
 from planner.plan import Details, Layout
 from planner.problem import Problem
@@ -45,9 +46,11 @@ class _Outcome:
     rough: bool = False
 
 
-def simulate_lines(problem: Problem, details: Details, layout: Layout, stress: Stress) -> Findings:
+def simulate_lines(
+    problem: Problem, details: Details, layout: Layout, lines: Lines, stress: Stress
+) -> Findings:
     scenario = problem.scenario
-    stations, measure = stations_of(problem, layout, stress), measure_of(scenario)
+    stations, measure = stations_of(problem, layout, lines, stress), lines.measure
     edges = round_edges(60 * _wait_span(stations, scenario.standard, stress))
     test = _Test(scenario.standard, measure, stress, runs.day_of(scenario, stress), edges)
     outcomes = [
@@ -66,7 +69,7 @@ def simulate_lines(problem: Problem, details: Details, layout: Layout, stress: S
         },
         index=layout.open_sites,
     )
-    promised = promises(details.centres)
+    promised = lines.promised(details.centres)
     weights = details.centres["arriving" if "arriving" in details.centres else "visits"]
     waits = {s.site: runs.percentages(o.waits) for s, o in zip(stations, outcomes, strict=True)}
     # Runs differ in length, so each centre counts by the visits that it really serves.
@@ -85,7 +88,7 @@ def simulate_lines(problem: Problem, details: Details, layout: Layout, stress: S
         centres,
         promised,
         (
-            weighted_mean(promised.to_numpy(), weights.to_numpy()),
+            weighted_mean(promised.to_numpy(np.float64), weights.to_numpy()),
             weighted_mean(centres["simulated"].to_numpy(), rates),
         ),
         histogram,

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.simulation.kernels import Day
-from planner.analysis.simulation.stress import Histogram, Measure, Stress
+from planner.analysis.simulation.stress import Histogram, Stress
 from planner.arrays import Floats
 from planner.errors import InputError
+from planner.models.stress import Measure
 from planner.scenario import Scenario
 
 RUNS = 20

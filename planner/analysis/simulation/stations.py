@@ -3,19 +3,14 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
-from planner.analysis.simulation.stress import Measure, Stress
+from planner.analysis.simulation.stress import Stress
 from planner.arrays import Floats
 from planner.errors import InputError
-from planner.models.elastic import joining_shares, share_at
-from planner.models.least_cost_levels import levels_where
-from planner.models.tables import trips
+from planner.models.stress import Lines
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues import standards
-from planner.scenario import Scenario
-from planner.scenario.models import Elastic, LeastCost, MobileUnit
 from planner.scenario.service import Standard
 
 
@@ -66,23 +61,8 @@ class Station:
         )
 
 
-def stations_of(problem: Problem, layout: Layout, stress: Stress) -> list[Station]:
-    scenario, model = problem.scenario, problem.scenario.model
-    service, cv = problem.service_minutes / 60, np.full(len(problem.sites), scenario.service.cv)
-    rates, travel = (
-        problem.rates[layout.point] * layout.share,
-        np.nan_to_num(trips(problem, layout)),
-    )
-    drives, joining = np.zeros(0), np.zeros(0)
-    if isinstance(model, LeastCost):
-        levels = levels_where(problem, layout.levels)
-        service = np.zeros(len(service))
-        service[levels.site], cv[levels.site] = scenario.open_hours / levels.capacity, levels.cv
-    elif isinstance(model, Elastic):
-        rates, joining = rates * share_at(model.travel_decay, travel), joining_shares(model)
-    elif isinstance(model, MobileUnit):
-        per_hour = 60 if scenario.travel.unit == "minutes" else scenario.travel.speed or np.nan
-        drives = model.round_trip * travel / per_hour
+def stations_of(problem: Problem, layout: Layout, lines: Lines, stress: Stress) -> list[Station]:
+    service, cv, rates, drives = lines.service, lines.cv, lines.rates, lines.drives
     if not service[layout.open_sites].all() or not problem.rates.any():
         raise InputError(
             "A stress test needs to know how many visits there are and how long they take: set "
@@ -97,28 +77,7 @@ def stations_of(problem: Problem, layout: Layout, stress: Stress) -> list[Statio
             float(cv[j] if stress.cv is None else stress.cv),
             rates[layout.site == j],
             drives[layout.site == j] if len(drives) else drives,
-            joining,
+            lines.joining,
         )
         for j in layout.open_sites.tolist()
-    ]
-
-
-def measure_of(scenario: Scenario) -> Measure:
-    standard = scenario.standard
-    if isinstance(scenario.model, Elastic):
-        return Measure("Arrivals who stay and are served", "%", 1)
-    label, _, unit = standards.measure_label(standard).removesuffix(")").rpartition(" (")
-    if standard.probability:
-        return Measure(label, unit, 1, 100 * standard.probability)
-    return Measure(
-        label, unit, -1, None if standard.kind == "none" else standard.minutes or standard.people
-    )
-
-
-def promises(centres: pd.DataFrame) -> pd.Series:
-    """What the plan's own table says of each centre, in the terms of `measure_of`."""
-    if "visits_served" in centres:
-        return 100 * centres["visits_served"] / centres["arriving"]
-    return centres[
-        next(key for key in ("achieved", "published_wait", "mean_wait") if key in centres)
     ]

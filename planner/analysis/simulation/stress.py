@@ -9,6 +9,7 @@ from pydantic import Field, ValidationError
 
 from planner.arrays import Floats
 from planner.errors import InputError
+from planner.models.stress import Measure
 from planner.plan import Column, Figure
 from planner.scenario.section import Section
 
@@ -56,21 +57,6 @@ class Stress(Section):
                 f"The stress test's {fault['loc'][0]} is {fault['input']!r}: "
                 f"{fault['msg'][0].lower()}{fault['msg'][1:]}."
             ) from None
-
-
-@dataclass(frozen=True)
-class Measure:
-    """The figure by which each centre is judged."""
-
-    label: str
-    unit: str
-    # +1 if more is better, -1 if less is.
-    better: int
-    target: float | None = None
-
-    @property
-    def header(self) -> str:
-        return f"{self.label} ({self.unit})"
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,17 +16,17 @@ from planner.analysis.simulation.stress import (
     HOLDS,
     UNCOVERED,
     WORSE,
-    Measure,
     Stress,
     StressResult,
 )
 from planner.arrays import Floats
 from planner.errors import InputError
+from planner.models import model_of
 from planner.models.model import nearest_layout
+from planner.models.stress import Lines, Measure
 from planner.models.tables import IDLE, OVERLOADED
 from planner.plan import Column, Details, Figure, Layout, Plan
 from planner.problem import Problem
-from planner.scenario.models import Availability
 from planner.wording import count, number, some
 
 # Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
@@ -40,14 +40,17 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
         raise InputError(f"There is no plan to test. {plan.reason or 'Solve first.'}")
     if not len(plan.layout.open_sites):
         raise InputError("The plan opens no centre, so there is nothing to test.")
-    details, fleet = plan.details, isinstance(problem.scenario.model, Availability)
-    if fleet and (stress.nearest or stress.fresh_days):
+    details, layout = plan.details, _stressed_layout(problem, plan.layout, stress)
+    system = model_of(plan.model).simulated(problem, layout)
+    if isinstance(system, Lines):
+        findings = simulate_lines(problem, details, layout, system, stress)
+    elif stress.nearest or stress.fresh_days:
         raise InputError(
             "Ambulances are always sent nearest-free and keep no line, so going to the nearest "
             "centre and starting each day empty do not apply. Switch them off."
         )
-    layout = _stressed_layout(problem, plan.layout, stress)
-    findings = (simulate_fleet if fleet else simulate_lines)(problem, details, layout, stress)
+    else:
+        findings = simulate_fleet(problem, details, layout, system, stress)
     centres = _centres(details, findings, layout.by_site(problem.people))
     # The ambulance standard is promised to each covered place, and the others to each centre.
     judged, points = centres[centres["verdict"] != CLOSED], findings.points

@@ -1,6 +1,9 @@
 """The table of levels at which least-cost may open each site."""
 
-from dataclasses import dataclass
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
@@ -11,19 +14,9 @@ from planner.inputs.meaning.columns import heading_list, named_columns
 from planner.inputs.meaning.findings import listing
 from planner.inputs.numbers import decimal_evidence, is_blank
 from planner.inputs.text import quoted
-from planner.region import CandidateSites
+from planner.region import CandidateSites, Level
 
 _NEEDED = ("site", "level", "capacity", "cost")
-
-
-@dataclass(frozen=True)
-class Level:
-    """`capacity` (visits) and `cost` are per `demand.per`. Without a `cv`, `service.cv` holds."""
-
-    name: str
-    capacity: float
-    cost: float
-    cv: float | None = None
 
 
 def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], ...]:
@@ -66,3 +59,12 @@ def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], .
         lines = listing([(table.rows[i], "", fault) for i, fault in sorted(faults)])
         raise InputError(f"{table.file} has problems:\n{lines}\nCorrect or delete these rows.")
     return tuple(tuple(own.values()) for own in levels.values())
+
+
+def levels_csv(levels: Mapping[str, Sequence[Level]]) -> bytes:
+    """A levels file for least-cost, from each site id's levels."""
+    table = io.StringIO()
+    rows = csv.writer(table)
+    rows.writerow(["site", "level", "capacity", "cost", "cv"])
+    rows.writerows([site, *astuple(level)] for site, own in levels.items() for level in own)
+    return table.getvalue().encode()

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from planner.scenario import Scenario
-from planner.scenario.models import Elastic, LeastCost, MobileUnit
 from planner.scenario.sources import Travel
 from planner.travel.trips import KM_PER_UNIT
 from planner.ui.data.starter import round_figure
@@ -37,7 +36,7 @@ def with_unit(scenario: Scenario, unit: str, by: str | None = None) -> dict[str,
     in_minutes, was_minutes = unit == "minutes", travel.unit == "minutes"
     factor = km_in[travel.unit] / km_in[unit]
     changes: dict[str, Any] = {"travel.unit": unit, "travel.file_unit": None}
-    needs_speed = by == "straight-line" if in_minutes else isinstance(model, MobileUnit)
+    needs_speed = by == "straight-line" if in_minutes else model.needs_speed
     changes["travel.speed"] = _short(kmh / KM_PER_UNIT.get(unit, 1)) if needs_speed else None
     if not in_minutes:
         changes["travel.off_road_speed"] = None
@@ -49,13 +48,7 @@ def with_unit(scenario: Scenario, unit: str, by: str | None = None) -> dict[str,
         changes["travel.limit"] = (
             round_figure(limit) if in_minutes != was_minutes else _short(limit)
         )
-    if isinstance(model, Elastic):
-        changes["model.travel_decay"] = [
-            [_short(far * factor), share] for far, share in model.travel_decay
-        ]
-    if isinstance(model, LeastCost):
-        changes["model.travel_cost"] = _short(model.travel_cost / factor)
-    return changes
+    return changes | model.in_travel_unit(factor)
 
 
 def with_file_unit(scenario: Scenario, given: str) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.compare import Comparison, differing_rules
-from planner.analysis.curve import Curve
 from planner.analysis.simulation import StressResult
+from planner.curve import Curve
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases

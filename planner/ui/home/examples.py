@@ -21,7 +21,7 @@ def _examples() -> dict[Path, Scenario]:
 
     def rank(file: Path) -> tuple[bool, int, bool]:
         kind = KINDS.index(found[file].model.kind)
-        return file.stem != "max-cover", kind, file.parent.name != "san-francisco"
+        return file.stem != KINDS[0], kind, file.parent.name != "san-francisco"
 
     return {file: found[file] for file in sorted(found, key=rank)}
 

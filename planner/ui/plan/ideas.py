@@ -9,7 +9,8 @@ from planner.analysis.whatif import making_room_for
 from planner.jobs.job import Job
 from planner.models import model_of
 from planner.plan import Layout, Plan
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.solving import against_the_same_today, checked_plan, score_layout
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain

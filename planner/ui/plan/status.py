@@ -7,7 +7,8 @@ import streamlit as st
 from planner.jobs.job import STOP_GRACE_SECONDS, Job
 from planner.models import model_of
 from planner.plan import Plan, nearness
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.solving import gap_unit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
@@ -17,6 +18,7 @@ from planner.wording import number
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
 _POINTS_REDRAWN_A_SECOND = 5_000
+_LOOKS = {"optimal": ("primary", "verified"), "feasible": ("primary", "check_circle")}
 
 
 def solve_now(workspace: Workspace) -> None:
@@ -81,13 +83,8 @@ def _progress_text(job: Job) -> str:
 
 def verdict(plan: Plan) -> str:
     """How sure we are of a plan, as a coloured phrase."""
-    if plan.status == "optimal":
-        return ":primary[:material/verified: **Proved the best possible**]"
-    if plan.status == "feasible":
-        return f":primary[:material/check_circle: **Best found**, {plan.nearness}]"
-    if plan.changes and not plan.changes.actions:
-        return ":gray[:material/today: **Today's network**, judged by the same rules as a plan]"
-    return ":gray[:material/edit_note: **Scored as it stands**, not optimised]"
+    (lead, rest), (colour, icon) = plan.proof, _LOOKS.get(plan.status, ("gray", "edit_note"))
+    return f":{colour}[:material/{icon}: **{lead}**{rest}]"
 
 
 def show_status(workspace: Workspace, plan: Plan | None) -> None:

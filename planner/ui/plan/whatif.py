@@ -10,9 +10,10 @@ import streamlit as st
 from planner.analysis import whatif
 from planner.errors import InputError
 from planner.plan import Plan
-from planner.problem import Problem, prepare
+from planner.preparing import prepare
+from planner.problem import Problem
 from planner.scenario import Scenario
-from planner.scenario.models import MOST_STAFF_AT_A_SITE, MobileUnit
+from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.solving import against_the_same_today, layout_from
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
@@ -122,7 +123,7 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
                 "Set",
                 lambda: change(status="keep", level=st.session_state[f"size-{site}-{index}"]),
             )
-        elif not problem.levels and not isinstance(scenario.model, MobileUnit):
+        elif scenario.model.staffed:
             staff = min(
                 int(now["servers"] if now else whatif.staff_range(problem)[0][j]),
                 MOST_STAFF_AT_A_SITE,

@@ -18,7 +18,7 @@ from planner.store.saved import Saved
 from planner.ui.session.state import PageState
 
 if TYPE_CHECKING:
-    from planner.analysis.curve import Curve
+    from planner.curve import Curve
     from planner.plan import Layout, Plan
     from planner.problem import Problem
 

@@ -5,9 +5,10 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.simulation import Stress
+from planner.models import model_of
+from planner.models.stress import Fleet
 from planner.plan import Plan
 from planner.problem import Problem
-from planner.scenario.models import Availability
 from planner.ui.session.workspace import Workspace
 
 _VARIATION = {
@@ -69,7 +70,7 @@ def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:
         help="Its people go to the nearest open centre in reach, if there is one.",
     )  # fmt: skip
     switches: dict[str, Any] = {"cv": variation, "closed": tuple(closed)}
-    if isinstance(problem.scenario.model, Availability):
+    if plan.layout and isinstance(model_of(plan.model).simulated(problem, plan.layout), Fleet):
         return switches
     switches["nearest"] = st.toggle(
         "Everyone goes to the nearest centre", last.nearest, key="stress-nearest",

@@ -5,10 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from planner.analysis.curve import Curve
 from planner.analysis.grid import parse_values, seconds_for_each
-from planner.analysis.tradeoffs import TradeOff, best_outcomes, curve_of, trade_offs
+from planner.analysis.tradeoffs import best_outcomes, curve_of, trade_offs
+from planner.curve import Curve
 from planner.jobs.batch import Batch
+from planner.models.curves import TradeOff
 from planner.problem import Problem
 from planner.ui.page import go_to
 from planner.ui.plan.status import verdict

@@ -4,9 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.defaults import rough
 from planner.analysis.grid import check_grid, grid, numeric_settings, parse_values, seconds_for_each
 from planner.models import model_of
+from planner.models.first_settings import rough
 from planner.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from planner.analysis.curve import Curve, CurvePoint
+from planner.curve import Curve, CurvePoint
 from planner.views.charts.chart import Chart, Series
 from planner.wording import number, within_best
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from planner.analysis.curve import Curve
+from planner.curve import Curve
 from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.curves import curve_chart, extra_charts

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from planner.analysis.compare import districts_of, proof_of
+from planner.analysis.compare import districts_of
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.plan import SHARE_TOLERANCE, Column
@@ -75,7 +75,7 @@ def _summary(bundle: Bundle) -> Sheet:
         ("Plan", details.summary),
         ("Against today", changes.summary if changes else ""),
         ("Without building", changes.without_building if changes else ""),
-        ("Proof", proof_of(plan)),
+        ("Proof", "".join(plan.proof)),
         *(("Broken rule", text) for text in plan.violations),
         ("Notes", bundle.notes),
         *(("Note", text) for text in plan.notes),

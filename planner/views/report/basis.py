@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from planner.analysis.compare import proof_of
 from planner.models import model_of
 from planner.plan import Column, Plan
 from planner.queues.standards import sentence
@@ -34,7 +33,7 @@ _TRAVEL = {
 
 def proof_sentence(plan: Plan) -> str:
     if plan.status == "feasible" and plan.gap is not None:
-        return f"It is proved to be {proof_of(plan).lower()}."
+        return f"It is proved to be {plan.nearness}."
     return _PROOFS[plan.status]
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from planner import InputError, Scenario
-from planner.problem import prepare
+from planner.preparing import prepare
 
 VILLAGES = """id,lon,lat,population,district
 1,30.00,0.00,900,West

@@ -7,8 +7,10 @@ import pytest
 from pyproj import Transformer
 
 from planner.errors import InputError
-from planner.inputs import Level, inspect_file, inspection_text, read_levels, read_region
+from planner.inputs import inspect_file, inspection_text, read_region
+from planner.inputs.meaning.levels import read_levels
 from planner.inputs.templates import template
+from planner.region import Level
 from planner.scenario import load_scenario
 from tests.data_support import (
     HEADINGS,

@@ -4,8 +4,9 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.defaults import FIRST_ADDITIONS, rough, with_growing_staff, with_staff_today
+from planner.analysis.defaults import FIRST_ADDITIONS
 from planner.models.budgets import budgets_of, staff_today, usage
+from planner.models.first_settings import rough, with_growing_staff, with_staff_today
 from planner.scenario.models import ADDITIONS, MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from planner.analysis.tradeoffs import BUSY_ESTIMATES
+from planner.models.availability import BUSY_ESTIMATES
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields

@@ -4,7 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.defaults import rough, with_standard, with_visits
+from planner.analysis.defaults import with_standard, with_visits
+from planner.models.first_settings import rough
 from planner.queues.standards import capacity
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, FewestCentres
 from planner.scenario.service import StandardKind

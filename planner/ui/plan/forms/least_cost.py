@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.errors import InputError
-from planner.inputs import read_levels
+from planner.inputs.meaning.levels import read_levels
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.text import plain

@@ -1,0 +1,116 @@
+"""Keep an ambulance free."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.models import rules as rules
+from planner.models import tables as tables
+from planner.models.availability.formulation import (
+    describe,
+    evaluate,
+    layout_of,
+    quick_bound,
+    solve,
+    worth,
+)
+from planner.models.availability.needs import in_reach, needs_of, settings_of, staff_range
+from planner.models.covering import questions as questions
+from planner.models.covering.curves import coverage_curves as coverage_curves
+from planner.models.curves import TradeOff, against_servers, probabilities
+from planner.models.first_settings import Start
+from planner.models.first_settings import rough as rough
+from planner.models.model import Model
+from planner.models.site_columns import server_budget
+from planner.models.stress import Fleet, Measure
+from planner.models.stress import Lines as Lines
+from planner.models.stress import plain_lines as plain_lines
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.problem import with_sites as with_sites
+from planner.queues.all_busy import chance_all_busy
+from planner.scenario.models import MaxCover
+from planner.solvers import multicover
+from planner.travel import neighbourhoods
+from planner.wording import number as number
+
+BUSY_ESTIMATES = {
+    "queueing": "Queueing (recommended)",
+    "independent": "Vehicles independent",
+    "system-wide": "One figure for the region",
+}
+
+
+def _with_neighbours(problem: Problem) -> Problem:
+    neighbours = neighbourhoods(problem.scenario, problem.region, problem.reach)
+    return replace(problem, neighbours=neighbours)
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    fleet = math.ceil(1.5 * start.load) + 2 * start.centres + start.servers // 4
+    model = {"servers": fleet, "reliability": 0.9}
+    return {"model": model, "service.cv": None, "travel.limit": start.trip}
+
+
+def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    model = settings_of(problem)
+    chances = [model.reliability, *probabilities(model.reliability)]
+    lines = {f"A vehicle free {100 * p:g}% of the time": {"model.reliability": p} for p in chances}
+    curve = against_servers(
+        problem, staff_range(problem), "Calls covered", lines, "Calls covered (%)"
+    )
+    curve = replace(curve, y_figure="coverage")
+    by_busy = {BUSY_ESTIMATES[k]: {"model.busy": k} for k in (model.busy, *BUSY_ESTIMATES)}
+    title = "The three estimates of how busy vehicles are"
+    return [curve, replace(curve, name="busy", title=title, lines=by_busy)]
+
+
+def _simulated(problem: Problem, layout: Layout) -> Fleet:
+    model, load, near = (
+        settings_of(problem),
+        needs_of(problem).load,
+        in_reach(problem, layout.servers),
+    )
+    low, high = np.full(len(load), -20.0), np.full(len(load), 20.0)
+    for _ in range(32):
+        middle = (low + high) / 2
+        holds = chance_all_busy(model.busy, load * 2**middle, near) <= 1 - model.reliability
+        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+    measure = Measure("A vehicle is free in reach", "%", 1, 100 * model.reliability)
+    return Fleet(measure, near, np.where(load > 0, 2**low, np.nan))
+
+
+MODEL = Model(
+    assumptions=(
+        "Calls arrive at random, at a steady rate, and a vehicle travels from its station to each.",
+        "A place is covered when enough vehicles are in reach for one to be free with the "
+        "reliability you set. Busier neighbourhoods need more.",
+        "A place's neighbourhood is every place within the travel limit of it. It is treated as "
+        "keeping its vehicles to itself, which is an approximation.",
+        "A call that finds every vehicle in reach busy does not wait: it is answered from further "
+        "away, and late.",
+        "The call length includes the travel, and is the same for every station.",
+    ),
+    source=(
+        "Marianov, V. and ReVelle, C. (1996). The queueing maximal availability location problem: "
+        "a model for the siting of emergency vehicles. European Journal of Operational Research "
+        "93(1)."
+    ),
+    maximise=True,
+    objective_label=lambda problem: f"Calls covered (per {problem.scenario.demand.per})",
+    solve=solve,
+    quick_bound=quick_bound,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=multicover.warm_up,
+    as_it_stands=layout_of,
+    worth=worth,
+    staff_range=staff_range,
+    first_settings=_first_settings,
+    curves=_curves,
+    simulated=_simulated,
+    with_extra_inputs=_with_neighbours,
+    classic=lambda problem, _: MaxCover(centres=server_budget(problem)),
+)

@@ -1,0 +1,1 @@
+"""What max-cover, fewest-centres and mobile-unit share."""

@@ -1,0 +1,86 @@
+"""Coverage against centres and against staff, with a line for each standard."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from planner.models.budgets import budgets_of
+from planner.models.curves import POINTS, Changes, TradeOff, around, probabilities
+from planner.models.model import StaffRange
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.queues.standards import sentence
+from planner.scenario import Scenario
+from planner.scenario.models import (
+    Covering,
+    FewestCentres,
+)
+from planner.wording import number
+
+
+def coverage_curves(
+    staff_range: StaffRange, problem: Problem, layout: Layout | None
+) -> list[TradeOff]:
+    scenario, sites = problem.scenario, problem.sites
+    model, (fewest, most) = scenario.model, staff_range(problem)
+    usable, kept = int((~sites.closed).sum()), int(sites.keep.sum())
+    typical = max(int(np.median(most)), 1)
+    centres, servers = budgets_of(problem).centres, budgets_of(problem).servers
+    if centres is None or isinstance(model, FewestCentres):
+        centres = len(layout.open_sites) if layout else (servers or 0) // typical or POINTS
+    covering = isinstance(model, Covering)
+    word = "Centres" if covering else "Teams"
+    base = model.as_budget_question | model.without_ceilings()
+    if covering and (fewest < most).any() and not scenario.value("model.max_servers_per_centre"):
+        # The sites' own columns give the range of staff; this keeps it open with no staff budget.
+        base = base | {"model.max_servers_per_centre": 1}
+    by_centres = TradeOff(
+        name="centres",
+        title=f"Coverage against {word.lower()}",
+        setting="model.centres",
+        x_label=f"{word} (number)",
+        values=around(centres, kept, usable),
+        lines=_standards(scenario),
+        y_label="Coverage (%)",
+        y_figure="coverage",
+        base=base,
+    )
+    if not isinstance(model, Covering):
+        return [by_centres]
+    free_staff: Changes = {"model.centres": None, "model.servers_per_centre": None}
+    free_staff |= {
+        "model.max_servers_per_centre": model.max_servers_per_centre
+        or model.servers_per_centre
+        or 1
+    }
+    by_servers = replace(
+        by_centres,
+        name="servers",
+        title="Coverage against staff",
+        setting="model.servers",
+        x_label="Staff in all (number)",
+        values=around(servers or centres * typical, int(fewest[sites.keep].sum()), int(most.sum())),
+        base=base | free_staff,
+    )
+    return (
+        [by_servers, by_centres] if servers and model.centres is None else [by_centres, by_servers]
+    )
+
+
+def _standards(scenario: Scenario) -> dict[str, Changes]:
+    """The scenario's own standard, a stricter and an easier one."""
+    standard, limit = scenario.standard, scenario.travel.limit
+    if standard.kind == "none":
+        if not limit:
+            return {"No standard": {}}
+        limits = (limit, limit * 0.75, limit * 1.25)
+        return {f"Within {number(x)} {scenario.travel.unit}": {"travel.limit": x} for x in limits}
+    if standard.probability:
+        others = [{"standard.probability": p} for p in probabilities(standard.probability)]
+    else:
+        key = "people" if standard.kind == "mean-people" else "minutes"
+        floor = (scenario.service.minutes or 0) * (standard.kind == "mean-time-in-centre")
+        spare = getattr(standard, key) - floor
+        others = [{f"standard.{key}": floor + spare * factor} for factor in (0.5, 2) if spare > 0]
+    said = {sentence(scenario.changed(each).standard): each for each in [{}, *others]}
+    return {text[0].upper() + text[1:]: changes for text, changes in said.items()}

@@ -1,0 +1,165 @@
+"""A covering plan in a planner's terms: each centre's queue, and who is left out and why."""
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats
+from planner.models import tables
+from planner.models.covering.formulation import (
+    capacities,
+    counted_shares,
+    over_capacity,
+    settings,
+    staff_range,
+)
+from planner.models.rules import site_names
+from planner.plan import Column, Details, Figure, Layout
+from planner.problem import Problem
+from planner.queues import standards
+from planner.queues.erlang import Queue
+from planner.wording import count, number
+
+SPARE = "Spare: only shortens trips"
+
+
+def describe(problem: Problem, layout: Layout) -> Details:
+    standard = problem.scenario.standard
+    failing = over_capacity(problem, layout)
+    served = counted_shares(problem, layout, failing)
+    centres, columns = _centres(problem, layout)
+    states = np.where(
+        centres["people"] > 0, tables.MEETS if standard.kind != "none" else tables.OPEN, tables.IDLE
+    )
+    centres["state"] = np.where(failing[layout.open_sites], tables.MISSES, states)
+    if not failing.any():
+        centres.loc[_spare_centres(problem, layout), "state"] = SPARE
+    if "utilisation" in centres:
+        centres.loc[centres["utilisation"] >= 100, "state"] = tables.OVERLOADED
+
+    points = tables.points_table(problem, layout, served)
+    largest, reach = capacities(problem, staff_range(problem)[1]), problem.reach
+    fits = (largest[reach.site] >= problem.rates[reach.point]) | settings(problem).split
+    tables.explain_left_out(problem, layout, points, fits, failing)
+
+    figures = _figures(problem, layout, centres, served)
+    return Details(
+        figures,
+        centres,
+        points,
+        tables.shared_columns(problem) | columns,
+        _summary(problem, layout, served),
+        _notes(problem, centres),
+    )
+
+
+def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, Column]]:
+    scenario, opened = problem.scenario, layout.open_sites
+    centres, standard = tables.centres_table(problem, layout), scenario.standard
+    if not (problem.service_minutes.all() and problem.rates.any()):
+        return centres.drop(columns="visits") if not problem.rates.any() else centres, {}
+    arrivals = layout.by_site(problem.rates)
+    queues = [
+        Queue(
+            arrivals[j],
+            60 / problem.service_minutes[j],
+            int(layout.servers[j]),
+            scenario.service.cv,
+        )
+        for j in opened
+    ]
+    centres["utilisation"] = np.array([100 * queue.utilisation for queue in queues])
+    centres["mean_wait"] = np.array([60 * queue.mean_wait for queue in queues])
+    if standard.kind == "none":
+        return centres, {}
+    columns = {"spare_visits": Column(f"Room for more (visits per {scenario.demand.per})", 1)}
+    if standard.kind != "mean-wait":
+        scale = 100 if standard.probability else 1
+        centres["achieved"] = np.array([scale * standards.achieved(standard, q) for q in queues])
+        columns["achieved"] = Column(standards.measure_label(standard), 1)
+    room = (capacities(problem, layout.servers) - arrivals)[opened]
+    centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
+    return centres, columns
+
+
+def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
+    """Centres that could all shut, because other open centres have room for their people."""
+    if settings(problem).nearest and problem.scenario.standard.kind != "none":
+        return []
+    reach, is_open = problem.reach, layout.servers > 0
+    choices = np.bincount(reach.point[is_open[reach.site]], minlength=len(problem.points))
+    needed = np.bincount(layout.site, choices[layout.point] < 2, len(is_open)) > 0
+    room = capacities(problem, layout.servers) - layout.by_site(problem.rates)
+    people, goes_to, spare = layout.by_site(problem.people), layout.site.copy(), []
+    for j in np.argsort(people, kind="stable").tolist():
+        if needed[j] or not people[j]:
+            continue
+        left, moved = np.where(is_open, room, -1), goes_to.copy()
+        left[j] = -1
+        for row in np.flatnonzero(goes_to == j):
+            i = layout.point[row]
+            load, sites = (
+                problem.rates[i] * layout.share[row],
+                reach.site[reach.start[i] : reach.start[i + 1]],
+            )
+            sites = sites[left[sites] >= load]
+            if not len(sites):
+                break
+            moved[row] = sites[0]
+            left[sites[0]] -= load
+        else:
+            room, goes_to, is_open[j] = left, moved, False
+            spare.append(j)
+    return spare
+
+
+def _figures(
+    problem: Problem, layout: Layout, centres: pd.DataFrame, served: Floats
+) -> tuple[Figure, ...]:
+    people, coverage = tables.coverage_figures(problem, served)
+    staff = int(layout.servers.sum())
+    opened = Figure(
+        "centres", "Centres", len(centres), "open", better=-1, detail=f"{staff:,} staff in all"
+    )
+    staffed = Figure(
+        "servers", "Staff", staff, "staff", better=-1, detail=f"at {count(len(centres), 'centre')}"
+    )
+    travel = tables.travel_figure(problem, layout)
+    queue = tables.queue_figures(centres) if "mean_wait" in centres else ()
+    third = queue[0] if queue else coverage
+    match getattr(settings(problem), "minimise", None):
+        case "centres":
+            first = (opened, people, third, travel)
+        case "servers":
+            first = (staffed, people, third, travel)
+        case _:
+            first = (people, opened, third, travel)
+    routing = tables.routing_figures(problem, layout, served)
+    return tuple(dict.fromkeys((*first, coverage, opened, staffed, *queue, *routing)))
+
+
+def _summary(problem: Problem, layout: Layout, served: Floats) -> str:
+    scenario, centres = problem.scenario, len(layout.open_sites)
+    people, total = float(problem.people @ served), float(problem.people.sum())
+    limit = scenario.travel.limit
+    within = "" if limit is None else f" within {number(limit)} {scenario.travel.unit}"
+    promise = (
+        "" if scenario.standard.kind == "none" else f", and {standards.sentence(scenario.standard)}"
+    )
+    return (
+        f"{count(centres, 'centre')} with {layout.servers.sum():,} staff "
+        f"{'serves' if centres == 1 else 'serve'} {number(people)} of {number(total)} "
+        f"{problem.people_unit} ({tables.percent(people, total):.1f}%){within}{promise}."
+    )
+
+
+def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[str, ...]:
+    notes = []
+    if problem.scenario.service.cv != 1 and "mean_wait" in centres:
+        notes.append(
+            "Visit lengths are not exponential, so the queue figures are an approximation "
+            "(Allen-Cunneen). The stress test checks them by simulation."
+        )
+    unneeded = centres.index[centres["state"].isin([SPARE, tables.IDLE])].to_numpy()
+    if len(unneeded):
+        notes.append(f"Just as many could be served without {site_names(problem, unneeded)}.")
+    return tuple(notes)

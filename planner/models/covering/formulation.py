@@ -1,0 +1,158 @@
+"""What max-cover and fewest-centres share: staff, capacities, rules, and the packing to solve.
+
+Marianov & Serra (1998). Every queue standard is monotone in a centre's arrivals, so it becomes a
+capacity, and the model a set of knapsacks.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
+from planner.models.covering.worth import packing_worth
+from planner.models.model import Worth
+from planner.models.rules import (
+    LOAD_TOLERANCE,
+    broken_allocation_rules,
+    broken_district_floor,
+    broken_nearest_rule,
+    broken_site_rules,
+    district_floors,
+    site_names,
+)
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.queues.standards import capacity
+from planner.scenario.models import Covering
+from planner.solvers.packing import nearest
+from planner.solvers.packing.packing import Money, Packing
+
+SOURCE = (
+    "Marianov, V. and Serra, D. (1998). Probabilistic, maximal covering location-allocation "
+    "models for congested systems. Journal of Regional Science 38(3)."
+)
+
+ASSUMPTIONS = (
+    "Visits arrive at random and at a steady average rate during opening hours.",
+    "Each centre has one line, served in order by its staff. Nobody gives up and leaves.",
+    "The queue standard sets the most visits that a centre can take, and no centre is given more.",
+    "People go to the centre that the plan gives them, which need not be their nearest unless "
+    "that rule is switched on.",
+)
+
+
+def settings(problem: Problem) -> Covering:
+    model = problem.scenario.model
+    assert isinstance(model, Covering)
+    return model
+
+
+def staff_range(problem: Problem) -> tuple[Ints, Ints]:
+    """A site's own `servers` fixes its staff, or is their least if it has `max_servers` too."""
+    model, sites = settings(problem), problem.sites
+    own, own_most, grows = sites.servers, sites.max_servers, staff_may_grow(problem)
+    chooses = model.max_servers_per_centre or (
+        not model.servers_per_centre
+        and (model.servers is not None or grows or getattr(model, "minimise", "") == "servers")
+    )
+    usual, usual_most = model.servers_per_centre or 1, model.max_servers_per_centre or 1
+    fewest = np.where(own > 0, own, np.where(own_most > 0, np.minimum(own_most, usual), usual))
+    most = np.where(own_most > 0, own_most, np.where(own, own, usual_most)) if chooses else fewest
+    if grows:
+        most = np.where(sites.keep, np.where(own_most > 0, own_most, usual_most), most)
+    return fewest, np.maximum(most, fewest)
+
+
+def capacities(problem: Problem, staff: Ints) -> Floats:
+    """The visits per hour that each site can take with these staff."""
+    standard, cv = problem.scenario.standard, problem.scenario.service.cv
+    staffed, result = staff > 0, np.zeros(len(staff))
+    kinds, kind_of = np.unique(
+        problem.service_minutes[staffed] + 1j * staff[staffed], return_inverse=True
+    )
+    each = [capacity(standard, float(kind.real), int(kind.imag), cv) for kind in kinds]
+    result[staffed] = np.array(each)[kind_of]
+    return result
+
+
+def over_capacity(problem: Problem, layout: Layout) -> Bools:
+    room = capacities(problem, layout.servers)
+    return (layout.by_site(problem.rates) > room * (1 + LOAD_TOLERANCE)) & (layout.servers > 0)
+
+
+def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
+    """Each point's share that goes to a centre which meets the standard."""
+    counted = layout.share * ~failing[layout.site]
+    return np.bincount(layout.point, counted, len(problem.points)).astype(np.float64)
+
+
+def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
+    """The people served within the standards, and the rules broken."""
+    model = settings(problem)
+    broken = broken_site_rules(problem, layout, staff_range(problem))
+    broken += broken_allocation_rules(problem, layout, split=model.split)
+    if model.nearest:
+        broken += broken_nearest_rule(problem, layout, all_go=not model.split)
+    failing = over_capacity(problem, layout)
+    if failing.any():
+        broken.append(f"{site_names(problem, failing)} cannot meet the queue standard.")
+    served = counted_shares(problem, layout, failing)
+    broken += broken_district_floor(problem, served, model.district_floor)
+    return float(problem.people @ served), broken
+
+
+def rationed(problem: Problem, staff: Ints) -> Layout:
+    return nearest.rationed(packing_of(problem), staff, split=settings(problem).split)
+
+
+def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    fewer, more = (pick(before.servers, after.servers) for pick in (np.minimum, np.maximum))
+    room = capacities(problem, fewer), capacities(problem, more)
+    return packing_worth(packing_of(problem), fewer, room)
+
+
+def packing_budgets(problem: Problem, most: Ints) -> dict[str, Any]:
+    """The fields of a packing that limit what it may open."""
+    budgets = budgets_of(problem)
+    centres, servers = int(np.count_nonzero(most)), int(most.sum())
+    money = None
+    if budgets.money is not None:
+        limit, paid = budgets.money * (1 + MONEY_TOLERANCE / 2), int(budgets.staff_today.sum())
+        money = Money(limit, budgets.site_costs, budgets.server_cost, paid)
+    return {
+        "centres": centres if budgets.centres is None else min(budgets.centres, centres),
+        "servers": servers if budgets.servers is None else min(budgets.servers, servers),
+        "money": money,
+    }
+
+
+def packing_of(problem: Problem) -> Packing:
+    """The question as knapsacks, aimed at serving the most people."""
+    model, reach = settings(problem), problem.reach
+    fewest, most = staff_range(problem)
+    most = affordable_staff(problem, (fewest, most))
+    table = np.zeros((len(most), int(most.max(initial=0)) + 1))
+    in_reach = np.bincount(reach.site, problem.rates[reach.point], len(most))
+    for staff in range(1, table.shape[1]):
+        # Once a site can take everyone in reach, more staff change nothing.
+        growing = (fewest == staff) | (table[:, staff - 1] < in_reach)
+        asked = np.where((fewest <= staff) & (staff <= most) & growing, staff, 0)
+        table[:, staff] = np.maximum(capacities(problem, asked), table[:, staff - 1])
+    group, floors = district_floors(problem, model.district_floor)
+    return Packing(
+        value=problem.people,
+        point=reach.point,
+        site=reach.site,
+        weight=problem.rates[reach.point],
+        travel=reach.travel,
+        capacity=table,
+        fewest=fewest,
+        most=most,
+        keep=problem.sites.keep,
+        **packing_budgets(problem, most),
+        group=group,
+        floors=floors,
+        split=model.split,
+        nearest=model.nearest,
+    )

@@ -1,0 +1,89 @@
+"""Vaccination turnout: people give up when it is far or the line is long."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.models import rules as rules
+from planner.models import tables
+from planner.models.covering import questions as questions
+from planner.models.covering.curves import coverage_curves as coverage_curves
+from planner.models.curves import TradeOff, against_servers
+from planner.models.curves import probabilities as probabilities
+from planner.models.elastic.formulation import (
+    describe,
+    evaluate,
+    joining_shares,
+    quick_bound,
+    settings_of,
+    share_at,
+    solve,
+    staff_range,
+    warm_up,
+)
+from planner.models.first_settings import Start, rough
+from planner.models.model import Model
+from planner.models.stress import Fleet as Fleet
+from planner.models.stress import Lines, Measure, plain_lines
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.problem import with_sites as with_sites
+from planner.wording import number as number
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    decay = {
+        "travel_decay": [[0, 1], [rough(2 * start.trip), 0]],
+        "queue_decay": [[0, 1], [10, 0.5]],
+    }
+    return {"model": {"servers": start.servers, "waiting_room": 10, **decay}, "service.cv": None}
+
+
+def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    room = settings_of(problem).waiting_room
+    rooms = dict.fromkeys((room, room // 2, 2 * room))
+    lines = {f"Room for {n} to wait": {"model.waiting_room": n} for n in rooms if n <= 1000}
+    label = MODEL.objective_label(problem)
+    return [against_servers(problem, staff_range(problem), "Visits served", lines, label)]
+
+
+def _simulated(problem: Problem, layout: Layout) -> Lines:
+    model, lines = settings_of(problem), plain_lines(problem, layout)
+    willing = share_at(model.travel_decay, np.nan_to_num(tables.trips(problem, layout)))
+    return replace(
+        lines,
+        measure=Measure("Arrivals who stay and are served", "%", 1),
+        rates=lines.rates * willing,
+        joining=joining_shares(model),
+        promised=lambda centres: 100 * centres["visits_served"] / centres["arriving"],
+    )
+
+
+MODEL = Model(
+    assumptions=(
+        "People set out at random, at a steady rate, for the one centre that their place is sent "
+        "to. The longer the trip, the fewer go.",
+        "On arrival they see the line. The longer it is, the fewer join, and nobody joins when "
+        "the waiting room is full.",
+        "Those who join stay until they are served. Those who give up do not come back or try "
+        "another centre.",
+        "Service times vary at random around their mean (exponentially), and a centre's staff "
+        "share one line.",
+    ),
+    source=(
+        "Marianov, V., Rios, M. and Barros, F. J. (2005). Allocating servers to facilities, when "
+        "demand is elastic to travel and waiting times. RAIRO Operations Research 39(3)."
+    ),
+    maximise=True,
+    objective_label=lambda problem: f"Visits served (per {problem.scenario.demand.per})",
+    solve=solve,
+    quick_bound=quick_bound,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    staff_range=staff_range,
+    first_settings=_first_settings,
+    curves=_curves,
+    simulated=_simulated,
+)

@@ -1,0 +1,85 @@
+"""The fewest centres, or staff, that serve everyone within the standards."""
+
+from dataclasses import replace
+from functools import partial
+
+from planner.models import rules as rules
+from planner.models import tables as tables
+from planner.models.covering import formulation as covering
+from planner.models.covering import questions
+from planner.models.covering.cures import reason_and_cure
+from planner.models.covering.curves import coverage_curves
+from planner.models.covering.details import describe
+from planner.models.covering.diagnosis import obstacle
+from planner.models.curves import TradeOff as TradeOff
+from planner.models.curves import against_servers as against_servers
+from planner.models.curves import probabilities as probabilities
+from planner.models.first_settings import Start as Start
+from planner.models.first_settings import rough as rough
+from planner.models.model import Model
+from planner.models.rules import LOAD_TOLERANCE
+from planner.models.stress import Fleet as Fleet
+from planner.models.stress import Lines as Lines
+from planner.models.stress import Measure as Measure
+from planner.models.stress import plain_lines as plain_lines
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.problem import with_sites as with_sites
+from planner.scenario.models import CEILINGS, PRICES, FewestCentres
+from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.warm import warm_up
+from planner.solvers.run import Run
+from planner.wording import number as number
+
+
+def _settings(problem: Problem) -> FewestCentres:
+    model = problem.scenario.model
+    assert isinstance(model, FewestCentres)
+    return model
+
+
+def _target(problem: Problem) -> float:
+    return _settings(problem).target * float(problem.people.sum())
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    model = _settings(problem)
+    served, broken = covering.check(problem, layout)
+    if served < _target(problem) * (1 - LOAD_TOLERANCE):
+        broken.append(f"The plan serves less than the target of {100 * model.target:g}%.")
+    used = len(layout.open_sites) if model.minimise == "centres" else layout.servers.sum()
+    return Score(float(used), tuple(broken))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    target, minimise = _target(problem), _settings(problem).minimise
+    if reason := obstacle(problem, target):
+        run.impossible(reason)
+    elif not solve_packing(
+        replace(covering.packing_of(problem), minimise=minimise, target=target), run
+    ):
+        run.impossible(reason_and_cure(problem, run))
+
+
+def _classic(problem: Problem, layout: Layout) -> FewestCentres | None:
+    queued = problem.scenario.standard.kind != "none"
+    return FewestCentres(target=_settings(problem).target) if queued else None
+
+
+MODEL = Model(
+    assumptions=covering.ASSUMPTIONS,
+    source=covering.SOURCE,
+    maximise=False,
+    objective_label=lambda problem: (
+        "Centres needed" if _settings(problem).minimise == "centres" else "Staff needed"
+    ),
+    solve=solve,
+    quick_bound=lambda problem: float(problem.sites.keep.sum()),
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    first_settings=lambda start: questions.first_settings(start, dict.fromkeys(CEILINGS + PRICES)),
+    curves=partial(coverage_curves, covering.staff_range),
+    classic=_classic,
+    staff_range=covering.staff_range,
+)

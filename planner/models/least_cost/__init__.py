@@ -1,0 +1,154 @@
+"""Lowest total cost: building, travel and waiting."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.inputs.meaning.levels import levels_csv, read_levels
+from planner.models import rules as rules
+from planner.models import tables as tables
+from planner.models.covering import questions as questions
+from planner.models.covering.curves import coverage_curves as coverage_curves
+from planner.models.curves import TradeOff
+from planner.models.curves import against_servers as against_servers
+from planner.models.curves import probabilities as probabilities
+from planner.models.first_settings import Start, rough
+from planner.models.least_cost.formulation import (
+    as_it_stands,
+    cost_unit,
+    describe,
+    evaluate,
+    quick_bound,
+    solve,
+    staff_range,
+    worth,
+)
+from planner.models.least_cost.levels import levels_where, settings_of
+from planner.models.model import Model
+from planner.models.stress import Fleet as Fleet
+from planner.models.stress import Lines, plain_lines
+from planner.models.stress import Measure as Measure
+from planner.plan import Layout
+from planner.problem import Problem, with_sites
+from planner.region import Level
+from planner.solvers import curved
+from planner.wording import number
+
+_COSTED_ADDITIONS = 6
+
+
+def _costed_additions(problem: Problem, layout: Layout) -> list[Problem]:
+    """The sites that would save the most travel are tried."""
+    reach, now = problem.reach, np.zeros(len(problem.points))
+    now[layout.point] = reach.travel[reach.find(layout.point, layout.site)]
+    saving = problem.visits[reach.point] * np.maximum(now[reach.point] - reach.travel, 0)
+    usable = (
+        (layout.servers == 0) & ~problem.sites.closed & np.array([bool(x) for x in problem.levels])
+    )
+    saved = np.bincount(reach.site, saving, len(usable)) * usable
+    found = []
+    for j in np.argsort(-saved, kind="stable")[:_COSTED_ADDITIONS].tolist():
+        if saved[j] > 0:
+            opened = (layout.servers > 0) | (np.arange(len(usable)) == j)
+            found.append(with_sites(problem, keep=opened, closed=~opened))
+    return found
+
+
+def _with_levels(problem: Problem) -> Problem:
+    return replace(problem, levels=read_levels(settings_of(problem).levels, problem.sites))
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    """Three sizes of centre, each cheaper per visit than the last, at about 10 a visit."""
+    problem = start.problem
+    visits = start.rate * problem.scenario.open_hours
+    medium = max(1.3 * visits / start.centres, 1e-6)
+    largest_point = visits * float(problem.people.max() / (problem.people.sum() or 1))
+    sizes = {"small": medium / 2, "medium": medium, "large": max(2 * medium, 1.5 * largest_point)}
+    usual = [
+        Level(name, rough(size), rough(10 * medium * (size / medium) ** 0.7))
+        for name, size in sizes.items()
+    ]
+    levels = start.keep_file("levels.csv", levels_csv(dict.fromkeys(problem.sites.ids, usual)))
+    model = {"levels": str(levels), "travel_cost": rough(10 / start.trip), "waiting_cost": 5}
+    changes: dict[str, Any] = {"model": model, "service.minutes": None}
+    # Everyone must be served, so it starts from a limit that lets it.
+    farthest = float(problem.reach.nearest_travel.max())
+    if problem.scenario.travel.limit is not None and start.trip < farthest < math.inf:
+        changes["travel.limit"] = rough(1.5 * farthest)
+    return changes
+
+
+def _simulated(problem: Problem, layout: Layout) -> Lines:
+    lines, levels = plain_lines(problem, layout), levels_where(problem, layout.levels)
+    service, cv = np.zeros(len(problem.sites)), lines.cv.copy()
+    service[levels.site], cv[levels.site] = problem.scenario.open_hours / levels.capacity, levels.cv
+    return replace(lines, service=service, cv=cv)
+
+
+def _cost_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    model = settings_of(problem)
+    per = f"{model.currency or 'cost'} per {problem.scenario.demand.per}"
+    cv = problem.scenario.service.cv
+    parts = {"building": "Building", "travel_cost": "Travel", "waiting": "Waiting"}
+    extra = {key: f"{part} ({per})" for key, part in parts.items()}
+    extra["utilisation"] = "Utilisation (%)"
+    lines = {f"Variability of visits {x:g}": {"service.cv": x} for x in dict.fromkeys((cv, 0.5, 2))}
+    prices = tuple((model.waiting_cost or 1) * factor for factor in (0.1, 0.3, 1, 3, 10, 30))
+    by_waiting = TradeOff(
+        name="waiting-cost",
+        title="Cost against the cost of waiting",
+        setting="model.waiting_cost",
+        x_label="Cost of waiting (per person-hour)",
+        values=prices,
+        lines=dict(lines),
+        y_label=f"Total ({per})",
+        extra_figures=extra,
+        log_x=True,
+    )
+    by_variability = replace(
+        by_waiting,
+        name="variability",
+        log_x=False,
+        title="Cost against the variability of service",
+        setting="service.cv",
+        x_label="Variability of visits (spread ÷ mean)",
+        values=tuple(sorted({0, 0.5, 1, 1.5, 2, 2.5, cv})),
+        lines={f"Waiting costs {number(model.waiting_cost)} an hour": {}},
+    )
+    return [by_waiting, by_variability]
+
+
+MODEL = Model(
+    assumptions=(
+        "Everyone must be served, and each place goes whole to one centre.",
+        "Visits arrive at random, at a steady rate, and nobody leaves the line.",
+        "A site opens at one of its levels, each with a capacity and a cost, or stays shut.",
+        "A centre works as one fast server with its level's capacity. This is close to a centre "
+        "with several staff when it is busy.",
+        "The cost of waiting is charged for every hour that someone is in a centre, in the line "
+        "or being seen. It grows steeply as a centre fills, and with more variable service.",
+    ),
+    source=(
+        "Vidyarthi, N. and Jayaswal, S. (2014). Efficient solution of a class of "
+        "location-allocation problems with stochastic demand and congestion. Computers & "
+        "Operations Research."
+    ),
+    maximise=False,
+    objective_label=lambda problem: f"Total cost ({cost_unit(problem)})",
+    solve=solve,
+    quick_bound=quick_bound,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=curved.warm_up,
+    as_it_stands=as_it_stands,
+    worth=worth,
+    staff_range=staff_range,
+    first_settings=_first_settings,
+    curves=_cost_curves,
+    simulated=_simulated,
+    with_extra_inputs=_with_levels,
+    additions=_costed_additions,
+)

@@ -1,0 +1,276 @@
+"""Lowest total cost: serve everyone, balancing building, travel and time spent in the centres.
+
+Each site opens at no more than one level and is an M/G/1 queue (Vidyarthi and Jayaswal 2014).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.models import rules, tables
+from planner.models.least_cost.levels import (
+    Levels,
+    allowed_levels,
+    levels_where,
+    settings_of,
+    too_little_capacity,
+    travel_weights,
+    why_impossible,
+)
+from planner.models.model import Worth, nearest_layout
+from planner.models.site_columns import unused_column_notes
+from planner.plan import Column, Details, Figure, Layout, Score
+from planner.problem import Problem
+from planner.queues.single_server import mean_waiting
+from planner.solvers import curved
+from planner.solvers.curved.feasibility import most_even
+from planner.solvers.run import Run
+from planner.wording import count, number
+
+
+@dataclass(frozen=True, eq=False)
+class _Costs:
+    """Per `demand.per`. The arrays are by row of `levels`: the open sites that have a level."""
+
+    levels: Levels
+    utilisation: Floats
+    in_line: Floats
+    waiting: Floats
+    travel: Floats
+
+    @property
+    def total(self) -> float:
+        return float(self.levels.cost.sum() + self.travel.sum() + self.waiting.sum())
+
+
+def cost_unit(problem: Problem) -> str:
+    return f"{settings_of(problem).currency} per {problem.scenario.demand.per}".strip()
+
+
+def hourly_cost(problem: Problem) -> float:
+    """What one person in a centre at all times costs in one `demand.per`."""
+    return settings_of(problem).waiting_cost * problem.scenario.open_hours
+
+
+def _waiting_cost(problem: Problem, utilisation: Floats, cv: Floats) -> Floats:
+    present = utilisation + mean_waiting(utilisation, cv)
+    stable = np.isfinite(present)
+    return np.where(stable, hourly_cost(problem) * np.where(stable, present, 0), np.inf)
+
+
+def _costs(problem: Problem, layout: Layout) -> _Costs:
+    named = {j: name for j, name in layout.levels.items() if name and layout.servers[j] > 0}
+    levels = levels_where(problem, named)
+    utilisation = layout.by_site(problem.visits)[levels.site] / levels.capacity
+    trips = np.nan_to_num(tables.trips(problem, layout)) * layout.share
+    paid = trips * travel_weights(problem)[layout.point]
+    return _Costs(
+        levels,
+        utilisation,
+        mean_waiting(utilisation, levels.cv),
+        _waiting_cost(problem, utilisation, levels.cv),
+        np.bincount(layout.site, paid, len(layout.servers)).astype(np.float64),
+    )
+
+
+def staff_range(problem: Problem) -> tuple[Ints, Ints]:
+    one = np.ones(len(problem.sites), dtype=np.int64)
+    return one, one
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    costs, fixed = _costs(problem, layout), problem.sites.levels
+    broken = rules.broken_site_rules(problem, layout, staff_range(problem))
+    broken += rules.broken_allocation_rules(problem, layout)
+    if settings_of(problem).nearest:
+        broken += rules.broken_nearest_rule(problem, layout)
+    if (unserved := layout.served_share(len(problem.points)) == 0).any():
+        broken.append(f"{rules.point_names(problem, unserved)} is not served.")
+    at = costs.levels.site
+    moved = [fixed[j] not in ("", name) for j, name in zip(at, costs.levels.name, strict=True)]
+    faults = {
+        "is open without a level from the table": np.setdiff1d(layout.open_sites, at),
+        "is not at the level set for it": at[np.array(moved, dtype=bool)],
+        "is overloaded": at[np.isinf(costs.in_line)],
+    }
+    broken += [
+        f"{rules.site_names(problem, where)} {fault}."
+        for fault, where in faults.items()
+        if len(where)
+    ]
+    return Score(costs.total, tuple(broken))
+
+
+def as_it_stands(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:
+    """Everyone goes to the nearest. A site with no level given gets the one that suits its load."""
+    layout = nearest_layout(problem, (servers > 0).astype(np.int64), {})
+    load = layout.by_site(problem.visits)
+    for j in layout.open_sites.tolist():
+        choices = levels_where(problem, {j: levels.get(j) or problem.sites.levels[j]})
+        if choices.name:
+            cost = choices.cost + _waiting_cost(problem, load[j] / choices.capacity, choices.cv)
+            layout.levels[j] = choices.name[int(cost.argmin()) if cost.min() < math.inf else -1]
+    return layout
+
+
+def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    """Building, and travel to the nearest. Waiting is left out: it can be endless part-way."""
+    levels, reach = levels_where(problem, before.levels | after.levels), problem.reach
+
+    def cost(staff: Ints) -> float:
+        pairs = reach.nearest_open(staff)
+        travel = reach.travel[pairs] @ travel_weights(problem)[reach.point[pairs]]
+        return float(travel + levels.cost @ staff[levels.site])
+
+    return Worth(cost, exact=False)
+
+
+def describe(problem: Problem, layout: Layout) -> Details:
+    costs, per = _costs(problem, layout), problem.scenario.demand.per
+    levels, at, unit = costs.levels, costs.levels.site, cost_unit(problem)
+
+    def by_centre(values: Floats, missing: float = math.nan) -> Floats:
+        spread = np.full(len(layout.servers), missing)
+        spread[at] = values
+        return spread[layout.open_sites]
+
+    rates = layout.by_site(problem.rates)[at]
+    wait = 60 * costs.in_line / np.where(rates > 0, rates, 1)
+    centres = tables.centres_table(problem, layout)
+    centres["level"] = [layout.levels.get(j, "") for j in layout.open_sites.tolist()]
+    centres["capacity"] = by_centre(levels.capacity)
+    centres["utilisation"] = by_centre(100 * costs.utilisation)
+    centres["mean_wait"] = by_centre(wait, math.inf)
+    centres["building"] = by_centre(levels.cost)
+    centres["travel_cost"] = costs.travel[layout.open_sites]
+    centres["waiting"] = by_centre(costs.waiting)
+    usual = np.where(centres["people"] + centres["visits"] > 0, tables.OPEN, tables.IDLE)
+    centres["state"] = np.where(np.isinf(centres["mean_wait"]), tables.OVERLOADED, usual)
+    columns = tables.shared_columns(problem) | {
+        "servers": Column("Units open", 0),
+        "level": Column("Level"),
+        "capacity": Column(f"Capacity (visits per {per})", 0),
+        "building": Column(f"Building cost ({unit})", 0),
+        "travel_cost": Column(f"Travel cost ({unit})", 0),
+        "waiting": Column(f"Waiting cost ({unit})", 0),
+    }
+
+    parts = {
+        "building": ("Building cost", float(levels.cost.sum())),
+        "travel_cost": ("Travel cost", float(costs.travel.sum())),
+        "waiting": ("Waiting cost", float(costs.waiting.sum())),
+    }
+    decimals = int(costs.total < 100)
+    utilisation = 100 * tables.weighted_mean(costs.utilisation, levels.capacity)
+    share = 100 * tables.weighted_mean(layout.served_share(len(problem.points)), problem.people)
+    opened = count(len(centres), "centre")
+    figures = (
+        Figure("cost", "Total cost", costs.total, unit, decimals, -1, f"with {opened}"),
+        *(Figure(key, *part, unit, decimals, -1) for key, part in parts.items()),
+        Figure("utilisation", "Utilisation", utilisation, "%"),
+        Figure("centres", "Centres", len(centres), "centres"),
+        tables.travel_figure(problem, layout),
+        Figure("wait", "Mean wait", tables.weighted_mean(wait, rates), "minutes", 1, -1),
+        Figure("coverage", "Share served", share, "%", 1, 1),
+        *tables.routing_figures(problem, layout, layout.served_share(len(problem.points))),
+    )
+    whom = "Everyone is" if share > 100 - 1e-9 else f"{share:.1f}% of demand is"
+    building, travel, waiting = (value for _, value in parts.values())
+    if math.isfinite(costs.total):
+        summary = (
+            f"{whom} served by {opened} for {number(costs.total)} {unit}: {number(building)} "
+            f"for the centres, {number(travel)} for travel and {number(waiting)} for time spent "
+            "in them."
+        )
+    else:
+        swamped = rules.site_names(problem, at[np.isinf(costs.waiting)])
+        summary = f"{whom} sent to {opened}, but the line grows without end at {swamped}."
+    return Details(
+        figures, centres, tables.points_table(problem, layout), columns, summary, _notes(problem)
+    )
+
+
+def _notes(problem: Problem) -> tuple[str, ...]:
+    reason = "a centre's capacity comes from its level"
+    notes = unused_column_notes(
+        problem, dict.fromkeys(("servers", "max_servers", "service_minutes"), reason)
+    )
+    without = np.array([not levels for levels in problem.levels]) & ~problem.sites.closed
+    if without.any():
+        names = rules.site_names(problem, without)
+        notes += (f"The table of levels lists none for {names}, so no centre can open there.",)
+    return (
+        "Each centre is treated as one fast server with its level's capacity. A centre with many "
+        "staff has a shorter line than this, but more people being seen.",
+        *notes,
+    )
+
+
+def quick_bound(problem: Problem) -> float:
+    """The shortest trips, the lowest cost for each unit of capacity, and no line."""
+    levels, reach = allowed_levels(problem), problem.reach
+    if not levels.name:
+        return 0.0
+    pairs = reach.nearest_open(np.bincount(levels.site, minlength=len(problem.sites)))
+    travel = reach.travel[pairs] @ travel_weights(problem)[reach.point[pairs]]
+    per_visit = ((levels.cost + hourly_cost(problem)) / levels.capacity).min()
+    return float(travel + per_visit * problem.visits.sum())
+
+
+def solve(problem: Problem, run: Run) -> None:
+    levels, reach, sites = allowed_levels(problem), problem.reach, problem.sites
+    if reason := why_impossible(problem, levels):
+        run.impossible(reason)
+        return
+    largest, nearest = levels.largest(len(sites)), settings_of(problem).nearest
+    usable = largest[reach.site] > 0
+    point, site, travel = reach.point[usable], reach.site[usable], reach.travel[usable]
+    former = run.start.levels if run.start else {}
+    net = curved.build_network(
+        point,
+        site,
+        cost=travel * travel_weights(problem)[point],
+        load=problem.visits[point],
+        travel=travel,
+        visits=problem.visits,
+        options=curved.Options(
+            levels.site,
+            1 / levels.capacity,
+            hourly_cost(problem),
+            levels.cost,
+            (1 + levels.cv**2) / 2,
+        ),
+        keep=sites.keep,
+        preferred=np.isin(np.arange(len(sites)), list(former)),
+        nearest=nearest,
+    )
+
+    def layout_of(choice: curved.Choice) -> Layout:
+        pairs = choice[1][choice[1] >= 0]
+        return levels.layout(choice[0][choice[0] >= 0], point[pairs], site[pairs], len(sites))
+
+    def rescue() -> curved.Choice | None:
+        """Called when the search finds nothing that fits."""
+        share = problem.visits[point] / largest[site]
+        seconds = min(run.remaining, run.seconds) * 0.7
+        spread = most_even(point, site, share, sites.keep, nearest, run, seconds)
+        busiest.append(spread.utilisation)
+        if spread.impossible:
+            run.impossible(too_little_capacity(problem, spread.utilisation))
+        if spread.pairs is None:
+            return None
+        in_use = np.isin(np.arange(len(sites)), site[spread.pairs]) | sites.keep
+        return np.where(in_use, all_large, -1), spread.pairs
+
+    busiest = [math.inf]
+    all_large = np.where(largest > 0, net.sites["end"] - 1, -1)
+    starts = []
+    if former:
+        options = np.where(sites.keep | (net.sites["nudge"] < 0), all_large, -1)
+        same = [row for row, j in enumerate(levels.site) if former.get(j) == levels.name[row]]
+        options[levels.site[same]] = same
+        starts.append(options)
+    if curved.solve(net, run, starts, layout_of, rescue):
+        run.impossible(too_little_capacity(problem, busiest[-1]))

@@ -1,0 +1,64 @@
+"""Serve the most people within a travel standard and a queue standard."""
+
+from functools import partial
+
+from planner.models import rules as rules
+from planner.models import tables as tables
+from planner.models.covering import formulation as covering
+from planner.models.covering import questions
+from planner.models.covering.cures import reason_and_cure
+from planner.models.covering.curves import coverage_curves
+from planner.models.covering.details import describe
+from planner.models.covering.diagnosis import obstacle
+from planner.models.covering.swamped import advice
+from planner.models.curves import TradeOff as TradeOff
+from planner.models.curves import against_servers as against_servers
+from planner.models.curves import probabilities as probabilities
+from planner.models.first_settings import Start as Start
+from planner.models.first_settings import rough as rough
+from planner.models.model import Model
+from planner.models.rules import people_in_reach
+from planner.models.stress import Fleet as Fleet
+from planner.models.stress import Lines as Lines
+from planner.models.stress import Measure as Measure
+from planner.models.stress import plain_lines as plain_lines
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.problem import with_sites as with_sites
+from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.warm import warm_up
+from planner.solvers.run import Run
+from planner.wording import number as number
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    served, broken = covering.check(problem, layout)
+    return Score(served, tuple(broken))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    if reason := obstacle(problem):
+        run.impossible(reason)
+    elif not solve_packing(covering.packing_of(problem), run):
+        run.impossible(reason_and_cure(problem, run))
+    elif run.best is None:
+        run.advice = advice(problem)
+
+
+MODEL = Model(
+    assumptions=covering.ASSUMPTIONS,
+    source=covering.SOURCE,
+    maximise=True,
+    objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    solve=solve,
+    quick_bound=people_in_reach,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    first_settings=lambda start: questions.first_settings(start, {"centres": start.centres}),
+    curves=partial(coverage_curves, covering.staff_range),
+    classic=questions.classic,
+    rationed=covering.rationed,
+    worth=covering.worth,
+    staff_range=covering.staff_range,
+)

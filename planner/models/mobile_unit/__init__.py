@@ -1,0 +1,76 @@
+"""Mobile teams: one at each base drives to every call."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from planner.models import rules, tables
+from planner.models.covering import questions
+from planner.models.covering.curves import coverage_curves
+from planner.models.curves import TradeOff as TradeOff
+from planner.models.curves import against_servers as against_servers
+from planner.models.curves import probabilities as probabilities
+from planner.models.first_settings import Start
+from planner.models.first_settings import rough as rough
+from planner.models.mobile_unit.formulation import (
+    describe,
+    evaluate,
+    one_team,
+    rationed_layout,
+    settings_of,
+    solve,
+    worth,
+)
+from planner.models.model import Model
+from planner.models.stress import Fleet as Fleet
+from planner.models.stress import Lines, plain_lines
+from planner.models.stress import Measure as Measure
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.problem import with_sites as with_sites
+from planner.solvers.packing.warm import warm_up
+from planner.wording import number as number
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    return {"model": {"centres": start.centres}, "standard": {"kind": "mean-wait", "minutes": 60}}
+
+
+def _simulated(problem: Problem, layout: Layout) -> Lines:
+    travel = problem.scenario.travel
+    per_hour = 60 if travel.unit == "minutes" else travel.speed or np.nan
+    drives = settings_of(problem).round_trip * np.nan_to_num(tables.trips(problem, layout))
+    return replace(plain_lines(problem, layout), drives=drives / per_hour)
+
+
+MODEL = Model(
+    assumptions=(
+        "Calls arrive at random and at a steady average rate during working hours.",
+        "Each base has one team, which takes its own points' calls in order and "
+        "returns to base after each. Teams do not help each other, and nobody gives up.",
+        "A job lasts the drive out and back plus the time on scene, so a far point uses more of a "
+        "team than a near one.",
+        "The wait runs from the call until the team sets out; the drive comes on top.",
+    ),
+    source=(
+        "Moghadas, F. M. and Kakhki, H. T. (2011). Queueing maximal covering "
+        "location-allocation problem: an extension with M/G/1 queueing systems. "
+        "Advances in Decision Sciences."
+    ),
+    maximise=True,
+    objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    solve=solve,
+    quick_bound=rules.people_in_reach,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    rationed=rationed_layout,
+    worth=worth,
+    staff_range=one_team,
+    first_settings=_first_settings,
+    curves=partial(coverage_curves, one_team),
+    simulated=_simulated,
+    classic=questions.classic,
+)

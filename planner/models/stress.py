@@ -1,0 +1,70 @@
+"""What a model tells the stress test to simulate, and by which figure to judge it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats, Ints
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.queues.standards import measure_label
+
+
+@dataclass(frozen=True)
+class Measure:
+    """The figure by which each centre is judged."""
+
+    label: str
+    unit: str
+    # +1 if more is better, -1 if less is.
+    better: int
+    target: float | None = None
+
+    @property
+    def header(self) -> str:
+        return f"{self.label} ({self.unit})"
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Centres that each have a line of their own. Times are in hours."""
+
+    measure: Measure
+    # By site: the mean time that a visit takes, and its variability.
+    service: Floats
+    cv: Floats
+    # By allocated share: arrivals per hour, and the drive for each if the server travels.
+    rates: Floats
+    drives: Floats = field(default_factory=lambda: np.zeros(0))
+    # The share who stay, by the number waiting; empty if everyone stays.
+    joining: Floats = field(default_factory=lambda: np.zeros(0))
+    # What the plan's table of centres says of each, in the terms of the measure.
+    promised: Callable[[pd.DataFrame], "pd.Series[float]"] = lambda centres: centres[
+        next(key for key in ("achieved", "published_wait", "mean_wait") if key in centres)
+    ]
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Vehicles that are sent nearest-free across the whole region, and keep no line."""
+
+    measure: Measure
+    # By point: the vehicles in reach, and the multiple of its calls at which it loses its cover.
+    in_reach: Ints
+    growth: Floats
+
+
+def plain_lines(problem: Problem, layout: Layout) -> Lines:
+    """Everyone who is allocated comes and stays, and is judged by the scenario's standard."""
+    standard = problem.scenario.standard
+    label, _, unit = measure_label(standard).removesuffix(")").rpartition(" (")
+    most = None if standard.kind == "none" else standard.minutes or standard.people
+    aim = (1, 100 * standard.probability) if standard.probability else (-1, most)
+    return Lines(
+        Measure(label, unit, *aim),
+        problem.service_minutes / 60,
+        np.full(len(problem.sites), problem.scenario.service.cv),
+        problem.rates[layout.point] * layout.share,
+    )

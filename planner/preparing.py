@@ -1,0 +1,26 @@
+"""From a scenario to a problem: its files read, and its travel worked out."""
+
+from planner.errors import InputError
+from planner.inputs import read_region
+from planner.models import model_of
+from planner.problem import Problem
+from planner.scenario import Scenario
+from planner.travel import Progress, reach_of
+
+
+def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
+    """Read a scenario's files and work out who can reach what. Recent results are reused."""
+    region = read_region(scenario)
+    model = scenario.model
+    needs_visits = model.needs_visits or scenario.standard.kind != "none"
+    if needs_visits and region.points.visits is None and not scenario.demand.visits_per_person:
+        raise InputError(
+            "The demand file has no visits column: add one, or set demand.visits_per_person."
+        )
+    if getattr(model, "district_floor", 0) and region.points.districts is None:
+        raise InputError(
+            "model.district_floor needs a district for each point: name the demand file's "
+            "district column, or remove the floor."
+        )
+    problem = Problem(scenario, region, reach_of(scenario, region, progress))
+    return model_of(model.kind).with_extra_inputs(problem)

@@ -1,0 +1,124 @@
+"""max-cover, fewest-centres and mobile-unit against answers found in other ways."""
+
+import os
+import random
+from itertools import product
+
+import pytest
+
+from planner import Scenario, solve
+from planner.preparing import prepare
+from planner.solving import solve_problem
+from tests import covering_oracle as oracle
+from tests.literature import literature_case
+from tests.support import CASES, planar_problem, read_rows, small_optima
+
+RANDOM_CASES = int(os.environ.get("QUEUEMAP_RANDOM_CASES", 120))
+
+
+@pytest.mark.parametrize(("file", "optimum"), small_optima("max-cover", "fewest", "mobile"))
+def test_small_cases_are_proved(file, optimum):
+    plan = solve(file)
+    assert (plan.status, plan.objective, plan.bound) == (
+        "optimal",
+        optimum,
+        pytest.approx(optimum, 1e-5),
+    )
+
+
+@pytest.mark.parametrize("seed", range(RANDOM_CASES))
+def test_random_cases_match_enumeration(tmp_path, seed):
+    demand, sites, tables = oracle.random_question(seed)
+    expected = oracle.enumerated(demand, sites, tables)
+    plan = solve_problem(planar_problem(tmp_path, demand, sites, **tables))
+    if expected is None:
+        assert plan.status == "infeasible"
+        assert plan.reason
+        return
+    assert plan.status == "optimal"
+    assert plan.objective == pytest.approx(expected[0], rel=1e-6)
+    if not tables["model"]["split"]:
+        points = plan.details.points
+        assert (points["people"] * points["travel"]).sum() == pytest.approx(expected[1], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(200, 200 + RANDOM_CASES // 4))
+def test_search_alone_gives_a_valid_bound(tmp_path, seed):
+    demand, sites, tables = oracle.random_question(seed)
+    expected = oracle.enumerated(demand, sites, tables)
+    quick = {"method": "fast", "iterations": 5000}
+    plan = solve_problem(planar_problem(tmp_path, demand, sites, solve=quick, **tables))
+    if expected is None:
+        assert plan.objective is None
+    elif tables["model"]["kind"] == "max-cover":
+        assert (plan.objective or 0) - 1e-4 <= expected[0] <= plan.bound + 1e-4
+    else:
+        assert plan.bound <= expected[0] <= (plan.objective or 99)
+
+
+@pytest.mark.parametrize(
+    "row", read_rows(CASES / "thirty-nodes.csv")[::13], ids=lambda row: row["optimum"]
+)
+def test_thirty_nodes_sample(row):
+    plan = solve(literature_case(row, method="fast", iterations=60_000))
+    assert plan.objective == float(row["optimum"]) <= plan.bound
+
+
+def enumerated_mobile(demand, sites, teams, published):
+    def meets(site, points):
+        scene = (site["service_minutes"] or 30) / 60
+        jobs = [(p["visits"] / 24, 2 * oracle.distance(p, site) / 30 + scene) for p in points]
+        share = sum(f for f, _ in jobs) / sum(p["visits"] / 24 for p in demand) if published else 1
+        busy = share * sum(f * t for f, t in jobs)
+        square = share * sum(f * (t**2 + (0.5 * scene) ** 2) for f, t in jobs)
+        near = all(oracle.distance(p, site) <= 6 + 1e-9 for p in points)
+        return near and busy < 1 and square / (2 * (1 - busy)) <= 0.75
+
+    kept = {j for j, site in enumerate(sites) if site["status"] == "keep"}
+    usable = [j for j, site in enumerate(sites) if site["status"] != "closed"]
+    served = [
+        sum(p["population"] for p, j in zip(demand, plan, strict=True) if j >= 0)
+        for plan in product([-1, *usable], repeat=len(demand))
+        if len((set(plan) | kept) - {-1}) <= teams
+        and all(
+            meets(sites[j], [p for p, k in zip(demand, plan, strict=True) if k == j])
+            for j in set(plan) - {-1}
+        )
+    ]
+    return max(served, default=None)
+
+
+@pytest.mark.parametrize("published", [False, True])
+@pytest.mark.parametrize("seed", range(RANDOM_CASES // 8))
+def test_mobile_unit_matches_enumeration(tmp_path, seed, published):
+    demand, sites = oracle.random_places(random.Random(seed), sites=3)
+    tables = {
+        "travel": {"limit": 6, "speed": 30},
+        "service": {"minutes": 30, "cv": 0.5},
+        "standard": {"kind": "mean-wait", "minutes": 45},
+        "model": {"kind": "mobile-unit", "centres": 2, "as_published": published},
+    }
+    plan = solve_problem(planar_problem(tmp_path, demand, sites, **tables))
+    assert plan.status in ("optimal", "infeasible")
+    assert plan.objective == enumerated_mobile(demand, sites, 2, published)
+
+
+@pytest.mark.parametrize(
+    ("nodes", "published", "true"),
+    [(5, 2630, 2630), (10, 3230, 3030), (20, 3700, 3050), (30, 3920, 3080)],
+)
+def test_mobile_unit_on_the_papers_network(tmp_path, nodes, published, true):
+    problem = planar_problem(
+        tmp_path,
+        read_rows(CASES / "thirty-nodes-demand.csv")[:nodes],
+        demand={"visits_per_person": 0.005},
+        travel={"unit": "miles", "limit": 1.5, "speed": 5},
+        service={"minutes": 30, "cv": 0},
+        standard={"kind": "mean-wait", "minutes": 12.75},
+        model={"kind": "mobile-unit", "centres": 1},
+        solve={"seconds": 60},
+    )
+    scenario: Scenario = problem.scenario
+    for flag, optimum in ((False, true), (True, published)):
+        plan = solve_problem(prepare(scenario.changed({"model.as_published": flag})))
+        assert (plan.status, plan.objective) == ("optimal", optimum)

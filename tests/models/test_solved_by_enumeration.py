@@ -10,7 +10,7 @@ from planner.models import model_of
 from planner.plan import Layout
 from planner.preparing import prepare
 from planner.scenario import load_scenario
-from planner.solvers.curved import pipeline
+from planner.solvers.curved import method
 from planner.solving import score_layout, solve_problem
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, ROOT, small_optima
@@ -52,7 +52,7 @@ def test_random_cases_are_proved(tmp_path, kind, seed):
 @pytest.mark.parametrize("kind", ["elastic", "least-cost"])
 def test_the_tree_finds_the_optimum_without_the_search(tmp_path, monkeypatch, kind, seed):
     model_of(kind).warm_up()
-    monkeypatch.setattr(pipeline._Annealer, "work", lambda *_: [])
+    monkeypatch.setattr(method._Annealer, "work", lambda *_: [])
     problem, optimum = QUESTIONS[kind](tmp_path, seed)
     assert_proved(solve_problem(problem), optimum)
 

@@ -9,10 +9,10 @@ from planner import load_scenario
 from planner.models.covering import formulation as covering
 from planner.preparing import prepare
 from planner.solvers.highs import Milp
-from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, new_board
-from planner.solvers.packing.exact_fills import full_house
+from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import common_step, simplified
 from planner.solvers.packing.searcher import Schedule, Searcher
+from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, new_state
 from tests.support import ROOT, planar_problem
 
 
@@ -35,20 +35,20 @@ def test_running_totals_stay_true_through_moves_and_undos(kind):
     budget = {"model": {"kind": "max-cover", "servers": 60, "max_servers_per_centre": 6}}
     scenario = load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml").changed(budget)
     packing = simplified(covering.packing_of(prepare(scenario)))
-    searcher = Searcher(packing, new_board(packing))
+    searcher = Searcher(packing, new_state(packing))
     searcher.load(kind, 0 * packing.most)
     searcher.fill_budget()
     searcher.run(Schedule(5000, 0.1, 0.01, 0.5), math.inf)
-    board = searcher.board
-    pair, at = board.pair, board.point["at"]
+    state = searcher.state
+    pair, at = state.pair, state.point["at"]
     flow = pair["flow"] if kind == FLOW else pair["weight"] * np.isin(np.arange(len(pair)), at)
-    assert np.array_equal(np.bincount(pair["site"], flow, packing.site_count), board.site["load"])
+    assert np.array_equal(np.bincount(pair["site"], flow, packing.site_count), state.site["load"])
     assert searcher.tally["served"] == pytest.approx(
         packing.value[pair["point"]] @ (flow / pair["weight"])
     )
     assert searcher.tally["servers"] == searcher.staff.sum() <= 60
     assert not flow[searcher.staff[pair["site"]] == 0].any()
-    assert kind == NEAREST or (board.site["load"] <= board.site["cap"]).all()
+    assert kind == NEAREST or (state.site["load"] <= state.site["cap"]).all()
 
 
 def test_highs_statuses_mean_what_they_say():
@@ -69,7 +69,7 @@ def test_highs_statuses_mean_what_they_say():
     assert (no_time.status, no_time.values, no_time.bound) == ("stopped", None, math.inf)
 
 
-def test_a_full_house_is_made_of_disjoint_exact_fills(tmp_path):
+def test_a_perfect_packing_is_made_of_disjoint_exact_fills(tmp_path):
     people = [30, 18, 25, 23, 40, 7]
     points = [{"id": n, "x": 0, "y": 0, "population": size} for n, size in enumerate(people)]
     # One staff member can take 48 visits a day, which is 48 people.
@@ -83,6 +83,6 @@ def test_a_full_house_is_made_of_disjoint_exact_fills(tmp_path):
         problem = planar_problem(
             tmp_path, points, model={"kind": "max-cover", "centres": centres}, **tables
         )
-        found[centres] = full_house(simplified(covering.packing_of(problem)), 0, lambda: False)
+        found[centres] = perfect_packing(simplified(covering.packing_of(problem)), 0, lambda: False)
     assert covering.check(problem, found[2]) == (96, [])
     assert found[3] is None

@@ -13,7 +13,7 @@ from planner.models.covering.swamped import beyond_the_budget
 from planner.models.tables import percent
 from planner.plan import Layout, Score
 from planner.problem import Problem
-from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
 from planner.wording import money
 

@@ -268,7 +268,7 @@ def solve(problem: Problem, run: Run) -> None:
     all_large = np.where(largest > 0, net.sites["end"] - 1, -1)
     starts = []
     if former:
-        options = np.where(sites.keep | (net.sites["nudge"] < 0), all_large, -1)
+        options = np.where(sites.keep | (net.sites["preference"] < 0), all_large, -1)
         same = [row for row, j in enumerate(levels.site) if former.get(j) == levels.name[row]]
         options[levels.site[same]] = same
         starts.append(options)

@@ -25,7 +25,7 @@ from planner.models.stress import plain_lines as plain_lines
 from planner.plan import Layout, Score
 from planner.problem import Problem
 from planner.problem import with_sites as with_sites
-from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
 from planner.wording import number as number

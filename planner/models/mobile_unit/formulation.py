@@ -19,7 +19,7 @@ from planner.models.model import Worth
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.scenario.models import MobileUnit
-from planner.solvers.packing.campaign import solve_packing
+from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, ProductLimit
 from planner.solvers.run import Run

@@ -8,10 +8,10 @@ import math
 
 from planner.arrays import Bools, Ints
 from planner.solvers.compiled import inner
-from planner.solvers.curved.curves import Records
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import MOST_FLIPS, sort_items
 from planner.solvers.curved.state import NONE
+from planner.solvers.records import Records
 
 _EFFORT = 1000
 

@@ -9,16 +9,24 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.arrays import Floats, Ints
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.compiled import inlined, inner, lean
+from planner.solvers.records import Records, record_type
 
-Records = NDArray[Any]
 
-# A piece of a table: the gain, and the concave envelope over it, from `x` to the next piece.
-PIECE = np.dtype([(name, "f8") for name in ("x", "gain", "slope", "hull", "hull_slope")])
+class Piece:
+    """Of a table of gains, from `x` to the next piece."""
+
+    x: float
+    gain: float  # At `x`.
+    slope: float
+    hull: float  # The concave envelope over the gain, at `x`.
+    hull_slope: float
+
+
+PIECE = record_type(Piece)
 
 
 def tabulate(

@@ -19,7 +19,7 @@ def _extra(net: Network, state: State, j: int, load: float) -> float:
     """What site j's cost rises by with this much more load."""
     site = state.sites[j]
     cost = soft_cost_at(net.options[site.option], net.table, max(site.load + load, 0.0))
-    return float(cost + net.sites[j].nudge - site.cost)
+    return float(cost + net.sites[j].preference - site.cost)
 
 
 @inner
@@ -33,7 +33,7 @@ def best_pair(net: Network, state: State, i: int, blind: bool) -> int:
             continue
         if blind:
             return at
-        cost = pair.nudge + _extra(net, state, pair.site, pair.load)
+        cost = pair.perturbed + _extra(net, state, pair.site, pair.load)
         if cost < least:
             best, least = at, cost
         seen += 1
@@ -56,8 +56,8 @@ def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
     new = net.pairs[at]
     old = net.pairs[state.points[new.point].pair]
     source, target = state.sites[old.site], state.sites[new.site]
-    noise = _NOISE * (abs(source.cost) + abs(target.cost) + old.nudge + new.nudge)
-    leaving = new.nudge - old.nudge + _extra(net, state, old.site, -old.load)
+    noise = _NOISE * (abs(source.cost) + abs(target.cost) + old.perturbed + new.perturbed)
+    leaving = new.perturbed - old.perturbed + _extra(net, state, old.site, -old.load)
     change = leaving + _extra(net, state, new.site, new.load)
     state.tally[0].work += 6
     noise = max(noise, state.tally[0].least_gain)
@@ -67,7 +67,7 @@ def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
     if not chains or new.load < _COARSE * target.load:
         return False
     # By convexity a chain pays only if it does at today's prices.
-    hope = old.nudge + source.price * old.load - new.nudge - target.price * new.load
+    hope = old.perturbed + source.price * old.load - new.perturbed - target.price * new.load
     best, least, other = NONE, -noise, target.head
     while other != NONE:
         own, seen = net.pairs[state.points[other].pair], 0
@@ -77,11 +77,11 @@ def _shift(net: Network, state: State, at: int, chains: bool) -> bool:
             state.tally[0].work += 1
             if third.option == NONE or pair.site == new.site:
                 continue
-            moving = pair.nudge - own.nudge
+            moving = pair.perturbed - own.perturbed
             if moving + third.price * pair.load - target.price * own.load < hope:
                 change = moving + _extra(net, state, new.site, new.load - own.load)
                 if pair.site == old.site:
-                    change += new.nudge - old.nudge
+                    change += new.perturbed - old.perturbed
                     change += _extra(net, state, old.site, pair.load - old.load)
                 else:
                     change += leaving + _extra(net, state, pair.site, pair.load)
@@ -103,8 +103,8 @@ def _tempting(net: Network, state: State, at: int) -> bool:
     """Whether pair `at` beats its point's present one at today's prices."""
     new = net.pairs[at]
     old = net.pairs[state.points[new.point].pair]
-    now = old.nudge + state.sites[old.site].price * old.load
-    return bool(new.nudge + state.sites[new.site].price * new.load < now)
+    now = old.perturbed + state.sites[old.site].price * old.load
+    return bool(new.perturbed + state.sites[new.site].price * new.load < now)
 
 
 @inner
@@ -189,7 +189,7 @@ def _move_one_of_the_staff(net: Network, state: State) -> bool:
         if site.stale:
             limits, site.stale = net.sites[j], 0
             site.if_more, site.if_fewer = 0.0, math.inf if limits.keep else -site.cost
-            now = site.cost - limits.nudge
+            now = site.cost - limits.preference
             if site.option + 1 < limits.end:
                 site.if_more = (
                     soft_cost_at(net.options[site.option + 1], net.table, site.load) - now

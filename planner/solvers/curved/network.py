@@ -7,18 +7,43 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from planner.arrays import Bools, Floats, Ints
-from planner.solvers.curved.curves import PIECE, Records
+from planner.solvers.curved.curves import PIECE
+from planner.solvers.records import Records, record_type
 
-# `nudge` is the cost with a trace of the preferences that break ties; only the search sees it.
-_PAIR = np.dtype([("point", "i8"), ("site", "i8"), ("cost", "f8"), ("nudge", "f8"), ("load", "f8")])
-_SITE = np.dtype(
-    [(name, "i8") for name in ("first", "end", "first_pair", "end_pair", "keep")]
-    + [("nudge", "f8"), ("least_price", "f8")]
-)
-_OPTION = np.dtype(
-    [("site", "i8"), ("staff", "i8")]
-    + [(name, "f8") for name in ("fixed", "scale", "weight", "shape", "span", "knee", "penalty")]
-)
+
+class Pair:
+    point: int
+    site: int
+    cost: float
+    perturbed: float  # The cost plus a trace of travel, to break ties. Only the search sees it.
+    load: float
+
+
+class Site:
+    first: int  # Its options are `first:end`.
+    end: int
+    first_pair: int  # Its pairs are `by_site[first_pair:end_pair]`, those that rank it best first.
+    end_pair: int
+    keep: int
+    preference: float  # A trace off its cost if the previous plan has it, to break ties.
+    least_price: float  # No option's marginal cost of load is lower.
+
+
+class Option:
+    """`curves` explains the terms."""
+
+    site: int
+    staff: int
+    fixed: float
+    scale: float
+    weight: float
+    shape: float
+    span: float  # Turns a load into a place in the table.
+    knee: float  # The utilisation past which the search charges `penalty` instead of the curve.
+    penalty: float
+
+
+_PAIR, _SITE, _OPTION = map(record_type, (Pair, Site, Option))
 _TRACE = 1e-7
 
 
@@ -38,9 +63,8 @@ class Options:
 class Network(NamedTuple):
     """Point i's pairs are `start[i]:start[i + 1]`, nearest first.
 
-    A site's options are `first:end`, and its pairs `by_site[first_pair:end_pair]`, led by the
-    points for which it ranks best. With a `budget` of staff, points may go unserved at no cost;
-    without one (-1) all must be served, and the search charges `lost` for each that is not.
+    With a `budget` of staff, points may go unserved at no cost. Without one (-1) all must be
+    served, and the search charges `lost` for each that is not.
     """
 
     pairs: Records
@@ -109,8 +133,8 @@ def build_network(
     pairs["point"], pairs["site"], pairs["cost"], pairs["load"] = point, site, cost, load
     travel = travel * (visits + 1e-3 * visits.mean() + 1e-300)[point]
     longest = float(travel[start[served + 1] - 1].sum()) or 1.0
-    pairs["nudge"] = cost + _TRACE * size * (travel / longest)
-    sites["nudge"] = np.where(preferred, -_TRACE * size, 0.0)
+    pairs["perturbed"] = cost + _TRACE * size * (travel / longest)
+    sites["preference"] = np.where(preferred, -_TRACE * size, 0.0)
     limit = -1 if budget is None else int(budget)
     total = float(load[start[served]].sum()) * (1 + 5e-10) if budget is None else 0.0
     return Network(

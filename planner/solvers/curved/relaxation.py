@@ -3,12 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from planner.arrays import Bools, Floats, Ints
 from planner.solvers.compiled import inlined, inner, lean
 from planner.solvers.curved.capacity import add_capacity
-from planner.solvers.curved.curves import Records
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import (
     relax,
@@ -16,27 +13,58 @@ from planner.solvers.curved.site_problem import (
     take_whole,
 )
 from planner.solvers.curved.state import NO, NONE
+from planner.solvers.records import Records, record_type
 
-# A `forced` pair is taken whenever its site opens. `mean` is its share over recent answers.
-LINK = np.dtype(
-    [("point", "i8"), ("forced", "i8")] + [(name, "f8") for name in ("cost", "load", "mean")]
-)
-# Links `first:end` are the site's. `chosen` is its option, and `lean` and `rich` the two
-# choices, within and over the budget, between which the price of staff is balanced.
-PLACE = np.dtype(
-    [
-        (name, "i8")
-        for name in ("first", "end", "near_end", "items", "chosen", "lean", "rich", "held")
-    ]
-    + [("value", "f8"), ("lift", "f8")]
-)
-# `best` is the price that gave the bound, and `slack` and `drift` how far the point is from
-# being served once, now and on average.
-PRICE = np.dtype([(name, "f8") for name in ("now", "best", "ceiling", "scale", "slack", "drift")])
-ASCENT = np.dtype(
-    [(name, "i8") for name in ("steps", "failures", "effort", "work")]
-    + [(name, "f8") for name in ("bound", "pace", "memory", "wage", "overspent")]
-)
+
+class Link:
+    """A pair that the node still allows."""
+
+    point: int
+    forced: int  # 1 if it is taken whenever its site opens.
+    cost: float
+    load: float
+    mean: float  # Its weighted sum over recent solutions.
+
+
+class Place:
+    """A site."""
+
+    first: int  # Its links are `first:end`.
+    end: int
+    near_end: int  # Those that can pay under the prices' ceilings are `near[first:near_end]`.
+    items: int  # How many are listed as items.
+    lift: float  # By how much an item's key must beat the least price to be listed.
+    chosen: int  # Its option.
+    value: float  # What that adds to the bound.
+    lean: int  # Its option in the choice within the budget of staff.
+    rich: int  # And in the one over it. The wage is balanced between the two.
+    held: int  # The option whose knapsack the items now hold.
+
+
+class Price:
+    """A point's multiplier."""
+
+    now: float
+    best: float  # The one that gave the bound.
+    ceiling: float
+    scale: float  # Of its steps.
+    slack: float  # The subgradient: how far the point is from being served once.
+    drift: float  # Its running mean.
+
+
+class Ascent:
+    steps: int
+    failures: int  # Steps since the bound last rose.
+    effort: int  # Steps allowed for solving a knapsack whole; 0 relaxes it.
+    work: int
+    bound: float
+    pace: float  # The factor of the step length.
+    memory: float  # The total weight in the sums of links and options.
+    wage: float  # The multiplier of the budget of staff.
+    overspent: float  # Staff beyond the budget, summed over the steps.
+
+
+LINK, PLACE, PRICE, ASCENT = map(record_type, (Link, Place, Price, Ascent))
 
 
 class Relaxation(NamedTuple):

@@ -26,21 +26,21 @@ _SETTLING_WORK = 20_000_000
 
 # As shares of a site's mean cost: the least gain worth a shift on the first and second settling,
 # and how near acceptance a move must come to get the second.
-_ROUGH, _FINE, _PROMISE = 2e-4, 1e-5, 0.002
+_ROUGH, _FINE, _NEARLY_ACCEPTED = 2e-4, 1e-5, 0.002
 
 
 @inner
-def _settle(net: Network, state: State, promising: float) -> None:
-    """Alternate points and sizes. Only plans below `promising` get chains and small gains."""
+def _settle(net: Network, state: State, threshold: float) -> None:
+    """Alternate points and sizes. Only plans below `threshold` get chains and small gains."""
     tally = state.tally[0]
     until = tally.work + _SETTLING_WORK
     for chains in (NO, YES):
         each = abs(min(tally.cost, tally.best_cost)) / max(tally.open, 1)
         tally.least_gain = (
-            0.0 if promising == math.inf and chains else each * (_FINE if chains else _ROUGH)
+            0.0 if threshold == math.inf and chains else each * (_FINE if chains else _ROUGH)
         )
         if chains:
-            if tally.cost > promising and not tally.faults:
+            if tally.cost > threshold and not tally.faults:
                 break
             for place in range(tally.touched):
                 enqueue(state, state.lists[TOUCHED, place])
@@ -154,7 +154,7 @@ def anneal(net: Network, state: State, work: int, heat: float) -> None:
             tally.locked = NONE
         if blind or net.budget >= 0:
             resize(net, state)
-        _settle(net, state, allowed + _PROMISE * each)
+        _settle(net, state, allowed + _NEARLY_ACCEPTED * each)
         over_budget = 0 <= net.budget < tally.staff
         undo = over_budget or tally.cost > allowed or tally.cost == tally.old_cost
         close_log(net, state, undo)

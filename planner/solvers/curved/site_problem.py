@@ -3,26 +3,48 @@
 import math
 from typing import Any
 
-import numpy as np
-
 from planner.arrays import Ints
 from planner.solvers.compiled import inner
-from planner.solvers.curved.curves import Records, best_at_price, cost_at, price_at
+from planner.solvers.curved.curves import best_at_price, cost_at, price_at
+from planner.solvers.records import Records, record_type
 
-# `key` is the gain per unit of load; `before` and `spent` sum the loads and costs of earlier items.
-ITEM = np.dtype(
-    [("pair", "i8")] + [(name, "f8") for name in ("key", "load", "before", "spent", "take")]
-)
-# `price` is the marginal cost of load, and `count` the items worth taking at that price.
-VALUE = np.dtype(
-    [("count", "i8"), ("tried", "i8")]
-    + [(name, "f8") for name in ("relaxed", "value", "price", "load", "least")]
-)
 MOST_FLIPS = 40
-FLIP = np.dtype(
-    [(name, "i8") for name in ("item", "chosen", "best")]
-    + [(name, "f8") for name in ("cost", "load", "cost_so_far", "load_so_far")]
-)
+
+
+class Item:
+    pair: int
+    key: float  # The gain per unit of load.
+    load: float
+    before: float  # The load of the earlier items.
+    spent: float  # And their cost.
+    take: float  # The share taken.
+
+
+class Value:
+    """What an option is worth at the present prices."""
+
+    relaxed: float  # With items taken in part.
+    price: float  # The marginal cost of load there.
+    count: int  # The items worth taking at that price.
+    load: float
+    least: float
+    tried: int  # 1 once it has been solved with whole items.
+    value: float  # The best bound known.
+
+
+class Flip:
+    """An item that the search for a whole solution may take or drop, against the relaxed one."""
+
+    item: int
+    cost: float
+    load: float
+    chosen: int
+    best: int  # `chosen` in the best solution.
+    cost_so_far: float
+    load_so_far: float
+
+
+ITEM, VALUE, FLIP = map(record_type, (Item, Value, Flip))
 
 
 @inner

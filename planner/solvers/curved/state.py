@@ -1,15 +1,16 @@
 """A plan under search: who goes where, with a log that can undo a failed move."""
 
 import math
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from planner.arrays import Ints
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.compiled import Random, inlined, inner
-from planner.solvers.curved.curves import Records, soft_cost_at, soft_price_at
+from planner.solvers.curved.curves import soft_cost_at, soft_price_at
 from planner.solvers.curved.network import Network
+from planner.solvers.records import Records, record_type
 
 # Typed constants: for a plain literal, numba compiles the function that receives it once more.
 NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.False_)
@@ -17,25 +18,53 @@ NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.Fal
 MOVED, TOUCHED, QUEUE = 0, 1, 2
 
 
-def _record(whole: str, real: str = "") -> np.dtype[Any]:
-    return np.dtype([(name, "i8") for name in whole.split()] + [(n, "f8") for n in real.split()])
+class Point:
+    pair: int  # Or NONE.
+    old_pair: int  # When the log was last closed.
+    best_pair: int
+    next: int  # Each site's points form a linked list.
+    previous: int
+    logged: int
 
 
-# Each site's points form a linked list. `old` and `best` fields hold the logged and best plans.
-_POINT = _record("pair old_pair best_pair next previous logged")
-_SITE = _record(
-    "option old_option best_option head logged queued overloaded stale",
-    "load cost price seen_price if_more if_fewer",
-)
-_TALLY = _record(
-    "moved touched queue_front queue_size staff open faults locked work moves",
-    "cost old_cost best_cost least_gain",
-)
+class Site:
+    option: int  # NONE if it is shut.
+    old_option: int  # When the log was last closed.
+    best_option: int
+    head: int  # The first of its points.
+    logged: int
+    queued: int  # 1 while it waits for a second look.
+    overloaded: int
+    load: float
+    cost: float
+    price: float  # The marginal cost of load.
+    seen_price: float  # The same at the last look.
+    if_more: float  # The change in cost with one more member of staff.
+    if_fewer: float  # And with one fewer.
+    stale: int  # 1 if those two are out of date.
+
+
+class Tally:
+    moved: int  # Points in the log.
+    touched: int  # Sites in the log.
+    queue_front: int
+    queue_size: int
+    staff: int
+    open: int
+    faults: int  # Overloaded sites, and points that must be served and are not.
+    locked: int  # The site that the move changed, which the descent may not resize.
+    work: int  # Roughly, the pairs looked at: the measure of a round.
+    moves: int
+    cost: float
+    old_cost: float  # When the log was last closed.
+    best_cost: float
+    least_gain: float  # Smaller gains are not worth a shift.
+
+
+_POINT, _SITE, _TALLY = map(record_type, (Point, Site, Tally))
 
 
 class State(NamedTuple):
-    """`tally[0].faults` counts overloaded sites and points that must be served and are not."""
-
     points: Records
     sites: Records
     lists: Ints
@@ -86,7 +115,7 @@ def _refresh(net: Network, state: State, j: int) -> None:
     cost, overloaded = 0.0, 0
     if site.option != NONE:
         option = net.options[site.option]
-        cost = soft_cost_at(option, net.table, site.load) + net.sites[j].nudge
+        cost = soft_cost_at(option, net.table, site.load) + net.sites[j].preference
         site.price = soft_price_at(option, net.table, site.load)
         overloaded = int(not option.staff and site.load * option.scale >= FULL_UTILISATION)
     tally.cost += cost - site.cost
@@ -127,7 +156,7 @@ def assign(net: Network, state: State, i: int, pair: int) -> None:
         if point.next != NONE:
             state.points[point.next].previous = point.previous
         state.sites[old.site].load -= old.load
-        tally.cost -= old.nudge
+        tally.cost -= old.perturbed
         _refresh(net, state, old.site)
     point.pair = pair
     if pair != NONE:
@@ -138,7 +167,7 @@ def assign(net: Network, state: State, i: int, pair: int) -> None:
             state.points[site.head].previous = i
         site.head = i
         site.load += new.load
-        tally.cost += new.nudge
+        tally.cost += new.perturbed
         _refresh(net, state, new.site)
 
 
@@ -171,7 +200,7 @@ def _total(net: Network, state: State) -> float:
     for site in state.sites:
         total += site.cost
     for point in state.points:
-        total += net.lost if point.pair == NONE else net.pairs[point.pair].nudge
+        total += net.lost if point.pair == NONE else net.pairs[point.pair].perturbed
     state.tally[0].work += len(state.points) // 4
     return total
 

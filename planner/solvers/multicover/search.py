@@ -178,12 +178,12 @@ def _travel_around(area: Map, placed: Ints, trips: Floats, one: int, other: int)
 
 
 @lean
-def tidy(
+def break_ties(
     area: Map, fleet: Fleet, trips: Floats, former: Ints, source: int, targets: Ints, noise: float
 ) -> bool:
-    """Move vehicles from a site, or from the reserve, if no call is lost and the plan is nicer.
+    """Move vehicles from a site, or from the reserve, if no call is lost and the plan is preferred.
 
-    Nicer is closer to the `former` plan, or else less travel. `trips` is each pair's travel
+    Preferred is closer to the `former` plan, or else less travel. `trips` is each pair's travel
     times calls, less that of a trip beyond the limit.
     """
     placed, moved = fleet.placed, False

@@ -4,10 +4,9 @@ import math
 
 from planner.arrays import Floats, Ints
 from planner.solvers.compiled import below, inlined, inner, lean, uniform
-from planner.solvers.packing.board import FLOW, WHOLE, Board
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull
-from planner.solvers.packing.ledger import (
+from planner.solvers.packing.moves import (
     commit,
     nearest_open,
     place,
@@ -19,6 +18,7 @@ from planner.solvers.packing.ledger import (
     staff_left,
 )
 from planner.solvers.packing.proposals import propose
+from planner.solvers.packing.state import FLOW, WHOLE, State
 from planner.solvers.packing.whole import (
     evict,
     mend_whole,
@@ -34,7 +34,7 @@ _STAFFINGS_TRIED = 8
 
 
 @inner
-def _mend_nearest(b: Board, shrunk: int, grown: int) -> None:
+def _mend_nearest(b: State, shrunk: int, grown: int) -> None:
     if grown >= 0:
         for k in range(b.site[grown].first, b.site[grown].last):
             i = int(b.pair[k].point)
@@ -49,7 +49,7 @@ def _mend_nearest(b: Board, shrunk: int, grown: int) -> None:
 
 
 @inner
-def _mend(b: Board, shrunk: int, grown: int) -> None:
+def _mend(b: State, shrunk: int, grown: int) -> None:
     kind = b.tally[0].kind
     if kind == FLOW:
         mend_flow(b, shrunk, grown)
@@ -60,16 +60,16 @@ def _mend(b: Board, shrunk: int, grown: int) -> None:
 
 
 @inner
-def _save_if_best(b: Board, patient: bool) -> None:
+def _save_if_best(b: State, patient: bool) -> None:
     """Saving a whole allocation takes a pass over the points, so it is not done at every step."""
     tally = b.tally[0]
     noise = 1e-11 * abs(tally.best)
     served = tally.served
     better = served > tally.best + noise or (
-        tally.tidy and served >= tally.best - noise and tally.travel < tally.best_travel
+        tally.breaking_ties and served >= tally.best - noise and tally.travel < tally.best_travel
     )
     pause = (len(b.point) if tally.kind == WHOLE else len(b.site)) // 200
-    too_soon = tally.moves - tally.saved_at < pause and (tally.tidy or served < tally.goal)
+    too_soon = tally.moves - tally.saved_at < pause and (tally.breaking_ties or served < tally.goal)
     if tally.faults or not better or (patient and too_soon):
         return
     tally.best, tally.best_travel, tally.saved_at = served, tally.travel, tally.moves
@@ -81,7 +81,7 @@ def _save_if_best(b: Board, patient: bool) -> None:
 
 
 @inner
-def _reweigh(b: Board) -> None:
+def _reweigh(b: State) -> None:
     """Make each rule that stays broken count for more, until the search mends it."""
     tally = b.tally[0]
     for g in range(len(b.group)):
@@ -95,18 +95,20 @@ def _reweigh(b: Board) -> None:
             point = b.point[i]
             if point.rest > 0 if tally.kind == FLOW else point.at < 0:
                 point.worth += 0.15 * tally.temperature
-    elif tally.unrest:
+    elif tally.weight_growth:
         # Those left out count for more for a while, which leads out of deep local optima.
         for i in range(len(b.point)):
             point = b.point[i]
-            bonus = 0.95 * (point.worth - point.value) + tally.unrest * point.value * (point.at < 0)
+            bonus = 0.95 * (point.worth - point.value) + tally.weight_growth * point.value * (
+                point.at < 0
+            )
             point.worth = point.value + bonus
     if tally.classic:
         count_gains(b)
 
 
 @inner
-def _swap_cover(b: Board) -> None:
+def _swap_cover(b: State) -> None:
     shut, opened = draw_swap(b)
     if shut >= 0:
         restaff(b, shut, 0)
@@ -120,10 +122,10 @@ def _swap_cover(b: Board) -> None:
 
 
 @inlined
-def _centre_to_repack(b: Board) -> int:
+def _centre_to_repack(b: State) -> int:
     """Most often one that has room left."""
     j = 0
-    for _ in range(1 if b.tally[0].tidy else 8):
+    for _ in range(1 if b.tally[0].breaking_ties else 8):
         j = int(b.opened[below(b.random, b.tally[0].centres)])
         if slack(b, j) > 0:
             break
@@ -131,13 +133,13 @@ def _centre_to_repack(b: Board) -> int:
 
 
 @inner
-def _try_move(b: Board) -> None:
+def _try_move(b: State) -> None:
     tally = b.tally[0]
     served, score, travel = tally.served, tally.score, tally.travel
     shrunk = grown = -1
     shrunk_was = grown_was = 0
     if tally.kind == WHOLE and tally.centres > 0 and uniform(b.random) >= tally.site_share:
-        if tally.tidy:
+        if tally.breaking_ties:
             shorten_trips(b, _centre_to_repack(b))
         else:
             repack_chain(b, _centre_to_repack(b))
@@ -152,7 +154,7 @@ def _try_move(b: Board) -> None:
             restaff(b, grown, grown_staff)
         _mend(b, shrunk, grown)
     allowed = -tally.temperature * math.log(uniform(b.random) + 1e-300)
-    if tally.tidy:
+    if tally.breaking_ties:
         kept = tally.served >= served * (1 - 1e-13) and tally.faults == 0
         accepted = kept and tally.travel - travel <= allowed
     else:
@@ -170,13 +172,13 @@ def _try_move(b: Board) -> None:
 
 
 @lean
-def anneal(b: Board, moves: int, last: bool) -> None:
+def anneal(b: State, moves: int, last: bool) -> None:
     """Make moves, cooling as it goes, until the goal is met. `last` marks a run's final call."""
     tally = b.tally[0]
     for _ in range(moves):
-        if tally.best >= tally.goal and not tally.tidy:
+        if tally.best >= tally.goal and not tally.breaking_ties:
             return
-        if tally.classic and not tally.tidy:
+        if tally.classic and not tally.breaking_ties:
             if tally.moves == 0:
                 count_gains(b)
             _swap_cover(b)
@@ -185,15 +187,18 @@ def anneal(b: Board, moves: int, last: bool) -> None:
         tally.moves += 1
         tally.temperature *= tally.cooling
         tally.penalty /= tally.cooling
-        if not tally.tidy and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0:
+        if (
+            not tally.breaking_ties
+            and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0
+        ):
             _reweigh(b)
     if last:
         _save_if_best(b, False)
 
 
 @lean
-def set_up(b: Board, staff: Ints, pairs: Ints, shares: Floats) -> None:
-    """Open these sites on a clear board, allocate along these pairs, and fill what room is left."""
+def set_up(b: State, staff: Ints, pairs: Ints, shares: Floats) -> None:
+    """Open these sites on a clear state, allocate along these pairs, and fill what room is left."""
     tally = b.tally[0]
     for j in range(len(staff)):
         if staff[j] > 0:
@@ -224,7 +229,7 @@ def set_up(b: Board, staff: Ints, pairs: Ints, shares: Floats) -> None:
 
 
 @lean
-def change_site(b: Board, j: int, staff: int) -> None:
+def change_site(b: State, j: int, staff: int) -> None:
     """Open, shut or restaff one site and mend the allocation."""
     grows = staff > b.site[j].staff
     restaff(b, j, staff)
@@ -233,7 +238,7 @@ def change_site(b: Board, j: int, staff: int) -> None:
 
 
 @inner
-def _unserved_in_reach(b: Board, j: int, room: float) -> float:
+def _unserved_in_reach(b: State, j: int, room: float) -> float:
     """The worth of the unserved demand that would fill this much room at site j."""
     worth = 0.0
     for k in range(b.site[j].first, b.site[j].last):
@@ -250,7 +255,7 @@ def _unserved_in_reach(b: Board, j: int, room: float) -> float:
 
 
 @lean
-def best_staffing(b: Board, j: int, prices: Floats) -> tuple[float, int]:
+def best_staffing(b: State, j: int, prices: Floats) -> tuple[float, int]:
     """The most that more staff at site j add for what they use, and how many it then has.
 
     `prices` are those of a centre, a member of staff and a unit of money. The dearest counts.
@@ -273,6 +278,6 @@ def best_staffing(b: Board, j: int, prices: Floats) -> tuple[float, int]:
 
 
 @lean
-def rate_sites(b: Board, prices: Floats, densities: Floats) -> None:
+def rate_sites(b: State, prices: Floats, densities: Floats) -> None:
     for j in range(len(densities)):
         densities[j] = best_staffing(b, j, prices)[0]

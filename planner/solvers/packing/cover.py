@@ -3,21 +3,21 @@
 import math
 
 from planner.solvers.compiled import below, inlined, inner, uniform
-from planner.solvers.packing.board import Board
+from planner.solvers.packing.state import State
 
 # A site this many temperatures behind the best is never drawn.
 _HOPELESS = 8.0
 
 
 @inlined
-def _spread(b: Board, row: int, i: int, amount: float) -> None:
+def _spread(b: State, row: int, i: int, amount: float) -> None:
     point, gains = b.point[i], b.gains[row]
     for link in range(point.first, point.first + point.degree):
         gains[b.link_sites[link]] += amount
 
 
 @inner
-def count_gains(b: Board) -> None:
+def count_gains(b: State) -> None:
     """Row 0 of `gains` becomes the worth that each site would newly cover."""
     for j in range(len(b.site)):
         b.gains[0, j] = 0.0
@@ -27,7 +27,7 @@ def count_gains(b: Board) -> None:
 
 
 @inner
-def update_gains(b: Board, j: int) -> None:
+def update_gains(b: State, j: int) -> None:
     """Call after site j has opened or shut."""
     opened = b.site[j].staff > 0
     for k in range(b.site[j].first, b.site[j].last):
@@ -37,7 +37,7 @@ def update_gains(b: Board, j: int) -> None:
 
 
 @inner
-def draw_swap(b: Board) -> tuple[int, int]:
+def draw_swap(b: State) -> tuple[int, int]:
     """A centre to shut (-1 if the budget has room) and a site to open, the better the likelier."""
     tally, gains, j = b.tally[0], b.gains[1], -1
     for k in range(len(gains)):

@@ -1,4 +1,4 @@
-"""When only a full house meets the bound: list each site's exact fills, and pick disjoint ones."""
+"""When only full centres meet the bound: list each site's exact fills, and pick disjoint ones."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain, islice
@@ -15,7 +15,7 @@ _DRAWS_AT_A_TIME = 2_000_000
 _MOST_DRAWS = 60_000_000
 
 
-def full_house(packing: Packing, seed: int, should_stop: Callable[[], bool]) -> Layout | None:
+def perfect_packing(packing: Packing, seed: int, should_stop: Callable[[], bool]) -> Layout | None:
     """A plan in which every centre of the budget is full to the last person, if one is found."""
     # A fill lists its points and then its site, numbered after the points: none may be used twice.
     p, fills = packing, []

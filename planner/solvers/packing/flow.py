@@ -3,12 +3,12 @@
 import numpy as np
 
 from planner.solvers.compiled import inlined, inner
-from planner.solvers.packing.board import Board
-from planner.solvers.packing.ledger import is_pressing, nearest_open, shift, slack
+from planner.solvers.packing.moves import is_pressing, nearest_open, shift, slack
+from planner.solvers.packing.state import State
 
 
 @inlined
-def _take_unserved(b: Board, j: int, wanted: float, pressing_only: bool) -> float:
+def _take_unserved(b: State, j: int, wanted: float, pressing_only: bool) -> float:
     left = wanted
     for k in range(b.site[j].first, b.site[j].last):
         i = b.pair[k].point
@@ -22,7 +22,7 @@ def _take_unserved(b: Board, j: int, wanted: float, pressing_only: bool) -> floa
 
 
 @inlined
-def _branch_out(b: Board, n: int, nodes: int) -> int:
+def _branch_out(b: State, n: int, nodes: int) -> int:
     """Add the sites that serve points in reach of node n as its children; return the count."""
     tally, site = b.tally[0], b.site[b.node[n].site]
     for k in range(site.first, site.last):
@@ -42,7 +42,7 @@ def _branch_out(b: Board, n: int, nodes: int) -> int:
 
 
 @inlined
-def _hand_up(b: Board, n: int) -> None:
+def _hand_up(b: State, n: int) -> None:
     """Move to node n's site what its children gained on its behalf."""
     tally, site = b.tally[0], b.site[b.node[n].site]
     for k in range(site.first, site.last):
@@ -60,7 +60,7 @@ def _hand_up(b: Board, n: int) -> None:
 
 
 @inner
-def pull(b: Board, j: int, reach: int) -> None:
+def pull(b: State, j: int, reach: int) -> None:
     """Fill site j's slack with unserved demand, through up to `reach` sites that pass it along.
 
     A tree of sites grows from j. Each takes unserved demand for as much as can be passed up to
@@ -95,7 +95,7 @@ def pull(b: Board, j: int, reach: int) -> None:
 
 
 @inner
-def _rehome(b: Board, j: int) -> None:
+def _rehome(b: State, j: int) -> None:
     """Find room for what is unserved around site j, at sites up to a few steps away."""
     tally, site = b.tally[0], b.site[j]
     tally.search += 1
@@ -122,7 +122,7 @@ def _rehome(b: Board, j: int) -> None:
 
 
 @inlined
-def _queue_sites_of(b: Board, i: int, found: int) -> int:
+def _queue_sites_of(b: State, i: int, found: int) -> int:
     point, search = b.point[i], b.tally[0].search
     for at in range(point.first, point.first + point.open):
         j = b.pair[b.open_links[at]].site
@@ -133,7 +133,7 @@ def _queue_sites_of(b: Board, i: int, found: int) -> int:
 
 
 @inner
-def _attract(b: Board, j: int) -> None:
+def _attract(b: State, j: int) -> None:
     """Take over the flow for which site j is the nearer."""
     for k in range(b.site[j].first, b.site[j].last):
         point = b.point[b.pair[k].point]
@@ -146,7 +146,7 @@ def _attract(b: Board, j: int) -> None:
 
 
 @inner
-def mend_flow(b: Board, shrunk: int, grown: int) -> None:
+def mend_flow(b: State, shrunk: int, grown: int) -> None:
     """Mend the flow after one site lost staff and another gained some. Either may be -1."""
     tally = b.tally[0]
     if shrunk >= 0:
@@ -158,11 +158,11 @@ def mend_flow(b: Board, shrunk: int, grown: int) -> None:
                 shift(b, k, -amount)
     if grown >= 0 and slack(b, grown) > 0:
         _take_unserved(b, grown, slack(b, grown), True)
-        if tally.tidy:
+        if tally.breaking_ties:
             _attract(b, grown)
         else:
             pull(b, grown, tally.reach)
     if shrunk >= 0:
         _rehome(b, shrunk)
-    if grown >= 0 and tally.tidy:
+    if grown >= 0 and tally.breaking_ties:
         pull(b, grown, tally.reach)

@@ -1,14 +1,14 @@
 """Which sites and staff a search tries to change next."""
 
 from planner.solvers.compiled import below, inlined, inner, uniform
-from planner.solvers.packing.board import FLOW, NEAREST, Board
-from planner.solvers.packing.ledger import staff_left
+from planner.solvers.packing.moves import staff_left
+from planner.solvers.packing.state import FLOW, NEAREST, State
 
 NO_MOVE = (-1, 0, -1, 0)
 
 
 @inlined
-def _site_of(b: Board, i: int) -> int:
+def _site_of(b: State, i: int) -> int:
     """One of point i's sites, most likely a near one; -1 if it has none."""
     point = b.point[i]
     if point.degree == 0:
@@ -17,7 +17,7 @@ def _site_of(b: Board, i: int) -> int:
 
 
 @inlined
-def _site_near(b: Board, j: int) -> int:
+def _site_near(b: State, j: int) -> int:
     site = b.site[j]
     if site.last == site.first:
         return -1
@@ -26,7 +26,7 @@ def _site_near(b: Board, j: int) -> int:
 
 
 @inlined
-def _site_near_the_unserved(b: Board) -> int:
+def _site_near_the_unserved(b: State) -> int:
     i = 0
     for _ in range(40):
         i = below(b.random, len(b.point))
@@ -37,7 +37,7 @@ def _site_near_the_unserved(b: Board) -> int:
 
 
 @inlined
-def _centre(b: Board, draws: int) -> int:
+def _centre(b: State, draws: int) -> int:
     """The least busy of a few sites that have staff to give; -1 if none has."""
     best = -1
     for _ in range(draws if b.tally[0].movable else 0):
@@ -49,7 +49,7 @@ def _centre(b: Board, draws: int) -> int:
 
 
 @inlined
-def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
+def _open_site(b: State, j: int, k: int) -> tuple[int, int, int, int]:
     """Open site k from what is left of the budget, from some of j's staff, or in j's place."""
     tally, new = b.tally[0], b.site[k]
     free, chance = staff_left(b, new.cost), uniform(b.random)
@@ -77,7 +77,7 @@ def _open_site(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
 
 
 @inlined
-def _add_staff(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
+def _add_staff(b: State, j: int, k: int) -> tuple[int, int, int, int]:
     """Give open site k staff from what is left of the budget, or from site j."""
     old, new, free = b.site[j], b.site[k], staff_left(b, 0.0)
     wanted = 1 if uniform(b.random) < 0.6 else 1 + below(b.random, new.most - new.staff)
@@ -95,7 +95,7 @@ def _add_staff(b: Board, j: int, k: int) -> tuple[int, int, int, int]:
 
 
 @inner
-def propose(b: Board) -> tuple[int, int, int, int]:
+def propose(b: State) -> tuple[int, int, int, int]:
     """A site that loses staff and how many it keeps; a site that gains and how many it then has.
 
     -1 stands for no site. The same site twice means that it is emptied and filled afresh.
@@ -105,7 +105,7 @@ def propose(b: Board) -> tuple[int, int, int, int]:
     j, k = _centre(b, 1 + below(b.random, 6) if far else 1), -1
     for _ in range(8):
         k = _site_near_the_unserved(b) if far else _site_near(b, j)
-        if k >= 0 and (b.site[k].staff > 0 or uniform(b.random) < b.site[k].promise):
+        if k >= 0 and (b.site[k].staff > 0 or uniform(b.random) < b.site[k].proposal_chance):
             break
     if k < 0:
         return NO_MOVE

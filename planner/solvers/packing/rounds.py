@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.plan import Layout
-from planner.solvers.packing.board import FLOW, NEAREST, WHOLE
 from planner.solvers.packing.milp import best_shares
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.searcher import Schedule, Searcher
+from planner.solvers.packing.state import FLOW, NEAREST, WHOLE
 
 # With this many points to a centre, whole points pack almost as well as divisible ones.
 _FINE_GRAIN = 9
@@ -64,9 +64,9 @@ def improved(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     if kind == WHOLE and not by_flow:
         schedule = Schedule(2 * round_.moves, round_.heat, 0.002, 0.4, 8 if fine else 6)
     elif searcher.tally["classic"] and round_.other_way:
-        schedule = Schedule(round_.moves * 18, 0.025, 0.002, unrest=0.03)
+        schedule = Schedule(round_.moves * 18, 0.025, 0.002, weight_growth=0.03)
     elif searcher.tally["classic"]:
-        restless = Schedule(round_.moves * 16, 0.001, 0.001, unrest=0.3)
+        restless = Schedule(round_.moves * 16, 0.001, 0.001, weight_growth=0.3)
         searcher.run(restless, round_.seconds * 0.8, round_.should_stop)
         searcher.load(kind, searcher.best_staff)
         schedule = Schedule(round_.moves * 2, 0.004, 0.0005)
@@ -98,7 +98,7 @@ def is_nearly_full(searcher: Searcher, layout: Layout) -> bool:
 def _filled(searcher: Searcher, start: Layout, round_: Round) -> Layout:
     """Keep the packing, and move the centres that have room left to sites that can be filled."""
     searcher.load(WHOLE, start.servers, start)
-    searcher.board.site["promise"] = np.where(searcher.packing.fillable, 1, 0.02)
+    searcher.state.site["proposal_chance"] = np.where(searcher.packing.fillable, 1, 0.02)
     hot = 5e-3 if round_.other_way else 1.5e-3
     schedule = Schedule(3 * round_.moves, hot, 1.5e-4, 0.7, 8, far_share=0.7)
     searcher.run(schedule, round_.seconds, round_.should_stop)
@@ -152,15 +152,19 @@ def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
     centres = p.movable(layout.servers)
     searcher.load(kind, layout.servers, layout)
     if kind == WHOLE:
-        trades = Schedule(4 * len(layout.point) + 50 * centres, 1e-9, 1e-9, 0.0, 10, tidy=True)
+        trades = Schedule(
+            4 * len(layout.point) + 50 * centres, 1e-9, 1e-9, 0.0, 10, breaking_ties=True
+        )
         searcher.run(trades, seconds / 3)
-        mixed = Schedule(trades.moves + 100 * centres + 1000, 0.03, 0.001, 0.3, 8, tidy=True)
+        mixed = Schedule(
+            trades.moves + 100 * centres + 1000, 0.03, 0.001, 0.3, 8, breaking_ties=True
+        )
         searcher.run(mixed, (deadline - time.perf_counter()) * 0.7)
         layout = searcher.layout()
         searcher.load(kind, layout.servers, layout)
         searcher.run(trades, deadline - time.perf_counter())
         return searcher.layout()
-    searcher.run(Schedule(150 * centres + 1000, 0.03, 0.001, tidy=True), seconds / 2)
+    searcher.run(Schedule(150 * centres + 1000, 0.03, 0.001, breaking_ties=True), seconds / 2)
     layout = searcher.layout()
     if kind == FLOW and p.floors.any():
         return _with_best_shares(p, layout, max(deadline - time.perf_counter(), 0.3))

@@ -1,4 +1,4 @@
-"""One thread's search: builds a plan, anneals it and reads the best one off its board."""
+"""One thread's search: builds a plan, anneals it and reads the best one off its state."""
 
 import heapq
 import math
@@ -12,9 +12,9 @@ from planner.arrays import Ints
 from planner.plan import Layout
 from planner.solvers.compiled import random_state
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
-from planner.solvers.packing.board import FLOW, NEAREST, WHOLE, Board, clear_board
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State, clear_state
 from planner.solvers.packing.transport import best_flow
 
 _SECONDS_BETWEEN_CHECKS = 0.02
@@ -23,25 +23,25 @@ _NO_PAIRS = np.zeros(0, dtype=np.int64)
 
 @dataclass(frozen=True)
 class Schedule:
-    """Temperatures are shares of what one centre serves, or of its travel when tidying."""
+    """Temperatures are shares of what one centre serves, or of its travel when breaking ties."""
 
     moves: int
     hot: float
     cold: float
     site_share: float = 1.0
     pool: int = 6
-    tidy: bool = False
+    breaking_ties: bool = False
     # What a person over capacity costs at first, in people served. It rises as the search cools.
     penalty: float = 1.0
     # How much the worth of those left out grows at each reweighing, as a share of their value.
-    unrest: float = 0.0
+    weight_growth: float = 0.0
     # The share of site moves that go to wherever people are unserved, not to a site nearby.
     far_share: float = 0.2
 
 
 class Searcher:
-    def __init__(self, packing: Packing, board: Board) -> None:
-        self.packing, self.board, self.tally = packing, board, board.tally[0]
+    def __init__(self, packing: Packing, state: State) -> None:
+        self.packing, self.state, self.tally = packing, state, state.tally[0]
         self.moves_made = 0
         self.tally["reach"], self.tally["pool"] = 8, 6
         self.aim(packing.centres, packing.servers, math.inf)
@@ -56,18 +56,18 @@ class Searcher:
         self.tally["must_serve_all"] = bool(self.packing.minimise) and goal >= everyone
 
     def seed(self, *seeds: int) -> None:
-        self.board.random[:] = random_state(*seeds)
+        self.state.random[:] = random_state(*seeds)
         self.moves_made = 0
 
     @property
     def staff(self) -> Ints:
-        return np.array(self.board.site["staff"], dtype=np.int64)
+        return np.array(self.state.site["staff"], dtype=np.int64)
 
     @property
     def best_staff(self) -> Ints:
         """The staff of the best valid plan seen; those of the present one if none was valid."""
         found = self.tally["best"] >= 0
-        return np.array(self.board.site["best_staff" if found else "staff"], dtype=np.int64)
+        return np.array(self.state.site["best_staff" if found else "staff"], dtype=np.int64)
 
     @property
     def best_value(self) -> float:
@@ -79,30 +79,30 @@ class Searcher:
 
     def load(self, kind: int, staff: Ints, layout: Layout | None = None) -> None:
         """Start afresh from these sites; points begin where `layout` has them."""
-        clear_board(self.board, kind)
+        clear_state(self.state, kind)
         pairs, shares = _NO_PAIRS, np.zeros(0)
         if layout is not None and (kind == WHOLE or (kind == FLOW and self.packing.split)):
             rows = np.argsort(layout.share, kind="stable")
             links = self.packing.pairs_of(layout)[rows]
             usable = (links >= 0) & (staff[layout.site[rows]] > 0)
             pairs, shares = (
-                self.board.links[links[usable]].astype(np.int64),
+                self.state.links[links[usable]].astype(np.int64),
                 layout.share[rows][usable],
             )
-        set_up(self.board, staff, pairs, shares)
+        set_up(self.state, staff, pairs, shares)
 
     def fit_budget(self) -> None:
         """Take staff from the least busy sites until the budgets hold."""
-        site, tally = self.board.site, self.tally
+        site, tally = self.state.site, self.tally
         while (shut := tally["centres"] > tally["max_centres"]) or self._overspent():
             staff = site["staff"]
             left = np.where(shut | (staff <= site["fewest"]), 0, staff - 1)
-            lost = site["load"] - self.board.capacity[np.arange(len(site)), left]
+            lost = site["load"] - self.state.capacity[np.arange(len(site)), left]
             allowed = (staff > 0) & ((left > 0) | (site["keep"] == 0))
             j = int(np.argmin(np.where(allowed, lost, np.inf)))
-            change_site(self.board, j, int(left[j]))
+            change_site(self.state, j, int(left[j]))
         tally["best"] = -1
-        anneal(self.board, 0, True)
+        anneal(self.state, 0, True)
 
     def _overspent(self) -> bool:
         tally = self.tally
@@ -118,49 +118,49 @@ class Searcher:
         prices = np.append(1 / np.maximum(spare, 1), 1 / (tally["money"] or 1))
         prices[0] *= p.minimise != "servers"
         densities = np.zeros(p.site_count)
-        rate_sites(self.board, prices, densities)
+        rate_sites(self.state, prices, densities)
         heap = [(-densities[j], j) for j in np.flatnonzero(densities).tolist()]
         heapq.heapify(heap)
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
             if tally["servers"] == tally["max_servers"]:
                 break
             _, j = heapq.heappop(heap)
-            density, staff = best_staffing(self.board, j, prices)
+            density, staff = best_staffing(self.state, j, prices)
             if density > 0 and heap and density < -heap[0][0]:
                 heapq.heappush(heap, (-density, j))
             elif density > 0:
-                change_site(self.board, j, staff)
-        anneal(self.board, 0, True)
+                change_site(self.state, j, staff)
+        anneal(self.state, 0, True)
 
     def shut_overloaded(self) -> None:
         """The last resort under the nearest rule, when no plan met the standard everywhere."""
-        site = self.board.site
+        site = self.state.site
         while (over := (site["load"] - site["cap"]) * (site["keep"] == 0)).max() > 0:
-            change_site(self.board, int(over.argmax()), 0)
-        anneal(self.board, 0, True)
+            change_site(self.state, int(over.argmax()), 0)
+        anneal(self.state, 0, True)
 
     def run(
         self, schedule: Schedule, seconds: float, should_stop: Callable[[], bool] = lambda: False
     ) -> None:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
-        tally, site, began = self.tally, self.board.site, time.perf_counter()
+        tally, site, began = self.tally, self.state.site, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
-        tally["unrest"], tally["far_share"] = schedule.unrest, schedule.far_share
+        tally["weight_growth"], tally["far_share"] = schedule.weight_growth, schedule.far_share
         tally["penalty"] = tally["ratio"] * schedule.penalty
         scale = max(float(tally["served"]), 1e-300)
-        if schedule.tidy:
-            novelty = site["novelty"][site["staff"] > 0].sum()
-            scale = max(float(tally["travel"] - novelty), 1e-300)
-            tally["tidy"], tally["best"] = 1, -1
-            anneal(self.board, 0, True)
+        if schedule.breaking_ties:
+            preference = site["preference"][site["staff"] > 0].sum()
+            scale = max(float(tally["travel"] - preference), 1e-300)
+            tally["breaking_ties"], tally["best"] = 1, -1
+            anneal(self.state, 0, True)
         scale /= max(int(np.count_nonzero(site["load"])), 1)
         cold, left, chunk = schedule.cold * scale, schedule.moves, 64
         tally["temperature"] = schedule.hot * scale
         tally["cooling"] = (schedule.cold / schedule.hot) ** (1 / max(left, 1))
         first = int(tally["moves"])
-        while left > 0 and not should_stop() and (schedule.tidy or not self.goal_met):
+        while left > 0 and not should_stop() and (schedule.breaking_ties or not self.goal_met):
             before = int(tally["moves"])
-            anneal(self.board, min(chunk, left), False)
+            anneal(self.state, min(chunk, left), False)
             self.moves_made += int(tally["moves"]) - before
             left -= chunk
             spent = time.perf_counter() - began
@@ -169,11 +169,11 @@ class Searcher:
             if spent > 0.05 * seconds and pace * (seconds - spent) < left:
                 left = int(pace * (seconds - spent))
                 tally["cooling"] = min(cold / tally["temperature"], 1) ** (1 / max(left, 1))
-        anneal(self.board, 0, True)
+        anneal(self.state, 0, True)
 
     def layout(self) -> Layout:
-        """The best plan seen. Reading it may replace what is on the board."""
-        kind, staff, pair = self.tally["kind"], self.best_staff, self.board.pair
+        """The best plan seen. Reading it may replace what is on the state."""
+        kind, staff, pair = self.tally["kind"], self.best_staff, self.state.pair
         if kind == FLOW and self.packing.is_flow:
             return best_flow(self.packing, staff)
         if kind == NEAREST and self.packing.split:
@@ -181,12 +181,16 @@ class Searcher:
         if kind != WHOLE and not np.array_equal(staff, self.staff):
             self.load(kind, staff)
         if kind == FLOW:
-            if self.tally["moves"] and not self.tally["tidy"] and not self.packing.floors.any():
+            if (
+                self.tally["moves"]
+                and not self.tally["breaking_ties"]
+                and not self.packing.floors.any()
+            ):
                 self.load(kind, staff)
             used = pair[pair["flow"] > 0]
             share = used["flow"] / used["weight"]
         else:
-            at = self.board.point["best_at" if kind == WHOLE and self.best_value >= 0 else "at"]
+            at = self.state.point["best_at" if kind == WHOLE and self.best_value >= 0 else "at"]
             used = pair[at[at >= 0]]
             share = np.ones(len(used))
         return Layout(staff, used["point"].astype(np.int64), used["site"].astype(np.int64), share)

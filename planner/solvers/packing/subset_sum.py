@@ -3,15 +3,15 @@
 import numpy as np
 
 from planner.solvers.compiled import below, inlined, inner, uniform
-from planner.solvers.packing.board import SUBSET_ITEMS, Board
-from planner.solvers.packing.ledger import place, slack
+from planner.solvers.packing.moves import place, slack
+from planner.solvers.packing.state import SUBSET_ITEMS, State
 
 _OWN, _UNSERVED, _VICTIMS = 0, 1, 2
 _OF_EACH_KIND = SUBSET_ITEMS // 3
 
 
 @inlined
-def _gather(b: Board, j: int, victim: int, kind: int, count: int) -> int:
+def _gather(b: State, j: int, victim: int, kind: int, count: int) -> int:
     """Append a random few of site j's pairs of one kind to `subset`; return the new count."""
     seen = 0
     for k in range(b.site[j].first, b.site[j].last):
@@ -33,12 +33,12 @@ def _gather(b: Board, j: int, victim: int, kind: int, count: int) -> int:
 
 
 @inlined
-def _reachable(b: Board, row: int, total: int) -> bool:
+def _reachable(b: State, row: int, total: int) -> bool:
     return bool(b.bits[row, total >> 6] >> np.uint64(total & 63) & np.uint64(1))
 
 
 @inlined
-def _add_item(b: Board, row: int, weight: int, words: int) -> None:
+def _add_item(b: State, row: int, weight: int, words: int) -> None:
     """The next row of totals: those of this row, with the item and without."""
     old, new = b.bits[row], b.bits[row + 1]
     whole, part = weight >> 6, np.uint64(weight & 63)
@@ -53,7 +53,7 @@ def _add_item(b: Board, row: int, weight: int, words: int) -> None:
 
 
 @inner
-def fill_exactly(b: Board, j: int, victim: int) -> bool:
+def fill_exactly(b: State, j: int, victim: int) -> bool:
     """Fill site j as full as it can be, robbing the victim only if need be; True if it did."""
     own = _gather(b, j, victim, _OWN, 0)
     room = int(slack(b, j))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planner.solvers.packing.board import WHOLE, new_board
 from planner.solvers.packing.bounds import PriceBound
-from planner.solvers.packing.exact_fills import full_house
+from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import Money, Packing
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.state import WHOLE, new_state
 from planner.solvers.packing.transport import best_flow
 
 
@@ -31,9 +31,9 @@ def warm_up() -> None:
             money=Money(1.0, np.ones(2), 0.0, 0),
         )
         PriceBound(packing).improve(2, 1.0, lambda _: False)
-    searcher = Searcher(packing, new_board(packing))
+    searcher = Searcher(packing, new_state(packing))
     searcher.load(WHOLE, 0 * ones)
     searcher.fill_budget()
-    full_house(packing, 0, lambda: False)
+    perfect_packing(packing, 0, lambda: False)
     packing.pairs_of(searcher.layout())
     best_flow(packing, ones)

@@ -1,8 +1,8 @@
 """Allocation of whole points: small knapsacks solved exactly, passed on from site to site."""
 
 from planner.solvers.compiled import below, inlined, inner, uniform
-from planner.solvers.packing.board import Board
-from planner.solvers.packing.ledger import is_pressing, nearest_open, place, slack
+from planner.solvers.packing.moves import is_pressing, nearest_open, place, slack
+from planner.solvers.packing.state import State
 from planner.solvers.packing.subset_sum import fill_exactly
 
 _LONGEST_CHAIN = 3
@@ -11,7 +11,7 @@ _REHOMING_COST = 0.02
 
 
 @inlined
-def _pair_with(b: Board, i: int, j: int) -> int:
+def _pair_with(b: State, i: int, j: int) -> int:
     """Point i's pair with open site j, or -1."""
     point = b.point[i]
     for at in range(point.first, point.first + point.open):
@@ -21,7 +21,7 @@ def _pair_with(b: Board, i: int, j: int) -> int:
 
 
 @inlined
-def _worth(b: Board, i: int, served: bool) -> float:
+def _worth(b: State, i: int, served: bool) -> float:
     """The point's worth, with its group's price if the group's floor hangs on it."""
     point = b.point[i]
     group = b.group[point.group]
@@ -30,7 +30,7 @@ def _worth(b: Board, i: int, served: bool) -> float:
 
 
 @inlined
-def _neighbour(b: Board, j: int) -> int:
+def _neighbour(b: State, j: int) -> int:
     """An open site that shares a point with site j, or -1."""
     site = b.site[j]
     if site.last > site.first:
@@ -43,13 +43,13 @@ def _neighbour(b: Board, j: int) -> int:
 
 
 @inlined
-def _empty_pool(b: Board) -> None:
+def _empty_pool(b: State) -> None:
     for n in range(b.tally[0].pool):
         b.item[n].point, b.item[n].key = -1, 1e300
 
 
 @inlined
-def _pool_slot(b: Board, incoming: bool, key: float) -> int:
+def _pool_slot(b: State, incoming: bool, key: float) -> int:
     """Each half of the pool keeps its lowest keys. Returns the slot to fill, or -1."""
     half = b.tally[0].pool // 2
     first = half if incoming else 0
@@ -64,7 +64,7 @@ def _pool_slot(b: Board, incoming: bool, key: float) -> int:
 
 
 @inner
-def _apply_best_subset(b: Board, first_room: float, second_room: float) -> int:
+def _apply_best_subset(b: State, first_room: float, second_room: float) -> int:
     """Make the most gainful set of the pool's moves that fits both rooms; return it as bits."""
     first, second, gain = b.sums[0], b.sums[1], b.sums[2]
     first[0] = second[0] = gain[0] = 0.0
@@ -91,7 +91,7 @@ def _apply_best_subset(b: Board, first_room: float, second_room: float) -> int:
 
 
 @inner
-def take_what_fits(b: Board, j: int, pressing_only: bool) -> None:
+def take_what_fits(b: State, j: int, pressing_only: bool) -> None:
     for k in range(b.site[j].first, b.site[j].last):
         i = int(b.pair[k].point)
         fits = b.point[i].at < 0 and b.pair[k].weight <= slack(b, j)
@@ -100,7 +100,7 @@ def take_what_fits(b: Board, j: int, pressing_only: bool) -> None:
 
 
 @inlined
-def _rehome(b: Board, i: int) -> None:
+def _rehome(b: State, i: int) -> None:
     if b.point[i].at < 0:
         home = nearest_open(b, i, True)
         if home >= 0:
@@ -108,7 +108,7 @@ def _rehome(b: Board, i: int) -> None:
 
 
 @inner
-def _repack(b: Board, j: int, victim: int) -> bool:
+def _repack(b: State, j: int, victim: int) -> bool:
     """Refill site j from its own points, the unserved and the victim's; True if it changed."""
     rate = 1.0 if uniform(b.random) < 0.6 else 0.4 + 0.6 * uniform(b.random)
     _empty_pool(b)
@@ -139,7 +139,7 @@ def _repack(b: Board, j: int, victim: int) -> bool:
 
 
 @inlined
-def _has_other_home(b: Board, i: int) -> bool:
+def _has_other_home(b: State, i: int) -> bool:
     point = b.point[i]
     for at in range(point.first, point.first + point.open):
         pair = b.pair[b.open_links[at]]
@@ -149,7 +149,7 @@ def _has_other_home(b: Board, i: int) -> bool:
 
 
 @inner
-def repack_chain(b: Board, j: int) -> None:
+def repack_chain(b: State, j: int) -> None:
     """Repack site j at a neighbour's expense, then that neighbour, and so on."""
     exact = uniform(b.random) < b.tally[0].exact_share
     for left in range(below(b.random, _LONGEST_CHAIN + 1), -1, -1):
@@ -161,7 +161,7 @@ def repack_chain(b: Board, j: int) -> None:
 
 
 @inner
-def shorten_trips(b: Board, j: int) -> None:
+def shorten_trips(b: State, j: int) -> None:
     """Trade points with a neighbour, or with the unserved, for less travel and no less value."""
     other = _neighbour(b, j) if uniform(b.random) < 0.75 else -1
     _empty_pool(b)
@@ -185,7 +185,7 @@ def shorten_trips(b: Board, j: int) -> None:
 
 
 @inner
-def _attract(b: Board, j: int) -> None:
+def _attract(b: State, j: int) -> None:
     """Take over the points for which site j is the nearer, and let their sites refill."""
     tally, robbed = b.tally[0], 0
     tally.search += 1
@@ -203,7 +203,7 @@ def _attract(b: Board, j: int) -> None:
 
 
 @inner
-def evict(b: Board, j: int, everyone: bool) -> int:
+def evict(b: State, j: int, everyone: bool) -> int:
     """Turn points away from site j until the rest fit. They are listed in `spare`."""
     site, freed = b.site[j], 0
     for k in range(site.last - 1, site.first - 1, -1):
@@ -216,7 +216,7 @@ def evict(b: Board, j: int, everyone: bool) -> int:
 
 
 @inner
-def mend_whole(b: Board, shrunk: int, grown: int) -> None:
+def mend_whole(b: State, shrunk: int, grown: int) -> None:
     """Mend the allocation after one site lost staff and another gained some. Either may be -1."""
     freed = 0
     if shrunk >= 0:
@@ -224,9 +224,9 @@ def mend_whole(b: Board, shrunk: int, grown: int) -> None:
     if grown >= 0:
         if uniform(b.random) < 0.7:
             take_what_fits(b, grown, True)
-        if b.tally[0].tidy or uniform(b.random) < 0.4:
+        if b.tally[0].breaking_ties or uniform(b.random) < 0.4:
             _attract(b, grown)
-        if not b.tally[0].tidy:
+        if not b.tally[0].breaking_ties:
             take_what_fits(b, grown, False)
     for n in range(freed):
         _rehome(b, int(b.spare[n]))

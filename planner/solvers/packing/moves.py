@@ -1,13 +1,13 @@
-"""The smallest changes to a board. Each keeps the totals right and can be undone."""
+"""The smallest changes to a state. Each keeps the totals right and can be undone."""
 
 import math
 
 from planner.solvers.compiled import inlined, inner
-from planner.solvers.packing.board import FLOW, NEAREST, Board
+from planner.solvers.packing.state import FLOW, NEAREST, State
 
 
 @inlined
-def _credit(b: Board, k: int, share: float) -> None:
+def _credit(b: State, k: int, share: float) -> None:
     tally, pair = b.tally[0], b.pair[k]
     point = b.point[pair.point]
     gained = point.value * share
@@ -24,7 +24,7 @@ def _credit(b: Board, k: int, share: float) -> None:
 
 
 @inlined
-def _resize(b: Board, j: int, load: float, cap: float) -> None:
+def _resize(b: State, j: int, load: float, cap: float) -> None:
     """Only the nearest rule can overload a site. That is a fault, unless points may split."""
     tally, site = b.tally[0], b.site[j]
     if tally.kind == NEAREST:
@@ -39,7 +39,7 @@ def _resize(b: Board, j: int, load: float, cap: float) -> None:
 
 
 @inner
-def settle_overflow(b: Board) -> None:
+def settle_overflow(b: State) -> None:
     """Each changed site turns away what it has no room for, the least valuable first."""
     tally = b.tally[0]
     for n in range(tally.unsettled):
@@ -58,14 +58,14 @@ def settle_overflow(b: Board) -> None:
 
 
 @inlined
-def _remember(b: Board, index: int, old: float) -> None:
+def _remember(b: State, index: int, old: float) -> None:
     tally = b.tally[0]
     b.undo[tally.logged].index, b.undo[tally.logged].old = index, old
     tally.logged += 1
 
 
 @inlined
-def shift(b: Board, k: int, amount: float) -> None:
+def shift(b: State, k: int, amount: float) -> None:
     """Change the flow on pair k."""
     pair, stamp = b.pair[k], b.tally[0].stamp
     if pair.stamp != stamp:
@@ -78,7 +78,7 @@ def shift(b: Board, k: int, amount: float) -> None:
 
 
 @inner
-def place(b: Board, i: int, k: int) -> None:
+def place(b: State, i: int, k: int) -> None:
     """Send point i whole along pair k, or nowhere if k is -1."""
     point, stamp = b.point[i], b.tally[0].stamp
     if point.stamp != stamp:
@@ -98,13 +98,13 @@ def place(b: Board, i: int, k: int) -> None:
 
 
 @inner
-def restaff(b: Board, j: int, staff: int) -> None:
+def restaff(b: State, j: int, staff: int) -> None:
     """Set a site's staff, opening or shutting it. The caller mends the allocation."""
     tally, site = b.tally[0], b.site[j]
     was = site.staff
     site.staff = staff
     tally.servers += staff - was
-    tally.travel += site.staff_novelty * (staff - was)
+    tally.travel += site.staff_preference * (staff - was)
     tally.spent += site.cost * (int(staff > 0) - int(was > 0))
     _resize(b, j, site.load, b.capacity[j, staff])
     least = site.fewest * site.keep
@@ -119,14 +119,14 @@ def restaff(b: Board, j: int, staff: int) -> None:
         site.slot = tally.centres
         b.opened[site.slot] = j
         tally.centres += 1
-        tally.travel += site.novelty
+        tally.travel += site.preference
         for k in range(site.first, site.last):
             point = b.point[b.pair[k].point]
             b.open_links[point.first + point.open] = k
             point.open += 1
     elif was > 0 and staff == 0:
         tally.centres -= 1
-        tally.travel -= site.novelty
+        tally.travel -= site.preference
         moved = b.opened[tally.centres]
         b.opened[site.slot] = moved
         b.site[moved].slot = site.slot
@@ -140,14 +140,14 @@ def restaff(b: Board, j: int, staff: int) -> None:
 
 
 @inlined
-def commit(b: Board) -> None:
+def commit(b: State) -> None:
     """Make the changes so far final."""
     b.tally[0].logged = 0
     b.tally[0].stamp += 1
 
 
 @inner
-def roll_back(b: Board) -> None:
+def roll_back(b: State) -> None:
     """Put the allocation back as it was at the last commit."""
     tally = b.tally[0]
     for entry in range(tally.logged):
@@ -160,7 +160,7 @@ def roll_back(b: Board) -> None:
 
 
 @inlined
-def staff_left(b: Board, opening_cost: float) -> int:
+def staff_left(b: State, opening_cost: float) -> int:
     """The staff that the budgets allow once this is paid too; below 0 if some must go."""
     tally = b.tally[0]
     money = tally.money - tally.spent - opening_cost
@@ -173,13 +173,13 @@ def staff_left(b: Board, opening_cost: float) -> int:
 
 
 @inlined
-def slack(b: Board, j: int) -> float:
+def slack(b: State, j: int) -> float:
     room: float = b.site[j].cap - b.site[j].load
     return room
 
 
 @inlined
-def nearest_open(b: Board, i: int, with_room: bool) -> int:
+def nearest_open(b: State, i: int, with_room: bool) -> int:
     """Point i's pair with the nearest open site, or the nearest that it fits into; else -1."""
     point, best = b.point[i], -1
     for at in range(point.first, point.first + point.open):
@@ -194,7 +194,7 @@ def nearest_open(b: Board, i: int, with_room: bool) -> int:
 
 
 @inlined
-def is_pressing(b: Board, i: int) -> bool:
+def is_pressing(b: State, i: int) -> bool:
     """Whether a point should get room first: it has no other site, or its group is short."""
     point = b.point[i]
     group = b.group[point.group]

@@ -78,7 +78,7 @@ class _Solver:
         cuts = Brancher(net)
         self.explorers = [Explorer(cuts, run.seed, lambda: run.remaining <= 0) for _ in range(2)]
         self.nodes: list[Node] = []
-        self.nudge = math.inf
+        self.perturbed = math.inf
         # No plan costs this much: every site open at its dearest and at the brink of overload.
         options = net.options
         brink = options["weight"] * (1 + options["shape"] / (1 - FULL_UTILISATION))
@@ -114,10 +114,10 @@ class _Solver:
         before = self.cost
         for choice in choices:
             pairs = self.net.pairs[choice[1][choice[1] != NONE]]
-            nudge = (pairs["nudge"] - pairs["cost"]).sum()
-            nudge += self.net.sites["nudge"][choice[0] != NONE].sum()
-            if self.run.offer(self.layout_of(choice), on_tie=nudge < self.nudge):
-                self.best, self.nudge = choice, nudge
+            perturbed = (pairs["perturbed"] - pairs["cost"]).sum()
+            perturbed += self.net.sites["preference"][choice[0] != NONE].sum()
+            if self.run.offer(self.layout_of(choice), on_tie=perturbed < self.perturbed):
+                self.best, self.perturbed = choice, perturbed
         return self.cost < before - 1e-9 * abs(self.cost) or self.cost < before == math.inf
 
     def polish(self) -> None:

@@ -13,7 +13,7 @@ from planner.plan import Layout
 from planner.solvers.compiled import random_state
 from planner.solvers.multicover import exact
 from planner.solvers.multicover.cover import Cover, lagrangian_bound
-from planner.solvers.multicover.search import anneal, fleet_of, map_of, tidy
+from planner.solvers.multicover.search import anneal, break_ties, fleet_of, map_of
 from planner.solvers.run import Run
 
 _STAGES = 40
@@ -130,7 +130,7 @@ def solve(cover: Cover, run: Run, layout_of: Callable[[Ints], Layout]) -> FleetN
             patience = 5 if run.method == "fast" else math.inf
             rounds(2, lambda: search.quiet_cycles >= patience, lambda: run.over)
     if run.best is not None:
-        run.offer(layout_of(_tidied(cover, run, run.best.servers, former)), on_tie=True)
+        run.offer(layout_of(_ties_broken(cover, run, run.best.servers, former)), on_tie=True)
     return None
 
 
@@ -167,7 +167,7 @@ def _within_the_rules(cover: Cover, wish: Ints) -> Ints:
     return placed
 
 
-def _tidied(cover: Cover, run: Run, placed: Ints, former: Ints) -> Ints:
+def _ties_broken(cover: Cover, run: Run, placed: Ints, former: Ints) -> Ints:
     """The same calls covered, with spare vehicles placed and less travel. It may run over a bit."""
     area, total = map_of(cover), float(cover.worth.sum())
     fleet = fleet_of(cover, placed, 2 * total + 1)
@@ -190,7 +190,7 @@ def _tidied(cover: Cover, run: Run, placed: Ints, former: Ints) -> Ints:
                 shared = (by_site[[source]] @ cover.matrix).toarray()[0]
                 lacking = np.flatnonzero(fleet.placed < former)[:40]
                 targets = np.concatenate([lacking, np.argsort(-shared, kind="stable")[:20]])
-            moved |= tidy(area, fleet, trips, former, source, targets, 1e-12 * total + 1e-300)
+            moved |= break_ties(area, fleet, trips, former, source, targets, 1e-12 * total + 1e-300)
     return fleet.placed
 
 
@@ -200,4 +200,4 @@ def warm_up() -> None:
     cover = Cover(one, one, real, real, real, ones, one, ones, ones, one > 0, 1)
     area, fleet = map_of(cover), fleet_of(cover, one, 1.0)
     anneal(area, fleet, one.copy(), np.zeros(2), random_state(0), 1, 1.0, 1.0)
-    tidy(area, fleet, real, one, one[0], one, 0.0)
+    break_ties(area, fleet, real, one, one[0], one, 0.0)

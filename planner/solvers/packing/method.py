@@ -13,15 +13,15 @@ import numpy as np
 from planner.arrays import Floats
 from planner.plan import Layout
 from planner.solvers.highs import Outcome
-from planner.solvers.packing.board import copy_board, new_board
 from planner.solvers.packing.bounds import PriceBound
-from planner.solvers.packing.exact_fills import full_house
+from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, simplified
 from planner.solvers.packing.rounds import Round, built_from, improved, is_nearly_full, shortened
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.state import copy_state, new_state
 from planner.solvers.packing.transport import best_flow, contested_points, without_settled_points
 from planner.solvers.run import Run
 
@@ -44,12 +44,12 @@ def solve_packing(packing: Packing, run: Run) -> bool:
         run.tighten(packing.value_of(layout))
         return True
     with ThreadPoolExecutor(1) as second_core:
-        campaign = _Campaign(packing, run, second_core)
+        method = _Method(packing, run, second_core)
         try:
-            campaign.solve()
+            method.solve()
         finally:
-            campaign.ended = True
-    return not campaign.impossible
+            method.ended = True
+    return not method.impossible
 
 
 def _without_a_search(p: Packing) -> Layout | None:
@@ -64,7 +64,7 @@ def _without_a_search(p: Packing) -> Layout | None:
     return layout if p.split or len(layout.point) == len(p.nearest_pairs(p.most)) else None
 
 
-class _Campaign:
+class _Method:
     def __init__(self, packing: Packing, run: Run, second_core: ThreadPoolExecutor) -> None:
         self.given, self.run, self.second_core = packing, run, second_core
         contested, p = None, simplified(packing)
@@ -73,8 +73,8 @@ class _Campaign:
             if p.is_flow and len(p.point) > _PAIRS_FOR_SURE_PROOF:
                 p = simplified(without_settled_points(packing, contested))
         self.packing = p
-        board = new_board(p)
-        self.searchers = [Searcher(p, board), Searcher(p, copy_board(board))]
+        state = new_state(p)
+        self.searchers = [Searcher(p, state), Searcher(p, copy_state(state))]
         self.prices = PriceBound(p, contested)
         self.ended = self.impossible = False
         # Whether HiGHS has the second core.
@@ -88,7 +88,7 @@ class _Campaign:
         # Additions to a large network start well, and gain most from the bound's view of the sites.
         self.level = int(p.settled > 0)
         self.stride = 1
-        # Reading a plan off a board and checking it cannot be cut short.
+        # Reading a plan off a state and checking it cannot be cut short.
         self.seconds_to_finish = 0.0
 
     def solve(self) -> None:
@@ -103,7 +103,7 @@ class _Campaign:
             self._round()
         small = len(p.point) <= _PAIRS_FOR_HIGHS
         if small and self._worth_going_on() and is_nearly_full(self.searchers[0], self.current):
-            self._take(full_house(p, self.run.seed, self._should_stop) or self.current)
+            self._take(perfect_packing(p, self.run.seed, self._should_stop) or self.current)
         # Where only the last people are missing, the search is the likelier to finish the proof.
         nearly = self.objective is not None and abs(self.objective - self.bound) < 1e-3 * self.bound
         if nearly and method == "auto" and len(p.point) > 2 * _PAIRS_FOR_SURE_PROOF:
@@ -272,7 +272,7 @@ class _Campaign:
         self._tighten(bound)
         if not (self.packing.nearest or self.packing.floors.any()):
             for searcher in self.searchers:
-                searcher.board.site["promise"] = np.exp(-self.prices.shortfall / 0.1) + 0.02
+                searcher.state.site["proposal_chance"] = np.exp(-self.prices.shortfall / 0.1) + 0.02
 
     def _prove(self) -> None:
         """HiGHS starts from the search's plan on one core while the search goes on on the other."""
@@ -322,12 +322,12 @@ class _Campaign:
             p = replace(p, minimise=None, target=0.0, **{str(p.minimise): int(used)})  # type: ignore[arg-type]
         searcher.aim(p.centres, p.servers, p.reachable_value)
         searcher.seed(run.seed)
-        searcher.board.site["promise"] = 1
-        novelty = np.zeros(p.site_count)
+        searcher.state.site["proposal_chance"] = 1
+        preference = np.zeros(p.site_count)
         if run.start is not None:
-            novelty[run.start.servers == 0] = 2 * p.value.sum() * p.travel.max(initial=0) + 1
-        searcher.board.site["novelty"] = novelty
-        searcher.board.site["staff_novelty"] = preference = self._where_few_are_left_out()
+            preference[run.start.servers == 0] = 2 * p.value.sum() * p.travel.max(initial=0) + 1
+        searcher.state.site["preference"] = preference
+        searcher.state.site["staff_preference"] = preference = self._where_few_are_left_out()
         if self.packing.minimise and self._served(layout) < searcher.tally["goal"]:
             moves = 200 * (len(layout.open_sites) + 10)
             fuller = improved(searcher, layout, Round(moves, 0.02, seconds / 2, run.stop.is_set))
@@ -341,7 +341,7 @@ class _Campaign:
             shorter = best_flow(self.given, best.servers, by_travel=True)
         layout = self._keep_if_no_worse(shorter, layout)
         if run.method != "fast" and 0 < len(p.point) <= _PAIRS_FOR_EXACT_TIES and run.proved:
-            milp = PackingMilp(p, self._served(layout) - p.settled, (novelty, preference))
+            milp = PackingMilp(p, self._served(layout) - p.settled, (preference, preference))
             exactly = {"mip_max_nodes": 500, "mip_rel_gap": 1e-9}
             outcome = milp.milp.solve(run.remaining, start=milp.encode(layout), options=exactly)
             if outcome.values is not None:

@@ -1,0 +1,268 @@
+"""A search's working state, laid out for compiled code. Each thread has its own state."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import int32
+from numpy.typing import NDArray
+
+from planner.arrays import Floats
+from planner.solvers.compiled import Random, random_state
+from planner.solvers.packing.packing import Packing
+from planner.solvers.records import Records, record_type
+
+Indices = NDArray[int32]
+
+# How points are allocated: as a divisible flow, whole to any site, or whole to the nearest.
+FLOW, WHOLE, NEAREST = 0, 1, 2
+
+# A trade between sites tries every subset of at most this many points.
+LARGEST_POOL = 12
+# Exact filling chooses among this many points, at sites whose capacity is a modest whole number.
+SUBSET_ITEMS = 66
+_LARGEST_EXACT_CAPACITY = 2**18
+
+
+class Pair:
+    """Pairs are grouped by site, the best value for weight first."""
+
+    point: int32
+    site: int32
+    link: int32  # Its place in the packing's order: of a point's pairs, the nearer is lower.
+    weight: float
+    travel: float  # The trip times the point's value.
+    flow: float  # The weight sent along it, as a flow.
+    stamp: int32  # The move in which it was last logged.
+
+
+class Point:
+    value: float
+    worth: float  # The value, plus a weight that grows while the point is left out.
+    size: float  # Its weight.
+    rest: float  # The part of that not yet allocated, as a flow.
+    at: int32  # Its pair when allocated whole, or -1.
+    best_at: int32  # The same in the best solution.
+    first: int32  # Where its pairs start in `links` and `open_links`.
+    degree: int32  # How many pairs it has.
+    open: int32  # How many of them have an open site.
+    group: int32  # Its district.
+    stamp: int32  # The move in which it was last logged.
+
+
+class Site:
+    first: int32  # Its pairs are `first:last`.
+    last: int32
+    fewest: int32  # The range of its staff when open.
+    most: int32
+    keep: int32  # 1 if it must be open.
+    cost: float  # The money that opening it takes.
+    preference: float  # Charged as travel while it is open, to break ties.
+    staff_preference: float  # The same for each of its staff.
+    proposal_chance: float  # How likely a move that draws it is to open it.
+    staff: int32
+    best_staff: int32  # The same in the best solution.
+    cap: float  # Its capacity with these staff.
+    load: float
+    lost: float  # The value that it turns away, under the nearest rule when points may split.
+    slot: int32  # Its place in `opened`.
+    movable_slot: int32  # Its place in `movable`.
+    seen: int32  # The last tree search that reached it.
+    node: int32  # Its node in that search.
+    dry: int32  # The move in which no path from it was found; 1 if `lost` is out of date.
+
+
+class Group:
+    floor: float  # The least value to serve in this district.
+    served: float
+    price: float  # The penalty for each unit short.
+
+
+class Node:
+    """Of a tree of augmenting paths over sites."""
+
+    site: int32
+    parent: int32
+    room: float  # What can still pass to its parent.
+    moved: float  # What will.
+
+
+class Item:
+    """A point that an exchange between two sites may move."""
+
+    point: int32
+    pair: int32  # Where to.
+    key: float  # The lowest keys are kept in the pool.
+    first: float  # The change in one site's load.
+    second: float  # The change in the other's.
+    gain: float
+
+
+class Undo:
+    index: int32  # A pair in a flow, else a point.
+    old: float  # Its flow, or its pair.
+
+
+class Tally:
+    """The search's totals and settings."""
+
+    kind: int32  # FLOW, WHOLE or NEAREST.
+    classic: int32  # 1 if capacity never binds.
+    forgiving: int32  # 1 if a full site may turn away part of a point.
+    must_serve_all: int32
+    breaking_ties: int32  # 1 while travel is minimised and the value served is held.
+    max_centres: int32
+    max_servers: int32
+    money: float  # The budget, for `spent` and for the staff beyond `staff_paid`.
+    staff_cost: float
+    staff_paid: int32
+    goal: float  # The value at which the search may end.
+    ratio: float  # The mean value of a unit of weight.
+    temperature: float
+    cooling: float  # The factor by which that falls at each move.
+    penalty: float  # For a unit of weight over capacity. It rises as the search cools.
+    weight_growth: float  # This and the next three are as in `Schedule`.
+    site_share: float
+    far_share: float
+    pool: int32
+    exact_share: float  # The share of repackings done by subset sums.
+    reach: int32  # The most sites in a tree of augmenting paths.
+    served: float
+    score: float  # The worth served, less penalties: what annealing maximises.
+    travel: float
+    faults: int32  # Overloaded sites and districts short of their floor.
+    centres: int32
+    movable: int32  # How many of them may shut or lose staff.
+    servers: int32
+    spent: float  # On opening sites.
+    best: float  # The value of the best solution without faults, or -1.
+    best_travel: float
+    moves: int
+    saved_at: int  # The move at which the best was saved.
+    logged: int32  # Entries in `undo`.
+    unsettled: int32  # Sites in `spare` whose `lost` is out of date.
+    stamp: int32  # Counts the moves made final.
+    search: int32  # Counts the tree searches.
+
+
+PAIR, POINT, SITE, GROUP, NODE, ITEM, UNDO, TALLY = map(
+    record_type, (Pair, Point, Site, Group, Node, Item, Undo, Tally)
+)
+
+
+class State(NamedTuple):
+    tally: Records  # One record.
+    pair: Records
+    point: Records
+    site: Records
+    group: Records
+    capacity: Floats  # By site and staff.
+    links: Indices  # Each point's pairs, nearest first.
+    open_links: Indices  # Those whose site is open.
+    link_sites: Indices  # The site of each of `links`.
+    gains: Floats  # Classic covering: what each site would add, now and after a closure.
+    opened: Indices
+    movable: Indices  # The open sites that may shut or lose staff.
+    undo: Records
+    node: Records
+    item: Records
+    sums: Floats  # For each subset of the pool: its two changes in load, and its gain.
+    subset: Indices  # The pairs among which an exact fill chooses.
+    bits: NDArray[np.uint64]  # The totals that their first n reach, as a bit set for each n.
+    spare: Indices  # Scratch for points or sites.
+    random: Random
+
+
+def new_state(packing: Packing) -> State:
+    """A state with every site shut."""
+    weight = packing.product.safe_weight if packing.product else packing.weight
+    value, site_count = packing.value[packing.point], packing.site_count
+    if packing.value_follows_weight:
+        # One key sorts several times faster than two.
+        order = np.argsort(packing.site + packing.travel / (2 * packing.travel.max(initial=0) + 1))
+    else:
+        order = np.lexsort((packing.travel, -value / np.maximum(weight, 0.5), packing.site))
+    pair = np.zeros(len(order), PAIR)
+    pair["weight"], pair["travel"] = weight[order], (value * packing.travel)[order]
+    pair["point"], pair["site"], pair["link"] = packing.point[order], packing.site[order], order
+    links = np.empty(len(order), np.int32)
+    links[order] = np.arange(len(order))
+
+    point = np.zeros(packing.point_count, POINT)
+    point["value"], point["size"], point["group"] = packing.value, packing.size, packing.group
+    point["first"], point["degree"] = packing.start[:-1], np.diff(packing.start)
+
+    site = np.zeros(site_count, SITE)
+    bounds = np.searchsorted(pair["site"], np.arange(site_count + 1))
+    site["first"], site["last"], site["proposal_chance"] = bounds[:-1], bounds[1:], 1
+    site["fewest"], site["most"], site["keep"] = packing.fewest, packing.most, packing.keep
+
+    group = np.zeros(len(packing.floors), GROUP)
+    group["floor"] = packing.floors * (1 - 1e-10)
+
+    tally = np.zeros(1, TALLY)
+    tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
+    tally["forgiving"], tally["money"] = packing.split, np.inf
+    if money := packing.money:
+        site["cost"], tally["money"] = money.site_costs, money.limit
+        tally["staff_cost"], tally["staff_paid"] = money.staff_cost, money.staff_paid
+    staff = packing.fewest[packing.most > 0]
+    alike = len(staff) > 0 and staff.min() == staff.max() and not packing.money
+    tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
+    largest = float(packing.top_capacity.max(initial=0))
+    exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
+    tally["exact_share"] = 0.7 * exact
+    return State(
+        tally,
+        pair,
+        point,
+        site,
+        group,
+        np.ascontiguousarray(packing.capacity, dtype=np.float64),
+        links,
+        np.zeros_like(links),
+        packing.site.astype(np.int32),
+        np.zeros((2, site_count)),
+        np.zeros(site_count, np.int32),
+        np.zeros(site_count, np.int32),
+        np.zeros(max(len(pair), len(point)) + 1, UNDO),
+        np.zeros(site_count + 1, NODE),
+        np.zeros(LARGEST_POOL, ITEM),
+        np.zeros((3, 2**LARGEST_POOL)),
+        np.zeros(SUBSET_ITEMS + 1, np.int32),
+        np.zeros((SUBSET_ITEMS + 1, int(largest) // 64 + 1 if exact else 1), np.uint64),
+        np.zeros(len(point) + site_count + 1, np.int32),
+        random_state(0),
+    )
+
+
+def copy_state(state: State) -> State:
+    """As bytes, since NumPy copies records a field at a time."""
+    return State(*(array.view(np.uint8).copy().view(array.dtype) for array in state))
+
+
+def clear_state(state: State, kind: int) -> None:
+    """Shut every site and forget every allocation, weight and best plan."""
+    tally, point, site, group = state.tally, state.point, state.site, state.group
+    state.pair["flow"] = state.pair["stamp"] = 0
+    point["worth"], point["rest"] = point["value"], point["size"]
+    point["at"] = point["best_at"] = -1
+    point["open"] = point["stamp"] = 0
+    for name in ("cap", "load", "lost", "staff", "seen", "dry", "best_staff"):
+        site[name] = 0
+    group["served"], group["price"] = 0, 1
+    for name in (
+        "served",
+        "travel",
+        "breaking_ties",
+        "centres",
+        "servers",
+        "movable",
+        "spent",
+        "logged",
+        "unsettled",
+        "search",
+        "saved_at",
+    ):
+        tally[name] = 0
+    tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)
+    tally["kind"], tally["stamp"], tally["best"], tally["moves"] = kind, 1, -1, 0

@@ -16,10 +16,10 @@ class CurvePoint:
     # The change in y for each unit of x since the line's previous point.
     gain: float | None = None
     gap: float | None = None
-    # The gap in words, where they are not those of its share.
-    nearness: str = ""
     # The plan's headline figures, by `Figure.key`.
     figures: dict[str, float] = field(default_factory=dict)
+    # The gap in words, where they are not those of its share.
+    nearness: str = ""
 
 
 @dataclass(frozen=True)

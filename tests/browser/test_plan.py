@@ -28,7 +28,9 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     assert tab.figure("people") == served
     tab.solve().see("wait at most 3 minutes")
     assert tab.figure("people") < served
-    expect(tab.page.locator("[data-figure=people] .qm-change")).to_contain_text("▼")
+    # Plans under different standards are not set against each other.
+    change = tab.page.locator("[data-figure=people] .qm-change")
+    expect(change).to_have_count(0)
     expect(tab.map().locator(".qm-centre")).to_have_count(6)
     assert drawn(tab)["arrows"] > 50
     assert tab.map().evaluate(VIEW) == view
@@ -42,6 +44,7 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
         tab.page.get_by_label("Centres", exact=True).and_(tab.page.locator("input"))
     ).to_have_value("3")
     expect(tab.page.get_by_label("Minutes", exact=True)).to_have_value("3")
+    expect(change).to_contain_text("▼")
     assert tab.errors == []
 
 
@@ -50,7 +53,7 @@ def test_each_example_gives_a_solved_map(tab, example):
     tab.example(example)
     assert re.search("Proved the best|Best found", tab.status)
     assert drawn(tab)["centres"] > 1
-    assert tab.page.locator(".qm-figure").count() == 4
+    assert tab.page.locator(".st-key-figures .qm-figure").count() == 4
     assert tab.screenshot(f"plan-{example}").errors == []
 
 

@@ -20,10 +20,10 @@ def click_site(tab, selector):
     return row
 
 
-def open_rows(tab):
-    expect(tab.map().locator(".qm-centre")).to_have_count(
-        int(tab.figure("centres")), timeout=60_000
-    )
+def open_rows(tab, existing=0):
+    """Beside existing centres, the page counts only the new ones."""
+    count = existing + int(tab.figure("new_centres" if existing else "centres"))
+    expect(tab.map().locator(".qm-centre")).to_have_count(count, timeout=60_000)
     tab.page.wait_for_timeout(500)
     return set(
         tab.map().locator(".qm-centre").evaluate_all("all => all.map(each => each.dataset.site)")
@@ -46,13 +46,13 @@ def test_a_workshop_survives_a_restart(new_tab, tmp_path):
 
         assert tab.solve().figure("people") > today
         assert tab.figure("gain") == tab.figure("people") - today
-        best = open_rows(tab)
+        best = open_rows(tab, 4)
         pinned = click_site(tab, ".qm-site.qm-candidate")
         tab.click("Open here").solved()
-        assert pinned in open_rows(tab) - best
+        assert pinned in open_rows(tab, 4) - best
         served = tab.screenshot("what-if").figure("people")
-        assert open_rows(tab.click("Undo").solved()) == best
-        assert pinned in open_rows(tab.click("Redo").solved())
+        assert open_rows(tab.click("Undo").solved(), 4) == best
+        assert pinned in open_rows(tab.click("Redo").solved(), 4)
         save_as(tab, AWKWARD)
 
         tab.go("Compare").map(1)
@@ -62,7 +62,7 @@ def test_a_workshop_survives_a_restart(new_tab, tmp_path):
         server.start()
 
         assert tab.open(address).solved().figure("people") == served
-        assert pinned in open_rows(tab)
+        assert pinned in open_rows(tab, 4)
         later = new_tab(server.url).open().see("2 named scenarios").click("Continue").solved()
         assert later.figure("people") == served
         listed = later.click("Scenarios").page.get_by_test_id("stPopoverBody").inner_text()

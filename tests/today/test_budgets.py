@@ -82,7 +82,7 @@ def region(folder, seed, model, own_visits=False):
     ]
     model = {"kind": "max-cover", "split": True} | model
     tables = {"travel": {"limit": 5}, "service": SERVICE, "standard": WAIT, "model": model}
-    return planar_problem(folder, points, sites, **tables)
+    return planar_problem(folder, points, sites, **tables, solve={"seconds": 120})
 
 
 def program(problem, staff_options, costs, budget, gain_of=None):

@@ -88,7 +88,7 @@ def simulate_lines(
         centres,
         promised,
         (
-            weighted_mean(promised.to_numpy(np.float64), weights.to_numpy()),
+            weighted_mean(np.asarray(promised, np.float64), weights.to_numpy()),
             weighted_mean(centres["simulated"].to_numpy(), rates),
         ),
         histogram,

@@ -237,7 +237,7 @@ def new_state(packing: Packing) -> State:
 
 def copy_state(state: State) -> State:
     """As bytes, since NumPy copies records a field at a time."""
-    return State(*(array.view(np.uint8).copy().view(array.dtype) for array in state))
+    return State._make(array.view(np.uint8).copy().view(array.dtype) for array in state)
 
 
 def clear_state(state: State, kind: int) -> None:

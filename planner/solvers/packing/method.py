@@ -323,11 +323,11 @@ class _Method:
         searcher.aim(p.centres, p.servers, p.reachable_value)
         searcher.seed(run.seed)
         searcher.state.site["proposal_chance"] = 1
-        preference = np.zeros(p.site_count)
+        per_site = np.zeros(p.site_count)
         if run.start is not None:
-            preference[run.start.servers == 0] = 2 * p.value.sum() * p.travel.max(initial=0) + 1
-        searcher.state.site["preference"] = preference
-        searcher.state.site["staff_preference"] = preference = self._where_few_are_left_out()
+            per_site[run.start.servers == 0] = 2 * p.value.sum() * p.travel.max(initial=0) + 1
+        searcher.state.site["preference"] = per_site
+        searcher.state.site["staff_preference"] = per_staff = self._where_few_are_left_out()
         if self.packing.minimise and self._served(layout) < searcher.tally["goal"]:
             moves = 200 * (len(layout.open_sites) + 10)
             fuller = improved(searcher, layout, Round(moves, 0.02, seconds / 2, run.stop.is_set))
@@ -341,7 +341,7 @@ class _Method:
             shorter = best_flow(self.given, best.servers, by_travel=True)
         layout = self._keep_if_no_worse(shorter, layout)
         if run.method != "fast" and 0 < len(p.point) <= _PAIRS_FOR_EXACT_TIES and run.proved:
-            milp = PackingMilp(p, self._served(layout) - p.settled, (preference, preference))
+            milp = PackingMilp(p, self._served(layout) - p.settled, (per_site, per_staff))
             exactly = {"mip_max_nodes": 500, "mip_rel_gap": 1e-9}
             outcome = milp.milp.solve(run.remaining, start=milp.encode(layout), options=exactly)
             if outcome.values is not None:

@@ -7,11 +7,9 @@ from functools import partial
 from pathlib import Path
 from statistics import mean
 
-from planner.published import method_for
-
 from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
 from benchmarks.model_cases import Tables, solve
-from planner.models import model_of
+from planner.models import model_of, papers_method
 from planner.models.mobile_unit import paper as grasp
 from planner.preparing import prepare
 from planner.problem import Problem
@@ -133,7 +131,7 @@ def _covering_tables() -> None:
 
 def _mean_coverage(problem: Problem, method: Callable[[Problem, Run], None]) -> str:
     """Over five runs, as in the paper."""
-    method_for(problem)
+    papers_method(problem)  # Compiles it.
     evaluate = partial(model_of("mobile-unit").evaluate, problem)
     runs = [Run(evaluate, True, 30, seed=seed) for seed in range(5)]
     for each in runs:

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from planner.models.availability.formulation import MODEL, TOO_FEW
+from planner.models.availability import MODEL
+from planner.models.availability.formulation import TOO_FEW
 from planner.solving import score_layout, solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
 from tests.support import planar_problem

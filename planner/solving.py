@@ -95,8 +95,6 @@ def _new_run(problem: Problem, seconds: float, start: Layout | None, stop: threa
 
 def _solved(problem: Problem, method: Callable[[Problem, Run], None], run: Run) -> Plan:
     method(problem, run)
-    if run.start is not None and run.method != "paper":
-        run.offer(run.start, on_tie=True)
     return _plan_of(problem, run)
 
 

@@ -37,6 +37,9 @@ class Milp:
         self.maximise = maximise
         self.column_count = 0
         self.row_count = 0
+        self.entry_count = 0
+        # How often HiGHS has asked whether to stop: a measure of its work that repeats exactly.
+        self.polls = 0
         self._columns: list[list[Floats]] = []
         self._rows: list[list[Floats]] = []
         self._entries: list[tuple[Any, ...]] = []
@@ -66,6 +69,7 @@ class Milp:
         for row, column, coefficient in terms:
             term = np.broadcast_arrays(np.asarray(row) + self.row_count, column, coefficient)
             self._entries.append(tuple(part.ravel() for part in term))
+            self.entry_count += term[0].size
         self._rows.append([_spread(lower, count), _spread(upper, count)])
         self.row_count += count
         return np.arange(self.row_count - count, self.row_count)
@@ -96,6 +100,7 @@ class Milp:
             highs.setSolution(solution)
         watch = _Watch(no_bound, on_values, on_bound, should_stop)
         highs.cbMipImprovingSolution += watch.improved
+        highs.cbMipInterrupt += lambda _: setattr(self, "polls", self.polls + 1)
         highs.cbMipInterrupt += watch.polled
         if not has_integers:
             highs.cbIpmInterrupt += watch.interrupt_if_asked

@@ -1,5 +1,6 @@
 """One solve in progress: its clock, its best checked plan and its bound."""
 
+import copy
 import math
 import threading
 import time
@@ -23,7 +24,6 @@ class Run:
     # When set, searches make this many moves and pay no heed to the clock, so that they repeat.
     iterations: int | None = None
     # The previous plan. It may break today's rules; start from it, and prefer it on ties.
-    # It is offered again at the end, unless the solver has weighed it itself and cleared this.
     start: Layout | None = None
     # The best that today's network can do: a plan to add to, and the people whom it leaves out.
     today: Layout | None = None
@@ -42,6 +42,7 @@ class Run:
         self.bound = math.inf if self.maximise else -math.inf
         self._began = time.perf_counter()
         self._lock = threading.RLock()
+        self._branch: Run | None = None
 
     @property
     def elapsed(self) -> float:
@@ -66,7 +67,20 @@ class Run:
     def standing(self) -> tuple[Layout | None, float | None, float]:
         """The best layout, its objective and the bound, all of one moment."""
         with self._lock:
-            return self.best, self.objective, self.bound
+            sign, runs = 1 if self.maximise else -1, (self, self._branch or self)
+            ahead = max(runs, key=lambda run: (run.best is not None, sign * (run.objective or 0)))
+            return ahead.best, ahead.objective, sign * min(sign * run.bound for run in runs)
+
+    def branch(self) -> "Run":
+        """A copy on the same clock, whose progress shows in `standing` alone until `join`."""
+        self._branch = copy.copy(self)
+        return self._branch
+
+    def join(self, winner: "Run | None") -> None:
+        """Go on with the winner's plan and bound or, if there is none, with the best of each."""
+        with self._lock:
+            kept = (winner.best, winner.objective, winner.bound) if winner else self.standing()
+            (self.best, self.objective, self.bound), self._branch = kept, None
 
     def offer(self, layout: Layout, *, on_tie: bool = False) -> bool:
         """Check a layout against the inputs, and keep it if it is valid and the best so far."""

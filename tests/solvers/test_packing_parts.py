@@ -11,7 +11,8 @@ from planner.preparing import prepare
 from planner.solvers.highs import Milp
 from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import common_step, simplified
-from planner.solvers.packing.searcher import Schedule, Searcher
+from planner.solvers.packing.parameters import Schedule
+from planner.solvers.packing.searcher import Searcher
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, new_state
 from tests.support import ROOT, planar_problem
 

@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from planner.models import rules as rules
-from planner.models import tables as tables
 from planner.models.availability.formulation import (
     describe,
     evaluate,
@@ -17,24 +15,17 @@ from planner.models.availability.formulation import (
     worth,
 )
 from planner.models.availability.needs import in_reach, needs_of, settings_of, staff_range
-from planner.models.covering import questions as questions
-from planner.models.covering.curves import coverage_curves as coverage_curves
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
-from planner.models.first_settings import rough as rough
 from planner.models.model import Model
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
-from planner.models.stress import Lines as Lines
-from planner.models.stress import plain_lines as plain_lines
 from planner.plan import Layout
 from planner.problem import Problem
-from planner.problem import with_sites as with_sites
 from planner.queues.all_busy import chance_all_busy
 from planner.scenario.models import MaxCover
 from planner.solvers import multicover
 from planner.travel import neighbourhoods
-from planner.wording import number as number
 
 BUSY_ESTIMATES = {
     "queueing": "Queueing (recommended)",

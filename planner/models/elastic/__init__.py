@@ -5,12 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.models import rules as rules
 from planner.models import tables
-from planner.models.covering import questions as questions
-from planner.models.covering.curves import coverage_curves as coverage_curves
 from planner.models.curves import TradeOff, against_servers
-from planner.models.curves import probabilities as probabilities
 from planner.models.elastic.formulation import (
     describe,
     evaluate,
@@ -24,12 +20,9 @@ from planner.models.elastic.formulation import (
 )
 from planner.models.first_settings import Start, rough
 from planner.models.model import Model
-from planner.models.stress import Fleet as Fleet
 from planner.models.stress import Lines, Measure, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem
-from planner.problem import with_sites as with_sites
-from planner.wording import number as number
 
 
 def _first_settings(start: Start) -> dict[str, Any]:

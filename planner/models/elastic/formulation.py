@@ -16,7 +16,7 @@ from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.balking import served_load, true_balance
 from planner.scenario.models import Breakpoints, Elastic
-from planner.solvers import curved
+from planner.solvers import curved, loop
 from planner.solvers.curved.curves import tabulate
 from planner.solvers.run import Run
 from planner.wording import count, number
@@ -181,6 +181,7 @@ def solve(problem: Problem, run: Run) -> None:
     nobody = np.zeros(0, dtype=np.int64)
     run.offer(Layout(np.where(sites.keep, fewest, 0), nobody, nobody, np.zeros(0)))
     if not load.any() or not joining_shares(settings)[0]:
+        loop.keep_start(run)
         run.tighten(0.0)
         return
     options = _options(problem, np.bincount(site, load, len(sites)).astype(float), fewest, most)
@@ -206,7 +207,7 @@ def solve(problem: Problem, run: Run) -> None:
     first, end = net.sites["first"], net.sites["end"]
     is_open = ((former > 0) | sites.keep) & (end > first)
     start = np.where(is_open, np.clip(first + former - fewest, first, end - 1), -1)
-    curved.solve(net, run, [start] if run.start else [], layout_of)
+    loop.solve(curved.Curved(net, run, [start] if run.start else [], layout_of))
 
 
 def _options(problem: Problem, in_reach: Floats, fewest: Ints, most: Ints) -> curved.Options:

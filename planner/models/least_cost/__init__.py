@@ -7,13 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.inputs.meaning.levels import levels_csv, read_levels
-from planner.models import rules as rules
-from planner.models import tables as tables
-from planner.models.covering import questions as questions
-from planner.models.covering.curves import coverage_curves as coverage_curves
 from planner.models.curves import TradeOff
-from planner.models.curves import against_servers as against_servers
-from planner.models.curves import probabilities as probabilities
 from planner.models.first_settings import Start, rough
 from planner.models.least_cost.formulation import (
     as_it_stands,
@@ -27,9 +21,7 @@ from planner.models.least_cost.formulation import (
 )
 from planner.models.least_cost.levels import levels_where, settings_of
 from planner.models.model import Model
-from planner.models.stress import Fleet as Fleet
 from planner.models.stress import Lines, plain_lines
-from planner.models.stress import Measure as Measure
 from planner.plan import Layout
 from planner.problem import Problem, with_sites
 from planner.region import Level

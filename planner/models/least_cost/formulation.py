@@ -24,7 +24,7 @@ from planner.models.site_columns import unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.single_server import mean_waiting
-from planner.solvers import curved
+from planner.solvers import curved, loop
 from planner.solvers.curved.feasibility import most_even
 from planner.solvers.run import Run
 from planner.wording import count, number
@@ -272,5 +272,5 @@ def solve(problem: Problem, run: Run) -> None:
         same = [row for row, j in enumerate(levels.site) if former.get(j) == levels.name[row]]
         options[levels.site[same]] = same
         starts.append(options)
-    if curved.solve(net, run, starts, layout_of, rescue):
+    if not loop.solve(curved.Curved(net, run, starts, layout_of, rescue)):
         run.impossible(too_little_capacity(problem, busiest[-1]))

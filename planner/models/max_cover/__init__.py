@@ -2,8 +2,6 @@
 
 from functools import partial
 
-from planner.models import rules as rules
-from planner.models import tables as tables
 from planner.models.covering import formulation as covering
 from planner.models.covering import questions
 from planner.models.covering.cures import reason_and_cure
@@ -11,24 +9,13 @@ from planner.models.covering.curves import coverage_curves
 from planner.models.covering.details import describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.covering.swamped import advice
-from planner.models.curves import TradeOff as TradeOff
-from planner.models.curves import against_servers as against_servers
-from planner.models.curves import probabilities as probabilities
-from planner.models.first_settings import Start as Start
-from planner.models.first_settings import rough as rough
 from planner.models.model import Model
 from planner.models.rules import people_in_reach
-from planner.models.stress import Fleet as Fleet
-from planner.models.stress import Lines as Lines
-from planner.models.stress import Measure as Measure
-from planner.models.stress import plain_lines as plain_lines
 from planner.plan import Layout, Score
 from planner.problem import Problem
-from planner.problem import with_sites as with_sites
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
-from planner.wording import number as number
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:

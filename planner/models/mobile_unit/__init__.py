@@ -9,11 +9,7 @@ import numpy as np
 from planner.models import rules, tables
 from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
-from planner.models.curves import TradeOff as TradeOff
-from planner.models.curves import against_servers as against_servers
-from planner.models.curves import probabilities as probabilities
 from planner.models.first_settings import Start
-from planner.models.first_settings import rough as rough
 from planner.models.mobile_unit.formulation import (
     describe,
     evaluate,
@@ -24,14 +20,10 @@ from planner.models.mobile_unit.formulation import (
     worth,
 )
 from planner.models.model import Model
-from planner.models.stress import Fleet as Fleet
 from planner.models.stress import Lines, plain_lines
-from planner.models.stress import Measure as Measure
 from planner.plan import Layout
 from planner.problem import Problem
-from planner.problem import with_sites as with_sites
 from planner.solvers.packing.warm import warm_up
-from planner.wording import number as number
 
 
 def _first_settings(start: Start) -> dict[str, Any]:

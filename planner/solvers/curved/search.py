@@ -8,6 +8,7 @@ from planner.arrays import Ints
 from planner.solvers.compiled import below, inner, lean, uniform
 from planner.solvers.curved.descent import best_pair, descend, pull, resize, shut
 from planner.solvers.curved.network import Network
+from planner.solvers.curved.parameters import PARAMETERS as P
 from planner.solvers.curved.state import (
     NO,
     NONE,
@@ -24,10 +25,6 @@ from planner.solvers.curved.state import (
 # The most work that one settling may take, so that the clock is never long out of sight.
 _SETTLING_WORK = 20_000_000
 
-# As shares of a site's mean cost: the least gain worth a shift on the first and second settling,
-# and how near acceptance a move must come to get the second.
-_ROUGH, _FINE, _NEARLY_ACCEPTED = 2e-4, 1e-5, 0.002
-
 
 @inner
 def _settle(net: Network, state: State, threshold: float) -> None:
@@ -36,9 +33,8 @@ def _settle(net: Network, state: State, threshold: float) -> None:
     until = tally.work + _SETTLING_WORK
     for chains in (NO, YES):
         each = abs(min(tally.cost, tally.best_cost)) / max(tally.open, 1)
-        tally.least_gain = (
-            0.0 if threshold == math.inf and chains else each * (_FINE if chains else _ROUGH)
-        )
+        share = P.fine_gain if chains else P.rough_gain
+        tally.least_gain = 0.0 if threshold == math.inf and chains else each * share
         if chains:
             if tally.cost > threshold and not tally.faults:
                 break
@@ -103,17 +99,17 @@ def _disturb(net: Network, state: State, i: int, blind: bool) -> None:
     kind = uniform(random)
     old = _site_near(net, state, i, YES)
     model = NONE if old == NONE else state.sites[old].option
-    if kind < 0.2 and old != NONE:
+    if kind < P.resize_share and old != NONE:
         reach = 1 + net.options[model].staff // 4
         option = model + (1 + below(random, reach)) * (1 if uniform(random) < 0.5 else -1)
         if net.sites[old].first <= option < net.sites[old].end:
             set_option(net, state, old, option)
             tally.locked = old
             return
-        kind = 0.2 + 0.8 * uniform(random)
-    opens, shuts = kind < 0.85 or old == NONE, kind >= 0.35 and old != NONE
+        kind = P.resize_share + (1 - P.resize_share) * uniform(random)
+    opens, shuts = kind < P.far_swap_share or old == NONE, kind >= P.open_share and old != NONE
     if opens:
-        far = 0.75 < kind < 0.85
+        far = P.swap_share < kind < P.far_swap_share
         new = _site_near(net, state, below(random, len(state.points)) if far else i, NO)
         if new != NONE:
             same = shuts and uniform(random) < 0.7
@@ -148,18 +144,22 @@ def anneal(net: Network, state: State, work: int, heat: float) -> None:
                 i = below(random, len(state.points))
         blind = net.nearest or uniform(random) < 0.5
         _disturb(net, state, i, blind)
-        while uniform(random) < 0.3:
+        while uniform(random) < P.another_change:
             _disturb(net, state, i, blind)
         if uniform(random) < 0.3:
             tally.locked = NONE
         if blind or net.budget >= 0:
             resize(net, state)
-        _settle(net, state, allowed + _NEARLY_ACCEPTED * each)
+        _settle(net, state, allowed + P.nearly_accepted * each)
         over_budget = 0 <= net.budget < tally.staff
         undo = over_budget or tally.cost > allowed or tally.cost == tally.old_cost
         close_log(net, state, undo)
         if not undo:
             keep_if_best(state)
+
+
+def present_of(state: State) -> tuple[Ints, Ints]:
+    return np.array(state.sites["option"]), np.array(state.points["pair"])
 
 
 def best_of(state: State) -> tuple[Ints, Ints]:

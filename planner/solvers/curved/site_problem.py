@@ -26,8 +26,8 @@ class Value:
     relaxed: float  # With items taken in part.
     price: float  # The marginal cost of load there.
     count: int  # The items worth taking at that price.
-    load: float
-    least: float
+    load: float  # The load at which the curve's slope is that price.
+    least: float  # The curve's cost there, less the price of that load.
     tried: int  # 1 once it has been solved with whole items.
     value: float  # The best bound known.
 

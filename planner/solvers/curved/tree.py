@@ -12,6 +12,7 @@ from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.guess import first_prices
 from planner.solvers.curved.node import Brancher, Node
+from planner.solvers.curved.parameters import PARAMETERS as P
 from planner.solvers.curved.relaxation import Relaxation
 from planner.solvers.curved.search import adopt, best_of
 from planner.solvers.curved.site_problem import FLIP, ITEM, MOST_FLIPS, VALUE
@@ -20,12 +21,8 @@ from planner.solvers.curved.state import NONE, empty_state
 # Each site's option and each point's pair.
 Choice = tuple[Ints, Ints]
 
-# Steps between looks at an ascent's progress, and how far prices may rise in that time.
-_WINDOW, _MARGIN = 25, 0.3
 _WORK_PER_CALL = 4_000_000
 _MOST_LINK_TESTS = 30_000_000
-# Steps allowed for solving one site's knapsack whole.
-_EFFORT = 300
 
 
 class Explorer:
@@ -39,8 +36,8 @@ class Explorer:
 
     def explore(
         self, nodes: list[Node], best: float, cutoff: float, work: int, branch: bool
-    ) -> list[Node]:
-        """Do about this much work on these nodes, lowest bound first; returns those left open."""
+    ) -> None:
+        """Do about this much work on a heap of nodes, which is left with those still open."""
         self.found, until = [], self.work + work
         self.scratch.tally["best_cost"] = best
         while nodes and self.work < until and not self.stop():
@@ -50,7 +47,6 @@ class Explorer:
                     heapq.heappush(nodes, child)
             if not branch and nodes and nodes[0].depth:
                 break
-        return nodes
 
     def _advance(
         self, node: Node, best: float, cutoff: float, until: int, branch: bool
@@ -73,15 +69,15 @@ class Explorer:
                     self._round(node, relaxed)
                 return [node]
             done, ascent["work"] = int(ascent["steps"][0]), 0
-            if done % _WINDOW == 0:
-                focus(self.net, relaxed, _MARGIN)
+            if done % P.window == 0:
+                focus(self.net, relaxed, P.price_margin)
             steps = 1 + _WORK_PER_CALL // (len(node.pairs) + 25 * len(node.allowed))
-            ascend(self.net, relaxed, best, cutoff, min(steps, _WINDOW - done % _WINDOW))
+            ascend(self.net, relaxed, best, cutoff, min(steps, P.window - done % P.window))
             self.work += int(ascent["work"][0]) + 2000
             node.bound = max(node.bound, float(ascent["bound"][0]))
             if node.bound >= cutoff:
                 return []
-            if ascent["steps"][0] % _WINDOW == 0:
+            if ascent["steps"][0] % P.window == 0:
                 node.history.append(float(ascent["bound"][0]))
         self._round(node, relaxed)
         return self._children(node, relaxed, cutoff, branch)
@@ -100,7 +96,7 @@ class Explorer:
         relaxed.prices["best"] = prices * (relaxed.prices["scale"] > 0)
 
     def _has_tailed_off(self, node: Node, best: float) -> bool:
-        windows, share = (2, 0.1) if node.depth else (6, 0.02)
+        windows, share = P.node_tail if node.depth else P.root_tail
         if len(node.history) <= windows:
             return False
         gap = best - node.history[-1] if best < math.inf else abs(node.history[-1])
@@ -135,7 +131,7 @@ class Explorer:
             prices["best"] = node.prices * (choices > 1)
         ascent = np.zeros(1, relaxation.ASCENT)
         ascent["pace"] = 0.3 if node.depth else 0.1
-        ascent["effort"] = _EFFORT if node.depth or len(pairs) < 2000 else 0
+        ascent["effort"] = P.knapsack_effort if node.depth or len(pairs) < 2000 else 0
         return Relaxation(
             links,
             places,

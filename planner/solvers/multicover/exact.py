@@ -5,14 +5,16 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.plan import Layout
 from planner.solvers.highs import Milp, Outcome
+from planner.solvers.loop import Program
 from planner.solvers.multicover.cover import Cover
 from planner.solvers.run import Run
 
+_MOVES_PER_NODE = 1000
 
-def most_calls(
-    cover: Cover, run: Run, start: Ints | None, offer: Callable[[Ints], object]
-) -> Outcome:
+
+def most_calls(cover: Cover, start: Ints | None, layout_of: Callable[[Ints], Layout]) -> Program:
     """Each point has one binary, which lifts its need from the floor to full cover."""
     most = np.minimum(cover.most, cover.budget)
     milp = Milp(maximise=True)
@@ -29,15 +31,9 @@ def most_calls(
     milp.rows(1, (0, placed, 1), upper=cover.budget)
     values = None
     if start is not None:
-        values = np.concatenate([start, start[lumpy] > 0, cover.matrix @ start >= cover.need])
-    return milp.solve(
-        run.remaining,
-        start=None if values is None else values.astype(np.float64),
-        on_values=lambda found: offer(vehicles_in(cover, found)),
-        on_bound=run.tighten,
-        should_stop=lambda: run.over,
-        options={"mip_max_nodes": 1 + run.iterations // 1000} if run.iterations else {},
-    )
+        parts = start, start[lumpy] > 0, cover.matrix @ start >= cover.need
+        values = np.concatenate(parts, dtype=np.float64)
+    return Program(milp, values, lambda new: layout_of(vehicles_in(cover, new)), _MOVES_PER_NODE)
 
 
 def fewest_vehicles(cover: Cover, run: Run) -> Outcome:

@@ -1,28 +1,33 @@
 """Annealing over the vehicles at each site, and the last pass that breaks ties."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.arrays import Floats, Ints
 from planner.solvers.compiled import Random, below, lean, uniform
 from planner.solvers.multicover.cover import Cover
+from planner.solvers.multicover.parameters import PARAMETERS as P
+from planner.solvers.records import Records, record_type
 
-_POINT = np.dtype([("near", "i8"), ("row", "i8"), ("top", "i8")])
+
+class Point:
+    near: int  # The vehicles in reach.
+    top: int  # More than so many add nothing.
+    row: int  # Its first row of `Fleet.scores`, which is for none in reach.
 
 
 class Map(NamedTuple):
     """Who reaches whom, both ways, and what each site may hold."""
 
-    point_start: Ints
+    point_start: Ints  # Where each point's sites start in `sites`.
     sites: Ints
-    site_start: Ints
+    site_start: Ints  # Where each site's points start in `points`.
     points: Ints
-    fewest: Ints
+    fewest: Ints  # The range of a site's vehicles, if it has any.
     most: Ints
-    kept: Ints
+    kept: Ints  # Those that it must have.
     budget: int
 
 
@@ -34,7 +39,7 @@ class Fleet(NamedTuple):
     """
 
     placed: Ints
-    points: NDArray[Any]
+    points: Records
     scores: Floats
 
 
@@ -55,7 +60,7 @@ def map_of(cover: Cover) -> Map:
 def fleet_of(cover: Cover, placed: Ints, penalty: float) -> Fleet:
     """`penalty` is charged for each vehicle that a point lacks of its floor."""
     top = np.maximum(np.where(cover.worth > 0, cover.need, 0), cover.floor)
-    points = np.zeros(len(top), _POINT)
+    points = np.zeros(len(top), record_type(Point))
     points["near"], points["top"] = cover.matrix @ placed, top
     points["row"] = np.cumsum(top + 1) - top - 1
     owner = np.repeat(np.arange(len(top)), top + 1)
@@ -139,9 +144,11 @@ def anneal(
                 if placed[source] > area.kept[source]:
                     break
                 source = below(random, site_count)
-        far = uniform(random) < 0.25
+        far = uniform(random) < P.far_share
         target = below(random, site_count) if far else _site_near(area, source, random)
-        wish = 1 if uniform(random) < 0.6 else 1 + below(random, max(placed[source], spare))
+        wish = 1
+        if uniform(random) >= P.single_share:
+            wish += below(random, max(placed[source], spare))
         taken, given = _amounts(area, placed, source, target, wish, spare)
         if given == 0 and (taken == 0 or area.fewest[target] == 1):
             continue

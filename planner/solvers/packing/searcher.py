@@ -3,17 +3,17 @@
 import heapq
 import math
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from planner.arrays import Ints
 from planner.plan import Layout
 from planner.solvers.compiled import random_state
+from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.parameters import Schedule
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State, clear_state
 from planner.solvers.packing.transport import best_flow
 
@@ -21,28 +21,9 @@ _SECONDS_BETWEEN_CHECKS = 0.02
 _NO_PAIRS = np.zeros(0, dtype=np.int64)
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """Temperatures are shares of what one centre serves, or of its travel when breaking ties."""
-
-    moves: int
-    hot: float
-    cold: float
-    site_share: float = 1.0
-    pool: int = 6
-    breaking_ties: bool = False
-    # What a person over capacity costs at first, in people served. It rises as the search cools.
-    penalty: float = 1.0
-    # How much the worth of those left out grows at each reweighing, as a share of their value.
-    weight_growth: float = 0.0
-    # The share of site moves that go to wherever people are unserved, not to a site nearby.
-    far_share: float = 0.2
-
-
 class Searcher:
     def __init__(self, packing: Packing, state: State) -> None:
         self.packing, self.state, self.tally = packing, state, state.tally[0]
-        self.moves_made = 0
         self.tally["reach"], self.tally["pool"] = 8, 6
         self.aim(packing.centres, packing.servers, math.inf)
 
@@ -57,7 +38,6 @@ class Searcher:
 
     def seed(self, *seeds: int) -> None:
         self.state.random[:] = random_state(*seeds)
-        self.moves_made = 0
 
     @property
     def staff(self) -> Ints:
@@ -139,9 +119,7 @@ class Searcher:
             change_site(self.state, int(over.argmax()), 0)
         anneal(self.state, 0, True)
 
-    def run(
-        self, schedule: Schedule, seconds: float, should_stop: Callable[[], bool] = lambda: False
-    ) -> None:
+    def run(self, schedule: Schedule, seconds: float, lane: Lane | None = None) -> None:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
         tally, site, began = self.tally, self.state.site, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
@@ -154,14 +132,17 @@ class Searcher:
             tally["breaking_ties"], tally["best"] = 1, -1
             anneal(self.state, 0, True)
         scale /= max(int(np.count_nonzero(site["load"])), 1)
-        cold, left, chunk = schedule.cold * scale, schedule.moves, 64
+        cold, left, chunk = schedule.cold * scale, int(schedule.length), 64
         tally["temperature"] = schedule.hot * scale
         tally["cooling"] = (schedule.cold / schedule.hot) ** (1 / max(left, 1))
         first = int(tally["moves"])
-        while left > 0 and not should_stop() and (schedule.breaking_ties or not self.goal_met):
+        while left > 0 and (schedule.breaking_ties or not self.goal_met):
+            if lane and lane.should_stop():
+                break
             before = int(tally["moves"])
             anneal(self.state, min(chunk, left), False)
-            self.moves_made += int(tally["moves"]) - before
+            if lane:
+                lane.moves += int(tally["moves"]) - before
             left -= chunk
             spent = time.perf_counter() - began
             pace = (int(tally["moves"]) - first) / spent

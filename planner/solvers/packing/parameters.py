@@ -1,0 +1,71 @@
+"""The tuning figures of the packing search."""
+
+from typing import NamedTuple
+
+
+class Schedule(NamedTuple):
+    """One cooling. Temperatures are shares of what one centre serves, or of its travel."""
+
+    length: float  # In moves, or in multiples of the round's until it is `scaled`.
+    hot: float
+    cold: float
+    site_share: float = 1.0  # The share of moves that change sites; the rest repack points.
+    pool: int = 6  # The most points in one exchange between two sites.
+    far_share: float = 0.2  # The share of site moves that go to the unserved, not next door.
+    penalty: float = 1.0  # For a person over capacity, in people served. It rises with cooling.
+    weight_growth: float = 0.0  # How fast those left out gain in worth, as a share of their value.
+    breaking_ties: bool = False
+
+    def scaled(self, moves: int) -> "Schedule":
+        return self._replace(length=self.length * moves)
+
+
+class Parameters(NamedTuple):
+    """Where there are two schedules, the two cores take one each."""
+
+    # Rounds. Each level has `growth` times the moves of the last.
+    moves_per_centre: int = 25  # At the first level, counting `extra_centres` more than there are.
+    extra_centres: int = 10
+    growth: int = 3
+    last_level_for_a_person: int = 4  # Until then, a gap within the tolerance is still chased.
+    bound_steps: int = 200  # In the first round of bounding, which comes every second level.
+    shortfall_scale: float = 0.1  # A site this far short in the bound is proposed e times less.
+    least_proposal_chance: float = 0.02
+    share_of_time_for_ties: float = 0.08
+    # HiGHS. Sizes are in pairs.
+    level_for_highs: int = 3
+    pairs_for_highs: int = 12_000
+    uncapacitated_pairs_for_highs: int = 400_000
+    pairs_for_exact_ties: int = 120
+    # Schedules, by how points are allocated. Those with no `hot` take one of the `heats`.
+    heats: tuple[float, float] = (0.03, 0.015)
+    heats_when_small: tuple[float, float] = (0.1, 0.03)
+    small: int = 50  # In centres.
+    flow: Schedule = Schedule(1, 0, 0.001)
+    whole: Schedule = Schedule(2, 0, 0.002, site_share=0.4)
+    fine_grain: int = 9  # With so many points to a centre, whole points pack almost as a flow.
+    nearest: Schedule = Schedule(4, 0, 0.001)
+    # One centre more or less swamps its neighbours, so this landscape is far rougher.
+    nearest_whole: tuple[Schedule, Schedule] = (
+        Schedule(4, 0.3, 0.015, penalty=2.5),
+        Schedule(4, 0.1, 0.015, penalty=5.0),
+    )
+    # Classic covering: weighting alone and then a quench, or both at once.
+    weighting: Schedule = Schedule(16, 0.001, 0.001, weight_growth=0.3)
+    classic: tuple[Schedule, Schedule] = (
+        Schedule(2, 0.004, 0.0005),
+        Schedule(18, 0.025, 0.002, weight_growth=0.03),
+    )
+    nearly_full: float = 0.001  # With this share of all capacity left, only exact fills are sought.
+    filling: tuple[Schedule, Schedule] = (
+        Schedule(3, 1.5e-3, 1.5e-4, site_share=0.7, pool=8, far_share=0.7),
+        Schedule(3, 5e-3, 1.5e-4, site_share=0.7, pool=8, far_share=0.7),
+    )
+    repackings: int = 16  # The most coolings of the packing at chosen sites,
+    loss_worth_repacking: float = 0.003  # if no more than this share is missing. Else there are 2.
+    # Among equal plans.
+    trading: Schedule = Schedule(1, 1e-9, 1e-9, site_share=0.0, pool=10, breaking_ties=True)
+    shortening: Schedule = Schedule(1, 0.03, 0.001, site_share=0.3, pool=8, breaking_ties=True)
+
+
+PARAMETERS = Parameters()

@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import ROOT, print_titled
-from planner.analysis.compare import Case, classic_problem, classic_staff, compare
+from planner.analysis.compare.cases import Case
+from planner.analysis.compare.counterparts import classic_problem, classic_staff
+from planner.analysis.compare.pair import compare
 from planner.analysis.simulation import simulate
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.plan import Plan
@@ -21,7 +23,7 @@ from planner.problem import Problem
 from planner.scenario import load_scenario
 from planner.solving import solve_problem
 from planner.views.exports import Bundle, formats
-from planner.views.map import map_html
+from planner.views.map.interactive import map_html
 
 EXAMPLE = ROOT / "data" / "cote-divoire" / "max-cover.toml"
 MAIN_FILES = ("report.pdf", "report.html", "map.png", "map.svg", "plan.xlsx", "plan.gpkg")

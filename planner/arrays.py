@@ -1,8 +1,12 @@
 """Short names for the array types used throughout."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+# Shapely geometries, or None.
+Shapes = NDArray[Any]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from planner.arrays import Bools, Floats, Ints
 from planner.region import CandidateSites, DemandPoints, Level, Region
 from planner.scenario import Scenario
 from planner.travel import Reach
+
+Settings = TypeVar("Settings")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +27,11 @@ class Problem:
     levels: tuple[tuple[Level, ...], ...] = ()
     # A side question needs no comparison with today's network.
     aside: bool = False
+
+    def settings(self, kind: type[Settings]) -> Settings:
+        """The scenario's [model] table, for the model whose class this is."""
+        assert isinstance(self.scenario.model, kind)
+        return self.scenario.model
 
     @property
     def existing(self) -> Bools:

@@ -1,7 +1,7 @@
 """What-ifs on sites: edits to a scenario, today's network, and plans held as they are."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -29,14 +29,22 @@ def with_site_change(scenario: Scenario, site_id: str, **change: Any) -> Scenari
     return scenario.changed({"sites.changes": [row for row in rows if len(row) > 1] or None})
 
 
-def with_added_site(problem: Problem, x: float, y: float, name: str = "") -> tuple[Scenario, str]:
-    """The scenario with a new site that must open, and that site's id."""
-    scenario, taken = problem.scenario, set(problem.sites.ids)
+def with_candidate(
+    scenario: Scenario, ids: Iterable[str], x: float, y: float, name: str = ""
+) -> Scenario:
+    """The scenario with one more site, whose id is none of these."""
+    taken = {*ids, *(each.id for each in scenario.sites.added)}
     number = next(n for n in range(1, len(taken) + 2) if f"new-{n}" not in taken)
     site = {"id": f"new-{number}", "name": name or f"New site {number}", "x": x, "y": y}
     added = [each.model_dump() for each in scenario.sites.added] + [site]
-    with_site = scenario.changed({"sites.added": added})
-    return with_site_change(with_site, f"new-{number}", status="keep"), f"new-{number}"
+    return scenario.changed({"sites.added": added})
+
+
+def with_added_site(problem: Problem, x: float, y: float, name: str = "") -> tuple[Scenario, str]:
+    """The scenario with a new site that must open, and that site's id."""
+    scenario = with_candidate(problem.scenario, problem.sites.ids, x, y, name)
+    site = scenario.sites.added[-1].id
+    return with_site_change(scenario, site, status="keep"), site
 
 
 def without_added_site(scenario: Scenario, site_id: str) -> Scenario:

@@ -7,17 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from planner.cli.questions import (
-    AsJson,
-    File,
-    Method,
-    Seconds,
-    Seed,
-    one_scenario,
-    pairs,
-    scenarios_in,
-    solved,
-)
+from planner.cli import questions
+from planner.cli.questions import AsJson, File, Method, Seconds, Seed, one_scenario, pairs, solved
 from planner.errors import InputError
 
 NO_PLAN = 1
@@ -40,7 +31,7 @@ def solve(
 
     limits = {"seconds": seconds, "method": method, "seed": seed, "iterations": iterations}
     # Every scenario is checked before the first is solved.
-    scenarios = [each for file in files for each in scenarios_in(file, **limits)]
+    scenarios = [each for file in files for each in questions.scenarios_in(file, **limits)]
     all_solved = True
     for label, scenario in scenarios:
         try:
@@ -190,7 +181,6 @@ def export(
     from planner.analysis import simulation
     from planner.analysis.whatif import today_as_plan
     from planner.cli.batches import solved_curve
-    from planner.cli.questions import scratch_files
     from planner.store.archive import pack_project
     from planner.store.saved import Saved
     from planner.views.exports import Bundle, write_all
@@ -209,7 +199,9 @@ def export(
         notes=notes,
     )
     project = pack_project(
-        scenario.name or file.stem, [Saved(scenario, scenario, plan.to_dict())], scratch_files()
+        scenario.name or file.stem,
+        [Saved(scenario, scenario, plan.to_dict())],
+        questions.scratch_files(),
     )
     try:
         written = [*write_all(bundle, out), out / "project.zip"]

@@ -1,16 +1,16 @@
 """Coordinate systems. Everything geographic becomes WGS84 longitude and latitude."""
 
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError, ProjError
 
 from planner.arrays import Floats
 from planner.errors import InputError
-
-if TYPE_CHECKING:
-    from pyproj import CRS, Transformer
 
 WGS84 = "EPSG:4326"
 PLANAR = "planar"
@@ -28,9 +28,7 @@ def crs_name(given: str | int | None) -> str:
 
 
 @lru_cache(maxsize=32)
-def _system(name: str) -> "CRS":
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
+def _system(name: str) -> CRS:
 
     try:
         # A definition may name grid files, and those could be anywhere.
@@ -51,9 +49,7 @@ def in_degrees(name: str) -> bool:
     return name == WGS84 or (name != PLANAR and _system(name).is_geographic)
 
 
-def _transformer(source: str, target: str) -> "Transformer":
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
+def _transformer(source: str, target: str) -> Transformer:
 
     try:
         return Transformer.from_crs(_system(source), _system(target), always_xy=True)
@@ -69,7 +65,6 @@ def reprojected(x: Floats, y: Floats, source: str, target: str = WGS84) -> tuple
 
 
 def reprojected_shapes(shapes: NDArray[Any], source: str, target: str = WGS84) -> NDArray[Any]:
-    import shapely
 
     def move(xy: Floats) -> Floats:
         return np.column_stack(reprojected(xy[:, 0], xy[:, 1], source, target))

@@ -22,12 +22,11 @@ _THREAD_NAME = "highs"
 
 @dataclass(frozen=True)
 class Outcome:
-    """`bound` is infinite when HiGHS has none. `duals` is given for solved LPs only."""
+    """`bound` is infinite when HiGHS has none."""
 
     status: Literal["optimal", "infeasible", "stopped"]
     values: Floats | None
     bound: float
-    duals: Floats | None = None
 
 
 class Milp:
@@ -73,6 +72,14 @@ class Milp:
         self._rows.append([_spread(lower, count), _spread(upper, count)])
         self.row_count += count
         return np.arange(self.row_count - count, self.row_count)
+
+    def running_sums(self, point: Ints, columns: Ints) -> Ints:
+        """Variables that add up the columns along each point's pairs, which keeps rows short."""
+        pairs, sums = np.arange(len(point)), self.variables(len(point))
+        later = np.flatnonzero(np.diff(point, prepend=-1) == 0)
+        terms = (pairs, sums, 1), (pairs, columns, -1), (later, sums[later - 1], -1)
+        self.rows(len(point), *terms, lower=0, upper=0)
+        return sums
 
     def solve(
         self,
@@ -213,9 +220,8 @@ def _outcome(highs: Any, has_integers: bool, no_bound: float) -> Outcome:
         ran_out = status.name in ("kTimeLimit", "kInterrupt", "kSolutionLimit")
         bound = info.mip_dual_bound if has_integers and ran_out else no_bound
         return Outcome("stopped", values, bound if math.isfinite(bound) else no_bound)
-    if has_integers:
-        return Outcome("optimal", values, info.mip_dual_bound)
-    return Outcome("optimal", values, info.objective_function_value, np.array(solution.row_dual))
+    bound = info.mip_dual_bound if has_integers else info.objective_function_value
+    return Outcome("optimal", values, bound)
 
 
 def _spread(value: ArrayLike, count: int) -> Floats:

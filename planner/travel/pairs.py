@@ -133,11 +133,6 @@ def _matrix_neighbourhoods(region: Region, reach: Reach) -> Reach:
             "taken to be the points that its nearest site reaches.",
         )
     itself, apart = np.arange(size), point != other
-    return Reach.from_pairs(
-        np.concatenate([itself, point[apart]]),
-        np.concatenate([itself, other[apart]]),
-        np.concatenate([np.zeros(size), travel[apart]]),
-        size,
-        np.zeros(size),
-        notes,
-    )
+    point, other = np.append(itself, point[apart]), np.append(itself, other[apart])
+    travel = np.append(np.zeros(size), travel[apart])
+    return Reach.of(Trips(point, other, travel, np.zeros(size), np.inf, notes), size)

@@ -42,19 +42,16 @@ class Reach:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def from_pairs(
-        cls,
-        point: Ints,
-        site: Ints,
-        travel: Floats,
-        site_count: int,
-        nearest_travel: Floats,
-        notes: tuple[str, ...] = (),
-    ) -> "Reach":
-        """Put pairs that are in reach into order."""
+    def of(cls, trips: Trips, site_count: int) -> "Reach":
+        """Put trips that are in reach into order."""
+        point, site, travel = (
+            trips.point.astype(np.int64),
+            trips.site.astype(np.int64),
+            trips.travel,
+        )
         # Rounding makes trips that differ by floating-point noise a tie, won by the earlier site.
         scale = float(travel.max(initial=0)) or 1.0
-        key = point.astype(np.int64) * 2**37 + np.rint(travel / scale * 1e11).astype(np.int64)
+        key = point * 2**37 + np.rint(travel / scale * 1e11).astype(np.int64)
         order = np.argsort(key)
         # One quick sort, then only the ties again: a sort on three keys is several times slower.
         same = np.diff(key[order]) == 0
@@ -62,21 +59,8 @@ class Reach:
             np.append(same, False)[: len(key)] | np.append(False, same)[: len(key)]
         )
         order[ties] = order[ties][np.lexsort((site[order[ties]], key[order[ties]]))]
-        return cls(
-            point[order].astype(np.int64),
-            site[order].astype(np.int64),
-            travel[order].astype(np.float64),
-            site_count,
-            nearest_travel,
-            notes,
-        )
-
-    @classmethod
-    def of(cls, trips: Trips, site_count: int) -> "Reach":
-        notes = tuple(dict.fromkeys(trips.notes))
-        return cls.from_pairs(
-            trips.point, trips.site, trips.travel, site_count, trips.nearest, notes
-        )
+        pairs = point[order], site[order], travel[order].astype(np.float64)
+        return cls(*pairs, site_count, trips.nearest, tuple(dict.fromkeys(trips.notes)))
 
     def __len__(self) -> int:
         return len(self.point)

@@ -5,20 +5,11 @@ from scipy.spatial import KDTree
 
 from planner.arrays import Floats, Ints
 from planner.inputs import limits
-from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, chord_of, vectors
+from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.region import Places
 from planner.scenario.sources import Travel
 from planner.travel.reach import Reach, longest_trip
 from planner.travel.trips import KM_PER_UNIT, Trips
-
-__all__ = [
-    "EARTH_RADIUS_KM",
-    "KM_PER_UNIT",
-    "lengths",
-    "straight_reach",
-    "straight_trips",
-    "travel_per_length",
-]
 
 
 def straight_reach(points: Places, sites: Places, travel: Travel, geographic: bool) -> Reach:

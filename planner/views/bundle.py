@@ -3,14 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from planner.analysis.compare import Case, Comparison
+from planner.analysis.compare.cases import Case
+from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
 from planner.curve import Curve
 from planner.errors import InputError
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.scenario.models import QUESTIONS
-from planner.views.charts import Chart, curve_chart, extra_charts
+from planner.views.charts.chart import Chart
+from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.findings import (
     district_chart,
     histogram_chart,

@@ -2,19 +2,16 @@ from dataclasses import replace
 
 import pytest
 
-from planner.analysis.compare import (
-    Case,
+from planner.analysis.compare.cases import Case, differing_rules, districts_of, overview
+from planner.analysis.compare.counterparts import (
     classic_problem,
     classic_staff,
-    compare,
-    differing_rules,
-    districts_of,
     floor_price,
-    overview,
     swamped_sentence,
     takes_a_floor,
     with_floor,
 )
+from planner.analysis.compare.pair import compare
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.errors import InputError
 from planner.solving import solve_problem

@@ -1,7 +1,7 @@
 """What a click on the map's layer reports, when there are too many sites for a marker each."""
 
 from planner.analysis.whatif import plan_as_it_stands
-from planner.views.map import base_map, plan_layer
+from planner.views.map.interactive import base_map, plan_layer
 from tests.support import planar_problem
 
 # Listens as streamlit-folium does: to the map, and to the group that holds the layer.

@@ -14,7 +14,8 @@ from pypdf import PdfReader
 
 from planner import evaluate, load_scenario, solve
 from planner.analysis import whatif
-from planner.analysis.compare import Case, compare, differing_rules
+from planner.analysis.compare.cases import Case, differing_rules
+from planner.analysis.compare.pair import compare
 from planner.analysis.grid import Outcome
 from planner.analysis.tradeoffs import curve_of, trade_offs
 from planner.preparing import prepare

@@ -9,6 +9,7 @@ from planner.scenario import load_scenario
 from planner.solving import solve_problem
 from planner.travel import pairs
 from planner.travel.reach import Reach
+from planner.travel.trips import Trips
 from tests.data_support import AMBULANCES, lines, save, scenario_for, towns, trips
 from tests.support import ROOT
 
@@ -64,7 +65,7 @@ def test_pairs_are_ordered_by_point_then_travel_then_site():
     rng = np.random.default_rng(0)
     point, site = np.divmod(rng.permutation(400), 20)
     whole = rng.integers(0, 4, 400)
-    reach = Reach.from_pairs(point, site, whole + rng.random(400) * 1e-14, 20, np.zeros(20))
+    reach = Reach.of(Trips(point, site, whole + rng.random(400) * 1e-14, np.zeros(20), np.inf), 20)
     assert reach.site.tolist() == site[np.lexsort((site, whole, point))].tolist()
 
 

@@ -1,7 +1,8 @@
 import math
 
 from planner.curve import Curve, CurvePoint
-from planner.views.charts import curve_chart, curve_figure, extra_figures
+from planner.views.charts.curves import curve_chart, extra_charts
+from planner.views.charts.interactive import figure_of
 from planner.views.charts.static import draw_chart
 from planner.views.tables import centres_frame, shown, unserved_rows
 from tests.views.cases import small
@@ -21,19 +22,19 @@ CURVE = Curve(
 
 
 def test_a_click_on_the_curve_finds_its_point():
-    waiting, line = curve_figure(CURVE).data
+    waiting, line = figure_of(curve_chart(CURVE)).data
     assert not waiting.x
     assert [CURVE.points[key].y for (key,) in line.customdata] == list(line.y) == [100, 160]
     assert "+30 for each one more; within 1.21% of the best" in line.hovertext[1]
 
 
 def test_extra_figures_skip_what_is_not_finite():
-    (figure,) = extra_figures(CURVE)
+    (figure,) = map(figure_of, extra_charts(CURVE))
     assert (figure.data[1].x, figure.data[1].y) == ((3,), (4,))
 
 
 def test_names_stay_text_in_both_renderers():
-    assert not set("<$") & set(curve_figure(CURVE).data[1].name)
+    assert not set("<$") & set(figure_of(curve_chart(CURVE)).data[1].name)
     label = draw_chart(curve_chart(CURVE)).legends[0].get_texts()[1]
     assert (label.get_text(), label.get_parse_math()) == ("_<b>$a$</b>", False)
 

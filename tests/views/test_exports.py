@@ -16,7 +16,8 @@ import shapely
 from bs4 import BeautifulSoup
 from PIL import Image
 
-from planner.analysis.compare import Case, compare
+from planner.analysis.compare.cases import Case
+from planner.analysis.compare.pair import compare
 from planner.analysis.simulation import Stress, simulate
 from planner.curve import Curve, CurvePoint
 from planner.errors import InputError

@@ -7,9 +7,9 @@ from streamlit_folium import generate_js_hash, generate_leaflet_string
 
 from planner.analysis.whatif import plan_as_it_stands, with_added_site
 from planner.preparing import prepare
-from planner.views.map import base_map
 from planner.views.map.colours import centre_colours
 from planner.views.map.frame import Frame
+from planner.views.map.interactive import base_map
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.map.static import draw_map
 from tests.support import planar_problem

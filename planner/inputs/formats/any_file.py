@@ -8,9 +8,11 @@ from tempfile import TemporaryDirectory
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.formats import archives
+from planner.inputs.formats import archives, map_layers
 from planner.inputs.formats.delimited import split_rows
 from planner.inputs.formats.header_rows import tables_in
+from planner.inputs.formats.kml import read_kml
+from planner.inputs.formats.map_layers import read_geojson, read_geopackage
 from planner.inputs.formats.workbooks import read_sheet
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Table, pick
@@ -18,8 +20,6 @@ from planner.inputs.text import decode, quoted
 from planner.scenario.sources import TableOptions
 from planner.wording import some
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-LAYER_SUFFIXES = (".geojson", ".json", ".gpkg", ".kml", ".kmz", ".zip")
 _ZIPPED = (".shp", ".gpkg", ".geojson", ".kml", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -86,8 +86,6 @@ def _read(
     elif head.startswith((b"PK\3\4", b"PK\5\6")):
         yield from _read_zip(path, name, options, prefer, grid)
     elif head.startswith(b"SQLite format 3"):
-        from planner.inputs.formats.map_layers import read_geopackage
-
         yield read_geopackage(path, name, options.sheet, prefer)
     elif head.startswith(b"\0\0\x27\x0a"):
         yield _read_loose_shapefile(path, options)
@@ -101,12 +99,8 @@ def _read(
 def _read_text(text: str, name: str, options: TableOptions, grid: bool) -> Iterator[Table]:
     start = "".join(text[:2000].split())
     if start.startswith(('{"', "[{", "{}")):
-        from planner.inputs.formats.map_layers import read_geojson
-
         yield read_geojson(text, name)
     elif start.lower().startswith(("<?xml", "<kml", "<!", "<html", "<ogr", "<vrt", "<table")):
-        from planner.inputs.formats.kml import read_kml
-
         yield read_kml(text, name)
     else:
         rows, separator = split_rows(text, name)
@@ -123,7 +117,6 @@ def _is_workbook(path: Path) -> bool:
 def _read_zip(
     path: Path, name: str, options: TableOptions, prefer: str, grid: bool
 ) -> Iterator[Table]:
-    from planner.inputs.formats import map_layers
 
     with archives.opened(path) as archive, TemporaryDirectory() as scratch:
         found = tuple(member for suffix in _ZIPPED for member in archives.members(archive, suffix))
@@ -162,7 +155,6 @@ def _shape_type(archive: zipfile.ZipFile, member: str) -> str | None:
 
 
 def _read_loose_shapefile(path: Path, options: TableOptions) -> Table:
-    from planner.inputs.formats import map_layers
 
     with TemporaryDirectory() as scratch:
         for suffix in map_layers.SHAPEFILE_PARTS:

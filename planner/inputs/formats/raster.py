@@ -4,11 +4,13 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import shapely
+from pyproj import CRS
 
-from planner.arrays import Floats
+from planner.arrays import Floats, Shapes
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees, reprojected, reprojected_shapes
@@ -17,16 +19,13 @@ from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
 from planner.wording import number
 
-if TYPE_CHECKING:
-    from planner.inputs.meaning.areas import Areas
-
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
 _COLUMNS = 2**31
 
 
 def read_raster(
-    path: Path, cell_km: float | None, crs: str | int | None, boundary: "Areas | None"
+    path: Path, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
 ) -> Table:
     """Each cell's people, placed at their centre of gravity. Pixels are never divided."""
     import rasterio
@@ -48,7 +47,7 @@ def read_raster(
 
 
 def _cells(
-    raster: Any, name: str, cell_km: float, crs: str | int | None, boundary: "Areas | None"
+    raster: Any, name: str, cell_km: float, crs: str | int | None, boundary: Shapes | None
 ) -> Table:
     if raster.transform.is_identity or not (min(raster.res) > 1e-12 and (crs or raster.crs)):
         raise InputError(f"{name} does not say where on Earth it is. Use a GeoTIFF, or set crs.")
@@ -78,7 +77,11 @@ def _cells(
                 "limit. Choose larger cells, or a boundary."
             )
     if not sum(map(len, keys)):
-        where = " inside the boundary. Check that both cover the same place" if boundary else ""
+        where = (
+            " inside the boundary. Check that both cover the same place"
+            if boundary is not None
+            else ""
+        )
         raise InputError(f"{name} holds no people{where}.")
     cells, (people, columns, rows) = _add_up(np.concatenate(keys), np.hstack(sums))
     grid = raster.transform
@@ -101,7 +104,7 @@ def _cells(
     )
     table.notes.append(
         f"{name} was read as people per pixel: {number(people.sum())} people"
-        f"{' inside the boundary' if boundary else ''}, in {len(cells):,} cells of "
+        f"{' inside the boundary' if boundary is not None else ''}, in {len(cells):,} cells of "
         f"{number(max(cell_km, width_km, height_km))} km."
     )
     if on_edge >= 0.5:
@@ -131,26 +134,24 @@ def _pixel_km(raster: Any, system: str) -> tuple[float, float]:
     if in_degrees(system):
         shrink = max(math.cos(math.radians(middle_y)), 0.05)
         return width * KM_PER_DEGREE * shrink, height * KM_PER_DEGREE
-    from pyproj import CRS
 
     km = CRS.from_user_input(system).axis_info[0].unit_conversion_factor / 1000
     return width * km, height * km
 
 
 def _pixels(
-    raster: Any, name: str, system: str, boundary: "Areas | None"
+    raster: Any, name: str, system: str, boundary: Shapes | None
 ) -> Iterator[tuple[Any, Any, Floats, float]]:
     """Row, column and value of the pixels that hold something, a strip at a time.
 
     With them come the people whom the boundary only just leaves out.
     """
-    import shapely
     from rasterio.features import geometry_mask
     from rasterio.windows import Window
 
     top, bottom, left, right, shapes = 0, raster.height, 0, raster.width, None
     if boundary is not None:
-        shapes = boundary.shapes[~shapely.is_missing(boundary.shapes)]
+        shapes = boundary[~shapely.is_missing(boundary)]
         shapes = shapes if system == PLANAR else reprojected_shapes(shapes, WGS84, system)
         if in_degrees(system) and raster.bounds.right > 180.5:
             shapes = np.concatenate(

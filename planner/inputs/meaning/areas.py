@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Floats, Ints, Shapes
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, crs_name, reprojected_shapes
 from planner.inputs.formats.any_file import read_table
@@ -17,7 +16,6 @@ from planner.inputs.globe import wrapped
 from planner.inputs.meaning.columns import guess_columns
 from planner.inputs.table import Table, pick
 
-Shapes = NDArray[Any]
 _OUTLINE_VERTICES = 20_000
 
 

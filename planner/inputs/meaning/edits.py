@@ -1,12 +1,12 @@
 """What a scenario does to a file's records: corrections, exclusions, filters and clipping."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from planner.errors import InputError
 from planner.inputs.meaning import locations
+from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.findings import row_list
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.numbers import Exact, cell_text
@@ -14,9 +14,6 @@ from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import PlacesSource
 from planner.wording import some
-
-if TYPE_CHECKING:
-    from planner.inputs.meaning.areas import Areas
 
 
 def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:
@@ -71,7 +68,7 @@ def leave_out(source: PlacesSource, reading: Reading) -> None:
                 left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
 
 
-def clip(reading: Reading, boundary: "Areas", clipped: bool, name_districts: bool) -> None:
+def clip(reading: Reading, boundary: Areas, clipped: bool, name_districts: bool) -> None:
     """Leave out what is outside the boundary, and let its areas serve as districts."""
     area = boundary.containing(reading.x, reading.y)
     outside = np.flatnonzero((area < 0) & np.isfinite(reading.x))

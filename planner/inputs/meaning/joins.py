@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from planner.arrays import Shapes
 from planner.errors import InputError
 from planner.inputs.headings import ROW_NUMBERS
-from planner.inputs.meaning.areas import Areas, Shapes
+from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.columns import heading_list
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, loose_id, quoted

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+import shapely
 
 from planner.arrays import Floats
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, in_degrees, outside_area_of_use, reprojected
 from planner.inputs.globe import wrapped
 from planner.inputs.meaning import degrees
+from planner.inputs.meaning.areas import points_inside
 from planner.inputs.meaning.columns import WKT_SHAPE, no_coordinates
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.numbers import decimal_evidence, is_blank, to_numbers
@@ -45,7 +47,6 @@ def from_cells(table: Table, columns: dict[str, str], crs: str) -> Locations:
         return _from_one_column(table, columns["location"], crs)
     if table.shapes is None:
         raise no_coordinates(table)
-    from planner.inputs.meaning.areas import points_inside
 
     return Locations(*points_inside(table.shapes, in_degrees(crs)), crs)
 
@@ -117,10 +118,6 @@ def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
     x, y = np.array([first, second])
     x[~in_order], y[~in_order] = second[~in_order], first[~in_order]
     if drawn := [i for i in np.flatnonzero(np.isnan(x)).tolist() if WKT_SHAPE.match(cells[i])]:
-        import shapely
-
-        from planner.inputs.meaning.areas import points_inside
-
         texts = [cells[i] for i in drawn]
         x[drawn], y[drawn] = points_inside(shapely.from_wkt(texts, "ignore"), in_degrees(crs))
     causes = {

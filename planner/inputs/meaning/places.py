@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from planner.arrays import Shapes
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees
 from planner.inputs.formats.any_file import is_raster, read_table
+from planner.inputs.formats.raster import read_raster
 from planner.inputs.meaning import edits, locations, values
+from planner.inputs.meaning.areas import Areas, points_inside, read_areas
 from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns
 from planner.inputs.meaning.findings import Finding
+from planner.inputs.meaning.joins import Join, find_join
 from planner.inputs.meaning.outliers import far_outliers
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.memo import Memo, settings_key, stamp
@@ -20,10 +23,6 @@ from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import Demand, PlacesSource
 from planner.wording import some
-
-if TYPE_CHECKING:
-    from planner.inputs.meaning.areas import Areas
-    from planner.inputs.meaning.joins import Join
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
@@ -43,21 +42,23 @@ def source_table(source: PlacesSource) -> Table:
         if source.cell_km:
             raise InputError(f"demand.cell_km would be ignored: {file.name} is not a raster.")
         return read_table(file, source)
-    from planner.inputs.formats.raster import read_raster
 
     edge = source.boundary and (stamp(source.boundary), source.boundary_names)
     return _rasters.get(
         (stamp(file), source.cell_km, source.crs, edge),
-        lambda: read_raster(file, source.cell_km, source.crs, boundary_of(source)),
+        lambda: read_raster(file, source.cell_km, source.crs, _shapes(boundary_of(source))),
     )
 
 
-def boundary_of(source: PlacesSource) -> "Areas | None":
+def boundary_of(source: PlacesSource) -> Areas | None:
     if not isinstance(source, Demand) or source.boundary is None:
         return None
-    from planner.inputs.meaning.areas import read_areas
 
     return read_areas(source.boundary, crs_name(source.crs) == PLANAR, source.boundary_names)
+
+
+def _shapes(areas: Areas | None) -> Shapes | None:
+    return areas.shapes if areas else None
 
 
 def _file(source: PlacesSource) -> Path:
@@ -130,13 +131,11 @@ def _read(source: PlacesSource, roles: tuple[str, ...], usual_crs: str | int | N
     return reading
 
 
-def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str) -> "Join | None":
+def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str) -> Join | None:
     if source.areas is None:
         if "area" in columns:
             raise InputError(f"The area column needs a boundary file: set {source.table}.areas.")
         return None
-    from planner.inputs.meaning.areas import read_areas
-    from planner.inputs.meaning.joins import find_join
 
     areas = read_areas(source.areas, crs == PLANAR)
     join = find_join(table, areas, columns.get("area"), source.areas_column)
@@ -157,12 +156,10 @@ def _locate(
     table: Table,
     columns: dict[str, str],
     crs: str,
-    join: "Join | None",
+    join: Join | None,
     moved: list[tuple[int, str, float]],
 ) -> locations.Locations:
     if join:
-        from planner.inputs.meaning.areas import points_inside
-
         codes = table.columns[join.column]
         shapes, notes = join.shapes_for(codes)
         x, y = points_inside(shapes, crs != PLANAR)

@@ -10,6 +10,7 @@ from planner.errors import InputError
 from planner.inputs.formats.any_file import is_raster
 from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
+from planner.inputs.meaning.areas import outlines_of, read_areas
 from planner.inputs.meaning.columns import heading_list
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
@@ -154,7 +155,6 @@ def outlines_for(demand: Demand, geographic: bool) -> tuple[dict[str, Any], ...]
     """The outlines to draw: those given, or else the boundary, or else the joined areas."""
     if not (demand.outlines or demand.boundary or demand.areas):
         return ()
-    from planner.inputs.meaning.areas import outlines_of, read_areas
 
     areas = None if demand.outlines else boundary_of(demand)
     if file := areas is None and (demand.outlines or demand.areas):

@@ -6,15 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.models.availability.formulation import (
-    describe,
-    evaluate,
-    layout_of,
-    quick_bound,
-    solve,
-    worth,
-)
-from planner.models.availability.needs import in_reach, needs_of, settings_of, staff_range
+from planner.models.availability import formulation
+from planner.models.availability.needs import in_reach, needs_of, staff_range
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
@@ -23,7 +16,7 @@ from planner.models.stress import Fleet, Measure
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.all_busy import chance_all_busy
-from planner.scenario.models import MaxCover
+from planner.scenario.models import Availability, MaxCover
 from planner.solvers import multicover
 from planner.travel import neighbourhoods
 
@@ -46,7 +39,7 @@ def _first_settings(start: Start) -> dict[str, Any]:
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
-    model = settings_of(problem)
+    model = problem.settings(Availability)
     chances = [model.reliability, *probabilities(model.reliability)]
     lines = {f"A vehicle free {100 * p:g}% of the time": {"model.reliability": p} for p in chances}
     curve = against_servers(
@@ -60,7 +53,7 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
 
 def _simulated(problem: Problem, layout: Layout) -> Fleet:
     model, load, near = (
-        settings_of(problem),
+        problem.settings(Availability),
         needs_of(problem).load,
         in_reach(problem, layout.servers),
     )
@@ -91,13 +84,13 @@ MODEL = Model(
     ),
     maximise=True,
     objective_label=lambda problem: f"Calls covered (per {problem.scenario.demand.per})",
-    solve=solve,
-    quick_bound=quick_bound,
-    evaluate=evaluate,
-    describe=describe,
+    solve=formulation.solve,
+    quick_bound=formulation.quick_bound,
+    evaluate=formulation.evaluate,
+    describe=formulation.describe,
     warm_up=multicover.warm_up,
-    as_it_stands=layout_of,
-    worth=worth,
+    as_it_stands=formulation.layout_of,
+    worth=formulation.worth,
     staff_range=staff_range,
     first_settings=_first_settings,
     curves=_curves,

@@ -12,7 +12,6 @@ from planner.models.availability.needs import (
     cover_of,
     in_reach,
     needs_of,
-    settings_of,
     staff_range,
     why_impossible,
 )
@@ -21,6 +20,7 @@ from planner.models.site_columns import server_budget, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.all_busy import NEVER, chance_all_busy
+from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.solvers.run import Run
 from planner.wording import count, number
@@ -52,7 +52,11 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
-    settings, needs, per = settings_of(problem), needs_of(problem), problem.scenario.demand.per
+    settings, needs, per = (
+        problem.settings(Availability),
+        needs_of(problem),
+        problem.scenario.demand.per,
+    )
     layout = layout_of(problem, layout.servers)
     near = in_reach(problem, layout.servers)
     covered = near >= needs.vehicles
@@ -127,7 +131,7 @@ def _spare_vehicles(problem: Problem, layout: Layout) -> Ints:
 
 
 def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
-    settings = settings_of(problem)
+    settings = problem.settings(Availability)
     notes = [
         "The chance of a free vehicle is an estimate that treats each neighbourhood as if it "
         "kept its vehicles to itself. A simulation of the whole fleet can show less."
@@ -155,7 +159,7 @@ def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
     needed = needs_of(problem).vehicles
     return Worth(
         lambda vehicles: float(problem.visits[in_reach(problem, vehicles) >= needed].sum()),
-        exact=settings_of(problem).busy != "system-wide",
+        exact=problem.settings(Availability).busy != "system-wide",
     )
 
 
@@ -174,7 +178,7 @@ def solve(problem: Problem, run: Run) -> None:
 
 def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
     # The system-wide estimate asks less of a larger fleet, so there fewer might do.
-    unsure = fleet.least >= fleet.enough or settings_of(problem).busy == "system-wide"
+    unsure = fleet.least >= fleet.enough or problem.settings(Availability).busy == "system-wide"
     least = "" if unsure else f" No fewer than {fleet.least} can do it."
     return (
         f"{count(server_budget(problem), 'vehicle')} cannot give every place the vehicles in "

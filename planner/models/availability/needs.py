@@ -29,13 +29,8 @@ class Needs:
 _known: WeakKeyDictionary[Problem, Needs] = WeakKeyDictionary()
 
 
-def settings_of(problem: Problem) -> Availability:
-    assert isinstance(problem.scenario.model, Availability)
-    return problem.scenario.model
-
-
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    return staff_limits(problem, settings_of(problem).max_servers_per_centre)
+    return staff_limits(problem, problem.settings(Availability).max_servers_per_centre)
 
 
 def in_reach(problem: Problem, vehicles: Ints) -> Ints:
@@ -47,7 +42,7 @@ def in_reach(problem: Problem, vehicles: Ints) -> Ints:
 def needs_of(problem: Problem) -> Needs:
     if problem in _known:
         return _known[problem]
-    settings, neighbours = settings_of(problem), problem.neighbours
+    settings, neighbours = problem.settings(Availability), problem.neighbours
     assert neighbours is not None
     erlangs = problem.rates * (problem.scenario.service.minutes or 0) / 60
     if settings.busy == "system-wide":

@@ -13,6 +13,7 @@ from planner.models.covering.swamped import beyond_the_budget
 from planner.models.tables import percent
 from planner.plan import Layout, Score
 from planner.problem import Problem
+from planner.scenario.models import Covering
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
 from planner.wording import money
@@ -20,7 +21,7 @@ from planner.wording import money
 
 def reason_and_cure(problem: Problem, run: Run) -> str:
     """Every cure that is named has been tried and gave a valid plan."""
-    model, total = covering.settings(problem), float(problem.people.sum())
+    model, total = problem.settings(Covering), float(problem.people.sum())
     target = getattr(model, "target", 0.0) * total
     attempt = partial(_try, problem, run)
     cures = []
@@ -61,7 +62,7 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
 
 
 def _cause(problem: Problem, target: float) -> str:
-    model = covering.settings(problem)
+    model = problem.settings(Covering)
     goals = [f"serve {100 * getattr(model, 'target', 0):g}% of the population"] if target else []
     if model.district_floor:
         goals.append(f"serve {100 * model.district_floor:g}% of every district")

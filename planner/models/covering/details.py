@@ -9,7 +9,6 @@ from planner.models.covering.formulation import (
     capacities,
     counted_shares,
     over_capacity,
-    settings,
     staff_range,
 )
 from planner.models.rules import site_names
@@ -17,6 +16,7 @@ from planner.plan import Column, Details, Figure, Layout
 from planner.problem import Problem
 from planner.queues import standards
 from planner.queues.erlang import Queue
+from planner.scenario.models import Covering
 from planner.wording import count, number
 
 SPARE = "Spare: only shortens trips"
@@ -38,7 +38,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
 
     points = tables.points_table(problem, layout, served)
     largest, reach = capacities(problem, staff_range(problem)[1]), problem.reach
-    fits = (largest[reach.site] >= problem.rates[reach.point]) | settings(problem).split
+    fits = (largest[reach.site] >= problem.rates[reach.point]) | problem.settings(Covering).split
     tables.explain_left_out(problem, layout, points, fits, failing)
 
     figures = _figures(problem, layout, centres, served)
@@ -83,7 +83,7 @@ def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, 
 
 def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
     """Centres that could all shut, because other open centres have room for their people."""
-    if settings(problem).nearest and problem.scenario.standard.kind != "none":
+    if problem.settings(Covering).nearest and problem.scenario.standard.kind != "none":
         return []
     reach, is_open = problem.reach, layout.servers > 0
     choices = np.bincount(reach.point[is_open[reach.site]], minlength=len(problem.points))
@@ -126,7 +126,7 @@ def _figures(
     travel = tables.travel_figure(problem, layout)
     queue = tables.queue_figures(centres) if "mean_wait" in centres else ()
     third = queue[0] if queue else coverage
-    match getattr(settings(problem), "minimise", None):
+    match getattr(problem.settings(Covering), "minimise", None):
         case "centres":
             first = (opened, people, third, travel)
         case "servers":

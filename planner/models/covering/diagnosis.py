@@ -6,14 +6,14 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.models.budgets import kept_beyond_budget
-from planner.models.covering.formulation import capacities, settings, staff_range
+from planner.models.covering.formulation import capacities, staff_range
 from planner.models.covering.swamped import swamped_whatever_opens
 from planner.models.rules import LOAD_TOLERANCE, point_names, site_names
 from planner.models.tables import percent
 from planner.problem import Problem
 from planner.queues.standards import least_minutes, staff_needed
 from planner.region import Places
-from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 from planner.travel.reach import caution
 from planner.travel.straight import straight_reach
 from planner.wording import count, number, rounded_up
@@ -21,7 +21,7 @@ from planner.wording import count, number, rounded_up
 
 def obstacle(problem: Problem, target: float = 0.0) -> str | None:
     """A reason that needs no search. `target` is the number of people who must be served."""
-    model = settings(problem)
+    model = problem.settings(Covering)
     reason = _standard_out_of_reach(problem)
     reason = reason or kept_beyond_budget(problem, staff_range(problem)[0])
     reason = reason or swamped_whatever_opens(problem)
@@ -72,14 +72,14 @@ def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: str) -> s
     reach, people, size = problem.reach, problem.people * among, len(problem.points)
     room = capacities(problem, staff_range(problem)[1] * ~problem.sites.closed)[reach.site]
     far = np.bincount(reach.point, room > 0, size) == 0
-    if settings(problem).split and not settings(problem).nearest:
+    if problem.settings(Covering).split and not problem.settings(Covering).nearest:
         available = np.bincount(reach.point, room, size).astype(np.float64)
     else:
         available = np.zeros(size)
         np.maximum.at(available, reach.point, room)
     big = ~far & (problem.rates > available * (1 + LOAD_TOLERANCE))
     share = np.where(far | big, 0.0, 1.0)
-    if settings(problem).split:
+    if problem.settings(Covering).split:
         share[big] = available[big] / problem.rates[big]
     if people @ share >= needed * (1 - LOAD_TOLERANCE):
         return None
@@ -132,7 +132,7 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
     sites = reach.site[reach.point == i]
     sites = sites[~problem.sites.closed[sites]]
     minutes = float(problem.service_minutes[sites].min())
-    split, nearest = settings(problem).split, settings(problem).nearest
+    split, nearest = problem.settings(Covering).split, problem.settings(Covering).nearest
     sharing = len(sites) if split and not nearest else 1
     staff = staff_needed(scenario.standard, minutes, rate / sharing, scenario.service.cv)
     own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)

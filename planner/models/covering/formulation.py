@@ -42,15 +42,9 @@ ASSUMPTIONS = (
 )
 
 
-def settings(problem: Problem) -> Covering:
-    model = problem.scenario.model
-    assert isinstance(model, Covering)
-    return model
-
-
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     """A site's own `servers` fixes its staff, or is their least if it has `max_servers` too."""
-    model, sites = settings(problem), problem.sites
+    model, sites = problem.settings(Covering), problem.sites
     own, own_most, grows = sites.servers, sites.max_servers, staff_may_grow(problem)
     chooses = model.max_servers_per_centre or (
         not model.servers_per_centre
@@ -89,7 +83,7 @@ def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
 
 def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
     """The people served within the standards, and the rules broken."""
-    model = settings(problem)
+    model = problem.settings(Covering)
     broken = broken_site_rules(problem, layout, staff_range(problem))
     broken += broken_allocation_rules(problem, layout, split=model.split)
     if model.nearest:
@@ -103,7 +97,7 @@ def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
 
 
 def rationed(problem: Problem, staff: Ints) -> Layout:
-    return nearest.rationed(packing_of(problem), staff, split=settings(problem).split)
+    return nearest.rationed(packing_of(problem), staff, split=problem.settings(Covering).split)
 
 
 def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
@@ -129,7 +123,7 @@ def packing_budgets(problem: Problem, most: Ints) -> dict[str, Any]:
 
 def packing_of(problem: Problem) -> Packing:
     """The question as knapsacks, aimed at serving the most people."""
-    model, reach = settings(problem), problem.reach
+    model, reach = problem.settings(Covering), problem.reach
     fewest, most = staff_range(problem)
     most = affordable_staff(problem, (fewest, most))
     table = np.zeros((len(most), int(most.max(initial=0)) + 1))

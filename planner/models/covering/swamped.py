@@ -4,18 +4,18 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.models.budgets import affordable_staff, budgets_of
-from planner.models.covering.formulation import capacities, settings, staff_range
+from planner.models.covering.formulation import capacities, staff_range
 from planner.models.model import nearest_layout
 from planner.models.rules import LOAD_TOLERANCE, site_names
 from planner.problem import Problem
 from planner.queues.standards import staff_needed
-from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 from planner.wording import count, some
 
 
 def swamped_whatever_opens(problem: Problem) -> str | None:
     """A proof that needs no search, from the most that each opening could take off each centre."""
-    model, keep = settings(problem), problem.sites.keep
+    model, keep = problem.settings(Covering), problem.sites.keep
     if not model.nearest or model.split or not keep.any():
         return None
     fewest, most = staff_range(problem)
@@ -60,7 +60,7 @@ def beyond_the_budget(problem: Problem) -> str:
 
 def advice(problem: Problem) -> str:
     """For a search that finds no plan, if swamped centres may be why."""
-    model = settings(problem)
+    model = problem.settings(Covering)
     swamped = model.nearest and not model.split and _excess(problem, staff_range(problem)[0]).any()
     return cure(problem) if swamped else ""
 

@@ -7,22 +7,13 @@ import numpy as np
 
 from planner.models import tables
 from planner.models.curves import TradeOff, against_servers
-from planner.models.elastic.formulation import (
-    describe,
-    evaluate,
-    joining_shares,
-    quick_bound,
-    settings_of,
-    share_at,
-    solve,
-    staff_range,
-    warm_up,
-)
+from planner.models.elastic import formulation
 from planner.models.first_settings import Start, rough
 from planner.models.model import Model
 from planner.models.stress import Lines, Measure, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem
+from planner.scenario.models import Elastic
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
@@ -34,21 +25,23 @@ def _first_settings(start: Start) -> dict[str, Any]:
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
-    room = settings_of(problem).waiting_room
+    room = problem.settings(Elastic).waiting_room
     rooms = dict.fromkeys((room, room // 2, 2 * room))
     lines = {f"Room for {n} to wait": {"model.waiting_room": n} for n in rooms if n <= 1000}
     label = MODEL.objective_label(problem)
-    return [against_servers(problem, staff_range(problem), "Visits served", lines, label)]
+    return [
+        against_servers(problem, formulation.staff_range(problem), "Visits served", lines, label)
+    ]
 
 
 def _simulated(problem: Problem, layout: Layout) -> Lines:
-    model, lines = settings_of(problem), plain_lines(problem, layout)
-    willing = share_at(model.travel_decay, np.nan_to_num(tables.trips(problem, layout)))
+    model, lines = problem.settings(Elastic), plain_lines(problem, layout)
+    willing = formulation.share_at(model.travel_decay, np.nan_to_num(tables.trips(problem, layout)))
     return replace(
         lines,
         measure=Measure("Arrivals who stay and are served", "%", 1),
         rates=lines.rates * willing,
-        joining=joining_shares(model),
+        joining=formulation.joining_shares(model),
         promised=lambda centres: 100 * centres["visits_served"] / centres["arriving"],
     )
 
@@ -70,12 +63,12 @@ MODEL = Model(
     ),
     maximise=True,
     objective_label=lambda problem: f"Visits served (per {problem.scenario.demand.per})",
-    solve=solve,
-    quick_bound=quick_bound,
-    evaluate=evaluate,
-    describe=describe,
-    warm_up=warm_up,
-    staff_range=staff_range,
+    solve=formulation.solve,
+    quick_bound=formulation.quick_bound,
+    evaluate=formulation.evaluate,
+    describe=formulation.describe,
+    warm_up=formulation.warm_up,
+    staff_range=formulation.staff_range,
     first_settings=_first_settings,
     curves=_curves,
     simulated=_simulated,

@@ -25,13 +25,8 @@ from planner.wording import count, number
 _TABLE_TERMS = 2e7
 
 
-def settings_of(problem: Problem) -> Elastic:
-    assert isinstance(problem.scenario.model, Elastic)
-    return problem.scenario.model
-
-
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    return staff_limits(problem, settings_of(problem).max_servers_per_centre)
+    return staff_limits(problem, problem.settings(Elastic).max_servers_per_centre)
 
 
 def share_at(decay: Breakpoints, values: Floats) -> Floats:
@@ -60,7 +55,7 @@ class _Flows:
 
 
 def _flows(problem: Problem, layout: Layout) -> _Flows:
-    settings, is_open = settings_of(problem), layout.open_sites
+    settings, is_open = problem.settings(Elastic), layout.open_sites
     trips = tables.trips(problem, layout)
     willing = np.where(np.isnan(trips), 0.0, share_at(settings.travel_decay, trips)) * layout.share
     arriving = np.bincount(layout.site, willing * problem.visits[layout.point], len(layout.servers))
@@ -77,7 +72,11 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
-    settings, per, is_open = settings_of(problem), problem.scenario.demand.per, layout.open_sites
+    settings, per, is_open = (
+        problem.settings(Elastic),
+        problem.scenario.demand.per,
+        layout.open_sites,
+    )
     flows, joining = _flows(problem, layout), joining_shares(settings)
     each, staff = server_capacity(problem)[is_open], layout.servers[is_open]
     true = true_balance(flows.arriving / each, staff, joining)
@@ -155,7 +154,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
 
 def quick_bound(problem: Problem) -> float:
     """Everyone makes the shortest trip and meets no line; or every member of staff is busy."""
-    settings, reach = settings_of(problem), problem.reach
+    settings, reach = problem.settings(Elastic), problem.reach
     pairs = reach.nearest_open((~problem.sites.closed).astype(np.int64))
     arriving = (
         share_at(settings.travel_decay, reach.travel[pairs]) @ problem.visits[reach.point[pairs]]
@@ -168,7 +167,7 @@ def quick_bound(problem: Problem) -> float:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    settings, reach, sites = settings_of(problem), problem.reach, problem.sites
+    settings, reach, sites = problem.settings(Elastic), problem.reach, problem.sites
     fewest, most = staff_range(problem)
     if reason := kept_beyond_budget(problem, fewest):
         run.impossible(reason)
@@ -212,7 +211,7 @@ def solve(problem: Problem, run: Run) -> None:
 
 def _options(problem: Problem, in_reach: Floats, fewest: Ints, most: Ints) -> curved.Options:
     """Every number of staff worth having at each site, with a table of what they serve."""
-    settings, each = settings_of(problem), server_capacity(problem)
+    settings, each = problem.settings(Elastic), server_capacity(problem)
     joining, erlangs = joining_shares(settings), in_reach / each
     # With this many staff the chance that all are busy is below 1e-12 whoever is sent.
     plenty = np.ceil(erlangs + 8 * np.sqrt(erlangs) + 12).astype(np.int64)

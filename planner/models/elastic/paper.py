@@ -10,13 +10,13 @@ from planner.models.budgets import kept_beyond_budget
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
-    settings_of,
     share_at,
     staff_range,
 )
 from planner.models.site_columns import server_budget
 from planner.plan import Layout
 from planner.problem import Problem
+from planner.scenario.models import Elastic
 from planner.solvers.compiled import inner, lean
 from planner.solvers.run import Run
 
@@ -108,7 +108,7 @@ def _one_opt(centres: _Centres, start: Ints, site: Ints, demand: Floats, chosen:
 
 class _Heuristic:
     def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem, self.run, self.settings = problem, run, settings_of(problem)
+        self.problem, self.run, self.settings = problem, run, problem.settings(Elastic)
         fewest, most = staff_range(problem)
         self.kept = np.where(problem.sites.keep, fewest, 0)
         self.most = np.where(problem.sites.closed, 0, most)

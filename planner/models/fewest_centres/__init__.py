@@ -19,18 +19,12 @@ from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
 
 
-def _settings(problem: Problem) -> FewestCentres:
-    model = problem.scenario.model
-    assert isinstance(model, FewestCentres)
-    return model
-
-
 def _target(problem: Problem) -> float:
-    return _settings(problem).target * float(problem.people.sum())
+    return problem.settings(FewestCentres).target * float(problem.people.sum())
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
-    model = _settings(problem)
+    model = problem.settings(FewestCentres)
     served, broken = covering.check(problem, layout)
     if served < _target(problem) * (1 - LOAD_TOLERANCE):
         broken.append(f"The plan serves less than the target of {100 * model.target:g}%.")
@@ -39,7 +33,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    target, minimise = _target(problem), _settings(problem).minimise
+    target, minimise = _target(problem), problem.settings(FewestCentres).minimise
     if reason := obstacle(problem, target):
         run.impossible(reason)
     elif not solve_packing(
@@ -50,7 +44,7 @@ def solve(problem: Problem, run: Run) -> None:
 
 def _classic(problem: Problem, layout: Layout) -> FewestCentres | None:
     queued = problem.scenario.standard.kind != "none"
-    return FewestCentres(target=_settings(problem).target) if queued else None
+    return FewestCentres(target=problem.settings(FewestCentres).target) if queued else None
 
 
 MODEL = Model(
@@ -58,7 +52,9 @@ MODEL = Model(
     source=covering.SOURCE,
     maximise=False,
     objective_label=lambda problem: (
-        "Centres needed" if _settings(problem).minimise == "centres" else "Staff needed"
+        "Centres needed"
+        if problem.settings(FewestCentres).minimise == "centres"
+        else "Staff needed"
     ),
     solve=solve,
     quick_bound=lambda problem: float(problem.sites.keep.sum()),

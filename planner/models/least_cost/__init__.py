@@ -9,22 +9,14 @@ import numpy as np
 from planner.inputs.meaning.levels import levels_csv, read_levels
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start, rough
-from planner.models.least_cost.formulation import (
-    as_it_stands,
-    cost_unit,
-    describe,
-    evaluate,
-    quick_bound,
-    solve,
-    staff_range,
-    worth,
-)
-from planner.models.least_cost.levels import levels_where, settings_of
+from planner.models.least_cost import formulation
+from planner.models.least_cost.levels import levels_where
 from planner.models.model import Model
 from planner.models.stress import Lines, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem, with_sites
 from planner.region import Level
+from planner.scenario.models import LeastCost
 from planner.solvers import curved
 from planner.wording import number
 
@@ -49,7 +41,7 @@ def _costed_additions(problem: Problem, layout: Layout) -> list[Problem]:
 
 
 def _with_levels(problem: Problem) -> Problem:
-    return replace(problem, levels=read_levels(settings_of(problem).levels, problem.sites))
+    return replace(problem, levels=read_levels(problem.settings(LeastCost).levels, problem.sites))
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
@@ -81,7 +73,7 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
 
 
 def _cost_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
-    model = settings_of(problem)
+    model = problem.settings(LeastCost)
     per = f"{model.currency or 'cost'} per {problem.scenario.demand.per}"
     cv = problem.scenario.service.cv
     parts = {"building": "Building", "travel_cost": "Travel", "waiting": "Waiting"}
@@ -129,15 +121,15 @@ MODEL = Model(
         "Operations Research."
     ),
     maximise=False,
-    objective_label=lambda problem: f"Total cost ({cost_unit(problem)})",
-    solve=solve,
-    quick_bound=quick_bound,
-    evaluate=evaluate,
-    describe=describe,
+    objective_label=lambda problem: f"Total cost ({formulation.cost_unit(problem)})",
+    solve=formulation.solve,
+    quick_bound=formulation.quick_bound,
+    evaluate=formulation.evaluate,
+    describe=formulation.describe,
     warm_up=curved.warm_up,
-    as_it_stands=as_it_stands,
-    worth=worth,
-    staff_range=staff_range,
+    as_it_stands=formulation.as_it_stands,
+    worth=formulation.worth,
+    staff_range=formulation.staff_range,
     first_settings=_first_settings,
     curves=_cost_curves,
     simulated=_simulated,

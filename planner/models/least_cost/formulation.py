@@ -14,7 +14,6 @@ from planner.models.least_cost.levels import (
     Levels,
     allowed_levels,
     levels_where,
-    settings_of,
     too_little_capacity,
     travel_weights,
     why_impossible,
@@ -24,6 +23,7 @@ from planner.models.site_columns import unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.single_server import mean_waiting
+from planner.scenario.models import LeastCost
 from planner.solvers import curved, loop
 from planner.solvers.curved.feasibility import most_even
 from planner.solvers.run import Run
@@ -46,12 +46,12 @@ class _Costs:
 
 
 def cost_unit(problem: Problem) -> str:
-    return f"{settings_of(problem).currency} per {problem.scenario.demand.per}".strip()
+    return f"{problem.settings(LeastCost).currency} per {problem.scenario.demand.per}".strip()
 
 
 def hourly_cost(problem: Problem) -> float:
     """What one person in a centre at all times costs in one `demand.per`."""
-    return settings_of(problem).waiting_cost * problem.scenario.open_hours
+    return problem.settings(LeastCost).waiting_cost * problem.scenario.open_hours
 
 
 def _waiting_cost(problem: Problem, utilisation: Floats, cv: Floats) -> Floats:
@@ -84,7 +84,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
     costs, fixed = _costs(problem, layout), problem.sites.levels
     broken = rules.broken_site_rules(problem, layout, staff_range(problem))
     broken += rules.broken_allocation_rules(problem, layout)
-    if settings_of(problem).nearest:
+    if problem.settings(LeastCost).nearest:
         broken += rules.broken_nearest_rule(problem, layout)
     if (unserved := layout.served_share(len(problem.points)) == 0).any():
         broken.append(f"{rules.point_names(problem, unserved)} is not served.")
@@ -224,7 +224,7 @@ def solve(problem: Problem, run: Run) -> None:
     if reason := why_impossible(problem, levels):
         run.impossible(reason)
         return
-    largest, nearest = levels.largest(len(sites)), settings_of(problem).nearest
+    largest, nearest = levels.largest(len(sites)), problem.settings(LeastCost).nearest
     usable = largest[reach.site] > 0
     point, site, travel = reach.point[usable], reach.site[usable], reach.travel[usable]
     former = run.start.levels if run.start else {}

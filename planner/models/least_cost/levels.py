@@ -39,11 +39,6 @@ class Levels:
         return Layout(servers, point, site, np.ones(len(point)), names)
 
 
-def settings_of(problem: Problem) -> LeastCost:
-    assert isinstance(problem.scenario.model, LeastCost)
-    return problem.scenario.model
-
-
 def levels_where(problem: Problem, wanted: dict[int, str]) -> Levels:
     """These sites' levels, by site and then capacity. "" stands for all of a site's levels."""
     rows = [
@@ -82,7 +77,7 @@ def allowed_levels(problem: Problem) -> Levels:
 
 def travel_weights(problem: Problem) -> Floats:
     """What a unit of travel costs for each point, per `demand.per`."""
-    settings = settings_of(problem)
+    settings = problem.settings(LeastCost)
     trips = problem.visits if settings.travel_cost_per == "visit" else np.ones(len(problem.points))
     return settings.travel_cost * trips
 
@@ -113,7 +108,7 @@ def why_impossible(problem: Problem, levels: Levels) -> str | None:
 
 def too_little_capacity(problem: Problem, utilisation: float) -> str:
     """`utilisation` is that of the busiest centre in the most even allocation found, or inf."""
-    nearest = settings_of(problem).nearest
+    nearest = problem.settings(LeastCost).nearest
     how = (
         "with everyone at their nearest open centre" if nearest else "however people are allocated"
     )

@@ -9,7 +9,6 @@ from planner.arrays import Floats, Ints
 from planner.models.least_cost.formulation import hourly_cost
 from planner.models.least_cost.levels import (
     allowed_levels,
-    settings_of,
     too_little_capacity,
     travel_weights,
     why_impossible,
@@ -17,6 +16,7 @@ from planner.models.least_cost.levels import (
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
+from planner.scenario.models import LeastCost
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
 
@@ -28,7 +28,7 @@ _MOST_TERMS = 30_000_000
 
 def check(problem: Problem) -> str | None:
     terms = (np.diff(problem.reach.start) ** 2).sum() / 2
-    if settings_of(problem).nearest and terms > _MOST_TERMS:
+    if problem.settings(LeastCost).nearest and terms > _MOST_TERMS:
         return "model.nearest with this many sites in reach of each point"
     return None
 
@@ -83,14 +83,14 @@ class _Model:
 
         # (16) does not open a site for a point that has no visits.
         idle = np.flatnonzero(problem.visits[self.point] == 0)
-        if len(idle) or settings_of(problem).nearest:
+        if len(idle) or problem.settings(LeastCost).nearest:
             is_open = milp.variables(size)
             milp.rows(size, (at, y, 1), (sites, is_open, -1), lower=0, upper=0)
             links = np.arange(len(idle))
             milp.rows(
                 len(idle), (links, x[idle], 1), (links, is_open[self.site[idle]], -1), upper=0
             )
-        if settings_of(problem).nearest:
+        if problem.settings(LeastCost).nearest:
             pairs = np.arange(len(x))
             rank = pairs - np.searchsorted(self.point, self.point)
             row = np.repeat(pairs, rank)

@@ -8,6 +8,7 @@ from planner.models.budgets import budgets_of, kept_beyond_budget
 from planner.models.covering import formulation as covering
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.problem import Problem
+from planner.scenario.models import Covering
 from planner.solvers.compiled import lean
 from planner.solvers.run import Run
 
@@ -16,7 +17,7 @@ _HURRY = 0.8
 
 
 def check(problem: Problem) -> str | None:
-    settings = covering.settings(problem)
+    settings = problem.settings(Covering)
     for key in ("nearest", "split", "district_floor"):
         if getattr(settings, key):
             return f"model.{key}"

@@ -10,19 +10,12 @@ from planner.models import rules, tables
 from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
 from planner.models.first_settings import Start
-from planner.models.mobile_unit.formulation import (
-    describe,
-    evaluate,
-    one_team,
-    rationed_layout,
-    settings_of,
-    solve,
-    worth,
-)
+from planner.models.mobile_unit import formulation
 from planner.models.model import Model
 from planner.models.stress import Lines, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem
+from planner.scenario.models import MobileUnit
 from planner.solvers.packing.warm import warm_up
 
 
@@ -33,7 +26,7 @@ def _first_settings(start: Start) -> dict[str, Any]:
 def _simulated(problem: Problem, layout: Layout) -> Lines:
     travel = problem.scenario.travel
     per_hour = 60 if travel.unit == "minutes" else travel.speed or np.nan
-    drives = settings_of(problem).round_trip * np.nan_to_num(tables.trips(problem, layout))
+    drives = problem.settings(MobileUnit).round_trip * np.nan_to_num(tables.trips(problem, layout))
     return replace(plain_lines(problem, layout), drives=drives / per_hour)
 
 
@@ -53,16 +46,16 @@ MODEL = Model(
     ),
     maximise=True,
     objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
-    solve=solve,
+    solve=formulation.solve,
     quick_bound=rules.people_in_reach,
-    evaluate=evaluate,
-    describe=describe,
+    evaluate=formulation.evaluate,
+    describe=formulation.describe,
     warm_up=warm_up,
-    rationed=rationed_layout,
-    worth=worth,
-    staff_range=one_team,
+    rationed=formulation.rationed_layout,
+    worth=formulation.worth,
+    staff_range=formulation.one_team,
     first_settings=_first_settings,
-    curves=partial(coverage_curves, one_team),
+    curves=partial(coverage_curves, formulation.one_team),
     simulated=_simulated,
     classic=questions.classic,
 )

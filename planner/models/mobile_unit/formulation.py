@@ -43,12 +43,6 @@ class _Work:
         return np.where(free > 0, 60 * scale * self.residual / np.where(free > 0, free, 1), np.inf)
 
 
-def settings_of(problem: Problem) -> MobileUnit:
-    model = problem.scenario.model
-    assert isinstance(model, MobileUnit)
-    return model
-
-
 def one_team(problem: Problem) -> tuple[Ints, Ints]:
     ones = np.ones(len(problem.sites), dtype=np.int64)
     return ones, ones
@@ -58,7 +52,7 @@ def _work(problem: Problem, point: Ints, site: Ints, travel: Floats) -> _Work:
     scenario = problem.scenario
     per_hour = 60 if scenario.travel.unit == "minutes" else scenario.travel.speed or np.nan
     on_scene = problem.service_minutes[site] / 60
-    job = settings_of(problem).round_trip * travel / per_hour + on_scene
+    job = problem.settings(MobileUnit).round_trip * travel / per_hour + on_scene
     calls = problem.rates[point]
     return _Work(calls, calls * job, calls * (job**2 + (scenario.service.cv * on_scene) ** 2) / 2)
 
@@ -75,7 +69,7 @@ def _work_of_bases(problem: Problem, layout: Layout) -> _Work:
 
 
 def _scale(problem: Problem, work: _Work) -> Floats | float:
-    published = settings_of(problem).as_published
+    published = problem.settings(MobileUnit).as_published
     return work.calls / (float(problem.rates.sum()) or 1.0) if published else 1.0
 
 
@@ -85,7 +79,7 @@ def _within_standard(problem: Problem, work: _Work) -> Bools:
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
-    model = settings_of(problem)
+    model = problem.settings(MobileUnit)
     broken = rules.broken_site_rules(problem, layout, one_team(problem))
     broken += rules.broken_allocation_rules(problem, layout)
     failing = ~_within_standard(problem, _work_of_bases(problem, layout))
@@ -97,7 +91,11 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def packing_of(problem: Problem) -> Packing:
-    model, reach, wait = settings_of(problem), problem.reach, problem.scenario.standard.minutes / 60
+    model, reach, wait = (
+        problem.settings(MobileUnit),
+        problem.reach,
+        problem.scenario.standard.minutes / 60,
+    )
     work = _work(problem, reach.point, reach.site, reach.travel)
     weight, room, product = work.weight(wait), wait, None
     if model.as_published:
@@ -130,7 +128,7 @@ def packing_of(problem: Problem) -> Packing:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    model = settings_of(problem)
+    model = problem.settings(MobileUnit)
     if reason := kept_beyond_budget(problem, one_team(problem)[0]):
         run.impossible(reason)
     elif not problem.scenario.standard.minutes:
@@ -164,7 +162,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     centres = tables.centres_table(problem, layout)
     centres["utilisation"], centres["mean_wait"] = 100 * work.busy[opened], true_wait[opened]
     notes = []
-    if settings_of(problem).as_published:
+    if problem.settings(MobileUnit).as_published:
         centres["published_wait"] = work.mean_wait(_scale(problem, work))[opened]
         really = float(problem.people @ counted_shares(problem, layout, late))
         notes.append(
@@ -196,7 +194,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         f"{count(len(opened), 'mobile team')} can serve {number(people.value)} of "
         f"{number(problem.people.sum())} {problem.people_unit} ({coverage.text}), with a mean wait "
         f"of at most {count(scenario.standard.minutes, 'minute')} before a team sets out"
-        f"{', by the published formula' if settings_of(problem).as_published else ''}."
+        f"{', by the published formula' if problem.settings(MobileUnit).as_published else ''}."
     )
     figures = (people, teams, wait, tables.travel_figure(problem, layout), coverage, busy)
     routing = tables.routing_figures(problem, layout, served)

@@ -30,18 +30,13 @@ class _Subproblem(NamedTuple):
 
 
 def check(problem: Problem) -> str | None:
-    if _settings(problem).district_floor:
+    if problem.settings(MobileUnit).district_floor:
         return "model.district_floor"
-    if _settings(problem).budget is not None:
+    if problem.settings(MobileUnit).budget is not None:
         return "model.budget"
     nothing = np.zeros(0)
     _grasp(_Subproblem(nothing, nothing, nothing, 0.0), nothing > 0, random_state(0))
     return None
-
-
-def _settings(problem: Problem) -> MobileUnit:
-    assert isinstance(problem.scenario.model, MobileUnit)
-    return problem.scenario.model
 
 
 @lean
@@ -80,7 +75,7 @@ def _grasp(base: _Subproblem, taken: Bools, random: Random) -> None:
 class _Heuristic:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem, self.run, self.lists = problem, run, Catchments.of(problem)
-        scenario, settings, reach = problem.scenario, _settings(problem), problem.reach
+        scenario, settings, reach = problem.scenario, problem.settings(MobileUnit), problem.reach
         # (2.12), then each point's term in (2.10) over the standard.
         per_hour = 60.0 if scenario.travel.unit == "minutes" else scenario.travel.speed or np.nan
         on_scene = problem.service_minutes[reach.site[self.lists.pair]] / 60

@@ -23,11 +23,7 @@ class Spread:
 def send_to_nearest(milp: Milp, point: Ints, used: Ints, is_open: Ints) -> None:
     """No point goes past an open site. `is_open` is the column of each pair's site."""
     pairs = np.arange(len(point))
-    # A running sum of each point's pairs keeps the rows short.
-    so_far = milp.variables(len(point))
-    later = np.flatnonzero(np.diff(point, prepend=-1) == 0)
-    sums = (pairs, so_far, 1), (pairs, used, -1), (later, so_far[later - 1], -1)
-    milp.rows(len(point), *sums, lower=0, upper=0)
+    so_far = milp.running_sums(point, used)
     milp.rows(len(point), (pairs, so_far, 1), (pairs, is_open, -1), lower=0)
 
 

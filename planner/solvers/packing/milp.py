@@ -96,13 +96,8 @@ class PackingMilp:
             self._add_product_limit()
 
     def _add_nearest_rule(self) -> None:
-        """Running totals along each point's sites keep this linear in the number of pairs."""
-        p, milp = self.packing, self.milp
-        pairs = np.arange(len(p.point))
-        self._so_far = so_far = milp.variables(len(pairs))
-        later = pairs[pairs > p.start[p.point]]
-        running = (pairs, so_far, 1), (pairs, self._sent, -1), (later, so_far[later - 1], -1)
-        milp.rows(len(pairs), *running, lower=0, upper=0)
+        p, milp, pairs = self.packing, self.milp, np.arange(len(self.packing.point))
+        self._so_far = so_far = milp.running_sums(p.point, self._sent)
         rule = (pairs, self._open[p.site], 1), (pairs, so_far, -1)
         if p.split:
             milp.rows(len(pairs), *rule, (pairs, self._served[p.point], 1), upper=1)

@@ -6,12 +6,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.any_file import first_bytes, read_table
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
+from planner.inputs.meaning.areas import layer_shapes
 from planner.inputs.meaning.columns import named_columns
 from planner.scenario.sources import ROAD_ROLES
 from planner.travel.roads import tags
@@ -105,9 +107,6 @@ def _roads(
 
 
 def _from_lines(path: Path, stated: dict[str, str]) -> Roads:
-    import shapely
-
-    from planner.inputs.meaning.areas import layer_shapes
 
     table = read_table(path, prefer="LINE")
     shapes = layer_shapes(table, planar=False, what="roads")
@@ -143,7 +142,6 @@ def _joined(lines: Any) -> tuple[Floats, Ints]:
 
     Lines that merely cross are not joined, since one may be a bridge.
     """
-    import shapely
 
     xy, road = shapely.get_coordinates(lines, return_index=True)
     if not len(xy):

@@ -7,12 +7,10 @@ from typing import NoReturn
 
 import streamlit as st
 
-from planner.analysis.compare import (
-    Case,
+from planner.analysis.compare.cases import Case, differing_rules, districts_of
+from planner.analysis.compare.counterparts import (
     classic_problem,
     classic_staff,
-    differing_rules,
-    districts_of,
     floor_price,
     swamped_sentence,
     takes_a_floor,

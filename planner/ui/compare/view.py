@@ -1,23 +1,22 @@
 """Two plans on the screen: maps on one scale, and what changes between them."""
 
-import os
 from collections.abc import Callable
 from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
-from streamlit_folium import st_folium
 
-from planner.analysis.compare import Case, Comparison, compare, overview
+from planner.analysis.compare.cases import Case, overview
+from planner.analysis.compare.pair import Comparison, compare
 from planner.errors import InputError
 from planner.ui.compare.choice import Pair
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
-from planner.ui.widgets.map import TILES_VARIABLE
+from planner.ui.widgets.map import show_map
 from planner.ui.widgets.tables import show_chart, show_table
 from planner.ui.widgets.text import plain
 from planner.views.charts.findings import district_chart, travel_chart
-from planner.views.map import STREET_TILES, base_map, plan_layer
+from planner.views.map.interactive import plan_layer
 from planner.views.map.scene import shared_scale
 from planner.views.tables import comparison_rows
 from planner.wording import count
@@ -65,25 +64,15 @@ def _maps(comparison: Comparison) -> None:
     cases = {"A": comparison.before, "B": comparison.after}
     plans = [(case.problem, case.plan) for case in cases.values()]
     scale = shared_scale(*plans) if comparison.same_area else None
-    wants_tiles = st.session_state.get("street_map", True)
-    tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else None
     for column, (letter, case) in zip(st.columns(2), cases.items(), strict=True):
         share = next(figure for figure in case.figures if figure.key == "share")
         facts = f"{share.text} served, {count(len(case.layout.open_sites), 'centre')}"
         failing = f" · :red[{len(case.failing):,} failing]" if len(case.failing) else ""
         with column:
             st.markdown(f"**{letter}: {plain(case.name)}** · {facts}{failing}")
-            st_folium(
-                base_map(
-                    case.problem.region, tiles=tiles, scale=scale, link="compare" if scale else ""
-                ),
-                key=f"compare-map-{letter}",
-                width=None,
-                height=470,
-                feature_group_to_add=[
-                    plan_layer(case.problem, case.plan, show_candidates=False, scale=scale)
-                ],
-                returned_objects=[],
+            layer = plan_layer(case.problem, case.plan, show_candidates=False, scale=scale)
+            show_map(
+                case.problem.region, layer, key=f"compare-map-{letter}", height=470, scale=scale
             )
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR
+from planner.inputs.meaning.areas import read_areas
 from planner.scenario.sources import RASTER_SUFFIXES
 from planner.ui.data import formats
 from planner.ui.data.form import DataFields, show_error, show_notes
@@ -47,7 +48,6 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         "clip", demand.boundary is not None, lambda on: fields.workspace.change(used(file, clip=on))
     )
     st.toggle("Plan only for the people inside these boundaries", **clip)
-    from planner.inputs.meaning.areas import read_areas
 
     try:
         names = read_areas(file, demand.crs == PLANAR, lines=demand.boundary is None).names

@@ -3,20 +3,21 @@
 import numpy as np
 import streamlit as st
 
+from planner.analysis.whatif import with_candidate
 from planner.errors import InputError
 from planner.region import Region
 from planner.ui.data import problems, starter
 from planner.ui.data.boundaries import boundaries_step
 from planner.ui.data.form import DataFields, show_error
 from planner.ui.data.people import first_file, people_step
-from planner.ui.data.sites import CLICKING, add_site, sites_step
+from planner.ui.data.sites import CLICKING, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
 from planner.ui.data.travel_outcome import draw_roads, travel_outcome
 from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.map import show_map
-from planner.views.map import region_layer
+from planner.views.map.interactive import region_layer
 from planner.wording import count, number
 
 _STEPS = {
@@ -138,7 +139,8 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
 
     def clicked(x: float, y: float) -> None:
         if clickable and st.session_state.get(CLICKING):
-            add_site(fields, region, x, y)
+            at = round(x, 6), round(y, 6)
+            fields.workspace.edit(with_candidate(fields.scenario, region.sites.ids, *at))
 
     layer = region_layer(region)
     if routed:

@@ -7,7 +7,6 @@ import streamlit as st
 
 from planner.analysis.whatif import without_added_site
 from planner.inputs.meaning.region import has_money
-from planner.region import Region
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.facility_types import staff_table
@@ -135,12 +134,3 @@ def _added(fields: DataFields) -> None:
                 type="tertiary",
                 icon=":material/undo:",
             )
-
-
-def add_site(fields: DataFields, region: Region, x: float, y: float) -> None:
-    """A candidate where the map was clicked."""
-    added = [site.model_dump() for site in fields.scenario.sites.added]
-    taken = {*region.sites.ids, *(site["id"] for site in added)}
-    number = next(n for n in range(1, len(taken) + 2) if f"new-{n}" not in taken)
-    site = {"id": f"new-{number}", "name": f"New site {number}", "x": round(x, 6), "y": round(y, 6)}
-    fields.workspace.change({"sites.added": [*added, site]})

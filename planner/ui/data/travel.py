@@ -10,6 +10,7 @@ import streamlit as st
 from planner.errors import InputError
 from planner.inputs.formats.any_file import first_bytes, read_table
 from planner.travel.matrix_file import matrix_head, stated_unit
+from planner.travel.roads.remembered import network_of
 from planner.travel.roads.speeds import speeds_for, usual_speeds
 from planner.ui.data import formats
 from planner.ui.data.form import DataFields
@@ -129,7 +130,6 @@ def _roads(fields: DataFields) -> None:
 
 
 def _speeds(fields: DataFields) -> None:
-    from planner.travel.roads.remembered import network_of
 
     travel = fields.scenario.travel
     kinds = list(usual_speeds(travel.mode))

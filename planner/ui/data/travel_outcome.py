@@ -6,8 +6,10 @@ from typing import Any
 import folium
 import numpy as np
 import pandas as pd
+import shapely
 import streamlit as st
 
+from planner.inputs.meaning.areas import outlines_of
 from planner.problem import Problem
 from planner.region import Region
 from planner.scenario.sources import Travel
@@ -63,9 +65,6 @@ def draw_roads(layer: folium.FeatureGroup, region: Region, travel: Travel) -> No
 
 @lru_cache(maxsize=2)
 def _main_roads(network: Network, region: Region) -> list[list[tuple[float, float]]]:
-    import shapely
-
-    from planner.inputs.meaning.areas import outlines_of
 
     roads, frame = network.roads, Frame.around(region)
     lon = frame.unwrap(roads.lon)

@@ -7,7 +7,8 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.compare import Comparison, differing_rules
+from planner.analysis.compare.cases import differing_rules
+from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
 from planner.curve import Curve
 from planner.plan import Plan

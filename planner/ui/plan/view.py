@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from planner.analysis.compare import Case, differing_rules
+from planner.analysis.compare.cases import Case, differing_rules
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
-from planner.views.map import plan_layer
+from planner.views.map.interactive import plan_layer
 
 _PRESENTING = """<style>
 [data-testid="stSidebar"], [data-testid="stHeader"],

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 if TYPE_CHECKING:
-    from planner.analysis.compare import Case, Comparison
+    from planner.analysis.compare.cases import Case
+    from planner.analysis.compare.pair import Comparison
     from planner.analysis.simulation import StressResult
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job

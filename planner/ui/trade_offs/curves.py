@@ -19,8 +19,9 @@ from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
-from planner.views.charts import curve_figure, extra_figures
-from planner.views.map import plan_layer
+from planner.views.charts.curves import curve_chart, extra_charts
+from planner.views.charts.interactive import figure_of
+from planner.views.map.interactive import plan_layer
 from planner.wording import number
 
 _MOST_POINTS = 60
@@ -44,7 +45,7 @@ def curves(workspace: Workspace, problem: Problem) -> None:
         _clicked_plan(workspace, problem, trade_off, batch)
     curve = curve_of(trade_off, batch.outcomes)
     if not batch.running:
-        extras = extra_figures(curve)
+        extras = [figure_of(chart) for chart in extra_charts(curve)]
         for first in range(0, len(extras), 2):
             for column, figure in zip(st.columns(2), extras[first : first + 2], strict=False):
                 column.plotly_chart(figure, theme=None, config={"displayModeBar": False})
@@ -99,7 +100,7 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     curve = curve_of(trade_off, batch.outcomes)
     if any(curve.lines.values()):
         workspace.curve = problem.scenario, curve
-    figure = curve_figure(curve).update_layout(height=520, title_text="")
+    figure = figure_of(curve_chart(curve)).update_layout(height=520, title_text="")
     event = st.plotly_chart(
         figure,
         theme=None,

@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from planner.region import Region
-from planner.views.map import STREET_TILES, base_map
+from planner.views.map.interactive import STREET_TILES, base_map
+from planner.views.map.scene import Scale
 
 TILES_VARIABLE = "QUEUEMAP_TILES"
 _CLICKS = ["last_clicked", "last_active_drawing", "last_object_clicked_count"]
@@ -28,6 +29,7 @@ def show_map(
     *,
     key: str,
     height: int = 480,
+    scale: Scale | None = None,
     on_site: Callable[[int], None] | None = None,
     on_place: Callable[[float, float], None] | None = None,
 ) -> None:
@@ -52,12 +54,10 @@ def show_map(
         elif on_place and place and place != before.get("last_clicked"):
             on_place(float(place["lng"]), float(place["lat"]))
 
-    wants_tiles = region.geographic and st.session_state.get("street_map", True)
+    wants_tiles = st.session_state.get("street_map", True)
+    tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else ""
     st_folium(
-        base_map(
-            region,
-            tiles=os.environ.get(TILES_VARIABLE, STREET_TILES) or None if wants_tiles else None,
-        ),
+        base_map(region, tiles=tiles or None, scale=scale),
         key=key,
         width=None,
         height=height,

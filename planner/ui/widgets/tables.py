@@ -7,7 +7,8 @@ import streamlit as st
 
 from planner.plan import Column
 from planner.views import theme
-from planner.views.charts import Chart, figure_of
+from planner.views.charts.chart import Chart
+from planner.views.charts.interactive import figure_of
 from planner.views.report.blocks import FAILING
 from planner.views.tables import shown
 

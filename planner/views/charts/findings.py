@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planner.analysis.compare import Case, districts_of
+from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.compare.travel import spread_of
 from planner.analysis.simulation import StressResult
 from planner.views import theme

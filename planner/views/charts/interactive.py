@@ -6,20 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from planner.curve import Curve
 from planner.views import theme
 from planner.views.charts.chart import Chart
-from planner.views.charts.curves import curve_chart, extra_charts
 from planner.wording import number
-
-
-def curve_figure(curve: Curve) -> go.Figure:
-    """A click's `customdata[0]` is the point's index in `curve.points`."""
-    return figure_of(curve_chart(curve))
-
-
-def extra_figures(curve: Curve) -> list[go.Figure]:
-    return [figure_of(chart) for chart in extra_charts(curve)]
 
 
 def figure_of(chart: Chart) -> go.Figure:

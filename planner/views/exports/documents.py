@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from planner.views.bundle import Bundle
-from planner.views.map import map_html
+from planner.views.map.interactive import map_html
 from planner.views.report.content import describe_report
 from planner.views.report.html import report_html
 

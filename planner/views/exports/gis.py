@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from shapely.affinity import translate
 
 from planner.arrays import Floats
 from planner.plan import Column
@@ -64,7 +66,6 @@ def _crs(bundle: Bundle) -> str:
 
 
 def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
-    import shapely
 
     details, layout, frame = bundle.case.details, bundle.case.layout, bundle.scene.scale.frame
     points, sites, rows = (
@@ -99,8 +100,6 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
 
 
 def _cut_at_antimeridian(shapes: Any) -> Any:
-    import shapely
-    from shapely.affinity import translate
 
     for k, (west, _, east, _) in enumerate(shapely.bounds(shapes).reshape(-1, 4)):
         if west >= -180 and east <= 180:

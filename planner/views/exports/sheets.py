@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from planner.analysis.compare import districts_of
+from planner.analysis.compare.cases import districts_of
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.plan import SHARE_TOLERANCE, Column

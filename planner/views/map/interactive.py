@@ -29,13 +29,11 @@ _STYLES = ("vendor/leaflet/leaflet.css", "map.css")
 _NOT_IN_TOOLTIPS = ["id", "name", "site"]
 
 
-def base_map(
-    region: Region, *, tiles: str | None = None, scale: Scale | None = None, link: str = ""
-) -> folium.Map:
+def base_map(region: Region, *, tiles: str | None = None, scale: Scale | None = None) -> folium.Map:
     """Outlines and a scale bar. Sites and plans never change it, so the view is kept.
 
     `tiles` is a URL template such as `STREET_TILES`; planar data has none. Maps on one page
-    that have the same `link` move together.
+    that are given a `scale` move together.
     """
     frame = scale.frame if scale else Frame.around(region)
     chart = folium.Map(
@@ -54,7 +52,7 @@ def base_map(
         "geographic": frame.geographic,
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
         "tiles": tiles if frame.geographic else None,
-        "link": link,
+        "link": "scale" if scale else "",
         "outlines": [
             [part.filled, [ring[:, ::-1].round(frame.decimals).tolist() for ring in part.rings]]
             for part in outlines(region, frame)
@@ -94,7 +92,7 @@ def map_html(
     problem: Problem, plan: Plan | None, title: str = "", scale: Scale | None = None
 ) -> str:
     """The interactive map as one page that needs no internet."""
-    chart = base_map(problem.region, scale=scale, link="report" if scale else "")
+    chart = base_map(problem.region, scale=scale)
     plan_layer(problem, plan, show_candidates=False, scale=scale).add_to(chart)
     if title:
         chart.add_child(_Call("title", js_data(title)))

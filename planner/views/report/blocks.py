@@ -10,7 +10,7 @@ from planner.analysis.simulation.stress import FAILS
 from planner.models.tables import MISSES, OVERLOADED
 from planner.plan import Column, Plan
 from planner.problem import Problem
-from planner.views.charts import Chart
+from planner.views.charts.chart import Chart
 from planner.views.map.scene import Scale
 from planner.views.tables import cell_text
 

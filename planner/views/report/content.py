@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from planner.analysis.compare import districts_of
+from planner.analysis.compare.cases import districts_of
 from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
 from planner.scenario.models import QUESTIONS

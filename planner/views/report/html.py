@@ -6,8 +6,9 @@ import jinja2
 from plotly.offline import get_plotlyjs
 
 from planner.views import theme
-from planner.views.charts import Chart, figure_of
-from planner.views.map import map_html
+from planner.views.charts.chart import Chart
+from planner.views.charts.interactive import figure_of
+from planner.views.map.interactive import map_html
 from planner.views.report.blocks import Report
 
 

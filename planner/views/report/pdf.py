@@ -8,7 +8,7 @@ import typst
 
 from planner.views import theme
 from planner.views.canvas import Picture, picture
-from planner.views.charts import Chart
+from planner.views.charts.chart import Chart
 from planner.views.charts.static import draw_chart
 from planner.views.map.scene import plan_scene
 from planner.views.map.static import draw_map

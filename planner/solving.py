@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.models import model_of, papers_method
-from planner.models.budgets import budget_notes
+from planner.models.budgets import budget_notes, kept_beyond_budget
 from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.problem import Problem
 from planner.solvers.run import Run
@@ -94,7 +94,12 @@ def _new_run(problem: Problem, seconds: float, start: Layout | None, stop: threa
 
 
 def _solved(problem: Problem, method: Callable[[Problem, Run], None], run: Run) -> Plan:
-    method(problem, run)
+    model = model_of(problem.scenario.model.kind)
+    run.reason = model.obstacle(problem) or kept_beyond_budget(
+        problem, model.staff_range(problem)[0]
+    )
+    if run.reason is None:
+        method(problem, run)
     return _plan_of(problem, run)
 
 

@@ -12,9 +12,7 @@ from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
 from planner.plan import PROOF_GAP, Layout, nearness, relative_gap
 from planner.problem import Problem, with_sites
-from planner.scenario.models import (
-    ADDITIONS,
-)
+from planner.scenario.models import ADDITIONS
 from planner.solving import gap_unit
 
 

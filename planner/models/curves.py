@@ -7,10 +7,7 @@ from planner.arrays import Ints
 from planner.curve import CurvePoint
 from planner.models.site_columns import server_budget
 from planner.problem import Problem
-from planner.scenario.models import (
-    ADDITIONS,
-    CEILINGS,
-)
+from planner.scenario.models import ADDITIONS, CEILINGS
 
 Changes = dict[str, Any]
 

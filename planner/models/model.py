@@ -25,6 +25,10 @@ def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> L
     return Layout(servers, reach.point[pairs], reach.site[pairs], np.ones(len(pairs)), levels)
 
 
+def one_each(problem: Problem) -> tuple[Ints, Ints]:
+    return (np.ones(len(problem.sites), dtype=np.int64),) * 2
+
+
 @dataclass(frozen=True)
 class Worth:
     """What the objective would be with other staff, quickly, for ranking a plan's actions."""
@@ -55,7 +59,9 @@ class Model:
     # Its trade-off curves, ranging around its budgets or those that the layout uses.
     curves: Callable[[Problem, Layout | None], list[TradeOff]]
     # The fewest and most staff that each site may have if it opens.
-    staff_range: StaffRange
+    staff_range: StaffRange = one_each
+    # Why no plan exists, where that shows without a search. No method runs then.
+    obstacle: Callable[[Problem], str | None] = lambda problem: None
     simulated: Callable[[Problem, Layout], Lines | Fleet] = plain_lines
     # Reads or works out what only this model needs.
     with_extra_inputs: Callable[[Problem], Problem] = lambda problem: problem

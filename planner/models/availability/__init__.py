@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.models.availability import formulation
-from planner.models.availability.needs import in_reach, needs_of, staff_range
+from planner.models.availability.needs import in_reach, needs_of, staff_range, why_impossible
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
@@ -92,6 +92,7 @@ MODEL = Model(
     as_it_stands=formulation.layout_of,
     worth=formulation.worth,
     staff_range=staff_range,
+    obstacle=why_impossible,
     first_settings=_first_settings,
     curves=_curves,
     simulated=_simulated,

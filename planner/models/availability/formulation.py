@@ -8,13 +8,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules, tables
-from planner.models.availability.needs import (
-    cover_of,
-    in_reach,
-    needs_of,
-    staff_range,
-    why_impossible,
-)
+from planner.models.availability.needs import cover_of, in_reach, needs_of, staff_range
 from planner.models.model import Worth, nearest_layout
 from planner.models.site_columns import server_budget, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
@@ -168,9 +162,6 @@ def quick_bound(problem: Problem) -> float:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    if reason := why_impossible(problem):
-        run.impossible(reason)
-        return
     fleet = multicover.solve(cover_of(problem), run, lambda placed: layout_of(problem, placed))
     if fleet:
         run.impossible(fleet_too_small(problem, fleet))

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models.availability.formulation import layout_of
-from planner.models.availability.needs import cover_of, why_impossible
+from planner.models.availability.needs import cover_of
 from planner.problem import Problem
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
@@ -22,9 +22,6 @@ def _places(counts: Ints) -> tuple[Ints, Ints]:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    if reason := why_impossible(problem):
-        run.impossible(reason)
-        return
     cover, milp = cover_of(problem), Milp(maximise=True)
     room = np.minimum(cover.most, cover.budget)
     site, k = _places(np.where(room >= cover.fewest, room, 0))

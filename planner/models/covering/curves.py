@@ -11,10 +11,7 @@ from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
-from planner.scenario.models import (
-    Covering,
-    FewestCentres,
-)
+from planner.scenario.models import Covering, FewestCentres
 from planner.wording import number
 
 

@@ -5,12 +5,7 @@ import pandas as pd
 
 from planner.arrays import Floats
 from planner.models import tables
-from planner.models.covering.formulation import (
-    capacities,
-    counted_shares,
-    over_capacity,
-    staff_range,
-)
+from planner.models.covering import formulation as covering
 from planner.models.rules import site_names
 from planner.plan import Column, Details, Figure, Layout
 from planner.problem import Problem
@@ -24,8 +19,8 @@ SPARE = "Spare: only shortens trips"
 
 def describe(problem: Problem, layout: Layout) -> Details:
     standard = problem.scenario.standard
-    failing = over_capacity(problem, layout)
-    served = counted_shares(problem, layout, failing)
+    failing = covering.over_capacity(problem, layout)
+    served = covering.counted_shares(problem, layout, failing)
     centres, columns = _centres(problem, layout)
     states = np.where(
         centres["people"] > 0, tables.MEETS if standard.kind != "none" else tables.OPEN, tables.IDLE
@@ -37,7 +32,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres.loc[centres["utilisation"] >= 100, "state"] = tables.OVERLOADED
 
     points = tables.points_table(problem, layout, served)
-    largest, reach = capacities(problem, staff_range(problem)[1]), problem.reach
+    largest, reach = covering.capacities(problem, covering.staff_range(problem)[1]), problem.reach
     fits = (largest[reach.site] >= problem.rates[reach.point]) | problem.settings(Covering).split
     tables.explain_left_out(problem, layout, points, fits, failing)
 
@@ -76,7 +71,7 @@ def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, 
         scale = 100 if standard.probability else 1
         centres["achieved"] = np.array([scale * standards.achieved(standard, q) for q in queues])
         columns["achieved"] = Column(standards.measure_label(standard), 1)
-    room = (capacities(problem, layout.servers) - arrivals)[opened]
+    room = (covering.capacities(problem, layout.servers) - arrivals)[opened]
     centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
     return centres, columns
 
@@ -88,7 +83,7 @@ def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
     reach, is_open = problem.reach, layout.servers > 0
     choices = np.bincount(reach.point[is_open[reach.site]], minlength=len(problem.points))
     needed = np.bincount(layout.site, choices[layout.point] < 2, len(is_open)) > 0
-    room = capacities(problem, layout.servers) - layout.by_site(problem.rates)
+    room = covering.capacities(problem, layout.servers) - layout.by_site(problem.rates)
     people, goes_to, spare = layout.by_site(problem.people), layout.site.copy(), []
     for j in np.argsort(people, kind="stable").tolist():
         if needed[j] or not people[j]:

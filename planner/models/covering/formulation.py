@@ -9,18 +9,10 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.models import rules
 from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
-from planner.models.rules import (
-    LOAD_TOLERANCE,
-    broken_allocation_rules,
-    broken_district_floor,
-    broken_nearest_rule,
-    broken_site_rules,
-    district_floors,
-    site_names,
-)
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.standards import capacity
@@ -72,7 +64,9 @@ def capacities(problem: Problem, staff: Ints) -> Floats:
 
 def over_capacity(problem: Problem, layout: Layout) -> Bools:
     room = capacities(problem, layout.servers)
-    return (layout.by_site(problem.rates) > room * (1 + LOAD_TOLERANCE)) & (layout.servers > 0)
+    return (layout.by_site(problem.rates) > room * (1 + rules.LOAD_TOLERANCE)) & (
+        layout.servers > 0
+    )
 
 
 def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
@@ -84,15 +78,15 @@ def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
 def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
     """The people served within the standards, and the rules broken."""
     model = problem.settings(Covering)
-    broken = broken_site_rules(problem, layout, staff_range(problem))
-    broken += broken_allocation_rules(problem, layout, split=model.split)
+    broken = rules.broken_site_rules(problem, layout, staff_range(problem))
+    broken += rules.broken_allocation_rules(problem, layout, split=model.split)
     if model.nearest:
-        broken += broken_nearest_rule(problem, layout, all_go=not model.split)
+        broken += rules.broken_nearest_rule(problem, layout, all_go=not model.split)
     failing = over_capacity(problem, layout)
     if failing.any():
-        broken.append(f"{site_names(problem, failing)} cannot meet the queue standard.")
+        broken.append(f"{rules.site_names(problem, failing)} cannot meet the queue standard.")
     served = counted_shares(problem, layout, failing)
-    broken += broken_district_floor(problem, served, model.district_floor)
+    broken += rules.broken_district_floor(problem, served, model.district_floor)
     return float(problem.people @ served), broken
 
 
@@ -133,7 +127,7 @@ def packing_of(problem: Problem) -> Packing:
         growing = (fewest == staff) | (table[:, staff - 1] < in_reach)
         asked = np.where((fewest <= staff) & (staff <= most) & growing, staff, 0)
         table[:, staff] = np.maximum(capacities(problem, asked), table[:, staff - 1])
-    group, floors = district_floors(problem, model.district_floor)
+    group, floors = rules.district_floors(problem, model.district_floor)
     return Packing(
         value=problem.people,
         point=reach.point,

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules, tables
-from planner.models.budgets import affordable_staff, kept_beyond_budget
+from planner.models.budgets import affordable_staff
 from planner.models.site_columns import server_budget, staff_limits, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
@@ -169,9 +169,6 @@ def quick_bound(problem: Problem) -> float:
 def solve(problem: Problem, run: Run) -> None:
     settings, reach, sites = problem.settings(Elastic), problem.reach, problem.sites
     fewest, most = staff_range(problem)
-    if reason := kept_beyond_budget(problem, fewest):
-        run.impossible(reason)
-        return
     most = affordable_staff(problem, (fewest, most))
     willing = share_at(settings.travel_decay, reach.travel)
     usable = (most[reach.site] > 0) & (willing > 0)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.models.budgets import kept_beyond_budget
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
@@ -180,9 +179,6 @@ class _Heuristic:
 
 def solve(problem: Problem, run: Run) -> None:
     heuristic = _Heuristic(problem, run)
-    if reason := kept_beyond_budget(problem, heuristic.kept):
-        run.impossible(reason)
-        return
     found: dict[bytes, tuple[float, Ints]] = {}
     for _ in range(STARTS):  # Steps 3 and 4
         staff = heuristic.random_staff()

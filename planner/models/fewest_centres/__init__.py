@@ -34,11 +34,8 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 def solve(problem: Problem, run: Run) -> None:
     target, minimise = _target(problem), problem.settings(FewestCentres).minimise
-    if reason := obstacle(problem, target):
-        run.impossible(reason)
-    elif not solve_packing(
-        replace(covering.packing_of(problem), minimise=minimise, target=target), run
-    ):
+    packing = replace(covering.packing_of(problem), minimise=minimise, target=target)
+    if not solve_packing(packing, run):
         run.impossible(reason_and_cure(problem, run))
 
 
@@ -56,6 +53,7 @@ MODEL = Model(
         if problem.settings(FewestCentres).minimise == "centres"
         else "Staff needed"
     ),
+    obstacle=lambda problem: obstacle(problem, _target(problem)),
     solve=solve,
     quick_bound=lambda problem: float(problem.sites.keep.sum()),
     evaluate=evaluate,

@@ -10,7 +10,7 @@ from planner.inputs.meaning.levels import levels_csv, read_levels
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start, rough
 from planner.models.least_cost import formulation
-from planner.models.least_cost.levels import levels_where
+from planner.models.least_cost.levels import levels_where, why_impossible
 from planner.models.model import Model
 from planner.models.stress import Lines, plain_lines
 from planner.plan import Layout
@@ -129,7 +129,7 @@ MODEL = Model(
     warm_up=curved.warm_up,
     as_it_stands=formulation.as_it_stands,
     worth=formulation.worth,
-    staff_range=formulation.staff_range,
+    obstacle=why_impossible,
     first_settings=_first_settings,
     curves=_cost_curves,
     simulated=_simulated,

@@ -16,9 +16,8 @@ from planner.models.least_cost.levels import (
     levels_where,
     too_little_capacity,
     travel_weights,
-    why_impossible,
 )
-from planner.models.model import Worth, nearest_layout
+from planner.models.model import Worth, nearest_layout, one_each
 from planner.models.site_columns import unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
@@ -75,14 +74,9 @@ def _costs(problem: Problem, layout: Layout) -> _Costs:
     )
 
 
-def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    one = np.ones(len(problem.sites), dtype=np.int64)
-    return one, one
-
-
 def evaluate(problem: Problem, layout: Layout) -> Score:
     costs, fixed = _costs(problem, layout), problem.sites.levels
-    broken = rules.broken_site_rules(problem, layout, staff_range(problem))
+    broken = rules.broken_site_rules(problem, layout, one_each(problem))
     broken += rules.broken_allocation_rules(problem, layout)
     if problem.settings(LeastCost).nearest:
         broken += rules.broken_nearest_rule(problem, layout)
@@ -221,9 +215,6 @@ def quick_bound(problem: Problem) -> float:
 
 def solve(problem: Problem, run: Run) -> None:
     levels, reach, sites = allowed_levels(problem), problem.reach, problem.sites
-    if reason := why_impossible(problem, levels):
-        run.impossible(reason)
-        return
     largest, nearest = levels.largest(len(sites)), problem.settings(LeastCost).nearest
     usable = largest[reach.site] > 0
     point, site, travel = reach.point[usable], reach.site[usable], reach.travel[usable]

@@ -82,10 +82,10 @@ def travel_weights(problem: Problem) -> Floats:
     return settings.travel_cost * trips
 
 
-def why_impossible(problem: Problem, levels: Levels) -> str | None:
+def why_impossible(problem: Problem) -> str | None:
     """The faults that show without a search."""
     reach, per = problem.reach, problem.scenario.demand.per
-    largest = levels.largest(len(problem.sites))
+    largest = allowed_levels(problem).largest(len(problem.sites))
     roomiest = np.zeros(len(problem.points))
     np.maximum.at(roomiest, reach.point, largest[reach.site])
     if not roomiest.all():

@@ -7,12 +7,7 @@ from scipy.optimize import brentq
 
 from planner.arrays import Floats, Ints
 from planner.models.least_cost.formulation import hourly_cost
-from planner.models.least_cost.levels import (
-    allowed_levels,
-    too_little_capacity,
-    travel_weights,
-    why_impossible,
-)
+from planner.models.least_cost.levels import allowed_levels, too_little_capacity, travel_weights
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
@@ -114,9 +109,6 @@ class _Model:
 
 def solve(problem: Problem, run: Run) -> None:
     model = _Model(problem)
-    if reason := why_impossible(problem, model.levels):
-        run.impossible(reason)
-        return
     cuts = {(j, point) for point in a_priori_points() for j in range(len(problem.sites))}
     ceiling = 1.0
     while not run.over:

@@ -24,9 +24,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def solve(problem: Problem, run: Run) -> None:
-    if reason := obstacle(problem):
-        run.impossible(reason)
-    elif not solve_packing(covering.packing_of(problem), run):
+    if not solve_packing(covering.packing_of(problem), run):
         run.impossible(reason_and_cure(problem, run))
     elif run.best is None:
         run.advice = advice(problem)
@@ -37,6 +35,7 @@ MODEL = Model(
     source=covering.SOURCE,
     maximise=True,
     objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    obstacle=obstacle,
     solve=solve,
     quick_bound=people_in_reach,
     evaluate=evaluate,

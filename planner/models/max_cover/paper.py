@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules
-from planner.models.budgets import budgets_of, kept_beyond_budget
+from planner.models.budgets import budgets_of
 from planner.models.covering import formulation as covering
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.problem import Problem
@@ -128,9 +128,6 @@ class _Heuristic:
 
 def solve(problem: Problem, run: Run) -> None:
     heuristic = _Heuristic(problem, run)
-    if reason := kept_beyond_budget(problem, heuristic.staff):
-        run.impossible(reason)
-        return
     for site in np.flatnonzero(problem.sites.keep):
         heuristic.locate(int(site))
     heuristic.offer()

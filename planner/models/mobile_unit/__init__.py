@@ -11,7 +11,7 @@ from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
 from planner.models.first_settings import Start
 from planner.models.mobile_unit import formulation
-from planner.models.model import Model
+from planner.models.model import Model, one_each
 from planner.models.stress import Lines, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem
@@ -53,9 +53,8 @@ MODEL = Model(
     warm_up=warm_up,
     rationed=formulation.rationed_layout,
     worth=formulation.worth,
-    staff_range=formulation.one_team,
     first_settings=_first_settings,
-    curves=partial(coverage_curves, formulation.one_team),
+    curves=partial(coverage_curves, one_each),
     simulated=_simulated,
     classic=questions.classic,
 )

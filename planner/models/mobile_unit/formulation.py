@@ -12,10 +12,10 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.models import rules, tables
-from planner.models.budgets import affordable_staff, kept_beyond_budget
+from planner.models.budgets import affordable_staff
 from planner.models.covering.formulation import counted_shares, packing_budgets
 from planner.models.covering.worth import packing_worth
-from planner.models.model import Worth
+from planner.models.model import Worth, one_each
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.scenario.models import MobileUnit
@@ -41,11 +41,6 @@ class _Work:
         """In minutes. `scale` is 1 for the true queue."""
         free = 1 - scale * self.busy
         return np.where(free > 0, 60 * scale * self.residual / np.where(free > 0, free, 1), np.inf)
-
-
-def one_team(problem: Problem) -> tuple[Ints, Ints]:
-    ones = np.ones(len(problem.sites), dtype=np.int64)
-    return ones, ones
 
 
 def _work(problem: Problem, point: Ints, site: Ints, travel: Floats) -> _Work:
@@ -80,7 +75,7 @@ def _within_standard(problem: Problem, work: _Work) -> Bools:
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
     model = problem.settings(MobileUnit)
-    broken = rules.broken_site_rules(problem, layout, one_team(problem))
+    broken = rules.broken_site_rules(problem, layout, one_each(problem))
     broken += rules.broken_allocation_rules(problem, layout)
     failing = ~_within_standard(problem, _work_of_bases(problem, layout))
     if failing.any():
@@ -108,7 +103,7 @@ def packing_of(problem: Problem) -> Packing:
             np.sqrt(weight * work.calls),
             ProductLimit(work.calls, weight, room**2, safe),
         )
-    usable = affordable_staff(problem, one_team(problem))
+    usable = affordable_staff(problem, one_each(problem))
     group, floors = rules.district_floors(problem, model.district_floor)
     return Packing(
         value=problem.people,
@@ -129,9 +124,7 @@ def packing_of(problem: Problem) -> Packing:
 
 def solve(problem: Problem, run: Run) -> None:
     model = problem.settings(MobileUnit)
-    if reason := kept_beyond_budget(problem, one_team(problem)[0]):
-        run.impossible(reason)
-    elif not problem.scenario.standard.minutes:
+    if not problem.scenario.standard.minutes:
         run.impossible("With random calls some people always wait. Set the mean wait above 0.")
     elif not solve_packing(packing_of(problem), run):
         run.impossible(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.models.budgets import budgets_of, kept_beyond_budget
+from planner.models.budgets import budgets_of
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.problem import Problem
 from planner.scenario.models import MobileUnit
@@ -162,9 +162,5 @@ def whole_grasp(problem: Problem, run: Run) -> None:
 
 def solve(problem: Problem, run: Run) -> None:
     """Both methods in turn; the run keeps the better plan."""
-    teams = np.ones(len(problem.sites), dtype=np.int64)
-    if reason := kept_beyond_budget(problem, teams):
-        run.impossible(reason)
-        return
     decomposition(problem, run)
     whole_grasp(problem, run)

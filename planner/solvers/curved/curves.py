@@ -9,10 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from planner.arrays import Floats, Ints
 from planner.queues.single_server import FULL_UTILISATION
-from planner.solvers.compiled import inlined, inner, lean
+from planner.solvers.compiled import inlined, inner
 from planner.solvers.records import Records, record_type
 
 
@@ -48,29 +49,13 @@ def tabulate(
     ends = np.maximum.accumulate(ends, axis=1)
     table["x"][staff], table["gain"][staff] = x, ends
     table["slope"][staff, :-1] = np.diff(ends) / np.diff(x)
-    corners = np.zeros(pieces + 1, dtype=np.int64)
-    for row in staff:
-        _envelop(table[row], corners)
+    for row in (table[size] for size in staff):
+        # The envelope's slopes are the nearest to the curve's that never rise.
+        widths = np.diff(row["x"])
+        slopes = isotonic_regression(row["slope"][:-1], weights=widths, increasing=False).x
+        row["hull_slope"] = np.append(slopes, slopes[-1])
+        row["hull"] = row["gain"][0] + np.append(0, np.cumsum(slopes * widths))
     return table
-
-
-@lean
-def _envelop(row: Records, corners: Ints) -> None:
-    count = 0
-    for k in range(len(row)):
-        while count >= 2:
-            first, last = row[corners[count - 2]], row[corners[count - 1]]
-            rise = (last.gain - first.gain) * (row[k].x - first.x)
-            if rise > (row[k].gain - first.gain) * (last.x - first.x):
-                break
-            count -= 1
-        corners[count] = k
-        count += 1
-    for corner in range(count - 1):
-        first, last = row[corners[corner]], row[corners[corner + 1]]
-        slope = (last.gain - first.gain) / (last.x - first.x)
-        for k in range(corners[corner], corners[corner + 1] + 1):
-            row[k].hull, row[k].hull_slope = first.gain + slope * (row[k].x - first.x), slope
 
 
 @inlined

@@ -1,8 +1,5 @@
 """A first plan, and first prices for the bound."""
 
-import math
-from collections.abc import Callable
-
 import numpy as np
 
 from planner.arrays import Floats, Ints
@@ -10,7 +7,6 @@ from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE
 
 _USUAL_STAFF = 2
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def _unit_costs(net: Network) -> Floats:
@@ -53,23 +49,10 @@ def first_options(net: Network, seed: int, utilisation: float) -> Ints:
     return np.where(is_open, options, NONE)
 
 
-def first_prices(net: Network, bound_at: Callable[[Floats], float]) -> Floats:
-    """Each point's cheapest pair, plus the one price for load that gives the highest bound."""
-    served = np.diff(net.start) > 0
-    cost, load = np.zeros((2, len(served)))
+def first_prices(net: Network) -> Floats:
+    """Each point's nearest pair, plus a usual price for its load."""
+    served, prices = np.diff(net.start) > 0, np.zeros(len(net.start) - 1)
     nearest = net.pairs[net.start[:-1][served]]
-    cost[served], load[served] = nearest["cost"], nearest["load"]
-    if net.budget >= 0:
-        low, high = 0.0, float(net.sites["least_price"].min())
-    else:
-        low, high = 0.0, 3 * float(np.median(_unit_costs(net)))
-    # Golden-section search, on a concave function.
-    inner = low + _GOLDEN * (high - low)
-    at_inner = bound_at(cost + inner * load)
-    for _ in range(8):
-        other = low + high - inner
-        at_other = bound_at(cost + other * load)
-        if at_other > at_inner:
-            inner, other, at_inner = other, inner, at_other
-        low, high = (other, high) if abs(other) < abs(inner) else (low, other)
-    return np.asarray(cost + inner * load, dtype=np.float64)
+    each = net.sites["least_price"].min() / 2 if net.budget >= 0 else np.median(_unit_costs(net))
+    prices[served] = nearest["cost"] + each * nearest["load"]
+    return prices

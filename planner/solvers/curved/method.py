@@ -14,7 +14,7 @@ from planner.solvers.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.curves import tabulate
-from planner.solvers.curved.guess import first_options
+from planner.solvers.curved.guess import first_options, first_prices
 from planner.solvers.curved.network import Network, Options, build_network
 from planner.solvers.curved.node import Brancher, Node, root_of
 from planner.solvers.curved.parameters import PARAMETERS as P
@@ -159,7 +159,7 @@ class Curved(Structure[Choice]):
         else:
             if run.best is None and not run.over and (fitting := self.rescue()):
                 self.take(fitting)
-            self.nodes, self.work = [root_of(self.net, np.zeros(0))], P.first_round
+            self.nodes, self.work = [root_of(self.net, first_prices(self.net))], P.first_round
         return sum(lane.moves for lane in lanes)
 
     def is_done(self) -> bool:

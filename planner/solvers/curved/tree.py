@@ -6,11 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Ints
 from planner.solvers.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
-from planner.solvers.curved.guess import first_prices
 from planner.solvers.curved.node import Brancher, Node
 from planner.solvers.curved.parameters import PARAMETERS as P
 from planner.solvers.curved.relaxation import Relaxation
@@ -60,8 +59,6 @@ class Explorer:
                 self._take_leaf(node)
                 return []
             node.progress = self.relaxation_of(node)
-            if not len(node.prices):
-                self._guess_prices(node, node.progress)
         relaxed, ascent = node.progress, node.progress.ascent
         while not self._has_tailed_off(node, best):
             if self.work >= until or self.stop():
@@ -81,19 +78,6 @@ class Explorer:
                 node.history.append(float(ascent["bound"][0]))
         self._round(node, relaxed)
         return self._children(node, relaxed, cutoff, branch)
-
-    def _guess_prices(self, node: Node, relaxed: Relaxation) -> None:
-        def bound_at(prices: Floats) -> float:
-            if self.stop():
-                return -math.inf
-            relaxed.prices["best"] = prices * (relaxed.prices["scale"] > 0)
-            focus(self.net, relaxed, 0.0)
-            bound = relaxation.bound_at_best(self.net, relaxed)
-            node.bound = max(node.bound, bound)
-            return bound
-
-        prices = first_prices(self.net, bound_at)
-        relaxed.prices["best"] = prices * (relaxed.prices["scale"] > 0)
 
     def _has_tailed_off(self, node: Node, best: float) -> bool:
         windows, share = P.node_tail if node.depth else P.root_tail
@@ -126,9 +110,7 @@ class Explorer:
         ends = np.searchsorted(cuts.site[pairs], np.arange(cuts.site_count + 1))
         places["first"], places["end"] = ends[:-1], ends[1:]
         prices = np.zeros(cuts.point_count, relaxation.PRICE)
-        prices["best"], prices["scale"] = 0.0, cuts.scale * (choices > 1)
-        if len(node.prices):
-            prices["best"] = node.prices * (choices > 1)
+        prices["best"], prices["scale"] = node.prices * (choices > 1), cuts.scale * (choices > 1)
         ascent = np.zeros(1, relaxation.ASCENT)
         ascent["pace"] = 0.3 if node.depth else 0.1
         ascent["effort"] = P.knapsack_effort if node.depth or len(pairs) < 2000 else 0

@@ -4,6 +4,7 @@ import math
 
 from planner.arrays import Floats, Ints
 from planner.solvers.compiled import below, inlined, inner, lean, uniform
+from planner.solvers.packing import whole
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull
 from planner.solvers.packing.moves import (
@@ -17,15 +18,9 @@ from planner.solvers.packing.moves import (
     slack,
     staff_left,
 )
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.proposals import propose
 from planner.solvers.packing.state import FLOW, WHOLE, State
-from planner.solvers.packing.whole import (
-    evict,
-    mend_whole,
-    repack_chain,
-    shorten_trips,
-    take_what_fits,
-)
 
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
 # Enough for an exact maximum flow with up to about 220 centres.
@@ -54,7 +49,7 @@ def _mend(b: State, shrunk: int, grown: int) -> None:
     if kind == FLOW:
         mend_flow(b, shrunk, grown)
     elif kind == WHOLE:
-        mend_whole(b, shrunk, grown)
+        whole.mend_whole(b, shrunk, grown)
     else:
         _mend_nearest(b, shrunk, grown)
 
@@ -140,9 +135,9 @@ def _try_move(b: State) -> None:
     shrunk_was = grown_was = 0
     if tally.kind == WHOLE and tally.centres > 0 and uniform(b.random) >= tally.site_share:
         if tally.breaking_ties:
-            shorten_trips(b, _centre_to_repack(b))
+            whole.shorten_trips(b, _centre_to_repack(b))
         else:
-            repack_chain(b, _centre_to_repack(b))
+            whole.repack_chain(b, _centre_to_repack(b))
     else:
         shrunk, shrunk_staff, grown, grown_staff = propose(b)
         if shrunk < 0 and grown < 0:
@@ -211,19 +206,19 @@ def set_up(b: State, staff: Ints, pairs: Ints, shares: Floats) -> None:
         else:
             place(b, int(pair.point), k)
     for n in range(tally.centres if tally.kind == WHOLE else 0):
-        evict(b, int(b.opened[n]), False)
+        whole.evict(b, int(b.opened[n]), False)
     for n in range(tally.centres):
         j = int(b.opened[n])
         if tally.kind == WHOLE:
-            take_what_fits(b, j, True)
+            whole.take_what_fits(b, j, True)
         else:
             _mend(b, -1, j)
         commit(b)
     for n in range(tally.centres):
         if tally.kind == WHOLE:
-            take_what_fits(b, int(b.opened[n]), False)
+            whole.take_what_fits(b, int(b.opened[n]), False)
         elif tally.kind == FLOW:
-            pull(b, int(b.opened[n]), _VISITS_WHEN_SETTING_UP // tally.centres + tally.reach)
+            pull(b, int(b.opened[n]), _VISITS_WHEN_SETTING_UP // tally.centres + P.reach)
     commit(b)
     _save_if_best(b, False)
 

@@ -13,13 +13,12 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.pricing import Pricing, best_levels
 from planner.solvers.packing.site_choice import BestChoice, SoftChoice
 from planner.solvers.packing.transport import Transport
 
-# With a soft choice of sites: how soft it is at first and at last, as shares of the first stride,
-# and every how many steps the bound itself is worked out.
-_SOFTNESS = 0.02, 0.001
+# With a soft choice of sites, the bound itself is worked out only every so many steps.
 _STEPS_BETWEEN_BOUNDS = 10
 _FAR_BELOW_THE_BOUND = 0.6
 
@@ -83,13 +82,13 @@ class PriceBound:
                 soft = soft or SoftChoice(self.choice, earned)
                 if in_full:
                     soft.narrow(earned)
-                first, final = _SOFTNESS
+                first, final = P.softness
                 weights = soft.weights(earned, stride * first * (final / first) ** progress)
-                length, memory = stride / 2 * 0.003**progress, 50 / steps
+                length, memory = stride / 2 * P.last_soft_step**progress, 50 / steps
             else:
                 weights = np.zeros(earned.shape)
                 weights[np.flatnonzero(staff), staff[staff > 0]] = 1
-                length, memory = stride * 0.0006**progress, 25 / steps
+                length, memory = stride * P.last_step**progress, 25 / steps
             excess = pricing.usage(weights) - wanted
             direction += max(min(memory, 0.3), 1 / (step + 1)) * (excess - direction)
             spread += max(0.05, 1 / (step + 1)) * (excess**2 - spread)

@@ -19,7 +19,7 @@ def perfect_packing(packing: Packing, seed: int, should_stop: Callable[[], bool]
     """A plan in which every centre of the budget is full to the last person, if one is found."""
     # A fill lists its points and then its site, numbered after the points: none may be used twice.
     p, fills = packing, []
-    for j in np.flatnonzero(p.fillable).tolist():
+    for j in np.flatnonzero(p.top_capacity == p.top_capacity.max()).tolist():
         if should_stop():
             return None
         pairs = np.flatnonzero(p.site == j)

@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.solvers.compiled import inlined, inner
 from planner.solvers.packing.moves import is_pressing, nearest_open, shift, slack
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State
 
 
@@ -110,7 +111,7 @@ def _rehome(b: State, j: int) -> None:
                 break
             shift(b, home, min(point.rest, slack(b, b.pair[home].site)))
     done = 0
-    while done < found < tally.reach:
+    while done < found < P.reach:
         full = b.site[b.spare[done]]
         if full.load >= full.cap:
             for k in range(full.first, full.last):
@@ -118,7 +119,7 @@ def _rehome(b: State, j: int) -> None:
                     found = _queue_sites_of(b, b.pair[k].point, found)
         done += 1
     for n in range(found):
-        pull(b, int(b.spare[n]), tally.reach)
+        pull(b, int(b.spare[n]), P.reach)
 
 
 @inlined
@@ -161,8 +162,8 @@ def mend_flow(b: State, shrunk: int, grown: int) -> None:
         if tally.breaking_ties:
             _attract(b, grown)
         else:
-            pull(b, grown, tally.reach)
+            pull(b, grown, P.reach)
     if shrunk >= 0:
         _rehome(b, shrunk)
     if grown >= 0 and tally.breaking_ties:
-        pull(b, grown, tally.reach)
+        pull(b, grown, P.reach)

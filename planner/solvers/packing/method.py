@@ -15,9 +15,9 @@ from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, simplified
 from planner.solvers.packing.parameters import PARAMETERS as P
-from planner.solvers.packing.rounds import built_from, improved, is_nearly_full
+from planner.solvers.packing.rounds import built_from, improved, kind_of
 from planner.solvers.packing.searcher import Searcher
-from planner.solvers.packing.state import copy_state, new_state
+from planner.solvers.packing.state import WHOLE, copy_state, new_state
 from planner.solvers.packing.transport import best_flow, contested_points, without_settled_points
 from planner.solvers.run import Run
 
@@ -64,7 +64,7 @@ class _Packing(Structure[Layout]):
         self.attempt = Layout(np.zeros_like(p.most), p.point[:0], p.site[:0], p.weight[:0])
         # Additions to a large network start well, and gain most from the bound's view of the sites.
         self.level = int(p.settled > 0)
-        self.bounding_rounds = self.moves = self.size = 0
+        self.bounding_rounds = self.moves = 0
         self.bounding = self.alone = self.tried_exact_fills = False
         # When minimising, by how much the next round tries to beat the best plan.
         self.stride = 1
@@ -97,8 +97,8 @@ class _Packing(Structure[Layout]):
     def begin_round(self, cores: int) -> int:
         p, staff = self.packing, self.current.servers
         # Whole points are packed anew at kept centres too.
-        self.size = p.movable(staff) if p.split else len(self.current.open_sites)
-        moves = P.moves_per_centre * (self.size + P.extra_centres) * P.growth**self.level
+        size = p.movable(staff) if p.split else len(self.current.open_sites)
+        moves = P.moves_per_centre * (size + P.extra_centres) * P.growth**self.level
         self.moves, self.alone = int(min(moves, max(self.iterations_left, 1))), cores == 1
         self.bounding = not self.alone and self.bounding_rounds <= (self.level - 1) // 2
         return self.bounding
@@ -110,11 +110,8 @@ class _Packing(Structure[Layout]):
             budgets[p.minimise] = int(max(run.objective - self.stride, lane.bound))
         searcher.aim(**budgets, goal=p.target if p.minimise else lane.bound - p.settled)
         searcher.seed(*lane.seeds)
-        heat = P.heats[lane.index]
-        if self.size < P.small:
-            heat = P.heats_when_small[(lane.index + self.rounds) % 2]
         way = 1 - self.rounds % 2 if self.alone else lane.index
-        layout = improved(searcher, self.current, lane, self.moves, heat, way)
+        layout = improved(searcher, self.current, lane, self.moves, way)
         enough = p.value_of(layout) >= searcher.tally["goal"]
         lane.met_goal = bool(enough and not run.evaluate(layout).violations)
         return [layout]
@@ -161,10 +158,19 @@ class _Packing(Structure[Layout]):
         else:
             self.level += 1
         if self._is_warmed_up() and not self.tried_exact_fills and not self.is_done():
-            self.tried_exact_fills, small = True, len(p.point) <= P.pairs_for_highs
-            if small and is_nearly_full(self.searchers[0], self.current):
+            self.tried_exact_fills = True
+            if len(p.point) <= P.pairs_for_highs and self._is_nearly_full():
                 self.take(perfect_packing(p, run.seed, lanes[0].should_stop) or self.current)
         return self.moves
+
+    def _is_nearly_full(self) -> bool:
+        """Whether the bound is every centre full, and only the last few people are missing."""
+        p, tally = self.packing, self.searchers[0].tally
+        if kind_of(p) != WHOLE or p.minimise or p.floors.any() or not tally["exact_share"]:
+            return False
+        full = p.centres * p.top_capacity.max(initial=0) * tally["ratio"]
+        served = p.value_of(self.current)
+        return bool(self.run.bound >= full * (1 - 1e-9) and served >= full * (1 - P.nearly_full))
 
     def _is_warmed_up(self) -> bool:
         level = 1 if self.run.method == "exact" else P.level_for_highs

@@ -123,18 +123,6 @@ class Packing:
         return self.product is None and bool((least >= in_reach).all())
 
     @cached_property
-    def fillable(self) -> Bools:
-        """Whether some set of the points in reach fills a site exactly. For modest capacities."""
-        room = self.top_capacity.astype(np.int64).tolist()
-        totals = [1] * self.site_count
-        for j, weight in zip(self.site.tolist(), self.weight.tolist(), strict=True):
-            if not totals[j] >> room[j] and weight <= room[j]:
-                totals[j] = (totals[j] | totals[j] << int(weight)) & ((2 << room[j]) - 1)
-        full = self.top_capacity >= self.top_capacity.max()
-        exact = [each >> most for each, most in zip(totals, room, strict=True)]
-        return np.array(np.logical_and(exact, full), dtype=bool)
-
-    @cached_property
     def reachable_value(self) -> float:
         return float(self.value[np.diff(self.start) > 0].sum())
 

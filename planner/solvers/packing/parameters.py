@@ -11,7 +11,6 @@ class Schedule(NamedTuple):
     cold: float
     site_share: float = 1.0  # The share of moves that change sites; the rest repack points.
     pool: int = 6  # The most points in one exchange between two sites.
-    far_share: float = 0.2  # The share of site moves that go to the unserved, not next door.
     penalty: float = 1.0  # For a person over capacity, in people served. It rises with cooling.
     weight_growth: float = 0.0  # How fast those left out gain in worth, as a share of their value.
     breaking_ties: bool = False
@@ -32,6 +31,17 @@ class Parameters(NamedTuple):
     shortfall_scale: float = 0.1  # A site this far short in the bound is proposed e times less.
     least_proposal_chance: float = 0.02
     share_of_time_for_ties: float = 0.08
+    # Moves.
+    far_share: float = 0.2  # Of site moves: those that go to the unserved, not next door.
+    exact_share: float = 0.7  # Of repackings: those by subset sums, where weights allow.
+    longest_chain: int = 3  # Of sites that each repack at the next one's expense.
+    reach: int = 8  # The most sites in a tree of augmenting paths.
+
+    # The bound. Steps shrink to `last_step` of the first, or `last_soft_step` with a soft choice.
+    last_step: float = 0.0006
+    last_soft_step: float = 0.003
+    softness: tuple[float, float] = (0.02, 0.001)  # Of the choice of sites, at first and at last.
+
     # HiGHS. Sizes are in pairs.
     level_for_highs: int = 3
     pairs_for_highs: int = 12_000
@@ -39,8 +49,6 @@ class Parameters(NamedTuple):
     pairs_for_exact_ties: int = 120
     # Schedules, by how points are allocated. Those with no `hot` take one of the `heats`.
     heats: tuple[float, float] = (0.03, 0.015)
-    heats_when_small: tuple[float, float] = (0.1, 0.03)
-    small: int = 50  # In centres.
     flow: Schedule = Schedule(1, 0, 0.001)
     whole: Schedule = Schedule(2, 0, 0.002, site_share=0.4)
     fine_grain: int = 9  # With so many points to a centre, whole points pack almost as a flow.
@@ -56,11 +64,7 @@ class Parameters(NamedTuple):
         Schedule(2, 0.004, 0.0005),
         Schedule(18, 0.025, 0.002, weight_growth=0.03),
     )
-    nearly_full: float = 0.001  # With this share of all capacity left, only exact fills are sought.
-    filling: tuple[Schedule, Schedule] = (
-        Schedule(3, 1.5e-3, 1.5e-4, site_share=0.7, pool=8, far_share=0.7),
-        Schedule(3, 5e-3, 1.5e-4, site_share=0.7, pool=8, far_share=0.7),
-    )
+    nearly_full: float = 0.001  # With this share of all capacity left, exact fills are listed.
     repackings: int = 16  # The most coolings of the packing at chosen sites,
     loss_worth_repacking: float = 0.003  # if no more than this share is missing. Else there are 2.
     # Among equal plans.

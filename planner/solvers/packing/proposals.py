@@ -2,6 +2,7 @@
 
 from planner.solvers.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import staff_left
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import FLOW, NEAREST, State
 
 NO_MOVE = (-1, 0, -1, 0)
@@ -101,7 +102,7 @@ def propose(b: State) -> tuple[int, int, int, int]:
     -1 stands for no site. The same site twice means that it is emptied and filled afresh.
     """
     tally = b.tally[0]
-    far = tally.movable == 0 or uniform(b.random) < tally.far_share
+    far = tally.movable == 0 or uniform(b.random) < P.far_share
     j, k = _centre(b, 1 + below(b.random, 6) if far else 1), -1
     for _ in range(8):
         k = _site_near_the_unserved(b) if far else _site_near(b, j)

@@ -34,12 +34,8 @@ def built_from(searcher: Searcher, start: Layout | None) -> Layout:
     return _read(searcher, 1.0)
 
 
-def improved(
-    searcher: Searcher, start: Layout, lane: Lane, moves: int, heat: float, way: int = 0
-) -> Layout:
+def improved(searcher: Searcher, start: Layout, lane: Lane, moves: int, way: int = 0) -> Layout:
     """Anneal from a plan, which need not fit the budgets. `way` picks one of two schedules."""
-    if is_nearly_full(searcher, start):
-        return _filled(searcher, start, lane, P.filling[way].scaled(moves))
     p, deadline = searcher.packing, time.perf_counter() + lane.seconds
     kind, fine = kind_of(p), len(start.point) >= P.fine_grain * len(start.open_sites)
     by_flow = kind == WHOLE and p.same_weight_everywhere and not p.product and (fine or way)
@@ -57,29 +53,10 @@ def improved(
     else:
         schedule = P.nearest if p.split or p.uncapacitated else P.nearest_whole[way]
     seconds = (deadline - time.perf_counter()) * (0.8 if kind == WHOLE else 0.95)
-    searcher.run(schedule._replace(hot=schedule.hot or heat).scaled(moves), seconds, lane)
+    searcher.run(schedule._replace(hot=schedule.hot or P.heats[way]).scaled(moves), seconds, lane)
     if kind == WHOLE:
         return _packed(searcher, lane, moves, deadline)
     return _read(searcher, max(deadline - time.perf_counter(), 0.1))
-
-
-def is_nearly_full(searcher: Searcher, layout: Layout) -> bool:
-    """Whether the goal is every centre full, and only the last few people are missing."""
-    p, tally = searcher.packing, searcher.tally
-    if kind_of(p) != WHOLE or p.minimise or p.floors.any() or not tally["exact_share"]:
-        return False
-    full = p.centres * p.top_capacity.max(initial=0) * tally["ratio"]
-    served = p.value_of(layout)
-    return bool(tally["goal"] >= full * (1 - 1e-9) and served >= full * (1 - P.nearly_full))
-
-
-def _filled(searcher: Searcher, start: Layout, lane: Lane, schedule: Schedule) -> Layout:
-    """Keep the packing, and move the centres that have room left to sites that can be filled."""
-    searcher.load(WHOLE, start.servers, start)
-    chance = np.where(searcher.packing.fillable, 1, P.least_proposal_chance)
-    searcher.state.site["proposal_chance"] = chance
-    searcher.run(schedule, lane.seconds, lane)
-    return searcher.layout()
 
 
 def _packed(searcher: Searcher, lane: Lane, moves: int, deadline: float) -> Layout:

@@ -24,7 +24,6 @@ _NO_PAIRS = np.zeros(0, dtype=np.int64)
 class Searcher:
     def __init__(self, packing: Packing, state: State) -> None:
         self.packing, self.state, self.tally = packing, state, state.tally[0]
-        self.tally["reach"], self.tally["pool"] = 8, 6
         self.aim(packing.centres, packing.servers, math.inf)
 
     def aim(self, centres: int, servers: int, goal: float) -> None:
@@ -123,7 +122,7 @@ class Searcher:
         """Anneal. The result depends on the clock only if the moves would outlast `seconds`."""
         tally, site, began = self.tally, self.state.site, time.perf_counter()
         tally["site_share"], tally["pool"] = schedule.site_share, schedule.pool
-        tally["weight_growth"], tally["far_share"] = schedule.weight_growth, schedule.far_share
+        tally["weight_growth"] = schedule.weight_growth
         tally["penalty"] = tally["ratio"] * schedule.penalty
         scale = max(float(tally["served"]), 1e-300)
         if schedule.breaking_ties:

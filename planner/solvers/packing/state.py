@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from planner.arrays import Floats
 from planner.solvers.compiled import Random, random_state
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type
 
 Indices = NDArray[int32]
@@ -120,12 +121,10 @@ class Tally:
     temperature: float
     cooling: float  # The factor by which that falls at each move.
     penalty: float  # For a unit of weight over capacity. It rises as the search cools.
-    weight_growth: float  # This and the next three are as in `Schedule`.
+    weight_growth: float  # This and the next two are as in `Schedule`.
     site_share: float
-    far_share: float
     pool: int32
     exact_share: float  # The share of repackings done by subset sums.
-    reach: int32  # The most sites in a tree of augmenting paths.
     served: float
     score: float  # The worth served, less penalties: what annealing maximises.
     travel: float
@@ -210,7 +209,7 @@ def new_state(packing: Packing) -> State:
     tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
     largest = float(packing.top_capacity.max(initial=0))
     exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
-    tally["exact_share"] = 0.7 * exact
+    tally["exact_share"], tally["pool"] = P.exact_share * exact, P.whole.pool
     return State(
         tally,
         pair,
@@ -247,22 +246,9 @@ def clear_state(state: State, kind: int) -> None:
     point["worth"], point["rest"] = point["value"], point["size"]
     point["at"] = point["best_at"] = -1
     point["open"] = point["stamp"] = 0
-    for name in ("cap", "load", "lost", "staff", "seen", "dry", "best_staff"):
-        site[name] = 0
+    site[["cap", "load", "lost", "staff", "seen", "dry", "best_staff"]] = 0
     group["served"], group["price"] = 0, 1
-    for name in (
-        "served",
-        "travel",
-        "breaking_ties",
-        "centres",
-        "servers",
-        "movable",
-        "spent",
-        "logged",
-        "unsettled",
-        "search",
-        "saved_at",
-    ):
-        tally[name] = 0
+    totals = ["served", "travel", "centres", "servers", "movable", "spent"]
+    tally[[*totals, "breaking_ties", "logged", "unsettled", "search", "saved_at"]] = 0
     tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)
     tally["kind"], tally["stamp"], tally["best"], tally["moves"] = kind, 1, -1, 0

@@ -53,7 +53,7 @@ def break_ties(given: Packing, searcher: Searcher, run: Run, seconds: float) -> 
     if given.minimise and p.value_of(best()) < searcher.tally["goal"]:
         seconds, moves = seconds / 2, 200 * (len(best().open_sites) + P.extra_centres)
         lane = Lane(0, (), seconds, run.bound, lambda _: run.stop.is_set(), [])
-        offer_if_no_fewer(given, run, improved(searcher, best(), lane, moves, heat=0.02))
+        offer_if_no_fewer(given, run, improved(searcher, best(), lane, moves))
     searcher.aim(p.centres, p.servers, math.inf)
     if not offer(shortened(searcher, best(), seconds)) and p.is_flow:
         offer(best())

@@ -2,10 +2,10 @@
 
 from planner.solvers.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import is_pressing, nearest_open, place, slack
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State
 from planner.solvers.packing.subset_sum import fill_exactly
 
-_LONGEST_CHAIN = 3
 # What it costs to give up a point that another site has room for, as a share of its worth.
 _REHOMING_COST = 0.02
 
@@ -152,7 +152,7 @@ def _has_other_home(b: State, i: int) -> bool:
 def repack_chain(b: State, j: int) -> None:
     """Repack site j at a neighbour's expense, then that neighbour, and so on."""
     exact = uniform(b.random) < b.tally[0].exact_share
-    for left in range(below(b.random, _LONGEST_CHAIN + 1), -1, -1):
+    for left in range(below(b.random, P.longest_chain + 1), -1, -1):
         take_what_fits(b, j, False)
         victim = _neighbour(b, j) if left else -1
         if not (fill_exactly(b, j, victim) if exact else _repack(b, j, victim)) or victim < 0:

@@ -41,8 +41,7 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
             lambda path: fields.workspace.change(used(path, clip=is_raster)),
         )
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
-        file_line(file)
+    with file_line(file):
         fields.button("Remove", used(None, clip=False), type="tertiary", icon=":material/close:")
     clip = fields.bound(
         "clip", demand.boundary is not None, lambda on: fields.workspace.change(used(file, clip=on))

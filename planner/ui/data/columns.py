@@ -98,8 +98,7 @@ def join_areas(fields: DataFields, file: FileState) -> None:
             lambda path: fields.workspace.change(afresh | {f"{name}.areas": path}),
         )
         return
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        file_line(source.areas, "gives the areas")
+    with file_line(source.areas, "gives the areas"):
         fields.button(
             "Remove", afresh | {f"{name}.areas": None}, key=f"{name}-no-areas", type="tertiary"
         )

@@ -50,11 +50,8 @@ def first_file(workspace: Workspace) -> None:
 def people_step(fields: DataFields, state: DataState) -> None:
     demand, file = fields.scenario.demand, state.demand
     is_raster = demand.file.suffix.lower() in RASTER_SUFFIXES
-    with st.container(horizontal=True, vertical_alignment="center"):
-        file_line(
-            demand.file,
-            count(len(file.table), "cell" if is_raster else "row") if file.table else "",
-        )
+    size = count(len(file.table), "cell" if is_raster else "row") if file.table else ""
+    with file_line(demand.file, size):
         _other_file(fields)
     # Messages come and go inside a container, so that what follows keeps its place and stays open.
     with st.container(gap="xsmall"):

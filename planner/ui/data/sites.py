@@ -41,8 +41,7 @@ def sites_step(fields: DataFields, state: DataState) -> None:
         label = f"Existing facilities or possible sites, if you have a list ({TABLES})"
         ask_for_file(fields.workspace, "sites", label, use, example="sites")
     else:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            file_line(sites.file, count(len(file.table), "row") if file.table else "")
+        with file_line(sites.file, count(len(file.table), "row") if file.table else ""):
             usual = {"sites.candidates": None} if sites.generated == "none" else {}
             fields.button("Remove", no_file | usual, type="tertiary", icon=":material/close:")
     with st.container(gap="xsmall"):

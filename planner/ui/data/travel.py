@@ -65,8 +65,7 @@ def travel_step(fields: DataFields) -> None:
         st.caption(f"Until there is a file, travel stays as it was: {_WAYS[travel.by].lower()}.")
         return
     if travel.file:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            file_line(travel.file)
+        with file_line(travel.file):
             straight = with_way(scenario, "straight-line", None)
             fields.button("Remove", straight, type="tertiary", icon=":material/close:")
     {"straight-line": _straight, "roads": _roads, "matrix": _matrix}[way](fields)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from planner.errors import InputError
@@ -110,6 +111,9 @@ def keep_from_path(workspace: Workspace, text: str) -> Path | None:
         return workspace.keep_file(path.name, file)
 
 
-def file_line(file: Path, detail: str = "") -> None:
+def file_line(file: Path, detail: str = "") -> DeltaGenerator:
+    """Returns the line, for a button at its end."""
     more = f" :gray[· {plain(detail)}]" if detail else ""
-    st.markdown(f":material/draft: **{plain(file.name)}**{more}", width="stretch")
+    line = st.container(horizontal=True, vertical_alignment="center")
+    line.markdown(f":material/draft: **{plain(file.name)}**{more}", width="stretch")
+    return line

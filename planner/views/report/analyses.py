@@ -45,11 +45,11 @@ def comparison(bundle: Bundle) -> Iterator[Block]:
     )
     if len(changed):
         yield Paragraph("The centres that change:")
-        yield Table.of(changed, found.columns, 25, "The workbook has them all.")
+        yield Table.of(changed, found.columns, 25)
     if chart := bundle.charts.get("compare-travel"):
         yield chart
     if found.districts is not None and len(found.districts) > 1:
-        yield Table.of(found.districts, found.columns, 15)
+        yield Table.of(found.districts, found.columns, 15, "")
 
 
 def stress_test(bundle: Bundle) -> Iterator[Block]:
@@ -60,8 +60,6 @@ def stress_test(bundle: Bundle) -> Iterator[Block]:
     yield Paragraph(f"{result.conditions} {result.summary}")
     if chart := bundle.charts.get("stress-centres"):
         yield chart
-    yield Table.of(
-        result.worst_first.drop(columns="id"), result.columns, 40, "The workbook has them all."
-    )
+    yield Table.of(result.worst_first.drop(columns="id"), result.columns, 40)
     yield bundle.charts["stress-histogram"]
     yield Bullets(result.notes)

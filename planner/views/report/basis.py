@@ -72,7 +72,7 @@ def excluded_rows(bundle: Bundle) -> Iterator[Block]:
     yield Paragraph(
         f"No figure in this report counts {'this row' if len(excluded) == 1 else 'these rows'}."
     )
-    yield Table.of(*excluded_table(bundle), 30, "The workbook has them all.")
+    yield Table.of(*excluded_table(bundle), 30)
 
 
 def excluded_table(bundle: Bundle) -> tuple[pd.DataFrame, dict[str, Column]]:

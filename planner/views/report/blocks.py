@@ -14,6 +14,7 @@ from planner.views.charts.chart import Chart
 from planner.views.map.scene import Scale
 from planner.views.tables import cell_text
 
+_IN_WORKBOOK = "The workbook has them all."
 FAILING = (MISSES, OVERLOADED, FAILS)
 
 
@@ -58,7 +59,11 @@ class Table:
 
     @classmethod
     def of(
-        cls, table: pd.DataFrame, columns: Mapping[str, Column], most: int = 40, rest: str = ""
+        cls,
+        table: pd.DataFrame,
+        columns: Mapping[str, Column],
+        most: int = 40,
+        rest: str = _IN_WORKBOOK,
     ) -> "Table":
         """The first `most` rows. `rest` says where the others are."""
         shown = table.head(most)

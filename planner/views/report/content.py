@@ -9,29 +9,13 @@ from planner.analysis.compare.cases import districts_of
 from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
 from planner.scenario.models import QUESTIONS
-from planner.views.actions import (
-    ESTIMATED_GAINS,
-    ORDER_OF_ACTIONS,
-    brief_actions,
-    first_action,
-    swamped_today,
-)
+from planner.views import actions
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
-from planner.views.report.blocks import (
-    Block,
-    Card,
-    Cards,
-    Heading,
-    Maps,
-    Paragraph,
-    Report,
-    Table,
-)
+from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
 from planner.views.tables import change_text, routing_sentence, unserved_rows
 from planner.wording import count, number, some
 
-IN_WORKBOOK = "The workbook has them all."
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400
 _FRONT_ACTIONS = 5
@@ -72,7 +56,7 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     case, plan = bundle.case, bundle.plan
     changes = plan.changes if plan.changes and plan.changes.actions else None
     if changes:
-        yield Paragraph(f"{changes.summary} {first_action(plan)}", "lead")
+        yield Paragraph(f"{changes.summary} {actions.first_action(plan)}", "lead")
     else:
         yield Paragraph(case.details.summary, "lead")
     outcome = case.details.summary if changes else _action(bundle)
@@ -90,7 +74,7 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     if any(card.change for card in cards):
         yield Paragraph(f"Changes are against {bundle.baseline_name}.", "small")
     if changes:
-        yield Table.of(*brief_actions(plan), _FRONT_ACTIONS, "The list goes on overleaf.")
+        yield Table.of(*actions.brief_actions(plan), _FRONT_ACTIONS, "The list goes on overleaf.")
     if plan.changes and plan.changes.without_building:
         yield Paragraph(plan.changes.without_building, "small")
 
@@ -99,15 +83,15 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
     changes = bundle.plan.changes
     if changes and len(changes.actions) > _FRONT_ACTIONS:
         yield Heading("What to do, in order")
-        yield Paragraph(ORDER_OF_ACTIONS + ESTIMATED_GAINS * changes.estimated)
-        yield Table.of(*brief_actions(bundle.plan), 200, IN_WORKBOOK)
+        yield Paragraph(actions.ORDER_OF_ACTIONS + actions.ESTIMATED_GAINS * changes.estimated)
+        yield Table.of(*actions.brief_actions(bundle.plan), 200)
     if changes and changes.figures:
         yield Heading("Today's network")
         yield Cards(tuple(_card(figure, None) for figure in changes.figures))
     if changes and changes.swamped:
         yield Paragraph("The centres that are swamped today if everyone goes to the nearest:")
-        table, columns = swamped_today(bundle.problem, bundle.plan)
-        yield Table.of(_without_idle_ids(table), columns, 15, IN_WORKBOOK)
+        table, columns = actions.swamped_today(bundle.problem, bundle.plan)
+        yield Table.of(_without_idle_ids(table), columns, 15)
 
 
 def _card(figure: Figure, before: Figure | None) -> Card:
@@ -171,7 +155,7 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
     if "level" in centres:
         centres = centres.drop(columns="servers", errors="ignore")
     yield Paragraph(" ".join(facts))
-    yield Table.of(centres, details.columns, 200, IN_WORKBOOK)
+    yield Table.of(centres, details.columns, 200)
     if chart := bundle.charts.get("travel"):
         yield chart
 
@@ -185,7 +169,7 @@ def _left_out(bundle: Bundle) -> Iterator[Block]:
         return
     yield Table.of(_reasons(bundle), details.columns | {"places": Column("Places", 0)})
     yield Paragraph("The places with the most left out:")
-    yield Table.of(_without_idle_ids(rows), details.columns, 15, IN_WORKBOOK)
+    yield Table.of(_without_idle_ids(rows), details.columns, 15)
 
 
 def _districts(bundle: Bundle) -> Iterator[Block]:
@@ -194,4 +178,4 @@ def _districts(bundle: Bundle) -> Iterator[Block]:
         yield Heading("Districts")
         if chart := bundle.charts.get("districts"):
             yield chart
-        yield Table.of(*found, 40, IN_WORKBOOK)
+        yield Table.of(*found, 40)

@@ -71,6 +71,8 @@ class Region:
     notes: tuple[str, ...] = ()
     # The same sites before any what-if changed them; None if none has.
     unchanged_sites: CandidateSites | None = None
+    # Beside a travel matrix a file may have no coordinates. x and y then only tell places apart.
+    why_no_map: str = ""
 
     @property
     def sites_today(self) -> CandidateSites:

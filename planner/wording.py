@@ -1,7 +1,21 @@
-"""Numbers and lists as they appear in sentences."""
+"""Numbers and lists as they appear in sentences, and the weight of a note."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+
+
+class Doubt(str):
+    """A note on something that could change the plan. Plain notes only say what was done."""
+
+    __slots__ = ()
+
+
+def doubts(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if isinstance(note, Doubt)]
+
+
+def remarks(notes: Iterable[str]) -> list[str]:
+    return [note for note in notes if not isinstance(note, Doubt)]
 
 
 def number(value: float) -> str:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from planner.plan import Plan
+from planner.wording import doubts, remarks
 
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
@@ -31,7 +32,8 @@ def plan_text(label: str, plan: Plan) -> str:
             lines += filter(None, (changes.summary, changes.without_building))
             lines.append(_table(shown(*brief_actions(plan))))
         lines.append(_table(centres_frame(plan)))
-    return "\n".join([*lines, *(f"Note: {note}" for note in plan.notes), ""])
+    lines[3:3] = [f"Check: {note}" for note in doubts(plan.notes)]
+    return "\n".join([*lines, *(f"Note: {note}" for note in remarks(plan.notes)), ""])
 
 
 def curve_text(curve: Curve) -> str:

@@ -30,9 +30,10 @@ def crs_name(given: str | int | None) -> str:
 @lru_cache(maxsize=32)
 def _system(name: str) -> CRS:
 
+    said = name.lower().replace("nadgrids=@null", "")
     try:
         # A definition may name grid files, and those could be anywhere.
-        if any(word in name.lower() for word in ("grids", "init=", "file")):
+        if any(word in said for word in ("grids", "init=", "file")):
             raise CRSError(name)
         system = CRS.from_user_input(name)
         if not (system.is_geographic or system.is_projected):
@@ -80,6 +81,6 @@ def outside_area_of_use(name: str, lon: float, lat: float) -> str | None:
     margin = 4
     width = (area.east - area.west) % 360 or 360
     inside = (lon - area.west + margin) % 360 <= width + 2 * margin
-    return (
-        None if inside and area.south - margin <= lat <= area.north + margin else _system(name).name
-    )
+    # A UTM zone's grid runs on across the equator.
+    inside &= bool(_system(name).utm_zone) or area.south - margin <= lat <= area.north + margin
+    return None if inside else _system(name).name

@@ -17,18 +17,20 @@ _VOCABULARY = {
         "name|nom|nombre|nome|facility name|site name|place name|facility|village|settlement"
         "|place|town|localite|localidad|localidade|locality|community|etablissement|ville|city"
         "|establecimiento|estabelecimento|aldeia|site|libelle|label|commune|municipio",
-        r"\b(name|nom|nombre|nome|nam)\b|name$|^(facility|site) n$",
+        r"\b(name|nom|nombre|nome|nam)\b|name$|^(facility|site) n$"
+        r"|^adm(in)? \d (en|fr|es|pt|ar)$|^(names|noms|nombres|nomes)$",
     ),
     "lon": (
         "lon|longitude|long|lng|longitud",
-        r"longitud|\b(lon|long|lng|intptlon|intptlong)\b(?! (name|term))",
+        r"longit|\b(lon|long|longi|lng|intptlon|intptlong)\b(?! (name|term))",
     ),
-    "lat": ("lat|latitude|latitud", r"latitud|lattitude|\b(lat|intptlat)\b"),
+    "lat": ("lat|latitude|latitud", r"\blatit|latitud|lattitude|\b(lat|lati|intptlat)\b"),
     "x": ("x|easting|eastings|east|este|leste|xcoord|coordx", r"\b(x|easting)\b"),
     "y": ("y|northing|northings|north|norte|nord|ycoord|coordy", r"^y\b|\by$|\bnorthing\b"),
     "location": (
         "coordinates|coordonnees|coordenadas|coords|gps|geometry|geom|the geom|wkt|geopoint"
-        "|location|position|localisation|ubicacion|localizacao|latlon|latlng|latlong|lonlat",
+        "|location|position|localisation|ubicacion|localizacao|latlon|latlng|latlong|lonlat"
+        "|wkb|wkb geometry|h 3|h 3 index|h 3 id|hex|hex id",
         r"\b(coordinates?|coordonnees|coordenadas|gps|geo|geolocation|wkt|location|point)\b",
     ),
     "population": (
@@ -36,7 +38,7 @@ _VOCABULARY = {
         "|poblacion total|populacao total|pobtot|totpop|poptot|t tl|people|inhabitants|habitants"
         "|habitantes|residents|residentes|moradores|persons|personnes|personas|pessoas|pob",
         r"\b(population|pop|pob|poblacion|populacao|inhabitants|habitants|habitantes|people)\b"
-        r"|\btotal$",
+        r"|\btotal$|\b(both sexes|ambos (os )?sexos|deux sexes)\b",
     ),
     "visits": (
         "visits|visites|visitas|calls|appels|llamadas|chamadas|consultations|consultas"
@@ -51,7 +53,9 @@ _VOCABULARY = {
     ),
     "status": (
         "status|statut|estatus|keep|existing|existant|existente|fixed|etat|situacao|situacion",
-        r"^(site|facility|operational) status$",
+        r"\b(status|statut|estatus|situacao|situacion|functionality|fonctionnalite)\b"
+        r"|^(is )?(operational|functional|functioning|fonctionnel|active|open)$"
+        r"|^(estado|etat) (de |d )?(opera|funcion|fonction)",
     ),
     "servers": ("servers|staff|clinicians|serveurs|servidores|vehicles|ambulances", ""),
     "max_servers": ("max servers|maximum servers|max staff|maximum staff", ""),
@@ -66,23 +70,31 @@ _VOCABULARY = {
     "point": ("point|point id|demand|demand id|demand point|village|punto|ponto", ""),
     "site": ("site|site id|facility|facility id|centre|center|clinic|sitio|local", ""),
     "from": (
-        "from|origin|source|origine|origen|origem|de|desde|inputid",
-        r"^(from|origin|origine|origen|origem)",
+        "from|origin|orig|src|source|origine|origen|origem|de|desde|inputid",
+        r"^(from|origin|origine|origen|origem)|^(orig|src|source|start|o) (id|name|code)$",
     ),
     "to": (
         "to|destination|target|destino|dest|vers|hasta|para|targetid",
-        r"^to\b|^(destination|destino)",
+        r"^to\b|^(destination|destino)|^(dest|dst|target|end|d) (id|name|code)$",
     ),
     "travel": (
         "travel|time|minutes|distance|duration|cost|km|temps|duree|tiempo|tempo|distancia",
-        r"\b(travel|time|minutes?|min|dist|distance|duration|cost|temps|tiempo|tempo|distancia)\b",
+        r"\b(travel|time|minutes?|mins?|dist|distance|duration|cost|temps|tiempo|tempo|distancia"
+        r"|seconds|secs?|hours|hrs|km|meters|metres|miles|length|tt)\b|^(travel|drive|walk)time",
     ),
     "travel_back": ("travel back|back|return|retour|vuelta|volta", ""),
     "capacity": ("capacity|capacite|capacidad|capacidade", r"^capaci"),
     "cost": ("cost|cout|coste|costo|custo", r"\b(cost|cout|coste|costo|custo)\b"),
     "cv": ("cv|coefficient of variation", ""),
-    "class": ("highway|fclass|class|road class|road type|type|classe|clase|tipo|category", ""),
-    "speed": ("speed|speed kmh|speed kph|kmh|kph|vitesse|velocidad|velocidade", ""),
+    "class": (
+        "highway|fclass|class|road class|road type|type|classe|clase|tipo|category",
+        r"\b(class|classe|clase)\b|^(road|street|rd|route|via) ?(type|cat\w*|class\w*)"
+        r"|^(tipo|type) de",
+    ),
+    "speed": (
+        "speed|speed kmh|speed kph|kmh|kph|vitesse|velocidad|velocidade",
+        r"^(?!.*(max|limit|walk|foot|bi[kc]|cycl)).*\b(speed|kmh|kph|mph|vitesse|velocidade?)\b",
+    ),
     "oneway": ("oneway|one way|sens unique|sentido unico", ""),
 }
 _WHOLE = {role: names.split("|") for role, (names, _) in _VOCABULARY.items()}
@@ -91,7 +103,7 @@ _NOT_A_COUNT = re.compile(
 )
 _PART_OF_A_COUNT = re.compile(
     r"\b(male|female|men|women|hommes|femmes|hombres|mujeres|homens|mulheres|under|over|age|ans"
-    r"|[mfu]|urban|rural|masculina|femenina)\b"
+    r"|[mfu]|males|females|children|years|urban|rural|masculina|femenina)\b"
 )
 _WIDER_AREA = re.compile(r"\b(country|iso|region|province|district|state|adm|admin|postal|zip)\b")
 _HXL = {
@@ -107,6 +119,11 @@ HINT = 40.0
 ROW_NUMBERS = ("no", "n", "num", "numero", "objectid", "fid", "gid", "ogc fid")
 
 
+def words_of(heading: str) -> str:
+    """As `fold`, and "durationHours" is "duration hours" too."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+
+
 @lru_cache(maxsize=16_384)
 def fit(heading: str, role: str) -> float:
     """How well a heading suits a role: 0 for not at all, about HINT for a hint, 100 at best."""
@@ -119,7 +136,7 @@ def fit(heading: str, role: str) -> float:
         return HINT - 1
     if words in _WHOLE[role]:
         return 100 - _WHOLE[role].index(words)
-    words = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading))
+    words = words_of(heading)
     if words in _WHOLE[role]:
         return 99 - _WHOLE[role].index(words)
     if re.search(r"\blat", words) and re.search(r"\b(lon|lng)", words):

@@ -50,6 +50,14 @@ def check_table(name: str, rows: int, columns: int = 1) -> None:
         )
 
 
+def check_roads(name: str, vertices: int) -> None:
+    if vertices > ROAD_NODES:
+        raise InputError(
+            f"The roads in {name} have more than {ROAD_NODES:,} vertices, which is the "
+            "limit. Use an extract of the study's region."
+        )
+
+
 def check_pairs(pairs: int) -> None:
     if pairs > PAIRS:
         raise InputError(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from planner.scenario.section import Section
+from planner.side_files import side_files
 
 Value = TypeVar("Value")
 
@@ -43,12 +44,12 @@ class Memo(Generic[Value]):
 
 
 def stamp(path: Path) -> str:
-    """Differs whenever the file does."""
+    """Differs whenever the file or one of its side files does."""
     try:
-        status = path.stat()
+        states = [file.stat() for file in (path, *side_files(path).values())]
     except (OSError, ValueError):
         return str(path)
-    return f"{path.resolve()}|{status.st_size}|{status.st_mtime_ns}|{status.st_ctime_ns}"
+    return repr((path.resolve(), [(s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in states]))
 
 
 def settings_key(section: Section, *without: str) -> str:

@@ -38,6 +38,8 @@ def cell_text(value: object) -> str:
     """A typed cell as text. Whole numbers lose their ".0", so that they can serve as ids."""
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, bytes):
+        return value.hex()
     if isinstance(value, float):
         if math.isnan(value):
             return ""

@@ -1,7 +1,7 @@
 """Records under headings, whichever kind of file they came from."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +12,7 @@ from planner.errors import InputError
 from planner.inputs.headings import fit
 from planner.inputs.numbers import decimal_evidence, to_numbers
 from planner.inputs.text import fold, quoted
-from planner.wording import some
+from planner.wording import Doubt, some
 
 
 @dataclass(eq=False)
@@ -23,7 +23,7 @@ class Table:
     columns: dict[str, Sequence[str]]
     rows: Sequence[int]
     has_header: bool = True
-    # HXL tags, by heading.
+    # What else is said of each column, by heading: its HXL tag, or the heading above its own.
     tags: dict[str, str] = field(default_factory=dict)
     # Rows that are not records, such as totals, and what each is.
     skipped: dict[int, str] = field(default_factory=dict)
@@ -38,6 +38,9 @@ class Table:
     # Map layers only: a shapely geometry or None for each record, and their coordinate system.
     shapes: NDArray[Any] | None = None
     crs: str | None = None
+    # Whether the format has a place for the coordinate system, and this file leaves it empty.
+    lacks_crs: bool = False
+    is_raster: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -70,10 +73,8 @@ class Table:
         hint = hint or ("." if self.separator == "," else None)
         if counts and hint != mark:
             if hint is None:
-                self.notes.append(
-                    f"In {self.file}, {quoted(cell)} was read as {cell.replace(mark, '')}. "
-                    "If it has decimals, set the decimal mark."
-                )
+                read = f"In {self.file}, {quoted(cell)} was read as {cell.replace(mark, '')}."
+                self.notes.append(Doubt(f"{read} If it has decimals, set the decimal mark."))
             return other
         if not counts and (hint or (mark == "." and self.separator != ";")):
             return hint or "."
@@ -82,6 +83,10 @@ class Table:
             f"be {cell.replace(mark, '')} or about {round(float(cell.replace(',', '.')))}. "
             f'Set the decimal mark: decimal = "{other}" for the first, "{mark}" for the second.'
         )
+
+
+# Reads a sheet or layer: all of it, or a sample of so many records. A matrix comes in parts.
+Reader = Callable[[int | None], Iterable[Table]]
 
 
 def distinct_headings(cells: Sequence[str]) -> list[str]:

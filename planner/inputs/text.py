@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from planner.errors import InputError
+from planner.errors import InputError, UnknownFormatError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -36,10 +36,7 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, lis
         notes.append(f"{name} was read as {guess} text. If names look wrong, set its encoding.")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(
-            f"{name} is not a table or a map layer that QueueMap reads. Save it as CSV, Excel, "
-            "GeoJSON, GeoPackage, KML or a zipped shapefile."
-        )
+        raise UnknownFormatError(f"{name} is not a table or a map layer that QueueMap reads.")
     return text, notes
 
 
@@ -63,7 +60,9 @@ def _legacy_page(raw: bytes, name: str) -> str:
     first = re.search(rb"[\x80-\xff]", raw)
     start = raw.rfind(b"\n", 0, first.start()) + 1 if first else 0
     sample = raw[start : start + _SAMPLE_BYTES]
-    runs = re.findall(rb"[\x80-\xff]+", sample)
+    sample = _without_separator(sample)
+    if not (runs := re.findall(rb"[\x80-\xff]+", sample)):
+        return _WESTERN_PAGES[0]
     utf8 = re.findall(r"[^\x00-\x7f]", sample.decode("utf-8", errors="replace"))
     if utf8.count("\ufffd") < len(utf8) / 4:
         line = raw.decode("utf-8", errors="replace").partition("\ufffd")[0].count("\n") + 1
@@ -82,10 +81,36 @@ def _legacy_page(raw: bytes, name: str) -> str:
     western = max(_WESTERN_PAGES, key=likeness)
     if sum(map(len, runs)) < 1.6 * len(runs) and likeness(western) > 0.8:
         return western
+    if _is_chinese(sample, runs):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample[: sample.rfind(b"\n") + 1] or sample).best()
     return best.encoding if best and not best.encoding.startswith("utf") else western
+
+
+def _without_separator(sample: bytes) -> bytes:
+    """A sign such as ¬ that parts the cells of every line says nothing of the alphabet."""
+    lines = sample.splitlines()[:20]
+    for sign in set(re.findall(rb"(?<![\x80-\xff])[\xa1-\xbf\xfe](?![\x80-\xff])", lines[0])):
+        if len(lines) > 1 and {line.count(sign) for line in lines[:-1]} == {
+            lines[0].count(sign)
+        } != {1}:
+            return sample.replace(sign, b",")
+    return sample
+
+
+def _is_chinese(sample: bytes, runs: list[bytes]) -> bool:
+    """Too short for statistics, GBK still shows by its pairs of bytes for common characters."""
+    text = sample.decode("gbk", errors="replace")
+    wide = re.findall(r"[^\x00-\x7f]", text)
+    leads = [character.encode("gb2312", errors="replace")[0] for character in wide]
+    common = sum(0xB0 <= lead <= 0xD7 or 0xA1 <= lead <= 0xA3 for lead in leads)
+    paired = sum(len(run) % 2 == 0 for run in runs)
+    # Korean has the same pairs, but none of its syllables starts with one of the later bytes.
+    later = sum(0xC9 <= lead <= 0xD7 for lead in leads)
+    sound = "\ufffd" not in text[:-1] and paired >= 0.85 * len(runs)
+    return sound and common >= 0.75 * len(wide) and later > len(wide) / 20
 
 
 @lru_cache(maxsize=4096)
@@ -101,6 +126,6 @@ def loose_id(text: str) -> str:
     return fold(text.removesuffix(".0")).replace(" ", "").lstrip("0") or text
 
 
-def quoted(cell: str) -> str:
+def quoted(cell: str, longest: int = 40) -> str:
     """A cell as a message shows it."""
-    return f'"{cell if len(cell) <= 40 else cell[:39] + "…"}"'
+    return f'"{cell if len(cell) <= longest else cell[: longest - 1] + "…"}"'

@@ -9,7 +9,7 @@ from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.problem import Problem
 from planner.scenario.models import CEILINGS
-from planner.wording import count, money, some
+from planner.wording import Doubt, count, money, some
 
 # Sums of money may exceed the budget by this share, which is rounding noise and no more.
 MONEY_TOLERANCE = 1e-11
@@ -162,14 +162,13 @@ def kept_beyond_budget(problem: Problem, fewest_staff: Ints) -> str | None:
 
 def budget_notes(problem: Problem) -> tuple[str, ...]:
     """What is assumed where the scenario gives no figure."""
-    scenario, sites, notes = problem.scenario, problem.region.sites_today, []
+    scenario, sites = problem.scenario, problem.region.sites_today
+    notes: list[str] = []
     unstaffed = sites.keep & (sites.servers == 0)
     if scenario.model.staffed and unstaffed.any():
         staff = count(int(staff_today(problem)[unstaffed].max()), *scenario.model.server_words)
-        notes.append(
-            f"No staff figure is given for {count(int(unstaffed.sum()), 'existing site')}, so "
-            f"each is taken to have {staff} today."
-        )
+        lacking = f"No staff figure is given for {count(int(unstaffed.sum()), 'existing site')}"
+        notes.append(Doubt(f"{lacking}, so each is taken to have {staff} today."))
     most = scenario.value("model.max_servers_per_centre")
     capped = sites.keep & (sites.max_servers == 0) & (sites.servers >= (most or np.inf))
     if staff_may_grow(problem) and capped.any():
@@ -180,7 +179,9 @@ def budget_notes(problem: Problem) -> tuple[str, ...]:
     if scenario.value("model.budget") is not None:
         free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
         if scenario.value("model.centre_cost") is None and free.any():
-            notes.append(f"Opening is free at {count(int(free.sum()), 'site')} with no cost.")
+            notes.append(
+                Doubt(f"Opening is free at {count(int(free.sum()), 'site')} with no cost.")
+            )
         if scenario.model.staffed and scenario.value("model.server_cost") is None:
-            notes.append("No cost is given for a member of staff, so staff are free.")
+            notes.append(Doubt("No cost is given for a member of staff, so staff are free."))
     return tuple(notes)

@@ -81,6 +81,7 @@ class PlacesSource(TableOptions):
     crs: str | int | None = None
     swap_axes: bool = False
     areas: Path | None = None
+    areas_layer: str | None = None
     areas_column: str | None = None
     only: dict[str, tuple[str, ...]] = {}
     corrections: tuple[Correction, ...] = ()
@@ -92,7 +93,7 @@ class PlacesSource(TableOptions):
         self._check_roles("columns", list(self.columns), self.roles)
         self._check_roles("corrections", [fix.column for fix in self.corrections], self.roles)
         if self.areas is None:
-            self._refuse({"areas_column"}, f"without {self.table}.areas")
+            self._refuse({"areas_column", "areas_layer"}, f"without {self.table}.areas")
         return self
 
 
@@ -103,14 +104,18 @@ class Demand(PlacesSource):
     visits_per_person: float | None = Field(None, gt=0)
     per: Period
     outlines: Path | None = None
+    outlines_layer: str | None = None
     boundary: Path | None = None
+    boundary_layer: str | None = None
     boundary_names: tuple[str, ...] = ()
     cell_km: float | None = Field(None, ge=0.01, le=1000)
 
     @model_validator(mode="after")
     def _check_demand(self) -> Self:
         if self.boundary is None:
-            self._refuse({"boundary_names"}, "without demand.boundary")
+            self._refuse({"boundary_names", "boundary_layer"}, "without demand.boundary")
+        if self.outlines is None:
+            self._refuse({"outlines_layer"}, "without demand.outlines")
         if self.file.suffix.lower() in RASTER_SUFFIXES:
             for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
             self._refuse(for_tables, "with a raster")
@@ -190,7 +195,7 @@ class Travel(TableOptions):
         own_keys = {
             "straight-line": {"detour"},
             "matrix": {"file", "columns", "file_unit", "direction", *TableOptions.model_fields},
-            "roads": {"file", "columns", "mode", "speeds", "off_road_speed"},
+            "roads": {"file", "sheet", "columns", "mode", "speeds", "off_road_speed"},
         }
         others = {key for keys in own_keys.values() for key in keys} - own_keys[self.by]
         self._refuse(others, f'with travel.by = "{self.by}"')

@@ -13,8 +13,7 @@ from typing import IO
 from planner.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
-
-_SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+from planner.side_files import side_files
 
 
 def safe_name(name: str) -> str:
@@ -25,9 +24,9 @@ def safe_name(name: str) -> str:
 
 
 def digest(file: Path) -> str:
-    """Of the file's content; of a shapefile, with the files that belong to it."""
+    """Of the file's content, and of its side files'."""
     try:
-        parts = [(part, part.stat()) for part in (file, *_sidecars(file))]
+        parts = [(part, part.stat()) for part in (file, *side_files(file).values())]
         return "".join(_digest(part, stat.st_size, stat.st_mtime_ns) for part, stat in parts)
     except OSError as error:
         raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
@@ -64,26 +63,21 @@ class Files:
 
     def adopt(self, scenario: Scenario) -> Scenario:
         """The scenario with each of its files copied here."""
-        return with_paths(scenario, self._copy)
+        return with_paths(scenario, self.copy)
 
-    def _copy(self, file: Path) -> Path:
+    def copy(self, file: Path) -> Path:
+        """A file that has side files is kept with them in one zip."""
         if file.is_relative_to(self.folder):
             return file
         digest(file)  # Raises InputError if the file cannot be read.
-        if file.suffix.lower() == ".shp":
-            return self.keep(f"{file.stem}.zip", _zipped_shapefile(file))
+        if sides := side_files(file):
+            with tempfile.TemporaryFile() as packed:
+                with zipfile.ZipFile(
+                    packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False
+                ) as archive:
+                    for part in (file, *sides.values()):
+                        archive.write(part, part.name)
+                packed.seek(0)
+                return self.keep(f"{file.stem}.zip", packed)
         with file.open("rb") as stream:
             return self.keep(file.name, stream)
-
-
-def _sidecars(file: Path) -> list[Path]:
-    beside = sorted(file.parent.iterdir()) if file.suffix.lower() == ".shp" else []
-    return [part for part in beside if part.stem == file.stem and part.suffix.lower() in _SIDECARS]
-
-
-def _zipped_shapefile(file: Path) -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for part in (file, *_sidecars(file)):
-            archive.write(part, part.name)
-    return packed.getvalue()

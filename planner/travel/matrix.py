@@ -8,9 +8,10 @@ from planner.inputs.text import loose_id, quoted
 from planner.region import Places
 from planner.scenario.sources import Travel
 from planner.travel.matrix_file import Entries, read_entries
+from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.travel.straight import lengths, straight_trips
 from planner.travel.trips import KM_PER_UNIT, Trips, places_note
-from planner.wording import count, number, some
+from planner.wording import Doubt, count, number, some
 
 _MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 _FITTED_PAIRS = 200_000
@@ -76,7 +77,7 @@ def _starts_at_sites(
     i, j = as_point[both], as_site[both]
     ids_clash = bool(((points.x[i] != sites.x[j]) | (points.y[i] != sites.y[j])).any())
     runs_inward = None if travel.direction is None else travel.direction == "site-to-point"
-    notes = []
+    notes: list[str] = []
     if entries.says_which:
         from_sites = not outward.any()
     elif ids_clash:
@@ -84,8 +85,11 @@ def _starts_at_sites(
         from_sites = bool(inward.sum() > outward.sum()) if runs_inward is None else runs_inward
         if runs_inward is None and inward.sum() == outward.sum():
             notes.append(
-                f"Points and sites share ids, so {entries.file} was read as running from points to "
-                'sites. If it starts at the sites, set travel.direction = "site-to-point".'
+                Doubt(
+                    f"Points and sites share ids, so {entries.file} was read as running from "
+                    "points to sites. If it starts at the sites, set travel.direction = "
+                    '"site-to-point".'
+                )
             )
         runs_inward = from_sites
     else:
@@ -114,7 +118,7 @@ def _unmatched(
     """Notes that name unknown and absent ids. One that was only mangled is an error."""
     unknown = [entries.labels[k] for k in np.flatnonzero((as_point < 0) & (as_site < 0))]
     lookalikes = {loose_id(label): label for label in unknown}
-    notes = []
+    notes: list[str] = []
     for places, seen, kind in ((points, point, "demand point"), (sites, site, "site")):
         absent = np.bincount(seen, minlength=len(places)) == 0
         for code in (places.ids[k] for k in np.flatnonzero(absent)):
@@ -124,9 +128,8 @@ def _unmatched(
                     f"{kind} {quoted(code)}. Ids are text and must match exactly, with their "
                     "leading zeros and capitals: correct the matrix."
                 )
-        notes += places_note(
-            places, absent, kind, f"Absent from {entries.file}, so unreachable", with_ids=True
-        )
+        fault = f"Absent from {entries.file}, so unreachable"
+        notes += map(Doubt, places_note(places, absent, kind, fault, with_ids=True))
     if unknown:
         listed = some([quoted(label) for label in unknown], 10)
         notes.append(f"Ids in {entries.file} that are neither a point nor a site: {listed}.")
@@ -135,10 +138,11 @@ def _unmatched(
 
 def _scale(entries: Entries, travel: Travel) -> float:
     """What to multiply the file's figures by."""
-    if travel.file_unit is None and entries.unit not in (None, travel.unit):
+    if contradicts(entries.unit, travel):
+        unit = {TIME: "minutes", DISTANCE: "km"}.get(entries.unit or "", entries.unit)
         raise InputError(
             f"The heading in {entries.file} says {entries.unit}, but travel.unit is "
-            f'"{travel.unit}". Say which the file holds: travel.file_unit = "{entries.unit}".'
+            f'"{travel.unit}". Which does the file hold? Say so, as in travel.file_unit = "{unit}".'
         )
     given, speed = travel.file_unit or travel.unit, travel.speed or np.nan
     if given in _MINUTES_PER_UNIT:
@@ -188,4 +192,4 @@ def estimated_trips(
         f"{number(ratio)} {travel.unit} for each {'km' if geographic else 'unit'} in a straight "
         "line, which is the matrix's median."
     )
-    return Trips(trips.point, trips.site, trips.travel, trips.nearest, np.inf, (note,))
+    return Trips(trips.point, trips.site, trips.travel, trips.nearest, np.inf, (Doubt(note),))

@@ -1,8 +1,8 @@
 """A travel matrix, long or wide, read as it stands: entries between labelled places."""
 
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
@@ -11,8 +11,8 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.formats.any_file import read_grid
-from planner.inputs.headings import fit
+from planner.inputs.formats.any_file import Merit, Purpose, chosen_layer
+from planner.inputs.headings import fit, words_of
 from planner.inputs.meaning.columns import heading_list, named_columns
 from planner.inputs.meaning.findings import listing
 from planner.inputs.memo import Memo, stamp
@@ -20,16 +20,14 @@ from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import MATRIX_ROLES, Travel
+from planner.travel.matrix_units import said_in
 
 _UNREACHABLE = {"inf", "infinity", "+inf", "∞", "unreachable"}
-_UNIT_WORDS = {
-    "minutes": "min|mins|minutes?|minutos",
-    "seconds": "s|secs?|seconds?|secondes|segundos",
-    "hours": "h|hrs?|hours?|heures|horas",
-    "km": "km|kilomet(er|re|ro)s?",
-    "m": "m|met(er|re|ro)s?",
-    "miles": "mi|miles?",
-}
+_STATISTIC = re.compile(r"\b(min|max|mean|median|avg|average|p \d+)\b")
+_ADVICE = (
+    "Save the matrix as CSV, with a row for each pair (from, to, travel), or with the places' ids "
+    "down the side and the sites' across the top."
+)
 _MOST_FAULTS = 1000
 
 _heads: Memo[Table | None] = Memo(1)
@@ -48,30 +46,35 @@ class Entries:
     back: Floats | None
     # Whether the headings say that `start` is the point and `end` the site.
     says_which: bool
-    # The unit that the travel column's heading names.
+    # What the travel column's heading says of its unit.
     unit: str | None
     notes: list[str] = field(default_factory=list)
 
 
 def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
     """`known` holds the ids of the points and sites, by which a wide matrix is recognised."""
-    parts = read_grid(file, travel)
+    parts = _parts(travel, known)
     first = next(parts, None)
     if first is None:
         raise InputError(f"{file.name} has no rows of travel figures. Add them.")
     headings = list(first.columns)
     if _starts_with_a_record(headings, known) and travel.header_row is None:
         return read_entries(file, travel.model_copy(update={"header_row": 0}), known)
-    reader = _Reader()
-    columns = _long_columns(first, travel.columns, known)
+    labelled = any(not known.isdisjoint(cells) for cells in first.columns.values())
+    if known.isdisjoint(headings) and not labelled and all(map(looks_numeric, headings)):
+        raise InputError(
+            f"{file.name} has figures, but no ids to say which trips they are. {_ADVICE}"
+        )
+    reader, shown = _Reader(), first if travel.columns else _without_row_numbers(first, known)
+    columns = _long_columns(shown, travel.columns, known)
     if columns:
         says_which = "point" in columns or "site" in columns
         start, end = columns.get("point") or columns["from"], columns.get("site") or columns["to"]
         figures = [columns[role] for role in ("travel", "travel_back") if role in columns]
         starts, ends, values = reader.long(chain([first], parts), start, end, figures)
-        unit = _unit_in(figures[0])
+        unit = said_in(figures[0])
     else:
-        corner, across = _wide_columns(first, known)
+        corner, across = _wide_columns(shown, known)
         starts, ends, values = reader.wide(chain([first], parts), corner, across)
         says_which = bool(fit(corner, "point") or fit(corner, "site"))
         if fit(corner, "site"):
@@ -92,14 +95,47 @@ def matrix_head(travel: Travel) -> Table | None:
     file = travel.file
     assert file is not None
     key = stamp(file), travel.sheet, travel.encoding, travel.header_row
-    return _heads.get(key, lambda: next(read_grid(file, travel), None))
+    return _heads.get(key, lambda: next(_parts(travel), None))
 
 
-def stated_unit(travel: Travel) -> str | None:
-    """The unit that the heading of the matrix's travel column names."""
+def heading_says(travel: Travel) -> str | None:
+    """What the heading of the matrix's travel column says of its unit."""
     head = matrix_head(travel)
-    suited = head.suited_to("travel") if head else []
-    return _unit_in(suited[0][1]) if suited else None
+    suited = [heading for _, heading in head.suited_to("travel")] if head else []
+    heading = travel.columns.get("travel") or next(iter(suited), "")
+    return said_in(heading)
+
+
+def _parts(travel: Travel, known: Collection[str] = ()) -> Iterator[Table]:
+    """The matrix in parts, so that millions of rows are never held as text."""
+
+    def merit(table: Table, _: str) -> Merit:
+        cells = chain(table.columns, *(cells[:20] for cells in table.columns.values()))
+        ends = sum(bool(table.suited_to(role)) for role in ("from", "to", "travel"))
+        wide = sum(heading in known for heading in table.columns) > 1 or len(table.columns) > 20
+        return (wide or ends > 1, not known or any(cell in known for cell in cells)), ends
+
+    assert travel.file is not None
+    with chosen_layer(travel.file, travel, Purpose("matrix", merit, _ADVICE, grid=True)) as layer:
+        yield from layer.tables()
+
+
+def _without_row_numbers(table: Table, known: set[str]) -> Table:
+    """pandas and R write an index before the matrix's own columns."""
+    headings = list(table.columns)
+    numbers = table.columns[headings[0]]
+    counts = any(list(numbers) == [str(n + first) for n in range(len(numbers))] for first in (0, 1))
+    unnamed = re.fullmatch(
+        r"column 1|unnamed 0|index|x|row|no|fid|objectid|oid|id", fold(headings[0])
+    )
+    if not (counts and unnamed and len(headings) > 2) or headings[1] in known:
+        return table
+    has_ids = not known.isdisjoint(table.columns[headings[1]]) or len(headings) > 3
+    names_only = any(h in known for h in headings) and not known.issuperset(
+        table.columns[headings[1]]
+    )
+    rest = {heading: table.columns[heading] for heading in headings[1:]}
+    return replace(table, columns=rest) if has_ids and not names_only else table
 
 
 def _starts_with_a_record(headings: list[str], known: set[str]) -> bool:
@@ -126,11 +162,12 @@ def _long_columns(table: Table, stated: dict[str, str], known: set[str]) -> dict
         found = {role: found[role] for role in ("travel", "travel_back") if role in found}
         found |= dict(zip(("from", "to"), map(str, ends), strict=False))
     others = [heading for heading in headings if heading not in (*ends, found.get("travel_back"))]
-    rivals = [h for _, h in table.suited_to("travel") if h in others] or others
+    rivals = [h for h in others if fit(h, "travel") or _STATISTIC.search(words_of(h))] or others
     if "travel" not in stated and (len(rivals) != 1 or len(ends) < 2):
         raise InputError(
-            f"It is not clear which column of {table.file} holds the travel figure: it has "
-            f"{heading_list(table)}. Name the point, site and travel columns (travel.columns)."
+            f"It is not clear which column of {table.file} holds the travel figure: is it "
+            f"{' or '.join(map(quoted, rivals[:8])) or 'missing'}? It has {heading_list(table)}. "
+            "Name the travel column, and if need be the point and site columns (travel.columns)."
         )
     return {"travel": rivals[0], **found} if "travel" not in found else found
 
@@ -150,13 +187,6 @@ def _wide_columns(table: Table, known: set[str]) -> tuple[str, list[str]]:
     if not across:
         raise InputError(f"{table.file} has no travel figures. Add a column of them for each site.")
     return corner, across
-
-
-def _unit_in(heading: str) -> str | None:
-    words = fold(heading)
-    return next(
-        (u for u, names in _UNIT_WORDS.items() if re.search(rf"\b({names})\b", words)), None
-    )
 
 
 class _Reader:

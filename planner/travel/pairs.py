@@ -11,9 +11,11 @@ from planner.inputs.memo import Memo, settings_key
 from planner.region import CandidateSites, Places, Region
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
+from planner.travel.matrix_checks import checked_against_the_map
 from planner.travel.reach import Reach, longest_trip
 from planner.travel.straight import straight_trips, travel_per_length
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
+from planner.wording import Doubt
 
 _trips: Memo[Trips] = Memo(5)
 _reaches: Memo[Reach] = Memo(4)
@@ -50,7 +52,7 @@ def _key(scenario: Scenario, region: Region, sites: Places) -> tuple[object, ...
         return (*key, region.geographic)
     people = None if points.population is None else hash(points.population.tobytes())
     labels = points.ids, points.names, sites.ids, sites.names, people
-    return (*key, region.geographic, scenario.model.team_travels, *labels)
+    return (*key, region.geographic, region.why_no_map, scenario.model.team_travels, *labels)
 
 
 def _some_of(sites: CandidateSites, which: slice) -> Places:
@@ -74,7 +76,7 @@ def _reach(scenario: Scenario, region: Region, progress: Progress) -> Reach:
     if travel.by == "roads":
         cut_off = np.isinf(trips.nearest)
         note = places_note(region.points, cut_off, "demand point", "No road leads to any site")
-        trips = replace(trips, notes=(*trips.notes, *note))
+        trips = replace(trips, notes=(*trips.notes, *map(Doubt, note)))
     return Reach.of(trips, len(sites))
 
 
@@ -89,7 +91,8 @@ def _trips_to(sites: Places, scenario: Scenario, region: Region, progress: Progr
             return straight_trips(points, sites, region.geographic, scale, longest)
         if travel.by == "matrix":
             progress(0, "Reading the travel matrix")
-            return matrix_trips(points, sites, travel, team_travels)
+            trips = matrix_trips(points, sites, travel, team_travels)
+            return checked_against_the_map(trips, region, sites, travel)
         if not region.geographic:
             raise InputError(
                 "Travel by road needs places on the Earth, but the demand is planar. "

@@ -5,23 +5,10 @@ import sys
 import pytest
 
 import planner
-from planner.cli import main
 from tests.support import CASES, ROOT, read_rows
 
 SMALL = CASES / "small"
 WAIT = SMALL / "max-cover-wait.toml"
-
-
-@pytest.fixture
-def queuemap(monkeypatch, capsys):
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["queuemap", *map(str, arguments)])
-        monkeypatch.setattr("planner.solvers.highs.still_winding_down", lambda: False)
-        with pytest.raises(SystemExit) as leaving:
-            main()
-        return leaving.value.code, *capsys.readouterr()
-
-    return run
 
 
 def edited(tmp_path, old, new):

@@ -11,6 +11,7 @@ from planner.errors import InputError
 from planner.preparing import prepare
 from planner.travel import pairs
 from planner.travel.roads import remembered, routing, tags
+from planner.wording import doubts
 from tests.data_support import AMBULANCES, geojson, lines, osm, save, scenario_for, trips
 
 SPHERE = Geod(a=6371008.8, f=0)
@@ -72,7 +73,7 @@ def test_places_join_the_road_between_its_vertices_and_walk_the_rest(tmp_path):
         (15 + 10, 15 + 15 + 45, 0)
     )
     assert travel["C", "D"] == near(7.5)
-    assert "2 km from a connected road: 2 demand points with 20 people (C and D)" in reach.notes[0]
+    assert "2 km from a connected road: 2 demand points with 20 people (C and D)" in reach.notes[1]
     assert trips(scenario.changed({"travel.unit": "km"}))[0]["A", "B"] == near(11)
     assert trips(scenario.changed({"travel.mode": "walking", "travel.off_road_speed": 2}))[0][
         "A", "B"
@@ -95,7 +96,9 @@ def test_a_stray_fragment_is_passed_over_and_an_island_is_not(tmp_path):
     assert (travel["B", "A"], travel["I", "J"]) == near((25, 6))
     assert ("I", "A") not in travel
     _, reach = trips(scenario.changed({"sites.candidates": "largest", "sites.count": 1}))
-    assert reach.notes == ("No road leads to any site: 2 demand points with 20 people (I and J).",)
+    assert doubts(reach.notes) == [
+        "No road leads to any site: 2 demand points with 20 people (I and J)."
+    ]
 
 
 def test_modes_access_and_speed_limits(tmp_path):

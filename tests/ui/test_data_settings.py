@@ -6,6 +6,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.scenario import load_scenario
+from planner.store.database import Database
 from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import keep_from_path
 from tests.data_support import towns
@@ -13,10 +14,15 @@ from tests.support import CASES, ROOT
 
 
 def test_a_guest_cannot_name_a_path_on_the_host(tmp_path):
-    def workspace(guest):
-        return SimpleNamespace(guest=guest, keep_file=lambda name, file: (name, file.read(2)))
+    (tmp_path / "home").mkdir()
 
-    assert keep_from_path(workspace(False), f'"{towns(tmp_path)}"') == ("towns.csv", b"id")
+    def workspace(guest):
+        return SimpleNamespace(guest=guest, database=Database(tmp_path / "home"))
+
+    kept = keep_from_path(workspace(False), f'"{towns(tmp_path)}"')
+    assert (
+        kept.is_relative_to(tmp_path / "home") and kept.read_bytes() == towns(tmp_path).read_bytes()
+    )
     with pytest.raises(InputError, match="Only the host"):
         keep_from_path(workspace(True), str(towns(tmp_path)))
 

@@ -1,42 +1,9 @@
 """The Compare, Stress test and Export pages for every model, without a browser."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
-from planner.jobs.pool import Pool
-from planner.store.database import Database
-from planner.store.saved import Saved
-from planner.ui.page import PAGES
-from planner.ui.session.workspace import Workspace
-from tests.support import ROOT
+from tests.ui.pages import checked, visit, words
 from tests.views.cases import SMALL, small
-
-
-@pytest.fixture
-def workspace(tmp_path):
-    database, pool = Database(tmp_path), Pool()
-    # Under any other session than AppTest's own, a page would work on a copy.
-    workspace = Workspace(database, pool, session="test session id")
-    problem, _ = small("max-cover-wait")
-    workspace.open(database.create_project("Test"), Saved(problem.scenario))
-    yield workspace
-    pool.close()
-
-
-def visit(workspace, title):
-    app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.session_state["workspace"] = workspace
-    return checked(app.switch_page(PAGES[title]))
-
-
-def checked(app):
-    app = app.run()
-    assert not app.exception
-    return app
-
-
-def words(app):
-    return " ".join(part.value for part in app.markdown).replace("\\", "").replace("\u2060", "")
 
 
 @pytest.mark.parametrize("title", ["Compare", "Stress test", "Export"])

@@ -33,6 +33,10 @@ from planner.wording import count, number, some
 # whole margin through chance alone. At one and a half margins, that is one centre in 300.
 _BEYOND_DOUBT = 1.5
 _SHORT = (FAILS, OVERLOADED, WORSE)
+_NO_PLACES = (
+    "Without coordinates, which station is nearest beyond the limit is not known, so such calls "
+    "go by the order of the sites' file."
+)
 
 
 def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
@@ -64,6 +68,7 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
     stranded = float(problem.people @ np.maximum(left, 0))
     figures = _figures(problem, findings, centres, judged, stranded)
     columns = _columns(problem, details, findings.measure)
+    unplaced = points is not None and bool(problem.region.why_no_map)
     return StressResult(
         stress,
         _conditions(problem, stress),
@@ -75,7 +80,7 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
         columns,
         findings.histogram,
         findings.visits,
-        _notes(findings, centres, stress),
+        _notes(findings, centres, stress) + (_NO_PLACES,) * unplaced,
     )
 
 

@@ -1,165 +1,170 @@
-"""Any supported file as a table. Its kind is told from its content, not its name."""
+"""The sheet or layer of any file that best serves a purpose, as a table."""
 
-import shutil
-import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
-from tempfile import TemporaryDirectory
 
-from planner.errors import InputError
-from planner.inputs import limits
-from planner.inputs.formats import archives, map_layers
-from planner.inputs.formats.delimited import split_rows
-from planner.inputs.formats.header_rows import tables_in
-from planner.inputs.formats.kml import read_kml
-from planner.inputs.formats.map_layers import read_geojson, read_geopackage
-from planner.inputs.formats.workbooks import read_sheet
+from planner.errors import InputError, UnknownFormatError
+from planner.inputs.formats.archives import Member, members_of
+from planner.inputs.formats.kinds import Kind, kind_of, layers_in
+from planner.inputs.headings import roles_named
 from planner.inputs.memo import Memo, stamp
-from planner.inputs.table import Table, pick
-from planner.inputs.text import decode, quoted
+from planner.inputs.table import Reader, Table, pick
+from planner.inputs.text import fold, quoted
 from planner.scenario.sources import TableOptions
-from planner.wording import some
+from planner.wording import Doubt, some
 
-_ZIPPED = (".shp", ".gpkg", ".geojson", ".kml", ".csv", ".tsv", ".xlsx", ".xls", ".ods")
-_TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+# How well a layer suits: first what settles the choice, then what only breaks a tie.
+Merit = tuple[tuple[float, ...], float]
+
+_SAMPLE = 300
+# Files that are opened to list what they hold. Others in an archive wait until they are read.
+_WITH_LAYERS = (".gpkg", ".xlsx", ".xlsm", ".xls", ".ods", ".topojson", ".json", ".gpx")
+_KINDS = {"raster": "a raster", "osm": "OpenStreetMap data"}
 
 _tables: Memo[Table] = Memo(6)
 
 
-def first_bytes(path: Path) -> bytes:
-    limits.check_file(path, limits.STREAMED_FILE_BYTES)
-    with path.open("rb") as file:
-        return file.read(512)
+@dataclass(frozen=True)
+class Purpose:
+    """What a file is wanted for. `merit` judges a layer by a sample and its name."""
+
+    key: Hashable
+    merit: Callable[[Table, str], Merit]
+    advice: str
+    # For each other kind of file that will do, a table that stands for it when layers are judged.
+    stand_ins: dict[Kind, Table] = field(default_factory=dict)
+    sample: int | None = _SAMPLE
+    grid: bool = False
 
 
-def is_raster(path: Path) -> bool:
-    return first_bytes(path).startswith(_TIFF_MARKS)
+ANY_TABLE = Purpose(
+    "table", lambda table, _: ((roles_named(table.columns),), 0), "Save it as CSV or .xlsx."
+)
 
 
-def read_table(path: Path, options: TableOptions | None = None, prefer: str = "POINT") -> Table:
-    """The file's records. Among several layers, one whose shapes are of type `prefer` wins."""
+@dataclass
+class Layer:
+    """The one that was chosen, and all that the file has."""
+
+    member: Member
+    read: Reader
+    options: TableOptions
+    name: str | None = None
+    names: tuple[str, ...] = ()
+    notes: list[str] = field(default_factory=list)
+
+    def tables(self) -> Iterator[Table]:
+        return map(self.labelled, self.read(None))
+
+    def labelled(self, table: Table) -> Table:
+        table.decimal, table.sheet, table.sheets = self.options.decimal, self.name, self.names
+        table.notes += self.notes
+        if table.skipped:
+            rows = some([f"row {row} ({what})" for row, what in sorted(table.skipped.items())])
+            table.notes.append(f"Not counted as records in {table.file}: {rows}.")
+        return table
+
+
+def reading_key(path: Path, how: TableOptions) -> Hashable:
+    return stamp(path), how.sheet, how.encoding, how.decimal, how.header_row
+
+
+def read_table(
+    path: Path, options: TableOptions | None = None, purpose: Purpose = ANY_TABLE
+) -> Table:
     how = options or TableOptions()
-    key = (stamp(path), how.sheet, how.encoding, how.decimal, how.header_row, prefer)
 
     def read() -> Table:
-        (table,) = _read(path, path.name, how, prefer)
-        return _with_notes(table, how)
+        with chosen_layer(path, how, purpose) as layer:
+            return next(layer.tables())
 
-    return _tables.get(key, read)
-
-
-def read_grid(path: Path, options: TableOptions) -> Iterator[Table]:
-    """A matrix in parts, so that millions of rows are never held as text."""
-    for part in _read(path, path.name, options, "", grid=True):
-        yield _with_notes(part, options)
+    return _tables.get((reading_key(path, how), purpose.key), read)
 
 
-def _with_notes(table: Table, options: TableOptions) -> Table:
-    table.decimal = options.decimal
-    if options.sheet and not table.sheets:
-        raise InputError(f"{table.file} has no sheets or layers: remove the sheet setting.")
-    if len(table.sheets) > 1 and not options.sheet:
-        others = some([quoted(sheet) for sheet in table.sheets if sheet != table.sheet], 3)
-        table.notes.append(f"{quoted(table.sheet or '')} was read from {table.file}, not {others}.")
-    if table.skipped:
-        rows = some([f"row {row} ({what})" for row, what in sorted(table.skipped.items())])
-        table.notes.append(f"Not counted as records in {table.file}: {rows}.")
-    return table
+@contextmanager
+def chosen_layer(path: Path, options: TableOptions, purpose: Purpose) -> Iterator[Layer]:
+    """The layer that `options.sheet` names, or else the one whose content suits best."""
+    try:
+        with members_of(path, path.name) as members, ExitStack() as stack:
+            layers: dict[str, Layer] = {}
+            for member in members:
+                readers = cache(partial(_readers, member, path.name, options, purpose, stack))
+                for key, read in _listed(member, readers, len(members) > 1).items():
+                    layers[key] = Layer(member, read, options)
+            yield _chosen(layers, path.name, options.sheet, purpose)
+    except UnknownFormatError as error:
+        raise InputError(f"{error} {purpose.advice}") from None
 
 
-def _read(
-    path: Path, name: str, options: TableOptions, prefer: str, grid: bool = False
-) -> Iterator[Table]:
-    head = first_bytes(path)
-    if head.startswith(_TIFF_MARKS) or b"OSMHeader" in head[:32]:
-        raise InputError(
-            f"{name} is a raster or a road extract, which cannot be used here. "
-            "Choose a table or a map layer."
+def _readers(
+    member: Member, name: str, options: TableOptions, purpose: Purpose, stack: ExitStack
+) -> dict[str, Reader]:
+    kind = kind_of(member.fetch())
+    if kind in purpose.stand_ins:
+        return {"": lambda _: [purpose.stand_ins[kind]]}
+    if kind != "table":
+        raise UnknownFormatError(f"{name} is {_KINDS[kind]}, which cannot be used here.")
+    if layers := layers_in(member.fetch(), name, options, purpose.grid, stack):
+        return layers
+    raise UnknownFormatError(f"{name} has no sheets or layers.")
+
+
+def _listed(
+    member: Member, readers: Callable[[], dict[str, Reader]], several: bool
+) -> dict[str, Reader]:
+    """Among several files, a layer goes by its file's name, and its own if it has company."""
+    if not several:
+        return readers()
+    with suppress(InputError):
+        if member.name.lower().endswith(_WITH_LAYERS) and len(readers()) > 1:
+            return {f"{member.name}/{key}": read for key, read in readers().items()}
+    return {member.name: lambda most: next(iter(readers().values()))(most)}
+
+
+def _chosen(layers: dict[str, Layer], file: str, wanted: str | None, purpose: Purpose) -> Layer:
+    names = options = [name for name in layers if name]
+    if wanted:
+        options = _named(wanted, layers, file)
+    merits = {name: _merit(layers[name], name, purpose) for name in options if len(options) > 1}
+    name = max(merits, key=merits.__getitem__) if merits else next(iter(options), "")
+    layer = layers[name]
+    layer.name, layer.names = name or None, tuple(names)
+    if merits:
+        others = [other for other in merits if other != name]
+        rivals = [other for other in others if merits[other][0] == merits[name][0]]
+        passed_over = some([quoted(other, 80) for other in rivals or others], 3)
+        note = f"{quoted(name, 80)} was read from {file}, not {passed_over}"
+        cure = ", which would do as well. If that is wrong, name the sheet or layer."
+        layer.notes.append(Doubt(note + cure) if rivals else f"{note}.")
+    elif len(names) > 1:
+        layer.notes.append(f"{quoted(name, 80)} was read from {file}, as asked.")
+    return layer
+
+
+def _named(wanted: str, layers: dict[str, Layer], file: str) -> list[str]:
+    """The layers that go by this name, with or without their file, its folder and its ending."""
+
+    def spellings(name: str) -> set[str]:
+        member = PurePosixPath(layers[name].member.name)
+        return set(
+            map(fold, (name, name.rpartition("/")[2], str(member), member.name, member.stem))
         )
-    limits.check_file(path)
-    if head.startswith(_OLD_EXCEL) or (head.startswith(b"PK\3\4") and _is_workbook(path)):
-        rows, sheet, sheets = read_sheet(path, options.sheet, zipped=head.startswith(b"PK"))
-        for table in tables_in(iter(rows), name, options.header_row, grid=grid):
-            table.sheet, table.sheets = sheet, sheets
-            yield table
-    elif head.startswith((b"PK\3\4", b"PK\5\6")):
-        yield from _read_zip(path, name, options, prefer, grid)
-    elif head.startswith(b"SQLite format 3"):
-        yield read_geopackage(path, name, options.sheet, prefer)
-    elif head.startswith(b"\0\0\x27\x0a"):
-        yield _read_loose_shapefile(path, options)
-    else:
-        text, notes = decode(path.read_bytes(), name, options.encoding)
-        for table in _read_text(text, name, options, grid):
-            table.notes += notes
-            yield table
+
+    if wanted in layers:
+        return [wanted]
+    if found := [name for name in layers if fold(wanted) in spellings(name) - {""}]:
+        return found
+    if "" in layers:
+        raise InputError(f"{file} has no sheets or layers: remove the sheet setting.")
+    return [pick(wanted, tuple(layers), file, "sheet or layer")]
 
 
-def _read_text(text: str, name: str, options: TableOptions, grid: bool) -> Iterator[Table]:
-    start = "".join(text[:2000].split())
-    if start.startswith(('{"', "[{", "{}")):
-        yield read_geojson(text, name)
-    elif start.lower().startswith(("<?xml", "<kml", "<!", "<html", "<ogr", "<vrt", "<table")):
-        yield read_kml(text, name)
-    else:
-        rows, separator = split_rows(text, name)
-        for table in tables_in(rows, name, options.header_row, grid=grid):
-            table.separator = separator
-            yield table
-
-
-def _is_workbook(path: Path) -> bool:
-    with archives.opened(path) as archive:
-        return any(n.startswith("xl/") or n == "content.xml" for n in archive.namelist())
-
-
-def _read_zip(
-    path: Path, name: str, options: TableOptions, prefer: str, grid: bool
-) -> Iterator[Table]:
-
-    with archives.opened(path) as archive, TemporaryDirectory() as scratch:
-        found = tuple(member for suffix in _ZIPPED for member in archives.members(archive, suffix))
-        if not found:
-            raise InputError(
-                f"{name} holds no shapefile, table or map layer. Unpack it and choose the file."
-            )
-        several = len(found) > 1
-        member = max(found, key=lambda member: _shape_type(archive, member) == prefer)
-        if several and options.sheet:
-            member = pick(options.sheet, found, name, "layer")
-        suffix = PurePosixPath(member).suffix.lower()
-        if suffix == ".shp":
-            for part in archives.members(archive, *map_layers.SHAPEFILE_PARTS):
-                if part[:-4].lower() == member[:-4].lower():
-                    archives.unpack(archive, part, Path(scratch, "layer" + part[-4:].lower()))
-            tables = iter([map_layers.read_shapefile(Path(scratch), name, options.encoding)])
-        else:
-            inner = archives.unpack(archive, member, Path(scratch, "unpacked" + suffix))
-            if zipfile.is_zipfile(inner) and not _is_workbook(inner):
-                raise InputError(f"{name} holds another zip file. Unpack it first.")
-            inside = options.model_copy(update={"sheet": None}) if several else options
-            tables = _read(inner, name, inside, prefer, grid)
-        for table in tables:
-            if several:
-                table.sheet, table.sheets = member, found
-            yield table
-
-
-def _shape_type(archive: zipfile.ZipFile, member: str) -> str | None:
-    if not member.lower().endswith(".shp"):
-        return None
-    with archive.open(member) as file:
-        code = int.from_bytes(file.read(36)[32:], "little")
-    return {1: "POINT", 3: "LINE", 5: "POLYGON"}.get(code % 10)
-
-
-def _read_loose_shapefile(path: Path, options: TableOptions) -> Table:
-
-    with TemporaryDirectory() as scratch:
-        for suffix in map_layers.SHAPEFILE_PARTS:
-            for part in (path.with_suffix(suffix), path.with_suffix(suffix.upper())):
-                if part.is_file() and part.stat().st_size:
-                    limits.check_file(part, limits.UNPACKED_BYTES)
-                    shutil.copyfile(part, Path(scratch, "layer" + suffix))
-        return map_layers.read_shapefile(Path(scratch), path.name, options.encoding)
+def _merit(layer: Layer, name: str, purpose: Purpose) -> Merit:
+    with suppress(InputError):
+        for table in layer.read(purpose.sample):
+            if len(table):
+                return purpose.merit(table, fold(name))
+    return (), 0

@@ -1,14 +1,44 @@
-"""Zip files, opened without trusting the names or sizes inside them."""
+"""Zip and gzip files, opened without trusting the names or sizes inside them."""
 
+import bz2
+import gzip
 import shutil
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import Any
 
-from planner.errors import InputError
+from planner.errors import InputError, UnknownFormatError
 from planner.inputs import limits
+from planner.side_files import side_names
+
+# The files of an archive that hold data, the likeliest first; and those that may only describe it.
+_DATA = (
+    *(".shp", ".gpkg", ".geojson", ".kml", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".xlsm"),
+    *(".fgb", ".parquet", ".geoparquet", ".topojson", ".gpx", ".pbf", ".osm"),
+    *(".tif", ".tiff", ".img"),
+)
+_PERHAPS_DATA = (".json", ".txt", ".xyz", ".dat", ".html", ".htm", ".xml", ".kmz", ".gz", ".zip")
+_UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b\x08": gzip.open, b"BZh91AY&SY": bz2.open}
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file, perhaps within an archive. `fetch` gives a path, with its side files beside it."""
+
+    name: str
+    fetch: Callable[[], Path]
+
+
+def first_bytes(path: Path) -> bytes:
+    limits.check_file(path, limits.STREAMED_FILE_BYTES)
+    with path.open("rb") as file:
+        return file.read(1024)
 
 
 @contextmanager
@@ -42,8 +72,74 @@ def members(archive: zipfile.ZipFile, *suffixes: str) -> list[str]:
     ]
 
 
-def unpack(archive: zipfile.ZipFile, member: str, target: Path) -> Path:
-    """Write a member's bytes to a path of the caller's choice, never to its own."""
-    with archive.open(member) as source, target.open("wb") as copy:
-        shutil.copyfileobj(source, copy)
+def is_workbook(path: Path) -> bool:
+    with opened(path) as archive:
+        return any(n.startswith("xl/") or n == "content.xml" for n in archive.namelist())
+
+
+@contextmanager
+def members_of(path: Path, name: str, nested: bool = False) -> Iterator[list[Member]]:
+    """The file itself or, if it is an archive, the data in it. Each is unpacked when fetched."""
+    head = first_bytes(path)
+    unpacker = next((how for mark, how in _UNPACKERS.items() if head.startswith(mark)), None)
+    if not unpacker and (not head.startswith((b"PK\3\4", b"PK\5\6")) or is_workbook(path)):
+        yield [Member(name, lambda: path)]
+        return
+    with TemporaryDirectory() as scratch, ExitStack() as stack:
+        if unpacker:
+            inner = Path(scratch, "layer" + _ending(PurePosixPath(name).stem))
+            found = [Member(name, cache(partial(_decompressed, unpacker, path, name, inner)))]
+        else:
+            found = _zipped(stack.enter_context(opened(path)), name, Path(scratch))
+        if len(found) == 1 and not nested:
+            found = stack.enter_context(members_of(found[0].fetch(), found[0].name, nested=True))
+        yield found
+
+
+def _ending(name: str) -> str:
+    """Names from an archive never reach the disk, but for an ending that we know."""
+    return next((end for end in (*_DATA, *_PERHAPS_DATA) if name.lower().endswith(end)), "")
+
+
+def _zipped(archive: zipfile.ZipFile, name: str, scratch: Path) -> list[Member]:
+    spelling = {member.lower(): member for member in archive.namelist()}
+
+    def fetch(member: str, folder: Path) -> Path:
+        folder.mkdir(exist_ok=True)
+        main = "layer" + _ending(member)
+        sides = zip(side_names(member).values(), side_names(main).values(), strict=True)
+        for inside, target in ((member, main), *sides):
+            if inside.lower() in spelling:
+                packed = archive.open(spelling[inside.lower()])
+                with packed, (folder / target).open("wb") as copy:
+                    shutil.copyfileobj(packed, copy)
+        return folder / main
+
+    if any(member.startswith("word/") for member in spelling):
+        raise UnknownFormatError(f"{name} is a Word document.")
+    if members(archive, ".gdbtable") and not members(archive, *_DATA):
+        raise InputError(f"{name} is a file geodatabase. Export the layer as a GeoPackage.")
+    for endings in (_DATA, _PERHAPS_DATA):
+        if found := [member for ending in endings for member in members(archive, ending)]:
+            return [
+                Member(member, cache(partial(fetch, member, scratch / str(number))))
+                for number, member in enumerate(found)
+            ]
+    raise UnknownFormatError(f"{name} holds no table, map layer or raster.")
+
+
+def _decompressed(unpacker: Callable[..., Any], path: Path, name: str, target: Path) -> Path:
+    try:
+        with unpacker(path) as source, target.open("wb") as copy:
+            while block := source.read(1 << 20):
+                if copy.write(block) and copy.tell() > limits.UNPACKED_BYTES:
+                    most = limits.UNPACKED_BYTES / limits.MEGABYTE
+                    raise InputError(
+                        f"{name} unpacks to more than {most:,.0f} MB, which is the limit. Cut it "
+                        "down to the region of the study."
+                    )
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name} cannot be unpacked ({error}). Download it again.") from None
+    if not target.stat().st_size:
+        raise InputError(f"{name} is empty. Save it again, with its rows.")
     return target

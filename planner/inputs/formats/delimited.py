@@ -42,10 +42,24 @@ def _separator(head: str) -> str:
         width, regular = Counter(map(len, rows)).most_common(1)[0]
         named = max(roles_named(row[:60]) for row in rows[:30] if len(row) * 2 >= width)
         # A comma may be a decimal mark, so it wins only by being clearly more regular.
-        return max(named, 1), regular * (0.7 if separator == "," else 1)
+        return max(named, 1), regular * (
+            0.7 if separator == "," else 1 if separator in _SEPARATORS else 0.6
+        )
 
-    best = max(_SEPARATORS, key=merit)
+    best = max((*_SEPARATORS, *_unusual(head)), key=merit)
     return best if merit(best)[0] else " "
+
+
+def _unusual(head: str) -> list[str]:
+    """Other marks that nearly every line has equally often, as a separator would be."""
+    lines = [line for line in re.split(r"[\r\n]+", head)[:50] if line.strip()][:-1] or [head]
+    marks = set(re.findall(r"""[^0-9A-Za-z_ \t"'.+\-,;|]""", lines[len(lines) // 2]))
+    return sorted(
+        mark
+        for mark in marks
+        for times, regular in Counter(line.count(mark) for line in lines).most_common(1)
+        if times and regular >= 0.7 * len(lines)
+    )
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[list[str]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.headings import roles_named
+from planner.inputs.headings import fit, roles_named
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric, to_numbers
 from planner.inputs.table import Table, distinct_headings
 from planner.inputs.text import fold
@@ -27,6 +27,7 @@ _REMARK = re.compile(
 )
 _COORDINATE = re.compile(r"\d[.,]\d{4}|°")
 _FIGURE = re.compile(r"\d[.,]\d|\d ?[°º]")
+_AXES = ("lon", "lat", "x", "y")
 
 
 @dataclass
@@ -81,11 +82,17 @@ def _header(head: list[Row], stated: int | None, grid: bool, name: str) -> Heade
             i for i, row in enumerate(rows) if stated == 0 or _filled(row) >= min(width, 2)
         )
         return Header([""] * width, [], head[first][0] - 1)
-    headings, tags, last = list(rows[at]), [], at
+    headings, last = list(rows[at]), at
+    tags: list[str] = []
+    groups: list[str] = []
+    if _lacks_first_heading(headings, rows[at + 1 :], grid):
+        headings.insert(0, "")
     if stated is None and not grid and at and head[at - 1][0] == head[at][0] - 1:
         above = rows[at - 1]
         if _filled(above) > 1 and "" in headings[:width]:
             headings = _stacked(above, headings)
+        elif _filled(above) > 1:
+            groups = _stacked(above, headings)
     for below in rows[at + 1 : at + 4]:
         if _filled(below) > 1 and all(cell[0] == "#" for cell in below if cell):
             tags = below
@@ -98,7 +105,24 @@ def _header(head: list[Row], stated: int | None, grid: bool, name: str) -> Heade
         headings.pop()
     if len(rows[at]) >= width or widths[width] > 2:
         headings += [""] * (width - len(headings))
-    return Header(headings, tags, head[last][0])
+    return Header(headings, tags or groups, head[last][0])
+
+
+def _lacks_first_heading(headings: list[str], records: list[list[str]], grid: bool) -> bool:
+    """R gives its row names no heading, not even an empty one."""
+    if not records or not headings[0] or {len(row) for row in records} != {len(headings) + 1}:
+        return False
+
+    def agreement(shift: int) -> int:
+        columns = list(zip(*records, strict=True))[shift:]
+        return sum(
+            all(_FIGURE.search(cell) for cell in cells if cell)
+            * any(fit(heading, r) for r in _AXES)
+            + (not any(map(looks_numeric, cells))) * bool(fit(heading, "name"))
+            for heading, cells in zip(headings, columns, strict=False)
+        )
+
+    return any(row[-1] for row in records) and (grid or agreement(1) > agreement(0))
 
 
 def _header_position(rows: list[list[str]], width: int, grid: bool) -> int | None:

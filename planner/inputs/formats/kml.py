@@ -3,7 +3,6 @@
 import html
 import re
 from typing import Any
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import shapely
@@ -11,33 +10,24 @@ from shapely.errors import ShapelyError
 
 from planner.errors import InputError
 from planner.inputs.crs import WGS84
-from planner.inputs.formats.map_layers import layer
+from planner.inputs.formats.features import layer
 from planner.inputs.table import Table
+from planner.wording import Doubt
 
 # ArcGIS writes a placemark's attributes as a two-column table in its description.
 _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>", re.IGNORECASE)
 
 
-def read_kml(text: str, name: str) -> Table:
-    if "<!ENTITY" in text:
-        raise InputError(f"{name} defines XML entities, which KML does not use. Export it again.")
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"{name} is not valid KML: {error}. Export it again.") from None
+def read_kml(root: Element, name: str) -> Table:
     placemarks = root.findall(".//{*}Placemark")
     links = len(root.findall(".//{*}NetworkLink"))
     about_links = "links to other files, which are not followed. Save the places themselves as KML."
     if not placemarks:
-        raise InputError(
-            f"{name} only {about_links}"
-            if links
-            else f"{name} is XML or a web page with no KML places. Save it as KML, CSV or .xlsx."
-        )
+        raise InputError(f"{name} only {about_links}" if links else f"{name} holds no places.")
     records = [_properties(placemark) for placemark in placemarks]
     table = layer(name, records, [_shape(placemark) for placemark in placemarks], WGS84)
     if links:
-        table.notes.append(f"{name} also {about_links}")
+        table.notes.append(Doubt(f"{name} also {about_links}"))
     return table
 
 

@@ -1,66 +1,109 @@
 """A population raster as demand points: one for each populated cell of a coarser grid."""
 
 import math
+import mmap
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
+from affine import Affine
 from pyproj import CRS
 
 from planner.arrays import Floats, Shapes
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees, reprojected, reprojected_shapes
+from planner.inputs.formats.raster_checks import Highest, doubts_about
+from planner.inputs.formats.raster_sides import Sides, read_sides
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
-from planner.wording import number
+from planner.wording import Doubt, count, number
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
 _COLUMNS = 2**31
 
 
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """A raster, with what its side files and the scenario say of it."""
+
+    raster: Any
+    transform: Affine
+    system: str
+    no_data: tuple[float, ...]
+    scale: float
+    offset: float
+
+    def place(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+        a, b, c, d, e, f = self.transform[:6]
+        return reprojected(a * column + b * row + c, d * column + e * row + f, self.system)
+
+
 def read_raster(
-    path: Path, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
+    path: Path, name: str, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
 ) -> Table:
     """Each cell's people, placed at their centre of gravity. Pixels are never divided."""
     import rasterio
     from rasterio.errors import RasterioError
 
-    # Only the GeoTIFF driver may open it, and no file beside it is looked at.
+    # Only one driver may open it, and GDAL looks at no file beside it.
     alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
     try:
         with (
             rasterio.Env(**alone),
             warnings.catch_warnings(action="ignore"),
-            rasterio.open(path.resolve(), driver="GTiff") as raster,
+            rasterio.open(path.resolve(), driver=_driver(path, name)) as raster,
         ):
-            return _cells(raster, path.name, cell_km or DEFAULT_CELL_KM, crs, boundary)
+            grid = _grid(raster, name, crs, read_sides(path, name))
+            return _cells(grid, name, cell_km or DEFAULT_CELL_KM, boundary)
     except RasterioError as error:
         raise InputError(
-            f"{path.name} cannot be read as a GeoTIFF ({error}). Download it again."
+            f"{name} cannot be read as a raster ({error}). Download it again."
         ) from None
 
 
-def _cells(
-    raster: Any, name: str, cell_km: float, crs: str | int | None, boundary: Shapes | None
-) -> Table:
-    if raster.transform.is_identity or not (min(raster.res) > 1e-12 and (crs or raster.crs)):
-        raise InputError(f"{name} does not say where on Earth it is. Use a GeoTIFF, or set crs.")
+def _driver(path: Path, name: str) -> str:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if content[:4] != b"EHFA":
+            return "GTiff"
+        if content.find(b"ExternalRasterDMS") >= 0:
+            raise InputError(f"{name} keeps its pixels in another file. Export it as a GeoTIFF.")
+    return "HFA"
+
+
+def _grid(raster: Any, name: str, crs: str | int | None, sides: Sides) -> _Grid:
+    transform = sides.transform or (
+        sides.world if raster.transform.is_identity else raster.transform
+    )
+    crs = crs or sides.crs or (raster.crs and raster.crs.to_wkt()) or sides.projection
+    if transform is None or abs(transform.determinant) < 1e-24:
+        raise InputError(f"{name} does not say where on Earth it is. Give its .tfw file with it.")
+    if not crs:
+        raise InputError(
+            f"{name} does not say what its coordinates are. Give its .prj file with it, or set "
+            "its coordinate system (crs): 4326 for longitude and latitude."
+        )
     if raster.count != 1:
         raise InputError(
             f"{name} has {raster.count} bands. Export the one with the number of people per pixel."
         )
-    system = crs_name(crs or raster.crs.to_wkt())
-    width_km, height_km = _pixel_km(raster, system)
+    declared = tuple(value for value in (sides.no_data,) if value is not None)
+    scale, offset = sides.scale or raster.scales[0], sides.offset or raster.offsets[0]
+    return _Grid(raster, transform, crs_name(crs), declared, scale, offset)
+
+
+def _cells(grid: _Grid, name: str, cell_km: float, boundary: Shapes | None) -> Table:
+    system, (width_km, height_km), highest = grid.system, _pixel_km(grid), Highest()
     across, down = max(cell_km / width_km, 1), max(cell_km / height_km, 1)
     keys, sums = [], []
     negative, on_edge = 0, 0.0
-    for row, column, people, just_outside in _pixels(raster, name, system, boundary):
+    for row, column, people, just_outside in _pixels(grid, name, boundary, highest):
         on_edge += just_outside
         negative += int((people < 0).sum())
         row, column, people = row[people > 0] + 0.5, column[people > 0] + 0.5, people[people > 0]
@@ -76,6 +119,13 @@ def _cells(
                 f"{name} gives more than {limits.ROWS:,} cells of {cell_km:g} km, which is the "
                 "limit. Choose larger cells, or a boundary."
             )
+    if (marker := highest.marker(grid.raster.dtypes[0])) is not None:
+        table = _cells(replace(grid, no_data=(*grid.no_data, marker)), name, cell_km, boundary)
+        note = (
+            f"{count(highest.pixels, 'pixel')} of {name} with the value {marker:,.10g} "
+            "were taken to mean no data, though the file does not say so. Check the total."
+        )
+        return replace(table, notes=[*table.notes, Doubt(note)])
     if not sum(map(len, keys)):
         where = (
             " inside the boundary. Check that both cover the same place"
@@ -84,10 +134,7 @@ def _cells(
         )
         raise InputError(f"{name} holds no people{where}.")
     cells, (people, columns, rows) = _add_up(np.concatenate(keys), np.hstack(sums))
-    grid = raster.transform
-    x = grid.a * columns / people + grid.b * rows / people + grid.c
-    y = grid.d * columns / people + grid.e * rows / people + grid.f
-    x, y = reprojected(x, y, system)
+    x, y = grid.place(columns / people, rows / people)
     planar = system == PLANAR
     figures = {"x": x, "y": y} if planar else {"lon": wrapped(x).round(7), "lat": y.round(7)}
     labels: dict[str, Sequence[str]] = {
@@ -101,6 +148,7 @@ def _cells(
         labels | {role: list(map(Exact, values.tolist())) for role, values in figures.items()},
         range(1, len(cells) + 1),
         crs=PLANAR if planar else WGS84,
+        is_raster=True,
     )
     table.notes.append(
         f"{name} was read as people per pixel: {number(people.sum())} people"
@@ -114,7 +162,9 @@ def _cells(
         )
     if negative:
         table.notes.append(f"{negative:,} negative pixels of {name} were taken to mean no data.")
-    return table
+    return replace(
+        table, notes=table.notes + doubts_about(name, highest, grid.raster.dtypes[0], people.sum())
+    )
 
 
 def _position(lon: float, lat: float) -> str:
@@ -126,21 +176,25 @@ def _add_up(keys: Any, values: Floats) -> tuple[Any, Floats]:
     return distinct, np.array([np.bincount(which, row, len(distinct)) for row in values])
 
 
-def _pixel_km(raster: Any, system: str) -> tuple[float, float]:
-    width, height = raster.res
+def _pixel_km(grid: _Grid) -> tuple[float, float]:
+    steps, system = grid.transform, grid.system
+    width, height = math.hypot(steps.a, steps.d), math.hypot(steps.b, steps.e)
     if system == PLANAR:
         return width, height
-    _, middle_y = raster.xy(raster.height // 2, raster.width // 2)
+    middle = (np.array([size // 2 + 0.5]) for size in (grid.raster.width, grid.raster.height))
+    latitude = np.nan_to_num(grid.place(*middle)[1][0], posinf=0)
+    shrink = max(math.cos(math.radians(latitude)), 0.05)
     if in_degrees(system):
-        shrink = max(math.cos(math.radians(middle_y)), 0.05)
         return width * KM_PER_DEGREE * shrink, height * KM_PER_DEGREE
-
-    km = CRS.from_user_input(system).axis_info[0].unit_conversion_factor / 1000
+    known = CRS.from_user_input(system)
+    km = known.axis_info[0].unit_conversion_factor / 1000
+    # A metre of Web Mercator is a true one only on the equator.
+    km *= shrink if "Pseudo" in str(getattr(known.coordinate_operation, "method_name", "")) else 1
     return width * km, height * km
 
 
 def _pixels(
-    raster: Any, name: str, system: str, boundary: Shapes | None
+    grid: _Grid, name: str, boundary: Shapes | None, highest: Highest
 ) -> Iterator[tuple[Any, Any, Floats, float]]:
     """Row, column and value of the pixels that hold something, a strip at a time.
 
@@ -149,16 +203,19 @@ def _pixels(
     from rasterio.features import geometry_mask
     from rasterio.windows import Window
 
+    raster, system = grid.raster, grid.system
     top, bottom, left, right, shapes = 0, raster.height, 0, raster.width, None
     if boundary is not None:
         shapes = boundary[~shapely.is_missing(boundary)]
         shapes = shapes if system == PLANAR else reprojected_shapes(shapes, WGS84, system)
-        if in_degrees(system) and raster.bounds.right > 180.5:
+        if in_degrees(system) and (grid.transform * (right, 0))[0] > 180.5:
             shapes = np.concatenate(
                 [shapes, shapely.transform(shapes, lambda xy: xy + np.array([360, 0]))]
             )
         west, south, east, north = np.nan_to_num(shapely.total_bounds(shapes), posinf=0, neginf=0)
-        corners = [raster.index(x, y) for x in (west, east) for y in (south, north)]
+        corners = [
+            np.floor(~grid.transform * (x, y))[::-1] for x in (west, east) for y in (south, north)
+        ]
         rows, columns = ([int(at) for at in axis] for axis in zip(*corners, strict=True))
         top, bottom = max(min(rows), 0), min(max(rows) + 1, bottom)
         left, right = max(min(columns), 0), min(max(columns) + 1, right)
@@ -179,13 +236,16 @@ def _pixels(
         window = Window(left, first, right - left, min(step, bottom - first))
         values = raster.read(1, window=window, masked=True).filled(0)
         holds = np.isfinite(values) & (values != 0)
+        for marker in grid.no_data:
+            holds &= values != (values.dtype.type(marker) if values.dtype.kind == "f" else marker)
         edge = 0.0
         if shapes is not None:
-            grid = raster.window_transform(window)
-            inside = geometry_mask(shapes, holds.shape, grid, invert=True)
-            touched = geometry_mask(shapes, holds.shape, grid, all_touched=True, invert=True)
+            strip = grid.transform * Affine.translation(left, first)
+            inside = geometry_mask(shapes, holds.shape, strip, invert=True)
+            touched = geometry_mask(shapes, holds.shape, strip, all_touched=True, invert=True)
             edge = float(values[holds & touched & ~inside & (values > 0)].sum(dtype=np.float64))
             holds &= inside
         row, column = np.nonzero(holds)
-        people = values[holds].astype(np.float64) * raster.scales[0] + raster.offsets[0]
-        yield row + first, column + left, people, edge * raster.scales[0]
+        highest.see(values[holds])
+        people = values[holds].astype(np.float64) * grid.scale + grid.offset
+        yield row + first, column + left, people, edge * grid.scale

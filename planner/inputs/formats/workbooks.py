@@ -1,67 +1,60 @@
 """Rows of cells from Excel and OpenDocument workbooks."""
 
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats import archives
-from planner.inputs.headings import roles_named
-from planner.inputs.numbers import cell_text, looks_numeric
-from planner.inputs.table import pick
+from planner.inputs.numbers import cell_text
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?(?=[\s/>])([^<>]*)")
 _REPEATED = re.compile(rb"-repeated=.(\d{1,18})")
-_SAMPLE_ROWS = 60
+Rows = list[list[str]]
 
 
-def read_sheet(
-    path: Path, wanted: str | None, zipped: bool
-) -> tuple[list[list[str]], str, tuple[str, ...]]:
-    """The rows of the named or else the likeliest sheet, its name, and every sheet's name."""
+def sheets_of(path: Path, name: str, zipped: bool) -> dict[str, Callable[[int | None], Rows]]:
+    """A reader of each sheet's rows. A hidden sheet gives no sample, so it is read only by name."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
-    def rows(sheet: str, most: int | None = None) -> list[list[str]]:
-        found = book.get_sheet_by_name(sheet)
+    def refusal(error: Exception) -> InputError:
+        return InputError(
+            f"{name} cannot be read as a workbook ({error}). Save it again as .xlsx or CSV, "
+            "without a password."
+        )
+
+    def rows(sheet: Any, most: int | None) -> Rows:
+        if most and sheet.visible != SheetVisibleEnum.Visible:
+            return []
+        try:
+            found = book.get_sheet_by_name(sheet.name)
+        except CalamineError as error:
+            raise refusal(error) from None
         last_row, last_column = found.end or (0, 0)
-        limits.check_table(path.name, last_row, last_column + 1)
+        limits.check_table(name, last_row, last_column + 1)
         cells = found.to_python(skip_empty_area=False, nrows=most)
         return [[cell_text(cell) for cell in row] for row in cells]
 
     if zipped:
-        _check_extent(path)
+        _check_extent(path, name)
     try:
         with path.open("rb") as file:
             book = CalamineWorkbook.from_filelike(file)
-        names = tuple(book.sheet_names)
-        if wanted is not None:
-            sheet = pick(wanted, names, path.name, "sheet")
-        else:
-            shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
-            sheet = (shown or names)[0]
-            if len(shown) > 1:
-                sheet = max(shown, key=lambda name: _merit(rows(name, _SAMPLE_ROWS)))
-        return rows(sheet), sheet, names
-    except (CalamineError, IndexError) as error:
-        raise InputError(
-            f"{path.name} cannot be read as a workbook ({error}). Save it again as .xlsx or CSV, "
-            "without a password."
-        ) from None
+    except CalamineError as error:
+        raise refusal(error) from None
+    return {sheet.name: partial(rows, sheet) for sheet in book.sheets_metadata}
 
 
-def _merit(rows: list[list[str]]) -> tuple[bool, int]:
-    """A table of figures beats a sheet of notes; then the better headings win."""
-    figures = sum(sum(map(bool, row)) > 1 and any(map(looks_numeric, row)) for row in rows)
-    return figures > 1, max((roles_named(row[:60]) for row in rows[:30]), default=0)
-
-
-def _check_extent(path: Path) -> None:
+def _check_extent(path: Path, name: str) -> None:
     """The library fills the whole rectangle, so one far-off cell could take all the memory."""
     with archives.opened(path) as archive:
         for member in archives.members(archive, ".xml"):
             if member == "content.xml":
-                _check_repeats(archive.read(member), path.name)
+                _check_repeats(archive.read(member), name)
             if "worksheets/" not in member:
                 continue
             rows = columns = 0
@@ -72,7 +65,7 @@ def _check_extent(path: Path) -> None:
                     tail = piece[-300:]
                     rows = max([rows, *map(int, {row for _, row in cells})])
                     columns = max([columns, *map(_column_number, {column for column, _ in cells})])
-                    limits.check_table(path.name, rows - 1, columns)
+                    limits.check_table(name, rows - 1, columns)
 
 
 def _check_repeats(content: bytes, name: str) -> None:

@@ -10,7 +10,9 @@ from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
 from planner.region import ExcludedRow
 from planner.scenario.sources import PlacesSource
-from planner.wording import count, number, some
+from planner.wording import Doubt, count, number, some
+
+_FAULTY = "with problems"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +57,17 @@ def accept(reading: Reading, source: PlacesSource) -> Accepted:
     notes = list(reading.notes)
     groups: dict[str, set[int]] = {}
     for i in reasons:
-        groups.setdefault(reading.left_out.get(i, "with problems"), set()).add(i)
+        groups.setdefault(reading.left_out.get(i, _FAULTY), set()).add(i)
     for reason, records in groups.items():
         names = some([reading.names[i] or f"row {table.rows[i]}" for i in sorted(records)], 3)
-        notes.append(
-            f"Left out of {table.file}, {reason}: {count(len(records), 'row')}"
-            f"{_with_people(reading, records)} ({names})."
-        )
+        rows = f"{count(len(records), 'row')}{_with_people(reading, records)}"
+        note = f"Left out of {table.file}, {reason}: {rows} ({names})."
+        notes.append(Doubt(note) if reason == _FAULTY else note)
     if doubts := [fault for fault in reading.findings if usable[fault.index]]:
         shown = [
             f"{reading.names[f.index]} (row {table.rows[f.index]}) {f.message}" for f in doubts
         ]
-        notes.append(f"Used as given in {table.file}, but worth checking: {some(shown, 3)}.")
+        notes.append(Doubt(f"Used as given in {table.file}, but worth checking: {some(shown, 3)}."))
     return Accepted(reading, np.flatnonzero(usable), excluded, tuple(notes))
 
 

@@ -1,22 +1,34 @@
 """Boundary files: outlines to draw, an edge to clip to, and areas to join a table to."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
-from planner.arrays import Floats, Ints, Shapes
+from planner.arrays import Bools, Floats, Ints, Shapes
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, crs_name, reprojected_shapes
-from planner.inputs.formats.any_file import read_table
+from planner.inputs.formats.any_file import Merit, Purpose, read_table
 from planner.inputs.globe import wrapped
+from planner.inputs.headings import ROW_NUMBERS
 from planner.inputs.meaning.columns import guess_columns
-from planner.inputs.table import Table, pick
+from planner.inputs.meaning.namesakes import distinct_names
+from planner.inputs.meaning.shape_cells import is_shape, shapes_in, system_in
+from planner.inputs.table import Table
+from planner.inputs.text import fold, loose_id, quoted
+from planner.scenario.sources import TableOptions
+from planner.wording import Doubt, some
 
+LAYER_ADVICE = "Choose a map layer, such as GeoJSON, a GeoPackage or a zipped shapefile."
 _OUTLINE_VERTICES = 20_000
+_OF_BOUNDARIES = re.compile(
+    r"\b(adm|admin|boundar|district|ward|limite|commune|municip|pcode|gid )"
+)
+_OF_OTHER_AREAS = re.compile(r"\b(water|lake|building|landuse|natural|pois|pofw|traffic|transport)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +38,9 @@ class Areas:
     table: Table
     shapes: Shapes
     names: tuple[str, ...]
+    # The heading that the names come from.
+    column: str | None
+    notes: tuple[str, ...]
 
     def containing(self, x: Floats, y: Floats) -> Ints:
         """For each place, the first area that it lies in, or -1."""
@@ -40,14 +55,30 @@ class Areas:
         return np.asarray(shapely.STRtree(self.shapes).nearest(shapely.points(x, y)))
 
 
+def with_shapes(table: Table) -> Table:
+    """A plain table is a map layer too if one of its columns holds shapes."""
+    for cells in table.columns.values() if table.shapes is None else ():
+        if any(map(is_shape, cells[:20])):
+            return replace(table, shapes=shapes_in(cells), crs=system_in(cells))
+    return table
+
+
+def dimension_of(table: Table) -> int:
+    """That of most of a layer's shapes: 0 for points, 1 for lines, 2 for areas; -1 with none."""
+    shapes = with_shapes(table).shapes
+    return (
+        -1 if shapes is None or not len(shapes) else int(np.median(shapely.get_dimensions(shapes)))
+    )
+
+
 def layer_shapes(table: Table, planar: bool, what: str) -> Shapes:
     """A map layer's shapes in WGS84, or as they are if the region is planar."""
+    table = with_shapes(table)
     if table.shapes is None:
         raise InputError(
-            f"{table.file} holds no {what}. Choose a GeoJSON, GeoPackage, KML or zipped shapefile."
+            f"{table.file} is a table with no shapes, so it holds no {what}. {LAYER_ADVICE}"
         )
-    system = PLANAR if planar else crs_name(table.crs)
-    shapes = reprojected_shapes(table.shapes, system)
+    shapes = reprojected_shapes(table.shapes, PLANAR if planar else crs_name(table.crs))
     west, south, east, north = shapely.total_bounds(shapes)
     if not planar and not (max(-south, north) <= 90.001 and max(-west, east) <= 360):
         raise InputError(
@@ -57,23 +88,65 @@ def layer_shapes(table: Table, planar: bool, what: str) -> Shapes:
     return shapes
 
 
-def read_areas(path: Path, planar: bool, chosen: Sequence[str] = (), lines: bool = False) -> Areas:
-    """The file's areas, or those with the `chosen` names. `lines` lets lines count too."""
-    table = read_table(path, prefer="POLYGON")
-    shapes = layer_shapes(table, planar, "boundaries")
+def areas_table(path: Path, layer: str | None, wanted: Iterable[str] = ()) -> Table:
+    """Of several layers, the one whose areas go by the most of the `wanted` names or codes."""
+    keys = frozenset(map(loose_id, wanted))
+
+    def merit(table: Table, name: str) -> Merit:
+        # Of two levels that have the names, the one with nothing else is their own.
+        found = max(
+            (
+                (len(common), -len(cells) * bool(common))
+                for heading, cells in table.columns.items()
+                if fold(heading) not in ROW_NUMBERS
+                for common in [keys.intersection(map(loose_id, set(cells))) if keys else ()]
+            ),
+            default=(0, 0),
+        )
+        words = " ".join([name, *map(fold, table.columns)])
+        kind = bool(_OF_BOUNDARIES.search(words)) - bool(_OF_OTHER_AREAS.search(name))
+        return (dimension_of(table), *found, kind), 0
+
+    purpose = Purpose(("areas", keys), merit, LAYER_ADVICE, sample=None if keys else 300)
+    return read_table(path, TableOptions(sheet=layer), purpose)
+
+
+def read_areas(
+    table: Table, planar: bool, chosen: Sequence[str] = (), lines: bool = False
+) -> Areas:
+    """The layer's areas, or those with the `chosen` names. `lines` lets lines count too."""
+    shapes = layer_shapes(table, planar, "boundaries").copy()
     columns = guess_columns(table, ("name", "district", "id"), {}, in_degrees=True)
     label = next((columns[role] for role in ("name", "district", "id") if role in columns), None)
-    cells = table.columns[label] if label else [""] * len(table)
-    names = [cell or f"Area {row}" for cell, row in zip(cells, table.rows, strict=True)]
+    cells = distinct_names(table, label) if label else [""] * len(table)
+    names = tuple(cell or f"Area {row}" for cell, row in zip(cells, table.rows, strict=True))
     usable = shapely.get_dimensions(shapes) >= (1 if lines else 2)
     if not usable.any():
         raise InputError(f"{table.file} holds no areas. Choose a file of polygons.")
+    notes = list(table.notes)
     if chosen:
-        wanted = {pick(name, tuple(dict.fromkeys(names)), table.file, "area") for name in chosen}
-        usable &= np.array([name in wanted for name in names])
-    shapes = shapes.copy()
+        usable &= np.any([_called(name, table, names, notes) for name in chosen], axis=0)
     shapes[~usable] = None
-    return Areas(table, shapely.make_valid(shapes), tuple(names))
+    return Areas(table, shapely.make_valid(shapes), names, label, tuple(notes))
+
+
+def _called(wanted: str, table: Table, names: Sequence[str], notes: list[str]) -> Bools:
+    """The areas with this name, or else those in a larger area that has it."""
+    with_parents = [("", distinct_names(table, h)) for h in table.columns if "," in wanted]
+    for same in (str, fold):
+        for heading, cells in (("", names), *table.columns.items(), *with_parents):
+            spelt = {cell for cell in set(cells) if same(cell) == same(wanted) != ""}
+            if spelt:
+                found = np.array([cell in spelt for cell in cells])
+                own = np.array(distinct_names(table, heading) if heading else names)[found]
+                if heading and len(twins := sorted(set(own.tolist()))) > 1:
+                    both = f"{len(twins)} areas of {table.file} are called {quoted(wanted)}"
+                    notes.append(Doubt(f"{both}, and all are planned for: {'; '.join(twins[:5])}."))
+                return found
+    known = some([quoted(name) for name in dict.fromkeys(names)], 30)
+    raise InputError(
+        f"{table.file} has no area {quoted(wanted)} at any level. Its areas are {known}."
+    )
 
 
 def outlines_of(shapes: Shapes) -> tuple[dict[str, Any], ...]:

@@ -3,19 +3,25 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from itertools import islice, pairwise
+from itertools import islice, pairwise, permutations
+
+import numpy as np
 
 from planner.errors import InputError
 from planner.inputs.headings import HINT
 from planner.inputs.meaning.degrees import angle, pair
-from planner.inputs.meaning.statuses import status_of
+from planner.inputs.meaning.land import share_on_land
+from planner.inputs.meaning.population import population_column
+from planner.inputs.meaning.shape_cells import is_shape
+from planner.inputs.meaning.statuses import is_about_the_site, reads_as_statuses, status_of
 from planner.inputs.numbers import is_blank, looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
 from planner.wording import some
 
 COORDINATE_ROLES = ("lon", "lat", "x", "y", "location")
-WKT_SHAPE = re.compile(r"(MULTI)?(POLYGON|LINESTRING|POINT)\b", re.IGNORECASE)
+# Headings under which the cells decide whether they are statuses.
+_BARE_STATUS = ("state", "estado", "condition", "condicion", "stat", "sts", "open closed")
 
 
 def stated_columns(table: Table, stated: dict[str, str]) -> dict[str, str]:
@@ -72,6 +78,15 @@ def guess_columns(
     for role in roles:
         if role not in (*COORDINATE_ROLES, "area") and (suitable := options(role)):
             found[role] = _best(table, role, suitable)
+    free = [heading for heading in table.columns if heading not in found.values()]
+    if "population" in roles and "population" not in stated:
+        headed = [found.pop("population"), *options("population")] if "population" in found else []
+        if (headed or "visits" not in found) and (people := population_column(table, headed, free)):
+            found["population"] = people
+    if "status" in roles and "status" not in stated and "status" not in found:
+        plain = (h for h in free if fold(h) in _BARE_STATUS and reads_as_statuses(table.columns[h]))
+        if heading := next(plain, ""):
+            found["status"] = heading
     for role, heading in _others_by_content(table, found).items():
         if role in roles and role not in stated:
             found.setdefault(role, heading)
@@ -92,14 +107,17 @@ def _is_coordinate(cell: str) -> bool:
 
 
 def _is_location(cell: str) -> bool:
-    if looks_numeric(cell):
-        return False
-    return bool(WKT_SHAPE.match(cell)) or not math.isnan(pair(cell)[0][0])
+    return is_shape(cell) or not (looks_numeric(cell) or math.isnan(pair(cell)[0][0]))
+
+
+def _is_surely_a_location(cell: str) -> bool:
+    return is_shape(cell) or bool(re.search(r"\d[.,]\d{3}|°", cell) and _is_location(cell))
 
 
 def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
     """Whether the cells bear the heading out. A column that has the role's own name always does."""
-    if fold(heading) == fold(role) and role != "location":
+    # Survey tools mark their own columns, such as _status, with an underscore.
+    if fold(heading) == fold(role) and role != "location" and heading != "_status":
         # ArcGIS gives every new layer an Id column of zeros.
         unused = not any(cells) or (role == "id" and len(cells) > 1 and set(cells) == {"0"})
         return not (unused and role in ("id", "name", "district", "type"))
@@ -112,7 +130,7 @@ def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
             # Most of a guessed id column must be distinct; the rest are reported as repeats.
             return len(set(cells) - {""}) >= (0.9 if score > HINT else 1) * len(cells)
         case "status":
-            return _mostly(status_of, cells)
+            return _mostly(status_of, cells) and (score > HINT or is_about_the_site(heading))
         case "name" | "district" | "level" | "type":
             return any(cells)
     return _mostly(looks_numeric, cells)
@@ -132,8 +150,12 @@ def _coordinates_by_content(
     """Coordinates under no known heading, if the cells leave no doubt which is which."""
     free = {h: cells for h, cells in table.columns.items() if h not in taken.values()}
     for heading, cells in free.items():
-        if _mostly(lambda cell: re.search(r"\d[.,]\d{3}|°", cell) and _is_location(cell), cells):
+        if _mostly(_is_surely_a_location, cells):
             return {"location": heading}
+    for east, north in permutations([h for h in free if re.search("[xyXY]", h)][:50], 2):
+        twins = fold(east).replace("x", "y") == fold(north)
+        if twins and all(_mostly(looks_numeric, free[h]) for h in (east, north)):
+            return {"x": east, "y": north}
     fine = [
         heading
         for heading, cells in free.items()
@@ -144,6 +166,8 @@ def _coordinates_by_content(
         return dict(zip("xy", fine, strict=True)) if clear else {}
     for one, other in pairwise(fine if len(fine) == 2 or not table.has_header else []):
         axes = _axis(free[one]), _axis(free[other])
+        if axes == ("", ""):
+            axes = _axes_by_land(free[one], free[other])
         if None in axes or axes[0] == axes[1]:
             continue
         named = any(_mostly(lambda cell: angle(cell)[1], free[h]) for h in (one, other))
@@ -152,6 +176,17 @@ def _coordinates_by_content(
             lon_first = axes[0] == "lon" or axes[1] == "lat"
             return {"lon": one, "lat": other} if lon_first else {"lon": other, "lat": one}
     return {}
+
+
+def _axes_by_land(one: Sequence[str], other: Sequence[str]) -> tuple[str, str]:
+    """Which is which, if one order puts the places on land and the other in the sea."""
+    first, second = (np.array([angle(cell)[0] for cell in cells[:100]]) for cells in (one, other))
+    shares = {
+        ("lon", "lat"): share_on_land(first, second),
+        ("lat", "lon"): share_on_land(second, first),
+    }
+    best = max(shares, key=shares.__getitem__)
+    return best if shares[best] >= 0.9 and shares[best[1], best[0]] <= 0.5 else ("", "")
 
 
 def _axis(cells: Sequence[str]) -> str | None:
@@ -181,6 +216,11 @@ def _others_by_content(table: Table, taken: dict[str, str]) -> dict[str, str]:
     return found
 
 
+def has_location(table: Table, columns: dict[str, str]) -> bool:
+    ways = ({"lon", "lat"}, {"x", "y"}, {"location"})
+    return table.shapes is not None or any(columns.keys() >= way for way in ways)
+
+
 def no_coordinates(table: Table) -> InputError:
     if not table.has_header:
         return InputError(
@@ -191,5 +231,6 @@ def no_coordinates(table: Table) -> InputError:
     return InputError(
         f"{table.file} has no coordinates: no longitude and latitude, x and y, or location column "
         f"was found among {heading_list(table)}. Name the columns that hold them or, if the rows "
-        "are areas with codes, join the table to a boundary file (areas)."
+        "are areas with codes, join the table to a boundary file (areas). With a travel matrix "
+        "none are needed."
     )

@@ -12,10 +12,11 @@ from planner.inputs.crs import in_degrees
 from planner.inputs.meaning.columns import guess_columns
 from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.meaning.places import read_places, source_table, system_of
+from planner.inputs.meaning.places import read_places, system_of
+from planner.inputs.meaning.sources import source_table
 from planner.scenario.messages import explain
 from planner.scenario.sources import Demand
-from planner.wording import count, number
+from planner.wording import count, doubts, number, remarks
 
 
 def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
@@ -91,7 +92,7 @@ def inspection_text(result: dict[str, Any]) -> str:
     if result["crs"]:
         lines.append(f"Coordinate system: {result['crs'][:70]}")
     lines += [f"  {role:<16}{heading}" for role, heading in result["columns"].items()]
-    lines += result["notes"]
+    lines += [f"Check: {note}" for note in doubts(result["notes"])] + remarks(result["notes"])
     lines += [problem["message"] for problem in result["problems"] if problem["row"] is None]
     for severity, title in (("error", "To correct or exclude"), ("warning", "Worth checking")):
         faults = [

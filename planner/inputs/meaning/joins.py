@@ -1,7 +1,7 @@
 """Joining a table of area codes or names to a boundary file."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -11,39 +11,97 @@ from planner.errors import InputError
 from planner.inputs.headings import ROW_NUMBERS
 from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.columns import heading_list
+from planner.inputs.meaning.namesakes import parent_columns
+from planner.inputs.numbers import looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, loose_id, quoted
-from planner.wording import some
+from planner.wording import Doubt, some
+
+
+@dataclass(eq=False)
+class Joined:
+    """Each row's area or None, and why a row has none."""
+
+    shapes: Shapes
+    # The row's code or name, with that of its parent area where it takes one.
+    labels: list[str]
+    causes: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
 class Join:
-    """The two columns that match, and each code's shape."""
+    """The two columns that match best, and the other pairs that match: those of parent areas."""
 
     column: str
     areas_column: str
     areas: Areas
+    others: list[tuple[str, str]]
 
-    def shapes_for(self, codes: Sequence[str]) -> tuple[Shapes, list[str]]:
-        """Each code's area or None, and a note on the areas that no code names."""
-        keys = self.areas.table.columns[self.areas_column]
-        parts: dict[str, list[int]] = {}
-        for index, key in enumerate(keys):
+    def of(self, table: Table) -> Joined:
+        theirs, codes = self.areas.table, table.columns[self.column]
+        parts, rows_with = self._parts(set(codes)), Counter(codes)
+        shared = any(len(found) > 1 for found in parts.values())
+        parents = parent_columns(theirs, self.areas_column) if shared else []
+        joined = Joined(np.full(len(codes), None, dtype=object), list(codes))
+        used, scattered = set(), []
+        for i, code in enumerate(codes):
+            found = parts.get(code, [])
+            for ours, key in self.others if len(found) > 1 or rows_with[code] > 1 else ():
+                parent = table.columns[ours][i]
+                within = [k for k in found if loose_id(theirs.columns[key][k]) == loose_id(parent)]
+                if within != found and (rows_with[code] > 1 or (within and key in parents)):
+                    found, joined.labels[i] = within, f"{joined.labels[i]}, {parent}"
+            homes = max(
+                ({theirs.columns[p][k] for k in found} - {""} for p in parents),
+                key=len,
+                default=set(),
+            )
+            if not found:
+                joined.causes[i] = f"area {quoted(joined.labels[i])} is not in {theirs.file}"
+            elif len(homes) > 1 or (
+                len(found) > 1 and rows_with[code] > 1 and joined.labels[i] == code
+            ):
+                where = f" (in {some(sorted(homes))})" * (len(homes) > 1)
+                joined.causes[i] = (
+                    f"{len(found)} areas of {theirs.file} are called {quoted(code)}{where}; which "
+                    "is this? Give the table a column of parent areas, or join by codes"
+                )
+            else:
+                joined.shapes[i] = shapely.union_all(self.areas.shapes[found])
+                used.update(found)
+                scattered += [code] * (not parents and self._lie_apart(code, found))
+        if scattered:
+            note = f"Areas of {theirs.file} that lie far apart were taken as one, by their name"
+            joined.notes.append(
+                Doubt(f"{note}: {some(scattered)}. If they are not, join by codes.")
+            )
+        unused = [
+            n for k, n in enumerate(self.areas.names) if k not in used and self.areas.shapes[k]
+        ]
+        if unused:
+            listed = some(list(dict.fromkeys(unused)))
+            joined.notes.append(f"Areas of {theirs.file} with no row in the table: {listed}.")
+        return joined
+
+    def _parts(self, codes: set[str]) -> dict[str, list[int]]:
+        """Each code's features. Its spelling may differ, if that leaves no doubt."""
+        parts, alike = defaultdict(list), defaultdict(list)
+        for index, key in enumerate(self.areas.table.columns[self.areas_column]):
             if key and self.areas.shapes[index] is not None:
-                parts.setdefault(key, []).append(index)
-        alike: dict[str, list[str]] = {}
-        for key in parts:
-            alike.setdefault(loose_id(key), []).append(key)
-        shapes, used, exact = np.full(len(codes), None, dtype=object), set(), set(codes)
-        for index, code in enumerate(codes):
-            near = [key for key in alike.get(loose_id(code), []) if key not in exact]
-            key = code if code in parts else near[0] if len(near) == 1 else ""
-            if key:
-                shapes[index] = shapely.union_all(self.areas.shapes[parts[key]])
-                used.add(key)
-        unused = [self.areas.names[at[0]] for key, at in parts.items() if key not in used]
-        note = f"Areas of {self.areas.table.file} with no row in the table: {some(unused)}."
-        return shapes, [note] if unused else []
+                parts[key].append(index)
+        for key in parts.keys() - codes:
+            alike[loose_id(key)].append(key)
+        near = {code: alike[loose_id(code)] for code in codes - parts.keys()}
+        return parts | {code: parts[keys[0]] for code, keys in near.items() if len(keys) == 1}
+
+    def _lie_apart(self, code: str, found: list[int]) -> bool:
+        """Whether features with one name are farther from each other than they are large."""
+        if len(found) < 2 or any(map(str.isdigit, code)):
+            return False
+        shapes = self.areas.shapes[found]
+        sizes = np.sqrt(shapely.area(shapes))
+        return bool(shapely.distance(shapes, shapes[sizes.argmax()]).max() > 2 * sizes.sum())
 
 
 def find_join(table: Table, areas: Areas, column: str | None, areas_column: str | None) -> Join:
@@ -52,23 +110,32 @@ def find_join(table: Table, areas: Areas, column: str | None, areas_column: str 
     if areas_column:
         areas_column = pick(areas_column, tuple(theirs.columns), theirs.file, "column")
 
-    def values(source: Table, only: str | None) -> dict[str, tuple[set[str], set[str]]]:
-        distinct = {h: set(source.columns[h]) - {""} for h in ([only] if only else source.columns)}
+    def values(source: Table) -> dict[str, tuple[set[str], set[str]]]:
+        distinct = {heading: set(cells) - {""} for heading, cells in source.columns.items()}
         return {h: (set(map(loose_id, cells)), cells) for h, cells in distinct.items()}
 
-    ours, keys = values(table, column), values(theirs, areas_column)
+    ours = values(table)
     matches = {
         (heading, key): (len(loose & other_loose), len(cells & other_cells))
-        for key, (other_loose, other_cells) in keys.items()
+        for key, (other_loose, other_cells) in values(theirs).items()
         # Row numbers match any other numbering, so they are joined only on request.
-        if areas_column or fold(key) not in ROW_NUMBERS
+        if key == areas_column or fold(key) not in ROW_NUMBERS
         for heading, (loose, cells) in ours.items()
     }
-    best = max(matches, key=matches.__getitem__, default=None)
+    allowed = [
+        (h, key) for h, key in matches if column in (None, h) and areas_column in (None, key)
+    ]
+    best = max(allowed, key=matches.__getitem__, default=None)
     if best is None or not matches[best][0]:
         raise InputError(
             f"No {f'code under {quoted(column)}' if column else 'column'} of {table.file} matches "
             f"the areas in {theirs.file}, whose columns are {heading_list(theirs)}. "
             "Choose a boundary file with the same codes or names."
         )
-    return Join(*best, areas)
+    others = []
+    for heading in [h for h in ours if h != best[0] and not all(map(looks_numeric, ours[h][1]))]:
+        keys = [key for h, key in matches if h == heading and key != best[1]]
+        key = max(keys, key=lambda key: matches[heading, key], default=None)
+        if key and matches[heading, key][0] >= 0.6 * len(ours[heading][0]):
+            others.append((heading, key))
+    return Join(*best, areas, others)

@@ -5,19 +5,23 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
-import shapely
 
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, in_degrees, outside_area_of_use, reprojected
 from planner.inputs.globe import wrapped
 from planner.inputs.meaning import degrees
 from planner.inputs.meaning.areas import points_inside
-from planner.inputs.meaning.columns import WKT_SHAPE, no_coordinates
+from planner.inputs.meaning.columns import no_coordinates
 from planner.inputs.meaning.findings import Finding
+from planner.inputs.meaning.land import share_on_land, where
+from planner.inputs.meaning.shape_cells import is_damaged_h3, is_shape, shapes_in
 from planner.inputs.numbers import decimal_evidence, is_blank, to_numbers
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
+from planner.wording import Doubt, some
+
+_NEAR_DEGREES = 10
 
 
 @dataclass(eq=False)
@@ -32,6 +36,8 @@ class Locations:
     notes: list[str] = field(default_factory=list)
     # The decimal mark that the coordinates were written with.
     decimal: str | None = None
+    # Whether the columns are headed as longitude and latitude.
+    headed_as_degrees: bool = False
 
 
 def coordinate(cell: str) -> float:
@@ -42,7 +48,9 @@ def coordinate(cell: str) -> float:
 def from_cells(table: Table, columns: dict[str, str], crs: str) -> Locations:
     axes = next((a for a in (("lon", "lat"), ("x", "y")) if set(a) <= columns.keys()), None)
     if axes:
-        return _from_two_columns(table, columns[axes[0]], columns[axes[1]], crs)
+        found = _from_two_columns(table, columns[axes[0]], columns[axes[1]], crs)
+        found.headed_as_degrees = axes[0] == "lon"
+        return found
     if "location" in columns:
         return _from_one_column(table, columns["location"], crs)
     if table.shapes is None:
@@ -102,7 +110,7 @@ def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
     first, second = np.array([values for values, _ in parsed]).reshape(-1, 2).T
     unmarked = np.array([order is None for _, order in parsed]) & np.isfinite(first)
     said = re.search(r"lat|\by\b|lon|lng|\bx", fold(heading))
-    notes = []
+    notes: list[str] = []
     if said:
         lon_first = said[0] not in ("lat", "y")
     elif not in_degrees(crs) or not unmarked.any():
@@ -117,9 +125,11 @@ def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
     in_order = np.array([lon_first if order is None else order for _, order in parsed], dtype=bool)
     x, y = np.array([first, second])
     x[~in_order], y[~in_order] = second[~in_order], first[~in_order]
-    if drawn := [i for i in np.flatnonzero(np.isnan(x)).tolist() if WKT_SHAPE.match(cells[i])]:
-        texts = [cells[i] for i in drawn]
-        x[drawn], y[drawn] = points_inside(shapely.from_wkt(texts, "ignore"), in_degrees(crs))
+    if drawn := [i for i in np.flatnonzero(np.isnan(x)).tolist() if is_shape(cells[i])]:
+        x[drawn], y[drawn] = points_inside(shapes_in([cells[i] for i in drawn]), in_degrees(crs))
+    if damaged := [quoted(cells[i]) for i in drawn if is_damaged_h3(cells[i])]:
+        note = f"Some H3 ids in {table.file} are not valid, so their places may be far out"
+        notes.append(Doubt(f"{note}: {some(damaged, 3)}. Export them again, as text."))
     causes = {
         i: f"{quoted(cells[i])} under {quoted(heading)} is not a pair of coordinates"
         for i in np.flatnonzero(np.isnan(x)).tolist()
@@ -143,8 +153,12 @@ def on_the_map(found: Locations, file: str) -> tuple[Floats, Floats, list[Findin
         at_zero = (x == 0) & (y == 0)
         zero = "is at (0, 0), which stands for a missing location"
         findings += [Finding(i, "location", zero) for i in np.flatnonzero(at_zero).tolist()]
-        given &= ~at_zero
+        nines = in_degrees(found.crs) & (_all_nines(x, 999) | _all_nines(y, 99))
+        placeholder = "has no location: its coordinates are a placeholder"
+        findings += [Finding(i, "location", placeholder) for i in np.flatnonzero(nines).tolist()]
+        given &= ~at_zero & ~nines
         if given.any():
+            _check_decimal_point(x[given], y[given], found, file)
             _check_system(x[given], y[given], found.crs, file)
         x, y = reprojected(x, y, found.crs)
         # Maps of the Pacific count longitude from 0 to 360.
@@ -153,18 +167,44 @@ def on_the_map(found: Locations, file: str) -> tuple[Floats, Floats, list[Findin
         usable = given & (np.abs(x) <= 180) & (np.abs(y) <= 90)
     for i in np.flatnonzero(given & ~usable).tolist():
         message = f"is off the map at longitude {found.x[i]:.10g}, latitude {found.y[i]:.10g}"
-        swap = {"lon": float(y[i]), "lat": float(x[i])} if abs(x[i]) <= 90 >= abs(y[i]) / 2 else {}
+        apart = np.hypot(x[usable] - y[i], y[usable] - x[i]).min() if usable.any() else 0
+        fits = abs(x[i]) <= 90 >= abs(y[i]) / 2 and apart < _NEAR_DEGREES
+        swap = {"lon": float(y[i]), "lat": float(x[i])} if fits else {}
         findings.append(
             Finding(i, "location", message + "; they may be swapped" * bool(swap), True, swap)
         )
     if usable.any() and (
         system := outside_area_of_use(found.crs, np.median(x[usable]), np.median(y[usable]))
     ):
+        outside = f"The places in {file} lie outside the area that {system} is meant for."
         found.notes.append(
-            f"The places in {file} lie outside the area that {system} is meant for. "
-            "Check the coordinate system and the order of the axes."
+            Doubt(f"{outside} Check the coordinate system and the order of the axes.")
         )
     return np.where(usable, x, np.nan), np.where(usable, y, np.nan), findings
+
+
+def _all_nines(values: Floats, least: int) -> Bools:
+    """Such as 99.999999 and -9999, which stand for a missing figure."""
+    whole, fraction = np.divmod(np.abs(values), 1)
+    found: Bools = np.isin(whole, [n for n in (99, 999, 9999, 99_999) if n >= least])
+    found &= (fraction == 0) | (fraction > 0.989)
+    return found
+
+
+def _check_decimal_point(x: Floats, y: Floats, found: Locations, file: str) -> None:
+    """A spreadsheet that takes the point for a mark of thousands leaves large whole numbers."""
+    both = np.concatenate([x, y])
+    whole = not (both % 1).any() and (both % 100).any() and np.median(np.abs(both)) > 1000
+    for power in (
+        range(3, 16) if whole and found.headed_as_degrees and in_degrees(found.crs) else ()
+    ):
+        lon, lat = x / 10**power, y / 10**power
+        if np.median(np.abs(lat)) <= 90 and share_on_land(lon, lat) >= 0.7:
+            raise InputError(
+                f"The coordinates in {file} seem to have lost their decimal point: {y[0]:.0f}, "
+                f"{x[0]:.0f} would be {lat[0]:.10g}, {lon[0]:.10g}, in {where(lon, lat)}. Export "
+                "the file again with it. If they are metres instead, head the columns x and y."
+            )
 
 
 def _check_system(x: Floats, y: Floats, crs: str, file: str) -> None:

@@ -9,7 +9,7 @@ from planner.arrays import Bools, Floats
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.inputs.meaning.findings import Finding
 from planner.region import Places
-from planner.wording import number, some
+from planner.wording import Doubt, number, some
 
 _LEAST_GAP_KM = 50
 # A detached group with more distinct locations than this is an island, not a slip.
@@ -90,7 +90,5 @@ def sites_far_from_demand(points: Places, sites: Places, geographic: bool) -> li
         else "Check their coordinates and coordinate system."
     )
     names = some([sites.names[j] for j in np.flatnonzero(far)])
-    return [
-        f"{far.sum():,} of {len(sites):,} sites are far from the demand, {away} or more from any "
-        f"demand point: {names}. {cure}"
-    ]
+    those = f"{far.sum():,} of {len(sites):,} sites are far from the demand"
+    return [Doubt(f"{those}, {away} or more from any demand point: {names}. {cure}")]

@@ -30,6 +30,8 @@ class Reading:
     left_out: dict[int, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     areas_column: str | None = None
+    # False if the file has no coordinates, and x only numbers the records.
+    located: bool = True
 
     @property
     def geographic(self) -> bool:

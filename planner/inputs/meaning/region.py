@@ -1,21 +1,20 @@
 """A scenario's demand points and sites, checked and ready for a model."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from planner.errors import InputError
-from planner.inputs.formats.any_file import is_raster
 from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
-from planner.inputs.meaning.areas import outlines_of, read_areas
+from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
 from planner.inputs.meaning.columns import heading_list
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.meaning.places import boundary_of, read_places
+from planner.inputs.meaning.places import read_places
 from planner.inputs.meaning.site_names import NO_DISTRICT, with_districts, with_names
+from planner.inputs.meaning.sources import boundary_of, joined_table
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.text import fold
 from planner.region import CandidateSites, DemandPoints, Region
@@ -26,21 +25,37 @@ from planner.wording import count, some
 _regions: Memo[Region] = Memo(6)
 
 
+@dataclass(frozen=True)
+class Needs:
+    """What the rest of a scenario asks of its files of places."""
+
+    # Only with a budget is a `cost` column read, so that it can do no harm otherwise.
+    costs: bool = False
+    # A travel matrix does without coordinates.
+    placeless: bool = False
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Needs":
+        return cls(scenario.value("model.budget") is not None, scenario.travel.by == "matrix")
+
+    def roles(self, roles: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(role for role in roles if self.costs or role != "cost")
+
+
 def read_region(scenario: Scenario) -> Region:
-    return region_of(scenario.demand, scenario.sites, costs=has_money(scenario))
+    return region_of(scenario.demand, scenario.sites, Needs.of(scenario))
 
 
-def has_money(scenario: Scenario) -> bool:
-    """Only then is a `cost` column read, so that it can do no harm otherwise."""
-    return scenario.value("model.budget") is not None
-
-
-def region_of(demand: Demand, sites: Sites, *, costs: bool = False) -> Region:
+def region_of(demand: Demand, sites: Sites, needs: Needs) -> Region:
     """The files are read once; what-ifs on the sites are laid over the result."""
     key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
-    region = _regions.get((*key, costs), lambda: _read(demand, sites, costs))
+    region = _regions.get((*key, needs), lambda: _read(demand, sites, needs))
+    if region.why_no_map and (sites.added or sites.spacing):
+        raise InputError(
+            f"{region.why_no_map} Sites cannot be added or put on a grid without them."
+        )
     if sites.added:
-        region = _regions.get((*key, costs, sites.added), partial(_with_added, region, sites))
+        region = _regions.get((*key, needs, sites.added), partial(_with_added, region, sites))
     if sites.changes:
         changed = site_lists.with_changes(region.sites, sites.changes)
         region = replace(region, sites=changed, unchanged_sites=region.sites)
@@ -51,39 +66,43 @@ def region_of(demand: Demand, sites: Sites, *, costs: bool = False) -> Region:
     return region
 
 
-def read_demand(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
+def read_demand(demand: Demand, sites: Sites, needs: Needs) -> Reading:
     """The demand file. Its site columns count when its points are the only sites."""
     are_sites = sites.file is None and sites.generated in ("demand", "largest")
     roles = PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ())
-    return read_places(demand, tuple(role for role in roles if costs or role != "cost"))
+    return read_places(demand, needs.roles(roles), None, needs.placeless)
 
 
-def read_sites(demand: Demand, sites: Sites, *, costs: bool = False) -> Reading:
-    roles = tuple(role for role in Sites.roles if costs or role != "cost")
-    return read_places(sites, roles, demand.crs)
+def read_sites(demand: Demand, sites: Sites, needs: Needs) -> Reading:
+    return read_places(sites, needs.roles(Sites.roles), demand.crs, needs.placeless)
 
 
-def _read(demand: Demand, sites: Sites, costs: bool) -> Region:
+def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
     accepted, faults = [], []
     for source, read in ((demand, read_demand), (sites, read_sites)):
         try:
             if source.file is not None:
-                accepted.append(accept(read(demand, sites, costs=costs), source))
+                accepted.append(accept(read(demand, sites, needs), source))
         except InputError as error:
             faults.append(str(error))
     if faults:
         raise InputError("\n".join(faults))
-    geographic = accepted[0].reading.geographic
+    unplaced = [file.reading.table.file for file in accepted if not file.reading.located]
+    geographic = accepted[0].reading.geographic and not unplaced
     points, notes = _points(accepted[0])
     candidates = _generated(sites, accepted[0], points)
     for listed in accepted[1:]:
-        if listed.reading.geographic != geographic:
+        if listed.reading.geographic != geographic and not unplaced:
             raise InputError(
                 "One of the demand and the sites is planar and the other is on the Earth. "
                 "Give both the same kind of coordinate system (crs)."
             )
         own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
-        notes += sites_far_from_demand(points, own, geographic)
+        if unplaced:
+            # No site of its own file may pass for the demand point that has its id.
+            own = replace(own, x=np.full(len(own), -1000.0))
+        else:
+            notes += sites_far_from_demand(points, own, geographic)
         candidates = site_lists.beside(own, candidates)
     types = accepted[-1].reading.texts.get("type", ())
     by_type = set(map(fold, sites.staff_by_type))
@@ -93,14 +112,26 @@ def _read(demand: Demand, sites: Sites, costs: bool) -> Region:
             f"No staff figure is given for {count(usual, 'existing site')}, so each is taken to "
             f"have {sites.staff} today."
         )
-    candidates = with_districts(site_lists.with_staff(candidates, sites, types), points, geographic)
+    candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, ""
+    if unplaced:
+        why_no_map = f"There is no map, because there are no coordinates in {some(unplaced)}."
+        notes.append(f"{why_no_map} The travel matrix gives every trip.")
+    else:
+        candidates, outlines = (
+            with_districts(candidates, points, geographic),
+            _outlines(demand, geographic),
+        )
+        named = not accepted[0].reading.table.is_raster
+        candidates = with_names(candidates, points, geographic, points_have_names=named)
+    notes += outlines.notes if outlines else ()
     return Region(
         points,
-        with_names(candidates, points, geographic, points_have_names=not is_raster(demand.file)),
+        candidates,
         geographic,
-        outlines_for(demand, geographic),
+        outlines_of(outlines.shapes) if outlines else (),
         tuple(row for file in accepted for row in file.excluded),
-        (*(note for file in accepted for note in file.notes), *notes),
+        tuple(dict.fromkeys((*(note for file in accepted for note in file.notes), *notes))),
+        why_no_map=why_no_map,
     )
 
 
@@ -151,12 +182,12 @@ def _generated(sites: Sites, demand: Accepted, points: DemandPoints) -> Candidat
     return site_lists.sites_from(reading, positions[:0] if sites.generated == "none" else positions)
 
 
-def outlines_for(demand: Demand, geographic: bool) -> tuple[dict[str, Any], ...]:
+def _outlines(demand: Demand, geographic: bool) -> Areas | None:
     """The outlines to draw: those given, or else the boundary, or else the joined areas."""
-    if not (demand.outlines or demand.boundary or demand.areas):
-        return ()
-
-    areas = None if demand.outlines else boundary_of(demand)
-    if file := areas is None and (demand.outlines or demand.areas):
-        areas = read_areas(file, not geographic, lines=True)
-    return outlines_of(areas.shapes) if areas else ()
+    if demand.outlines:
+        table = areas_table(demand.outlines, demand.outlines_layer)
+    elif demand.areas and not demand.boundary:
+        table = joined_table(demand, demand.areas)
+    else:
+        return boundary_of(demand)
+    return read_areas(table, not geographic, lines=True)

@@ -17,7 +17,7 @@ from planner.queues.all_busy import NEVER, chance_all_busy
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.solvers.run import Run
-from planner.wording import count, number
+from planner.wording import Doubt, count, number
 
 TOO_FEW = "Too few vehicles in reach"
 
@@ -138,8 +138,10 @@ def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
         if load[0] >= 1:
             work = problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60
             notes.append(
-                f"The calls would keep {number(work)} vehicles busy all the time, so with "
-                f"{server_budget(problem)} no place can be covered. Add vehicles."
+                Doubt(
+                    f"The calls would keep {number(work)} vehicles busy all the time, so with "
+                    f"{server_budget(problem)} no place can be covered. Add vehicles."
+                )
             )
     unused = {
         "service_minutes": "stations share their calls, so one call length holds for all",

@@ -19,7 +19,7 @@ from planner.scenario.models import Breakpoints, Elastic
 from planner.solvers import curved, loop
 from planner.solvers.curved.curves import tabulate
 from planner.solvers.run import Run
-from planner.wording import count, number
+from planner.wording import Doubt, count, number
 
 # Terms worked out for the tables of visits served, which sets how fine they are.
 _TABLE_TERMS = 2e7
@@ -145,9 +145,11 @@ def describe(problem: Problem, layout: Layout) -> Details:
     if settings.as_published:
         figures.append(Figure("really_served", "Really served", really.sum(), visits, decimals, 1))
         notes += (
-            "The published formula counts people who find the centre full as served. This plan "
-            f"would really serve {number(really.sum())} visits per {per}, not {number(served)}. "
-            "Waits and utilisation are those of the real queue.",
+            Doubt(
+                "The published formula counts people who find the centre full as served. This "
+                f"plan would really serve {number(really.sum())} visits per {per}, not "
+                f"{number(served)}. Waits and utilisation are those of the real queue."
+            ),
         )
     return Details(tuple(figures), centres, points, columns, summary, notes)
 

@@ -43,7 +43,7 @@ class Usable:
         roads, mode, road = network.roads, MODES.index(travel.mode), network.link_road
         speed = np.array(speeds_for(roads.classes, travel.mode, travel.speeds))[roads.kind]
         if travel.mode != "walking":
-            own = (roads.own_speed > 0) & (speed > 0)
+            own = (roads.own_speed >= 0) & (speed > 0)
             speed = np.fmin(np.where(own, roads.own_speed, speed), roads.speed_limit)
         allowed = np.array([roads.forward[road, mode], roads.backward[road, mode]]) & (
             speed[road] > 0

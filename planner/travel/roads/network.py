@@ -1,5 +1,6 @@
 """A road network as links between junctions, whoever travels on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,6 +26,23 @@ class Roads:
     forward: Bools
     backward: Bools
     classes: tuple[str, ...]
+    # What reading the file had to say, and the column that gave the classes.
+    notes: tuple[str, ...] = ()
+    class_column: str = ""
+
+    @classmethod
+    def of(
+        cls,
+        vertices: tuple[Floats, Floats, Ints, Ints],
+        about: Sequence[tuple[float, ...]] | Floats,
+        classes: tuple[str, ...],
+    ) -> "Roads":
+        """`about` has a row for each road: its class, its two speeds and its six directions."""
+        table = np.array(about, dtype=np.float64).reshape(-1, 9)
+        kind, allowed = table[:, 0].astype(np.int64), table[:, 3:] > 0
+        return cls(
+            *vertices, kind, table[:, 1], table[:, 2], allowed[:, :3], allowed[:, 3:], classes
+        )
 
 
 @dataclass(frozen=True, eq=False)

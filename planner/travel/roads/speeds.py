@@ -1,9 +1,11 @@
 """How fast each kind of road is. These are cautious starting values for planners to edit."""
 
+import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
 from planner.errors import InputError
+from planner.inputs.text import fold
 from planner.scenario.sources import Mode
 
 MODES: tuple[Mode, ...] = ("driving", "motorbike", "walking")
@@ -35,6 +37,27 @@ _SAME_AS = {
 }
 
 
+# Lines that a layer of roads may also hold.
+_NOT_ROADS = re.compile(
+    r"proposed|construction|abandoned|razed|platform|raceway|not a road|disused|planned|river"
+    r"|stream|canal|drain|ditch|(light |mono|miniature )?rail(way|road)?|subway|tram|narrow gauge"
+    r"|funicular|(power|minor) line|pipeline|boundary|administrative|coastline|fence|wall|contour"
+    r"|runway|taxiway"
+)
+# A file's own word for a kind of road starts from the speed of the kind that it resembles.
+_RESEMBLES = {
+    "footway": r"foot ?way|sidewalk|pedestr|pieton|peaton",
+    "path": r"path|trail|sentier|sendero|trilha",
+    "track": r"track|piste|brecha|picada",
+    "motorway": r"motorway|freeway|expressway|autoroute|autopista",
+    "trunk": r"trunk",
+    "primary": r"primar|primaire|main road|principal",
+    "secondary": r"se[ck][ou]nda",
+    "tertiary": r"ter[tc]ia",
+    "residential": r"residen",
+}
+
+
 def usual_speeds(mode: Mode) -> dict[str, float]:
     return {kind: float(speeds[MODES.index(mode)]) for kind, speeds in _USUAL.items()}
 
@@ -46,8 +69,18 @@ def road_class(label: str) -> str | None:
     return kind if kind in _USUAL else None
 
 
+def is_not_a_road(kind: str) -> bool:
+    return bool(_NOT_ROADS.fullmatch(fold(kind)))
+
+
+def like(kind: str) -> str:
+    """The usual kind of road whose speed a class takes, which is "other" if it resembles none."""
+    found = (usual for usual, words in _RESEMBLES.items() if re.search(words, fold(kind)))
+    return kind if kind in _USUAL else next(found, OTHER)
+
+
 def speeds_for(classes: Sequence[str], mode: Mode, chosen: dict[str, float]) -> list[float]:
-    """The speed on each of a network's classes. One with no usual speed counts as "other"."""
+    """The speed on each of a network's classes."""
     speeds = usual_speeds(mode)
     valid = list(dict.fromkeys([*speeds, *classes]))
     for kind in chosen:
@@ -57,4 +90,4 @@ def speeds_for(classes: Sequence[str], mode: Mode, chosen: dict[str, float]) -> 
                 f"{get_close_matches(kind, valid, n=1, cutoff=0)[0]}; all are: {', '.join(valid)}."
             )
     speeds |= chosen
-    return [speeds.get(kind, speeds[OTHER]) for kind in classes]
+    return [speeds.get(kind, 0 if is_not_a_road(kind) else speeds[like(kind)]) for kind in classes]

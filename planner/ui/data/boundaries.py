@@ -7,28 +7,27 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR
-from planner.inputs.meaning.areas import read_areas
-from planner.scenario.sources import RASTER_SUFFIXES
+from planner.inputs.meaning.areas import Areas, areas_table, read_areas
+from planner.inputs.meaning.namesakes import larger_areas
 from planner.ui.data import formats
-from planner.ui.data.form import DataFields, show_error, show_notes
+from planner.ui.data.form import DataFields, show_error, show_remarks
 from planner.ui.data.state import DataState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
+from planner.ui.widgets.notes import show_doubts
 
 
 def boundaries_step(fields: DataFields, state: DataState) -> None:
-    demand = fields.scenario.demand
-    is_raster = demand.file.suffix.lower() in RASTER_SUFFIXES
+    demand, is_raster = fields.scenario.demand, state.demand.is_raster
     # A raster's cells are numbered anew when it is clipped.
     afresh = (formats.forget("demand") if is_raster else {}) | {"sites.changes": None}
+    file, layer = demand.boundary or demand.outlines, demand.boundary_layer or demand.outlines_layer
 
-    def used(file: Path | None, *, clip: bool) -> dict[str, Any]:
-        files = {
-            "demand.boundary": file if clip else None,
-            "demand.outlines": None if clip else file,
-        }
-        return (afresh if clip or demand.boundary else {}) | files | {"demand.boundary_names": None}
+    def used(file: Path | None, layer: str | None = None, *, clip: bool) -> dict[str, Any]:
+        key, other = ("boundary", "outlines")[:: 1 if clip else -1]
+        files = {key: file, f"{key}_layer": layer, other: None, f"{other}_layer": None}
+        changes = {f"demand.{k}": value for k, value in (files | {"boundary_names": None}).items()}
+        return (afresh if clip or demand.boundary else {}) | changes
 
-    file = demand.boundary or demand.outlines
     if file is None:
         st.markdown(
             "**Optional.** Boundaries are drawn under the plan, also without the internet. They "
@@ -43,31 +42,41 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         return
     with file_line(file):
         fields.button("Remove", used(None, clip=False), type="tertiary", icon=":material/close:")
+    clips = demand.boundary is not None
     clip = fields.bound(
-        "clip", demand.boundary is not None, lambda on: fields.workspace.change(used(file, clip=on))
+        "clip", clips, lambda on: fields.workspace.change(used(file, layer, clip=on))
     )
     st.toggle("Plan only for the people inside these boundaries", **clip)
-
     try:
-        names = read_areas(file, demand.crs == PLANAR, lines=demand.boundary is None).names
+        table = areas_table(file, layer, demand.boundary_names)
+        path = "demand.boundary_layer" if clips else "demand.outlines_layer"
+        formats.choose_layer(fields, path, table, used(file, clip=clips))
+        areas = read_areas(table, demand.crs == PLANAR, lines=not clips)
     except InputError as error:
         show_error(error)
         return
-    if demand.boundary and len(set(names)) > 1:
-
-        def choose(chosen: list[str]) -> None:
-            fields.workspace.change(afresh | {"demand.boundary_names": chosen or None})
-
-        st.multiselect(
-            "Areas to plan for",
-            sorted({*names, *demand.boundary_names}),
-            placeholder="All of them",
-            **fields.bound("boundary-names", list(demand.boundary_names), choose),
-        )
+    if clips and len(set(areas.names)) > 1:
+        _choose_areas(fields, areas, afresh | {path: table.sheet})
+    about = list(areas.notes)
     if error_now := state.demand.error or state.errors.get("demand"):
         show_error(error_now)
-    elif state.preview and demand.boundary:
-        about = [note for note in state.preview.notes if "boundary" in note]
+    elif state.preview and clips:
+        about += [note for note in state.preview.notes if "boundary" in note]
         if districts := state.preview.points.districts:
             about.append(f"Results can be shown for {len(set(districts)):,} districts.")
-        show_notes(about)
+    show_doubts(about)
+    show_remarks(about)
+
+
+def _choose_areas(fields: DataFields, areas: Areas, afresh: dict[str, Any]) -> None:
+    def choose(chosen: list[str]) -> None:
+        fields.workspace.change(afresh | {"demand.boundary_names": chosen or None})
+
+    chosen = list(fields.scenario.demand.boundary_names)
+    larger = larger_areas(areas.table, areas.column) if areas.column else []
+    st.multiselect(
+        "Areas to plan for",
+        list(dict.fromkeys([*larger, *sorted({*areas.names, *chosen})])),
+        placeholder="All of them",
+        **fields.bound("boundary-names", chosen, choose),
+    )

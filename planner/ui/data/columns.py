@@ -8,12 +8,18 @@ from typing import Any
 import streamlit as st
 
 from planner.errors import InputError
-from planner.inputs.formats.any_file import read_table
-from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns
+from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
+from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.form import DataFields, show_error
-from planner.ui.data.formats import choose_rows, choose_sheet, choose_system, choose_writing
+from planner.ui.data.formats import (
+    choose_layer,
+    choose_rows,
+    choose_sheet,
+    choose_system,
+    choose_writing,
+)
 from planner.ui.data.state import FileState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 
@@ -89,7 +95,7 @@ def join_areas(fields: DataFields, file: FileState) -> None:
         role: h for role, h in source.columns.items() if role in (*COORDINATE_ROLES, "area")
     }
     others = {role: h for role, h in source.columns.items() if role not in coordinates}
-    afresh = {f"{name}.areas_column": None, f"{name}.columns": others}
+    afresh = {f"{name}.areas_column": None, f"{name}.areas_layer": None, f"{name}.columns": others}
     if source.areas is None:
         ask_for_file(
             fields.workspace,
@@ -103,11 +109,12 @@ def join_areas(fields: DataFields, file: FileState) -> None:
             "Remove", afresh | {f"{name}.areas": None}, key=f"{name}-no-areas", type="tertiary"
         )
     with suppress(InputError):
+        areas = joined_table(source, source.areas)
+        choose_layer(fields, f"{name}.areas_layer", areas, afresh)
         fields.select(
             "Its column with the same codes",
             f"{name}-areas-column",
-            {"": "Work it out"}
-            | {h: h for h in read_table(source.areas, prefer="POLYGON").columns},
+            {"": "Work it out"} | {heading: heading for heading in areas.columns},
             (file.reading.areas_column if file.reading else source.areas_column) or "",
             lambda heading: {f"{name}.areas_column": heading or None},
         )
@@ -116,17 +123,17 @@ def join_areas(fields: DataFields, file: FileState) -> None:
 def lacks_coordinates(file: FileState) -> bool:
     """Whether this is a table in which nothing was recognised as a location."""
     table = file.table
-    if table is None or table.shapes is not None or file.reading or file.source.areas:
+    if table is None or file.reading or file.source.areas:
         return False
-    found = _best_guess(file.source, table).keys()
-    return not any(found >= way for way in ({"lon", "lat"}, {"x", "y"}, {"location"}))
+    return not has_location(table, _best_guess(file.source, table))
 
 
 def show_trouble(file: FileState, other: InputError | None) -> None:
     if lacks_coordinates(file):
         st.warning(
             "**Where are these places?** Choose the columns with their coordinates or, if the rows "
-            "are areas with codes or names, give a boundary file.",
+            "are areas with codes or names, give a boundary file. With your own travel table "
+            "(step 4) they need neither.",
             icon=":material/not_listed_location:",
         )
     elif error := file.error or other:

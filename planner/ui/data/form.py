@@ -1,6 +1,6 @@
 """Widgets tied to settings, for a scenario whose data may not be readable yet."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -9,6 +9,7 @@ from planner.scenario import Scenario
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.text import plain
+from planner.wording import remarks
 
 
 class DataFields(Fields):
@@ -30,17 +31,34 @@ class DataFields(Fields):
     ) -> None:
         """A list to choose from. `changes` gives the settings that a choice stands for."""
         bound = self.bound(key, value, lambda new: self.workspace.change(changes(new)))
-        shown = {value: str(value), **options} if value not in options else options
+        shown = options if value is None or value in options else {value: str(value), **options}
+        if value is None:
+            more["index"] = None
         st.selectbox(label, list(shown), format_func=lambda o: shown.get(o, o), **bound, **more)
 
     def button(self, label: str, changes: dict[str, Any], **more: Any) -> None:
         st.button(label, on_click=self.workspace.change, args=(changes,), **more)
 
 
+def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str]) -> None:
+    """A list for each role of a travel file."""
+    stated = fields.scenario.travel.columns
+    options = {"": "Work it out"} | {heading: heading for heading in headings}
+    for cell, (role, label) in zip(
+        st.columns(len(labels), gap="xsmall"), labels.items(), strict=True
+    ):
+
+        def changes(heading: str, role: str = role) -> dict[str, Any]:
+            return {"travel.columns": {r: h for r, h in (stated | {role: heading}).items() if h}}
+
+        with cell:
+            fields.select(label, f"travel-column-{role}", options, stated.get(role, ""), changes)
+
+
 def show_error(error: Exception) -> None:
     st.error(plain(error), icon=":material/error:")
 
 
-def show_notes(notes: list[str] | tuple[str, ...]) -> None:
-    for note in dict.fromkeys(notes):
+def show_remarks(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(remarks(notes)):
         st.caption(plain(note))

@@ -9,7 +9,11 @@ from planner.inputs.table import Table
 from planner.scenario.sources import PlacesSource, TableOptions
 from planner.ui.data.form import DataFields
 
-_SYSTEMS = {"": "Longitude and latitude, or as the file says", "planar": "Plain x and y"} | {
+_SYSTEMS = {
+    "": "Longitude and latitude, or as the file says",
+    "EPSG:4326": "Longitude and latitude (EPSG:4326)",
+    "planar": "Plain x and y",
+} | {
     f"EPSG:{base + zone}": f"UTM zone {zone} {side} (EPSG:{base + zone})"
     for zone in range(1, 61)
     for base, side in ((32600, "north"), (32700, "south"))
@@ -52,7 +56,14 @@ def choose_sheet(fields: DataFields, source: TableOptions, table: Table | None) 
         )
 
 
-def choose_system(fields: DataFields, source: PlacesSource) -> None:
+def choose_layer(fields: DataFields, path: str, table: Table, afresh: dict[str, Any]) -> None:
+    """Of a file of areas. `afresh` drops what was said about the layer before."""
+    if len(table.sheets) > 1:
+        layers = {layer: layer for layer in table.sheets}
+        fields.select("Layer", path, layers, table.sheet, lambda layer: afresh | {path: layer})
+
+
+def choose_system(fields: DataFields, source: PlacesSource, swap: bool = True) -> None:
     name = source.table
     fields.select(
         "The coordinates are",
@@ -63,11 +74,12 @@ def choose_system(fields: DataFields, source: PlacesSource) -> None:
         accept_new_options=True,
         help="For any other projection, type its EPSG code.",
     )
-    fields.switch(
-        "Swap the two coordinates",
-        f"{name}.swap_axes",
-        "Use this if the places are in the wrong part of the world.",
-    )
+    if swap:
+        fields.switch(
+            "Swap the two coordinates",
+            f"{name}.swap_axes",
+            "Use this if the places are in the wrong part of the world.",
+        )
 
 
 def choose_writing(fields: DataFields, source: TableOptions) -> None:

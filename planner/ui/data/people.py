@@ -5,15 +5,15 @@ from pathlib import Path
 import streamlit as st
 
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
-from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource
+from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, formats, problems, starter
-from planner.ui.data.form import DataFields, show_notes
-from planner.ui.data.state import DataState
+from planner.ui.data.form import DataFields, show_remarks
+from planner.ui.data.state import DataState, FileState
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.session.workspace import Workspace
 from planner.wording import count
 
-_ASK = f"{TABLES}, or a GeoTIFF population raster"
+_ASK = f"{TABLES}, or a population raster"
 _PERIODS = {"year": "A year's", "day": "A day's", "hour": "An hour's"}
 
 
@@ -49,16 +49,16 @@ def first_file(workspace: Workspace) -> None:
 
 def people_step(fields: DataFields, state: DataState) -> None:
     demand, file = fields.scenario.demand, state.demand
-    is_raster = demand.file.suffix.lower() in RASTER_SUFFIXES
-    size = count(len(file.table), "cell" if is_raster else "row") if file.table else ""
+    size = count(len(file.table), "cell" if file.is_raster else "row") if file.table else ""
     with file_line(demand.file, size):
         _other_file(fields)
     # Messages come and go inside a container, so that what follows keeps its place and stays open.
     with st.container(gap="xsmall"):
         columns.show_trouble(file, state.errors.get("demand"))
+        problems.doubts_about(fields, file)
         problems.summary(fields, file)
-    if is_raster:
-        _raster_options(fields)
+    if file.is_raster:
+        _raster_options(fields, file)
     else:
         columns.reading_options(fields, file, ("population", "name", "id", "district", "visits"))
     if file.reading and "visits" in file.reading.columns:
@@ -69,10 +69,11 @@ def people_step(fields: DataFields, state: DataState) -> None:
             demand.per,
             lambda per: {"demand.per": per},
         )
-    show_notes(file.reading.notes if file.reading else file.table.notes if file.table else ())
+    show_remarks(file.notes)
 
 
-def _raster_options(fields: DataFields) -> None:
+def _raster_options(fields: DataFields, file: FileState) -> None:
+    formats.choose_sheet(fields, file.source, file.table)
     cell = fields.scenario.demand.cell_km or DEFAULT_CELL_KM
     fields.select(
         "Gather people into cells of",
@@ -83,6 +84,8 @@ def _raster_options(fields: DataFields) -> None:
         help="Smaller cells are more exact and slower to plan with. The total stays the same.",
     )
     st.markdown("To plan for part of the raster, add a boundary in step 2.")
+    if file.error or file.source.crs:
+        formats.choose_system(fields, file.source, swap=False)
 
 
 def _other_file(fields: DataFields) -> None:

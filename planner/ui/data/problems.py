@@ -1,6 +1,7 @@
 """A file's problems by row, to be corrected or left out where they are shown."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -13,10 +14,18 @@ from planner.scenario.sources import PlacesSource
 from planner.ui.data.columns import LABELS
 from planner.ui.data.form import DataFields
 from planner.ui.data.state import FileState
-from planner.wording import count, number
+from planner.ui.widgets.notes import show_doubts
+from planner.wording import count, doubts, number
 
 _LEAVE_OUT = "Leave out"
 _ROWS_SHOWN = 1000
+
+
+def doubts_about(fields: DataFields, file: FileState, more: Sequence[str] = ()) -> None:
+    found, source = doubts([*file.notes, *more]), file.source
+    show_doubts(found)
+    if any("swap_axes" in note for note in (*found, str(file.error))):
+        fields.button("Swap the coordinates", {f"{source.table}.swap_axes": not source.swap_axes})
 
 
 def summary(fields: DataFields, file: FileState) -> None:

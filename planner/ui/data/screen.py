@@ -44,7 +44,7 @@ def data_screen(workspace: Workspace) -> None:
         return
     with st.spinner("Reading the files"):
         state = data_state(workspace.scenario)
-    if state.preview and starter.refit(workspace, state.preview):
+    if state.preview and starter.refit(workspace, state.preview, state.demand.is_raster):
         state = data_state(workspace.scenario)
     fields = DataFields(workspace, workspace.scenario)
     ready = state.is_ready("demand") and state.is_ready("sites")

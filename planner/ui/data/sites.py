@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.whatif import without_added_site
-from planner.inputs.meaning.region import has_money
+from planner.inputs.meaning.region import Needs
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.facility_types import staff_table
-from planner.ui.data.form import DataFields, show_notes
+from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.widgets.text import plain
@@ -46,9 +46,9 @@ def sites_step(fields: DataFields, state: DataState) -> None:
             fields.button("Remove", no_file | usual, type="tertiary", icon=":material/close:")
     with st.container(gap="xsmall"):
         columns.show_trouble(file, state.errors.get("sites"))
-        for warning in state.preview.notes if state.preview else ():
-            if "far from the demand" in warning:
-                st.warning(plain(warning), icon=":material/wrong_location:")
+        together = state.preview.notes if state.preview else ()
+        far = [note for note in together if "far from the demand" in note]
+        problems.doubts_about(fields, file, far)
         problems.summary(fields, file)
     _choices(fields, state)
     if file.reading:
@@ -65,8 +65,8 @@ def sites_step(fields: DataFields, state: DataState) -> None:
             "max_servers",
             "service_minutes",
         )
-        columns.reading_options(fields, file, roles + ("cost",) * has_money(fields.scenario))
-        show_notes(file.reading.notes if file.reading else ())
+        columns.reading_options(fields, file, roles + ("cost",) * Needs.of(fields.scenario).costs)
+        show_remarks(file.notes)
 
 
 def _choices(fields: DataFields, state: DataState) -> None:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from planner.analysis.defaults import FIRST_ADDITIONS
-from planner.inputs.formats.any_file import is_raster
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
 from planner.queues.standards import capacity
@@ -59,7 +58,7 @@ def is_unsolved_start(workspace: Workspace) -> bool:
     )
 
 
-def refit(workspace: Workspace, region: Region) -> bool:
+def refit(workspace: Workspace, region: Region, is_raster: bool) -> bool:
     """Until the first plan, fit the values that the planner has not touched. True if any moved."""
     scenario = workspace.scenario
     if scenario is None or not is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
@@ -67,7 +66,9 @@ def refit(workspace: Workspace, region: Region) -> bool:
     starter = workspace.pages.starter
     assert starter is not None
     last = starter.values
-    fitted = _fitted(scenario, region) | _fitted_cells(scenario, region, starter)
+    fitted = _fitted(scenario, region) | (
+        _fitted_cells(scenario, region, starter) if is_raster else {}
+    )
     changes = {
         path: value
         for path, value in fitted.items()
@@ -87,7 +88,7 @@ def _fitted_cells(scenario: Scenario, region: Region, starter: Starter) -> dict[
     """Larger cells for a whole country's raster, and the usual ones again for a new boundary."""
     demand = scenario.demand
     area = demand.boundary, demand.boundary_names
-    if not is_raster(demand.file) or (demand.cell_km and starter.area == area):
+    if demand.cell_km and starter.area == area:
         return {}
     starter.area = area
     if demand.cell_km or len(region.points) <= _MOST_CELLS:

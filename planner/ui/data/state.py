@@ -6,12 +6,12 @@ from typing import TypeVar
 
 from planner.errors import InputError
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.meaning.places import source_table
-from planner.inputs.meaning.region import has_money, read_demand, read_sites, region_of
+from planner.inputs.meaning.region import Needs, read_demand, read_sites, region_of
+from planner.inputs.meaning.sources import source_table
 from planner.inputs.table import Table
 from planner.region import Region
 from planner.scenario import Scenario
-from planner.scenario.sources import PlacesSource, Sites
+from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource, Sites
 
 Source = TypeVar("Source", bound=PlacesSource)
 
@@ -22,6 +22,16 @@ class FileState:
     table: Table | None = None
     reading: Reading | None = None
     error: InputError | None = None
+
+    @property
+    def is_raster(self) -> bool:
+        if self.table:
+            return self.table.is_raster
+        return self.source.file is not None and self.source.file.suffix.lower() in RASTER_SUFFIXES
+
+    @property
+    def notes(self) -> list[str]:
+        return self.reading.notes if self.reading else self.table.notes if self.table else []
 
     @property
     def blocked(self) -> set[int]:
@@ -46,22 +56,23 @@ class DataState:
 
 
 def data_state(scenario: Scenario) -> DataState:
-    demand, sites = scenario.demand, scenario.sites
+    demand, sites, needs = scenario.demand, scenario.sites, Needs.of(scenario)
     state = DataState(FileState(demand), FileState(sites))
     for file, read in ((state.demand, read_demand), (state.sites, read_sites)):
         if file.source.file is not None:
             try:
                 file.table = source_table(file.source)
-                file.reading = read(demand, sites, costs=has_money(scenario))
+                file.reading = read(demand, sites, needs)
             except InputError as error:
                 file.error = error
     if state.demand.error:
         return state
+    people = _lenient(state.demand, demand)
     try:
-        state.preview = region_of(_lenient(state.demand, demand), _lenient(state.sites, sites))
+        state.preview = region_of(people, _lenient(state.sites, sites), needs)
     except InputError as error:
         with suppress(InputError):
-            state.preview = region_of(_lenient(state.demand, demand), Sites())
+            state.preview = region_of(people, Sites(), needs)
         if not (state.preview and state.sites.error):
             state.errors["sites" if state.preview else "demand"] = error
     return state

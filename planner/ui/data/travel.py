@@ -2,18 +2,15 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from planner.errors import InputError
-from planner.inputs.formats.any_file import first_bytes, read_table
-from planner.travel.matrix_file import matrix_head, stated_unit
-from planner.travel.roads.remembered import network_of
-from planner.travel.roads.speeds import speeds_for, usual_speeds
+from planner.travel.matrix_file import heading_says, matrix_head
+from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.ui.data import formats
-from planner.ui.data.form import DataFields
+from planner.ui.data.form import DataFields, named_columns
+from planner.ui.data.road_speeds import road_speeds
 from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.plan.forms.shared import speed, travel_limit
@@ -41,12 +38,10 @@ def travel_step(fields: DataFields) -> None:
     def use(file: Path) -> None:
         st.session_state[_AWAITED] = None
         workspace.change(with_way(scenario, way, file))
-        if (
-            way == "matrix"
-            and workspace.scenario
-            and (unit := stated_unit(workspace.scenario.travel))
-        ):
-            workspace.change(with_file_unit(workspace.scenario, unit))
+        if way == "matrix" and workspace.scenario:
+            unit = heading_says(workspace.scenario.travel)
+            if unit not in (None, TIME, DISTANCE):
+                workspace.change(with_file_unit(workspace.scenario, unit))
 
     way = st.session_state.get(_AWAITED) or travel.by
     bound = fields.bound("travel-way", way, choose)
@@ -124,65 +119,14 @@ def _roads(fields: DataFields) -> None:
             )
         speed(fields)
     _unit_and_limit(fields)
-    with st.expander("Speed on each kind of road"):
-        _speeds(fields)
-
-
-def _speeds(fields: DataFields) -> None:
-
-    travel = fields.scenario.travel
-    kinds = list(usual_speeds(travel.mode))
-    with suppress(InputError):
-        assert travel.file is not None
-        if b"OSMHeader" not in first_bytes(travel.file):
-            kinds = list(network_of(travel).roads.classes)
-            _named_columns(
-                fields,
-                list(read_table(travel.file, prefer="LINE").columns),
-                {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"},
-            )
-    kinds = list(dict.fromkeys([*kinds, *travel.speeds]))
-    key = f"speeds-{hash(repr(travel))}"
-
-    def apply() -> None:
-        edits = st.session_state[key]["edited_rows"].items()
-        chosen = travel.speeds | {kinds[int(row)]: edit["speed"] or 0 for row, edit in edits}
-        fields.workspace.change({"travel.speeds": chosen or None})
-
-    with st.form("speeds", border=False):
-        st.data_editor(
-            pd.DataFrame({"kind": kinds, "speed": speeds_for(kinds, travel.mode, travel.speeds)}),
-            key=key,
-            hide_index=True,
-            height=250,
-            disabled=["kind"],
-            column_config={
-                "kind": "Kind of road",
-                "speed": st.column_config.NumberColumn(
-                    "km per hour (0 closes it)", min_value=0, max_value=300, step=0.5, format="%g"
-                ),
-            },
-        )
-        st.form_submit_button("Use these speeds", on_click=apply)
-
-
-def _named_columns(fields: DataFields, headings: list[str], labels: dict[str, str]) -> None:
-    stated = fields.scenario.travel.columns
-    options = {"": "Work it out"} | {heading: heading for heading in headings}
-    for cell, (role, label) in zip(
-        st.columns(len(labels), gap="xsmall"), labels.items(), strict=True
-    ):
-
-        def changes(heading: str, role: str = role) -> dict[str, Any]:
-            return {"travel.columns": {r: h for r, h in (stated | {role: heading}).items() if h}}
-
-        with cell:
-            fields.select(label, f"travel-column-{role}", options, stated.get(role, ""), changes)
+    road_speeds(fields)
 
 
 def _matrix(fields: DataFields) -> None:
     scenario, travel = fields.scenario, fields.scenario.travel
-    assert travel.file is not None
+    head, unsettled = None, False
+    with suppress(InputError):
+        head, unsettled = matrix_head(travel), contradicts(heading_says(travel), travel)
 
     left, right = st.columns(2, gap="xsmall")
     with left:
@@ -191,8 +135,9 @@ def _matrix(fields: DataFields) -> None:
             "The table's figures are",
             "travel-file-unit",
             units,
-            travel.file_unit or travel.unit,
+            None if unsettled else travel.file_unit or travel.unit,
             lambda unit: with_file_unit(scenario, unit),
+            placeholder="Choose a unit",
         )
     with right:
         travel_limit(fields, optional="travel.limit" not in scenario.model.needs)
@@ -209,13 +154,11 @@ def _matrix(fields: DataFields) -> None:
         lambda way: {"travel.direction": way or None},
     )
     speed(fields)
-    with st.expander("Columns and number format"):
-        with suppress(InputError):
-            if head := matrix_head(travel):
-                formats.choose_sheet(fields, travel, head)
-                _named_columns(
-                    fields,
-                    list(head.columns)[:50],
-                    {"point": "Place", "site": "Site", "travel": "Travel"},
-                )
+    # With more than one figure for a trip, the planner has to say which.
+    in_doubt = bool(head and len(head.suited_to("travel")) > 1)
+    with st.expander("Columns and number format", expanded=in_doubt):
+        if head:
+            formats.choose_sheet(fields, travel, head)
+            labels = {"point": "Place", "site": "Site", "travel": "Travel"}
+            named_columns(fields, list(head.columns)[:50], labels)
         formats.choose_writing(fields, travel)

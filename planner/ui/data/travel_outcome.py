@@ -16,7 +16,8 @@ from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
 from planner.travel.roads.remembered import FAR_FROM_ROAD_KM, network_of, stops_of
 from planner.travel.roads.speeds import speeds_for
-from planner.ui.data.form import show_notes
+from planner.ui.data.form import show_remarks
+from planner.ui.widgets.notes import show_doubts
 from planner.views.map.frame import Frame
 
 _MOST_ROADS_DRAWN = 3000
@@ -34,8 +35,9 @@ def travel_outcome(problem: Problem) -> None:
     if problem.sites.keep.any():
         near = reach.point[reach.nearest_open(problem.sites.keep.astype(np.int64))]
         text += f" {share(near)} have an existing facility within it, before queues are counted."
+    show_doubts(reach.notes)
     st.info(text, icon=":material/route:")
-    show_notes(reach.notes)
+    show_remarks(reach.notes)
     if problem.scenario.travel.by == "roads":
         _far_from_roads(problem)
 

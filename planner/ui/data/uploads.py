@@ -12,12 +12,17 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.templates import Template, template
+from planner.side_files import WORLD_FILES
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
-TABLES = "CSV, Excel, OpenDocument, GeoJSON, GeoPackage, KML or a shapefile"
-LAYERS = "GeoJSON, GeoPackage, KML or a shapefile"
-_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".shp.xml")
+TABLES = "CSV, Excel or a map layer (GeoPackage, shapefile, GeoJSON, KML and others)"
+LAYERS = "a GeoPackage, a shapefile, GeoJSON, KML or another map layer"
+# What comes with a shapefile or a raster and is never data itself.
+_BESIDE = (
+    *(".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".shp.xml"),
+    *(".aux.xml", ".tif.xml", ".ovr", ".rrd", "-wal", "-shm", "-journal", *WORLD_FILES),
+)
 
 
 def ask_for_file(
@@ -43,7 +48,7 @@ def ask_for_file(
             workspace.message = str(error)
 
     def dropped() -> Path | None:
-        return _keep_uploads(workspace, st.session_state[drop])
+        return keep_uploads(workspace, st.session_state[drop])
 
     def pasted() -> Path | None:
         text = st.session_state[paste]
@@ -85,19 +90,26 @@ def ask_for_file(
                 )
 
 
-def _keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | None:
-    if len(files) <= 1 and not any(file.name.lower().endswith(_PARTS) for file in files):
-        return workspace.keep_file(files[0].name, files[0]) if files else None
-    shapes = [file for file in files if file.name.lower().endswith(".shp")]
-    if not all(file.name.lower().endswith(_PARTS) for file in files):
-        raise InputError("Give one file at a time, or all the parts of one shapefile.")
-    if not {".shp", ".shx", ".dbf"} <= {file.name[-4:].lower() for file in files}:
+def keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | None:
+    """A file that comes with side files is kept with them in one zip."""
+    if not files:
+        return None
+    main = [file for file in files if not file.name.lower().endswith(_BESIDE)]
+    endings = {file.name[-4:].lower() for file in files}
+    if endings & {".shp", ".shx", ".dbf"} and not {".shp", ".shx", ".dbf"} <= endings:
         raise InputError("A shapefile needs its .shp, .shx, .dbf and .prj files. Add the others.")
+    if len(main) != 1:
+        raise InputError(
+            "Give one file at a time, together with any that belong to it: a shapefile's parts, "
+            "a raster's .tfw and .aux.xml, or a GeoPackage's -wal."
+        )
+    if len(files) == 1:
+        return workspace.keep_file(main[0].name, main[0])
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for file in files:
             archive.writestr(zipfile.ZipInfo(file.name), file.getvalue())
-    return workspace.keep_file(f"{shapes[0].name[:-4]}.zip", packed.getvalue())
+    return workspace.keep_file(f"{Path(main[0].name).stem}.zip", packed.getvalue())
 
 
 def keep_from_path(workspace: Workspace, text: str) -> Path | None:
@@ -107,8 +119,7 @@ def keep_from_path(workspace: Workspace, text: str) -> Path | None:
         return None
     path = Path(text.strip().strip('"')).expanduser()
     limits.check_file(path, limits.STREAMED_FILE_BYTES)
-    with path.open("rb") as file:
-        return workspace.keep_file(path.name, file)
+    return workspace.database.files.copy(path)
 
 
 def file_line(file: Path, detail: str = "") -> DeltaGenerator:

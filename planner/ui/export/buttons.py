@@ -21,8 +21,8 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
     files = {each.file_name: each for each in formats(bundle)}
 
     def offer(name: str, label: str, **look: Any) -> None:
-        each = files[name]
-        _button(label, name, each.mime, lambda: built(workspace, each.build), **look)
+        if each := files.get(name):
+            _button(label, name, each.mime, lambda: built(workspace, each.build), **look)
 
     def offer_all(suffix: str) -> None:
         with st.container(horizontal=True, gap="xsmall"):
@@ -44,7 +44,9 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
             offer_all(".csv")
             st.markdown("**Layers (GeoJSON)**")
             offer_all(".geojson")
-            if not bundle.problem.region.geographic:
+            if why_not := bundle.problem.region.why_no_map:
+                st.caption(plain(why_not))
+            elif not bundle.problem.region.geographic:
                 st.caption(
                     "GeoJSON needs longitude and latitude. This data is planar: use the GeoPackage."
                 )

@@ -7,6 +7,7 @@ from planner.problem import Problem
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.notes import fold_remarks
 from planner.ui.widgets.tables import show_table
 from planner.ui.widgets.text import plain
 from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
@@ -17,6 +18,7 @@ from planner.wording import number
 def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     details = plan.details
     if details is None:
+        fold_remarks(plan.notes)
         return
     st.markdown(plain(f"{details.summary} {routing_sentence(details)}"))
     names = ["What to do"] * (plan.changes is not None)
@@ -49,8 +51,7 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if other.open:
         with other:
             ideas(workspace, problem, plan)
-    for note in plan.notes:
-        st.caption(f":material/info: {plain(note)}")
+    fold_remarks(plan.notes)
     if problem.scenario.notes or problem.scenario.credits:
         st.caption(plain(f"{problem.scenario.notes} {problem.scenario.credits}"))
 

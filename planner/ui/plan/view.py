@@ -9,6 +9,7 @@ from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
+from planner.ui.widgets.notes import show_doubts
 from planner.views.map.interactive import plan_layer
 
 _PRESENTING = """<style>
@@ -39,6 +40,7 @@ def figures(
                 stale=workspace.solving_old_settings if live else workspace.stale,
                 large=large,
             )
+        show_doubts(plan.notes if plan else problem.notes)
 
 
 def plan_map(workspace: Workspace, problem: Problem, plan: Plan | None, *, height: int) -> None:

@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from planner.region import Region
+from planner.ui.widgets.text import plain
 from planner.views.map.interactive import STREET_TILES, base_map
 from planner.views.map.scene import Scale
 
@@ -38,6 +39,10 @@ def show_map(
     `on_site` gets a clicked site's row, and `on_place` the x and y of a click anywhere else. They
     are called before the page runs again, as any widget's callback is.
     """
+
+    if region.why_no_map:
+        st.info(plain(region.why_no_map), icon=":material/map:")
+        return
 
     def clicked() -> None:
         now: dict[str, Any] = st.session_state.get(key) or {}

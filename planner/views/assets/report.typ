@@ -37,6 +37,9 @@
   if part.tone == "lead" { par(text(size: 12pt, weight: "bold", words)) }
   else if part.tone == "small" { par(small(words)) }
   else if part.tone == "warning" { par(text(fill: colour("red"), words)) }
+  else if part.tone == "doubt" {
+    block(spacing: 5pt, inset: (left: 6pt, y: 2pt), stroke: (left: 2pt + colour("red")), text(size: 8.5pt, words))
+  }
   else { block(sticky: sticky, words) }
 }
 
@@ -117,8 +120,10 @@
 #block(above: 10pt, below: 14pt, text(fill: colour("muted"), wrapping(report.byline, 50)))
 #for part in report.front { show-part(part) }
 // The map takes whatever room is left, so page one never spills over.
-#block(height: 1fr, width: 100%, layout(room => align(center, picture(
-  report.map, width: calc.min(room.width, room.height * report.shape),
-))))
+#if type(report.map) != str { show-part(report.map) } else {
+  block(height: 1fr, width: 100%, layout(room => align(center, picture(
+    report.map, width: calc.min(room.width, room.height * report.shape),
+  ))))
+}
 #pagebreak()
 #for (k, part) in report.body.enumerate() { show-part(part, next: report.body.at(k + 1, default: none)) }

@@ -62,6 +62,8 @@ def formats(bundle: Bundle) -> list[Format]:
         for name in gis.layers(bundle)
         if bundle.problem.region.geographic
     ]
+    if bundle.problem.region.why_no_map:
+        return [f for f in found if f.group != "GIS" and not f.file_name.startswith("map.")]
     return found
 
 

@@ -14,6 +14,7 @@ from planner.views.actions import full_actions, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, unserved_rows
+from planner.wording import doubts, remarks
 
 Sheet = tuple[pd.DataFrame, dict[str, Column]]
 
@@ -77,8 +78,9 @@ def _summary(bundle: Bundle) -> Sheet:
         ("Without building", changes.without_building if changes else ""),
         ("Proof", "".join(plan.proof)),
         *(("Broken rule", text) for text in plan.violations),
+        *(("Check", text) for text in doubts(plan.notes)),
         ("Notes", bundle.notes),
-        *(("Note", text) for text in plan.notes),
+        *(("Note", text) for text in remarks(plan.notes)),
         ("Data", bundle.problem.scenario.credits),
         ("Made with", program()),
     ]

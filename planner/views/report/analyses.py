@@ -35,10 +35,11 @@ def comparison(bundle: Bundle) -> Iterator[Block]:
     pairs = [(case.problem, case.plan) for case in cases.values()]
     yield Heading("Comparison")
     yield Paragraph(" ".join((found.summary, *found.notes)))
-    yield Maps(
-        tuple((label, *pair) for label, pair in zip(labels, pairs, strict=True)),
-        shared_scale(*pairs) if found.same_area else None,
-    )
+    if not any(problem.region.why_no_map for problem, _ in pairs):
+        yield Maps(
+            tuple((label, *pair) for label, pair in zip(labels, pairs, strict=True)),
+            shared_scale(*pairs) if found.same_area else None,
+        )
     yield Table.of_text(("Figure", *labels, "Change"), comparison_rows(found), numbers=True)
     changed = found.centres[found.centres["change"] != UNCHANGED].drop(
         columns=["id", "state_a", "state_b"]

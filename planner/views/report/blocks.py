@@ -26,7 +26,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "lead", "small", "warning"] = "plain"
+    tone: Literal["plain", "lead", "small", "warning", "doubt"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ Block = Heading | Paragraph | Bullets | Cards | Table | Maps | Chart
 class Report:
     title: str
     byline: str
-    # Page one, which stands alone: these blocks and then the map.
+    # Page one, which stands alone: these blocks and then the map, or why there is none.
     front: tuple[Block, ...]
-    map: Maps
+    map: Maps | Paragraph
     body: tuple[Block, ...]

@@ -14,11 +14,12 @@ from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
 from planner.views.tables import change_text, routing_sentence, unserved_rows
-from planner.wording import count, number, some
+from planner.wording import count, doubts, number, some
 
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400
 _FRONT_ACTIONS = 5
+_FRONT_DOUBTS = 4
 
 
 def describe_report(bundle: Bundle) -> Report:
@@ -29,11 +30,12 @@ def describe_report(bundle: Bundle) -> Report:
     brief = len(bundle.notes) <= _FRONT_NOTES and len(notes) <= 3
     if not brief:
         notes.insert(0, Heading("Notes"))
+    no_map = bundle.problem.region.why_no_map
     return Report(
         bundle.heading,
         "  ·  ".join(part for part in byline if part and part != bundle.heading),
         (*_recommendation(bundle), *(notes if brief else ())),
-        Maps((("", bundle.problem, bundle.plan),)),
+        Paragraph(no_map) if no_map else Maps((("", bundle.problem, bundle.plan),)),
         (
             *(() if brief else notes),
             *_actions(bundle),
@@ -73,6 +75,12 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     yield Cards(cards)
     if any(card.change for card in cards):
         yield Paragraph(f"Changes are against {bundle.baseline_name}.", "small")
+    found = doubts(plan.notes)
+    yield from (Paragraph(f"Check: {note}", "doubt") for note in found[:_FRONT_DOUBTS])
+    if more := len(found[_FRONT_DOUBTS:]):
+        yield Paragraph(
+            f"There is more to check, under Assumptions: {count(more, 'note')}.", "doubt"
+        )
     if changes:
         yield Table.of(*actions.brief_actions(plan), _FRONT_ACTIONS, "The list goes on overleaf.")
     if plan.changes and plan.changes.without_building:

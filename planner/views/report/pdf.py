@@ -27,7 +27,9 @@ def report_pdf(report: Report) -> bytes:
         "fonts": theme.FONTS,
         "theme": theme.NAMED_COLOURS,
         "front": [_data(block) for block in report.front],
-        "map": _maps(report.map, _FRONT_MAP)[0],
+        "map": _maps(report.map, _FRONT_MAP)[0]
+        if isinstance(report.map, Maps)
+        else _data(report.map),
         "shape": _FRONT_MAP[0] / _FRONT_MAP[1],
         "body": [_data(block) for block in report.body],
     }

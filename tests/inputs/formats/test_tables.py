@@ -111,9 +111,12 @@ def test_a_place_without_coordinates_is_not_taken_for_a_total_or_a_note(tmp_path
 
 def test_no_header(tmp_path):
     file = save(tmp_path, "towns.csv", lines(TOWNS))
+    assert records(region_for(file)) == TOWNS
+    # Nigeria one way round, and Cameroon the other.
+    either = save(tmp_path, "either.csv", "A,7.512,11.331,40\nB,7.634,11.412,50\nC,7.7,11.2,9\n")
     with pytest.raises(InputError, match=r"no header row.*longitude"):
-        region_for(file)
-    assert records(region_for(file, columns={"lon": "Column 3", "lat": "Column 4"})) == TOWNS
+        region_for(either)
+    assert region_for(either, columns={"lon": "Column 3", "lat": "Column 2"}).points.x[0] == 11.331
     # Beyond 90 degrees only a longitude is possible.
     west = tuple((c, n, round(x - 10, 5), y, p) for c, n, x, y, p in TOWNS)
     turned = lines((c, n, y, x, p) for c, n, x, y, p in west)
@@ -156,7 +159,7 @@ def test_the_sheet_with_the_table_is_chosen(tmp_path):
     assert records(region) == TOWNS
     assert any('"2020" was read' in note for note in region.notes)
     assert region_for(file, sheet="2010").points.population.tolist() == [1.234, 77240]
-    with pytest.raises(InputError, match='no sheet "2000"'):
+    with pytest.raises(InputError, match='no sheet or layer "2000"'):
         region_for(file, sheet="2000")
 
 

@@ -12,6 +12,7 @@ from planner.inputs.meaning.levels import read_levels
 from planner.inputs.templates import template
 from planner.region import Level
 from planner.scenario import load_scenario
+from planner.wording import doubts
 from tests.data_support import (
     HEADINGS,
     TOWNS,
@@ -98,9 +99,9 @@ def test_sites_take_the_demands_projection_unless_they_are_in_degrees(tmp_path):
 def test_swapped_axes(tmp_path):
     demand = save(tmp_path, "d.csv", "lon,lat,population\n11.65,52.14,5\n11.6,52.1,5\n")
     sites = save(tmp_path, "s.csv", "id,lon,lat\nS,52.14,11.65\n")
-    (warning,) = region_for(demand, {"file": sites}).notes
+    (warning,) = [n for n in doubts(region_for(demand, {"file": sites}).notes) if "demand" in n]
     assert "far from the demand" in warning and "swapped" in warning
-    assert not region_for(demand, {"file": sites, "swap_axes": True}).notes
+    assert not doubts(region_for(demand, {"file": sites, "swap_axes": True}).notes)
     with pytest.raises(InputError, match="look swapped"):
         region_for(save(tmp_path, "e.csv", "lon,lat,population\n37.7,-122.4,5\n"))
 
@@ -111,7 +112,7 @@ def test_a_far_outlier_is_kept_with_a_warning_and_a_suggestion(tmp_path):
     assert (problem["row"], problem["severity"]) == (7, "warning")
     assert "longitude may have the wrong sign" in problem["message"]
     region = region_for(file)
-    assert len(region.points) == 6 and "Slip (row 7)" in region.notes[0]
+    assert len(region.points) == 6 and "Slip (row 7)" in doubts(region.notes)[0]
 
 
 def test_across_the_antimeridian(tmp_path):
@@ -120,7 +121,8 @@ def test_across_the_antimeridian(tmp_path):
     travel, _ = trips(scenario_for(file, travel={"limit": 12}))
     assert travel["P2", "P3"] == pytest.approx(10.645, abs=0.001)
     region = region_for(file, {"candidates": "grid", "spacing": 10})
-    assert not region.notes and region.points.x[4] == pytest.approx(-179.9)
+    assert region.notes == ("The places in t.csv lie in Fiji.",)
+    assert region.points.x[4] == pytest.approx(-179.9)
     assert np.abs(region.sites.x).min() > 179.7
 
 
@@ -259,7 +261,8 @@ def test_the_templates_fit_together(tmp_path):
 )
 def test_the_examples_read_without_a_remark(name, size):
     region = read_region(load_scenario(ROOT / "data" / name / "max-cover.toml"))
-    assert (len(region.points), region.notes, bool(region.outlines)) == (
+    remarks = tuple(note for note in region.notes if " lie in " not in note or doubts([note]))
+    assert (len(region.points), remarks, bool(region.outlines)) == (
         size,
         (),
         region.geographic,

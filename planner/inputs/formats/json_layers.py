@@ -1,0 +1,119 @@
+"""GeoJSON, Esri JSON and TopoJSON. GDAL gets a copy without the members that can hold a link."""
+
+import json
+import re
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry import shape
+
+from planner.errors import InputError, UnknownFormatError
+from planner.inputs import limits
+from planner.inputs.formats.features import layer
+from planner.inputs.formats.gdal_layers import read_with_gdal
+from planner.inputs.table import Reader, Table
+from planner.wording import Doubt
+
+_ESRI_MEMBERS = ("geometryType", "spatialReference", "fields", "features", "hasZ", "hasM")
+
+
+def json_layers(text: str, name: str) -> dict[str, Reader]:
+    document = _parsed(text, name)
+    if isinstance(document, list):
+        document = {"type": "FeatureCollection", "features": document}
+    if document.get("type") == "Topology" and isinstance(document.get("objects"), dict):
+        return {key: partial(_topology, document, key, name) for key in document["objects"]}
+    features = document.get("features", [document] if "type" in document else None)
+    if not isinstance(features, list) or not all(isinstance(f, dict) for f in features):
+        raise UnknownFormatError(f"{name} is JSON, but not a map layer or a list of records.")
+    limits.check_table(name, len(features))
+    is_esri = any("attributes" in feature for feature in features[:1])
+
+    def read(most: int | None) -> list[Table]:
+        table = (_esri if is_esri else _geojson)(document | {"features": features[:most]}, name)
+        if _is_cut_short(document, len(features)):
+            table.notes.append(
+                Doubt(
+                    f"{name} says that it is incomplete: the server sent only the first "
+                    f"{len(features):,} records. Download it again, whole or in pages."
+                )
+            )
+        return [table]
+
+    return {"": read}
+
+
+def _parsed(text: str, name: str) -> Any:
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError) as error:
+        try:
+            # Some tools write one feature to a line.
+            return [json.loads(line.strip("\x1e")) for line in text.split("\n") if line.strip()]
+        except (ValueError, RecursionError):
+            raise InputError(f"{name} is not valid JSON: {error}. Export it again.") from None
+
+
+def _is_cut_short(document: dict[str, Any], size: int) -> bool:
+    """ArcGIS and WFS servers each have their way of saying so."""
+    about = document | (more if isinstance(more := document.get("properties"), dict) else {})
+    totals = (about.get(key) for key in ("numberMatched", "totalFeatures"))
+    return bool(about.get("exceededTransferLimit")) or any(
+        isinstance(total, int) and total > size for total in totals
+    )
+
+
+def _stated_crs(document: dict[str, Any]) -> str | None:
+    stated = json.dumps(document.get("crs"))
+    code = re.search(r"EPSG\W+(?:[\d.]+:)?(\d{4,6})", stated, flags=re.IGNORECASE)
+    return f"EPSG:{code[1]}" if code else None
+
+
+def _geojson(document: dict[str, Any], name: str) -> Table:
+    records, shapes = [], []
+    for feature in document["features"]:
+        is_feature = feature.get("type") == "Feature" or (
+            "coordinates" in feature and "type" in feature
+        )
+        properties = feature.get("properties", {} if is_feature else feature)
+        record = dict(properties) if isinstance(properties, dict) else {}
+        if "id" in feature:
+            record.setdefault("id", feature["id"])
+        records.append(record)
+        shapes.append(_shape(feature.get("geometry", feature)))
+    return layer(name, records, shapes, _stated_crs(document))
+
+
+def _shape(geometry: Any) -> Any:
+    try:
+        if geometry["type"] == "Point":
+            return shapely.Point(*map(float, geometry["coordinates"][:2]))
+        return shape(geometry)
+    except (ShapelyError, LookupError, TypeError, ValueError, AttributeError, OverflowError):
+        return None
+
+
+def _esri(document: dict[str, Any], name: str) -> Table:
+    return _by_gdal(
+        "ESRIJSON", {key: document[key] for key in _ESRI_MEMBERS if key in document}, name
+    )
+
+
+def _topology(document: dict[str, Any], key: str, name: str, most: int | None) -> list[Table]:
+    shared = {part: document[part] for part in ("type", "arcs", "transform") if part in document}
+    table = _by_gdal("TopoJSON", shared | {"objects": {"layer": document["objects"][key]}}, name)
+    table.crs = _stated_crs(document)
+    return [table]
+
+
+def _by_gdal(driver: str, document: dict[str, Any], name: str) -> Table:
+    with TemporaryDirectory() as scratch:
+        copy = Path(scratch, "layer.json")
+        copy.write_text(json.dumps(document), "ascii")
+        table = read_with_gdal(copy, name, "JSON map layer", driver=driver)
+    table.lacks_crs = False
+    return table

@@ -1,0 +1,65 @@
+"""A road file's layer and columns, and the speed on each of its kinds of road."""
+
+from contextlib import suppress
+
+import pandas as pd
+import streamlit as st
+
+from planner.errors import InputError
+from planner.travel.roads.account import account_of, km_by_class
+from planner.travel.roads.reading import road_sample
+from planner.travel.roads.remembered import network_of
+from planner.travel.roads.speeds import speeds_for
+from planner.ui.data.form import DataFields, named_columns
+from planner.wording import doubts
+
+_COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}
+
+
+def road_speeds(fields: DataFields) -> None:
+    travel, sample, km, in_doubt = fields.scenario.travel, None, {}, True
+    with suppress(InputError):
+        sample = road_sample(travel)
+        network = network_of(travel)
+        km, in_doubt = km_by_class(network), bool(doubts(account_of(network, travel)))
+    if sample and len(sample.sheets) > 1:
+        fields.select(
+            "Layer",
+            "travel-layer",
+            {layer: layer for layer in sample.sheets},
+            sample.sheet,
+            lambda layer: {"travel.sheet": layer, "travel.columns": None, "travel.speeds": None},
+        )
+    with st.expander("Speed on each kind of road", expanded=in_doubt):
+        if sample and sample.columns:
+            named_columns(fields, list(sample.columns), _COLUMNS)
+        if km:
+            _speeds(fields, km | {kind: 0 for kind in travel.speeds if kind not in km})
+
+
+def _speeds(fields: DataFields, km: dict[str, float]) -> None:
+    travel, kinds = fields.scenario.travel, list(km)
+    key = f"speeds-{hash(repr(travel))}"
+
+    def apply() -> None:
+        edits = st.session_state[key]["edited_rows"].items()
+        chosen = travel.speeds | {kinds[int(row)]: edit["speed"] or 0 for row, edit in edits}
+        fields.workspace.change({"travel.speeds": chosen or None})
+
+    speeds = speeds_for(kinds, travel.mode, travel.speeds)
+    with st.form("speeds", border=False):
+        st.data_editor(
+            pd.DataFrame({"kind": kinds, "km": km.values(), "speed": speeds}),
+            key=key,
+            hide_index=True,
+            height=250 if len(kinds) > 6 else "content",
+            disabled=["kind", "km"],
+            column_config={
+                "kind": "Kind of road",
+                "km": st.column_config.NumberColumn("Length (km)", format="%,.0f"),
+                "speed": st.column_config.NumberColumn(
+                    "km per hour (0 closes it)", min_value=0, max_value=300, step=0.5, format="%g"
+                ),
+            },
+        )
+        st.form_submit_button("Use these speeds", on_click=apply)

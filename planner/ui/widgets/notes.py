@@ -1,0 +1,22 @@
+"""Notes by their weight: doubts in view, the rest folded away."""
+
+from collections.abc import Iterable
+
+import streamlit as st
+
+from planner.ui.widgets.text import plain
+from planner.wording import count, doubts, remarks
+
+
+def show_doubts(notes: Iterable[str]) -> None:
+    if found := [plain(note) for note in dict.fromkeys(doubts(notes))]:
+        st.warning(
+            "\n".join("- " * (len(found) > 1) + note for note in found), icon=":material/help:"
+        )
+
+
+def fold_remarks(notes: Iterable[str]) -> None:
+    if found := remarks(notes):
+        with st.expander(f"{count(len(found), 'note')} on the data and the plan"):
+            for note in found:
+                st.caption(plain(note))

@@ -1,0 +1,18 @@
+import pytest
+
+from planner.jobs.pool import Pool
+from planner.store.database import Database
+from planner.store.saved import Saved
+from planner.ui.session.workspace import Workspace
+from tests.views.cases import small
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    database, pool = Database(tmp_path), Pool()
+    # Under any other session than AppTest's own, a page would work on a copy.
+    workspace = Workspace(database, pool, session="test session id")
+    problem, _ = small("max-cover-wait")
+    workspace.open(database.create_project("Test"), Saved(problem.scenario))
+    yield workspace
+    pool.close()

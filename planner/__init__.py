@@ -3,6 +3,7 @@
 The names below are the public API. Everything else in the package may change.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,9 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "Plan", "Scenario", "evaluate", "load_scenario", "solve"]
 __version__ = "1.1.0"
+
+if sys.platform == "win32":
+    import_module("planner.windows").find_cpp_runtime()
 
 # Imported on first use, so that the dashboard's first page does not wait for the solvers.
 _HOMES = {

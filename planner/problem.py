@@ -10,6 +10,7 @@ from planner.arrays import Bools, Floats, Ints
 from planner.region import CandidateSites, DemandPoints, Level, Region
 from planner.scenario import Scenario
 from planner.travel import Reach
+from planner.travel.trips import OSM_CREDIT
 
 Settings = TypeVar("Settings")
 
@@ -82,6 +83,11 @@ class Problem:
         """Each site's mean service time; 0 if the scenario gives none."""
         own = self.sites.service_minutes
         return np.where(own > 0, own, self.scenario.service.minutes or 0.0)
+
+    @property
+    def road_credit(self) -> str:
+        """What the roads' licence asks of every map and report that rests on them."""
+        return OSM_CREDIT if OSM_CREDIT in self.reach.notes else ""
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -6,12 +6,12 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from planner.errors import InputError
+from planner.kernel_cache import NotCompiledError, cached_only
 from planner.models import model_of, papers_method
 from planner.models.budgets import budget_notes, kept_beyond_budget
 from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
@@ -19,6 +19,7 @@ from planner.problem import Problem
 from planner.solvers.run import Run
 from planner.today.changes import with_changes
 from planner.today.question import todays_objective, todays_question
+from planner.wording import Doubt
 
 # Of the time limit: the most that today's network gets before the plan is solved, and after.
 _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
@@ -29,12 +30,46 @@ _NO_PLAN = (
     "No plan that keeps every rule was found in the time allowed, and none is proved impossible."
 )
 _MORE_TIME = "Allow more time, or ease a standard or the budget."
+_PAIRS_FOR_A_STOPGAP = 5_000
+_STOPGAP = Doubt(
+    "This plan was made while the solvers were being compiled, which takes a minute or two on a "
+    "new computer. Solving again after that may give a better one."
+)
 
 
 @cache
 def warm_up(kind: str) -> None:
     """Compile a model's kernels, so that no solve's clock runs meanwhile."""
     model_of(kind).warm_up()
+
+
+def is_compiled(kind: str) -> bool:
+    """If so, the kernels have now been loaded."""
+    try:
+        with cached_only():
+            warm_up(kind)
+    except NotCompiledError:
+        return False
+    return True
+
+
+def has_stopgap(problem: Problem) -> bool:
+    """Whether a fair plan can be had without waiting for the compiler."""
+    scenario = problem.scenario
+    settings, small = scenario.solve, len(problem.reach) <= _PAIRS_FOR_A_STOPGAP
+    usual = settings.method == "auto" and not (settings.iterations or settings.start)
+    offered = model_of(scenario.model.kind).stopgap is not None
+    return offered and small and usual and not problem.existing.any()
+
+
+def stopgap_plan(problem: Problem, stop: threading.Event | None = None) -> Plan | None:
+    method = model_of(problem.scenario.model.kind).stopgap
+    assert method is not None
+    run = _new_run(problem, problem.scenario.solve.seconds, None, stop or threading.Event())
+    plan = _solved(problem, method, run)
+    if plan.layout is None:
+        return None
+    return plan if plan.status == "optimal" else replace(plan, notes=(*plan.notes, _STOPGAP))
 
 
 def solve_problem(
@@ -46,8 +81,7 @@ def solve_problem(
 ) -> Plan:
     """Solve within the scenario's limits. `watch` is called whenever the plan or bound improves."""
     settings, kind = problem.scenario.solve, problem.scenario.model.kind
-    if start is None and settings.start:
-        start = _stored_layout(problem, settings.start)
+    start = start or stored_start(problem)
     method, has_today = model_of(kind).solve, problem.existing.any() and not problem.aside
     if settings.method == "paper":
         method = papers_method(problem)
@@ -121,7 +155,9 @@ def _better(problem: Problem, first: Plan, second: Plan) -> Plan:
     return checked_plan(problem, best.layout, bound, first.seconds + second.seconds)
 
 
-def _stored_layout(problem: Problem, file: Path) -> Layout:
+def stored_start(problem: Problem) -> Layout | None:
+    if (file := problem.scenario.solve.start) is None:
+        return None
     try:
         return layout_from(problem, json.loads(file.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError, OverflowError) as error:

@@ -27,7 +27,6 @@ def solve(
     """Solve each scenario in turn."""
     from planner.cli.printing import plan_text
     from planner.preparing import prepare
-    from planner.solving import solve_problem
 
     limits = {"seconds": seconds, "method": method, "seed": seed, "iterations": iterations}
     # Every scenario is checked before the first is solved.
@@ -35,7 +34,7 @@ def solve(
     all_solved = True
     for label, scenario in scenarios:
         try:
-            plan = solve_problem(prepare(scenario))
+            plan = questions.plan_for(prepare(scenario), in_a_hurry=len(scenarios) == 1)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
         print(

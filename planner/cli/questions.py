@@ -61,13 +61,26 @@ def one_scenario(file: Path, **limits: Any) -> "Scenario":
     return scenarios_in(file, **limits)[0][1]
 
 
+def plan_for(problem: "Problem", *, in_a_hurry: bool = False) -> "Plan":
+    """On a new computer: a stopgap if that will do, or else a word on why there is a wait."""
+    from planner.solving import has_stopgap, is_compiled, solve_problem, stopgap_plan
+
+    if problem.scenario.solve.method != "paper" and not is_compiled(problem.scenario.model.kind):
+        if in_a_hurry and has_stopgap(problem) and (plan := stopgap_plan(problem)):
+            from planner.jobs.compiling import compile_behind
+
+            compile_behind()
+            return plan
+        print("Compiling the solver. This takes about a minute, once.", file=sys.stderr)
+    return solve_problem(problem)
+
+
 def solved(scenario: "Scenario") -> "tuple[Problem, Plan]":
     """For commands that need a plan: without one they end here, with the reason."""
     from planner.preparing import prepare
-    from planner.solving import solve_problem
 
     problem = prepare(scenario)
-    plan = solve_problem(problem)
+    plan = plan_for(problem)
     if plan.layout is None:
         print(plan.reason, file=sys.stderr)
         raise typer.Exit(1)

@@ -30,9 +30,13 @@ def check_file(path: Path, most_bytes: int | None = None) -> None:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
     if size == 0:
         raise InputError(f"{path.name} is empty. Save it again, with its rows.")
+    check_size(path.name, size, most_bytes)
+
+
+def check_size(name: str, size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(
-            f"{path.name} is {size / MEGABYTE:,.0f} MB; the limit is "
+            f"{name} is {size / MEGABYTE:,.0f} MB; the limit is "
             f"{most_bytes / MEGABYTE:,.0f} MB. Cut it down to the region of the study."
         )
 

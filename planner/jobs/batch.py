@@ -1,13 +1,15 @@
 """Many solves at once. Each finished one is remembered, so a batch resumes where it stopped."""
 
 import hashlib
+import io
 import json
+import pickle
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from planner import __version__
@@ -20,7 +22,7 @@ from planner.preparing import prepare
 from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
-from planner.solving import restore, solve_problem
+from planner.solving import restore, solve_problem, stored_start
 from planner.store.database import Database
 from planner.store.files import digest
 
@@ -53,6 +55,29 @@ def on_pool(pool: Pool, owner: str = "") -> Solvers:
     return Solvers(solve, pool.batch_workers)
 
 
+class _AnySystem(pickle.Pickler):
+    """A Windows path cannot be made on Linux, nor the reverse."""
+
+    def reducer_override(self, value: Any) -> Any:
+        return (_own_path, (value.as_posix(),)) if isinstance(value, PurePath) else NotImplemented
+
+
+def _own_path(text: str) -> Path:
+    return Path(text)
+
+
+def parcel_of(problem: Problem) -> bytes:
+    """All that a worker on another computer needs."""
+    parcel = io.BytesIO()
+    _AnySystem(parcel).dump((problem, stored_start(problem)))
+    return parcel.getvalue()
+
+
+def _solve_parcel(parcel: bytes) -> Plan:
+    problem, start = pickle.loads(parcel)
+    return solve_problem(problem, start=start)
+
+
 @contextmanager
 def on_dask(address: str) -> Iterator[Solvers]:
     """The workers need QueueMap installed, but not the data: each problem carries its own."""
@@ -69,7 +94,7 @@ def on_dask(address: str) -> Iterator[Solvers]:
 
     def solve(problem: Problem, _stop: threading.Event) -> Plan:
         try:
-            plan: Plan = client.submit(solve_problem, problem, pure=False).result()
+            plan: Plan = client.submit(_solve_parcel, parcel_of(problem), pure=False).result()
         except InputError:
             raise
         except Exception as error:

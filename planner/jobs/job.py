@@ -35,6 +35,8 @@ class Job:
     batch: bool = False
     on_done: Callable[[Job], None] = lambda _: None
 
+    # Whether a plan from the model's stopgap will do, if its kernels are not yet compiled.
+    stopgap: bool = False
     state: Literal["queued", "preparing", "running", "done"] = "queued"
     progress: Progress = field(default_factory=Progress)
     plan: Plan | None = None

@@ -22,15 +22,20 @@ _CRASHED = (
 _BROKEN_PIPE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
+def worker_environment() -> dict[str, str]:
+    """The package may be a checkout that was never installed."""
+    path = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH", "")]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))}
+
+
 class _Process:
     def __init__(self) -> None:
-        # The package may be a checkout that was never installed. -P keeps the current folder out.
-        path = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH", "")]
+        # -P keeps the current folder out.
         self.popen = subprocess.Popen(
             [sys.executable, "-P", "-m", "planner.jobs.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, path))},
+            env=worker_environment(),
         )
         self._sending = threading.Lock()
 
@@ -71,6 +76,11 @@ class Pool:
             threading.Thread(target=self._serve, args=(slot,), daemon=True).start()
 
     def submit(self, job: Job) -> Job:
+        kind = job.problem.scenario.model.kind
+        if not job.batch and kind in self._kinds and kind not in self._compiled:
+            from planner.solving import has_stopgap
+
+            job.stopgap = has_stopgap(job.problem)
         with self._changed:
             self._queue.append(job)
             self._changed.notify_all()
@@ -94,7 +104,11 @@ class Pool:
         self._queue = [job for job in self._queue if job.state != "done"]
         batches_full = sum(job.batch for job in self._running) >= self.batch_workers
         # Compiling the same kernels twice at once would only slow both.
-        held = [job for job in self._queue if job.problem.scenario.model.kind in self._compiling]
+        held = [
+            job
+            for job in self._queue
+            if job.problem.scenario.model.kind in self._compiling and not job.stopgap
+        ]
         for job in held:
             job.advance("preparing")
         return min(
@@ -183,7 +197,7 @@ def _run(process: _Process, job: Job) -> None:
     if not job.advance("preparing"):
         return
     try:
-        process.send("solve", job.problem, job.start)
+        process.send("solve", job.problem, job.start, job.stopgap)
         job.interrupt = lambda: threading.Thread(target=enforce_stop, daemon=True).start()
         if job.stopped:
             job.interrupt()

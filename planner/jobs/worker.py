@@ -1,15 +1,14 @@
 """The worker process: `python -m planner.jobs.worker`.
 
 It reads pickled requests from its parent on standard input and answers on standard output:
-("warm", kind) with ("ready",); ("solve", problem, start) with ("started",), some ("progress",
-Progress) and then ("plan", Plan) or ("error", message). ("stop",) ends the solve early.
+("warm", kind) with ("ready",); ("solve", problem, start, stopgap) with ("started",), some
+("progress", Progress) and then ("plan", Plan) or ("error", message). ("stop",) ends a solve early.
 """
 
 import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
 from typing import IO, Any
@@ -19,7 +18,7 @@ from planner.jobs.job import Progress
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.solvers.run import Run
-from planner.solving import solve_problem, warm_up
+from planner.solving import is_compiled, solve_problem, stopgap_plan, warm_up
 
 _SECONDS_BETWEEN_REPORTS = 0.15
 
@@ -29,11 +28,11 @@ class _Worker:
         self.answers, self.sending = answers, threading.Lock()
         self.requests: queue.Queue[tuple[Any, threading.Event]] = queue.Queue()
 
-    def listen(self) -> None:
+    def listen(self, requests: IO[bytes]) -> None:
         stop = threading.Event()
         try:
             while True:
-                request = pickle.load(sys.stdin.buffer)
+                request = pickle.load(requests)
                 if request[0] == "stop":
                     stop.set()
                 else:
@@ -55,7 +54,7 @@ class _Worker:
                 if request[0] == "warm":
                     warm_up(request[1])
                     self.send("ready")
-                else:
+                elif not (request[3] and self.stop_the_gap(request[1], stop)):
                     self.solve(request[1], request[2], stop)
             except InputError as error:
                 self.send("error", str(error))
@@ -64,6 +63,14 @@ class _Worker:
             except Exception as error:
                 traceback.print_exc()
                 self.send("error", f"The solver failed ({error!r}). Try the Quick method.")
+
+    def stop_the_gap(self, problem: Problem, stop: threading.Event) -> bool:
+        if is_compiled(problem.scenario.model.kind):
+            return False
+        self.send("started")
+        if plan := stopgap_plan(problem, stop):
+            self.send("plan", plan)
+        return plan is not None
 
     def solve(self, problem: Problem, start: Layout | None, stop: threading.Event) -> None:
         warm_up(problem.scenario.model.kind)
@@ -93,12 +100,14 @@ class _Worker:
 
 
 def main() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows a library that loads looks at standard input, and hangs if a thread is reading it.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # A stray print must not corrupt the answers, and Ctrl+C is the parent's to handle.
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     worker = _Worker(answers)
-    threading.Thread(target=worker.listen, daemon=True).start()
+    threading.Thread(target=worker.listen, args=(requests,), daemon=True).start()
     worker.serve()
 
 

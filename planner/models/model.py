@@ -62,6 +62,8 @@ class Model:
     staff_range: StaffRange = one_each
     # Why no plan exists, where that shows without a search. No method runs then.
     obstacle: Callable[[Problem], str | None] = lambda problem: None
+    # A method that needs next to no compiling, for a small problem on a new computer.
+    stopgap: Callable[[Problem, Run], None] | None = None
     simulated: Callable[[Problem, Layout], Lines | Fleet] = plain_lines
     # Reads or works out what only this model needs.
     with_extra_inputs: Callable[[Problem], Problem] = lambda problem: problem

@@ -7,7 +7,7 @@ import json
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,7 @@ from typing import Any
 
 from planner.errors import InputError
 from planner.scenario import Scenario
-from planner.scenario.files import with_paths
+from planner.scenario.files import data_files, with_paths
 from planner.store.files import Files
 from planner.store.saved import Saved
 
@@ -121,8 +121,22 @@ class Database:
     def rename_project(self, project: int, name: str) -> None:
         self._write("UPDATE projects SET name = ? WHERE id = ?", name, project)
 
-    def delete_project(self, project: int) -> None:
-        self._write("DELETE FROM projects WHERE id = ?", project)
+    def delete_project(self, project: int, in_use: Iterable[Saved] = ()) -> None:
+        """Also every stored file that neither the saved work nor `in_use` names."""
+        with self._transaction() as db:
+            db.execute("PRAGMA secure_delete = ON")
+            own = self._files_in(db, "WHERE project = ?", project)
+            db.execute("DELETE FROM projects WHERE id = ?", (project,))
+            wanted = self._files_in(db, "").union(*map(_files_of, in_use))
+        self.files.discard_all_but(wanted, however_new=own)
+
+    def _files_in(self, db: sqlite3.Connection, where: str, *values: Any) -> set[Path]:
+        return {
+            file
+            for table in ("scenarios", "drafts")
+            for (content,) in db.execute(f"SELECT content FROM {table} {where}", values)
+            for file in _files_of(self._unpack(content))
+        }
 
     def save_scenario(self, project: int, saved: Saved) -> None:
         """Keep it under its scenario's name, in place of any earlier one of that name."""
@@ -206,6 +220,11 @@ class Database:
         stored = json.loads(zlib.decompress(content))
         solved = scenario(stored["solved"]) if stored["solved"] else None
         return Saved(scenario(stored["scenario"]), solved, stored["result"])
+
+
+def _files_of(saved: Saved) -> set[Path]:
+    scenarios = filter(None, (saved.scenario, saved.solved))
+    return {file for scenario in scenarios for file in data_files(scenario).values()}
 
 
 def _squeeze(content: dict[str, Any]) -> bytes:

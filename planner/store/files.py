@@ -5,7 +5,9 @@ import io
 import os
 import re
 import tempfile
+import time
 import zipfile
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import IO
@@ -14,6 +16,8 @@ from planner.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 from planner.side_files import side_files
+
+_SECONDS_TO_BE_USED = 5
 
 
 def safe_name(name: str) -> str:
@@ -60,6 +64,14 @@ class Files:
                 target.parent.mkdir(exist_ok=True)
                 partial.replace(target)
         return target
+
+    def discard_all_but(self, wanted: set[Path], however_new: set[Path]) -> None:
+        """A file that has only just been stored may be on its way into a scenario."""
+        for file in set(self.folder.glob("*/*")) - wanted:
+            with suppress(OSError):
+                if file in however_new or time.time() - file.stat().st_mtime > _SECONDS_TO_BE_USED:
+                    file.unlink()
+                    file.parent.rmdir()
 
     def adopt(self, scenario: Scenario) -> Scenario:
         """The scenario with each of its files copied here."""

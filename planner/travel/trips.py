@@ -15,6 +15,8 @@ Progress = Callable[[float, str], None]
 
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "miles": 1.609344}
 
+OSM_CREDIT = "Roads © OpenStreetMap contributors, under the Open Database Licence (ODbL)."
+
 
 def quiet(share: float, doing: str) -> None:
     """The progress report that nobody is watching."""

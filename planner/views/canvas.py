@@ -2,46 +2,20 @@
 
 import io
 import re
-from functools import cache
 from typing import Any, Literal
 
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
 from planner.views import theme
+from planner.views.fonts import families_for, font
 
 Picture = Literal["png", "svg"]
 POINTS_PER_INCH = 72
 # Width and height in points: a widescreen slide.
 SLIDE = (768.0, 432.0)
-
-# For scripts whose fonts are too large to ship.
-_IF_INSTALLED = (
-    "DejaVu Sans",
-    "Noto Sans CJK SC",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "PingFang SC",
-    "Nirmala UI",
-    "Arial Unicode MS",
-)
-
-
-@cache
-def families() -> list[str]:
-    for file in theme.FONT_FOLDER.glob("*.ttf"):
-        fontManager.addfont(file)
-    installed = set(fontManager.get_font_names())
-    return [*theme.FONTS, *(name for name in _IF_INSTALLED if name in installed)]
-
-
-def font(size: float, bold: bool = False) -> FontProperties:
-    """Bold has Latin, Greek and Cyrillic letters only."""
-    if bold:
-        return FontProperties(family=families()[0], size=size, weight="bold")
-    return FontProperties(family=families(), size=size)
 
 
 def style(size: float, colour: str = theme.INK, bold: bool = False) -> dict[str, Any]:
@@ -50,7 +24,7 @@ def style(size: float, colour: str = theme.INK, bold: bool = False) -> dict[str,
 
 
 def text_width(text: str, size: float) -> float:
-    return float(text_to_path.get_text_width_height_descent(text, font(size), False)[0])
+    return float(text_to_path.get_text_width_height_descent(text, font(size, text=text), False)[0])
 
 
 def fitted(text: str, size: float, width: float) -> str:
@@ -71,6 +45,8 @@ def new_figure(size: tuple[float, float], **options: Any) -> Figure:
 
 def picture(figure: Figure, kind: Picture) -> bytes:
     """Letters in an SVG are outlines, so it needs no fonts."""
+    for words in figure.findobj(Text):
+        words.set_fontfamily([*words.get_fontfamily(), *families_for(words.get_text())])
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=240, metadata={"Date": None} if kind == "svg" else {})
     return file.getvalue()

@@ -1,13 +1,19 @@
+import json
+import os
+import pickle
+import re
+import sys
 import threading
 import time
 from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
 
-from planner import load_scenario
+from planner import load_scenario, solve
 from planner.analysis.grid import grid
-from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers, on_dask, on_pool
+from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers, on_dask, on_pool, parcel_of
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
 from planner.preparing import prepare
@@ -137,3 +143,17 @@ def test_dask_gives_the_same_answers(tmp_path):
         there = Batch(QUICK, CELLS, solvers, Database(tmp_path / "dask")).wait()
         assert cluster.scheduler.n_tasks == 4
     assert objectives(there) == objectives(here)
+
+
+def test_a_problem_travels_without_paths_of_this_system(tmp_path):
+    start = tmp_path / "start.json"
+    start.write_text(json.dumps(solve(QUICK).to_dict()))
+    parcel = parcel_of(prepare(QUICK.changed({"solve.start": start})))
+    assert not re.search(b"(Posix|Windows)Path", parcel)
+    assert pickle.loads(parcel)[1].servers.any()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="looks in /proc")
+def test_no_thread_of_a_worker_waits_on_standard_input(pool):
+    assert pool.submit(Job(prepare(QUICK))).wait(200)
+    assert Path(f"/proc/{pool.process_ids[0]}/fd/0").readlink() == Path(os.devnull)

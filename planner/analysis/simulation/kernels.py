@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from planner.arrays import Floats, Ints
-from planner.solvers.compiled import compiled
+from planner.compiled import compiled
 
 # The columns of a queue's tallies.
 ARRIVED, JOINED, IN_TIME, WAITED, STAYED, WORKED = range(6)

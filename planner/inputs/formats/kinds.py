@@ -24,6 +24,7 @@ from planner.scenario.sources import TableOptions
 Kind = Literal["table", "raster", "osm"]
 
 _RASTERS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"EHFA_HEADER_TAG")
+_SHAPEFILE = b"\0\0\x27\x0a"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _OTHERS = {
     (b"%PDF",): "a PDF document",
@@ -42,6 +43,15 @@ def kind_of(path: Path) -> Kind:
     return "osm" if b"OSMHeader" in head[:32] or b"<osm " in head or b"<osm>" in head else "table"
 
 
+def check_size(path: Path) -> None:
+    """By the limit for its kind. An archive's is that of what it unpacks to."""
+    if kind_of(path) == "table":
+        has_more_room = archives.first_bytes(path).startswith(
+            (_SHAPEFILE, b"PK", b"\x1f\x8b", b"BZh")
+        )
+        limits.check_file(path, limits.UNPACKED_BYTES if has_more_room else limits.FILE_BYTES)
+
+
 def layers_in(
     path: Path, name: str, options: TableOptions, grid: bool, stack: ExitStack
 ) -> dict[str, Reader]:
@@ -51,7 +61,7 @@ def layers_in(
         return lambda most: tables_in(iter(rows(most)), name, options.header_row, grid=grid)
 
     head = archives.first_bytes(path)
-    if head.startswith(b"\0\0\x27\x0a"):
+    if head.startswith(_SHAPEFILE):
         return {"": partial(gdal_layers.read_shapefile, path, name, options.encoding)}
     limits.check_file(path)
     zipped = head.startswith(b"PK\3\4")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.compiled import inner, lean
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
@@ -16,7 +17,6 @@ from planner.models.site_columns import server_budget
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.scenario.models import Elastic
-from planner.solvers.compiled import inner, lean
 from planner.solvers.run import Run
 
 STARTS = 200

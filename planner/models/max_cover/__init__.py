@@ -14,6 +14,7 @@ from planner.models.rules import people_in_reach
 from planner.plan import Layout, Score
 from planner.problem import Problem
 from planner.solvers.packing.method import solve_packing
+from planner.solvers.packing.stopgap import solve_by_highs
 from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
 
@@ -41,6 +42,7 @@ MODEL = Model(
     evaluate=evaluate,
     describe=describe,
     warm_up=warm_up,
+    stopgap=lambda problem, run: solve_by_highs(covering.packing_of(problem), run),
     first_settings=lambda start: questions.first_settings(start, {"centres": start.centres}),
     curves=partial(coverage_curves, covering.staff_range),
     classic=questions.classic,

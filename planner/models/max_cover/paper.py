@@ -3,13 +3,13 @@
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.compiled import lean
 from planner.models import rules
 from planner.models.budgets import budgets_of
 from planner.models.covering import formulation as covering
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.problem import Problem
 from planner.scenario.models import Covering
-from planner.solvers.compiled import lean
 from planner.solvers.run import Run
 
 # Past this share of the time limit, the remaining centres are located without step 5.

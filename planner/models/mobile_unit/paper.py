@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.compiled import Random, below, lean, random_state
 from planner.models.budgets import budgets_of
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.problem import Problem
 from planner.scenario.models import MobileUnit
-from planner.solvers.compiled import Random, below, lean, random_state
 from planner.solvers.run import Run
 
 GREED = 0.85

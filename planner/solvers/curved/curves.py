@@ -12,8 +12,8 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from planner.arrays import Floats, Ints
+from planner.compiled import inlined, inner
 from planner.queues.single_server import FULL_UTILISATION
-from planner.solvers.compiled import inlined, inner
 from planner.solvers.records import Records, record_type
 
 

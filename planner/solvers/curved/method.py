@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 
 from planner.arrays import Ints
+from planner.compiled import random_state
 from planner.plan import PROOF_GAP, Layout
 from planner.queues.single_server import FULL_UTILISATION
-from planner.solvers.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.curves import tabulate

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from planner.arrays import Ints
-from planner.solvers.compiled import below, inner, lean, uniform
+from planner.compiled import below, inner, lean, uniform
 from planner.solvers.curved.descent import best_pair, descend, pull, resize, shut
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.parameters import PARAMETERS as P

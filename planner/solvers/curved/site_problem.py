@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from planner.arrays import Ints
-from planner.solvers.compiled import inner
+from planner.compiled import inner
 from planner.solvers.curved.curves import best_at_price, cost_at, price_at
 from planner.solvers.records import Records, record_type
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.arrays import Ints
-from planner.solvers.compiled import random_state
+from planner.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.node import Brancher, Node

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Ints
+from planner.compiled import random_state
 from planner.plan import Layout
 from planner.solvers import loop
-from planner.solvers.compiled import random_state
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.multicover import exact
 from planner.solvers.multicover.cover import Cover, lagrangian_bound
@@ -73,7 +73,6 @@ class _Multicover(Structure[Ints]):
     def search(self, lane: Lane) -> list[Ints]:
         cover, turn, random = self.cover, self.rounds + lane.index, random_state(*lane.seeds)
         each = max(self.score, cover.worth.sum() / 10, 1e-9) / max(min(cover.budget, 1e4), 1)
-        credit = P.credits[(self.rounds + turn) % len(P.credits)]
         hottest = each * P.heats[turn % len(P.heats)]
         # A mild penalty lets the search cross broken floors; a stiff one finds a way to meet them.
         penalty = self.penalty if self.score < 0 else each * P.penalties[lane.index]
@@ -85,8 +84,7 @@ class _Multicover(Structure[Ints]):
         began, allowed, progress = time.perf_counter(), max(0.97 * lane.seconds, 1e-9), 0.0
         while progress < 1 and not lane.met_goal and not lane.should_stop():
             heat = hottest * P.cooling**progress
-            share = credit * max(1 - P.credit_decay * progress, 0)
-            anneal(self.area, fleet, best, scores, random, batch, heat, share)
+            anneal(self.area, fleet, best, scores, random, batch, heat)
             if scores[1] > found_score:
                 if (score := self.score_of(best)) > found_score:
                     found, found_score = best.copy(), score
@@ -192,5 +190,5 @@ def warm_up() -> None:
     real = np.ones(1)
     cover = Cover(one, one, real, real, real, ones, one, ones, ones, one > 0, 1)
     area, fleet = map_of(cover), fleet_of(cover, one, 1.0)
-    anneal(area, fleet, one.copy(), np.zeros(2), random_state(0), 1, 1.0, 1.0)
+    anneal(area, fleet, one.copy(), np.zeros(2), random_state(0), 1, 1.0)
     break_ties(area, fleet, real, one, one[0], one, 0.0)

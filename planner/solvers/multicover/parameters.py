@@ -10,8 +10,6 @@ class Parameters(NamedTuple):
     least_moves: int = 2000
     heats: tuple[float, ...] = (0.06, 0.035, 0.09)  # At first, as shares of a vehicle's worth.
     cooling: float = 0.15  # The share of that left at the end.
-    credits: tuple[float, ...] = (0.5, 0.3, 0.9, 0.2)  # For points that are partly covered.
-    credit_decay: float = 1.15  # Above 1, the credit is gone before the round ends.
     penalties: tuple[float, ...] = (2, 0.5)  # For a vehicle short of a floor, in vehicles' worth.
     far_share: float = 0.25  # The share of moves to any site, not to one nearby.
     single_share: float = 0.6  # The share of moves of one vehicle, not of several.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.solvers.compiled import Random, below, lean, uniform
+from planner.compiled import Random, below, lean, uniform
 from planner.solvers.multicover.cover import Cover
 from planner.solvers.multicover.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type
@@ -32,11 +32,7 @@ class Map(NamedTuple):
 
 
 class Fleet(NamedTuple):
-    """A placement. A point with c vehicles in reach scores `scores[row + min(c, top)]`.
-
-    The columns of `scores` are the true score, with a penalty below the floor, and the partial
-    credit that draws vehicles towards points that are nearly covered.
-    """
+    """A point with c vehicles in reach scores `scores[row + min(c, top)]`, less below its floor."""
 
     placed: Ints
     points: Records
@@ -65,27 +61,22 @@ def fleet_of(cover: Cover, placed: Ints, penalty: float) -> Fleet:
     points["row"] = np.cumsum(top + 1) - top - 1
     owner = np.repeat(np.arange(len(top)), top + 1)
     near = np.arange(len(owner)) - points["row"][owner]
-    worth, filled = cover.worth[owner], near / cover.need[owner]
-    true = worth * (filled >= 1) - penalty * np.maximum(cover.floor[owner] - near, 0)
-    credit = worth * np.where(filled < 1, filled**2, 0)
-    return Fleet(placed.astype(np.int64), points, np.column_stack([true, credit]))
+    covered = cover.worth[owner] * (near >= cover.need[owner])
+    lacking = np.maximum(cover.floor[owner] - near, 0)
+    return Fleet(placed.astype(np.int64), points, covered - penalty * lacking)
 
 
 @lean
-def _change(area: Map, fleet: Fleet, site: int, vehicles: int) -> tuple[float, float]:
-    """Add or take vehicles; returns the change in the true score and in the partial credit."""
-    true, credit = 0.0, 0.0
-    if vehicles == 0:
-        return true, credit
+def _change(area: Map, fleet: Fleet, site: int, vehicles: int) -> float:
+    """Add or take vehicles, and return the change in the score."""
+    gain = 0.0
     fleet.placed[site] += vehicles
-    for at in range(area.site_start[site], area.site_start[site + 1]):
+    for at in range(area.site_start[site], area.site_start[site + (vehicles != 0)]):
         point = fleet.points[area.points[at]]
-        before = point.row + min(point.near, point.top)
+        before = fleet.scores[point.row + min(point.near, point.top)]
         point.near += vehicles
-        after = point.row + min(point.near, point.top)
-        true += fleet.scores[after, 0] - fleet.scores[before, 0]
-        credit += fleet.scores[after, 1] - fleet.scores[before, 1]
-    return true, credit
+        gain += fleet.scores[point.row + min(point.near, point.top)] - before
+    return gain
 
 
 @lean
@@ -132,9 +123,8 @@ def anneal(
     random: Random,
     moves: int,
     heat: float,
-    credit_share: float,
 ) -> None:
-    """Move vehicles at a steady heat. `scores` holds the current true score and the best."""
+    """Move vehicles at a steady heat. `scores` holds the current score and the best."""
     placed, site_count = fleet.placed, len(fleet.placed)
     spare = area.budget - placed.sum()
     for _ in range(moves):
@@ -152,15 +142,13 @@ def anneal(
         taken, given = _amounts(area, placed, source, target, wish, spare)
         if given == 0 and (taken == 0 or area.fewest[target] == 1):
             continue
-        lost, lost_credit = _change(area, fleet, source, -taken)
-        won, won_credit = _change(area, fleet, target, given)
-        gain = lost + won + credit_share * (lost_credit + won_credit)
+        gain = _change(area, fleet, source, -taken) + _change(area, fleet, target, given)
         if gain < 0 and gain < heat * math.log(uniform(random) + 1e-300):
             _undo(area, fleet, source, -taken)
             _undo(area, fleet, target, given)
             continue
         spare += taken - given
-        scores[0] += lost + won
+        scores[0] += gain
         if scores[0] > scores[1] + 1e-11 * abs(scores[1]):
             scores[1] = scores[0]
             for site in range(site_count):
@@ -200,7 +188,7 @@ def break_ties(
             taken, given = _amounts(area, placed, source, target, wish, spare)
             if given == 0:
                 continue
-            true = _change(area, fleet, source, -taken)[0] + _change(area, fleet, target, given)[0]
+            true = _change(area, fleet, source, -taken) + _change(area, fleet, target, given)
             closer = (
                 min(placed[source], former[source]) - min(placed[source] + taken, former[source])
             ) + (min(placed[target], former[target]) - min(placed[target] - given, former[target]))

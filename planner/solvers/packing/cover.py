@@ -2,7 +2,7 @@
 
 import math
 
-from planner.solvers.compiled import below, inlined, inner, uniform
+from planner.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.state import State
 
 # A site this many temperatures behind the best is never drawn.

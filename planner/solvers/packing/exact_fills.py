@@ -6,8 +6,8 @@ from itertools import chain, islice
 import numpy as np
 
 from planner.arrays import Ints
+from planner.compiled import Random, below, lean, random_state
 from planner.plan import Layout
-from planner.solvers.compiled import Random, below, lean, random_state
 from planner.solvers.packing.packing import Packing
 
 _FILLS_FOR_A_SITE = 1_000

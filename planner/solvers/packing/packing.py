@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.compiled import lean
 from planner.plan import Layout
-from planner.solvers.compiled import lean
 
 _CAPACITY_SLACK = 1e-10
 

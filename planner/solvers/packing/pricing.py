@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.solvers.compiled import compiled
+from planner.compiled import compiled
 from planner.solvers.packing.packing import Packing
 
 # Exact knapsacks are solved when all sites' tables together have at most this many cells.

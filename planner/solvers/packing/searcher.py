@@ -7,8 +7,8 @@ import time
 import numpy as np
 
 from planner.arrays import Ints
+from planner.compiled import random_state
 from planner.plan import Layout
-from planner.solvers.compiled import random_state
 from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.nearest import rationed

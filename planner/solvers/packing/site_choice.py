@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.solvers.compiled import lean
+from planner.compiled import lean
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.pricing import Pricing, best_levels
 

@@ -14,8 +14,8 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from planner.arrays import Bools, Floats, Ints
+from planner.compiled import compiled
 from planner.plan import Layout
-from planner.solvers.compiled import compiled
 from planner.solvers.packing.packing import Packing
 
 # Serving a person is worth this many of the longest trip, so that travel only breaks ties.

@@ -2,13 +2,13 @@
 
 import heapq
 
-import numba
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.compiled import compiled
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+@compiled
 def spread(
     first_edge: Ints,
     head: Ints,

@@ -11,6 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from planner.errors import InputError
 from planner.inputs import limits
+from planner.inputs.formats.kinds import check_size
 from planner.inputs.templates import Template, template
 from planner.side_files import WORLD_FILES
 from planner.ui.session.workspace import Workspace
@@ -56,7 +57,12 @@ def ask_for_file(
 
     with st.container(key=f"upload-{key}", gap="xsmall"):
         st.file_uploader(
-            label, accept_multiple_files=True, key=drop, on_change=take, args=(dropped,)
+            label,
+            accept_multiple_files=True,
+            key=drop,
+            on_change=take,
+            args=(dropped,),
+            max_upload_size=limits.FILE_BYTES // limits.MEGABYTE,
         )
         with st.container(horizontal=True, gap="small"):
             if example:
@@ -103,6 +109,8 @@ def keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | 
             "Give one file at a time, together with any that belong to it: a shapefile's parts, "
             "a raster's .tfw and .aux.xml, or a GeoPackage's -wal."
         )
+    for file in files:
+        limits.check_size(file.name, file.getbuffer().nbytes, limits.FILE_BYTES)
     if len(files) == 1:
         return workspace.keep_file(main[0].name, main[0])
     packed = io.BytesIO()
@@ -118,7 +126,7 @@ def keep_from_path(workspace: Workspace, text: str) -> Path | None:
     if not text.strip():
         return None
     path = Path(text.strip().strip('"')).expanduser()
-    limits.check_file(path, limits.STREAMED_FILE_BYTES)
+    check_size(path)
     return workspace.database.files.copy(path)
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from planner.store.archive import unpack_project
 from planner.store.database import Project
 from planner.ui.page import go_to
+from planner.ui.session.tabs import delete_project
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.wording import count
@@ -42,9 +43,11 @@ def _project(workspace: Workspace, project: Project) -> None:
                 if name and name != project.name:
                     database.rename_project(project.id, name)
                     st.rerun()
-                sure = st.checkbox("Delete it and its scenarios for good", key=f"sure-{project.id}")
+                sure = st.checkbox(
+                    "Delete it, its scenarios and its files for good", key=f"sure-{project.id}"
+                )
                 if st.button("Delete", key=f"delete-{project.id}", disabled=not sure):
-                    database.delete_project(project.id)
+                    delete_project(workspace, project.id)
                     st.rerun()
     if opened and (saved := database.latest(project.id)):
         workspace.open(project.id, saved)

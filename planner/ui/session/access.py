@@ -7,11 +7,12 @@ import streamlit as st
 
 from planner.folders import user_folder
 from planner.sharing import PASSCODE_VARIABLE, Door, Role, host_key
+from planner.ui.session.services import shared
 
 _COOKIE = "queuemap_ticket"
 
 
-@st.cache_resource(show_spinner=False)
+@shared
 def _door(passcode: str) -> Door:
     return Door(passcode, host_key(user_folder()))
 

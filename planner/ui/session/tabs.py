@@ -6,14 +6,14 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from planner.ui.session.services import database, pool
+from planner.ui.session.services import database, pool, shared
 from planner.ui.session.workspace import Workspace
 
 TAB_PARAMETER = "tab"
 _WORKSPACES_IN_MEMORY = 60
 
 
-@st.cache_resource(show_spinner=False)
+@shared
 def _live() -> tuple[dict[str, Workspace], threading.Lock]:
     return {}, threading.Lock()
 
@@ -40,6 +40,17 @@ def this_workspace(*, guest: bool) -> Workspace:
     if st.query_params.get(TAB_PARAMETER) != workspace.tab:
         st.query_params[TAB_PARAMETER] = workspace.tab
     return workspace
+
+
+def delete_project(asker: Workspace, project: int) -> None:
+    """Its files go too, unless another project uses them or a tab that is still open does."""
+    live, lock = _live()
+    with lock:
+        for workspace in {asker, *live.values()}:
+            if workspace.project == project and (workspace is asker or not _is_open(workspace)):
+                workspace.empty()
+        in_use = [saved for workspace in live.values() for saved in workspace.history]
+    asker.database.delete_project(project, in_use)
 
 
 def _find(tab: str, live: dict[str, Workspace]) -> Workspace | None:

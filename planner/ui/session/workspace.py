@@ -78,6 +78,11 @@ class Workspace:
         """Changes with the plan on screen, but not when that is only renamed."""
         return self.saved and self.saved.result
 
+    @property
+    def history(self) -> list[Saved]:
+        """All that this tab can come back to."""
+        return [*self.undo_steps, *self.redo_steps, *filter(None, [self.saved])]
+
     def shown(self) -> tuple[Problem, Plan] | None:
         """The plan on screen, with the problem that it answers, which is older if it is stale."""
         with self._lock:
@@ -102,6 +107,13 @@ class Workspace:
             self._note_previous()
             self.project = project
             self._step(saved)
+
+    def empty(self) -> None:
+        with self._lock:
+            self._let_go_of_job()
+            self.project = self.saved = self.previous = self.curve = None
+            self.undo_steps, self.redo_steps, self._shown = [], [], (None, None)
+            self.pages = PageState()
 
     def start_project(self, name: str, scenario: Scenario) -> None:
         """Begin afresh on new data. A guest's work is kept for them but joins no project."""

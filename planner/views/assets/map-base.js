@@ -70,8 +70,10 @@ QueueMap.base = function (map, data) {
       weight: 0.8, interactive: false}).addTo(map);
   }
   if (data.tiles) {
-    const attribution = data.tiles.includes("openstreetmap") ? "&copy; OpenStreetMap contributors" : "";
-    L.tileLayer(data.tiles, {attribution, maxZoom: 19, className: "qm-tiles"}).addTo(map);
+    const tiles = L.tileLayer(data.tiles, {maxZoom: 19, className: "qm-tiles"}).addTo(map);
+    if (data.tiles.includes("openstreetmap")) {
+      tiles.once("tileload", () => map.attributionControl.addAttribution("Street map © OpenStreetMap contributors"));
+    }
   }
 
   const bar = QueueMap.element("div", "qm-scale");

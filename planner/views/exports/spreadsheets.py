@@ -1,6 +1,8 @@
 """The Excel workbook and CSV files, in which a name never becomes a formula."""
 
 import io
+import math
+import re
 from typing import Any
 
 import numpy as np
@@ -13,8 +15,11 @@ from planner.views.bundle import Bundle
 from planner.views.exports import sheets
 
 _EXCEL_ROWS = 1_048_576
+_EXCEL_CHARACTERS = 32_767
+_CUT = "… [cut short: Excel holds no more in a cell. The CSV file has it all.]"
 # What a spreadsheet would calculate: a leading =, +, - or @, unless the whole is a plain number.
-_FORMULA = r"^(?![+-]?\d+(?:\.\d+)?$)(?=\s*[=+\-@]|[\t\r])"
+# Where Excel splits on semicolons or tabs, a cell may start after one, whatever the quotes say.
+_FORMULA = r'^(?![+-]?\d+(?:\.\d+)?$)(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=[ "]*[=+\-@])'
 
 
 def workbook(bundle: Bundle) -> bytes:
@@ -31,15 +36,13 @@ def workbook(bundle: Bundle) -> bytes:
 def csv(name: str, bundle: Bundle) -> bytes:
     """With a byte-order mark, which is how Excel knows UTF-8."""
     table, columns = sheets.sheet(name, bundle)
-    cells = {
-        key: _defused(table[key]) if columns[key].decimals is None else _finite(table[key])
+    cells = [
+        _csv_text(table[key]) if columns[key].decimals is None else _csv_numbers(table[key])
         for key in table.columns
-    }
-    headers = _defused(pd.Series([columns[key].header for key in table.columns])).tolist()
-    text = pd.DataFrame(cells).to_csv(
-        header=headers, index=False, float_format="%.12g", lineterminator="\r\n"
-    )
-    return text.encode("utf-8-sig")
+    ]
+    headers = _csv_text(pd.Series([columns[key].header for key in table.columns]))
+    rows = (headers, *zip(*cells, strict=True))
+    return "".join(f"{','.join(row)}\r\n" for row in rows).encode("utf-8-sig")
 
 
 def _write_sheet(book: Any, name: str, table: pd.DataFrame, columns: dict[str, Column]) -> None:
@@ -56,7 +59,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, columns: dict[str, C
             width = min(max(map(len, texts), default=0), 90)
             look = {"num_format": "@", "text_wrap": width == 90, "valign": "top"}
             cells, write = (
-                [(row, text) for row, text in enumerate(texts, 1) if text],
+                [(row, _fitted(text)) for row, text in enumerate(texts, 1) if text],
                 page.write_string,
             )
         else:
@@ -79,5 +82,28 @@ def _finite(values: pd.Series) -> pd.Series:
     return values.astype(np.float64).replace([np.inf, -np.inf], np.nan)
 
 
-def _defused(texts: pd.Series) -> pd.Series:
-    return texts.fillna("").astype(object).str.replace(_FORMULA, "'", regex=True)
+def _csv_numbers(values: pd.Series) -> list[str]:
+    return ["" if math.isnan(value) else f"{value:.12g}" for value in _finite(values).tolist()]
+
+
+def _csv_text(values: pd.Series) -> list[str]:
+    """By hand, since the csv module leaves a semicolon unquoted."""
+
+    def cell(text: str) -> str:
+        text = re.sub(_FORMULA, "'", text)
+        return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
+
+    texts = values.fillna("").astype(str).tolist()
+    written = {text: cell(text) for text in set(texts)}
+    return [written[text] for text in texts]
+
+
+def _fitted(text: str) -> str:
+    """Excel counts a character beyond the basic plane as two."""
+    if (
+        len(text) <= _EXCEL_CHARACTERS // 2
+        or len(text.encode("utf-16-le")) <= 2 * _EXCEL_CHARACTERS
+    ):
+        return text
+    room = 2 * (_EXCEL_CHARACTERS - len(_CUT))
+    return text.encode("utf-16-le")[:room].decode("utf-16-le", "ignore") + _CUT

@@ -106,6 +106,8 @@ def credits(bundle: Bundle) -> Iterator[Block]:
     given = " ".join(bundle.problem.scenario.credits.split())
     yield Heading("Credits")
     yield Paragraph(f"Data: {given or 'the files listed below; the scenario names no source.'}")
+    if credit := bundle.problem.road_credit:
+        yield Paragraph(f"{credit} See openstreetmap.org/copyright.")
     yield Paragraph(f"Model: {model_of(bundle.plan.model).source}")
 
 

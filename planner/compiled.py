@@ -7,21 +7,29 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.kernel_cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Random = NDArray[np.uint64]
 
-_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
-_UNWRAPPED = _OPTIONS | {"cache": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_UNWRAPPED = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def _cached(function: Function, **options: Any) -> Function:
+    kernel = numba.njit(**_OPTIONS, **options)(function)
+    kernel._cache = KernelCache(function)
+    return cast(Function, kernel)
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, cache on disk, and let other threads run meanwhile."""
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return _cached(function)
 
 
 def lean(function: Function) -> Function:
     """As `compiled`, for a function that creates no array: no time goes on reference counts."""
-    return cast(Function, numba.njit(**_OPTIONS, _nrt=False)(function))
+    return _cached(function, _nrt=False)
 
 
 def inner(function: Function) -> Function:

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -97,6 +98,10 @@ def _whole_country(tab: Tab, folder: Path) -> Iterator[Row]:
     tab.open().page.get_by_role("button", name="Continue").first.click()
     yield _row("85,395 points: open a saved plan, to its map", [timed(tab.map)[1]])
     tab.settle()
+    views = [f"queuemap.show('{view}')" for view in ("left-out", "travel", "catchments")]
+    yield _row(
+        "85,395 points: switch view", [timed(partial(tab.map().evaluate, v))[1] for v in views]
+    )
     zoom = "window.queuemap.map.setView([41.9, -87.7], 9, {animate: false}) && 0"
     yield _row("85,395 points: zoom to a city", [timed(lambda: tab.map().evaluate(zoom))[1]])
     yield _row("85,395 points: click to redrawn map", [_select(tab, n)[0] for n in range(3)])

@@ -38,7 +38,7 @@ with page("Plan") as workspace:
 
     with st.container(horizontal=True, wrap=False, key="map-row"):
         with st.container(key="map"):
-            view.plan_map(workspace, drawn, plan, height=570 if presenting else 535)
+            view.plan_map(workspace, drawn, plan, height=view.map_height(drawn, plan, presenting))
         if not presenting:
             with st.container(width=205, gap="xsmall", key="what-if"):
                 whatif.panel(workspace, problem, plan)

@@ -68,6 +68,8 @@ class Figure:
     def format(self, value: float, sign: str = "") -> str:
         if not np.isfinite(value):
             return "overloaded"
+        if self.unit == "m" and abs(value) >= 1000:
+            return f"{value / 1000:{sign},.1f} km"
         space = "" if self.unit == "%" else " "
         return f"{value:{sign},.{self.decimals}f}{space}{self.unit}".strip()
 

@@ -36,6 +36,13 @@ def count(value: float, singular: str, plural: str | None = None) -> str:
     return f"{number(value)} {singular if value == 1 else plural or singular + 's'}"
 
 
+def length(value: float, unit: str) -> str:
+    """'800 m', '2.2 km', '30 minutes'."""
+    if unit == "m" and abs(value) >= 1000:
+        return f"{number(round(value / 1000, 2 if value % 10 == 0 else 1))} km"
+    return f"{number(value)} {unit}"
+
+
 def money(amount: float, currency: str | None = "") -> str:
     """'40,000 USD'. Small sums keep their cents."""
     decimals = 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2

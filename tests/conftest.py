@@ -10,10 +10,12 @@ os.environ["QUEUEMAP_HOME"] = tempfile.mkdtemp(prefix="queuemap-tests-")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+FIRST_BLOCK = ("test_plan", "test_data", "test_stress", "test_export")
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The browser tests share one dashboard, so they stay in one process."""
+    """Browser tests share a dashboard, so they run in two blocks, one for each process."""
     for item in items:
         if item.path.parent.name == "browser":
-            item.add_marker(pytest.mark.xdist_group("browser"))
+            item.add_marker(pytest.mark.xdist_group(f"browser-{item.path.stem in FIRST_BLOCK}"))

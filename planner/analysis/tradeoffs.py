@@ -10,7 +10,7 @@ from planner.models import model_of
 from planner.models.budgets import staff_today, totals
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
-from planner.plan import PROOF_GAP, Layout, nearness, relative_gap
+from planner.plan import PROOF_GAP, Layout, Plan, nearness, relative_gap
 from planner.problem import Problem, with_sites
 from planner.scenario.models import ADDITIONS
 from planner.solving import gap_unit
@@ -80,6 +80,30 @@ def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
     top = max(1.5 * budget, POINTS // 2) if whole else 1.5 * budget
     values = {*round_edges(top).tolist(), budget}
     return tuple(sorted({round(x) if whole or x == round(x) else x for x in values}))
+
+
+def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, float] | None:
+    """A plan's x and y on a curve; None if it also spends what the curve holds at nothing."""
+    if plan.layout is None or plan.details is None or plan.objective is None:
+        return None
+    scenario, servers = problem.scenario, plan.layout.servers
+    x = scenario.value(trade_off.setting)
+    if x is None:
+        x = {"model.centres": (servers > 0).sum(), "model.servers": servers.sum()}.get(
+            trade_off.setting
+        )
+    if trade_off.starts_from_today and any(
+        scenario.value(f"model.{key}") for key in ADDITIONS if f"model.{key}" != trade_off.setting
+    ):
+        return None
+    figures = {figure.key: figure.value for figure in plan.details.figures}
+    same_question = trade_off.base.get("model.kind", plan.model) == plan.model
+    y = (
+        figures.get(trade_off.y_figure or "people")
+        if trade_off.y_figure or not same_question
+        else plan.objective
+    )
+    return None if x is None or y is None else (float(x), y)
 
 
 def best_outcomes(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> dict[int, Outcome]:

@@ -40,13 +40,14 @@ def _stress_test() -> None:
 
 
 def _papers_method(example: Path) -> None:
-    from planner.api import solve
+    from planner.preparing import prepare
     from planner.scenario import load_scenario
+    from planner.solving import solve_problem
 
     scenario = load_scenario(example).changed({"solve.method": "paper", "solve.seconds": 0.3})
     with suppress(InputError):
         if example.stem == scenario.model.kind:
-            solve(scenario)
+            solve_problem(prepare(scenario))
 
 
 def compile_everything(cores: int) -> None:

@@ -63,7 +63,7 @@ def heat_map(
         text=[["" if value is None else number(value) for value in row] for row in values],
         texttemplate="%{text}" if len(columns) <= 14 and len(rows) <= 20 else None,
         hovertemplate="%{text}<extra></extra>",
-        colorscale=[[0, theme.BACKDROP], [1, theme.PRIMARY]],
+        colorscale=[[0, theme.SEA], [1, theme.PRIMARY]],
         colorbar={"title": {"text": objective, "side": "right"}},
         xgap=2,
         ygap=2,

@@ -30,6 +30,17 @@ def unserved_rows(details: Details) -> pd.DataFrame:
     return left_out.sort_values("people_unserved", ascending=False, kind="stable")
 
 
+def in_km(
+    table: pd.DataFrame, columns: Mapping[str, Column]
+) -> tuple[pd.DataFrame, Mapping[str, Column]]:
+    """Metres that run into thousands, as km. For reading: exports keep the scenario's unit."""
+    long = [
+        k for k in table.columns if columns[k].header.endswith("(m)") and table[k].max() >= 1000
+    ]
+    headers = {key: Column(columns[key].header.removesuffix("(m)") + "(km)", 1) for key in long}
+    return table.assign(**{key: table[key] / 1000 for key in long}), {**columns, **headers}
+
+
 def shown(table: pd.DataFrame, columns: Mapping[str, Column]) -> pd.DataFrame:
     """Headers in place of keys, numbers rounded, and blanks for infinities."""
     return pd.DataFrame(

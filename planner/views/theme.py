@@ -19,7 +19,9 @@ MUTED = "#5C6F78"
 RULE = "#D5DEE1"
 PAPER = "#FFFFFF"
 PANEL = "#F3F6F7"
-BACKDROP = "#E6EEF1"
+SEA = "#DCEAF2"
+SHORE = "#A9C6D8"
+ROAD = "#9A8263"
 # Only for people who are left out and centres that fail.
 RED = "#C62828"
 NAMED_COLOURS = {
@@ -29,7 +31,6 @@ NAMED_COLOURS = {
     "rule": RULE,
     "paper": PAPER,
     "panel": PANEL,
-    "backdrop": BACKDROP,
     "red": RED,
 }
 

@@ -86,7 +86,9 @@ class Tab:
 
     def __init__(self, browser, url, width=1366, height=768):
         self.url, self.outside, self.errors = url, [], []
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, reduced_motion="reduce"
+        )
         self.context.route(
             re.compile(r"^(?!https?://127\.0\.0\.1[:/]|file:|data:|blob:)"), self._abort
         )

@@ -15,6 +15,8 @@ def test_today_against_the_plan_on_one_scale(tab):
         key = frame.locator(".qm-key-size").evaluate("e => e.style.width")
         return site, colour, key, frame.locator(".qm-scale").inner_text()
 
+    assert (before.locator(".qm-new").count(), after.locator(".qm-new").count()) == (0, 3)
+    after.get_by_role("button", name="Who goes where").click()
     assert look(before) == look(after)
     zoom = before.evaluate("queuemap.map.getZoom()")
     after.locator(".leaflet-control-zoom-in").click()

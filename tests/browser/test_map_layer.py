@@ -1,4 +1,9 @@
-"""What a click on the map's layer reports, when there are too many sites for a marker each."""
+"""The map's own controls, and what a click on it reports."""
+
+import numpy as np
+import pytest
+import shapely
+from playwright.sync_api import expect
 
 from planner.analysis.whatif import plan_as_it_stands
 from planner.views.map.interactive import base_map, plan_layer
@@ -31,4 +36,38 @@ def test_any_of_thousands_of_sites_can_be_clicked_and_arrows_thin_out(new_tab, t
         at = page.evaluate(f"queuemap.map.latLngToContainerPoint([{2e6 + y}, {5e5 + x}])")
         page.mouse.click(at["x"], at["y"])
     assert page.evaluate("clicks") == [30 * 70 + 40, 1785, "map"]
+    assert not tab.errors
+
+
+BOXES = """all => all.map(each => each.getBoundingClientRect())
+  .filter(box => box.width).map(box => [box.left, box.top, box.right, box.bottom])"""
+
+
+def test_views_search_and_tables_move_the_map(tab):
+    tab.open().screenshot("home")
+    frame = tab.example("san-francisco-today").screenshot("map-changes").map()
+    draws, foot = frame.evaluate("queuemap.draws"), tab.page.locator(".st-key-map").bounding_box()
+    assert frame.evaluate("queuemap.view") == "changes" and foot["y"] + foot["height"] <= 768
+    assert sorted(frame.locator(".qm-new").all_inner_texts()) == ["1", "2", "3"]
+    for title in ("Who goes where", "Left out", "Travel", "Districts"):
+        frame.get_by_role("button", name=title).click()
+        boxes = frame.locator(".qm-centre, .qm-name, .qm-legend, .qm-views").evaluate_all(BOXES)
+        shapes = shapely.box(*np.array(boxes).T)
+        assert shapely.union_all(shapes).area == pytest.approx(shapely.area(shapes).sum())
+    assert tab.settle().map().evaluate("queuemap.draws") == draws
+    assert "OpenStreetMap" not in frame.locator(".leaflet-control-attribution").inner_text()
+
+    frame.get_by_label("Find a place").fill("san mateo")
+    frame.get_by_label("Find a place").press("Enter")
+    expect(frame.locator(".qm-district")).to_contain_text("Left out")
+    tab.screenshot("map-district")
+    frame.get_by_role("button", name="Show everything").click()
+
+    # The table is drawn on a canvas: this is its first row.
+    tab.page.get_by_test_id("stDataFrame").first.click(position={"x": 200, "y": 52})
+    expect(tab.settle().map().locator(".qm-selected")).to_have_text("1")
+    assert frame.evaluate("queuemap.map.getZoom() > queuemap.map.queuemap.homeZoom")
+    expect(tab.page.locator(".st-key-map")).to_be_in_viewport(ratio=0.9)
+    tab.screenshot("map-picked").go("Trade-offs").see("Your plan.").map()
+    tab.screenshot("trade-offs-own")
     assert not tab.errors

@@ -73,7 +73,7 @@ def test_places_join_the_road_between_its_vertices_and_walk_the_rest(tmp_path):
         (15 + 10, 15 + 15 + 45, 0)
     )
     assert travel["C", "D"] == near(7.5)
-    assert "2 km from a connected road: 2 demand points with 20 people (C and D)" in reach.notes[1]
+    assert "2 km from a connected road: 2 demand points with 20 people (C and D)" in reach.notes[-1]
     assert trips(scenario.changed({"travel.unit": "km"}))[0]["A", "B"] == near(11)
     assert trips(scenario.changed({"travel.mode": "walking", "travel.off_road_speed": 2}))[0][
         "A", "B"

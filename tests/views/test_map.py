@@ -1,18 +1,26 @@
 from itertools import combinations
 
 import numpy as np
+import osmium
 import pytest
+import shapely
 from scipy.spatial import KDTree
 from streamlit_folium import generate_js_hash, generate_leaflet_string
 
+from planner import load_scenario
 from planner.analysis.whatif import plan_as_it_stands, with_added_site
+from planner.inputs.globe import arc_km, vectors
 from planner.preparing import prepare
+from planner.solving import solve_problem
+from planner.views.map.areas import catchments
+from planner.views.map.backdrop import backdrop_of
 from planner.views.map.colours import centre_colours
-from planner.views.map.frame import Frame
+from planner.views.map.frame import Frame, outlines
 from planner.views.map.interactive import base_map
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.map.static import draw_map
-from tests.support import planar_problem
+from tests.data_support import lines, region_for, save, scenario_for
+from tests.support import ROOT, planar_problem
 from tests.views.cases import IDS, small, towns
 
 
@@ -110,7 +118,97 @@ def test_labels_do_not_collide_where_centres_crowd(tmp_path):
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
 
 
+def legend(scene, view=None):
+    return [text.get_text() for text in draw_map(scene, view=view).legends[0].get_texts()]
+
+
 def test_the_legend_lists_only_what_is_drawn():
     problem, plan = small("max-cover-wait", {"D": 2})
-    assert {"failing", "unserved", "candidate"} <= dict(plan_scene(problem, plan).legend()).keys()
-    assert list(dict(plan_scene(problem, None, show_candidates=False).legend())) == ["point"]
+    drawn = {"Fails its standard", "Not served", "Candidate site"}
+    assert drawn <= set(legend(plan_scene(problem, plan)))
+    assert legend(plan_scene(problem, None, show_candidates=False))[:-1] == ["Demand point"]
+
+
+@pytest.fixture(scope="module")
+def today():
+    problem = prepare(load_scenario(ROOT / "data" / "san-francisco" / "today.toml"))
+    return plan_scene(problem, solve_problem(problem))
+
+
+def test_every_view_accounts_for_everyone(today):
+    points, plan = today.case.details.points, today.case.plan
+    assert list(today.views) == ["changes", "catchments", "left-out", "travel", "districts"]
+    for view in list(today.views.values())[:-1]:
+        assert view.amounts(today.people).sum() == pytest.approx(955_113)
+    too_far = points["people_unserved"][points["why"] == "Too far"].sum()
+    served, far, _ = today.views["left-out"].amounts(today.people)
+    assert (served, far) == pytest.approx((plan.objective, too_far))
+    assert today.views["travel"].amounts(today.people)[-1] == pytest.approx(too_far)
+    assert today.views["changes"].amounts(today.people)[0] >= plan.changes.gain.value - 1
+    ranked = sorted((c.rank, c.row) for c in today.centres if c.change)
+    assert [row for _, row in ranked] == [action.site for action in plan.changes.actions]
+    assert "Up to 3.5 km" in " ".join(legend(today, "travel"))
+
+
+def test_catchments_keep_apart_on_land_and_in_reach(today):
+    problem, layout, frame = today.case.problem, today.case.layout, today.scale.frame
+    shapes = catchments(problem, layout, frame, layout.open_sites)
+    assert shapely.union_all(shapes).area == pytest.approx(shapely.area(shapes).sum())
+    land = shapely.union_all(outlines(problem.region, frame))
+    assert shapely.union_all(shapes).difference(land).area < 0.005 * shapely.area(shapes).sum()
+    assert shapely.contains_xy(land, problem.points.x, problem.points.y).mean() > 0.99
+    own = shapes[np.searchsorted(layout.open_sites, layout.site)]
+    x, y = problem.points.x[layout.point], problem.points.y[layout.point]
+    assert shapely.intersects_xy(own, x, y)[layout.share > 0.5].all()
+    for shape, site in zip(shapes, layout.open_sites, strict=True):
+        corners = vectors(*shapely.get_coordinates(shape).T)
+        apart = np.linalg.norm(
+            corners - vectors(problem.sites.x[site], problem.sites.y[site]), axis=1
+        )
+        assert arc_km(apart).max() < 3.5 + 0.5
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "town", "kinds"),
+    [(33.8, -13.9, "Lilongwe", {"lakes", "borders", "provinces"}), (179.4, -16.4, "Labasa", set())],
+)
+def test_the_backdrop_is_there_anywhere(tmp_path, lon, lat, town, kinds):
+    rows = [
+        ("lon", "lat", "population"),
+        (lon - 1, lat - 1, 5),
+        ((lon + 181) % 360 - 180, lat + 1, 5),
+    ]
+    region = region_for(save(tmp_path, "a.csv", lines(rows)))
+    backdrop = backdrop_of(region, Frame.around(region))
+    assert town in backdrop.towns and "GeoNames" in backdrop.credit
+    assert kinds <= {each.name for each in (*backdrop.ground, *backdrop.lines) if each.rings}
+    assert shapely.contains_xy(backdrop.ground[0].shapes, lon, lat - 0.1).any()
+
+
+def test_the_planners_roads_and_their_villages_are_drawn(tmp_path):
+    body = (
+        '<node id="1" lon="34" lat="-13"><tag k="place" v="hamlet"/>'
+        '<tag k="name" v="Akele"/></node>'
+        '<node id="2" lon="34" lat="-13.2"/>'
+        '<way id="3"><nd ref="1"/><nd ref="2"/><tag k="highway" v="primary"/></way>'
+    )
+    xml = save(tmp_path, "r.osm", f'<osm version="0.6">{body}</osm>')
+    with osmium.SimpleWriter(tmp_path / "r.osm.pbf") as writer:
+        for each in osmium.FileProcessor(xml):
+            writer.add(each)
+    places = save(tmp_path, "a.csv", "lon,lat,population\n34,-13,5\n34.01,-13.2,5\n")
+    for file in (xml, tmp_path / "r.osm.pbf"):
+        problem = prepare(scenario_for(places, travel={"by": "roads", "file": file}))
+        backdrop = plan_scene(problem, None).backdrop
+        assert "Akele" in backdrop.towns and backdrop.lines[-1].name == "main-roads"
+
+
+def test_compared_plans_each_show_what_the_other_lacks(tmp_path):
+    plans = [towns(tmp_path, open_ids=ids) for ids in (IDS[:3], IDS[2:5])]
+    scale = shared_scale(*plans)
+    new = [{c.row for c in plan_scene(*plan, scale).centres if c.change} for plan in plans]
+    assert new == [{0, 1}, {3, 4}]
+
+
+def test_every_example_has_its_picture():
+    assert all(file.with_suffix(".png").exists() for file in (ROOT / "data").glob("*/*.toml"))

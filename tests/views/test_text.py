@@ -53,7 +53,8 @@ def test_a_picture_finds_any_installed_font_that_has_a_letter(tmp_path, monkeypa
     font.setupOS2(), font.setupPost(), font.save(tmp_path / "font.ttf")
     monkeypatch.setattr(fonts, "_installed", lambda: [str(tmp_path / "font.ttf")])
     assert canvas.text_width(letter * 3, 10) == pytest.approx(29, abs=1.5)
-    assert b"UnheardOf" in documents.still_map("svg", bundle_named(tmp_path, letter))
+    bundle = replace(bundle_named(tmp_path, letter), title=letter)
+    assert b'<path id="UnheardOf' in documents.still_map("svg", bundle)
 
 
 def test_openstreetmap_is_credited_only_where_its_roads_are_used(tmp_path):

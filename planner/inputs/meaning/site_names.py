@@ -1,5 +1,6 @@
 """Names and districts for sites that have none, from the places around them."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from planner.inputs.globe import arc_km, vectors, wrapped
 from planner.region import CandidateSites, DemandPoints, Places
 
 NO_DISTRICT = "No district"
+_WORDS = re.compile(r"(?!at-|grid-)\D{4}")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
@@ -48,7 +50,9 @@ def with_district(name: str, district: str) -> str:
 
 
 def _is_named(places: Places) -> Bools:
-    return np.array([a != b for a, b in zip(places.names, places.ids, strict=True)], dtype=bool)
+    """In a file with no ids the names serve as those, and are told from codes by their letters."""
+    pairs = zip(places.names, places.ids, strict=True)
+    return np.array([name != code or bool(_WORDS.match(name)) for name, code in pairs], dtype=bool)
 
 
 def with_districts(sites: CandidateSites, points: DemandPoints, geographic: bool) -> CandidateSites:

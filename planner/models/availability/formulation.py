@@ -17,7 +17,7 @@ from planner.queues.all_busy import NEVER, chance_all_busy
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.solvers.run import Run
-from planner.wording import Doubt, count, number
+from planner.wording import Doubt, count, length, number
 
 TOO_FEW = "Too few vehicles in reach"
 
@@ -96,7 +96,8 @@ def describe(problem: Problem, layout: Layout) -> Details:
     travel = problem.scenario.travel
     summary = (
         f"With {count(fleet, 'vehicle')} {at_stations}, {share:.1f}% of calls ({number(calls)} per "
-        f"{per}) come from places that have a vehicle free within {travel.limit:g} {travel.unit} "
+        f"{per}) come from places that have a vehicle free within "
+        f"{length(travel.limit or 0, travel.unit)} "
         f"at least {100 * settings.reliability:g}% of the time."
     )
     notes = _notes(problem, needs.load)

@@ -12,7 +12,7 @@ from planner.problem import Problem
 from planner.queues import standards
 from planner.queues.erlang import Queue
 from planner.scenario.models import Covering
-from planner.wording import count, number
+from planner.wording import count, length, number
 
 SPARE = "Spare: only shortens trips"
 
@@ -136,7 +136,7 @@ def _summary(problem: Problem, layout: Layout, served: Floats) -> str:
     scenario, centres = problem.scenario, len(layout.open_sites)
     people, total = float(problem.people @ served), float(problem.people.sum())
     limit = scenario.travel.limit
-    within = "" if limit is None else f" within {number(limit)} {scenario.travel.unit}"
+    within = "" if limit is None else f" within {length(limit, scenario.travel.unit)}"
     promise = (
         "" if scenario.standard.kind == "none" else f", and {standards.sentence(scenario.standard)}"
     )

@@ -1,7 +1,7 @@
 """A road network as links between junctions, whoever travels on it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,9 @@ class Roads:
     # What reading the file had to say, and the column that gave the classes.
     notes: tuple[str, ...] = ()
     class_column: str = ""
+    # The settlements that the file names, the largest kinds first, and their lon and lat.
+    villages: tuple[str, ...] = ()
+    village_places: Floats = field(default_factory=lambda: np.zeros((0, 2)))
 
     @classmethod
     def of(

@@ -19,6 +19,7 @@ from planner.wording import Doubt
 _CLASSES = tuple(usual_speeds("driving"))
 # Coordinates are in ten-millionths of a degree. This one is none.
 _UNKNOWN = 2**31 - 1
+_SETTLEMENTS = ("city", "town", "village", "suburb", "hamlet")
 Vertex = tuple[int, int, int]
 
 
@@ -30,6 +31,11 @@ class _Ways:
         # Rows of x, y and node; for a vertex its road too.
         self.vertices, self.nodes = array("q"), array("q")
         self.about: list[tuple[float, ...]] = []
+        self.villages: list[tuple[int, str, float, float]] = []
+
+    def see_node(self, tag: tags.Tags, x: int, y: int) -> None:
+        if (kind := tag("place") or "") in _SETTLEMENTS and (name := tag("name")):
+            self.villages.append((_SETTLEMENTS.index(kind), name[:60], x / 1e7, y / 1e7))
 
     def wants(self, tag: tags.Tags) -> bool:
         """If this is a road it is counted, and its vertices must follow."""
@@ -69,7 +75,13 @@ class _Ways:
             )
         lacking = 1 - placed.sum() / max(len(placed), 1)
         note = f"{self.name} lacks {lacking:.0%} of its roads' nodes, and roads are cut there."
-        return replace(roads, notes=(Doubt(note),) * bool(lacking > 0.05 and len(placed)))
+        villages = sorted(self.villages)
+        return replace(
+            roads,
+            notes=(Doubt(note),) * bool(lacking > 0.05 and len(placed)),
+            villages=tuple(village[1] for village in villages),
+            village_places=np.array([village[2:] for village in villages]).reshape(-1, 2),
+        )
 
 
 def from_osm(path: Path, name: str, progress: Progress) -> Roads:
@@ -89,11 +101,15 @@ def _read_pbf(path: Path, ways: _Ways) -> None:
     import osmium
 
     file = osmium.io.File(str(path.resolve()), "pbf")
-    only_ways = osmium.filter.EntityFilter(osmium.osm.WAY)
-    found = osmium.FileProcessor(file).with_locations().with_filter(only_ways)
-    for way in found.with_filter(osmium.filter.KeyFilter("highway", "route")):
-        assert isinstance(way, osmium.osm.Way)
-        if way.visible and ways.wants(dict(way.tags).get):
+    found = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+    for kind, keys in ((osmium.osm.WAY, ("highway", "route")), (osmium.osm.NODE, ("place",))):
+        wanted = osmium.filter.KeyFilter(*keys)
+        wanted.enable_for(kind)
+        found.with_filter(wanted)
+    for way in found:
+        if isinstance(way, osmium.osm.Node):
+            ways.see_node(dict(way.tags).get, way.location.x, way.location.y)
+        elif isinstance(way, osmium.osm.Way) and way.visible and ways.wants(dict(way.tags).get):
             for node in way.nodes:
                 ways.vertices.extend((node.x, node.y, node.ref, len(ways.about) - 1))
     # The library places no node that has a negative id or comes after its way.
@@ -109,6 +125,7 @@ def _read_pbf(path: Path, ways: _Ways) -> None:
 def _read_xml(path: Path, ways: _Ways) -> None:
     """By hand, since osmium does not show an editor's `action="delete"`."""
     way: list[Vertex] | None = None
+    node: Vertex | None = None
     way_tags: dict[str, str] = {}
 
     def vertex(said: dict[str, str], key: str) -> Vertex:
@@ -117,21 +134,25 @@ def _read_xml(path: Path, ways: _Ways) -> None:
         return x, y, int(said[key]) if key in said else -(2**62) + x * 2**31 + y
 
     def start(element: str, said: dict[str, str]) -> None:
-        nonlocal way
+        nonlocal way, node
         gone = said.get("action") == "delete" or said.get("visible") == "false"
         if element == "node" and not gone and "lon" in said:
-            ways.nodes.extend(vertex(said, "id"))
+            ways.nodes.extend(node := vertex(said, "id"))
+            way_tags.clear()
         elif element == "way":
             way = None if gone else []
             way_tags.clear()
         elif way is not None and element == "nd":
             way.append(vertex(said, "ref"))
-        elif way is not None and element == "tag":
+        elif element == "tag":
             way_tags[said["k"]] = said["v"]
 
     def end(element: str) -> None:
-        nonlocal way
-        if element == "way":
+        nonlocal way, node
+        if element == "node" and node:
+            ways.see_node(way_tags.get, *node[:2])
+            node = None
+        elif element == "way":
             for each in way if way and ways.wants(way_tags.get) else ():
                 ways.vertices.extend((*each, len(ways.about) - 1))
             way = None

@@ -54,6 +54,7 @@ def network_of(travel: Travel, progress: Progress = quiet) -> Network:
                 str(arrays["class_column"]),
             )
             arrays["notes"] = _weighed(arrays["notes"])
+            arrays["villages"] = tuple(arrays["villages"].tolist())
             return Network(Roads(**arrays))
         roads = read_roads(travel, progress)
         stored.save(_file_key(travel), vars(roads) | {"notes": _marked(roads.notes)})

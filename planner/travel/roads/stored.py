@@ -13,7 +13,7 @@ import numpy as np
 from planner.folders import user_folder
 
 # Raise this whenever the same inputs would give different arrays.
-_VERSION = 3
+_VERSION = 4
 _MOST_BYTES = 2_000_000_000
 
 

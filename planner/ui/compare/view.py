@@ -37,8 +37,7 @@ def show_comparison(workspace: Workspace, pair: Pair) -> None:
     show_figures([replace(shift, detail=_SHIFTS[shift.key]) for shift in comparison.shifts])
     _maps(comparison)
     shared = "The maps share one scale and move together. " if comparison.same_area else ""
-    key_words = f"{shared}Hollow red places are not served, and a centre ringed in red fails."
-    st.caption(plain(" ".join((key_words, *comparison.notes))))
+    st.caption(plain(shared + " ".join(comparison.notes)))
     _details(comparison)
 
 
@@ -72,7 +71,12 @@ def _maps(comparison: Comparison) -> None:
             st.markdown(f"**{letter}: {plain(case.name)}** · {facts}{failing}")
             layer = plan_layer(case.problem, case.plan, show_candidates=False, scale=scale)
             show_map(
-                case.problem.region, layer, key=f"compare-map-{letter}", height=470, scale=scale
+                case.problem.region,
+                layer,
+                key=f"compare-map-{letter}",
+                height=470,
+                scale=scale,
+                travel=case.problem.scenario.travel,
             )
 
 

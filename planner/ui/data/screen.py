@@ -13,7 +13,7 @@ from planner.ui.data.people import first_file, people_step
 from planner.ui.data.sites import CLICKING, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
-from planner.ui.data.travel_outcome import draw_roads, travel_outcome
+from planner.ui.data.travel_outcome import travel_outcome
 from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.map import show_map
@@ -142,10 +142,8 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
             at = round(x, 6), round(y, 6)
             fields.workspace.edit(with_candidate(fields.scenario, region.sites.ids, *at))
 
-    layer = region_layer(region)
-    if routed:
-        draw_roads(layer, region, fields.scenario.travel)
-    show_map(region, layer, key="data-map", height=_MAP_HEIGHT, on_place=clicked)
+    layer, travel = region_layer(region), fields.scenario.travel if routed else None
+    show_map(region, layer, key="data-map", height=_MAP_HEIGHT, travel=travel, on_place=clicked)
     if starter.is_unsolved_start(fields.workspace):
         st.caption(
             "The first plan uses starting figures for visits, staff and standards. "

@@ -1,5 +1,6 @@
 """The examples, as cards."""
 
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -11,36 +12,36 @@ from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
-_CARDS_IN_A_ROW = 4
+# San Francisco comes first: it is the quickest to understand.
+_REGIONS = ("san-francisco", "cote-divoire", "yucatan")
 
 
-@st.cache_resource(show_spinner=False)
-def _examples() -> dict[Path, Scenario]:
-    """San Francisco comes first: it is the quickest to understand."""
-    found = {file: load_scenario(file) for file in sorted((app_folder() / "data").glob("*/*.toml"))}
-
-    def rank(file: Path) -> tuple[bool, int, bool]:
-        kind = KINDS.index(found[file].model.kind)
-        return file.stem != KINDS[0], kind, file.parent.name != "san-francisco"
-
-    return {file: found[file] for file in sorted(found, key=rank)}
+@cache
+def _examples() -> list[dict[Path, Scenario]]:
+    """By region. Each starts with the usual question, whose name is the region's."""
+    found = {file: load_scenario(file) for file in (app_folder() / "data").glob("*/*.toml")}
+    regions = dict.fromkeys((*_REGIONS, *sorted(file.parent.name for file in found)))
+    order = sorted(found, key=lambda file: (KINDS.index(found[file].model.kind), file.stem))
+    return [{file: found[file] for file in order if file.parent.name == r} for r in regions]
 
 
 def example_cards(workspace: Workspace) -> None:
-    examples = list(_examples().items())
-    for first in range(0, len(examples), _CARDS_IN_A_ROW):
-        row = examples[first : first + _CARDS_IN_A_ROW]
-        for column, (file, scenario) in zip(st.columns(_CARDS_IN_A_ROW), row, strict=False):
-            with column.container(border=True, height="stretch", gap="xsmall"):
-                st.markdown(
-                    f":primary[{QUESTIONS[scenario.model.kind]}]  \n**{plain(scenario.name)}**"
-                )
-                st.caption(plain(scenario.notes))
-                st.space("stretch")
-                opened = st.button(
-                    "Open", key=f"example-{file.parent.name}-{file.stem}", width="stretch"
-                )
-            if opened:
-                workspace.start_project(scenario.name, scenario)
-                workspace.solve(prepared(workspace.scenario or scenario))
-                go_to(workspace, "Plan")
+    for examples in _examples():
+        st.markdown(f"#### {plain(next(iter(examples.values())).name)}")
+        with st.container(horizontal=True, gap="xsmall"):
+            for file, scenario in examples.items():
+                with st.container(border=True, width=250, height="stretch", gap="xsmall"):
+                    opened = _card(file, scenario)
+                if opened:
+                    workspace.start_project(scenario.name, scenario)
+                    workspace.solve(prepared(workspace.scenario or scenario))
+                    go_to(workspace, "Plan")
+
+
+def _card(file: Path, scenario: Scenario) -> bool:
+    if (picture := file.with_suffix(".png")).exists():
+        st.image(picture, width="stretch")
+    st.markdown(f":primary[{QUESTIONS[scenario.model.kind]}]  \n**{plain(scenario.name)}**")
+    st.caption(plain(scenario.notes))
+    st.space("stretch")
+    return st.button("Open", key=f"example-{file.parent.name}-{file.stem}", width="stretch")

@@ -1,8 +1,14 @@
-"""Below the map: the plan in a sentence, its tables and its notes."""
+"""Below the map: the plan's tables and its notes."""
 
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
 import streamlit as st
 
-from planner.plan import Changes, Plan
+from planner.analysis.compare.cases import Case, districts_of
+from planner.plan import Changes, Column, Plan
 from planner.problem import Problem
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
@@ -11,6 +17,7 @@ from planner.ui.widgets.notes import fold_remarks
 from planner.ui.widgets.tables import show_table
 from planner.ui.widgets.text import plain
 from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
+from planner.views.map.interactive import Visit
 from planner.views.tables import routing_sentence, unserved_rows
 from planner.wording import number
 
@@ -20,47 +27,60 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if details is None:
         fold_remarks(plan.notes)
         return
-    st.markdown(plain(f"{details.summary} {routing_sentence(details)}"))
-    names = ["What to do"] * (plan.changes is not None)
-    names += ["Centres", "Left out", "All places", "Other plans and next steps"]
-    *actions, centres, left_out, places, other = st.tabs(
-        names, key=f"results-{len(names)}", on_change="rerun"
+    st.markdown(plain(routing_sentence(details)))
+    districts = districts_of(Case("", problem, plan))
+    names = ["What to do"] * (plan.changes is not None) + ["Centres", "Left out"]
+    names += ["Districts"] * (districts is not None) + ["All places", "Other plans and next steps"]
+    tabs = dict(
+        zip(names, st.tabs(names, key=f"results-{len(names)}", on_change="rerun"), strict=True)
     )
-    if plan.changes and actions[0].open:
-        with actions[0]:
-            _actions(problem, plan, plan.changes)
-    if centres.open:
-        with centres:
+    name = next((name for name, tab in tabs.items() if tab.open), names[0])
+
+    def listed(kind: Any, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
+        def go(which: Any) -> None:
+            visit = workspace.pages.visit
+            row = which if kind == "district" else int(which)
+            workspace.pages.visit = Visit(kind, row, visit.turn + 1 if visit else 0)
+            if kind == "site":
+                workspace.pages.selected = problem.sites.ids[which]
+
+        show_table(table, columns, go, f"table-{name}")
+        if not problem.region.why_no_map:
+            st.caption("Click a row to see it on the map.")
+
+    with tabs[name]:
+        if name == "What to do" and plan.changes:
+            _actions(problem, plan, plan.changes, partial(listed, "site"))
+        elif name == "Centres":
             first, last = ["name", "state"], ["visits", "people_in_reach", "id"]
             order = first + [key for key in details.centres if key not in first + last]
             order += [key for key in last if key in details.centres]
-            show_table(details.centres[order], details.columns)
-    if left_out.open:
-        with left_out:
-            missed = details.points[details.points["served"] < 100]
+            listed("site", details.centres[order], details.columns)
+        elif name == "Left out":
+            missed = unserved_rows(details)
             by_cause = missed.groupby("why")["people_unserved"].sum().sort_values(ascending=False)
             causes = [
                 f"**{why}:** {number(n)} {problem.people_unit}" for why, n in by_cause.items()
             ]
             st.markdown(" · ".join(causes) or "Nobody is left out.")
             if causes:
-                show_table(unserved_rows(details), details.columns)
-    if places.open:
-        with places:
-            show_table(details.points, details.columns)
-    if other.open:
-        with other:
+                listed("point", missed, details.columns)
+        elif name == "Districts" and districts:
+            listed("district", districts[0].set_index("district", drop=False), districts[1])
+        elif name == "All places":
+            listed("point", details.points, details.columns)
+        else:
             ideas(workspace, problem, plan)
     fold_remarks(plan.notes)
     if problem.scenario.notes or problem.scenario.credits:
         st.caption(plain(f"{problem.scenario.notes} {problem.scenario.credits}"))
 
 
-def _actions(problem: Problem, plan: Plan, changes: Changes) -> None:
+def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..., None]) -> None:
     st.markdown(f"**{plain(changes.summary)}**")
     if changes.actions:
         st.caption(ORDER_OF_ACTIONS + ESTIMATED_GAINS * changes.estimated)
-        show_table(*brief_actions(plan))
+        listed(*brief_actions(plan))
     show_figures(changes.figures)
     st.caption(plain(changes.without_building))
     if changes.swamped:

@@ -10,7 +10,9 @@ from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
 from planner.ui.widgets.notes import show_doubts
+from planner.ui.widgets.text import plain
 from planner.views.map.interactive import plan_layer
+from planner.wording import doubts
 
 _PRESENTING = """<style>
 [data-testid="stSidebar"], [data-testid="stHeader"],
@@ -40,14 +42,22 @@ def figures(
                 stale=workspace.solving_old_settings if live else workspace.stale,
                 large=large,
             )
+            st.markdown(plain(plan.details.summary))
         show_doubts(plan.notes if plan else problem.notes)
+
+
+def map_height(problem: Problem, plan: Plan | None, presenting: bool) -> int:
+    """So that the map's foot is on a screen 768 pixels high, under one or two doubts too."""
+    lines = sum(len(note) // 140 + 1 for note in doubts(plan.notes if plan else problem.notes))
+    return (550 if presenting else 510) - min(24 * (lines + bool(lines)), 72)
 
 
 def plan_map(workspace: Workspace, problem: Problem, plan: Plan | None, *, height: int) -> None:
     selected = whatif.selected_site(workspace, problem)
     show_map(
         problem.region,
-        plan_layer(problem, plan, selected=selected),
+        plan_layer(problem, plan, selected=selected, visit=workspace.pages.visit),
+        travel=problem.scenario.travel,
         key="plan-map",
         height=height,
         on_site=lambda row: whatif.select(workspace, problem.sites.ids[row]),

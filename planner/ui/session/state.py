@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from planner.scenario import Scenario
     from planner.ui.compare.choice import Pair
     from planner.views.bundle import Bundle
+    from planner.views.map.interactive import Visit
 
 Result = TypeVar("Result")
 
@@ -55,6 +56,8 @@ class PageState:
     presenting: bool = False
     # A site's id, or a place on the map.
     selected: str | tuple[float, float] | None = None
+    # Where a table last sent the map.
+    visit: Visit | None = None
     score_only: bool = False
     waited_for: Job | None = None
     # The plan that the ideas were asked of, and a labelled job for each.

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.grid import parse_values, seconds_for_each
-from planner.analysis.tradeoffs import best_outcomes, curve_of, trade_offs
+from planner.analysis.tradeoffs import best_outcomes, curve_of, place_on, trade_offs
 from planner.curve import Curve
 from planner.jobs.batch import Batch
 from planner.models.curves import TradeOff
@@ -19,6 +19,7 @@ from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
+from planner.views import theme
 from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.interactive import figure_of
 from planner.views.map.interactive import plan_layer
@@ -101,6 +102,12 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     if any(curve.lines.values()):
         workspace.curve = problem.scenario, curve
     figure = figure_of(curve_chart(curve)).update_layout(height=520, title_text="")
+    if (own := _own_point(workspace, problem, trade_off)) is not None:
+        mark = {"size": 24, "symbol": "circle-open", "color": theme.INK, "line_width": 2.5}
+        figure.add_scatter(
+            x=[own[0]], y=[own[1]], mode="markers+text", marker=mark, text=["Your plan"],
+            textposition="top left", showlegend=False, hoverinfo="skip", cliponaxis=False,
+        )  # fmt: skip
     event = st.plotly_chart(
         figure,
         theme=None,
@@ -118,6 +125,13 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
             st.rerun()
 
 
+def _own_point(
+    workspace: Workspace, problem: Problem, trade_off: TradeOff
+) -> tuple[float, float] | None:
+    shown = None if workspace.stale else workspace.shown()
+    return place_on(trade_off, problem, shown[1]) if shown else None
+
+
 def _clicked_plan(
     workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: Batch
 ) -> None:
@@ -125,21 +139,27 @@ def _clicked_plan(
     found = None
     if clicked_in is batch:
         found = batch.plan(index, best_outcomes(trade_off, batch.outcomes)[index])
+    clicked = bool(found and found[1].details)
+    found = found if clicked else None if workspace.stale else workspace.shown()
     if not found or found[1].details is None:
         st.info("Click a point on the curve to see its plan.", icon=":material/touch_app:")
         return
     asked, plan = found
-    point = trade_off.questions()[index]
+    title = "**Your plan.** Click a point on the curve to see another."
+    if clicked:
+        point = trade_off.questions()[index]
+        title = f"**{trade_off.x_label}: {number(point.x)}** · {plain(point.line)}"
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(
-            f"**{trade_off.x_label}: {number(point.x)}** · {plain(point.line)}  \n{verdict(plan)}",
-            width="stretch",
-        )
-        use = st.button("Use this plan", type="primary")
+        st.markdown(f"{title}  \n{verdict(plan)}", width="stretch")
+        use = clicked and st.button("Use this plan", type="primary")
     with st.container(key="compact-figures"):
         show_figures(found[1].details.figures)
     show_map(
-        asked.region, plan_layer(asked, plan, show_candidates=False), key="curve-map", height=400
+        asked.region,
+        plan_layer(asked, plan, show_candidates=False),
+        key="curve-map",
+        height=400,
+        travel=asked.scenario.travel,
     )
     if use:
         limit = {"solve.seconds": problem.scenario.solve.seconds}

@@ -44,7 +44,7 @@ def _change(figure: Figure, earlier: float | None) -> str:
     elif round(change, figure.decimals) == 0:
         text, change = "no change", 0
     else:
-        unit = " points" if figure.unit == "%" else ""
+        unit = {"%": " points", "m": " m"}.get(figure.unit, "")
         text = f"{'▲' if change > 0 else '▼'} {abs(change):,.{figure.decimals}f}{unit}"
     verdict = change * figure.better if figure.better else 0
     mood = " qm-better" if verdict > 0 else " qm-worse" if verdict < 0 else ""

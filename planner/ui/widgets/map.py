@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from planner.region import Region
+from planner.scenario.sources import Travel
 from planner.ui.widgets.text import plain
 from planner.views.map.interactive import STREET_TILES, base_map
 from planner.views.map.scene import Scale
@@ -18,7 +19,7 @@ _CLICKS = ["last_clicked", "last_active_drawing", "last_object_clicked_count"]
 
 
 def street_map_switch() -> None:
-    """One switch for every map in the tab. Without the internet the outlines show either way."""
+    """One switch for every map in the tab. Without the internet the backdrop shows."""
     st.session_state["street_map"] = st.toggle(
         "Street map (needs the internet)", st.session_state.get("street_map", True)
     )
@@ -31,6 +32,7 @@ def show_map(
     key: str,
     height: int = 480,
     scale: Scale | None = None,
+    travel: Travel | None = None,
     on_site: Callable[[int], None] | None = None,
     on_place: Callable[[float, float], None] | None = None,
 ) -> None:
@@ -62,7 +64,7 @@ def show_map(
     wants_tiles = st.session_state.get("street_map", True)
     tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else ""
     st_folium(
-        base_map(region, tiles=tiles or None, scale=scale),
+        base_map(region, tiles=tiles or None, scale=scale, travel=travel),
         key=key,
         width=None,
         height=height,

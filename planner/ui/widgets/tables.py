@@ -1,6 +1,7 @@
 """Tables and charts."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -10,14 +11,27 @@ from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.interactive import figure_of
 from planner.views.report.blocks import FAILING
-from planner.views.tables import shown
+from planner.views.tables import in_km, shown
 
 # Colouring costs time for every cell.
 _MOST_COLOURED_ROWS = 2000
 
 
-def show_table(table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
-    frame, used = shown(table, columns), [columns[key] for key in table.columns]
+def show_table(
+    table: pd.DataFrame,
+    columns: Mapping[str, Column],
+    on_pick: Callable[[Any], None] | None = None,
+    key: str | None = None,
+) -> None:
+    """`on_pick` gets the index of a row that is clicked."""
+
+    def picked() -> None:
+        for row, _ in st.session_state[key or ""]["selection"]["cells"]:
+            if on_pick:
+                on_pick(table.index[row])
+
+    table, columns = in_km(table, columns)
+    frame, used = shown(table, columns), [columns[name] for name in table.columns]
     formats = {
         column.header: st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
         for column in used
@@ -29,7 +43,15 @@ def show_table(table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
         if len(frame) <= _MOST_COLOURED_ROWS
         else frame
     )
-    st.dataframe(coloured, column_config=formats, hide_index=True, placeholder="–")
+    st.dataframe(
+        coloured,
+        column_config=formats,
+        hide_index=True,
+        placeholder="–",
+        key=key,
+        on_select=picked if on_pick else "ignore",
+        selection_mode="single-cell",
+    )
 
 
 def show_chart(chart: Chart, height: int = 340) -> None:

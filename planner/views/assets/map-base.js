@@ -1,4 +1,4 @@
-// The base map: outlines, tiles, a scale bar, and a view that fits until someone moves it.
+// The base map: the backdrop, tiles, a scale bar, and a view that fits until someone moves it.
 window.QueueMap = window.QueueMap || {};
 
 QueueMap.element = function (tag, className, parent, text) {
@@ -16,35 +16,139 @@ QueueMap.number = (value, decimals) => value.toLocaleString("en-GB", decimals ==
   ? {maximumSignificantDigits: 3}
   : {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
 
-QueueMap.title = function (map, title) {
-  document.title = title;
-  const box = QueueMap.element("div", "qm-title", undefined, title);
-  Object.assign(L.control({position: "topright"}), {onAdd: () => box}).addTo(map);
+// Puts an element in a corner of the map, where clicks and the wheel do not reach the map.
+QueueMap.control = function (map, position, box) {
+  L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
+  return Object.assign(L.control({position}), {onAdd: () => box}).addTo(map);
 };
 
-QueueMap.base = function (map, data) {
+QueueMap.title = function (map, title) {
+  document.title = title;
+  QueueMap.control(map, "topleft", QueueMap.element("div", "qm-title", undefined, title));
+};
+
+// Paints straight onto a canvas, with no object for any shape. It uses Leaflet's private hooks.
+QueueMap.Painter = L.Path.extend({
+  options: {interactive: false},
+  initialize(paint, options) {
+    this.paint = paint;
+    L.setOptions(this, options);
+  },
+  _project() {},
+  _update() {},
+  _updatePath() {
+    const {_drawing: drawing, _ctx: context, _bounds: bounds} = this._renderer;
+    if (!drawing) return;
+    context.save();
+    this.paint(context, bounds);
+    context.restore();
+  },
+  repaint() {
+    this._renderer._redrawBounds = null;
+    this._renderer._redraw();
+  },
+});
+
+// Places are projected once, to "local" pixels. At any zoom they are then only scaled and shifted.
+QueueMap.projection = function (map, data) {
+  const [[south, west], [north, east]] = data.bounds;
+  const size = map.project([north, east], 0).distanceTo(map.project([south, west], 0));
+  const zoom = Math.log2(1000 / size), origin = map.project([south, west], zoom);
+  const local = (x, y) => map.project([y, x], zoom).subtract(origin);
+  const now = () => {
+    const factor = map.getZoomScale(map.getZoom(), zoom);
+    return {factor, shift: origin.multiplyBy(factor).subtract(map.getPixelOrigin())};
+  };
+  const corners = ring => {
+    const found = [];
+    for (let k = 0, x = 0, y = 0; k < ring.length; k += 2) {
+      found.push([south + (y += ring[k + 1]) * data.step, west + (x += ring[k]) * data.step]);
+    }
+    return found;
+  };
+  const pathOf = ({rings}) => {
+    const path = new Path2D();
+    for (const ring of rings) {
+      corners(ring).forEach(([y, x], k) => {
+        const at = local(x, y);
+        path[k ? "lineTo" : "moveTo"](at.x, at.y);
+      });
+    }
+    return path;
+  };
+  return {
+    local, now, corners,
+    // Rows of x and y, as layer pixels at the present zoom.
+    pixels(places) {
+      if (!places.local) {
+        places.local = new Float64Array(2 * places.x.length);
+        places.x.forEach((x, i) => {
+          ({x: places.local[2 * i], y: places.local[2 * i + 1]} = local(x, places.y[i]));
+        });
+      }
+      const {factor, shift} = now();
+      return places.local.map((value, k) => value * factor + (k % 2 ? shift.y : shift.x));
+    },
+    // With `outside`, a box of layer pixels, the fill goes round the shapes and not into them.
+    draw(context, drawings, outside) {
+      const {factor, shift} = now();
+      context.save();
+      context.transform(factor, 0, 0, factor, shift.x, shift.y);
+      context.lineJoin = "round";
+      for (const drawing of drawings) {
+        const path = drawing.path ??= pathOf(drawing), filled = outside ? new Path2D(path) : path;
+        if (outside) {
+          const corner = outside.min.subtract(shift).divideBy(factor), sides = outside.getSize().divideBy(factor);
+          filled.rect(corner.x, corner.y, sides.x, sides.y);
+        }
+        context.globalAlpha = drawing.opacity;
+        if (drawing.fill) {
+          context.fillStyle = drawing.fill;
+          context.fill(filled, outside ? "evenodd" : "nonzero");
+          context.globalAlpha = Math.max(drawing.opacity, 0.7);
+        }
+        if (drawing.line) {
+          context.strokeStyle = drawing.line;
+          context.lineWidth = drawing.width / factor;
+          context.setLineDash(drawing.dashed ? [5 / factor, 3 / factor] : []);
+          context.stroke(path);
+        }
+      }
+      context.restore();
+    },
+  };
+};
+
+QueueMap.base = function (map, data, backdrop) {
   const container = map.getContainer();
   const state = map.queuemap = {
     theme: data.theme,
     bounds: L.latLngBounds(data.bounds),
     lengthUnit: data.geographic ? "km" : "map units",
     touched: false,
+    projection: QueueMap.projection(map, data),
+    towns: backdrop.towns,
   };
   for (const [name, colour] of Object.entries(data.theme)) {
     container.style.setProperty(`--${name}`, colour);
   }
-  const hasLand = data.outlines.some(([filled]) => filled);
-  container.style.background = hasLand ? data.theme.backdrop : data.theme.panel;
-  map.attributionControl.setPrefix(false);
+  container.style.background = backdrop.sea;
+  map.attributionControl.setPrefix(false).addAttribution(backdrop.credit);
 
-  state.fit = () => {
-    if (state.touched || !container.clientWidth || !container.clientHeight) return;
+  // The controls stand beside a tall region, and above and below a wide one.
+  const LAYOUTS = {sides: [[205, 12], [125, 12]], strips: [[16, 48], [16, 72]]};
+  state.fit = (bounds = state.bounds) => {
+    if (!container.clientWidth || !container.clientHeight) return;
     map.invalidateSize({animate: false});
-    // A wide map leaves room for the legend beside the points.
-    const left = container.clientWidth > 760 ? 200 : 28;
-    state.homeZoom = map.getBoundsZoom(state.bounds, false, L.point(left + 28, 56));
-    map.fitBounds(state.bounds, {paddingTopLeft: [left, 28], paddingBottomRight: [28, 28], animate: false});
+    const zoomWith = (layout, box) => map.getBoundsZoom(box, false, L.point(LAYOUTS[layout][0]).add(LAYOUTS[layout][1]));
+    const layout = container.clientWidth > 500 && zoomWith("sides", state.bounds) >= zoomWith("strips", state.bounds)
+      ? "sides" : "strips";
+    container.dataset.layout = layout;
+    state.homeZoom = zoomWith(layout, state.bounds);
+    const [paddingTopLeft, paddingBottomRight] = LAYOUTS[layout];
+    map.fitBounds(bounds, {paddingTopLeft, paddingBottomRight, animate: false});
   };
+  state.fitUntouched = () => state.touched || state.fit();
   map.setView(state.bounds.getCenter(), 1, {animate: false});
   state.homeZoom = map.getZoom();
   state.fit();
@@ -54,26 +158,32 @@ QueueMap.base = function (map, data) {
   map.on("moveend", () => {
     if (Math.abs(map.getZoom() - state.homeZoom) > 0.15) state.touched = true;
   });
-  new ResizeObserver(state.fit).observe(container);
+  new ResizeObserver(state.fitUntouched).observe(container);
 
-  // Land lies under the tiles, so it shows only where they cannot be fetched.
-  const renderers = [["land", 150], ["borders", 250]].map(([pane, zIndex]) => {
+  // The ground lies under the tiles, so it shows only where they cannot be fetched.
+  const [[south, west], [north, east]] = data.bounds, {margin} = data;
+  const known = [[south - margin, west - margin], [north + margin, east + margin]];
+  for (const [pane, zIndex] of [["ground", 150], ["lines", 250]]) {
     map.createPane(pane).style.zIndex = zIndex;
-    return L.canvas({pane});
-  });
-  for (const [filled, rings] of data.outlines) {
-    if (filled) {
-      L.polygon(rings, {renderer: renderers[0], stroke: false, fillColor: data.theme.paper,
-        fillOpacity: 1, interactive: false}).addTo(map);
-    }
-    L.polyline(rings, {renderer: renderers[1], color: data.theme.muted, opacity: 0.45,
-      weight: 0.8, interactive: false}).addTo(map);
+    new QueueMap.Painter((context, {min, max}) => {
+      if (pane === "ground") {
+        // Beyond the backdrop nothing is known, which must not look like sea.
+        const box = L.bounds(known.map(corner => map.latLngToLayerPoint(corner)));
+        context.fillStyle = data.theme.panel;
+        context.fillRect(min.x, min.y, max.x - min.x, max.y - min.y);
+        context.clearRect(box.min.x, box.min.y, box.max.x - box.min.x, box.max.y - box.min.y);
+      }
+      state.projection.draw(context, backdrop[pane]);
+    }, {renderer: L.canvas({pane})}).addTo(map).repaint();
   }
   if (data.tiles) {
-    const tiles = L.tileLayer(data.tiles, {maxZoom: 19, className: "qm-tiles"}).addTo(map);
-    if (data.tiles.includes("openstreetmap")) {
-      tiles.once("tileload", () => map.attributionControl.addAttribution("Street map © OpenStreetMap contributors"));
-    }
+    L.tileLayer(data.tiles, {maxZoom: 19, className: "qm-tiles"}).addTo(map).once("tileload", () => {
+      // A street map has its own names, and is credited only once it shows.
+      container.classList.add("qm-with-tiles");
+      if (data.tiles.includes("openstreetmap")) {
+        map.attributionControl.addAttribution("Street map © OpenStreetMap contributors");
+      }
+    });
   }
 
   const bar = QueueMap.element("div", "qm-scale");
@@ -88,7 +198,7 @@ QueueMap.base = function (map, data) {
     const unit = length === 1 ? state.lengthUnit.replace(/s$/, "") : state.lengthUnit;
     bar.textContent = `${QueueMap.number(length)} ${unit}`;
   };
-  Object.assign(L.control({position: "bottomright"}), {onAdd: () => bar}).addTo(map);
+  QueueMap.control(map, "bottomright", bar);
   map.on("moveend", state.drawScale);
   state.drawScale();
   if (data.link) QueueMap.link(map, data.link);
@@ -99,15 +209,16 @@ QueueMap.link = function (map, name) {
   const type = `queuemap-view-${name}`;
   let leading = false;
   map.getContainer().addEventListener("pointerenter", () => { leading = true; });
-  map.on("moveend", () => {
+  map.on("moveend viewchosen", () => {
     if (!leading || !map.queuemap.touched) return;
-    const detail = {from: map, centre: map.getCenter(), zoom: map.getZoom()};
+    const detail = {from: map, centre: map.getCenter(), zoom: map.getZoom(), view: map.queuemap.view};
     window.parent.dispatchEvent(new CustomEvent(type, {detail}));
   });
   const follow = ({detail}) => {
     if (detail.from === map) return;
     leading = false;
     map.queuemap.touched = true;
+    map.queuemap.show?.(detail.view);
     map.setView([detail.centre.lat, detail.centre.lng], detail.zoom, {animate: false});
   };
   window.parent.addEventListener(type, follow);

@@ -1,134 +1,36 @@
-// A plan's layer: site markers, names, tooltips and the legend. Text is set only as textContent.
+// A plan's layer: which view shows, where the map goes, and tooltips. Text is only ever textContent.
 (function () {
   const {element} = QueueMap;
-  // Beyond this many candidates, one marker follows the pointer in place of one for each.
-  const MOST_CANDIDATE_MARKERS = 1000;
-  const SITE_WORDS = {kept: "Site that is kept", closed: "Closed site", candidate: "Candidate site"};
-
-  function siteMarker(sites, row, className, face, zIndexOffset) {
-    face.dataset.site = row;
-    const icon = L.divIcon({className: "qm-anchor", html: face, iconSize: [0, 0]});
-    const marker = L.marker([sites.y[row], sites.x[row]], {icon, keyboard: false, zIndexOffset});
-    face.className = className;
-    marker.feature = {type: "Feature", properties: {site: row}};
-    return marker;
-  }
-
-  function otherMarker(data, row, kind, selected) {
-    const unseen = kind === "candidate" && data.sites.arePoints && row < data.points.x.length;
-    const classes = `qm-site qm-${kind}${unseen ? " qm-unseen" : ""}${row === selected ? " qm-selected" : ""}`;
-    const face = element("div", "");
-    face.dataset.kind = kind;
-    return siteMarker(data.sites, row, classes, face, kind === "candidate" ? 0 : 2000);
-  }
-
-  function centreMarker(data, centre, selected) {
-    const flags = {failing: centre.failing, idle: centre.idle, "kept-centre": centre.kept,
-      selected: centre.row === selected};
-    const classes = Object.keys(flags).filter(flag => flags[flag]).map(flag => ` qm-${flag}`);
-    const face = element("div", "", undefined, centre.badge);
-    [face.style.backgroundColor, face.style.color] = data.palette[centre.colour];
-    const rank = flags.selected ? 8000 : centre.failing ? 6000 : 4000;
-    return siteMarker(data.sites, centre.row, `qm-centre${classes.join("")}`, face, rank);
-  }
-
-  // Shrink the markers where they crowd, and name as many centres as fit without a collision.
-  function arrange(map, data, names, selected) {
-    const size = map.getSize();
-    const inView = data.centres
-      .map(centre => ({centre, at: map.latLngToContainerPoint([data.sites.y[centre.row], data.sites.x[centre.row]])}))
-      .filter(({at}) => at.x > 0 && at.y > 0 && at.x < size.x && at.y < size.y)
-      .sort((a, b) => (b.centre.row === selected) - (a.centre.row === selected));
-    // Judged by the demand's extent, so that two plans side by side get markers of one size.
-    const ends = values => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
-    const [xs, ys] = data.extent ??= [ends(data.points.x), ends(data.points.y)];
-    const extent = L.bounds([0, 1].map(k => map.latLngToContainerPoint([ys[k], xs[k]]))).getSize();
-    const spread = inView.length > 40 ? L.point(Math.min(extent.x, size.x), Math.min(extent.y, size.y)) : size;
-    const room = spread.x * spread.y / (inView.length || 1);
-    map.getContainer().dataset.crowd = room < 1300 ? "dense" : room < 9000 ? "busy" : "calm";
-    names.clearLayers();
-    if (room < 4000) return;
-    const half = centre => Math.max(room < 9000 ? 9 : 12, 4 * centre.badge.length + 5)
-      + (centre.row === selected ? 6 : centre.failing || centre.kept ? 3 : 0);
-    const taken = inView.map(({centre, at}) => L.bounds(at.subtract([half(centre), 11]), at.add([half(centre), 11])));
-    for (const {centre, at} of inView) {
-      const name = data.sites.names[centre.row];
-      const text = name.length > 24 ? `${name.slice(0, 23)}…` : name;
-      const width = 7 * text.length, gap = half(centre) + 4;
-      const offsets = [[gap, -8], [-gap - width, -8], [-width / 2, -30], [-width / 2, 14]];
-      const boxes = offsets.map(offset => L.bounds(at.add(offset), at.add(offset).add([width, 16])));
-      const k = boxes.findIndex(box => box.min.x > 0 && box.max.x < size.x && box.min.y > 0
-        && box.max.y < size.y && !taken.some(other => other.intersects(box)));
-      if (k < 0) continue;
-      taken.push(boxes[k]);
-      const label = element("div", "qm-name", undefined, text);
-      label.style.justifyContent = ["flex-start", "flex-end", "center", "center"][k];
-      const icon = L.divIcon({className: "", html: label, iconSize: [width, 16], iconAnchor: offsets[k].map(v => -v)});
-      L.marker([data.sites.y[centre.row], data.sites.x[centre.row]],
-        {icon, interactive: false, keyboard: false, pane: "shadowPane"}).addTo(names);
-    }
-  }
 
   function tooltip(title, facts, row, footer) {
-    const box = element("div", "qm-facts");
-    element("b", "", box, title);
-    for (const {header, values, words, decimals} of facts) {
-      const value = words ? words[values[row]] : values[row];
-      if (value === null || value === "") continue;
-      const line = element("div", "", box);
-      element("span", "", line, header);
-      element("span", "", line, typeof value === "number" ? QueueMap.number(value, decimals) : value);
-    }
-    if (footer) element("i", "", box, footer);
-    return box;
+    const lines = facts
+      .map(({header, values, words, decimals}) => [header, words ? words[values[row]] : values[row], decimals])
+      .filter(([, value]) => value !== null && value !== "")
+      .map(([header, value, decimals]) => [header, typeof value === "number" ? QueueMap.number(value, decimals) : value]);
+    return QueueMap.facts(title, lines, footer);
   }
 
-  function legend(map, data) {
-    const box = element("details", "qm-legend");
-    box.open = map.queuemap.legendOpen ?? map.getSize().x > 600;
-    box.addEventListener("toggle", () => { map.queuemap.legendOpen = box.open; });
-    element("summary", "", box, "Legend");
-    const entry = (symbol, label) => {
-      const line = element("div", "", box);
-      const key = element("span", `qm-key qm-key-${symbol}`, element("span", "qm-cell", line));
-      return [key, element("span", "", line, label)];
-    };
-    const labels = new Map(data.legend.map(([symbol, label]) => [symbol, entry(symbol, label)[1]]));
-    const [circle, amount] = entry("size", "");
-    L.DomEvent.disableClickPropagation(box);
-    const control = Object.assign(L.control({position: "bottomleft"}), {onAdd: () => box});
-    control.update = (points, arrows) => {
-      const people = QueueMap.roundDown(Math.min((9 / points.perRoot) ** 2, data.largest || 1));
-      circle.style.width = circle.style.height = `${2 * points.radius(people)}px`;
-      amount.textContent = `${QueueMap.number(people)} ${data.peopleUnit}`;
-      if (labels.has("arrow")) {
-        const words = data.legend.find(([symbol]) => symbol === "arrow")[1];
-        labels.get("arrow").textContent = arrows.crowded ? `${words} (zoom in for all)` : words;
-      }
-    };
-    return control;
-  }
-
-  function hover(map, group, data, points, selected) {
-    const centreAt = new Map(data.centres.map((centre, k) => [centre.row, k]));
+  // One marker follows the pointer to sites that have none, so that any can be clicked.
+  function hover(map, group, data, people, markers) {
     const tip = element("div", "qm-tooltip", map.getContainer());
+    const open = data.centres.map(centre => centre.row), others = Object.values(data.sites.others).flat();
     let roving = null;
     const content = event => {
       if (event.buttons || event.target.closest(".leaflet-control")) return null;
       const at = map.mouseEventToLayerPoint(event);
       let face = event.target.closest("[data-site]");
-      if (!face && data.sites.plain) {
-        const row = points.find(points.sitePixels, data.sites.plain, at, () => 4);
+      if (!face) {
+        const rows = [open, others].map(some => people.find(people.sitePixels, some, at, () => 4));
         if (roving) group.removeLayer(roving);
-        roving = row < 0 ? null : otherMarker(data, row, "candidate", selected).addTo(group);
-        face = roving && roving.options.icon.options.html;
+        roving = rows.some(row => row >= 0) ? markers.plainMarker(rows.find(row => row >= 0)) : null;
+        face = roving?.face;
       }
       const site = face ? Number(face.dataset.site) : -1;
-      if (centreAt.has(site)) return tooltip(data.sites.names[site], data.centreFacts, centreAt.get(site));
-      const words = face && SITE_WORDS[face.dataset.kind];
+      if (markers.centreAt.has(site)) return tooltip(data.sites.names[site], data.centreFacts, markers.centreAt.get(site));
+      const words = face && data.symbols[markers.kindOf.get(site)];
       const isPoint = data.sites.arePoints && site < data.points.x.length;
       if (face && !isPoint) return tooltip(data.sites.names[site], [], site, words);
-      const point = face ? site : points.pointAt(at);
+      const point = face ? site : people.pointAt(at);
       return point < 0 ? null : tooltip(data.points.names[point], data.points.facts, point, words);
     };
     const hide = () => { tip.style.display = "none"; };
@@ -150,52 +52,114 @@
     };
   }
 
-  function draw(map, group, data, selected) {
-    const {sites} = data, state = map.queuemap;
+  // Ways to go to a site, a point, a town or a district. `redraw` is for when the map does not move.
+  function journeys(map, data, people, redraw) {
+    const state = map.queuemap;
+    const toPlace = places => row => {
+      // Close enough for the places to come apart.
+      const at = [places.y[row], places.x[row]], apart = map.getZoom() + Math.log2(20 / (people.spacing || 20));
+      Object.assign(state, {touched: true, district: null, found: at});
+      map.setView(at, Math.max(map.getZoom(), state.homeZoom + 0.5, Math.min(apart, state.homeZoom + 7)), {animate: false});
+      redraw();
+    };
+    const district = name => {
+      const found = data.districts.find(each => each.name === name);
+      Object.assign(state, {touched: true, district: found?.name, found: null});
+      state.fit(found && L.latLngBounds(found.rings.flatMap(state.projection.corners)));
+      redraw();
+    };
+    return {site: toPlace(data.sites), point: toPlace(data.points), town: toPlace(state.towns), district};
+  }
+
+  function draw(map, group, data, selected, visit) {
+    const {sites, centres, districts} = data, state = map.queuemap;
     for (const key of ["x", "y", "names"]) {
       sites[key] = data.points[key].slice(0, sites.shared).concat(sites[key]);
     }
     state.lengthUnit = data.lengthUnit;
-    if (!state.hasDrawn) {
-      data.centres.forEach(({row}) => state.bounds.extend([sites.y[row], sites.x[row]]));
-      state.fit();
+    if (!state.draws) {
+      centres.forEach(({row}) => state.bounds.extend([sites.y[row], sites.x[row]]));
+      state.fitUntouched();
     }
-    state.hasDrawn = true;
+    state.draws = (state.draws || 0) + 1;
     state.drawScale();
 
-    if (sites.others.candidate.length > MOST_CANDIDATE_MARKERS) {
-      sites.plain = sites.others.candidate.filter(row => row !== selected);
-      sites.others.candidate = sites.others.candidate.filter(row => row === selected);
-    }
-    for (const [kind, rows] of Object.entries(sites.others)) {
-      rows.forEach(row => otherMarker(data, row, kind, selected).addTo(group));
-    }
-    data.centres.forEach(centre => centreMarker(data, centre, selected).addTo(group));
+    const people = new QueueMap.People(map, data, selected);
+    const markers = new QueueMap.Markers(map, group, data, people, selected);
+    const viewNow = () => data.views.find(({key}) => key === state.view) ?? data.views[0];
+    const districtNow = () => districts.find(({name}) => name === state.district);
+    let drawn = {arrows: 0, full: 0};
+    const painter = new QueueMap.Painter((context, bounds) => {
+      if (!markers.painted) return;
+      people.project();
+      state.projection.draw(context, viewNow().areas);
+      drawn = people.paint(context, bounds, viewNow());
+      markers.paint(context);
+      const alone = districtNow();
+      if (alone) {
+        state.projection.draw(context, [Object.assign(alone, {opacity: 0.8, line: state.theme.ink, width: 2})], bounds);
+      }
+      if (state.found) {
+        const {x, y} = map.latLngToLayerPoint(state.found);
+        Object.assign(context, {globalAlpha: 1, strokeStyle: state.theme.primary, lineWidth: 3});
+        context.stroke(new Path2D(`M${x - 24} ${y}a24 24 0 1 0 48 0a24 24 0 1 0 -48 0`));
+      }
+    }).addTo(group);
 
-    const key = legend(map, data).addTo(map);
-    const points = new QueueMap.Points(data, selected, arrows => {
-      key.update(points, arrows);
-      window.queuemap = {map, centres: data.centres.length, arrows: arrows.count,
-        points: data.points.x.length, selected, draws: state.draws};
-    });
-    state.draws = (state.draws || 0) + 1;
-    points.addTo(group);
-    const names = L.layerGroup().addTo(group);
-    const rearrange = () => arrange(map, data, names, selected);
-    map.on("moveend", rearrange);
-    rearrange();
-    const stopHover = hover(map, group, data, points, selected);
+    const legend = element("div", "qm-legend"), panel = element("div", "qm-district");
+    const redraw = () => {
+      const view = viewNow(), alone = districtNow();
+      buttons.mark(view.key);
+      panel.replaceChildren(...(alone ? [QueueMap.facts(alone.name, alone.facts)] : []));
+      if (alone) element("button", "", panel, "Show everything").addEventListener("click", () => go.district());
+      people.project();
+      const before = legend.offsetHeight;
+      markers.arrange(view);
+      painter.repaint();
+      QueueMap.fillLegend(legend, data, view, markers.symbols, people, drawn);
+      // A legend that has grown may now lie over a name.
+      if (legend.offsetHeight > before) markers.arrange(view);
+      window.queuemap = {map, centres: centres.length, arrows: drawn.arrows, points: data.points.x.length,
+        selected, draws: state.draws, view: view.key, inCells: drawn.full > 0, show: state.show};
+    };
+    state.show = key => {
+      if (key === state.view) return;
+      state.view = key;
+      redraw();
+      map.fire("viewchosen");
+    };
+    const go = journeys(map, data, people, redraw), buttons = QueueMap.viewButtons(data.views, state.show);
+    const search = QueueMap.search([
+      {word: "District", names: districts.map(({name}) => name), go: k => go.district(districts[k].name)},
+      {word: "Centre", names: centres.map(({row}) => sites.names[row]), go: k => go.site(centres[k].row)},
+      {word: "Place", names: data.points.names, go: go.point},
+      {word: "Town", names: state.towns.names, go: go.town},
+      {word: "Site", names: sites.arePoints ? [] : sites.names, go: go.site},
+    ]);
+    const controls = [["topright", buttons], ["topleft", search], ["topleft", panel], ["bottomleft", legend]]
+      .map(([position, box]) => QueueMap.control(map, position, box));
+    map.on("moveend", redraw);
+    redraw();
+    if (visit && visit[2] !== state.turn) {
+      // On a map that is new, a visit is left over from before.
+      if (state.draws > 1) {
+        go[visit[0]](visit[1]);
+        window.frameElement?.scrollIntoView({block: "nearest", behavior: "smooth"});
+      }
+      state.turn = visit[2];
+    }
+    const stopHover = hover(map, group, data, people, markers);
     group.once("remove", () => {
-      map.off("moveend", rearrange);
+      map.off("moveend", redraw);
       stopHover();
-      key.remove();
+      controls.forEach(control => control.remove());
       // streamlit-folium keeps every group that it has ever shown.
       group.clearLayers();
     });
   }
 
-  QueueMap.plan = function (group, data, selected) {
-    if (group._map) draw(group._map, group, data, selected);
-    else group.once("add", () => draw(group._map, group, data, selected));
+  QueueMap.plan = function (group, ...rest) {
+    if (group._map) draw(group._map, group, ...rest);
+    else group.once("add", () => draw(group._map, group, ...rest));
   };
 })();

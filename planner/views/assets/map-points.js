@@ -1,46 +1,35 @@
-// All points and arrows as one layer on Leaflet's canvas: no object is made for any of them.
-// It uses the private drawing hooks of the vendored Leaflet.
-QueueMap.Points = L.Path.extend({
-  options: {interactive: false},
-
-  initialize(data, selected, onDrawn) {
-    Object.assign(this, {data, selected, onDrawn});
+// A view's people: dots with arrows or, where those would crowd, shaded cells.
+QueueMap.People = class {
+  constructor(map, data, selected) {
+    Object.assign(this, {map, data, selected});
     const {people} = data.points;
     this.largestFirst = Uint32Array.from(people.keys()).sort((a, b) => people[b] - people[a]);
     this.siteColours = new Map(data.centres.map(centre => [centre.row, centre.colour]));
-  },
+    const bytes = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
+    this.slicesOf = view => view.decoded ??= view.slices.map(([share, mark]) => (
+      [bytes(share), typeof mark === "number" ? new Uint8Array(people.length).fill(mark) : bytes(mark)]));
+  }
 
-  _project() {
-    const map = this._map, {data} = this, origin = map.getPixelOrigin();
-    const factor = map.options.crs.scale(map.getZoom() - 1) / map.options.crs.scale(0);
-    this.atZoomOne = this.atZoomOne || [data.points, data.sites].map(({x, y}) => {
-      const pixels = new Float64Array(2 * x.length);
-      x.forEach((_, i) => {
-        const pixel = map.project([y[i], x[i]], 1);
-        pixels[2 * i] = pixel.x;
-        pixels[2 * i + 1] = pixel.y;
-      });
-      return pixels;
-    });
-    [this.pointPixels, this.sitePixels] = this.atZoomOne.map(
-      pixels => pixels.map((value, k) => value * factor - (k % 2 ? origin.y : origin.x)));
-
+  project() {
+    const {map, data} = this, {projection, homeZoom} = map.queuemap;
+    const key = `${map.getZoom()} ${map.getPixelOrigin()} ${map.getSize()}`;
+    if (key === this.projected) return;
+    this.projected = key;
+    [this.pointPixels, this.sitePixels] = [data.points, data.sites].map(projection.pixels);
+    const [x, y] = [data.points.x[0], data.points.y[0]];
+    const spacing = projection.local(x, y).distanceTo(projection.local(x, y + data.points.spacing));
+    this.spacing = spacing * projection.now().factor;
     // Areas are proportional to people, and together fill a small share of the first view.
-    const side = Math.min(map.getSize().x, map.getSize().y);
-    const growth = Math.min(2 ** (Math.max(map.getZoom() - map.queuemap.homeZoom, -2) / 2), 2.5);
-    const count = data.points.x.length;
+    const side = Math.min(map.getSize().x, map.getSize().y), count = data.points.x.length;
+    const growth = Math.min(2 ** (Math.max(map.getZoom() - homeZoom, -2) / 2), count > 20000 ? 6 : 2.5);
     this.perRoot = growth * Math.min(
       side / 24 / Math.sqrt(data.largest || 1), Math.sqrt(0.022 * side * side / (data.total || 1)));
-    this.least = Math.min(growth * (count > 20000 ? 1 : count > 2000 ? 1.6 : 3), 4);
-  },
-
-  _update() {
-    if (this._map) this._updatePath();
-  },
+    this.least = Math.min(growth * (count > 20000 ? 0.7 : count > 600 ? 1.8 : 3), 4);
+  }
 
   radius(people) {
     return Math.max(this.perRoot * Math.sqrt(people), this.least);
-  },
+  }
 
   // The row, among `rows`, that is under a layer point; -1 if none is.
   find(pixels, rows, at, reach) {
@@ -50,35 +39,78 @@ QueueMap.Points = L.Path.extend({
       if (apart < nearest && apart <= reach(row) ** 2) [found, nearest] = [row, apart];
     }
     return found;
-  },
+  }
 
   pointAt(at) {
     const {people} = this.data.points;
     return this.find(this.pointPixels, this.largestFirst, at, i => this.radius(people[i]) + 3);
-  },
+  }
 
-  _updatePath() {
-    const renderer = this._renderer;
-    if (!renderer._drawing) return;
-    const context = renderer._ctx, {min, max} = renderer._bounds;
+  // Returns what was drawn, for the legend.
+  paint(context, {min, max}, view) {
     const near = (pixels, k, margin) => pixels[2 * k] > min.x - margin && pixels[2 * k] < max.x + margin
       && pixels[2 * k + 1] > min.y - margin && pixels[2 * k + 1] < max.y + margin;
-    context.save();
-    context.setLineDash([]);
-    const arrows = this.drawArrows(context, near);
-    this.drawPoints(context, near);
-    this.drawCandidates(context, near);
-    context.restore();
-    this.onDrawn(arrows);
-  },
+    if (!view.slices.length) return {arrows: 0, full: 0};
+    const rows = this.largestFirst.filter(i => near(this.pointPixels, i, 30));
+    const {dots, closeDots, closePixels} = this.data.most;
+    const crowded = rows.length > (this.spacing < closePixels && !view.arrows ? closeDots : dots) && this.spacing < 1.5 * closePixels;
+    const full = crowded ? this.drawCells(context, view) : 0;
+    const arrows = view.arrows || this.siteColours.has(this.selected)
+      ? this.drawArrows(context, near, rows.length > dots || !view.arrows) : 0;
+    if (!crowded) this.drawDots(context, view, rows);
+    return {arrows, full};
+  }
 
-  drawArrows(context, near) {
-    const {points, sites, outward, most} = this.data.arrows;
-    const all = [...points.keys()];
-    const inView = all.filter(
-      k => near(this.pointPixels, points[k], 0) || near(this.sitePixels, sites[k], 0));
-    const crowded = inView.length > most;
-    const shown = crowded ? inView.filter(k => sites[k] === this.selected) : inView;
+  // Returns the people in a cell of the darkest shade. All places count, so a pan changes nothing.
+  drawCells(context, view) {
+    const {people} = this.data.points, {marks} = view, pixels = this.pointPixels, kinds = marks.length;
+    const side = Math.max(this.data.cellPixels, Math.round(this.spacing));
+    if (this.cells?.projected !== this.projected) {
+      const numbers = new Map(), corners = [], totals = [];
+      // Each place is spread over four spots, or a raster's grid would show as stripes.
+      const of = new Uint32Array(4 * people.length).map((_, spot) => {
+        const x = Math.floor((pixels[2 * (spot >> 2)] + this.spacing * (spot & 1 ? 0.25 : -0.25)) / side);
+        const y = Math.floor((pixels[2 * (spot >> 2) + 1] + this.spacing * (spot & 2 ? 0.25 : -0.25)) / side);
+        const key = x * 32749 + y;
+        let cell = numbers.get(key);
+        if (cell === undefined) numbers.set(key, cell = totals.push(0) - 1), corners.push(x * side, y * side);
+        totals[cell] += people[spot >> 2] / 4;
+        return cell;
+      });
+      const busy = Float64Array.from(totals).sort()[Math.floor(0.85 * (totals.length - 1))];
+      this.cells = {projected: this.projected, of, corners, full: QueueMap.roundDown(busy || 1)};
+    }
+    const {of, corners, full} = this.cells, sums = new Float64Array(kinds * corners.length / 2);
+    for (const [share, mark] of this.slicesOf(view)) {
+      of.forEach((cell, spot) => { sums[cell * kinds + mark[spot >> 2]] += people[spot >> 2] * share[spot >> 2] / 1020; });
+    }
+    const draw = (cell, k) => {
+      const {colour, palest, darkest, cell: shape} = marks[k], half = side / 2;
+      const x = corners[2 * cell] + half, y = corners[2 * cell + 1] + half, tip = 0.65 * side;
+      context.fillStyle = colour;
+      context.globalAlpha = palest + (darkest - palest) * Math.min(sums[cell * kinds + k] / full, 1);
+      if (shape === "square") return context.fillRect(x - half, y - half, side, side);
+      context.beginPath();
+      if (shape === "round") context.arc(x, y, 0.52 * side, 0, 2 * Math.PI);
+      else [[-tip, 0], [0, -tip], [tip, 0], [0, tip]].forEach(([dx, dy]) => context.lineTo(x + dx, y + dy));
+      context.fill();
+    };
+    for (let cell = 0; cell < corners.length / 2; cell++) {
+      let best = -1, most = 0;
+      marks.forEach(({weight}, k) => {
+        const amount = sums[cell * kinds + k];
+        if (amount && !weight) draw(cell, k);
+        if (amount * weight > most) [best, most] = [k, amount * weight];
+      });
+      if (best >= 0) draw(cell, best);
+    }
+    return full;
+  }
+
+  drawArrows(context, near, selectedOnly) {
+    const {points, sites, outward} = this.data.arrows;
+    const shown = [...points.keys()].filter(k => (!selectedOnly || sites[k] === this.selected)
+      && (near(this.pointPixels, points[k], 0) || near(this.sitePixels, sites[k], 0)));
     const head = shown.length > 600 ? 5 : 7;
     const picked = this.siteColours.has(this.selected);
     for (const k of shown) {
@@ -87,8 +119,8 @@ QueueMap.Points = L.Path.extend({
       const [from, to] = outward ? ends.reverse() : ends;
       const chosen = sites[k] === this.selected, length = from.distanceTo(to);
       context.strokeStyle = this.data.palette[this.siteColours.get(sites[k])][0];
-      context.globalAlpha = chosen ? 1 : picked ? 0.45 : 0.75;
-      context.lineWidth = chosen && !crowded ? 2 : 1.1;
+      context.globalAlpha = chosen ? 1 : picked ? 0.45 : 0.7;
+      context.lineWidth = chosen && !selectedOnly ? 2 : 1;
       context.beginPath();
       context.moveTo(from.x, from.y);
       context.lineTo(to.x, to.y);
@@ -102,52 +134,32 @@ QueueMap.Points = L.Path.extend({
       }
       context.stroke();
     }
-    return {count: shown.length, crowded};
-  },
+    return shown.length;
+  }
 
-  drawPoints(context, near) {
-    const {people, served, colours} = this.data.points, {theme} = this._map.queuemap;
-    const pixels = this.pointPixels, top = -Math.PI / 2, turn = 2 * Math.PI;
-    for (const i of this.largestFirst) {
-      const radius = this.radius(people[i]);
-      if (!near(pixels, i, radius)) continue;
-      const x = pixels[2 * i], y = pixels[2 * i + 1], share = served ? served[i] : 1;
-      const colour = served && colours[i] >= 0 ? this.data.palette[colours[i]][0] : theme.primary;
-      context.globalAlpha = served ? 0.85 : 0.6;
-      context.fillStyle = colour;
-      if (share >= 1 && radius < 1.5) {
-        context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
-        continue;
-      }
-      if (share > 0) {
+  // Each is a pie of its marks.
+  drawDots(context, view, rows) {
+    const {people} = this.data.points, pixels = this.pointPixels, slices = this.slicesOf(view);
+    for (const i of rows) {
+      const x = pixels[2 * i], y = pixels[2 * i + 1], radius = this.radius(people[i]);
+      // A dot that is drawn larger than its people is the paler for it.
+      const strength = Math.max(Math.min(this.perRoot * Math.sqrt(people[i]) / radius, 1), 0.35);
+      let angle = -Math.PI / 2;
+      for (const [share, marks] of slices) {
+        if (!share[i]) continue;
+        const {colour, opacity, ringed} = view.marks[marks[i]];
         context.beginPath();
-        if (share < 1) context.moveTo(x, y);
-        context.arc(x, y, radius, top, top + turn * share);
+        if (share[i] < 255) context.moveTo(x, y);
+        context.arc(x, y, radius, angle, angle += 2 * Math.PI * share[i] / 255);
+        context.closePath();
+        context.globalAlpha = opacity;
+        context.fillStyle = colour;
         context.fill();
-      }
-      if (share < 1) {
-        context.beginPath();
-        context.arc(x, y, radius, top + turn * share, top + turn);
-      }
-      if (share < 1 || radius >= 3) {
-        context.strokeStyle = share < 1 ? theme.red : theme.paper;
-        context.lineWidth = share >= 1 ? 0.7 : radius < 2.5 ? 0.7 : Math.max(1.4, radius / 7);
+        context.globalAlpha = ringed ? strength : 0.95;
+        context.strokeStyle = ringed ? colour : this.map.queuemap.theme.paper;
+        context.lineWidth = ringed ? Math.min(Math.max(radius / 3, 1), 2.2) : 0.5;
         context.stroke();
       }
     }
-  },
-
-  drawCandidates(context, near) {
-    const {plain = [], arePoints} = this.data.sites, pixels = this.sitePixels;
-    if (arePoints) return;
-    context.globalAlpha = 0.6;
-    context.fillStyle = this._map.queuemap.theme.muted;
-    for (const j of plain) {
-      if (!near(pixels, j, 3)) continue;
-      const x = pixels[2 * j], y = pixels[2 * j + 1];
-      context.beginPath();
-      [[0, -3], [3, 0], [0, 3], [-3, 0]].forEach(([dx, dy]) => context.lineTo(x + dx, y + dy));
-      context.fill();
-    }
-  },
-});
+  }
+};

@@ -8,8 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from planner.views import theme
-from planner.views.canvas import SLIDE, families, fitted, font, new_figure, style, text_width
+from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
 from planner.views.charts.chart import Chart
+from planner.views.fonts import font
 
 
 def draw_chart(chart: Chart, size: tuple[float, float] = SLIDE) -> Figure:
@@ -24,7 +25,9 @@ def draw_chart(chart: Chart, size: tuple[float, float] = SLIDE) -> Figure:
     axes.set_title(fitted(chart.title, text * 1.3, size[0] * 0.86), loc="left", **style(text * 1.3))
     axes.set_xlabel(chart.x_label, **style(text))
     axes.set_ylabel(fitted(chart.y_label, text, size[1] * 0.8), **style(text))
-    axes.tick_params(labelsize=text, labelfontfamily=families(), colors=theme.MUTED, length=0)
+    axes.tick_params(
+        labelsize=text, labelfontfamily=font(text).get_family(), colors=theme.MUTED, length=0
+    )
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
     if chart.kind == "lines":
         _number_axis(axes, chart)

@@ -22,7 +22,7 @@ def html(bundle: Bundle) -> bytes:
 
 
 def interactive_map(bundle: Bundle) -> bytes:
-    return map_html(bundle.problem, bundle.plan, bundle.heading).encode()
+    return map_html(bundle.scene, bundle.heading).encode()
 
 
 def still_map(kind: "Picture", bundle: Bundle) -> bytes:

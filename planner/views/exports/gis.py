@@ -10,12 +10,12 @@ import pandas as pd
 import shapely
 from shapely.affinity import translate
 
-from planner.arrays import Floats
 from planner.plan import Column
 from planner.travel.trips import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
+from planner.views.map.areas import catchments
 
 # Each layer's kind of geometry.
 LAYERS = {
@@ -82,34 +82,30 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
         return _fields(table, columns), shapely.points(sites.x[table.index], sites.y[table.index])
     if name == "demand":
         return _fields(details.points, details.columns), shapely.points(points.x, points.y)
-    at_points, at_sites = (np.column_stack([frame.unwrap(p.x), p.y]) for p in (points, sites))
     if name == "allocation":
         table, columns = allocation(bundle)
         table = table[table.index.get_level_values(1) >= 0]
-        ends = [at[table.index.get_level_values(k)] for k, at in enumerate((at_points, at_sites))]
+        ends = [
+            frame.places(p)[table.index.get_level_values(k)] for k, p in enumerate((points, sites))
+        ]
         shapes = shapely.linestrings(np.stack(ends[::-1] if bundle.scene.team_travels else ends, 1))
     else:
         table, columns = details.centres, details.columns
-        members: list[Floats] = [
-            np.vstack([at_sites[j], at_points[layout.point[layout.site == j]]]) for j in rows
-        ]
-        hulls = shapely.convex_hull([shapely.multipoints(places) for places in members])
-        # The margin gives an area even to a centre that serves one or two places.
-        shapes = shapely.buffer(hulls, frame.span / 400, quad_segs=3)
+        shapes = catchments(bundle.problem, layout, frame, rows)
     return _fields(table, columns), _cut_at_antimeridian(shapes) if frame.geographic else shapes
 
 
 def _cut_at_antimeridian(shapes: Any) -> Any:
 
     for k, (west, _, east, _) in enumerate(shapely.bounds(shapes).reshape(-1, 4)):
-        if west >= -180 and east <= 180:
+        if not (west < -180 or east > 180):
             continue
         shape, world = shapes[k], shapely.box(-180, -90, 180, 90)
         turns = [translate(shape, turn) for turn in (-360, 0, 360)]
         # A place that is its own centre has a line of no length, which cutting would lose.
         cut = [turn if world.covers(turn.envelope) else turn & world for turn in turns]
         parts = [
-            p for p in shapely.get_parts(cut) if p.geom_type == shape.geom_type and not p.is_empty
+            p for p in shapely.get_parts(cut) if p.geom_type in shape.geom_type and not p.is_empty
         ]
         shapes[k] = (shapely.multipolygons if shape.area else shapely.multilinestrings)(parts)
     return shapes

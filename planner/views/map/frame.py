@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+import shapely
 
-from planner.arrays import Floats
-from planner.region import Region
+from planner.arrays import Floats, Shapes
+from planner.region import Places, Region
 from planner.scenario import Scenario
 
 
@@ -52,6 +54,19 @@ class Frame:
         """Enough to place a point to a hundred-thousandth of the map."""
         return max(5 - int(np.floor(np.log10(self.span))), 5 if self.geographic else 0)
 
+    @property
+    def squeeze(self) -> float:
+        """The length of a unit of x, where one of y is 1."""
+        return float(np.cos(np.radians((self.south + self.north) / 2))) if self.geographic else 1.0
+
+    def box(self, margin: float) -> tuple[float, float, float, float]:
+        """West, south, east and north, with so many spans around."""
+        room = margin * self.span
+        return self.west - room, self.south - room, self.east + room, self.north + room
+
+    def places(self, places: Places) -> Floats:
+        return np.column_stack([self.unwrap(places.x), places.y])
+
     def unwrap(self, x: Floats) -> Floats:
         """Each longitude on the turn of the globe that is nearest to the frame."""
         if not self.geographic:
@@ -60,20 +75,38 @@ class Frame:
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
-    """A polygon's rings, or one line, as (x, y) rows."""
+class Drawing:
+    """Shapes that share one look. `width` is in pixels on screen."""
 
-    rings: list[Floats]
-    filled: bool
+    name: str
+    shapes: Shapes
+    fill: str | None = None
+    line: str | None = None
+    width: float = 0.8
+    opacity: float = 1
+    dashed: bool = False
+
+    @cached_property
+    def rings(self) -> list[Floats]:
+        """Rows of x and y. A hole turns the other way from its polygon."""
+        parts = shapely.get_parts(shapely.get_parts(self.shapes))
+        kinds = shapely.get_dimensions(parts)
+        areas = shapely.get_rings(shapely.orient_polygons(parts[kinds == 2]))
+        lines = areas if self.fill else np.concatenate([areas, parts[kinds == 1]])
+        corners, owner = shapely.get_coordinates(lines, return_index=True)
+        return np.split(corners, np.flatnonzero(np.diff(owner)) + 1) if len(corners) else []
 
 
-def outlines(region: Region, frame: Frame) -> list[Outline]:
-    return [
-        Outline([_placed(ring, frame) for ring in rings], filled)
+def outlines(region: Region, frame: Frame) -> Shapes:
+    """The planner's own areas and lines, on the frame's turn of the globe."""
+    shapes = [
+        shapely.Polygon(placed[0], placed[1:]) if filled else shapely.LineString(placed[0])
         for geometry in region.outlines
         for rings, filled in _parts(geometry)
         if rings and len(rings[0])
+        for placed in [[_placed(ring, frame) for ring in rings]]
     ]
+    return np.asarray(shapely.make_valid(np.array(shapes, dtype=object), method="structure"))
 
 
 def scale_unit(scenario: Scenario, geographic: bool) -> str:

@@ -1,39 +1,60 @@
-"""The Leaflet map. Python sends plain arrays, and assets/map.js draws them.
+"""The Leaflet map. Python sends plain arrays, and the scripts in assets/ draw them.
 
 Users' text travels only inside `js_data` and reaches the page only as `textContent`.
 """
 
 import base64
-import json
-import re
-from functools import cache, lru_cache
-from typing import Any
+from functools import cache
+from typing import Any, Literal, NamedTuple
 
 import folium
-import numpy as np
-import pandas as pd
 from branca.element import Element, MacroElement
 from folium.template import Template
 
-from planner.plan import Column, Plan
+from planner.inputs.memo import Memo
+from planner.plan import Plan
 from planner.problem import Problem
 from planner.region import Region
+from planner.scenario.sources import Travel
 from planner.views import theme
-from planner.views.map.frame import Frame, outlines
-from planner.views.map.scene import MOST_ARROWS, Scale, Scene, plan_scene, region_scene
+from planner.views.map.backdrop import MARGIN, backdrop_of
+from planner.views.map.frame import Frame
+from planner.views.map.payload import STEPS_ACROSS, backdrop_data, js_data, plan_data
+from planner.views.map.scene import Scale, Scene, plan_scene, region_scene
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
-_SCRIPTS = ("vendor/leaflet/leaflet.js", "map-base.js", "map-points.js", "map-plan.js")
+_SCRIPTS = (
+    "vendor/leaflet/leaflet.js",
+    "map-base.js",
+    "map-points.js",
+    "map-markers.js",
+    "map-controls.js",
+    "map-plan.js",
+)
 _STYLES = ("vendor/leaflet/leaflet.css", "map.css")
-_NOT_IN_TOOLTIPS = ["id", "name", "site"]
+_layers: Memo[str] = Memo(3)
 
 
-def base_map(region: Region, *, tiles: str | None = None, scale: Scale | None = None) -> folium.Map:
-    """Outlines and a scale bar. Sites and plans never change it, so the view is kept.
+class Visit(NamedTuple):
+    """Somewhere to go, once for each `turn`: a site's or point's row, or a district's name."""
+
+    kind: Literal["site", "point", "district"]
+    which: int | str
+    turn: int
+
+
+def base_map(
+    region: Region,
+    *,
+    tiles: str | None = None,
+    scale: Scale | None = None,
+    travel: Travel | None = None,
+) -> folium.Map:
+    """The backdrop and a scale bar. Sites and plans never change it, so the view is kept.
 
     `tiles` is a URL template such as `STREET_TILES`; planar data has none. Maps on one page
-    that are given a `scale` move together.
+    that are given a `scale` move together. With `travel`, its roads are drawn.
     """
     frame = scale.frame if scale else Frame.around(region)
     chart = folium.Map(
@@ -53,13 +74,12 @@ def base_map(region: Region, *, tiles: str | None = None, scale: Scale | None = 
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
         "tiles": tiles if frame.geographic else None,
         "link": "scale" if scale else "",
-        "outlines": [
-            [part.filled, [ring[:, ::-1].round(frame.decimals).tolist() for ring in part.rings]]
-            for part in outlines(region, frame)
-        ],
+        "margin": MARGIN * frame.span,
+        "step": frame.span / STEPS_ACROSS,
         "theme": theme.NAMED_COLOURS,
     }
-    chart.add_child(_Call("base", js_data(data)))
+    backdrop = backdrop_data(backdrop_of(region, frame, travel), frame)
+    chart.add_child(_Call("base", f"{js_data(data)}, {backdrop}"))
     return chart
 
 
@@ -70,42 +90,32 @@ def plan_layer(
     selected: str | None = None,
     show_candidates: bool = True,
     scale: Scale | None = None,
+    visit: Visit | None = None,
 ) -> folium.FeatureGroup:
-    """Points, arrows, sites and the legend. `selected` is the id of a site to pick out.
+    """The views, the sites and the legend. `selected` is the id of a site to pick out.
 
     A click on a site returns its row number as the feature's `site` property.
     """
-    if scale is None:
-        data = _own_plan_data(problem, plan, show_candidates)
-    else:
-        data = _plan_data(plan_scene(problem, plan, scale, show_candidates), plan)
-    ids = problem.sites.ids
-    return _layer(f"{data}, {ids.index(selected) if selected in ids else -1}")
+    ids, compared = problem.sites.ids, scale.cases if scale else ()
+    key = problem, plan, show_candidates, *(case.plan for case in compared)
+    # Streamlit asks for the same layer on every rerun.
+    data = _layers.get(key, lambda: plan_data(plan_scene(problem, plan, scale, show_candidates)))
+    return _layer(f"{data}, {ids.index(selected) if selected in ids else -1}, {js_data(visit)}")
 
 
 def region_layer(region: Region) -> folium.FeatureGroup:
     """The points and sites alone."""
-    return _layer(f"{_plan_data(region_scene(region), None)}, -1")
+    return _layer(f"{_layers.get(region, lambda: plan_data(region_scene(region)))}, -1")
 
 
-def map_html(
-    problem: Problem, plan: Plan | None, title: str = "", scale: Scale | None = None
-) -> str:
+def map_html(scene: Scene, title: str = "") -> str:
     """The interactive map as one page that needs no internet."""
-    chart = base_map(problem.region, scale=scale)
-    plan_layer(problem, plan, show_candidates=False, scale=scale).add_to(chart)
+    scale = scene.scale if len(scene.scale.cases) > 1 else None
+    chart = base_map(scene.region, scale=scale, travel=scene.travel)
+    _layer(f"{plan_data(scene)}, -1").add_to(chart)
     if title:
         chart.add_child(_Call("title", js_data(title)))
     return str(chart.get_root().render())
-
-
-def js_data(data: Any) -> str:
-    """A JavaScript expression for the data.
-
-    It hides `<` from the HTML parser, `{` from Jinja and `_` from streamlit-folium's renaming.
-    """
-    text = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
-    return "JSON.parse(" + re.sub(r"[<{_]", lambda m: f"\\u{ord(m[0]):04x}", text) + ")"
 
 
 class _Verbatim(Element):  # type: ignore[misc]
@@ -146,84 +156,3 @@ def _layer(arguments: str) -> folium.FeatureGroup:
     group = folium.FeatureGroup("Plan", control=False)
     group.add_child(_Call("plan", arguments))
     return group
-
-
-@lru_cache(maxsize=2)
-def _own_plan_data(problem: Problem, plan: Plan | None, show_candidates: bool) -> str:
-    """Streamlit asks for the same layer on every rerun."""
-    return _plan_data(plan_scene(problem, plan, None, show_candidates), plan)
-
-
-def _plan_data(scene: Scene, plan: Plan | None) -> str:
-    points, sites, frame = scene.region.points, scene.region.sites, scene.scale.frame
-    # Where the sites are the points, their names and places are sent once.
-    shared = len(points) if scene.sites_are_points else 0
-    shared = shared if sites.names[:shared] == points.names[:shared] else 0
-    if plan is not None and plan.details is not None:
-        point_facts = _facts(plan.details.points, plan.details.columns)
-        centre_facts = _facts(plan.details.centres, plan.details.columns)
-    else:
-        columns = {"people": Column(scene.people_unit.capitalize(), 0), "in": Column("District")}
-        known = {"people": scene.people} | ({"in": points.districts} if points.districts else {})
-        point_facts, centre_facts = _facts(pd.DataFrame(known), columns), []
-    return js_data(
-        {
-            "points": {
-                "x": frame.unwrap(points.x).round(frame.decimals).tolist(),
-                "y": points.y.round(frame.decimals).tolist(),
-                "names": points.names,
-                "people": _numbers(scene.people, 3),
-                "served": None if scene.served is None else _numbers(scene.served, 4),
-                "colours": scene.point_colours.tolist(),
-                "facts": point_facts,
-            },
-            "sites": {
-                "shared": shared,
-                "x": frame.unwrap(sites.x[shared:]).round(frame.decimals).tolist(),
-                "y": sites.y[shared:].round(frame.decimals).tolist(),
-                "names": sites.names[shared:],
-                "arePoints": scene.sites_are_points,
-                "others": {kind: rows.tolist() for kind, rows in scene.other_sites().items()},
-            },
-            "centres": [vars(c) | {"kept": bool(sites.keep[c.row])} for c in scene.centres],
-            "centreFacts": centre_facts,
-            "arrows": {
-                "points": scene.arrow_points.tolist(),
-                "sites": scene.arrow_sites.tolist(),
-                "outward": scene.team_travels,
-                "most": MOST_ARROWS,
-            },
-            "palette": [[colour, theme.text_on(colour)] for colour in theme.CENTRE_COLOURS],
-            "largest": scene.scale.largest,
-            "total": scene.scale.total,
-            "peopleUnit": scene.people_unit,
-            "lengthUnit": scene.length_unit,
-            "legend": scene.legend(),
-        }
-    )
-
-
-def _facts(table: pd.DataFrame, columns: dict[str, Column]) -> list[dict[str, Any]]:
-    """A table's columns for tooltips. Text is sent as numbers into a list of distinct words."""
-    facts: list[dict[str, Any]] = []
-    for key in table.columns.difference(_NOT_IN_TOOLTIPS, sort=False):
-        column = columns[key]
-        if column.decimals is None:
-            codes, words = pd.factorize(table[key].fillna("").astype(str))
-            fact: dict[str, Any] = {"values": codes.tolist(), "words": words.tolist()}
-        else:
-            values = _numbers(table[key].to_numpy(dtype=np.float64), column.decimals)
-            fact = {"values": values, "decimals": column.decimals}
-        facts.append({"header": column.header, **fact})
-    return facts
-
-
-def _numbers(values: Any, decimals: int) -> list[Any]:
-    """Rounded for JSON, which has no infinity or NaN."""
-    rounded = np.round(values, decimals)
-    whole = np.isfinite(rounded) & (rounded == np.round(rounded)) & (np.abs(rounded) < 2**53)
-    plain = rounded.astype(object)
-    plain[whole] = rounded[whole].astype(np.int64)
-    plain[np.isnan(rounded)] = None
-    plain[np.isinf(rounded)] = "overloaded"
-    return list(plain.tolist())

@@ -1,25 +1,45 @@
 """What a map shows, whoever draws it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from planner.analysis.compare.cases import Case, districts_of
 from planner.arrays import Floats, Ints
+from planner.models.budgets import staff_today
 from planner.models.tables import IDLE, MISSES, OVERLOADED
 from planner.plan import Plan
 from planner.problem import Problem
 from planner.region import Region
+from planner.scenario.sources import Travel
+from planner.views import theme
+from planner.views.map import views
+from planner.views.map.areas import catchments, district_shapes, spacing_of
+from planner.views.map.backdrop import Backdrop, backdrop_of
 from planner.views.map.colours import centre_colours
-from planner.views.map.frame import Frame, scale_unit
+from planner.views.map.frame import Drawing, Frame, scale_unit
+from planner.views.map.views import District, View
+from planner.wording import length, number
 
-# With more arrows than this in view they merge into solid colour.
-MOST_ARROWS = 3000
+# With more places than this in view they merge into cells, at least so many pixels wide.
+MOST_DOTS, CELL_PIXELS = 2500, 6
+# Fewer do if they are this close, except in a view with arrows.
+MOST_CLOSE_DOTS, CLOSE_PIXELS = 600, 9
+# With more centres than this in view, only changes get a badge; and only the first so many.
+MOST_BADGES, MOST_RANKS = 70, 20
+# Of the region's area on the map.
+PIXELS_FOR_A_RANK = 11_000
+# With more in view, candidates are left out, and so are unchanged centres where they are no matter.
+MOST_SITES = 280
+# With more points, only the centres that change get a catchment, since each takes time.
+_POINTS_FOR_ALL_CATCHMENTS = 8000
 
 Symbol = Literal[
-    "centre", "kept-centre", "failing", "idle", "kept", "closed", "candidate",
-    "point", "served", "partly", "unserved", "arrow",
+    "new", "restaffed", "centre", "kept-centre", "existing", "failing", "idle",
+    "kept", "closed", "candidate", "arrow",
 ]  # fmt: skip
 
 
@@ -32,6 +52,10 @@ class Centre:
     people: float
     failing: bool
     idle: bool
+    kept: bool
+    # Against today or the plan beside it. The most useful change has rank 1.
+    change: Literal["", "new", "restaffed"]
+    rank: int
 
 
 @dataclass(frozen=True)
@@ -42,10 +66,7 @@ class Scale:
     largest: float
     total: float
     colours: dict[str, int] = field(default_factory=dict)
-
-
-def _no_rows() -> Ints:
-    return np.zeros(0, dtype=np.int64)
+    cases: tuple[Case, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,16 +76,144 @@ class Scene:
     people: Floats
     people_unit: str
     length_unit: str
+    travel: Travel | None = None
     show_candidates: bool = True
-    # The rest is empty without a plan. A point's colour is -1 if it has no centre.
-    served: Floats | None = None
-    point_colours: Ints = field(default_factory=_no_rows)
-    centres: tuple[Centre, ...] = ()
-    arrow_points: Ints = field(default_factory=_no_rows)
-    arrow_sites: Ints = field(default_factory=_no_rows)
-    team_travels: bool = False
-    badge_meaning: str = ""
+    case: Case | None = None
 
+    @property
+    def backdrop(self) -> Backdrop:
+        return backdrop_of(self.region, self.scale.frame, self.travel)
+
+    @cached_property
+    def spacing(self) -> float:
+        return spacing_of(self.scale.frame.places(self.region.points))
+
+    @property
+    def team_travels(self) -> bool:
+        return self.case is not None and self.case.problem.scenario.model.team_travels
+
+    @cached_property
+    def _rival(self) -> Case | None:
+        """The plan beside this one, if it is for the same places."""
+        others = [c for c in self.scale.cases if self.case and c.plan is not self.case.plan]
+        same = others and others[0].problem.points.ids == self.region.points.ids
+        return others[0] if same else None
+
+    @cached_property
+    def staff_before(self) -> Ints | None:
+        if self._rival:
+            staff = {site["id"]: site["servers"] for site in self._rival.plan.sites}
+            return np.array([staff.get(site, 0) for site in self.region.sites.ids], dtype=np.int64)
+        return (
+            staff_today(self.case.problem)
+            if self.case and self.case.problem.existing.any()
+            else None
+        )
+
+    @cached_property
+    def centres(self) -> tuple[Centre, ...]:
+        """In the order of the plan's table."""
+        if self.case is None:
+            return ()
+        layout, table, sites = self.case.layout, self.case.details.centres, self.region.sites
+        before = layout.servers if self.staff_before is None else self.staff_before
+        changes = None if self._rival else self.case.plan.changes
+        ranks = (
+            {a.site: k for k, a in reversed(list(enumerate(changes.actions, 1)))} if changes else {}
+        )
+        if not changes:
+            rows = table["people"].sort_values(ascending=False, kind="stable").index.to_numpy()
+            changed = rows[layout.servers[rows] != before[rows]]
+            ranks = {j: k for k, j in enumerate(changed.tolist(), 1)}
+        states = table.get("state", pd.Series()).to_dict()
+        return tuple(
+            Centre(
+                j,
+                layout.levels[j][:7] if j in layout.levels else str(layout.servers[j]),
+                self.scale.colours[sites.ids[j]],
+                people,
+                states.get(j) in (MISSES, OVERLOADED),
+                states.get(j) == IDLE,
+                bool(sites.keep[j]),
+                "" if j not in ranks else "restaffed" if before[j] else "new",
+                ranks.get(j, 0),
+            )
+            for j, people in zip(table.index, table["people"], strict=True)
+        )
+
+    @cached_property
+    def arrows(self) -> tuple[Ints, Ints]:
+        """The point and the site of each trip that has a length."""
+        if self.case is None:
+            return np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64)
+        i, j = self.case.layout.point, self.case.layout.site
+        points, sites = self.region.points, self.region.sites
+        moves = (points.x[i] != sites.x[j]) | (points.y[i] != sites.y[j])
+        return i[moves], j[moves]
+
+    @cached_property
+    def districts(self) -> tuple[District, ...]:
+        found = districts_of(self.case) if self.case else None
+        if found is None or len(found[0]) < 2:
+            return ()
+        shapes, unit = district_shapes(self.region, self.scale.frame), self.people_unit.capitalize()
+        homes = [self.region.sites.districts[centre.row] for centre in self.centres]
+        new = [home for home, c in zip(homes, self.centres, strict=True) if c.change == "new"]
+
+        def facts(name: str, people: float, served: float, left: float, trip: float) -> District:
+            listed = {unit: number(people), "Served": f"{served:.1f}%", "Left out": number(left)}
+            listed["Centres"] = f"{homes.count(name):,}" + f" ({new.count(name):,} new)" * (
+                name in new
+            )
+            listed |= (
+                {"Mean travel": length(trip, self.travel.unit)} if self.travel and trip >= 0 else {}
+            )
+            return District(name, shapes[name], served, tuple(listed.items()))
+
+        rows = found[0].itertuples(index=False)
+        return tuple(facts(*r) for r in rows if r[0] in shapes and shapes[r[0]].area and r[1] > 0)
+
+    @cached_property
+    def _catchments(self) -> dict[Centre, object]:
+        assert self.case is not None
+        few = len(self.people) <= _POINTS_FOR_ALL_CATCHMENTS
+        shown = [centre for centre in self.centres if few or 0 < centre.rank <= 10 * MOST_RANKS]
+        rows = np.array([centre.row for centre in shown], dtype=np.int64)
+        shapes = catchments(self.case.problem, self.case.layout, self.scale.frame, rows)
+        return dict(zip(shown, shapes, strict=True))
+
+    def _areas(self, chosen: list[Centre], colour: str, line: str) -> Drawing:
+        shapes = [self._catchments[centre] for centre in chosen if centre in self._catchments]
+        return Drawing("catchments", np.array(shapes, dtype=object), colour, line, 0.9, 0.16)
+
+    @cached_property
+    def views(self) -> dict[str, View]:
+        """The first is the one that the map opens on."""
+        case, centres, found = self.case, self.centres, []
+        if case is None:
+            return {"people": views.people_view(len(self.people))}
+        if self.staff_before is not None:
+            today = case.plan.changes.today if case.plan.changes else None
+            other = self._rival or (today and today.details and Case("", case.problem, today))
+            gained = "Served only in this plan" if self._rival else "Served now, and not today"
+            areas = self._areas([c for c in centres if c.change], views.GAIN, views.GAIN)
+            before = views.served_share(other) if other else None
+            found.append(views.changes_view(case, before, gained, (areas,)))
+        colours = np.array(case.details.points["site"].map(self.scale.colours).fillna(-1), np.int64)
+        tinted = tuple(
+            self._areas([centre for centre in centres if centre.colour == k], colour, colour)
+            for k, colour in enumerate(theme.CENTRE_COLOURS)
+        )
+        found.append(views.catchments_view(case, colours, self._place.lower(), tinted))
+        found += [views.left_out_view(case), views.travel_view(case)]
+        found += [views.districts_view(self.districts)] if self.districts else []
+        return {view.key: view for view in found}
+
+    @property
+    def _place(self) -> str:
+        return "Base" if self.team_travels else "Centre"
+
+    @cached_property
     def other_sites(self) -> dict[Symbol, Ints]:
         """The rows of the sites that are drawn but not open."""
         sites = self.region.sites
@@ -86,37 +235,44 @@ class Scene:
             sites.y[:count], points.y
         )
 
-    def legend(self) -> list[tuple[Symbol, str]]:
-        """An entry for each kind of thing that is on the map."""
-        others, centres, served = self.other_sites(), self.centres, self.served
-        kept = self.region.sites.keep
-        place = "Base" if self.team_travels else "Centre"
-        shares = served if served is not None else np.zeros(0)
-        entries: list[tuple[Symbol, str, object]] = [
-            ("centre", f"{place}, with its {self.badge_meaning}", centres),
-            ("kept-centre", f"{place} that is kept", any(kept[c.row] for c in centres)),
-            ("failing", "Fails its standard", any(c.failing for c in centres)),
-            ("idle", "Open but idle", any(c.idle for c in centres)),
-            ("kept", "Site that is kept", len(others["kept"])),
-            ("closed", "Closed site", len(others["closed"])),
-            ("candidate", "Candidate site", len(others["candidate"]) and not self.sites_are_points),
-            ("point", "Demand point", served is None),
-            ("served", f"Served, in its {place.lower()}'s colour", (shares >= 1).any()),
-            ("partly", "Partly served", ((shares > 0) & (shares < 1)).any()),
-            ("unserved", "Not served", (shares <= 0).any()),
-            ("arrow", "Team drives out" if self.team_travels else "Trip to the centre",
-             len(self.arrow_points)),
-        ]  # fmt: skip
-        return [(symbol, label) for symbol, label, present in entries if present]
+    @cached_property
+    def symbols(self) -> dict[Symbol, str]:
+        """What each kind of symbol means. A legend lists those that are drawn."""
+        place, staff = self._place, "staff"
+        if self.case:
+            model = self.case.problem.scenario.model
+            staff = "level" if self.case.layout.levels else model.server_words[1]
+        new, more = f"New {place.lower()}, by rank", f"{staff.capitalize()} changed, by rank"
+        if self._rival:
+            new, more = f"{place} only in this plan", f"Other {staff} in this plan"
+        return {
+            "new": new,
+            "restaffed": more,
+            "centre": f"{place}, with its {staff}",
+            "kept-centre": f"{place} that is kept",
+            "existing": place if self.staff_before is None else f"Unchanged {place.lower()}",
+            "failing": "Fails its standard",
+            "idle": "Open but idle",
+            "kept": "Site that is kept",
+            "closed": "Closed site",
+            "candidate": "Candidate site",
+            "arrow": "Team drives out" if self.team_travels else "Trip to the centre",
+        }
+
+    def legend_marks(self, view: View) -> list[int]:
+        """The numbers of the view's marks that someone is under."""
+        amounts = view.amounts(self.people) if view.slices else np.ones(len(view.marks))
+        return [k for k, mark in enumerate(view.marks) if mark.label and amounts[k] > 0]
 
 
 def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
     """One scale for several plans. A site has the same colour in all of them."""
     frame = Frame.around(*(problem.region for problem, _ in cases))
+    solved = tuple(Case("", p, plan) for p, plan in cases if plan and plan.layout and plan.details)
     opened = [
-        {p.sites.ids[j]: (p.sites.x[j], p.sites.y[j]) for j in plan.layout.open_sites}
-        for p, plan in cases
-        if plan is not None and plan.layout is not None
+        {sites.ids[j]: (sites.x[j], sites.y[j]) for j in case.layout.open_sites}
+        for case in solved
+        for sites in [case.problem.sites]
     ]
     places = {site: place for sites in opened for site, place in sites.items()}
     row = {site: k for k, site in enumerate(places)}
@@ -124,10 +280,11 @@ def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
     plans = [np.array([row[site] for site in sites], dtype=np.int64) for sites in opened]
     colours = centre_colours(list(places), frame.unwrap(x), y, plans)
     return Scale(
-        frame.including(x, y),
+        frame,
         max(float(problem.people.max()) for problem, _ in cases),
         max(float(problem.people.sum()) for problem, _ in cases),
         dict(zip(places, colours.tolist(), strict=True)),
+        solved,
     )
 
 
@@ -143,35 +300,13 @@ def plan_scene(
     problem: Problem, plan: Plan | None, scale: Scale | None = None, show_candidates: bool = True
 ) -> Scene:
     region, scenario = problem.region, problem.scenario
-    scale = scale or shared_scale((problem, plan))
-    length_unit = scale_unit(scenario, region.geographic)
-    scene = Scene(region, scale, problem.people, problem.people_unit, length_unit, show_candidates)
-    if plan is None or plan.layout is None or plan.details is None:
-        return scene
-    layout, details = plan.layout, plan.details
-    states = details.centres.get("state", pd.Series()).to_dict()
-    centres = tuple(
-        Centre(
-            j,
-            layout.levels[j][:7] if j in layout.levels else str(layout.servers[j]),
-            scale.colours[region.sites.ids[j]],
-            people,
-            states.get(j) in (MISSES, OVERLOADED),
-            states.get(j) == IDLE,
-        )
-        for j, people in zip(details.centres.index, details.centres["people"], strict=True)
-    )
-    sites, points = region.sites, region.points
-    moves = (points.x[layout.point] != sites.x[layout.site]) | (
-        points.y[layout.point] != sites.y[layout.site]
-    )
-    return replace(
-        scene,
-        served=details.points["served"].to_numpy(dtype=np.float64) / 100,
-        point_colours=np.array(details.points["site"].map(scale.colours).fillna(-1), np.int64),
-        centres=centres,
-        arrow_points=layout.point[moves],
-        arrow_sites=layout.site[moves],
-        team_travels=scenario.model.team_travels,
-        badge_meaning="level" if layout.levels else problem.scenario.model.server_words[1],
+    return Scene(
+        region,
+        scale or shared_scale((problem, plan)),
+        problem.people,
+        problem.people_unit,
+        scale_unit(scenario, region.geographic),
+        scenario.travel,
+        show_candidates,
+        Case("", problem, plan) if plan and plan.layout and plan.details else None,
     )

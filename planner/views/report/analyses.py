@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from planner.analysis.compare.pair import UNCHANGED
 from planner.views.bundle import Bundle
-from planner.views.map.scene import shared_scale
+from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.report.blocks import Block, Bullets, Heading, Maps, Paragraph, Table
 from planner.views.tables import comparison_rows
 
@@ -36,10 +36,9 @@ def comparison(bundle: Bundle) -> Iterator[Block]:
     yield Heading("Comparison")
     yield Paragraph(" ".join((found.summary, *found.notes)))
     if not any(problem.region.why_no_map for problem, _ in pairs):
-        yield Maps(
-            tuple((label, *pair) for label, pair in zip(labels, pairs, strict=True)),
-            shared_scale(*pairs) if found.same_area else None,
-        )
+        scale = shared_scale(*pairs) if found.same_area else None
+        scenes = [plan_scene(*pair, scale, show_candidates=False) for pair in pairs]
+        yield Maps(tuple(zip(labels, scenes, strict=True)))
     yield Table.of_text(("Figure", *labels, "Change"), comparison_rows(found), numbers=True)
     changed = found.centres[found.centres["change"] != UNCHANGED].drop(
         columns=["id", "state_a", "state_b"]

@@ -15,9 +15,10 @@ from planner.plan import Column, Plan
 from planner.queues.standards import sentence
 from planner.scenario.files import data_files
 from planner.views.bundle import Bundle
+from planner.views.map.backdrop import WORLD_CREDIT
 from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Table
 from planner.views.tables import settings_rows
-from planner.wording import count, number
+from planner.wording import count, length, number
 
 _PROOFS = {
     "optimal": "It is proved to be the best possible under the assumptions.",
@@ -46,7 +47,7 @@ def assumptions(bundle: Bundle) -> Iterator[Block]:
     if problem.visits.any():
         demand += f", with {number(problem.visits.sum())} visits per {per} in all"
     limit = (
-        "no limit" if travel.limit is None else f"a limit of {number(travel.limit)} {travel.unit}"
+        "no limit" if travel.limit is None else f"a limit of {length(travel.limit, travel.unit)}"
     )
     facts = [f"{demand}.", f"Travel is measured {_TRAVEL[travel.by]}, with {limit}."]
     if service.minutes:
@@ -108,6 +109,8 @@ def credits(bundle: Bundle) -> Iterator[Block]:
     yield Paragraph(f"Data: {given or 'the files listed below; the scenario names no source.'}")
     if credit := bundle.problem.road_credit:
         yield Paragraph(f"{credit} See openstreetmap.org/copyright.")
+    if bundle.problem.region.geographic:
+        yield Paragraph(f"Maps: {WORLD_CREDIT}")
     yield Paragraph(f"Model: {model_of(bundle.plan.model).source}")
 
 

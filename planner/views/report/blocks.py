@@ -8,11 +8,10 @@ import pandas as pd
 
 from planner.analysis.simulation.stress import FAILS
 from planner.models.tables import MISSES, OVERLOADED
-from planner.plan import Column, Plan
-from planner.problem import Problem
+from planner.plan import Column
 from planner.views.charts.chart import Chart
-from planner.views.map.scene import Scale
-from planner.views.tables import cell_text
+from planner.views.map.scene import Scene
+from planner.views.tables import cell_text, in_km
 
 _IN_WORKBOOK = "The workbook has them all."
 FAILING = (MISSES, OVERLOADED, FAILS)
@@ -66,7 +65,7 @@ class Table:
         rest: str = _IN_WORKBOOK,
     ) -> "Table":
         """The first `most` rows. `rest` says where the others are."""
-        shown = table.head(most)
+        shown, columns = in_km(table.head(most), columns)
         used = [columns[key] for key in table.columns]
         judged = shown[[key for key in ("state", "state_b", "verdict") if key in shown]]
         return cls(
@@ -89,8 +88,9 @@ class Table:
 class Maps:
     """The plan's map, or several with captions side by side on one scale."""
 
-    plans: tuple[tuple[str, Problem, Plan], ...]
-    scale: Scale | None = None
+    scenes: tuple[tuple[str, Scene], ...]
+    # The key of one view, for paper. The HTML report's first map offers them all.
+    view: str | None = None
 
 
 Block = Heading | Paragraph | Bullets | Cards | Table | Maps | Chart

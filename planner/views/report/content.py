@@ -20,6 +20,7 @@ from planner.wording import count, doubts, number, some
 _FRONT_NOTES = 400
 _FRONT_ACTIONS = 5
 _FRONT_DOUBTS = 4
+_LISTED = 40
 
 
 def describe_report(bundle: Bundle) -> Report:
@@ -35,13 +36,13 @@ def describe_report(bundle: Bundle) -> Report:
         bundle.heading,
         "  ·  ".join(part for part in byline if part and part != bundle.heading),
         (*_recommendation(bundle), *(notes if brief else ())),
-        Paragraph(no_map) if no_map else Maps((("", bundle.problem, bundle.plan),)),
+        Paragraph(no_map) if no_map else Maps((("", bundle.scene),)),
         (
             *(() if brief else notes),
-            *_actions(bundle),
-            *_centres(bundle),
-            *_left_out(bundle),
             *_districts(bundle),
+            *_actions(bundle),
+            *_left_out(bundle),
+            *_centres(bundle),
             *analyses.trade_offs(bundle),
             *analyses.comparison(bundle),
             *analyses.stress_test(bundle),
@@ -52,6 +53,12 @@ def describe_report(bundle: Bundle) -> Report:
             *basis.reproduction(bundle),
         ),
     )
+
+
+def _map(bundle: Bundle, view: str) -> Iterator[Block]:
+    """Unless it is on page one."""
+    if not bundle.problem.region.why_no_map and view in list(bundle.scene.views)[1:]:
+        yield Maps((("", bundle.scene),), view)
 
 
 def _recommendation(bundle: Bundle) -> Iterator[Block]:
@@ -82,7 +89,7 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
             f"There is more to check, under Assumptions: {count(more, 'note')}.", "doubt"
         )
     if changes:
-        yield Table.of(*actions.brief_actions(plan), _FRONT_ACTIONS, "The list goes on overleaf.")
+        yield Table.of(*actions.brief_actions(plan), _FRONT_ACTIONS, "The list goes on inside.")
     if plan.changes and plan.changes.without_building:
         yield Paragraph(plan.changes.without_building, "small")
 
@@ -92,7 +99,7 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
     if changes and len(changes.actions) > _FRONT_ACTIONS:
         yield Heading("What to do, in order")
         yield Paragraph(actions.ORDER_OF_ACTIONS + actions.ESTIMATED_GAINS * changes.estimated)
-        yield Table.of(*actions.brief_actions(bundle.plan), 200)
+        yield Table.of(*actions.brief_actions(bundle.plan), _LISTED)
     if changes and changes.figures:
         yield Heading("Today's network")
         yield Cards(tuple(_card(figure, None) for figure in changes.figures))
@@ -149,9 +156,12 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
     if details.centres.empty:
         yield Paragraph("The plan opens none.")
         return
-    centres = _without_idle_ids(details.centres).sort_values(
-        "people", ascending=False, kind="stable"
+    changes, centres = bundle.plan.changes, details.centres
+    changed = centres.index.isin(
+        [action.site for action in changes.actions] if changes else centres.index
     )
+    changed |= centres.index.isin(bundle.case.failing.index)
+    centres = _without_idle_ids(centres).sort_values("people", ascending=False, kind="stable")
     centres = centres[[*(key for key in centres.columns if key != "state"), "state"]]
     facts = [
         f"{f.label}: {f.text.removesuffix(' ' + f.label.lower())}." for f in details.figures[4:]
@@ -162,8 +172,15 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
         centres = centres.drop(columns="state")
     if "level" in centres:
         centres = centres.drop(columns="servers", errors="ignore")
+    if not changed.all():
+        facts.append(f"The workbook lists the {number(int((~changed).sum()))} that do not change.")
     yield Paragraph(" ".join(facts))
-    yield Table.of(centres, details.columns, 200)
+    yield from _map(bundle, "catchments")
+    if changed.any():
+        listed = centres[centres.index.isin(details.centres.index[changed])]
+        yield Table.of(listed, details.columns, _LISTED)
+    yield Heading("Travel")
+    yield from _map(bundle, "travel")
     if chart := bundle.charts.get("travel"):
         yield chart
 
@@ -175,6 +192,7 @@ def _left_out(bundle: Bundle) -> Iterator[Block]:
     if rows.empty:
         yield Paragraph("Every place is served in full.")
         return
+    yield from _map(bundle, "left-out")
     yield Table.of(_reasons(bundle), details.columns | {"places": Column("Places", 0)})
     yield Paragraph("The places with the most left out:")
     yield Table.of(_without_idle_ids(rows), details.columns, 15)
@@ -184,6 +202,5 @@ def _districts(bundle: Bundle) -> Iterator[Block]:
     found = districts_of(bundle.case)
     if found and len(found[0]) > 1:
         yield Heading("Districts")
-        if chart := bundle.charts.get("districts"):
-            yield chart
+        yield from _map(bundle, "districts")
         yield Table.of(*found, 40)

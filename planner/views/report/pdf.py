@@ -10,14 +10,14 @@ from planner.views import theme
 from planner.views.canvas import Picture, picture
 from planner.views.charts.chart import Chart
 from planner.views.charts.static import draw_chart
-from planner.views.map.scene import plan_scene
 from planner.views.map.static import draw_map
 from planner.views.report.blocks import Block, Maps, Report
 
 _SVG: Picture = "svg"
 # In points, on A4 with the template's margins.
 _WIDTH = 493.0
-_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 530.0), (_WIDTH / 2 - 4, 320.0), (_WIDTH, 185.0)
+_FRONT_MAP, _SMALL_MAP, _CHART = (_WIDTH, 430.0), (_WIDTH / 2 - 4, 320.0), (_WIDTH, 185.0)
+_BODY_MAP = (_WIDTH, 370.0)
 
 
 def report_pdf(report: Report) -> bytes:
@@ -43,7 +43,10 @@ def report_pdf(report: Report) -> bytes:
 
 def _data(block: Block) -> dict[str, Any]:
     if isinstance(block, Maps):
-        return {"kind": "Pictures", "pictures": _maps(block, _SMALL_MAP)}
+        return {
+            "kind": "Pictures",
+            "pictures": _maps(block, _SMALL_MAP if len(block.scenes) > 1 else _BODY_MAP),
+        }
     if isinstance(block, Chart):
         # Slanted names and a legend take their room from the plot.
         crowded = block.kind != "lines" and len(block.series[0].x) > 10
@@ -54,8 +57,6 @@ def _data(block: Block) -> dict[str, Any]:
 
 def _maps(maps: Maps, size: tuple[float, float]) -> list[str]:
     return [
-        picture(
-            draw_map(plan_scene(problem, plan, maps.scale, False), caption, size), _SVG
-        ).decode()
-        for caption, problem, plan in maps.plans
+        picture(draw_map(scene, caption, size, maps.view), _SVG).decode()
+        for caption, scene in maps.scenes
     ]

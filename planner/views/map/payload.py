@@ -1,0 +1,177 @@
+"""A scene as the compact data that the map's scripts read."""
+
+import base64
+import json
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.arrays import Floats
+from planner.plan import Column
+from planner.views import theme
+from planner.views.map import scene as scenes
+from planner.views.map.backdrop import Backdrop
+from planner.views.map.frame import Drawing, Frame
+from planner.views.map.scene import Scene
+from planner.views.map.views import View
+from planner.views.tables import in_km
+
+# Shapes are sent as whole steps, of which the frame is so many across.
+STEPS_ACROSS = 20_000
+_NOT_IN_TOOLTIPS = ["id", "name", "site"]
+
+
+def js_data(data: Any) -> str:
+    """A JavaScript expression for the data.
+
+    It hides `<` from the HTML parser, `{` from Jinja and `_` from streamlit-folium's renaming.
+    """
+    text = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
+    return "JSON.parse(" + re.sub(r"[<{_]", lambda m: f"\\u{ord(m[0]):04x}", text) + ")"
+
+
+@lru_cache(maxsize=4)
+def backdrop_data(backdrop: Backdrop, frame: Frame) -> str:
+    x, y = backdrop.town_places.round(frame.decimals).T.tolist()
+    return js_data(
+        {
+            "sea": backdrop.sea,
+            "ground": [_drawing(drawing, frame) for drawing in backdrop.ground],
+            "lines": [_drawing(drawing, frame) for drawing in backdrop.lines],
+            "towns": {"names": backdrop.towns, "x": x, "y": y},
+            "credit": backdrop.credit,
+        }
+    )
+
+
+def _drawing(drawing: Drawing, frame: Frame) -> dict[str, Any]:
+    """Each ring as steps in x and y from the last corner, starting at the frame's south-west."""
+    origin, step = np.array([frame.west, frame.south]), frame.span / STEPS_ACROSS
+    rings = [
+        np.diff(np.rint((ring - origin) / step).astype(np.int64), axis=0, prepend=0)
+        .ravel()
+        .tolist()
+        for ring in drawing.rings
+    ]
+    look = {key: getattr(drawing, key) for key in ("fill", "line", "width", "opacity", "dashed")}
+    return look | {"rings": rings}
+
+
+def _bytes(values: Any) -> str:
+    return base64.b64encode(np.asarray(values).astype(np.uint8).tobytes()).decode()
+
+
+def _share(share: Floats) -> str:
+    """In 255ths. A part never rounds to nothing or to all."""
+    part = (share > 1e-6) & (share < 1 - 1e-6)
+    return _bytes(np.where(part, np.clip(np.rint(255 * share), 1, 254), np.rint(255 * share)))
+
+
+def _view(scene: Scene, view: View) -> dict[str, Any]:
+    return {
+        "key": view.key,
+        "title": view.title,
+        "marks": [vars(mark) for mark in view.marks],
+        "legend": scene.legend_marks(view),
+        "slices": [[_share(s), m if isinstance(m, int) else _bytes(m)] for s, m in view.slices],
+        "areas": [_drawing(area, scene.scale.frame) for area in view.areas],
+        "labels": view.labels,
+        "arrows": view.arrows,
+        "isAboutCentres": view.is_about_centres,
+    }
+
+
+def plan_data(scene: Scene) -> str:
+    points, sites, frame = scene.region.points, scene.region.sites, scene.scale.frame
+    # Where the sites are the points, their names and places are sent once.
+    shared = len(points) if scene.sites_are_points else 0
+    shared = shared if sites.names[:shared] == points.names[:shared] else 0
+    if scene.case:
+        details = scene.case.details
+        point_facts = _facts(*in_km(details.points, details.columns))
+        centre_facts = _facts(*in_km(details.centres, details.columns))
+    else:
+        columns = {"people": Column(scene.people_unit.capitalize(), 0), "in": Column("District")}
+        known = {"people": scene.people} | ({"in": points.districts} if points.districts else {})
+        point_facts, centre_facts = _facts(pd.DataFrame(known), columns), []
+    districts = [
+        {"name": each.name, "facts": each.facts}
+        | _drawing(Drawing("", np.array([each.shape], dtype=object), theme.PAPER), frame)
+        for each in scene.districts
+    ]
+    return js_data(
+        {
+            "points": {
+                "x": frame.unwrap(points.x).round(frame.decimals).tolist(),
+                "y": points.y.round(frame.decimals).tolist(),
+                "names": points.names,
+                "people": _numbers(scene.people, 3),
+                "facts": point_facts,
+                "spacing": scene.spacing,
+            },
+            "sites": {
+                "shared": shared,
+                "x": frame.unwrap(sites.x[shared:]).round(frame.decimals).tolist(),
+                "y": sites.y[shared:].round(frame.decimals).tolist(),
+                "names": sites.names[shared:],
+                "arePoints": scene.sites_are_points,
+                "others": {kind: rows.tolist() for kind, rows in scene.other_sites.items()},
+            },
+            "views": [_view(scene, view) for view in scene.views.values()],
+            "districts": districts,
+            "centres": [vars(centre) for centre in scene.centres],
+            "centreFacts": centre_facts,
+            "hasBefore": scene.staff_before is not None,
+            "arrows": {
+                "points": scene.arrows[0].tolist(),
+                "sites": scene.arrows[1].tolist(),
+                "outward": scene.team_travels,
+            },
+            "most": {
+                "dots": scenes.MOST_DOTS,
+                "closeDots": scenes.MOST_CLOSE_DOTS,
+                "closePixels": scenes.CLOSE_PIXELS,
+                "pixelsForARank": scenes.PIXELS_FOR_A_RANK,
+                "badges": scenes.MOST_BADGES,
+                "ranks": scenes.MOST_RANKS,
+                "sites": scenes.MOST_SITES,
+            },
+            "cellPixels": scenes.CELL_PIXELS,
+            "palette": [[colour, theme.text_on(colour)] for colour in theme.CENTRE_COLOURS],
+            "largest": scene.scale.largest,
+            "total": scene.scale.total,
+            "peopleUnit": scene.people_unit,
+            "lengthUnit": scene.length_unit,
+            "symbols": scene.symbols,
+        }
+    )
+
+
+def _facts(table: pd.DataFrame, columns: Mapping[str, Column]) -> list[dict[str, Any]]:
+    """A table's columns for tooltips. Text is sent as numbers into a list of distinct words."""
+    facts: list[dict[str, Any]] = []
+    for key in table.columns.difference(_NOT_IN_TOOLTIPS, sort=False):
+        column = columns[key]
+        if column.decimals is None:
+            codes, words = pd.factorize(table[key].fillna("").astype(str))
+            fact: dict[str, Any] = {"values": codes.tolist(), "words": words.tolist()}
+        else:
+            values = _numbers(table[key].to_numpy(dtype=np.float64), column.decimals)
+            fact = {"values": values, "decimals": column.decimals}
+        facts.append({"header": column.header, **fact})
+    return facts
+
+
+def _numbers(values: Any, decimals: int) -> list[Any]:
+    """Rounded for JSON, which has no infinity or NaN."""
+    rounded = np.round(values, decimals)
+    whole = np.isfinite(rounded) & (rounded == np.round(rounded)) & (np.abs(rounded) < 2**53)
+    plain = rounded.astype(object)
+    plain[whole] = rounded[whole].astype(np.int64)
+    plain[np.isnan(rounded)] = None
+    plain[np.isinf(rounded)] = "overloaded"
+    return list(plain.tolist())

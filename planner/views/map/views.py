@@ -1,0 +1,187 @@
+"""The ways of looking at a plan. Each splits every place's people among a few marks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import shapely
+
+from planner.analysis.compare.cases import Case
+from planner.arrays import Floats, Ints
+from planner.bins import round_edges
+from planner.models.tables import TOO_FAR
+from planner.views import theme
+from planner.views.map.frame import Drawing
+from planner.wording import length, number
+
+
+@dataclass(frozen=True)
+class Mark:
+    """How some people are drawn: as a share of a dot or, where dots crowd, as a cell."""
+
+    name: str
+    label: str
+    colour: str
+    # A dot's fill, and whether it has a rim of its own colour.
+    opacity: float = 0.85
+    ringed: bool = False
+    cell: Literal["square", "round", "diamond"] = "square"
+    # A cell's opacity with next to nobody in it. It grows with the people, up to `darkest`.
+    palest: float = 0.7
+    darkest: float = 0.8
+    # A cell shows the mark whose people count for most. Those with no weight lie underneath.
+    weight: float = 1
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    key: str
+    title: str
+    marks: tuple[Mark, ...]
+    # For each slice of a dot: every place's share in it, and the number of its mark.
+    slices: tuple[tuple[Floats, Ints | int], ...]
+    areas: tuple[Drawing, ...] = ()
+    # Words on the map, each with its x and y.
+    labels: tuple[tuple[str, float, float], ...] = ()
+    arrows: bool = False
+
+    @property
+    def is_about_centres(self) -> bool:
+        return self.key in ("changes", "catchments")
+
+    def amounts(self, people: Floats) -> Floats:
+        """The people under each mark."""
+        found = np.zeros(len(self.marks))
+        for share, mark in self.slices:
+            found += np.bincount(np.broadcast_to(mark, len(share)), share * people, len(found))
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class District:
+    name: str
+    shape: shapely.Geometry
+    # In per cent.
+    served: float
+    # Its own figures, as labels and values.
+    facts: tuple[tuple[str, str], ...]
+
+    @property
+    def middle(self) -> tuple[float, float]:
+        parts = shapely.get_parts(self.shape)
+        largest = parts[shapely.area(parts).argmax()]
+        centre = (
+            largest.centroid if largest.contains(largest.centroid) else largest.point_on_surface()
+        )
+        return centre.x, centre.y
+
+
+# Marks differ in shape and darkness as well as colour, for greyscale and the colour-blind.
+LEFT_OUT = Mark("unserved", "Not served", theme.RED, 0.15, True, palest=0, darkest=0.95)
+_FULL = Mark("full", "", "#3F2480", 0.8, True, "diamond", palest=0.05, darkest=1)
+_SERVED = Mark("served", "Served", "#B7C2C7", 0.55, palest=0.1, darkest=0.45, weight=0)
+GAIN = "#1C9BE0"
+_GAINED = Mark("gained", "", GAIN, 0.95, cell="round", palest=0.45, darkest=1, weight=3)
+_NEAR_TO_FAR = ("#F6EFA6", "#A5DBB5", "#4DB3C4", "#2C6FB0", "#22307F")
+_DISTRICT_BANDS = {95: "#FFF9F0", 85: "#FCDDB8", 70: "#F6A96E", 50: "#DD6438", 0: "#96201C"}
+
+
+def people_view(size: int, label: str = "Demand point") -> View:
+    mark = Mark("point", label, theme.PRIMARY, 0.6, palest=0.08, darkest=0.9)
+    return View("people", "People", (mark,), ((np.ones(size), 0),))
+
+
+def served_share(case: Case) -> Floats:
+    return case.details.points["served"].to_numpy(dtype=np.float64) / 100
+
+
+def changes_view(
+    case: Case, before: Floats | None, gained: str, areas: tuple[Drawing, ...]
+) -> View:
+    now = served_share(case)
+    gain = np.zeros(len(now)) if before is None else np.maximum(now - before, 0).round(6)
+    marks = (replace(_GAINED, label=gained), _SERVED, LEFT_OUT)
+    return View("changes", "Changes", marks, ((gain, 0), (now - gain, 1), (1 - now, 2)), areas)
+
+
+def catchments_view(case: Case, colours: Ints, place: str, areas: tuple[Drawing, ...]) -> View:
+    first = int(colours[colours >= 0].min(initial=len(theme.CENTRE_COLOURS)))
+    marks = [
+        Mark("served", f"Served, in its {place}'s colour" * (k == first), colour, palest=0.3)
+        for k, colour in enumerate(theme.CENTRE_COLOURS)
+    ]
+    now = served_share(case)
+    slices = (now, np.maximum(colours, 0)), (1 - now, len(marks))
+    return View("catchments", "Who goes where", (*marks, LEFT_OUT), slices, areas, arrows=True)
+
+
+def left_out_view(case: Case) -> View:
+    points, now = case.details.points, served_share(case)
+    near = (points["why"] != TOO_FAR).to_numpy()
+    causes = points["why"][near & (now < 1)].unique().tolist()
+    cause = causes[0] if len(causes) == 1 else "In reach, but not served"
+    marks = (_SERVED, replace(LEFT_OUT, label=TOO_FAR), replace(_FULL, label=cause))
+    return _with_totals(View("left-out", "Left out", marks, ((now, 0), (1 - now, 1 + near))), case)
+
+
+def travel_view(case: Case) -> View:
+    """To a place's own centre or, if it has none, to the nearest open one."""
+    reach, travel = case.problem.reach, case.problem.scenario.travel
+    trips, pairs = (
+        np.full(len(case.problem.points), np.nan),
+        reach.nearest_open(case.layout.servers),
+    )
+    trips[reach.point[pairs]] = reach.travel[pairs]
+    own = case.details.points["travel"].to_numpy(dtype=np.float64)
+    trips = np.where(np.isnan(own), trips, own)
+    top = travel.limit or float(np.nanmax(trips, initial=0)) or 1
+    steps = round_edges(top)
+    stride = -(-(len(steps) - 1) // len(_NEAR_TO_FAR))
+    edges = [*(edge for edge in steps[stride::stride].tolist() if edge < top * 0.95), top]
+    colours = np.array(_NEAR_TO_FAR)[np.linspace(0, 4, len(edges)).round().astype(int)]
+    marks = [
+        Mark(
+            "band",
+            f"Up to {length(edge, travel.unit)}",
+            str(colour),
+            0.95,
+            palest=0.85,
+            darkest=0.85,
+        )
+        for edge, colour in zip(edges, colours, strict=True)
+    ]
+    band = np.where(np.isnan(trips), len(edges), np.searchsorted(edges[:-1], trips))
+    marks.append(replace(LEFT_OUT, label="No centre in reach"))
+    return _with_totals(View("travel", "Travel", tuple(marks), ((np.ones(len(band)), band),)), case)
+
+
+def districts_view(districts: Sequence[District]) -> View:
+    floors, marks, areas = list(_DISTRICT_BANDS), [], []
+    for floor, above in zip(floors, [None, *floors], strict=False):
+        words = (
+            f"{floor}% or more"
+            if above is None
+            else f"{floor} to {above}%"
+            if floor
+            else f"Under {above}%"
+        )
+        shapes = [d.shape for d in districts if floor <= round(d.served) < (above or np.inf)]
+        if shapes:
+            colour = _DISTRICT_BANDS[floor]
+            marks.append(Mark("district", f"{words} served", colour, 1, palest=1, darkest=1))
+            areas.append(
+                Drawing("districts", np.array(shapes, object), colour, theme.MUTED, 0.7, 0.9)
+            )
+    worst_first = sorted(districts, key=lambda district: district.served)
+    labels = [(f"{d.name[:22]} {d.served:.0f}%", *d.middle) for d in worst_first]
+    return View("districts", "Districts", tuple(marks), (), tuple(areas), tuple(labels))
+
+
+def _with_totals(view: View, case: Case) -> View:
+    amounts = view.amounts(case.problem.people)
+    marks = [
+        replace(mark, label=f"{mark.label}: {number(people)}")
+        for mark, people in zip(view.marks, amounts, strict=True)
+    ]
+    return replace(view, marks=tuple(marks))

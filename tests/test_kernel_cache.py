@@ -78,7 +78,7 @@ def test_the_cache_finds_somewhere_to_write(kernel, tmp_path, monkeypatch):
 )
 def test_the_stopgap_finds_the_searchs_optimum(file):
     problem = prepare(load_scenario(file))
-    assert has_stopgap(problem)
+    assert has_stopgap(problem) != problem.existing.any()
     plan = stopgap_plan(problem)
     assert (plan.status, plan.objective) == ("optimal", pytest.approx(solve(file).objective))
 

@@ -10,7 +10,7 @@ def test_today_against_the_plan_on_one_scale(tab):
     assert 0 < tab.figure("gain") - tab.figure("lose") == gain
 
     def look(frame):
-        site = frame.locator(".qm-kept-centre").first.get_attribute("data-site")
+        site = before.locator(".qm-kept-centre").first.get_attribute("data-site")
         colour = frame.locator(f"[data-site='{site}']").evaluate("e => e.style.backgroundColor")
         key = frame.locator(".qm-key-size").evaluate("e => e.style.width")
         return site, colour, key, frame.locator(".qm-scale").inner_text()

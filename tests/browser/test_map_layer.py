@@ -62,6 +62,7 @@ def test_views_search_and_tables_move_the_map(tab):
     expect(frame.locator(".qm-district")).to_contain_text("Left out")
     tab.screenshot("map-district")
     frame.get_by_role("button", name="Show everything").click()
+    assert "A new site" not in tab.settle().page.inner_text("body")
 
     # The table is drawn on a canvas: this is its first row.
     tab.page.get_by_test_id("stDataFrame").first.click(position={"x": 200, "y": 52})

@@ -31,7 +31,7 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     # Plans under different standards are not set against each other.
     change = tab.page.locator("[data-figure=people] .qm-change")
     expect(change).to_have_count(0)
-    expect(tab.map().locator(".qm-centre")).to_have_count(6)
+    assert drawn(tab)["centres"] == 6
     assert drawn(tab)["arrows"] > 50
     assert tab.map().evaluate(VIEW) == view
 

@@ -21,8 +21,8 @@ def click_site(tab, selector):
 
 
 def open_rows(tab, existing=0):
-    """Beside existing centres, the page counts only the new ones."""
-    count = existing + int(tab.figure("new_centres" if existing else "centres"))
+    """Beside existing centres, only the new ones are counted and get a badge."""
+    count = int(tab.figure("new_centres" if existing else "centres"))
     expect(tab.map().locator(".qm-centre")).to_have_count(count, timeout=60_000)
     tab.page.wait_for_timeout(500)
     return set(

@@ -19,6 +19,8 @@ QueueMap.number = (value, decimals) => value.toLocaleString("en-GB", decimals ==
 // Puts an element in a corner of the map, where clicks and the wheel do not reach the map.
 QueueMap.control = function (map, position, box) {
   L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
+  // Leaflet would take a click on something that removes itself for a click on the map.
+  L.DomEvent.on(box, "click", L.DomEvent.stopPropagation);
   return Object.assign(L.control({position}), {onAdd: () => box}).addTo(map);
 };
 

@@ -112,7 +112,7 @@ def _write(
     words = fitted(words, text, 15 * text)
     size = (
         text_width(words, text) + text * (1.5 if is_town else 0.5),
-        text * (2 if is_town else 1.3),
+        text * (2 if is_town else 1.5),
     )
     offsets = beside(marker, size) if marker else [(0.0, 0.0), (0.0, size[1]), (0.0, -size[1])]
     if spot := placer.place(at, size, offsets):

@@ -86,12 +86,12 @@ def test_a_town_too_big_for_one_centre_gets_two_cures_that_work(tmp_path):
 
 
 def test_the_cure_for_a_big_town_heeds_the_nearest_rule_and_the_sites_own_staff(tmp_path):
-    sites = along_a_road({"A": 0, "B": 1, "C": 2}, servers=[1, 1, 1])
+    sites = along_a_road({"Alba": 0, "Buda": 1, "Cora": 2}, servers=[1, 1, 1])
     reason = solve_problem(
         clinic(tmp_path, {"Mérida": (0, 1300)}, sites, kind="fewest-centres", nearest=True)
     ).reason
     assert "allow splitting and let people go to any centre in reach" in reason
-    assert "2 staff at A, B and C" in reason
+    assert "2 staff at Alba, Buda and Cora" in reason
 
 
 @pytest.mark.parametrize("nearest", [False, True])

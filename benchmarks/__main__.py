@@ -19,6 +19,8 @@ NAMES = (
     "today",
     "least_cost",
     "other_models",
+    "behaviour",
+    "shortest_trips",
     "papers",
     "reading",
     "roads",

@@ -48,7 +48,7 @@ def ambulances() -> tuple[Problem, Plan]:
     """Two vehicles in each of Yucatán's 50 largest places."""
     tables = load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml").to_dict()
     tables["demand"]["visits_per_person"] = 0.1
-    tables |= {"service": {"minutes": 60}, "standard": {}}
+    tables |= {"service": {"minutes": 60}, "standard": {}, "sites": {}}
     tables["model"] = {"kind": "availability", "servers": 2 * CENTRES, "reliability": 0.8}
     problem = prepare(Scenario.from_dict(tables))
     largest = [problem.sites.ids[i] for i in np.argsort(-problem.people)[:CENTRES]]

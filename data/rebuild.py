@@ -104,6 +104,8 @@ def settlements(folder: Path) -> None:
     yucatan = places.query("countrycode == 'MX' and admin1code == '31'").copy()
     count_once(yucatan, "Mérida", yucatan["name"].isin(["Kanasín", "Umán"]))
     save(yucatan[columns], "yucatan/demand.csv")
+    towns = yucatan[yucatan["population"] >= 5000]
+    save(towns[columns].drop(columns="population"), "yucatan/towns.csv")
 
     ivorian = places.query("countrycode == 'CI'").copy()
     ivorian["district"] = districts(ivorian)

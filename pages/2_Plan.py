@@ -5,6 +5,7 @@ import streamlit as st
 from planner.ui.page import page, prepared, require_scenario
 from planner.ui.plan import status, view, whatif
 from planner.ui.plan.forms.sidebar import settings
+from planner.ui.plan.practice import practice
 from planner.ui.plan.results import results
 from planner.ui.plan.toolbar import present, toolbar
 from planner.ui.widgets.fields import Fields
@@ -42,5 +43,7 @@ with page("Plan") as workspace:
         if not presenting:
             with st.container(width=205, gap="xsmall", key="what-if"):
                 whatif.panel(workspace, problem, plan)
+                if plan and not live and workspace.pages.selected is None:
+                    practice(workspace, drawn, plan)
     if plan and not presenting:
         results(workspace, drawn, plan)

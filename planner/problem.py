@@ -24,6 +24,8 @@ class Problem:
     reach: Reach
     # availability only: which points are within the limit of which; its `site` is a point.
     neighbours: Reach | None = None
+    # Vehicles on a matrix only: every trip, for sending one from beyond the limit.
+    unlimited: Reach | None = None
     # least-cost only: the levels at which each site can open.
     levels: tuple[tuple[Level, ...], ...] = ()
     # A side question needs no comparison with today's network.

@@ -247,7 +247,7 @@ def _restored(problem: Problem, result: dict[str, Any]) -> Plan:
 
 def gap_unit(problem: Problem) -> str:
     """People, where there is a today and the objective counts them; else none."""
-    counts_people = model_of(problem.scenario.model.kind).rationed is not None
+    counts_people = model_of(problem.scenario.model.kind).counts_people
     return problem.people_unit if counts_people and problem.existing.any() else ""
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from planner.preparing import prepare
-from planner.scenario import Scenario
+from planner.scenario import Scenario, load_scenario
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -39,6 +39,13 @@ def small_optima(*prefixes):
         for row in read_rows(CASES / "small" / "optima.csv")
         if row["scenario"].startswith(prefixes)
     ]
+
+
+def hard_scenario():
+    """Yucatán with every settlement a candidate, which no search proves at once."""
+    model = {"kind": "max-cover", "centres": 16, "servers_per_centre": 6, "split": True}
+    example = load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml")
+    return example.changed({"sites": None, "model": model})
 
 
 def planar_problem(folder, points, sites=None, **tables):

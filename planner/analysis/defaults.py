@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.models import model_of
 from planner.models.budgets import staff_today
-from planner.models.first_settings import KeepFile, Start, rough, with_staff_today
+from planner.models.first_settings import USUAL_SPEEDS, KeepFile, Start, rough, with_staff_today
 from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.scenario.models import SETTINGS
@@ -16,7 +16,6 @@ from planner.scenario.service import STANDARD_KEYS, StandardKind
 FIRST_ADDITIONS = 3
 _VISITS_A_YEAR = 2.0
 _PERIODS_IN_A_YEAR = {"year": 1, "day": 365, "hour": 3000}
-_SPEEDS = {"km": 30, "miles": 20, "m": 30_000, "minutes": 30}
 
 
 def with_standard(scenario: Scenario, kind: StandardKind) -> Scenario:
@@ -88,7 +87,7 @@ def _speed(old: Scenario, needed: bool) -> dict[str, Any]:
     """Only some models need a speed when travel is a distance."""
     if old.travel.unit == "minutes" or old.travel.converts_by_speed:
         return {}
-    return {"travel.speed": old.travel.speed or _SPEEDS[old.travel.unit] if needed else None}
+    return {"travel.speed": old.travel.speed or USUAL_SPEEDS[old.travel.unit] if needed else None}
 
 
 def _usual_trip(problem: Problem) -> float:

@@ -72,7 +72,8 @@ def _curves_from_today(problem: Problem, lines: dict[str, Changes]) -> list[Trad
             usual,
             alone,
         )
-    return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
+    better = 1 if model_of(question.scenario.model.kind).maximise else -1
+    return [replace(curve, gap_unit=gap_unit(question), better=better) for curve in curves]
 
 
 def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
@@ -115,8 +116,9 @@ def best_outcomes(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> dict[
         own = outcomes.get(index)
         if own is None or own.bound is None:
             continue
-        if carried and (carried.objective or 0) > (own.objective or 0):
-            bound = max(own.bound, carried.objective or 0)
+        sign, none = trade_off.better, own.objective is None
+        if carried and (none or sign * ((carried.objective or 0) - (own.objective or 0)) > 0):
+            bound = sign * max(sign * own.bound, sign * (carried.objective or 0))
             proved = relative_gap(carried.objective or 0, bound) <= PROOF_GAP
             best[index] = replace(carried, bound=bound, status="optimal" if proved else "feasible")
         elif own.objective is not None:

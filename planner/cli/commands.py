@@ -34,11 +34,14 @@ def solve(
     all_solved = True
     for label, scenario in scenarios:
         try:
-            plan = questions.plan_for(prepare(scenario), in_a_hurry=len(scenarios) == 1)
+            problem = prepare(scenario)
+            plan = questions.plan_for(problem, in_a_hurry=len(scenarios) == 1)
         except InputError as error:
             raise InputError(f"{label}: {error}") from None
         print(
-            json.dumps(plan.to_dict(), allow_nan=False) if as_json else plan_text(label, plan),
+            json.dumps(plan.to_dict(), allow_nan=False)
+            if as_json
+            else plan_text(label, problem, plan),
             flush=True,
         )
         all_solved &= plan.layout is not None
@@ -138,6 +141,9 @@ def simulate(
     nearest: Annotated[
         bool, typer.Option("--nearest", help="Everyone goes to the nearest centre.")
     ] = False,
+    own_choice: Annotated[
+        bool, typer.Option("--own-choice", help="People choose by trip and wait.")
+    ] = False,
     fresh_days: Annotated[
         bool, typer.Option("--fresh-days", help="Each day starts with no line.")
     ] = False,
@@ -154,6 +160,7 @@ def simulate(
 
     demand = {"surge": surge, "peak": peak, "peak_hours": peak_hours, "nearest": nearest}
     centres = {"cv": cv, "closed": tuple(close or ()), "fresh_days": fresh_days}
+    demand["own_choice"] = own_choice
     stress = simulation.Stress.of(**demand, **centres, precision=precision, seed=seed)
     result = simulation.simulate(
         *solved(one_scenario(file, seconds=seconds, method=method)), stress

@@ -12,11 +12,13 @@ from planner.wording import doubts, remarks
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
     from planner.curve import Curve
+    from planner.problem import Problem
 
 _LONGEST_TABLE = 40
 
 
-def plan_text(label: str, plan: Plan) -> str:
+def plan_text(label: str, problem: Problem, plan: Plan) -> str:
+    from planner.analysis.practice import in_practice_if_ready
     from planner.views.actions import brief_actions
     from planner.views.tables import centres_frame, shown
 
@@ -28,6 +30,8 @@ def plan_text(label: str, plan: Plan) -> str:
         lines.append(
             f"Objective {plan.objective:,.10g}; bound {plan.bound:,.10g}; gap {plan.gap:.3%}"
         )
+        if practice := in_practice_if_ready(problem, plan):
+            lines.append(practice.sentence)
         if changes := plan.changes:
             lines += filter(None, (changes.summary, changes.without_building))
             lines.append(_table(shown(*brief_actions(plan))))

@@ -15,6 +15,8 @@ CELLS = 50_000_000
 RASTER_PIXELS = 3_000_000_000
 RASTER_BLOCK_PIXELS = 250_000_000
 PAIRS = 40_000_000
+# With no travel limit, for the models that can take them in half the memory.
+EVERY_PAIR = 60_000_000
 ROAD_NODES = 40_000_000
 
 

@@ -16,6 +16,9 @@ _FOLDERS = {
     "mobile-unit": "mobile_unit",
     "elastic": "elastic",
     "least-cost": "least_cost",
+    "walk-in": "walk_in",
+    "response": "response",
+    "shortest-trips": "shortest_trips",
 }
 
 

@@ -31,6 +31,8 @@ class TradeOff:
     extra_figures: dict[str, str] = field(default_factory=dict)
     gap_unit: str = ""
     log_x: bool = False
+    # +1 if a larger objective is better, -1 if a smaller one is.
+    better: int = 1
 
     @property
     def is_budget(self) -> bool:

@@ -9,6 +9,8 @@ from planner.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 
 KeepFile = Callable[[str, bytes], Path]
+# In each unit of travel per hour.
+USUAL_SPEEDS = {"km": 30, "miles": 20, "m": 30_000, "minutes": 30}
 
 
 def rough(value: float) -> float:

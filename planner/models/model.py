@@ -12,6 +12,7 @@ from planner.models.first_settings import Start
 from planner.models.stress import Fleet, Lines, plain_lines
 from planner.plan import Details, Layout, Score
 from planner.problem import Problem
+from planner.scenario import Scenario
 from planner.scenario.models import ModelSection
 from planner.solvers.run import Run
 
@@ -35,6 +36,16 @@ class Worth:
 
     of: Callable[[Ints], float]
     exact: bool
+
+
+@dataclass(frozen=True)
+class InPractice:
+    """What a plan achieves when its assumption about people or vehicles is dropped."""
+
+    value: float
+    sentence: str
+    # The question that plans for this, with the same budget.
+    scenario: Scenario
 
 
 @dataclass(frozen=True)
@@ -77,3 +88,8 @@ class Model:
     rationed: Callable[[Problem, Ints], Layout] | None = None
     # For any mix of two layouts' staff, site by site. By default it is estimated as they stand.
     worth: Callable[[Problem, Layout, Layout], Worth] | None = None
+    in_practice: Callable[[Problem, Layout], InPractice | None] = lambda problem, layout: None
+    # Who goes where with these staff and this multiple of the demand, if people choose.
+    own_choice: Callable[[Problem, Ints, float], Layout] | None = None
+    # Whether the objective counts people, so that a gap can be given in them.
+    counts_people: bool = False

@@ -21,6 +21,8 @@ class Measure:
     # +1 if more is better, -1 if less is.
     better: int
     target: float | None = None
+    # By how much a promise may itself be off, where it was simulated.
+    noise: float = 0.0
 
     @property
     def header(self) -> str:
@@ -54,6 +56,8 @@ class Fleet:
     # By point: the vehicles in reach, and the multiple of its calls at which it loses its cover.
     in_reach: Ints
     growth: Floats
+    # The column of the plan's points that holds what it promises them.
+    promised: str = "availability"
 
 
 def plain_lines(problem: Problem, layout: Layout) -> Lines:

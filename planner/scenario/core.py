@@ -7,7 +7,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from planner.errors import InputError
 from planner.scenario.messages import explain
-from planner.scenario.models import MobileUnit, ModelSettings
+from planner.scenario.models import ModelSettings
 from planner.scenario.section import Section
 from planner.scenario.service import Service, Standard
 from planner.scenario.sources import Demand, Sites, Travel
@@ -95,8 +95,9 @@ class Scenario(Section):
                 raise ValueError(f"{path} is missing: the {kind} model needs it")
         if self.standard.kind != "none" and self.service.minutes is None:
             raise ValueError("service.minutes is missing: a queue standard needs the visit length")
-        if isinstance(self.model, MobileUnit) and self.standard.kind != "mean-wait":
-            raise ValueError('mobile-unit needs standard.kind = "mean-wait" and standard.minutes')
+        if self.model.standard_kind not in (None, self.standard.kind):
+            only = self.model.standard_kind
+            raise ValueError(f'{kind} needs standard.kind = "{only}" and standard.minutes')
         return self
 
     @model_validator(mode="after")

@@ -49,10 +49,22 @@ class ModelSection(Section):
     # Whether it needs visits even with no queue standard, and a speed even for distances.
     needs_visits: ClassVar[bool] = True
     needs_speed: ClassVar[bool] = False
+    # The one kind of queue standard that it can take, if it is particular.
+    standard_kind: ClassVar[str | None] = None
+    people_choose: ClassVar[bool] = False
+    # Whether it can work on the narrow arrays that hold every pair of a large region.
+    takes_every_pair: ClassVar[bool] = False
     # The changes that ask instead for the most that a budget can do.
     as_budget_question: ClassVar[dict[str, Any]] = {}
     # The model needs at least one of these keys.
     budgets: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def undirected(self) -> str:
+        """What happens when nobody directs the patients, to follow "if"."""
+        return (
+            "people choose for themselves" if self.people_choose else "everyone goes to the nearest"
+        )
 
     def in_travel_unit(self, factor: float) -> dict[str, Any]:
         """The changes to its own keys when all travel figures are multiplied by a factor."""
@@ -88,9 +100,7 @@ class ModelWithMoney(ModelSection):
         return self
 
 
-class Covering(ModelWithMoney):
-    needs_visits = False
-
+class Clinics(ModelWithMoney):
     centres: Budget | None = None
     servers: Budget | None = None
     new_centres: Budget | None = None
@@ -98,9 +108,6 @@ class Covering(ModelWithMoney):
     server_cost: Money | None = None
     servers_per_centre: Staff | None = None
     max_servers_per_centre: Staff | None = None
-    nearest: bool = False
-    split: bool = False
-    district_floor: Share = 0
 
     @model_validator(mode="after")
     def _check_staffing(self) -> Self:
@@ -110,6 +117,14 @@ class Covering(ModelWithMoney):
                 "the model choose it: keep one of them"
             )
         return self
+
+
+class Covering(Clinics):
+    needs_visits = False
+
+    nearest: bool = False
+    split: bool = False
+    district_floor: Share = 0
 
 
 class MaxCover(Covering):
@@ -126,17 +141,53 @@ class FewestCentres(Covering):
     minimise: Literal["centres", "servers"] = "centres"
 
 
-class Availability(ModelSection):
+class ShortestTrips(Covering):
+    budgets = CEILINGS
+    takes_every_pair = True
+
+    kind: Literal["shortest-trips"] = "shortest-trips"
+    target: Annotated[float, Field(gt=0, le=1)] = 1
+
+
+class WalkIn(Clinics):
+    ignores = ("service.cv",)
+    needs_speed = True
+    standard_kind = "wait"
+    people_choose = True
+    budgets = CEILINGS
+
+    kind: Literal["walk-in"] = "walk-in"
+    spread: Annotated[float, Field(gt=0, le=10_000)] = 10
+    patience: Annotated[float, Field(ge=0, le=100_000)] = 120
+
+    @model_validator(mode="after")
+    def _check_choice(self) -> Self:
+        if self.patience > 500 * self.spread:
+            raise ValueError(
+                "model.patience is over 500 times model.spread, which is too sharp a choice to "
+                "work out: raise the spread, or lower the patience"
+            )
+        return self
+
+
+class Vehicles(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes", "travel.limit")
     team_travels = True
     server_words = ("vehicle", "vehicles")
     budgets = ("servers", "extra_servers")
 
-    kind: Literal["availability"] = "availability"
     servers: Budget | None = None
     extra_servers: Budget | None = None
     max_servers_per_centre: Staff | None = None
+
+
+class Response(Vehicles):
+    kind: Literal["response"] = "response"
+
+
+class Availability(Vehicles):
+    kind: Literal["availability"] = "availability"
     reliability: Probability
     busy: Literal["queueing", "independent", "system-wide"] = "queueing"
     max_workload: Annotated[float, Field(gt=0, le=1)] | None = None
@@ -147,6 +198,7 @@ class MobileUnit(ModelWithMoney):
     needs = ("service.minutes",)
     team_travels = True
     needs_speed = True
+    standard_kind = "mean-wait"
     server_words = ("team", "teams")
     staffed = False
     budgets = ("centres", "new_centres", "budget")
@@ -195,17 +247,35 @@ class LeastCost(ModelSection):
         return {"model.travel_cost": float(f"{self.travel_cost / factor:.6g}")}
 
 
-ModelSettings = MaxCover | FewestCentres | Availability | MobileUnit | Elastic | LeastCost
+ModelSettings = (
+    MaxCover
+    | FewestCentres
+    | ShortestTrips
+    | LeastCost
+    | WalkIn
+    | Elastic
+    | Availability
+    | Response
+    | MobileUnit
+)
 
 SETTINGS = {model.model_fields["kind"].default: model for model in get_args(ModelSettings)}
 
-# Each model's name on screen is the planner's question.
-QUESTIONS = {
-    "max-cover": "Serve the most people",
-    "fewest-centres": "Fewest centres for everyone",
-    "availability": "Keep an ambulance free",
-    "mobile-unit": "Mobile teams",
-    "elastic": "Vaccination turnout",
-    "least-cost": "Lowest total cost",
+# Each model's name on screen is the planner's question. They are grouped by who travels.
+GROUPS = {
+    "Patients": {
+        "max-cover": "Serve the most people",
+        "fewest-centres": "Fewest centres for everyone",
+        "shortest-trips": "Shortest trips",
+        "walk-in": "Walk-in clinics",
+        "elastic": "Vaccination turnout",
+        "least-cost": "Lowest total cost",
+    },
+    "Teams": {
+        "response": "Reach calls in time",
+        "availability": "Keep an ambulance free",
+        "mobile-unit": "Mobile teams",
+    },
 }
+QUESTIONS = {kind: question for group in GROUPS.values() for kind, question in group.items()}
 KINDS = tuple(QUESTIONS)

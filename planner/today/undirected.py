@@ -28,11 +28,12 @@ def undirected(question: Problem, today: Plan) -> Undirected:
     figures, sentences = [], []
     if len(swamped):
         crowd = f"{number(swamped['people'].sum())} {question.people_unit}"
-        label, of_all = "Swamped if all go to the nearest", f"of {count(len(centres), 'centre')}"
-        figures.append(Figure("swamped", label, len(swamped), of_all, detail=f"nearest to {crowd}"))
+        left_alone = question.scenario.model.undirected
+        label, of_all = f"Swamped if {left_alone}", f"of {count(len(centres), 'centre')}"
+        figures.append(Figure("swamped", label, len(swamped), of_all, detail=f"used by {crowd}"))
         sentences.append(
-            f"If everyone goes to the nearest today, {len(swamped):,} {of_all} cannot cope "
-            f"({some(swamped['name'].tolist(), 3)}); they are the nearest for {crowd}."
+            f"If {left_alone} today, {len(swamped):,} {of_all} cannot cope "
+            f"({some(swamped['name'].tolist(), 3)}); {crowd} go to them."
         )
         if model.rationed:
             value = model.evaluate(question, model.rationed(question, staff)).objective
@@ -42,7 +43,9 @@ def undirected(question: Problem, today: Plan) -> Undirected:
         redrawn = Figure(
             "redrawn", "Gained by redrawing catchments", gain, best.unit, best.decimals
         )
-        if 0 < round(gain, best.decimals) < float("inf"):
+        # Below a full target, leaving people out would pass for a gain.
+        same_people = question.scenario.value("model.target") in (None, 1)
+        if same_people and 0 < round(gain, best.decimals) < float("inf"):
             figures.insert(0, replace(redrawn, detail="nothing added; part of today's figure"))
             room = " even where a swamped one serves all it has room for" * bool(len(swamped))
             sentences.append(

@@ -12,13 +12,14 @@ from planner.region import CandidateSites, Places, Region
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
 from planner.travel.matrix_checks import checked_against_the_map
-from planner.travel.reach import Reach, longest_trip
-from planner.travel.straight import straight_trips, travel_per_length
+from planner.travel.reach import MANY_PAIRS, Reach, longest_trip
+from planner.travel.straight import every_pair, straight_trips, travel_per_length
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
 from planner.wording import Doubt
 
 _trips: Memo[Trips] = Memo(5)
 _reaches: Memo[Reach] = Memo(4)
+_every_pair: Memo[Reach] = Memo(1)
 
 
 def reach_of(scenario: Scenario, region: Region, progress: Progress | None = None) -> Reach:
@@ -28,6 +29,15 @@ def reach_of(scenario: Scenario, region: Region, progress: Progress | None = Non
         len(scenario.sites.added),
         longest_trip(scenario.travel),
     )
+    travel, many = scenario.travel, len(region.points) * len(region.sites) > MANY_PAIRS
+    if (
+        many
+        and scenario.model.takes_every_pair
+        and travel.by == "straight-line"
+        and travel.limit is None
+    ):
+        places = region.points, region.sites
+        return _every_pair.get(key, lambda: every_pair(*places, travel, region.geographic))
     return _reaches.get(key, lambda: _reach(scenario, region, progress or quiet))
 
 

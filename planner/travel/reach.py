@@ -1,16 +1,19 @@
 """The one sparse structure that every way of travelling produces."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.scenario.sources import Travel
 from planner.travel.trips import Trips
 
 LIMIT_TOLERANCE = 1e-9
+# Beyond so many, no work is done on all the pairs that can be done without.
+MANY_PAIRS = 2_000_000
 
 
 def caution(travel: Travel) -> float:
@@ -68,11 +71,13 @@ class Reach:
     @cached_property
     def start(self) -> Ints:
         """Point i's pairs are `start[i]:start[i + 1]`, nearest first."""
-        return np.searchsorted(self.point, np.arange(len(self.nearest_travel) + 1))
+        return np.searchsorted(
+            self.point, np.arange(len(self.nearest_travel) + 1, dtype=self.point.dtype)
+        )
 
     @cached_property
     def _sorted_keys(self) -> tuple[Ints, Ints]:
-        keys = self.point * self.site_count + self.site
+        keys = self.point.astype(np.int64) * self.site_count + self.site
         order = np.argsort(keys, kind="stable")
         return keys[order], order
 
@@ -80,12 +85,37 @@ class Reach:
         """The index of each pair, or -1 where it is out of reach."""
         if not len(self):
             return np.full(len(point), -1)
+        if len(self) > MANY_PAIRS and len(point) < 4 * len(self.nearest_travel):
+            return self._first(point, lambda rows, sites: sites == site[rows, None])
         keys, order = self._sorted_keys
         wanted = point * self.site_count + site
         at = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
         return np.where(keys[at] == wanted, order[at], -1)
 
+    def _first(self, point: Ints, wanted: Callable[[Ints, Ints], Bools]) -> Ints:
+        """Each point's first pair whose site is wanted, or -1, looking at the nearest first."""
+        found, at, end = np.full(len(point), -1), self.start[point], self.start[point + 1]
+        rows = np.flatnonzero(at < end)
+        while len(rows):
+            pairs = np.minimum(at[rows, None] + np.arange(32), end[rows, None] - 1)
+            hits = wanted(rows, self.site[pairs])
+            done = hits.any(axis=1)
+            found[rows[done]] = pairs[done, hits[done].argmax(axis=1)]
+            at[rows] += 32
+            rows = rows[~done & (at[rows] < end[rows])]
+        return found
+
+    def to_sites(self, wanted: Bools) -> "Reach":
+        """Only the pairs with these sites."""
+        pairs = np.flatnonzero(wanted[self.site])
+        return replace(
+            self, point=self.point[pairs], site=self.site[pairs], travel=self.travel[pairs]
+        )
+
     def nearest_open(self, servers: Ints) -> Ints:
         """For each point with an open site in reach, the index of its pair with the nearest."""
+        if len(self) > MANY_PAIRS:
+            pairs = self._first(np.arange(len(self.start) - 1), lambda _, sites: servers[sites] > 0)
+            return pairs[pairs >= 0]
         pairs = np.flatnonzero(servers[self.site] > 0)
         return pairs[np.diff(self.point[pairs], prepend=-1) > 0]

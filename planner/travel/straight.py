@@ -1,7 +1,10 @@
 """Travel as the crow flies: great circles on the Earth, or straight lines on a plane."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from planner.arrays import Floats, Ints
 from planner.inputs import limits
@@ -11,6 +14,8 @@ from planner.scenario.sources import Travel
 from planner.travel.reach import Reach, longest_trip
 from planner.travel.trips import KM_PER_UNIT, Trips
 
+_BLOCK_PAIRS = 500_000
+
 
 def straight_reach(points: Places, sites: Places, travel: Travel, geographic: bool) -> Reach:
     """The pairs in reach by straight lines, for any two lists of places."""
@@ -18,6 +23,24 @@ def straight_reach(points: Places, sites: Places, travel: Travel, geographic: bo
     return Reach.of(
         straight_trips(points, sites, geographic, scale, longest_trip(travel)), len(sites)
     )
+
+
+def every_pair(points: Places, sites: Places, travel: Travel, geographic: bool) -> Reach:
+    """With no limit, a block of points at a time, in 32-bit arrays."""
+    size, count, scale = len(points), len(sites), travel_per_length(travel, geographic)
+    if size * count > limits.EVERY_PAIR:
+        limits.check_pairs(size * count)
+    here, there = (vectors(p.x, p.y, geographic) for p in (points, sites))
+    site, trips = np.empty((size, count), np.int32), np.empty((size, count), np.float32)
+    for first in range(0, size, block := _BLOCK_PAIRS // count + 1):
+        chord = cdist(here[first : first + block], there)
+        far = ((arc_km(chord) if geographic else chord) * scale).astype(np.float32)
+        # The bits of positive floats sort as the floats do, and the site breaks ties.
+        keys = np.sort(far.view(np.int32).astype(np.int64) << 32 | np.arange(count), axis=1)
+        site[first : first + block] = keys & 0xFFFFFFFF
+        trips[first : first + block] = (keys >> 32).astype(np.int32).view(np.float32)
+    pairs: Any = np.repeat(np.arange(size, dtype=np.int32), count), site.ravel(), trips.ravel()
+    return Reach(pairs[0], pairs[1], pairs[2], count, trips[:, 0].astype(np.float64))
 
 
 def travel_per_length(travel: Travel, geographic: bool) -> float:

@@ -68,7 +68,7 @@ def swamped_today(problem: Problem, plan: Plan) -> Table:
     )
     return table, _SITE_COLUMNS | {
         "servers": Column(f"{problem.scenario.model.server_words[1].capitalize()} today", 0),
-        "people": Column(f"{problem.people_unit.capitalize()} for whom it is the nearest", 0),
+        "people": Column(f"{problem.people_unit.capitalize()} who go there", 0),
     }
 
 

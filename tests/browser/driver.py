@@ -139,7 +139,7 @@ class Tab:
         box.scroll_into_view_if_needed()
         self.settle()
         box.click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("option", name=re.compile(rf"(^|: ){re.escape(option)}$")).click()
         return self.settle()
 
     def see(self, text):

@@ -68,7 +68,7 @@ def test_back_returns_to_the_same_work(tab):
 def test_the_chooser_leads_to_a_question_and_a_tablet_gets_a_wide_map(new_tab, server):
     tab = new_tab(server.url, width=820, height=1100).example().click("Help me choose")
     tab.page.get_by_text("A team goes to the patient").click()
-    tab.click("Ask: Keep an ambulance free").page.keyboard.press("Escape")
+    tab.click("Ask: Reach calls in time").page.keyboard.press("Escape")
     assert tab.solve().figure("calls") > 0
     assert tab.page.locator("iframe[title*=folium]").bounding_box()["width"] > 400
     tab.screenshot("tablet")

@@ -9,6 +9,7 @@ from planner.scenario.models import QUESTIONS
 from tests.browser.driver import ROOT
 
 EXAMPLES = [f"{file.parent.name}-{file.stem}" for file in sorted((ROOT / "data").glob("*/*.toml"))]
+_OPENED = ("max-cover", "availability", "least-cost", "francisco-today")
 VIEW = "(({map}) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(window.queuemap)"
 
 
@@ -48,7 +49,8 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     assert tab.errors == []
 
 
-@pytest.mark.parametrize("example", EXAMPLES)
+# Other tests open the rest.
+@pytest.mark.parametrize("example", [each for each in EXAMPLES if not each.endswith(_OPENED)])
 def test_each_example_gives_a_solved_map(tab, example):
     tab.example(example)
     assert re.search("Proved the best|Best found", tab.status)
@@ -63,11 +65,28 @@ def test_every_question_can_be_asked_of_the_same_data_and_has_its_curves(tab):
     for kind, question in reversed(QUESTIONS.items()):
         tab.choose("Question", question).see("Stale:").solve()
         assert re.search("Proved the best|Best found", tab.status)
-        if kind in ("least-cost", "availability"):
+        if kind in ("least-cost", "shortest-trips"):
             tab.go("Trade-offs")
             tab.page.locator(".scatterlayer .point").first.wait_for()
             tab.see("plans are done").screenshot(f"curve-{kind}").go("Plan")
     assert tab.figure("people") == first
+
+
+@pytest.mark.parametrize(
+    ("example", "said", "figure"),
+    [
+        ("max-cover", "If people choose", "people"),
+        ("availability", "nearest free vehicle", "calls"),
+    ],
+)
+def test_what_really_happens_is_shown_and_can_be_planned_for(tab, example, said, figure):
+    tab.example(f"san-francisco-{example}").see(said)
+    text = tab.page.locator(".st-key-what-if").inner_text()
+    in_practice = float(re.search(r"\d+,\d{3}", text)[0].replace(",", ""))
+    tab.click("Plan for that").see("when they choose" if figure == "people" else "Calls in time")
+    assert tab.solved().figure(figure) >= in_practice
+    assert "In practice" not in tab.page.locator(".st-key-what-if").inner_text()
+    assert tab.screenshot(f"planned-for-{example}").errors == []
 
 
 def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
@@ -79,7 +98,7 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
 
 
 def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(tab):
-    tab.example("yucatan-max-cover")
+    tab.example("cote-divoire-max-cover")
     tab.page.get_by_text("More settings").click()
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
     tab.page.get_by_role("button", name="Solve", exact=True).click()
@@ -92,7 +111,7 @@ def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(t
 
 
 def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
-    tab.example("yucatan-max-cover").page.get_by_text("More settings").click()
+    tab.example("cote-divoire-max-cover").page.get_by_text("More settings").click()
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     for _ in range(6):
@@ -102,7 +121,7 @@ def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
 
 
 def test_changing_the_question_during_a_solve_leaves_a_stale_plan_not_a_wrong_one(tab):
-    tab.example("yucatan-max-cover").fill("Centres", 17)
+    tab.example("cote-divoire-max-cover").fill("Centres", 17)
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").choose("Question", "Mobile teams").see("Stale:")
     assert tab.settle().figure("centres") == 17

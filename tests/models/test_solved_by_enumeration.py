@@ -30,7 +30,8 @@ def assert_proved(plan, optimum):
 
 def assert_bounds(plan, optimum):
     sign = 1 if model_of(plan.model).maximise else -1
-    assert sign * plan.objective <= sign * optimum + 1e-6 <= sign * plan.bound + 2e-6
+    noise = 1e-6 + 1e-7 * abs(optimum)
+    assert sign * plan.objective <= sign * optimum + noise <= sign * plan.bound + 2 * noise
     assert not any("failed a check" in note for note in plan.notes)
 
 

@@ -5,7 +5,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from planner import load_scenario
 from planner.models.covering import formulation as covering
 from planner.preparing import prepare
 from planner.solvers.highs import Milp
@@ -14,7 +13,7 @@ from planner.solvers.packing.packing import common_step, simplified
 from planner.solvers.packing.parameters import Schedule
 from planner.solvers.packing.searcher import Searcher
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, new_state
-from tests.support import ROOT, planar_problem
+from tests.support import hard_scenario, planar_problem
 
 
 @given(
@@ -34,7 +33,7 @@ def test_unrelated_numbers_have_no_common_step():
 @pytest.mark.parametrize("kind", [FLOW, WHOLE, NEAREST])
 def test_running_totals_stay_true_through_moves_and_undos(kind):
     budget = {"model": {"kind": "max-cover", "servers": 60, "max_servers_per_centre": 6}}
-    scenario = load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml").changed(budget)
+    scenario = hard_scenario().changed(budget)
     packing = simplified(covering.packing_of(prepare(scenario)))
     searcher = Searcher(packing, new_state(packing))
     searcher.load(kind, 0 * packing.most)

@@ -72,6 +72,7 @@ def differing_rules(first: Case, second: Case) -> list[str]:
         undirected = case.plan.status == "scored" and len(case.failing) > 0
         return {
             "the queue standard": scenario.standard.model_dump(),
+            "whether people choose for themselves": scenario.model.people_choose,
             "whether places may be split": bool(scenario.value("model.split")) and not undirected,
             "whether people go to the nearest": scenario.value("model.nearest") or undirected,
         }

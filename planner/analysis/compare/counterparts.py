@@ -56,7 +56,7 @@ def swamped_sentence(classic: Case, ours: Case) -> str:
     )
     if len(theirs.failing) or len(own.failing):
         text += (
-            f" If everyone goes to the nearest, {len(theirs.failing):,} of its centres and "
+            f" If {problem.scenario.model.undirected}, {len(theirs.failing):,} of its centres and "
             f"{len(own.failing):,} of this plan's are swamped, and they serve "
             f"{number(theirs.served)} and {number(own.served)} within the standard."
         )
@@ -79,7 +79,7 @@ def floor_price(free: Case, floored: Case) -> str:
     model, problem = model_of(floored.plan.model), floored.problem
     loss = (free.plan.objective or 0) - (floored.plan.objective or 0)
     loss = max(loss if model.maximise else -loss, 0)
-    unit = problem.people_unit if model.maximise else f"more {_minimised(problem, loss)}"
+    unit = problem.people_unit if model.maximise else f"more {_minimised(floored, loss)}"
     price = f"{number(loss)} {unit}" if loss else "nothing"
     if loss and model.maximise:
         price += f" ({100 * loss / problem.people.sum():.1f} points of total coverage)"
@@ -97,9 +97,11 @@ def floor_price(free: Case, floored: Case) -> str:
     )
 
 
-def _minimised(problem: Problem, amount: float) -> str:
-    by_staff = problem.scenario.value("model.minimise") == "servers"
-    return "staff" if by_staff else "centre" if amount == 1 else "centres"
+def _minimised(case: Case, amount: float) -> str:
+    counted = case.problem.scenario.value("model.minimise")
+    if counted is None:
+        return case.details.figures[0].unit
+    return "staff" if counted == "servers" else "centre" if amount == 1 else "centres"
 
 
 def _staff(ours: Case, is_open: Ints) -> Ints:

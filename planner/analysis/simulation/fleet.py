@@ -52,8 +52,8 @@ def simulate_fleet(
         },
         index=opened,
     )
-    planned = details.points
-    points = planned[["id", "name", "people", "vehicles_needed"]].assign(
+    planned = details.points.assign(availability=details.points[fleet.promised])
+    points = planned.filter(["id", "name", "people", "vehicles_needed"]).assign(
         vehicles_in_reach=fleet.in_reach,
         promised=planned["availability"],
         simulated=100 * available.mean(axis=0),

@@ -40,6 +40,8 @@ class Stress(Section):
     closed: tuple[str, ...] = ()
     # Everyone with a centre in reach goes to the nearest, whatever the plan says.
     nearest: bool = False
+    # People choose by trip and wait, as in the walk-in model, for which this is always so.
+    own_choice: bool = False
     # The line is worked off after closing, so that each day starts empty.
     fresh_days: bool = False
     seed: int = Field(0, ge=0, lt=2**31)

@@ -65,6 +65,8 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
             verdict=judged["verdict"].reindex(points.index, fill_value=UNCOVERED)
         )
     left = plan.layout.served_share(len(problem.points)) - layout.served_share(len(problem.points))
+    # Those who choose to stay away have a centre in reach.
+    left[layout.point] = 0
     stranded = float(problem.people @ np.maximum(left, 0))
     figures = _figures(problem, findings, centres, judged, stranded)
     columns = _columns(problem, details, findings.measure)
@@ -97,8 +99,16 @@ def _stressed_layout(problem: Problem, layout: Layout, stress: Stress) -> Layout
         raise InputError("That closes every centre. Leave at least one open.")
     levels = {j: level for j, level in layout.levels.items() if servers[j]}
     nearest = nearest_layout(problem, servers, levels)
+    choose = model_of(problem.scenario.model.kind).own_choice
+    if stress.own_choice and (stress.nearest or choose is None):
+        raise InputError(
+            "Own choice applies where patients go to clinics, and not together with going to the "
+            "nearest. Switch it off."
+        )
     if stress.nearest:
         return nearest
+    if choose and (stress.own_choice or problem.scenario.model.people_choose):
+        return choose(problem, servers, stress.surge)
     fallback = np.full(len(problem.points), -1)
     fallback[nearest.point] = nearest.site
     site = np.where(servers[layout.site] > 0, layout.site, fallback[layout.point])
@@ -111,7 +121,7 @@ def _verdicts(table: pd.DataFrame, measure: Measure) -> pd.Series:
     """For rows with `promised`, `simulated` and `margin`."""
     aim = table["promised"] if measure.target is None else measure.target
     lead = (table["simulated"] - aim) * measure.better
-    short = lead < -_BEYOND_DOUBT * table["margin"] - 1e-9
+    short = lead < -_BEYOND_DOUBT * table["margin"] - measure.noise - 1e-9
     if measure.target is None:
         # A rare wait may never occur in a run, and then has no margin to speak of.
         return pd.Series(np.where(short & (lead < -0.05), WORSE, HOLDS), table.index)
@@ -190,6 +200,7 @@ def _conditions(problem: Problem, stress: Stress) -> str:
         f"visit lengths that vary by {variation}": stress.cv is not None,
         f"{some(closed)} closed": bool(closed),
         "everyone going to the nearest centre": stress.nearest,
+        "people choosing by trip and wait": stress.own_choice,
         "each day starting with nobody waiting": stress.fresh_days,
     }
     chosen = some([words for words, on in switches.items() if on], len(switches))
@@ -219,10 +230,13 @@ def _notes(findings: Findings, centres: pd.DataFrame, stress: Stress) -> tuple[s
     notes = [
         f"{number(findings.visits)} {'calls' if fleet else 'visits'} were simulated in {RUNS} "
         f"independent runs, with seed {stress.seed}. Margins are 95% confidence intervals.",
-        "Room to grow is how much the planned demand can rise before the centre "
-        f"{'fails its standard' if target else 'has more work than it can do'}. It comes from the "
-        "model's formula for steady arrivals, so it takes no account of a surge or a peak.",
     ]
+    if centres["growth"].notna().any():
+        notes.append(
+            "Room to grow is how much the planned demand can rise before the centre "
+            f"{'fails its standard' if target else 'has more work than it can do'}. It comes from "
+            "the model's formula for steady arrivals, so it takes no account of a surge or a peak."
+        )
     if fleet:
         notes.append(
             "A station's figure is for the covered places nearest to it, and the overall figure "

@@ -11,6 +11,7 @@ from planner.models.availability.needs import in_reach, needs_of, staff_range, w
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
+from planner.models.response.dispatching import in_practice, with_unlimited_trips
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
 from planner.plan import Layout
@@ -29,7 +30,7 @@ BUSY_ESTIMATES = {
 
 def _with_neighbours(problem: Problem) -> Problem:
     neighbours = neighbourhoods(problem.scenario, problem.region, problem.reach)
-    return replace(problem, neighbours=neighbours)
+    return with_unlimited_trips(replace(problem, neighbours=neighbours))
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
@@ -96,6 +97,7 @@ MODEL = Model(
     first_settings=_first_settings,
     curves=_curves,
     simulated=_simulated,
+    in_practice=in_practice,
     with_extra_inputs=_with_neighbours,
     classic=lambda problem, _: MaxCover(centres=server_budget(problem)),
 )

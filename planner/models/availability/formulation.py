@@ -10,6 +10,7 @@ from planner.arrays import Floats, Ints
 from planner.models import rules, tables
 from planner.models.availability.needs import cover_of, in_reach, needs_of, staff_range
 from planner.models.model import Worth, nearest_layout
+from planner.models.response.details import UNUSED_COLUMNS
 from planner.models.site_columns import server_budget, unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
@@ -144,11 +145,7 @@ def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
                     f"{server_budget(problem)} no place can be covered. Add vehicles."
                 )
             )
-    unused = {
-        "service_minutes": "stations share their calls, so one call length holds for all",
-        "level": "stations have vehicles, not levels",
-    }
-    return (*notes, *unused_column_notes(problem, unused))
+    return (*notes, *unused_column_notes(problem, UNUSED_COLUMNS))
 
 
 def worth(problem: Problem, before: Layout, after: Layout) -> Worth:

@@ -11,7 +11,7 @@ from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
-from planner.scenario.models import Covering, FewestCentres
+from planner.scenario.models import Clinics, FewestCentres
 from planner.wording import number
 
 
@@ -25,7 +25,7 @@ def coverage_curves(
     centres, servers = budgets_of(problem).centres, budgets_of(problem).servers
     if centres is None or isinstance(model, FewestCentres):
         centres = len(layout.open_sites) if layout else (servers or 0) // typical or POINTS
-    covering = isinstance(model, Covering)
+    covering = isinstance(model, Clinics)
     word = "Centres" if covering else "Teams"
     base = model.as_budget_question | model.without_ceilings()
     if covering and (fewest < most).any() and not scenario.value("model.max_servers_per_centre"):
@@ -42,7 +42,7 @@ def coverage_curves(
         y_figure="coverage",
         base=base,
     )
-    if not isinstance(model, Covering):
+    if not isinstance(model, Clinics):
         return [by_centres]
     free_staff: Changes = {"model.centres": None, "model.servers_per_centre": None}
     free_staff |= {

@@ -17,7 +17,8 @@ from planner.wording import count, length, number
 SPARE = "Spare: only shortens trips"
 
 
-def describe(problem: Problem, layout: Layout) -> Details:
+def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) -> Details:
+    """`spare_centres` marks those that only shorten trips."""
     standard = problem.scenario.standard
     failing = covering.over_capacity(problem, layout)
     served = covering.counted_shares(problem, layout, failing)
@@ -26,7 +27,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres["people"] > 0, tables.MEETS if standard.kind != "none" else tables.OPEN, tables.IDLE
     )
     centres["state"] = np.where(failing[layout.open_sites], tables.MISSES, states)
-    if not failing.any():
+    if spare_centres and not failing.any():
         centres.loc[_spare_centres(problem, layout), "state"] = SPARE
     if "utilisation" in centres:
         centres.loc[centres["utilisation"] >= 100, "state"] = tables.OVERLOADED

@@ -16,9 +16,10 @@ from planner.models.model import Worth
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.standards import capacity
-from planner.scenario.models import Covering
+from planner.scenario.models import Clinics, Covering
+from planner.solvers.allowance import Allowance, Money
 from planner.solvers.packing import nearest
-from planner.solvers.packing.packing import Money, Packing
+from planner.solvers.packing.packing import Packing
 
 SOURCE = (
     "Marianov, V. and Serra, D. (1998). Probabilistic, maximal covering location-allocation "
@@ -36,7 +37,7 @@ ASSUMPTIONS = (
 
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     """A site's own `servers` fixes its staff, or is their least if it has `max_servers` too."""
-    model, sites = problem.settings(Covering), problem.sites
+    model, sites = problem.settings(Clinics), problem.sites
     own, own_most, grows = sites.servers, sites.max_servers, staff_may_grow(problem)
     chooses = model.max_servers_per_centre or (
         not model.servers_per_centre
@@ -115,18 +116,27 @@ def packing_budgets(problem: Problem, most: Ints) -> dict[str, Any]:
     }
 
 
-def packing_of(problem: Problem) -> Packing:
-    """The question as knapsacks, aimed at serving the most people."""
-    model, reach = problem.settings(Covering), problem.reach
+def allowance_of(problem: Problem) -> Allowance:
     fewest, most = staff_range(problem)
     most = affordable_staff(problem, (fewest, most))
-    table = np.zeros((len(most), int(most.max(initial=0)) + 1))
-    in_reach = np.bincount(reach.site, problem.rates[reach.point], len(most))
+    budgets = packing_budgets(problem, most)
+    return Allowance(fewest=fewest, most=most, keep=problem.sites.keep, **budgets)
+
+
+def capacity_table(problem: Problem, a: Allowance, in_reach: Floats | float) -> Floats:
+    """By site and staff. Once a site can take the load in reach, more staff change nothing."""
+    table = np.zeros((a.site_count, int(a.most.max(initial=0)) + 1))
     for staff in range(1, table.shape[1]):
-        # Once a site can take everyone in reach, more staff change nothing.
-        growing = (fewest == staff) | (table[:, staff - 1] < in_reach)
-        asked = np.where((fewest <= staff) & (staff <= most) & growing, staff, 0)
+        growing = (a.fewest == staff) | (table[:, staff - 1] < in_reach)
+        asked = np.where((a.fewest <= staff) & (staff <= a.most) & growing, staff, 0)
         table[:, staff] = np.maximum(capacities(problem, asked), table[:, staff - 1])
+    return table
+
+
+def packing_of(problem: Problem) -> Packing:
+    """The question as knapsacks, aimed at serving the most people."""
+    model, reach, allowed = problem.settings(Covering), problem.reach, allowance_of(problem)
+    in_reach = np.bincount(reach.site, problem.rates[reach.point], len(problem.sites))
     group, floors = rules.district_floors(problem, model.district_floor)
     return Packing(
         value=problem.people,
@@ -134,11 +144,8 @@ def packing_of(problem: Problem) -> Packing:
         site=reach.site,
         weight=problem.rates[reach.point],
         travel=reach.travel,
-        capacity=table,
-        fewest=fewest,
-        most=most,
-        keep=problem.sites.keep,
-        **packing_budgets(problem, most),
+        capacity=capacity_table(problem, allowed, in_reach.astype(np.float64)),
+        **vars(allowed),
         group=group,
         floors=floors,
         split=model.split,

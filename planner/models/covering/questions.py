@@ -7,14 +7,16 @@ from planner.models.budgets import budgets_of
 from planner.models.first_settings import Start
 from planner.plan import Layout
 from planner.problem import Problem
-from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, MaxCover
+from planner.scenario.models import MOST_STAFF_AT_A_SITE, Clinics, Covering, MaxCover
 
 
 def first_settings(start: Start, own: dict[str, Any]) -> dict[str, Any]:
     """From one covering question to the other, the rules stay as they are."""
     old = start.problem.scenario
-    if isinstance(old.model, Covering):
-        kept = old.model.model_dump(exclude_defaults=True, exclude={"kind", "target", "minimise"})
+    if isinstance(old.model, Clinics):
+        kept = old.model.model_dump(exclude_defaults=True, include=set(Covering.model_fields))
+        # People who chose for themselves were split between centres.
+        kept |= {} if isinstance(old.model, Covering) else {"split": True}
         return {"model": kept | own, "standard": old.to_dict().get("standard")}
     staff = min(math.ceil(1.2 * start.load / start.centres) or 1, MOST_STAFF_AT_A_SITE)
     return {

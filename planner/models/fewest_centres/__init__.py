@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from planner.models.covering import formulation as covering
-from planner.models.covering import questions
+from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
 from planner.models.covering.curves import coverage_curves
 from planner.models.covering.details import describe
@@ -63,4 +63,6 @@ MODEL = Model(
     curves=partial(coverage_curves, covering.staff_range),
     classic=_classic,
     staff_range=covering.staff_range,
+    in_practice=own_choice.in_practice,
+    own_choice=own_choice.layout_of,
 )

@@ -3,7 +3,7 @@
 from functools import partial
 
 from planner.models.covering import formulation as covering
-from planner.models.covering import questions
+from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
 from planner.models.covering.curves import coverage_curves
 from planner.models.covering.details import describe
@@ -49,4 +49,7 @@ MODEL = Model(
     rationed=covering.rationed,
     worth=covering.worth,
     staff_range=covering.staff_range,
+    in_practice=own_choice.in_practice,
+    own_choice=own_choice.layout_of,
+    counts_people=True,
 )

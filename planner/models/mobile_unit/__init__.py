@@ -52,6 +52,7 @@ MODEL = Model(
     describe=formulation.describe,
     warm_up=warm_up,
     rationed=formulation.rationed_layout,
+    counts_people=True,
     worth=formulation.worth,
     first_settings=_first_settings,
     curves=partial(coverage_curves, one_each),

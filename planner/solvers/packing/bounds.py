@@ -79,7 +79,7 @@ class PriceBound:
             if should_stop(self.bound) or last:
                 break
             if self.choice.budgets and not minimising:
-                soft = soft or SoftChoice(self.choice, earned)
+                soft = soft or SoftChoice(self.packing, self.choice, earned)
                 if in_full:
                     soft.narrow(earned)
                 first, final = P.softness

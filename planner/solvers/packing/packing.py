@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.compiled import lean
 from planner.plan import Layout
+from planner.solvers.allowance import Allowance
 
 _CAPACITY_SLACK = 1e-10
 
@@ -25,17 +26,7 @@ class ProductLimit:
 
 
 @dataclass(frozen=True, eq=False)
-class Money:
-    """Σ `site_costs` of the open sites + `staff_cost` × (all staff − `staff_paid`) ≤ `limit`."""
-
-    limit: float
-    site_costs: Floats
-    staff_cost: float
-    staff_paid: int
-
-
-@dataclass(frozen=True, eq=False)
-class Packing:
+class Packing(Allowance):
     """Pairs are ordered by point, nearest site first.
 
     It maximises the value allocated or, given `minimise`, the count that allocates `target`.
@@ -46,13 +37,8 @@ class Packing:
     site: Ints
     weight: Floats
     travel: Floats
-    # By site and number of staff. A site whose `most` is 0 cannot open.
+    # By site and number of staff.
     capacity: Floats
-    fewest: Ints
-    most: Ints
-    keep: Bools
-    centres: int
-    servers: int
     group: Ints
     floors: Floats
     split: bool = False
@@ -60,17 +46,12 @@ class Packing:
     minimise: Literal["centres", "servers"] | None = None
     target: float = 0.0
     product: ProductLimit | None = None
-    money: Money | None = None
     # The value of points that every plan serves, and whose pairs have been taken out.
     settled: float = 0.0
 
     @property
     def point_count(self) -> int:
         return len(self.value)
-
-    @property
-    def site_count(self) -> int:
-        return len(self.most)
 
     @cached_property
     def top_capacity(self) -> Floats:
@@ -101,19 +82,11 @@ class Packing:
         """Whether the best allocation to given sites is a transportation problem."""
         return self.split and not (self.nearest or self.floors.any())
 
-    @property
-    def kept_staff(self) -> Ints:
-        return self.fewest * self.keep
-
     def capacity_with(self, staff: Ints) -> Floats:
         return self.capacity[np.arange(self.site_count), staff]
 
     def value_of(self, layout: Layout) -> float:
         return float(self.value[layout.point] @ layout.share)
-
-    def movable(self, staff: Ints) -> int:
-        """How many open sites could shut or give up staff."""
-        return int(np.count_nonzero(staff > self.kept_staff))
 
     @cached_property
     def uncapacitated(self) -> bool:

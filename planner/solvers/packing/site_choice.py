@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.compiled import lean
+from planner.solvers.allowance import Allowance
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.pricing import Pricing, best_levels
 
@@ -42,8 +43,8 @@ def _wage_and_rents(budgets: list[Budget], sites: int) -> tuple[float, Floats]:
 
 
 class BestChoice:
-    def __init__(self, packing: Packing) -> None:
-        self.packing = p = packing
+    def __init__(self, allowance: Allowance) -> None:
+        self.allowance = p = allowance
         self.budgets: list[Budget] = []
         if p.servers < np.sort(p.most)[::-1][: p.centres].sum():
             self.budgets.append(Budget(np.zeros(p.site_count), 1.0, p.servers))
@@ -79,7 +80,7 @@ class BestChoice:
         return best
 
     def _at_prices(self, earned: Floats) -> tuple[float, Ints]:
-        p, net = self.packing, self.standing
+        p, net = self.allowance, self.standing
         staff = np.zeros(p.site_count, dtype=np.int64)
         wage, rents = _wage_and_rents(self.budgets, p.site_count)
         best_levels(earned, p.fewest, p.most, wage, net, staff)
@@ -105,8 +106,8 @@ class SoftChoice:
     lowers no other's earnings, and the bound stalls.
     """
 
-    def __init__(self, best: BestChoice, earned: Floats) -> None:
-        self.packing = p = best.packing
+    def __init__(self, packing: Packing, best: BestChoice, earned: Floats) -> None:
+        self.packing = p = packing
         self.budgets = [replace(budget) for budget in best.budgets]
         if p.centres < np.count_nonzero(p.most):
             self.budgets.append(Budget(np.ones(p.site_count), 0.0, p.centres, best.hurdle))

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from planner.solvers.allowance import Money
 from planner.solvers.packing.bounds import PriceBound
 from planner.solvers.packing.exact_fills import perfect_packing
-from planner.solvers.packing.packing import Money, Packing
+from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.searcher import Searcher
 from planner.solvers.packing.state import WHOLE, new_state
 from planner.solvers.packing.transport import best_flow

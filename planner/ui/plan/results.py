@@ -84,5 +84,6 @@ def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..
     show_figures(changes.figures)
     st.caption(plain(changes.without_building))
     if changes.swamped:
-        with st.expander("The centres that are swamped today if everyone goes to the nearest"):
+        undirected = problem.scenario.model.undirected
+        with st.expander(f"The centres that are swamped today if {undirected}"):
             show_table(*swamped_today(problem, plan))

@@ -76,6 +76,12 @@ def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:
         "Everyone goes to the nearest centre", last.nearest, key="stress-nearest",
         help="Whatever the plan says, and including people whom the plan has no room for.",
     )  # fmt: skip
+    if model_of(plan.model).own_choice and not problem.scenario.model.people_choose:
+        chooses = st.toggle(
+            "People choose for themselves", last.own_choice, key="stress-own-choice",
+            disabled=switches["nearest"], help="By the trip and the usual wait. Some stay away.",
+        )  # fmt: skip
+        switches["own_choice"] = chooses and not switches["nearest"]
     if problem.scenario.service.hours_per_day < 24:
         switches["fresh_days"] = st.toggle(
             "Each day starts with nobody waiting", last.fresh_days, key="stress-fresh",

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from planner.analysis.compare.cases import districts_of
+from planner.analysis.practice import in_practice
 from planner.models.tables import MEETS, OPEN
 from planner.plan import Column, Figure
 from planner.scenario.models import QUESTIONS
@@ -71,6 +72,8 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     outcome = case.details.summary if changes else _action(bundle)
     facts = outcome, _shortfall(bundle), routing_sentence(case.details), basis.proof_sentence(plan)
     yield Paragraph(" ".join(filter(None, facts)))
+    if practice := in_practice(bundle.problem, plan):
+        yield Paragraph(practice.sentence)
     faults = plan.violations
     if not faults and len(case.failing):
         faults = (f"{some(case.failing['name'].tolist())} would fail in practice.",)
@@ -104,7 +107,8 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
         yield Heading("Today's network")
         yield Cards(tuple(_card(figure, None) for figure in changes.figures))
     if changes and changes.swamped:
-        yield Paragraph("The centres that are swamped today if everyone goes to the nearest:")
+        undirected = bundle.problem.scenario.model.undirected
+        yield Paragraph(f"The centres that are swamped today if {undirected}:")
         table, columns = actions.swamped_today(bundle.problem, bundle.plan)
         yield Table.of(_without_idle_ids(table), columns, 15)
 

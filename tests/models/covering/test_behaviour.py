@@ -15,7 +15,7 @@ from planner.plan import Layout
 from planner.preparing import prepare
 from planner.solving import checked_plan, solve_problem
 from tests.literature import literature_case
-from tests.support import CASES, ROOT, planar_problem, read_rows
+from tests.support import CASES, hard_scenario, planar_problem, read_rows
 
 SMALL = CASES / "small"
 # One staff member can take 96 × 0.5 = 48 visits a day, which is 480 people.
@@ -198,9 +198,7 @@ def test_a_bound_that_a_plan_disproves_is_not_passed_on():
 def test_a_stopped_solve_keeps_a_plan_and_claims_no_proof():
     stop = threading.Event()
     stop.set()
-    plan = solve_problem(
-        prepare(load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml")), stop=stop
-    )
+    plan = solve_problem(prepare(hard_scenario()), stop=stop)
     assert plan.status == "feasible"
     assert 0 < plan.objective < plan.bound
 
@@ -220,7 +218,7 @@ def test_a_limit_in_iterations_repeats_whatever_the_clock_says():
         "model.split": False,
         "model.centres": 25,
     }
-    scenario = load_scenario(ROOT / "data" / "yucatan" / "max-cover.toml").changed(limits)
+    scenario = hard_scenario().changed(limits)
     first, second = (solve(scenario.changed({"solve.seconds": seconds})) for seconds in (0.001, 50))
     assert (first.allocation, first.bound) == (second.allocation, second.bound)
 

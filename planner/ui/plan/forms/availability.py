@@ -1,26 +1,12 @@
 """The form for keeping an ambulance free."""
 
-import streamlit as st
-
 from planner.models.availability import BUSY_ESTIMATES
-from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.ui.plan.forms import additions, shared
+from planner.ui.plan.forms import response, shared
 from planner.ui.widgets.fields import Fields
 
 
 def form(fields: Fields) -> None:
-    left, right = st.columns(2)
-    with left:
-        additions.servers(fields, "Vehicles")
-    with right:
-        fields.number(
-            "Most at a station",
-            "model.max_servers_per_centre",
-            1,
-            MOST_STAFF_AT_A_SITE,
-            blank="Any",
-        )
-    shared.heading("Standards")
+    response.fleet(fields)
     shared.travel_limit(fields, "A vehicle is in reach within", optional=False)
     fields.sentence(
         "One is free",

@@ -1,4 +1,4 @@
-"""The form for serving the most people, or everyone with the fewest centres."""
+"""The form for the most people, the fewest centres and the shortest trips."""
 
 from typing import Any
 
@@ -7,7 +7,13 @@ import streamlit as st
 from planner.analysis.defaults import with_standard, with_visits
 from planner.models.first_settings import rough
 from planner.queues.standards import capacity
-from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering, FewestCentres
+from planner.scenario.models import (
+    MOST_STAFF_AT_A_SITE,
+    Clinics,
+    Covering,
+    FewestCentres,
+    ShortestTrips,
+)
 from planner.scenario.service import StandardKind
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
@@ -27,10 +33,9 @@ _STANDARDS: dict[StandardKind, str] = {
 def form(fields: Fields) -> None:
     model = fields.scenario.model
     assert isinstance(model, Covering)
-    if additions.is_asked(fields) and not isinstance(model, FewestCentres):
-        additions.form(fields)
-    else:
-        _budget(fields, model)
+    budget(fields)
+    if isinstance(model, ShortestTrips):
+        fields.number("Serve at least (%)", "model.target", 0.1, 100, percent=True)
     shared.heading("Standards")
     shared.travel_limit(fields)
     _standard(fields)
@@ -54,7 +59,16 @@ def more(fields: Fields) -> None:
     shared.variability(fields)
 
 
-def _budget(fields: Fields, model: Covering) -> None:
+def budget(fields: Fields) -> None:
+    model = fields.scenario.model
+    assert isinstance(model, Clinics)
+    if additions.is_asked(fields) and not isinstance(model, FewestCentres):
+        additions.form(fields)
+    else:
+        _in_all(fields, model)
+
+
+def _in_all(fields: Fields, model: Clinics) -> None:
     chooses = model.max_servers_per_centre is not None
     staff = model.max_servers_per_centre or model.servers_per_centre or 1
     fewest = isinstance(model, FewestCentres)

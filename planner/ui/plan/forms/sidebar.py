@@ -4,11 +4,21 @@ import streamlit as st
 
 from planner.analysis.defaults import with_model
 from planner.models import model_of
-from planner.scenario.models import QUESTIONS
-from planner.ui.plan.forms import availability, covering, elastic, least_cost, mobile_unit, shared
+from planner.scenario.models import GROUPS, QUESTIONS
+from planner.ui.plan.forms import (
+    availability,
+    covering,
+    elastic,
+    least_cost,
+    mobile_unit,
+    response,
+    shared,
+    walk_in,
+)
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.map import street_map_switch
 
+_Fork = tuple[str, dict[str, "_Fork | str"]]
 # Each module has `form`, for the main settings, and `more`, for the rest.
 _FORMS = {
     "max-cover": covering,
@@ -17,12 +27,53 @@ _FORMS = {
     "mobile-unit": mobile_unit,
     "elastic": elastic,
     "least-cost": least_cost,
+    "shortest-trips": covering,
+    "walk-in": walk_in,
+    "response": response,
 }
+_LABELS = {
+    kind: f"{who}: {question}" for who, group in GROUPS.items() for kind, question in group.items()
+}
+# Each question, and for each answer the next question or the model.
+_CHOOSER: _Fork = (
+    "Who travels?",
+    {
+        "Patients go to a centre": (
+            "Do they go where they are sent?",
+            {
+                "Yes": (
+                    "What matters most?",
+                    {
+                        "Serving as many as the budget allows": "max-cover",
+                        "Serving everyone with few centres": "fewest-centres",
+                        "Short trips": "shortest-trips",
+                        "The cost of building, travel and waiting": "least-cost",
+                    },
+                ),
+                "No, they pick a centre themselves": "walk-in",
+                "Yes, but many give up if it is far or busy": "elastic",
+            },
+        ),
+        "A team goes to the patient": (
+            "Can a call wait its turn?",
+            {
+                "No, it is an emergency": (
+                    "What counts?",
+                    {
+                        "The calls reached in time": "response",
+                        "A promise to each place": "availability",
+                    },
+                ),
+                "Yes": "mobile-unit",
+            },
+        ),
+    },
+)
 
 
 def settings(fields: Fields) -> None:
     kind = fields.scenario.model.kind
-    fields.choice("Question", "model.kind", QUESTIONS, lambda new: _switch(fields, new))
+    fields.choice("Question", "model.kind", _LABELS, lambda new: _switch(fields, new))
     with st.container(horizontal=True, gap="small"):
         with st.popover("Help me choose", type="tertiary"):
             _chooser(fields)
@@ -62,20 +113,11 @@ def _switch(fields: Fields, kind: str) -> None:
 
 
 def _chooser(fields: Fields) -> None:
-    if st.radio(
-        "Who travels?", ["Patients go to a centre", "A team goes to the patient"]
-    ).startswith("A team"):
-        urgent = st.radio("Can a call wait its turn?", ["No, it is an emergency", "Yes"]) != "Yes"
-        kind = "availability" if urgent else "mobile-unit"
-    elif st.radio("Must everyone be served?", ["No, there is a budget", "Yes"]) == "Yes":
-        costed = (
-            st.radio("Do you know what building, travel and waiting cost?", ["No", "Yes"]) == "Yes"
-        )
-        kind = "least-cost" if costed else "fewest-centres"
-    else:
-        answers = ["No, we promise a standard", "Yes, turnout is what counts"]
-        give_up = st.radio("Do people stay away when it is far or busy?", answers) == answers[1]
-        kind = "elastic" if give_up else "max-cover"
+    step: _Fork | str = _CHOOSER
+    while not isinstance(step, str):
+        question, answers = step
+        step = answers[st.radio(question, list(answers))]
+    kind = step
     current = kind == fields.scenario.model.kind
     label = f"{'You are asking' if current else 'Ask'}: {QUESTIONS[kind]}"
     st.button(label, type="primary", disabled=current, on_click=_switch, args=(fields, kind))

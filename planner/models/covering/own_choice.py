@@ -1,0 +1,105 @@
+"""What becomes of centres and their staff when patients choose by trip and wait."""
+
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.errors import InputError
+from planner.models.covering import formulation as covering
+from planner.models.first_settings import USUAL_SPEEDS
+from planner.models.model import InPractice
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.scenario.models import Clinics, WalkIn
+from planner.solvers.choice.equilibrium import Choice, Equilibrium
+from planner.wording import count, number
+
+_USUAL = {key: WalkIn.model_fields[key].default for key in ("spread", "patience")}
+# With no travel limit, more than these take too long for an aside.
+_MOST_PAIRS = 500_000
+# The standard for a question that has none on the wait.
+_WAIT = {"kind": "wait", "minutes": 15, "probability": 0.9}
+
+
+def _speed(problem: Problem) -> float:
+    travel = problem.scenario.travel
+    return 60 if travel.unit == "minutes" else travel.speed or USUAL_SPEEDS[travel.unit]
+
+
+def standard_of(problem: Problem) -> dict[str, Any]:
+    given = problem.scenario.standard
+    return given.model_dump(include=set(_WAIT)) if given.kind == "wait" else dict(_WAIT)
+
+
+def choice_of(problem: Problem, sites: Bools, surge: float = 1) -> Choice:
+    reach, value = problem.reach.to_sites(sites), problem.scenario.value
+    spread, patience = (
+        usual if (own := value(f"model.{key}")) is None else own for key, usual in _USUAL.items()
+    )
+    return Choice(
+        reach.point,
+        reach.site,
+        reach.travel * (60 / _speed(problem)),
+        problem.people,
+        problem.rates * surge / 60,
+        np.where(sites, problem.service_minutes, 1.0),
+        spread,
+        patience,
+        float(standard_of(problem)["minutes"]),
+    )
+
+
+def settled(problem: Problem, staff: Ints, surge: float = 1) -> tuple[Layout, Floats, Floats]:
+    """Who goes where, and by site the mean wait and the share who are seen in time."""
+    state = Equilibrium(choice_of(problem, staff > 0, surge))
+    state.value_with(np.maximum(staff, 0))
+    pairs, market = state.pairs, state.market
+    used = market.share > 1e-12
+    layout = Layout(staff, pairs.point[used], pairs.site[used], market.share[used])
+    return layout, market.centres["wait"], market.centres["in_time"]
+
+
+def layout_of(problem: Problem, staff: Ints, surge: float) -> Layout:
+    if not (problem.service_minutes[staff > 0].all() and problem.rates.any()):
+        raise InputError(
+            "People choose by the wait, which needs the visits and their length: set "
+            "demand.visits_per_person and service.minutes."
+        )
+    return settled(problem, staff, surge)[0]
+
+
+def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
+    scenario, staff, standard = problem.scenario, layout.servers, standard_of(problem)
+    pairs = len(problem.points) * len(layout.open_sites) * (scenario.travel.limit is None)
+    if (
+        not (staff.any() and scenario.service.minutes and problem.rates.any())
+        or pairs > _MOST_PAIRS
+    ):
+        return None
+    chosen, _, in_time = settled(problem, staff)
+    people, unit = chosen.by_site(problem.people), problem.people_unit
+    seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)
+    text = (
+        f"If people choose for themselves, {number(seen)} {unit} are seen within "
+        f"{count(float(standard['minutes']), 'minute')}"
+    )
+    if scenario.standard.kind != "none":
+        text += f", and {number(people[holding].sum())} are at a centre that meets the standard"
+    travel, changes = scenario.travel, {}
+    if travel.unit != "minutes" and travel.speed is None:
+        changes["travel.speed"] = _speed(problem)
+        pace = (
+            f"{_speed(problem) / 1000:g} km"
+            if travel.unit == "m"
+            else f"{_speed(problem):g} {travel.unit}"
+        )
+        text += f" (travelling {pace} an hour)"
+    model = scenario.model.model_dump(exclude_defaults=True, include=set(Clinics.model_fields))
+    if not scenario.model.budgets:
+        model |= {"centres": len(layout.open_sites), "servers": int(staff.sum())}
+    method = "auto" if scenario.solve.method == "paper" else scenario.solve.method
+    asked = {"model": {"kind": "walk-in"} | model, "standard": standard, "service.cv": None}
+    return InPractice(
+        seen, f"{text}.", scenario.changed(changes | asked | {"solve.method": method})
+    )

@@ -1,0 +1,117 @@
+"""Reach calls in time: place vehicles for what really happens when they are sent out."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.models import rules
+from planner.models.budgets import affordable_staff
+from planner.models.curves import TradeOff, against_servers
+from planner.models.first_settings import Start
+from planner.models.model import Model, Worth, nearest_layout
+from planner.models.response.details import describe, in_reach
+from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
+from planner.models.site_columns import server_budget, staff_limits
+from planner.models.stress import Fleet, Measure
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.scenario.models import MaxCover, Response, Vehicles
+from planner.solvers import loop
+from planner.solvers.allowance import Allowance
+from planner.solvers.dispatch.estimate import Estimate
+from planner.solvers.dispatch.method import Dispatching, warm_up
+from planner.solvers.dispatch.system import is_exact, outcome_of
+from planner.solvers.run import Run
+from planner.wording import length
+
+
+def staff_range(problem: Problem) -> tuple[Ints, Ints]:
+    return staff_limits(problem, problem.settings(Response).max_servers_per_centre)
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    calls = float(problem.visits @ outcome(problem, layout.servers).in_time)
+    return Score(calls, tuple(rules.broken_site_rules(problem, layout, staff_range(problem))))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    fewest, keep = staff_range(problem)[0], problem.sites.keep
+    most = affordable_staff(problem, staff_range(problem))
+    fleet = min(server_budget(problem), int(most.sum()))
+    allowance = Allowance(fewest=fewest, most=most, keep=keep, centres=len(keep), servers=fleet)
+    loop.solve(
+        Dispatching(
+            run, allowance, dispatch_of(problem), lambda staff: nearest_layout(problem, staff, {})
+        )
+    )
+
+
+def _calls_in_reach(problem: Problem) -> float:
+    return float(problem.visits[in_reach(problem, 1 * ~problem.sites.closed) > 0].sum())
+
+
+def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    d, most = dispatch_of(problem), np.maximum(before.servers, after.servers)
+    if is_exact(most):
+        return Worth(lambda staff: float(d.calls @ outcome_of(d, staff).in_time), exact=True)
+    estimate = Estimate(d, most > 0, int(np.count_nonzero(most)))
+    return Worth(lambda staff: estimate.value_with(staff) * float(d.calls.sum()), exact=False)
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    old = start.problem.scenario.model
+    model = {"servers": math.ceil(1.5 * start.load) + start.centres}
+    if isinstance(old, Vehicles):
+        model = old.model_dump(exclude_defaults=True, include=set(Vehicles.model_fields))
+    return {"model": model, "service.cv": None, "travel.limit": start.trip}
+
+
+def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    travel = problem.scenario.travel
+    limits = [(travel.limit or 0) * factor for factor in (1, 0.75, 1.25)]
+    lines = {f"Within {length(each, travel.unit)}": {"travel.limit": each} for each in limits}
+    curve = against_servers(
+        problem, staff_range(problem), "Calls in time", lines, "Calls in time (%)"
+    )
+    return [replace(curve, y_figure="coverage")]
+
+
+def _simulated(problem: Problem, layout: Layout) -> Fleet:
+    noise = 100 * outcome(problem, layout.servers).margin
+    measure = Measure("A vehicle is free in reach", "%", 1, noise=noise)
+    growth = np.full(len(problem.points), np.nan)
+    return Fleet(measure, in_reach(problem, layout.servers), growth, "served")
+
+
+MODEL = Model(
+    assumptions=(
+        "Calls arrive at random, at a steady rate. Each takes the nearest free vehicle, however "
+        "far away, and goes to another service if none is free.",
+        "A call is reached in time if that vehicle's station is within the travel limit.",
+        "The call length includes the travel, varies as much as its mean, and is the same for "
+        "every station.",
+        "The figure is exact for small fleets. For others it comes from a million simulated "
+        "calls, and is within half a point of all calls.",
+    ),
+    source=(
+        "Larson, R. C. (1974). A hypercube queuing model for facility location and redistricting "
+        "in urban emergency services. Computers & Operations Research 1(1)."
+    ),
+    maximise=True,
+    objective_label=lambda problem: f"Calls reached in time (per {problem.scenario.demand.per})",
+    solve=solve,
+    quick_bound=_calls_in_reach,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    first_settings=_first_settings,
+    curves=_curves,
+    staff_range=staff_range,
+    simulated=_simulated,
+    with_extra_inputs=with_unlimited_trips,
+    classic=lambda problem, _: MaxCover(centres=server_budget(problem)),
+    worth=_worth,
+)

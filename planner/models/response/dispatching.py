@@ -1,0 +1,70 @@
+"""The calls that a fleet reaches in time, when each takes the nearest free vehicle."""
+
+from dataclasses import replace
+from functools import lru_cache
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.inputs.globe import vectors
+from planner.models.model import InPractice
+from planner.plan import Layout
+from planner.problem import Problem
+from planner.scenario.models import Vehicles
+from planner.solvers.dispatch.system import Dispatch, Outcome, outcome_of
+from planner.travel import reach_of
+from planner.wording import length, number
+
+_systems: WeakKeyDictionary[Problem, Dispatch] = WeakKeyDictionary()
+
+
+def with_unlimited_trips(problem: Problem) -> Problem:
+    """A matrix knows which station is nearest beyond the limit too."""
+    if problem.scenario.travel.by != "matrix":
+        return problem
+    no_limit = {"limit": None, "cv": 0}
+    travel = problem.scenario.travel.model_copy(update=no_limit)
+    scenario = problem.scenario.model_copy(update={"travel": travel})
+    return replace(problem, unlimited=reach_of(scenario, problem.region))
+
+
+def dispatch_of(problem: Problem) -> Dispatch:
+    if problem not in _systems:
+        known = problem.reach if problem.unlimited is None else problem.unlimited
+        rank = np.arange(len(known)) - known.start[known.point]
+        _systems[problem] = Dispatch(
+            known.point,
+            known.site,
+            rank < np.diff(problem.reach.start)[known.point],
+            vectors(problem.points.x, problem.points.y, problem.region.geographic),
+            vectors(problem.sites.x, problem.sites.y, problem.region.geographic),
+            problem.visits,
+            float(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60),
+        )
+    return _systems[problem]
+
+
+def outcome(problem: Problem, vehicles: Ints) -> Outcome:
+    return _outcome(dispatch_of(problem), np.maximum(vehicles, 0).astype(np.int64).tobytes())
+
+
+@lru_cache(maxsize=4)
+def _outcome(dispatch: Dispatch, vehicles: bytes) -> Outcome:
+    return outcome_of(dispatch, np.frombuffer(vehicles, np.int64))
+
+
+def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
+    scenario, total = problem.scenario, float(problem.visits.sum())
+    if not total:
+        return None
+    calls = float(problem.visits @ outcome(problem, layout.servers).in_time)
+    text = (
+        f"When each call takes the nearest free vehicle, {100 * calls / total:.1f}% of all calls "
+        f"({number(calls)} per {scenario.demand.per}) are reached from within "
+        f"{length(scenario.travel.limit or 0, scenario.travel.unit)}."
+    )
+    model = scenario.model.model_dump(exclude_defaults=True, include=set(Vehicles.model_fields))
+    method = "auto" if scenario.solve.method == "paper" else scenario.solve.method
+    changes = {"model": {"kind": "response"} | model, "solve.method": method}
+    return InPractice(calls, text, scenario.changed(changes))

@@ -1,0 +1,124 @@
+"""Shortest trips: the least travel that serves the target within the standards."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.models import tables
+from planner.models.covering import details, own_choice, questions
+from planner.models.covering import formulation as covering
+from planner.models.covering.curves import coverage_curves
+from planner.models.curves import TradeOff
+from planner.models.first_settings import Start
+from planner.models.model import Model, Worth
+from planner.models.shortest_trips.formulation import evaluate, obstacle, solve, total_travel
+from planner.plan import Details, Figure, Layout
+from planner.problem import Problem
+from planner.scenario.models import MOST_STAFF_AT_A_SITE, ShortestTrips
+from planner.solvers.median.method import warm_up
+from planner.travel.reach import MANY_PAIRS
+
+
+def _unit(problem: Problem) -> str:
+    who = "person" if problem.points.population is not None else "visit"
+    return f"{who}-{problem.scenario.travel.unit}"
+
+
+def _describe(problem: Problem, layout: Layout) -> Details:
+    if len(problem.reach) > MANY_PAIRS:
+        problem = replace(problem, reach=problem.reach.to_sites(layout.servers > 0))
+    found = details.describe(problem, layout, spare_centres=False)
+    by_key, total = {figure.key: figure for figure in found.figures}, total_travel(problem, layout)
+    first = Figure("total_travel", "Total travel", total, _unit(problem), int(total < 1000), -1)
+    if problem.settings(ShortestTrips).target < 1:
+        full = found.points["why"] == tables.FULL
+        found.points.loc[full, "why"] = "Beyond the target"
+    return replace(
+        found,
+        figures=tuple(dict.fromkeys((first, by_key["travel"], *found.figures))),
+        summary=f"The mean trip is {by_key['travel'].text}. {found.summary}",
+    )
+
+
+def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    """All go to the nearest. Those with none in reach, or no room there, count a long trip."""
+    reach, total = problem.reach.to_sites(before.servers + after.servers > 0), problem.people.sum()
+    far = float(reach.travel[reach.nearest_open(before.servers)].max(initial=0))
+
+    def travel_with(staff: Ints) -> float:
+        pairs = reach.nearest_open(staff)
+        point, site = reach.point[pairs], reach.site[pairs]
+        load = np.bincount(site, problem.rates[point], len(staff))
+        room = np.minimum(covering.capacities(problem, staff) / np.maximum(load, 1e-300), 1)
+        people = problem.people[point] * np.where(load > 0, room, 1)[site]
+        return float(people @ reach.travel[pairs] + far * (total - people.sum()))
+
+    return Worth(travel_with, exact=True)
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    """With no travel limit and enough staff, everyone can be served."""
+    first = questions.first_settings(start, {"centres": start.centres})
+    staff = min(math.ceil(1.5 * start.load / start.centres) + 2, MOST_STAFF_AT_A_SITE)
+    model = {"centres": start.centres, "max_servers_per_centre": staff, "split": True}
+    problem = start.problem
+    if len(problem.points) * len(problem.sites) <= MANY_PAIRS:
+        return first | {
+            "model": model,
+            "travel.limit": None,
+            "travel.cv": None,
+            "travel.confidence": None,
+        }
+    # A whole country keeps its limit, and aims at the share that is plainly within it.
+    reach, opened = problem.reach, problem.sites.keep
+    share = problem.people[reach.point[reach.nearest_open(1 * opened)]].sum() / problem.people.sum()
+    return first | {"model": model | {"target": max(math.floor(50 * share) / 100, 0.01)}}
+
+
+def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    y_label = f"Mean travel ({problem.scenario.travel.unit})"
+    curves = [
+        replace(
+            each,
+            title=each.title.replace("Coverage", "Mean travel"),
+            y_label=y_label,
+            y_figure="travel",
+            better=-1,
+        )
+        for each in coverage_curves(covering.staff_range, problem, layout)
+    ]
+    own = problem.settings(ShortestTrips).target
+    targets = tuple(sorted({own, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1}))
+    x = "model.target", "Share of the population served (1 is everyone)", targets
+    lines = dict(list(curves[0].lines.items())[:1])
+    return [*curves, TradeOff("target", "What the last people cost", *x, lines, y_label, "travel")]
+
+
+MODEL = Model(
+    assumptions=(
+        "The plan serves the share of people that you set, and makes their trips as short as it "
+        "can in total. Below 100%, it leaves out those who would travel furthest.",
+        *covering.ASSUMPTIONS,
+    ),
+    source=(
+        "ReVelle, C. S. and Swain, R. W. (1970). Central facilities location. Geographical "
+        "Analysis 2(1), with the queue standards of Marianov and Serra (1998)."
+    ),
+    maximise=False,
+    objective_label=lambda problem: f"Total travel ({_unit(problem)})",
+    obstacle=obstacle,
+    solve=solve,
+    quick_bound=lambda problem: 0.0,
+    evaluate=evaluate,
+    describe=_describe,
+    warm_up=warm_up,
+    first_settings=_first_settings,
+    curves=_curves,
+    staff_range=covering.staff_range,
+    worth=_worth,
+    in_practice=own_choice.in_practice,
+    own_choice=own_choice.layout_of,
+)

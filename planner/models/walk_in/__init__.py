@@ -1,0 +1,101 @@
+"""Walk-in clinics: the most people seen in time, when they choose for themselves."""
+
+from dataclasses import replace
+from typing import Any
+
+from planner.arrays import Ints
+from planner.models import rules
+from planner.models.covering import formulation as covering
+from planner.models.covering import own_choice, questions
+from planner.models.covering.curves import coverage_curves
+from planner.models.curves import TradeOff
+from planner.models.first_settings import Start
+from planner.models.model import Model, Worth
+from planner.models.walk_in.details import describe
+from planner.plan import Layout, Score
+from planner.problem import Problem
+from planner.scenario.models import Clinics
+from planner.solvers import loop
+from planner.solvers.choice.equilibrium import Equilibrium
+from planner.solvers.choice.method import OwnChoice, warm_up
+from planner.solvers.run import Run
+from planner.wording import count
+
+
+def layout_of(problem: Problem, staff: Ints, levels: dict[int, str] | None = None) -> Layout:
+    return own_choice.settled(problem, staff)[0]
+
+
+def evaluate(problem: Problem, layout: Layout) -> Score:
+    """Only the sites and staff are the plan's to decide, so its allocation is not read."""
+    chosen, _, in_time = own_choice.settled(problem, layout.servers)
+    broken = rules.broken_site_rules(problem, layout, covering.staff_range(problem))
+    return Score(float(chosen.by_site(problem.people) @ in_time), tuple(broken))
+
+
+def solve(problem: Problem, run: Run) -> None:
+    allowance = covering.allowance_of(problem)
+    choice = own_choice.choice_of(problem, allowance.most > 0)
+    loop.solve(OwnChoice(run, allowance, choice, lambda staff: layout_of(problem, staff)))
+
+
+def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
+    state = Equilibrium(own_choice.choice_of(problem, before.servers + after.servers > 0))
+    return Worth(lambda staff: state.value_with(staff, 1e-8), exact=True)
+
+
+def _first_settings(start: Start) -> dict[str, Any]:
+    first = questions.first_settings(start, {"centres": start.centres})
+    model = {key: value for key, value in first["model"].items() if key in Clinics.model_fields}
+    return {"model": model, "standard": own_choice.standard_of(start.problem), "service.cv": None}
+
+
+def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
+    wait = problem.scenario.standard.minutes
+    waits = dict.fromkeys((wait, wait / 2, 2 * wait))
+    lines = {f"Seen within {count(each, 'minute')}": {"standard.minutes": each} for each in waits}
+    return [
+        replace(
+            curve,
+            title=curve.title.replace("Coverage", "Seen in time"),
+            lines=lines,
+            y_label="Seen in time (%)",
+        )
+        for curve in coverage_curves(covering.staff_range, problem, layout)
+    ]
+
+
+MODEL = Model(
+    assumptions=(
+        "Nobody is directed or turned away. People choose among the centres in reach by the trip "
+        "plus the usual wait, and the waits follow from their choices.",
+        "They do not all choose alike. A centre that takes one spread longer gets 37% as many as "
+        "one that does not. The spread is an assumption, not a measurement.",
+        "Half stay away when the trip and the wait together reach their patience, which is an "
+        "assumption too.",
+        "Visits arrive at random, their lengths vary as much as their mean, and each centre has "
+        "one line.",
+        "The plan counts each person who is seen in time, even at a centre that misses the "
+        "standard.",
+    ),
+    source=(
+        "After Marianov, V., Ríos, M. and Icaza, M. J. (2008). Facility location for market "
+        "capture when users rank facilities by shorter travel and waiting times. European Journal "
+        "of Operational Research 191(1)."
+    ),
+    maximise=True,
+    objective_label=lambda problem: f"{problem.people_unit.capitalize()} seen in time",
+    solve=solve,
+    quick_bound=rules.people_in_reach,
+    evaluate=evaluate,
+    describe=describe,
+    warm_up=warm_up,
+    first_settings=_first_settings,
+    curves=_curves,
+    staff_range=covering.staff_range,
+    classic=questions.classic,
+    as_it_stands=layout_of,
+    worth=_worth,
+    own_choice=own_choice.layout_of,
+    counts_people=True,
+)

@@ -1,0 +1,104 @@
+"""Who goes where, and the waits, once nobody would choose otherwise."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from planner.arrays import Floats, Ints
+from planner.solvers.choice import kernels
+from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs
+
+EXACT = 1e-10
+_SWEEPS, _ATTEMPTS = 12, 300
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """Pairs are ordered by point, nearest first. Times are in minutes, and rates per minute."""
+
+    point: Ints
+    site: Ints
+    trip: Floats
+    people: Floats
+    rates: Floats
+    service: Floats
+    spread: float
+    patience: float
+    standard: float
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        return new_pairs(self.point, self.site, self.trip, self.people, len(self.service))
+
+
+class Equilibrium:
+    """Follows changes of staff, each time from where it stood."""
+
+    def __init__(self, choice: Choice) -> None:
+        c, sites = choice, len(choice.service)
+        self.pairs = all_shut(c.pairs)
+        self.market = kernels.Market(
+            np.array(c.rates, np.float64),
+            np.array(c.people, np.float64),
+            np.exp(-c.trip.astype(np.float64) / c.spread),
+            1 / c.service,
+            float(np.exp(-c.patience / c.spread)),
+            float(c.spread),
+            float(c.standard),
+            np.zeros(sites, kernels.CENTRE),
+            np.zeros(len(c.point)),
+            np.zeros(sites),
+            np.zeros(sites),
+            np.zeros(2),
+            np.zeros(sites, np.int64),
+            np.zeros(sites, np.bool_),
+            np.zeros(sites, kernels.CENTRE),
+            np.zeros(sites, np.bool_),
+            np.zeros(sites, np.int64),
+            np.zeros(sites, np.int64),
+            np.zeros(sites, np.bool_),
+            np.zeros(4, np.int64),
+        )
+
+    def value_with(self, staff: Ints, tolerance: float = EXACT) -> float:
+        """The people seen in time.
+
+        Best responses always converge, but slowly where neighbours are all nearly full. Newton's
+        steps in between, ever more cautious if they do not help, make up for that.
+        """
+        m, opened = self.market, np.flatnonzero(staff)
+        kernels.restaff(m, self.pairs, np.array(staff, np.int64))
+        least, caution = np.inf, 1.0
+        for _ in range(_ATTEMPTS):
+            if kernels.settle(m, self.pairs, tolerance, _SWEEPS * len(opened) + 200):
+                break
+            excess = m.arriving[opened] - m.centres["load"][opened]
+            size = float(np.abs(excess).sum())
+            caution = min(2 * caution, 1) if size < 1.001 * least else caution / 2
+            least = min(least, size)
+            kernels.set_waits(m, self.pairs, opened, self._newton(opened, excess, caution))
+        else:
+            kernels.settle(m, self.pairs, max(tolerance, 1e-8), 2000 * len(opened))
+        m.value[0] = m.coming[opened] @ m.centres["in_time"][opened]
+        return float(m.value[0])
+
+    def _newton(self, opened: Ints, excess: Floats, caution: float) -> Floats:
+        m, p, centres = self.market, self.pairs, self.market.centres[opened]
+        used = np.flatnonzero(m.share)
+        point, column = p.point[used], np.searchsorted(opened, p.site[used])
+        shares = sparse.csr_array(
+            (m.share[used] * np.sqrt(m.rates[point]), (point, column)), (len(m.rates), len(opened))
+        )
+        wait, odds, capacity = centres["wait"], centres["odds"], centres["staff"] * m.speed[opened]
+        busy, waiting = odds / (1 + odds), wait * capacity / (1 + odds)
+        steepness = wait * (centres["staff"] / (1 + odds) ** 2 + busy * (2 - waiting))
+        # The visits that a minute more of waiting lets each centre take.
+        room = capacity * np.maximum(busy, 1e-30) / (1 + odds) / np.maximum(steepness, 1e-60)
+        hessian = sparse.diags_array(m.arriving[opened] + m.spread * room) - shares.T @ shares
+        step = np.nan_to_num(m.spread * spsolve(sparse.csc_array(hessian), excess))
+        return np.asarray(
+            np.maximum(wait + caution * np.clip(step, -3 * m.spread, 3 * m.spread), 0)
+        )

@@ -1,0 +1,96 @@
+"""The most people seen in time. The bound is what could be had by directing them."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.compiled import Random, random_state
+from planner.plan import Layout, Score
+from planner.solvers.allowance import Allowance
+from planner.solvers.choice import kernels
+from planner.solvers.choice.equilibrium import Choice, Equilibrium
+from planner.solvers.loop import CORES, Lane
+from planner.solvers.run import Run
+from planner.solvers.siting.method import Cooling, Siting
+from planner.solvers.siting.moves import new_move
+from planner.solvers.siting.parameters import PARAMETERS as P
+from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
+from planner.solvers.siting.roster import new_roster
+
+# Temperatures, as shares of what a centre sees in time.
+_HOT, _COLD = 0.012, 0.0015
+_TANGENTS = 32
+
+
+class OwnChoice(Siting):
+    def __init__(
+        self, run: Run, allowance: Allowance, choice: Choice, layout_of: Callable[[Ints], Layout]
+    ) -> None:
+        super().__init__(run, allowance, layout_of)
+        self.choice, self.cores = choice, [Equilibrium(choice) for _ in range(CORES)]
+
+    def anneal(self, core: int, staff: Ints, random: Random, steps: Cooling) -> list[Ints]:
+        state, roster, move = self.cores[core], new_roster(self.allowance, staff), new_move()
+        state.market.value[1] = value = state.value_with(roster.staff, 1e-5)
+        best, scale = (
+            roster.staff.copy(),
+            value / max(int(np.count_nonzero(roster.staff)), 1) or 1.0,
+        )
+        for moves, heat in steps(_HOT * scale, _COLD * scale):
+            kernels.anneal(state.market, state.pairs, roster, random, move, moves, heat, best)
+        return [best]
+
+    def value_of(self, staff: Ints) -> float:
+        return self.cores[-1].value_with(staff, 1e-9)
+
+    def tighter_bound(self, lane: Lane) -> float:
+        return self.prices.improve(P.bound_steps, self.run.objective or 0, lane.should_stop)
+
+    @cached_property
+    def prices(self) -> PriceBound:
+        c = self.choice
+        trips = trips_of(c.pairs.start, c.site, np.zeros(len(c.site)), c.people, c.rates)
+
+        def points_side(prices: Floats) -> tuple[float, Floats]:
+            return float(np.maximum(c.people - prices, 0).sum()), np.where(
+                c.people > prices, 1.0, 0.0
+            )
+
+        crowding = _lateness(c, int(self.allowance.most.max()))
+        return PriceBound(self.allowance, trips, crowding, c.people * 0.7, points_side)
+
+
+def _lateness(c: Choice, most: int) -> Crowding:
+    """The visits seen late are convex in the load, so their tangents understate them."""
+    service, kind = np.unique(c.service, return_inverse=True)
+    busy = 1 - np.linspace(1, 0, _TANGENTS)[1:] ** 2
+    staff = np.maximum(np.arange(most + 1), 1)[:, None]
+    blocked = np.ones((most + 1, len(busy)))
+    for server in range(1, most + 1):
+        load = (busy * staff * blocked)[server:]
+        blocked[server:] = load / (server + load)
+    waiting, capacity = blocked / (1 - busy + busy * blocked), staff / service[:, None, None]
+    late = waiting * np.exp(-capacity * (1 - busy) * c.standard)
+    rise = staff * (1 - busy) + busy * (1 - blocked) / (1 - busy + busy * blocked)
+    slopes = late * (1 + rise + busy * capacity * c.standard)
+    flat = np.zeros((*late.shape[:2], 1))
+    slopes, heights = np.dstack([flat, slopes]), np.dstack([flat, busy * (late - slopes)])
+    crossings = -np.diff(heights) / np.maximum(np.diff(slopes), 1e-300)
+    ends = np.dstack([np.clip(crossings, np.append(0, busy[:-1]), busy), flat + 1]) * capacity
+    # A late visit costs at least the people behind a visit where they are fewest.
+    scale, visiting = np.full(len(c.service), 1e30), c.rates[c.point] > 0
+    np.minimum.at(scale, c.site[visiting], c.people[c.point[visiting]] / c.rates[c.point[visiting]])
+    return Crowding(kind, scale, ends, slopes)
+
+
+def warm_up() -> None:
+    site, one = np.zeros(1, np.int64), np.ones(1)
+    choice = Choice(site, site, one, one, one, one, 1.0, 1.0, 1.0)
+    allowance = Allowance(fewest=site + 1, most=site + 1, keep=site > 0, centres=1, servers=1)
+    run = Run(lambda _: Score(0), True, 1)
+    search = OwnChoice(run, allowance, choice, lambda staff: Layout(staff, site, site, one))
+    search.anneal(0, site, random_state(0), lambda *_: iter([(1, 1.0)]))
+    kernels.set_waits(search.cores[0].market, search.cores[0].pairs, site[:0], one)
+    search.prices.improve(1, 0, lambda: False)

@@ -1,0 +1,1 @@
+"""The least travel: the p-median, with or without capacities."""

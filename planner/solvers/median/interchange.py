@@ -1,0 +1,259 @@
+"""Annealing by fast interchange (Whitaker 1983): open a site, and shut the one least missed.
+
+Everyone goes to the nearest open site. A point with none in its list is charged its `ceiling`.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.arrays import Floats, Ints
+from planner.compiled import Random, below, compiled, inner, lean, uniform
+from planner.solvers.median.question import Median
+from planner.solvers.siting.prices import Trips
+from planner.solvers.siting.roster import (
+    CENTRES,
+    MONEY,
+    MOVABLE,
+    STAFF,
+    Roster,
+    fits,
+    new_roster,
+    set_staff,
+)
+
+# A point's list is long enough for about so many open sites, and has at least so many in all.
+_OPEN_SITES_LISTED, _SHORTEST_LIST = 6, 40
+# Overload costs so many times as much as leaving its people out.
+_CROWDING_PRICE = 30
+COST, BEST, CROWDING = range(3)
+
+
+class Lists(NamedTuple):
+    end: Ints  # Of each point's pairs that are looked at.
+    site_start: Ints  # The same pairs by site.
+    point: NDArray[np.int32]
+    travel: NDArray[np.float32]
+
+
+class State(NamedTuple):
+    ceiling: Floats
+    sites: Ints  # By point: the nearest and the next open site, or -1.
+    travel: Floats  # To each, and at most the ceiling.
+    loss: Floats  # By site: what shutting it would cost.
+    load: Floats
+    regained: Floats  # Of that loss, by the site that is about to open.
+    touched: Ints
+    capacity: Floats  # Empty unless crowding counts.
+    crowding_price: float
+    figures: Floats  # By COST, BEST and CROWDING.
+
+
+def lists_of(q: Median, centres: int) -> Lists:
+    length = max(_OPEN_SITES_LISTED * q.site_count // max(centres, 1), _SHORTEST_LIST)
+    end = np.minimum(q.trips.start[1:], q.trips.start[:-1] + length)
+    return Lists(end, *_by_site(q.trips, end, q.most))
+
+
+def interchanged(
+    q: Median,
+    lists: Lists,
+    staff: Ints,
+    price: float,
+    random: Random,
+    steps: Iterable[tuple[int, float]],
+) -> Ints:
+    """`price` is the travel that leaving a person out is worth. Heats are per centre's cost."""
+    t, size, sites = q.trips, len(q.trips.people), q.site_count
+    roster = new_roster(q, np.minimum(staff, 1))
+    cut = np.flatnonzero(lists.end < t.start[1:])
+    ceiling = np.full(size, float(price))
+    ceiling[cut] = np.minimum(2 * t.travel[lists.end[cut]] + 1e-9 * price, price)
+    crowds = q.nearest and not q.room_for_all
+    s = State(
+        ceiling,
+        np.full((size, 2), -1),
+        np.zeros((size, 2)),
+        np.zeros(sites),
+        np.zeros(sites),
+        np.zeros(sites),
+        np.zeros(sites, np.int64),
+        np.ascontiguousarray(q.capacity[: sites * crowds]),
+        float(_CROWDING_PRICE * ceiling @ t.people / (t.load.sum() or 1)),
+        np.zeros(3),
+    )
+    _begin(t, lists, s, roster)
+    best = roster.staff.copy()
+    for moves, heat in steps:
+        served = (s.travel[:, 0] * (s.sites[:, 0] >= 0)) @ t.people
+        _anneal(
+            t,
+            lists,
+            s,
+            roster,
+            random,
+            moves,
+            float(heat * served / max(roster.used[CENTRES], 1)),
+            best,
+        )
+    return best
+
+
+@compiled
+def _by_site(t: Trips, end: Ints, most: Ints) -> tuple[Ints, Any, Any]:
+    start = np.zeros(len(most) + 1, np.int64)
+    for i in range(len(end)):
+        for pair in range(t.start[i], end[i]):
+            start[t.site[pair] + 1] += most[t.site[pair]] > 0
+    for j in range(len(most)):
+        start[j + 1] += start[j]
+    at, point, travel = start.copy(), np.zeros(start[-1], np.int32), np.zeros(start[-1], np.float32)
+    for i in range(len(end)):
+        for pair in range(t.start[i], end[i]):
+            j = t.site[pair]
+            if most[j]:
+                point[at[j]], travel[at[j]] = i, t.travel[pair]
+                at[j] += 1
+    return start, point, travel
+
+
+@inner
+def _count(t: Trips, s: State, i: int, sign: float) -> None:
+    s.figures[COST] += sign * t.people[i] * s.travel[i, 0]
+    if s.sites[i, 0] >= 0:
+        s.loss[s.sites[i, 0]] += sign * t.people[i] * (s.travel[i, 1] - s.travel[i, 0])
+        s.load[s.sites[i, 0]] += sign * t.load[i]
+
+
+@inner
+def _look_again(t: Trips, lists: Lists, s: State, r: Roster, i: int) -> None:
+    _count(t, s, i, -1.0)
+    s.sites[i, 0] = s.sites[i, 1] = -1
+    s.travel[i, 0] = s.travel[i, 1] = s.ceiling[i]
+    found = 0
+    for pair in range(t.start[i], lists.end[i]):
+        if found == 2 or t.travel[pair] >= s.ceiling[i]:
+            break
+        if r.staff[t.site[pair]]:
+            s.sites[i, found], s.travel[i, found] = t.site[pair], t.travel[pair]
+            found += 1
+    _count(t, s, i, 1.0)
+
+
+@inner
+def _swap(t: Trips, lists: Lists, s: State, r: Roster, opening: int, shutting: int) -> None:
+    """Either may be -1."""
+    if opening >= 0:
+        set_staff(r, opening, r.fewest[opening])
+    if shutting >= 0:
+        set_staff(r, shutting, 0)
+    for row in range(lists.site_start[max(opening, 0)], lists.site_start[opening + 1]):
+        i, travel = lists.point[row], np.float64(lists.travel[row])
+        if travel < s.travel[i, 1]:
+            _count(t, s, i, -1.0)
+            rank = int(travel >= s.travel[i, 0])
+            s.sites[i, 1], s.travel[i, 1] = s.sites[i, 0], s.travel[i, 0]
+            s.sites[i, rank], s.travel[i, rank] = opening, travel
+            _count(t, s, i, 1.0)
+    for row in range(lists.site_start[max(shutting, 0)], lists.site_start[shutting + 1]):
+        i = lists.point[row]
+        if s.sites[i, 0] == shutting or s.sites[i, 1] == shutting:
+            _look_again(t, lists, s, r, i)
+
+
+@inner
+def _crowding(s: State, r: Roster) -> float:
+    """The price of the load beyond the sites' capacity, and of staff beyond the budgets."""
+    excess, hired, each = 0.0, 0, 0.0
+    for j in range(len(s.capacity)):
+        if r.staff[j]:
+            staff = r.staff[j]
+            while staff < r.most[j] and s.capacity[j, staff] < s.load[j]:
+                staff += 1
+            excess += max(s.load[j] - s.capacity[j, staff] * (1 + 1e-10), 0)
+            hired, each = hired + staff - r.staff[j], max(each, s.capacity[j, 1])
+    unpaid = (r.used[MONEY] + hired * r.wage - r.ceilings[MONEY]) / max(r.wage, 1e-300)
+    excess += max(r.used[STAFF] + hired - r.ceilings[STAFF], unpaid, 0) * each
+    return s.crowding_price * (excess + 0.1 * each * (excess > 0))
+
+
+@lean
+def _begin(t: Trips, lists: Lists, s: State, r: Roster) -> None:
+    for i in range(len(s.ceiling)):
+        _look_again(t, lists, s, r, i)
+    s.figures[CROWDING] = _crowding(s, r)
+    s.figures[BEST] = s.figures[COST] + s.figures[CROWDING]
+
+
+@inner
+def _gain_of(t: Trips, lists: Lists, s: State, opening: int) -> tuple[float, int]:
+    """What opening a site saves, and how many open sites have something `regained` by it."""
+    gain, touched = 0.0, 0
+    for row in range(lists.site_start[opening], lists.site_start[opening + 1]):
+        i, travel = lists.point[row], np.float64(lists.travel[row])
+        if travel < s.travel[i, 1]:
+            gain += t.people[i] * max(s.travel[i, 0] - travel, 0.0)
+            j = s.sites[i, 0]
+            if j >= 0:
+                if s.regained[j] == 0:
+                    s.touched[touched] = j
+                    touched += 1
+                s.regained[j] += (
+                    t.people[i] * (s.travel[i, 1] - max(s.travel[i, 0], travel)) + 1e-300
+                )
+    return float(gain), touched
+
+
+@inner
+def _least_missed(
+    s: State, r: Roster, random: Random, opening: int, touched: int
+) -> tuple[int, float]:
+    """The site to shut for this one, among its neighbours and a few others, and the loss."""
+    movable = int(r.used[MOVABLE])
+    set_staff(r, opening, r.fewest[opening])
+    shutting, least = -1, np.inf
+    if fits(r):
+        least = 0.0
+    first, last = 0, touched + min(movable, 6)
+    # Crowding is not in the loss, so where it counts, any site may be the one.
+    if len(s.capacity) and uniform(random) < 0.5:
+        first, last = touched, touched + min(movable, 1)
+    for row in range(first, last):
+        j = s.touched[row] if row < touched else r.movable[below(random, movable)]
+        if s.loss[j] - s.regained[j] < least and not r.keep[j]:
+            set_staff(r, j, 0)
+            if fits(r):
+                shutting, least = j, s.loss[j] - s.regained[j]
+            set_staff(r, j, r.fewest[j])
+    set_staff(r, opening, 0)
+    for row in range(touched):
+        s.regained[s.touched[row]] = 0
+    return shutting, least
+
+
+@lean
+def _anneal(
+    t: Trips, lists: Lists, s: State, r: Roster, random: Random, moves: int, heat: float, best: Ints
+) -> None:
+    for _ in range(moves):
+        opening = below(random, len(r.staff))
+        if r.staff[opening] or not r.most[opening]:
+            continue
+        gain, touched = _gain_of(t, lists, s, opening)
+        shutting, loss = _least_missed(s, r, random, opening, touched)
+        slack = gain - loss + s.figures[CROWDING] - heat * math.log(uniform(random) + 1e-300)
+        if slack <= 0 or (shutting < 0 and gain <= 0):
+            continue
+        _swap(t, lists, s, r, opening, shutting)
+        crowding = _crowding(s, r)
+        if crowding >= slack:
+            _swap(t, lists, s, r, shutting, opening)
+            continue
+        s.figures[CROWDING] = crowding
+        if s.figures[COST] + crowding < s.figures[BEST] * (1 - 1e-12):
+            s.figures[BEST] = s.figures[COST] + crowding
+            for j in range(len(best)):
+                best[j] = r.staff[j]

@@ -1,0 +1,24 @@
+"""Beside a plan's promise: what really happens, and the question that plans for it."""
+
+import streamlit as st
+
+from planner.analysis.practice import in_practice_if_ready
+from planner.plan import Plan
+from planner.preparing import prepare
+from planner.problem import Problem
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
+
+
+def practice(workspace: Workspace, problem: Problem, plan: Plan) -> None:
+    if (found := in_practice_if_ready(problem, plan)) is None:
+        return
+
+    def ask() -> None:
+        workspace.pages.questions[plan.model] = problem.scenario
+        workspace.edit(found.scenario)
+        workspace.solve(prepare(found.scenario))
+
+    st.markdown("**In practice**")
+    st.caption(plain(found.sentence))
+    st.button("Plan for that", on_click=ask, disabled=workspace.stale)

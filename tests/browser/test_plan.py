@@ -100,19 +100,23 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
 def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(tab):
     tab.example("cote-divoire-max-cover")
     tab.page.get_by_text("More settings").click()
-    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
+    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill(
+        "Centres", 101
+    )
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").screenshot("solving")
     tab.page.reload()
     tab.see("of the best possible").see("best so far")
     tab.page.get_by_role("button", name="Stop").click()
     assert "Best found" in tab.solved().status
-    assert tab.figure("centres") == 17
+    assert tab.figure("centres") == 101
 
 
 def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
     tab.example("cote-divoire-max-cover").page.get_by_text("More settings").click()
-    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill("Centres", 17)
+    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill(
+        "Centres", 101
+    )
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     for _ in range(6):
         tab.see("best so far").go("Data").go("Plan")
@@ -121,10 +125,10 @@ def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
 
 
 def test_changing_the_question_during_a_solve_leaves_a_stale_plan_not_a_wrong_one(tab):
-    tab.example("cote-divoire-max-cover").fill("Centres", 17)
+    tab.example("cote-divoire-max-cover").fill("Centres", 101)
     tab.page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").choose("Question", "Mobile teams").see("Stale:")
-    assert tab.settle().figure("centres") == 17
+    assert tab.settle().figure("centres") == 101
 
 
 def test_panning_runs_nothing_and_other_data_refits_the_map(tab):

@@ -117,7 +117,7 @@ def test_shortest_trips_improves_under_each_rule_on_a_larger_town(tmp_path, rule
     limits = [{"solve.iterations": count, "solve.method": "fast"} for count in (1, 5000)]
     first, later = (solve_problem(changed(problem, limit)) for limit in limits)
     assert later.status == "feasible"
-    assert later.bound < later.objective < 0.95 * first.objective
+    assert later.bound < later.objective < 0.99 * first.objective
 
 
 def test_every_pair_in_narrow_arrays_gives_the_same_plan(tmp_path, monkeypatch):

@@ -43,6 +43,10 @@ class OwnChoice(Siting):
         return [best]
 
     def value_of(self, staff: Ints) -> float:
+        c = self.choice
+        in_reach = np.bincount(c.point, staff[c.site], len(c.people)) > 0
+        if c.people @ in_reach < (self.run.objective or 0) * (1 - 1e-6):
+            return -np.inf
         return self.cores[-1].value_with(staff, 1e-9)
 
     def tighter_bound(self, lane: Lane) -> float:

@@ -27,8 +27,6 @@ from planner.solvers.siting.roster import (
 
 # A point's list is long enough for about so many open sites, and has at least so many in all.
 _OPEN_SITES_LISTED, _SHORTEST_LIST = 6, 40
-# Overload costs so many times as much as leaving its people out.
-_CROWDING_PRICE = 30
 COST, BEST, CROWDING = range(3)
 
 
@@ -62,11 +60,15 @@ def interchanged(
     q: Median,
     lists: Lists,
     staff: Ints,
-    price: float,
+    prices: tuple[float, float],
     random: Random,
     steps: Iterable[tuple[int, float]],
 ) -> Ints:
-    """`price` is the travel that leaving a person out is worth. Heats are per centre's cost."""
+    """`prices` are the travel that a person left out, and one too many at a centre, are worth.
+
+    Temperatures are shares of a centre's travel.
+    """
+    price, overload = prices
     t, size, sites = q.trips, len(q.trips.people), q.site_count
     roster = new_roster(q, np.minimum(staff, 1))
     cut = np.flatnonzero(lists.end < t.start[1:])
@@ -82,7 +84,7 @@ def interchanged(
         np.zeros(sites),
         np.zeros(sites, np.int64),
         np.ascontiguousarray(q.capacity[: sites * crowds]),
-        float(_CROWDING_PRICE * ceiling @ t.people / (t.load.sum() or 1)),
+        float(overload * t.people.sum() / (t.load.sum() or 1)),
         np.zeros(3),
     )
     _begin(t, lists, s, roster)
@@ -240,10 +242,14 @@ def _anneal(
 ) -> None:
     for _ in range(moves):
         opening = below(random, len(r.staff))
-        if r.staff[opening] or not r.most[opening]:
+        if r.staff[opening] and len(s.capacity) and not r.keep[opening]:
+            # Shutting a centre frees its staff for the others.
+            opening, shutting, gain, loss = -1, opening, 0.0, s.loss[opening]
+        elif r.staff[opening] or not r.most[opening]:
             continue
-        gain, touched = _gain_of(t, lists, s, opening)
-        shutting, loss = _least_missed(s, r, random, opening, touched)
+        else:
+            gain, touched = _gain_of(t, lists, s, opening)
+            shutting, loss = _least_missed(s, r, random, opening, touched)
         slack = gain - loss + s.figures[CROWDING] - heat * math.log(uniform(random) + 1e-300)
         if slack <= 0 or (shutting < 0 and gain <= 0):
             continue

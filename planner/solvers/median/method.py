@@ -26,7 +26,9 @@ from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
 # The interchange's temperatures, as shares of a centre's travel.
 _HOT, _COLD = 0.05, 0.002
 _FEW_CENTRES = 40
-# A region's moves for each row, and its lenience. Catchments to recombine should be many and varied.
+# Overload costs so many times as much as what it must outweigh.
+_OVERLOAD = 30
+# A region's moves for each row, and its lenience. Catchments to recombine must be varied.
 _THOROUGH, _VARIED = (300, 0.2), (100, 2.0)
 _ROW_MOVES_IN_ONE = 200  # Of the interchange's.
 _BOUND_STEPS, _BOUNDING_ROUNDS = 30, 4
@@ -49,7 +51,9 @@ class LeastTravel(Structure[Layout]):
             costs = np.sort((money.site_costs + money.staff_cost * q.fewest)[new])
             affordable.append(np.sum(np.cumsum(costs) <= money.limit))
         self.centres = int(q.keep.sum() + min(affordable))
-        self.lists, self.longest = lists_of(q, self.centres), float(t.travel.max(initial=0)) or 1.0
+        # A centre's load under the nearest rule is known only from whole lists.
+        self.lists = lists_of(q, 1 if q.nearest and not q.room_for_all else self.centres)
+        self.longest = float(t.travel.max(initial=0)) or 1.0
         self.schedule, self.attempt = Rounds(4 * int(new.sum()) + 50), q.kept_staff
         # Whether sending everyone to the nearest has been seen to break a rule.
         self.crowded = False
@@ -68,7 +72,7 @@ class LeastTravel(Structure[Layout]):
         step = q.site_count // 10 + 5 if self.centres >= _FEW_CENTRES else 2 * self.centres + 5
         heats = _HOT * np.linspace(1, 0, 30) ** 3 * (self.centres >= _FEW_CENTRES)
         steps = ((step, heat) for n, heat in enumerate(heats) if run.remaining > 0 or n < 3)
-        self.attempt = interchanged(q, self.lists, start, self._price(None), random, steps)
+        self.attempt = interchanged(q, self.lists, start, self._prices(), random, steps)
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
         run.offer(layout)
@@ -78,6 +82,10 @@ class LeastTravel(Structure[Layout]):
             self.seconds_put_by = _SHARE_FOR_SHARES * run.seconds
         elif self.crowded and self.seen is not None:
             self.seconds_put_by = _SHARE_TO_RECOMBINE * run.seconds
+
+    def _prices(self) -> tuple[float, float]:
+        """With no valid plan yet, overload must cost less than serving nobody."""
+        return self._price(None), min(_OVERLOAD * self.longest, self._price(None) / 2)
 
     def _price(self, layout: Layout | None) -> float:
         """The travel that leaving one person out is worth."""
@@ -98,11 +106,13 @@ class LeastTravel(Structure[Layout]):
         if not (by_regions and self.crowded):
             random = random_state(*lane.seeds)
             price = self._price(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
+            # A valid plan must stay so.
+            prices = (price, _OVERLOAD * price) if best else self._prices()
             share = replace(lane, seconds=lane.seconds / (1 + by_regions))
             steps = cooling(share, moves, self.schedule.is_last)(_HOT, _COLD)
             steps = takewhile(lambda _: not self.run.proved, steps)
             start = best.servers if best else self.attempt
-            found = [q.to_the_nearest(interchanged(q, self.lists, start, price, random, steps))]
+            found = [q.to_the_nearest(interchanged(q, self.lists, start, prices, random, steps))]
             lane.moves = share.moves
         if by_regions and best:
             regions, done = Regions(q, self._better(best, found), lane.seeds, self.seen), 0
@@ -123,7 +133,7 @@ class LeastTravel(Structure[Layout]):
         steps = ((q.site_count // 2, heat) for heat in np.geomspace(2 * _HOT, _COLD, 20).tolist())
         start = regions.staff
         staff = interchanged(
-            replace(q, trips=trips), self.lists, start, self._price(None), regions.bits, steps
+            replace(q, trips=trips), self.lists, start, self._prices(), regions.bits, steps
         )
         return np.where(
             q.keep, start, np.maximum(staff, start.sum() // np.count_nonzero(staff) * (staff > 0))

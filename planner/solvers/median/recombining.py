@@ -10,7 +10,7 @@ from planner.solvers.siting.roster import new_roster
 
 # A site, its staff and the bytes of its points, with the catchment's travel.
 Catchments = dict[tuple[int, int, bytes], float]
-_COLUMNS_PER_POINT, _NODES = 5, 500
+_COLUMNS_PER_POINT, _NODES = 7, 500
 
 
 def recombined(q: Median, seen: Catchments, prices: Floats, seconds: float) -> Layout | None:
@@ -30,9 +30,7 @@ def recombined(q: Median, seen: Catchments, prices: Floats, seconds: float) -> L
     uses = np.ones(len(keys)), staff, roster.rents[site] + roster.wage * staff
     for used, ceiling in zip(uses, roster.ceilings, strict=True):
         milp.rows(1, (0, chosen, used), upper=ceiling)
-    if (
-        values := milp.solve(seconds, options={"mip_max_nodes": _NODES, "presolve": "off"}).values
-    ) is None:
+    if (values := milp.solve(seconds, options={"mip_max_nodes": _NODES}).values) is None:
         return None
     taken, servers = values > 0.5, np.zeros_like(q.most)
     servers[site[taken]], rows = staff[taken], taken[owner]

@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 from planner.arrays import Floats, Ints, Shapes
 from planner.inputs.globe import KM_PER_DEGREE, arc_km, vectors
 from planner.inputs.memo import Memo
+from planner.models.tables import trips
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.region import Region
@@ -88,7 +89,9 @@ def catchments(problem: Problem, layout: Layout, frame: Frame, sites: Ints) -> S
     owner, by_share = np.full(len(points), -1), np.argsort(layout.share, kind="stable")
     owner[layout.point[by_share]] = layout.site[by_share]
     # No farther than the limit or, where that is no straight line, the farthest place in reach.
-    pairs = np.flatnonzero(np.isin(reach.site, sites))
+    # With no limit, that is the longest trip in the plan.
+    longest = np.inf if travel.limit else np.nanmax(trips(problem, layout), initial=0)
+    pairs = np.flatnonzero(np.isin(reach.site, sites) & (reach.travel <= longest))
     spots = [vectors(p.x, p.y, frame.geographic) for p in (region.points, region.sites)]
     apart = np.linalg.norm(spots[0][reach.point[pairs]] - spots[1][reach.site[pairs]], axis=1)
     radius, unit = np.zeros(len(region.sites)), KM_PER_DEGREE if frame.geographic else 1

@@ -11,7 +11,7 @@ def form(fields: Fields) -> None:
     shared.heading("Standards")
     shared.travel_limit(fields, "Nobody travels further than")
     fields.sentence(
-        "Seen in time means within",
+        "Seen within",
         lambda options: fields.number("Minutes", "standard.minutes", 0.0, 100_000, **options),
         "minutes",
         key="in-time",

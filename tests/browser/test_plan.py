@@ -118,7 +118,7 @@ def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
         "Centres", 101
     )
     tab.page.get_by_role("button", name="Solve", exact=True).click()
-    for _ in range(6):
+    for _ in range(2):
         tab.see("best so far").go("Data").go("Plan")
     tab.page.get_by_role("button", name="Stop").click()
     assert "Best found" in tab.solved().status

@@ -34,9 +34,13 @@ def test_solve_prints_one_json_line_for_each_scenario_and_nothing_else():
     ids = [row["id"] for row in read_rows(SMALL / "demand.csv")]
     for result in results:
         assert (result["format"], result["status"]) == (1, "optimal")
-        assert [(row["point"], row["share"]) for row in result["allocation"]] == [
-            (i, 1) for i in ids
-        ]
+        shares = {}
+        for row in result["allocation"]:
+            shares[row["point"]] = shares.get(row["point"], 0) + row["share"]
+        assert list(shares) == ids
+        assert list(shares.values()) == pytest.approx([1] * len(ids))
+        # Only people who choose for themselves spread over several centres.
+        assert (len(result["allocation"]) > len(ids)) == (result["model"] == "walk-in")
         assert {row["site"] for row in result["allocation"]} <= {
             None,
             *(site["id"] for site in result["sites"]),

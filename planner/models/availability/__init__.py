@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from planner.models.availability import formulation
-from planner.models.availability.needs import in_reach, needs_of, staff_range, why_impossible
+from planner.models.availability.needs import needs_of, why_impossible
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
 from planner.models.response.dispatching import in_practice, with_unlimited_trips
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
+from planner.models.vehicles import in_reach, staff_range
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.queues.all_busy import chance_all_busy

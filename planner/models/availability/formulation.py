@@ -8,10 +8,10 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.models import rules, tables
-from planner.models.availability.needs import cover_of, in_reach, needs_of, staff_range
+from planner.models.availability.needs import cover_of, needs_of
 from planner.models.model import Worth, nearest_layout
-from planner.models.response.details import UNUSED_COLUMNS
 from planner.models.site_columns import server_budget, unused_column_notes
+from planner.models.vehicles import UNUSED_COLUMNS, in_reach, staff_range
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
 from planner.queues.all_busy import NEVER, chance_all_busy

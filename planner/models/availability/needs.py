@@ -8,7 +8,8 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.models import rules
 from planner.models.budgets import affordable_staff, kept_beyond_budget
-from planner.models.site_columns import out_of_reach, server_budget, staff_limits
+from planner.models.site_columns import out_of_reach, server_budget
+from planner.models.vehicles import in_reach, staff_range
 from planner.problem import Problem
 from planner.queues.all_busy import NEVER, vehicles_needed
 from planner.scenario.models import Availability
@@ -27,16 +28,6 @@ class Needs:
 
 # Every offered plan is scored against the same needs.
 _known: WeakKeyDictionary[Problem, Needs] = WeakKeyDictionary()
-
-
-def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    return staff_limits(problem, problem.settings(Availability).max_servers_per_centre)
-
-
-def in_reach(problem: Problem, vehicles: Ints) -> Ints:
-    """The vehicles within the limit of each point."""
-    reach = problem.reach
-    return np.bincount(reach.point, vehicles[reach.site], len(problem.points)).astype(np.int64)
 
 
 def needs_of(problem: Problem) -> Needs:

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Ints
 from planner.models import rules
 from planner.models.budgets import affordable_staff
 from planner.models.curves import TradeOff, against_servers
 from planner.models.first_settings import Start
 from planner.models.model import Model, Worth, nearest_layout
-from planner.models.response.details import describe, in_reach
+from planner.models.response.details import describe
 from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
-from planner.models.site_columns import server_budget, staff_limits
+from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
+from planner.models.vehicles import in_reach, staff_range
 from planner.plan import Layout, Score
 from planner.problem import Problem
-from planner.scenario.models import MaxCover, Response, Vehicles
+from planner.scenario.models import MaxCover, Vehicles
 from planner.solvers import loop
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch.estimate import Estimate
@@ -26,10 +26,6 @@ from planner.solvers.dispatch.method import Dispatching, warm_up
 from planner.solvers.dispatch.system import is_exact, outcome_of
 from planner.solvers.run import Run
 from planner.wording import length
-
-
-def staff_range(problem: Problem) -> tuple[Ints, Ints]:
-    return staff_limits(problem, problem.settings(Response).max_servers_per_centre)
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:

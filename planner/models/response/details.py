@@ -1,27 +1,16 @@
 """A fleet's plan in a planner's terms."""
 
-import numpy as np
-
-from planner.arrays import Ints
 from planner.models import tables
 from planner.models.model import nearest_layout
 from planner.models.response.dispatching import dispatch_of, outcome
 from planner.models.site_columns import unused_column_notes
+from planner.models.vehicles import UNUSED_COLUMNS, in_reach
 from planner.plan import Column, Details, Figure, Layout
 from planner.problem import Problem
 from planner.solvers.dispatch.system import CALLS, chances_busy
 from planner.wording import Doubt, count, length, number
 
 ALL_OUT = "Vehicles in reach are out"
-UNUSED_COLUMNS = {
-    "service_minutes": "stations share their calls, so one call length holds for all",
-    "level": "stations have vehicles, not levels",
-}
-
-
-def in_reach(problem: Problem, vehicles: Ints) -> Ints:
-    reach = problem.reach
-    return np.bincount(reach.point, vehicles[reach.site], len(problem.points)).astype(np.int64)
 
 
 def describe(problem: Problem, layout: Layout) -> Details:

@@ -134,12 +134,20 @@ class Tab:
 
     def choose(self, label, option):
         box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator("input")
-        # A list closes when the page scrolls under it.
+        wanted = self.page.get_by_role("option", name=re.compile(rf"(^|: ){re.escape(option)}$"))
         self.settle()
-        box.scroll_into_view_if_needed()
-        self.settle()
-        box.click()
-        self.page.get_by_role("option", name=re.compile(rf"(^|: ){re.escape(option)}$")).click()
+        # A list closes when the page scrolls or is redrawn under it, so it may need opening again.
+        for tries_left in reversed(range(15)):
+            box.scroll_into_view_if_needed()
+            if box.get_attribute("aria-expanded") != "true":
+                box.click()
+            try:
+                wanted.click(timeout=4000)
+            except PlaywrightError:
+                if not tries_left:
+                    raise
+            else:
+                break
         return self.settle()
 
     def see(self, text):

@@ -24,6 +24,7 @@ NAMES = (
     "papers",
     "reading",
     "roads",
+    "terrain",
     "simulation",
     "report",
     "dashboard",

@@ -14,6 +14,8 @@ ROWS = 1_000_000
 CELLS = 50_000_000
 RASTER_PIXELS = 3_000_000_000
 RASTER_BLOCK_PIXELS = 250_000_000
+# Travel is worked out with all of them in memory, at about 45 bytes each.
+TERRAIN_CELLS = 40_000_000
 PAIRS = 40_000_000
 # With no travel limit, for the models that can take them in half the memory.
 EVERY_PAIR = 60_000_000

@@ -26,11 +26,15 @@ def _solvers(kinds: list[str]) -> None:
         warm_up(kind)
 
 
-def _roads() -> None:
+def _travel() -> None:
     from planner.travel.roads.search import spread
+    from planner.travel.terrain.search import Going, Searcher
 
     nodes, costs = np.zeros(2, dtype=np.int64), np.zeros(2)
     spread(nodes, nodes, costs, nodes[:0], costs, 0.0, costs, nodes)
+    never = np.zeros(2, dtype=bool)
+    going = Going(costs, never, costs.astype(np.float32), np.ones((1, 8)))
+    Searcher(going, never, never).search(nodes, True, 0)
 
 
 def _stress_test() -> None:
@@ -61,7 +65,7 @@ def compile_everything(cores: int) -> None:
     began = time.monotonic()
     with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
         tasks = [pool.submit(_solvers, kinds) for kinds in sharing.values()]
-        tasks += [pool.submit(_roads), pool.submit(_stress_test)]
+        tasks += [pool.submit(_travel), pool.submit(_stress_test)]
         examples = {file.stem: file for file in sorted((app_folder() / "data").glob("*/*.toml"))}
         tasks += [pool.submit(_papers_method, example) for example in examples.values()]
         while left := wait(tasks, 5).not_done:

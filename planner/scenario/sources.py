@@ -5,6 +5,7 @@ scenario is loaded, packed or moved.
 """
 
 import codecs
+import re
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
@@ -27,6 +28,8 @@ SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level", "t
 MATRIX_ROLES = ("point", "site", "from", "to", "travel", "travel_back")
 ROAD_ROLES = ("class", "speed", "oneway")
 RASTER_SUFFIXES = (".tif", ".tiff")
+_OF_ROAD_FILES = ("sheet", "columns", "mode")
+_OF_TERRAIN = ("ridden", "elevation", "roads", "barriers", "neighbours", "cell_km")
 
 
 class TableOptions(Section):
@@ -172,10 +175,14 @@ class Sites(PlacesSource):
         return self
 
 
+def class_number(key: str) -> int | None:
+    return int(key) if re.fullmatch(r"-?[0-9]{1,15}", key) else None
+
+
 class Travel(TableOptions):
     table = "travel"
 
-    by: Literal["straight-line", "matrix", "roads"] = "straight-line"
+    by: Literal["straight-line", "matrix", "roads", "terrain"] = "straight-line"
     file: Path | None = None
     columns: dict[str, str] = {}
     unit: Unit
@@ -189,13 +196,20 @@ class Travel(TableOptions):
     mode: Mode = "driving"
     speeds: dict[str, Annotated[float, Field(ge=0, le=300)]] = {}
     off_road_speed: float = Field(4, gt=0, le=300)
+    ridden: tuple[Annotated[str, Field(coerce_numbers_to_str=True)], ...] = ()
+    elevation: Path | None = None
+    roads: Path | None = None
+    barriers: Path | None = None
+    neighbours: Literal[8, 16] = 16
+    cell_km: float | None = Field(None, ge=0.001, le=100)
 
     @model_validator(mode="after")
     def _check_travel(self) -> Self:
         own_keys = {
             "straight-line": {"detour"},
             "matrix": {"file", "columns", "file_unit", "direction", *TableOptions.model_fields},
-            "roads": {"file", "sheet", "columns", "mode", "speeds", "off_road_speed"},
+            "roads": {"file", "speeds", "off_road_speed", *_OF_ROAD_FILES},
+            "terrain": {"file", "speeds", *_OF_TERRAIN, *_OF_ROAD_FILES},
         }
         others = {key for keys in own_keys.values() for key in keys} - own_keys[self.by]
         self._refuse(others, f'with travel.by = "{self.by}"')
@@ -203,13 +217,38 @@ class Travel(TableOptions):
             raise ValueError(f'travel.file is missing: travel.by = "{self.by}" needs it')
         if self.unit != "minutes":
             self._refuse({"off_road_speed"}, "unless travel is in minutes")
-        roles = ROAD_ROLES if self.by == "roads" else MATRIX_ROLES
+        if self.by == "terrain":
+            self._check_terrain()
+        roles = MATRIX_ROLES if self.by == "matrix" else ROAD_ROLES
         self._check_roles("columns", list(self.columns), roles)
         if self.converts_by_speed and self.speed is None:
             raise ValueError(
                 f"travel.speed is missing: it turns the matrix's {self.file_unit} into {self.unit}"
             )
         return self
+
+    def _check_terrain(self) -> None:
+        if self.unit != "minutes":
+            raise ValueError('travel over terrain is a time: set travel.unit = "minutes"')
+        if self.roads is None:
+            self._refuse(set(_OF_ROAD_FILES), "without travel.roads")
+        for key in self.speeds if self.roads is None else ():
+            if class_number(key) is None:
+                raise ValueError(
+                    f"travel.speeds names {key!r}, which is not the number of a land-cover class. "
+                    "Use the numbers in the raster; kinds of road need travel.roads"
+                )
+        for key in self.ridden:
+            if class_number(key) not in self.class_speeds:
+                raise ValueError(
+                    f"travel.ridden names {key!r}, which is not a class in travel.speeds: give it "
+                    "a speed, or remove it"
+                )
+
+    @property
+    def class_speeds(self) -> dict[int, float]:
+        """The speeds that go by a number, as land-cover classes do."""
+        return {n: kmh for key, kmh in self.speeds.items() if (n := class_number(key)) is not None}
 
     @property
     def converts_by_speed(self) -> bool:

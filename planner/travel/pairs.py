@@ -17,6 +17,8 @@ from planner.travel.straight import every_pair, straight_trips, travel_per_lengt
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
 from planner.wording import Doubt
 
+_CUT_OFF = {"roads": "No road leads to any site", "terrain": "No way was found to any site"}
+
 _trips: Memo[Trips] = Memo(5)
 _reaches: Memo[Reach] = Memo(4)
 _every_pair: Memo[Reach] = Memo(1)
@@ -73,46 +75,57 @@ def _reach(scenario: Scenario, region: Region, progress: Progress) -> Reach:
     travel, sites, longest = scenario.travel, region.sites, longest_trip(scenario.travel)
     # Added sites come last and are worked out on their own, so the others' trips are reused.
     first_added = len(sites) - len(scenario.sites.added) or len(sites)
-    listed, added = _some_of(sites, slice(first_added)), _some_of(sites, slice(first_added, None))
+    listed = _some_of(sites, slice(first_added))
     known = _trips_to(listed, scenario, region, progress)
     trips = known.within(longest)
-    if len(added):
+    # A search over terrain is slow enough for each added site to keep its own.
+    step = 1 if travel.by == "terrain" else len(sites)
+    for first in range(first_added, len(sites), step):
+        added = _some_of(sites, slice(first, first + step))
         if travel.by == "matrix":
             more = estimated_trips(region.points, listed, added, known, region.geographic, travel)
         else:
-            more = _trips_to(added, scenario, region, quiet)
-        trips = trips.and_to(more.within(longest), first_added)
+            more = _find_trips(added, scenario, region, quiet)
+        trips = trips.and_to(more.within(longest), first)
         limits.check_pairs(len(trips.point))
-    if travel.by == "roads":
+    if travel.by in _CUT_OFF:
         cut_off = np.isinf(trips.nearest)
-        note = places_note(region.points, cut_off, "demand point", "No road leads to any site")
+        note = places_note(region.points, cut_off, "demand point", _CUT_OFF[travel.by])
         trips = replace(trips, notes=(*trips.notes, *map(Doubt, note)))
     return Reach.of(trips, len(sites))
 
 
 def _trips_to(sites: Places, scenario: Scenario, region: Region, progress: Progress) -> Trips:
     """At least the trips within the limit."""
+    return _trips.get(
+        _key(scenario, region, sites),
+        lambda: _find_trips(sites, scenario, region, progress),
+        lambda kept: kept.longest >= longest_trip(scenario.travel),
+    )
+
+
+def _find_trips(sites: Places, scenario: Scenario, region: Region, progress: Progress) -> Trips:
     travel, points, longest = scenario.travel, region.points, longest_trip(scenario.travel)
     team_travels = scenario.model.team_travels
+    if travel.by == "straight-line":
+        scale = travel_per_length(travel, region.geographic)
+        return straight_trips(points, sites, region.geographic, scale, longest)
+    if travel.by == "matrix":
+        progress(0, "Reading the travel matrix")
+        trips = matrix_trips(points, sites, travel, team_travels)
+        return checked_against_the_map(trips, region, sites, travel)
+    if travel.by == "terrain":
+        from planner.travel.terrain.remembered import terrain_trips
 
-    def find() -> Trips:
-        if travel.by == "straight-line":
-            scale = travel_per_length(travel, region.geographic)
-            return straight_trips(points, sites, region.geographic, scale, longest)
-        if travel.by == "matrix":
-            progress(0, "Reading the travel matrix")
-            trips = matrix_trips(points, sites, travel, team_travels)
-            return checked_against_the_map(trips, region, sites, travel)
-        if not region.geographic:
-            raise InputError(
-                "Travel by road needs places on the Earth, but the demand is planar. "
-                "Give its coordinate system (crs), or use straight lines or a matrix."
-            )
-        from planner.travel.roads.remembered import road_trips
+        return terrain_trips(region, sites, travel, team_travels, longest, progress)
+    if not region.geographic:
+        raise InputError(
+            "Travel by road needs places on the Earth, but the demand is planar. "
+            "Give its coordinate system (crs), or use straight lines or a matrix."
+        )
+    from planner.travel.roads.remembered import road_trips
 
-        return road_trips(points, sites, travel, team_travels, longest, progress)
-
-    return _trips.get(_key(scenario, region, sites), find, lambda kept: kept.longest >= longest)
+    return road_trips(points, sites, travel, team_travels, longest, progress)
 
 
 def _matrix_neighbourhoods(region: Region, reach: Reach) -> Reach:

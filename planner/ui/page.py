@@ -31,6 +31,7 @@ PAGES = {
     "Stress test": "pages/5_Stress_test.py",
     "Export": "pages/6_Export.py",
 }
+_STOPPED = "travel-stopped"
 _HERE = Path(__file__).parent
 
 
@@ -92,20 +93,33 @@ def require_scenario(workspace: Workspace) -> Scenario:
     return workspace.scenario
 
 
-def prepared(scenario: Scenario) -> Problem:
-    """The scenario's problem, with a progress bar while slow travel times are worked out."""
+def prepared(scenario: Scenario, *, even_if_stopped: bool = False) -> Problem:
+    """The scenario's problem, with a progress bar and Stop while slow travel is worked out."""
     from planner.preparing import prepare
 
-    with st.container(key="preparing"):
-        bar = st.empty()
+    if even_if_stopped or st.session_state.get(_STOPPED) != scenario:
+        st.session_state[_STOPPED] = None
+    else:
+        st.button("Work out the travel", on_click=st.session_state.pop, args=(_STOPPED,))
+        raise InputError("You stopped before the travel was worked out. Go on, or change it first.")
+    with st.container(key="preparing", horizontal=True, vertical_alignment="bottom"):
+        bar, stop = st.empty(), st.empty()
+    is_shown = False
+
+    # A click ends this run of the page at its next report, and with it the work.
+    def report(done: float, what: str) -> None:
+        nonlocal is_shown
+        bar.progress(min(max(done, 0.0), 1.0), plain(what))
+        if not is_shown:
+            stopped = ({_STOPPED: scenario},)
+            stop.button("Stop", "stop-travel", on_click=st.session_state.update, args=stopped)
+        is_shown = True
+
     try:
-        return prepare(scenario, lambda done, what: _show_progress(bar, done, what))
+        return prepare(scenario, report)
     finally:
         bar.empty()
-
-
-def _show_progress(bar: st.delta_generator.DeltaGenerator, done: float, what: str) -> None:
-    bar.progress(min(max(done, 0.0), 1.0), plain(what))
+        stop.empty()
 
 
 def require_plan(workspace: Workspace) -> tuple[Problem, Plan]:

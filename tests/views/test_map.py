@@ -147,7 +147,7 @@ def test_every_view_accounts_for_everyone(today):
     assert today.views["changes"].amounts(today.people)[0] >= plan.changes.gain.value - 1
     ranked = sorted((c.rank, c.row) for c in today.centres if c.change)
     assert [row for _, row in ranked] == [action.site for action in plan.changes.actions]
-    assert "Up to 3.5 km" in " ".join(legend(today, "travel"))
+    assert " to 3.5 km" in " ".join(legend(today, "travel"))
 
 
 def test_catchments_keep_apart_on_land_and_in_reach(today):

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.compare.cases import Case, differing_rules, districts_of
-from planner.analysis.compare.travel import Spread, conversion, spread_of
+from planner.analysis.compare.travel import Spread, conversion, cut_off, spread_of
 from planner.plan import Column, Figure
 from planner.region import Region
 from planner.wording import count, number, some
 
 OPENED, CLOSED, RESTAFFED, MOVED, UNCHANGED = "Opened", "Closed", "Restaffed", "Moved", "Unchanged"
 GAINS, LOSES, NEARER, FARTHER = "Gains service", "Loses service", "Shorter trip", "Longer trip"
+CUT_OFF = "Cut off"
 
 _NOISE = 1e-6
 
@@ -26,7 +27,7 @@ class Comparison:
     summary: str
     # Figures that both plans have in the same unit.
     figures: tuple[tuple[Figure, Figure], ...]
-    # People who gain or lose service, and those with a shorter or longer trip.
+    # People who gain or lose service, those with a shorter or longer trip, and any cut off.
     shifts: tuple[Figure, ...]
     # Every site that is open in either plan, and every point that fares differently, worst first.
     centres: pd.DataFrame
@@ -58,6 +59,8 @@ def compare(before: Case, after: Case) -> Comparison:
     if spread is None:
         shifts = shifts[:2]
         notes.append("One plan measures travel in time and one in distance: trips do not compare.")
+    if CUT_OFF in affected:
+        shifts += (Figure("cut_off", CUT_OFF, float(affected[CUT_OFF]), unit),)
     return Comparison(
         before,
         after,
@@ -143,6 +146,7 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
     throughout = np.minimum(both["served_a"], both["served_b"]) / 100
     extra = (both["travel_b"] - both["travel_a"]) / np.maximum(both["travel_b"], 1e-3)
     tests = {
+        CUT_OFF: (both["id"].isin(new["id"][cut_off(before, after)]), pd.Series(1.0, both.index)),
         LOSES: (gain < -_NOISE, -gain),
         FARTHER: (extra > _NOISE, throughout),
         GAINS: (gain > _NOISE, gain),
@@ -221,6 +225,8 @@ def _summary(before: Case, after: Case, centres: pd.DataFrame, shifts: tuple[Fig
     if shifts:
         gain, lose = shifts[:2]
         text += f" Service is gained by {gain.text} and lost by {lose.text}."
+    for lost in (shift for shift in shifts if shift.key == "cut_off"):
+        text += f" Travel differs between them, and {lost.text} no longer have a centre in reach."
     if rules := differing_rules(before, after):
         text += f" They differ in {some(rules)}, so the change is not due to their centres alone."
     return text

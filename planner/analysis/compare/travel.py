@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.analysis.compare.cases import Case
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.bins import bin_labels, round_edges
 from planner.models.tables import trips
 from planner.travel.trips import KM_PER_UNIT
@@ -32,6 +32,21 @@ def conversion(case: Case, unit: str) -> float | None:
     if own == unit:
         return 1.0
     return None if "minutes" in (own, unit) else KM_PER_UNIT[own] / KM_PER_UNIT[unit]
+
+
+def cut_off(before: Case, after: Case) -> Bools:
+    """For each of `after`'s places, whether travel has changed and left it no centre in reach."""
+    ids = after.problem.points.ids
+    one, other = (case.problem.scenario.travel for case in (before, after))
+    if one.model_dump(exclude={"limit"}) == other.model_dump(exclude={"limit"}):
+        return np.zeros(len(ids), dtype=bool)
+    lost = _ids_in_reach(before) - _ids_in_reach(after)
+    return np.array([each in lost for each in ids])
+
+
+def _ids_in_reach(case: Case) -> set[str]:
+    reach, ids = case.problem.reach, case.problem.points.ids
+    return {ids[i] for i in reach.point[reach.nearest_open(case.layout.servers)].tolist()}
 
 
 def spread_of(cases: Sequence[Case]) -> Spread | None:

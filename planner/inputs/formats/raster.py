@@ -1,10 +1,8 @@
 """A population raster as demand points: one for each populated cell of a coarser grid."""
 
 import math
-import mmap
-import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +14,9 @@ from pyproj import CRS
 from planner.arrays import Floats, Shapes
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees, reprojected, reprojected_shapes
+from planner.inputs.crs import PLANAR, WGS84, in_degrees, reprojected_shapes
 from planner.inputs.formats.raster_checks import Highest, doubts_about
-from planner.inputs.formats.raster_sides import Sides, read_sides
+from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
@@ -29,76 +27,20 @@ _STRIP_PIXELS = 4_000_000
 _COLUMNS = 2**31
 
 
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    """A raster, with what its side files and the scenario say of it."""
-
-    raster: Any
-    transform: Affine
-    system: str
-    no_data: tuple[float, ...]
-    scale: float
-    offset: float
-
-    def place(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
-        a, b, c, d, e, f = self.transform[:6]
-        return reprojected(a * column + b * row + c, d * column + e * row + f, self.system)
-
-
 def read_raster(
     path: Path, name: str, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
 ) -> Table:
     """Each cell's people, placed at their centre of gravity. Pixels are never divided."""
-    import rasterio
-    from rasterio.errors import RasterioError
-
-    # Only one driver may open it, and GDAL looks at no file beside it.
-    alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
-    try:
-        with (
-            rasterio.Env(**alone),
-            warnings.catch_warnings(action="ignore"),
-            rasterio.open(path.resolve(), driver=_driver(path, name)) as raster,
-        ):
-            grid = _grid(raster, name, crs, read_sides(path, name))
-            return _cells(grid, name, cell_km or DEFAULT_CELL_KM, boundary)
-    except RasterioError as error:
-        raise InputError(
-            f"{name} cannot be read as a raster ({error}). Download it again."
-        ) from None
+    with opened_raster(path, name, "the number of people per pixel", crs) as grid:
+        if not grid.system:
+            raise InputError(
+                f"{name} does not say what its coordinates are. Give its .prj file with it, or set "
+                "its coordinate system (crs): 4326 for longitude and latitude."
+            )
+        return _cells(grid, name, cell_km or DEFAULT_CELL_KM, boundary)
 
 
-def _driver(path: Path, name: str) -> str:
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-        if content[:4] != b"EHFA":
-            return "GTiff"
-        if content.find(b"ExternalRasterDMS") >= 0:
-            raise InputError(f"{name} keeps its pixels in another file. Export it as a GeoTIFF.")
-    return "HFA"
-
-
-def _grid(raster: Any, name: str, crs: str | int | None, sides: Sides) -> _Grid:
-    transform = sides.transform or (
-        sides.world if raster.transform.is_identity else raster.transform
-    )
-    crs = crs or sides.crs or (raster.crs and raster.crs.to_wkt()) or sides.projection
-    if transform is None or abs(transform.determinant) < 1e-24:
-        raise InputError(f"{name} does not say where on Earth it is. Give its .tfw file with it.")
-    if not crs:
-        raise InputError(
-            f"{name} does not say what its coordinates are. Give its .prj file with it, or set "
-            "its coordinate system (crs): 4326 for longitude and latitude."
-        )
-    if raster.count != 1:
-        raise InputError(
-            f"{name} has {raster.count} bands. Export the one with the number of people per pixel."
-        )
-    declared = tuple(value for value in (sides.no_data,) if value is not None)
-    scale, offset = sides.scale or raster.scales[0], sides.offset or raster.offsets[0]
-    return _Grid(raster, transform, crs_name(crs), declared, scale, offset)
-
-
-def _cells(grid: _Grid, name: str, cell_km: float, boundary: Shapes | None) -> Table:
+def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None) -> Table:
     system, (width_km, height_km), highest = grid.system, _pixel_km(grid), Highest()
     across, down = max(cell_km / width_km, 1), max(cell_km / height_km, 1)
     keys, sums = [], []
@@ -176,7 +118,7 @@ def _add_up(keys: Any, values: Floats) -> tuple[Any, Floats]:
     return distinct, np.array([np.bincount(which, row, len(distinct)) for row in values])
 
 
-def _pixel_km(grid: _Grid) -> tuple[float, float]:
+def _pixel_km(grid: RasterFile) -> tuple[float, float]:
     steps, system = grid.transform, grid.system
     width, height = math.hypot(steps.a, steps.d), math.hypot(steps.b, steps.e)
     if system == PLANAR:
@@ -194,7 +136,7 @@ def _pixel_km(grid: _Grid) -> tuple[float, float]:
 
 
 def _pixels(
-    grid: _Grid, name: str, boundary: Shapes | None, highest: Highest
+    grid: RasterFile, name: str, boundary: Shapes | None, highest: Highest
 ) -> Iterator[tuple[Any, Any, Floats, float]]:
     """Row, column and value of the pixels that hold something, a strip at a time.
 
@@ -208,29 +150,23 @@ def _pixels(
     if boundary is not None:
         shapes = boundary[~shapely.is_missing(boundary)]
         shapes = shapes if system == PLANAR else reprojected_shapes(shapes, WGS84, system)
-        if in_degrees(system) and (grid.transform * (right, 0))[0] > 180.5:
+        if in_degrees(system) and (grid.transform @ (right, 0))[0] > 180.5:
             shapes = np.concatenate(
                 [shapes, shapely.transform(shapes, lambda xy: xy + np.array([360, 0]))]
             )
         west, south, east, north = np.nan_to_num(shapely.total_bounds(shapes), posinf=0, neginf=0)
         corners = [
-            np.floor(~grid.transform * (x, y))[::-1] for x in (west, east) for y in (south, north)
+            np.floor(~grid.transform @ (x, y))[::-1] for x in (west, east) for y in (south, north)
         ]
         rows, columns = ([int(at) for at in axis] for axis in zip(*corners, strict=True))
         top, bottom = max(min(rows), 0), min(max(rows) + 1, bottom)
         left, right = max(min(columns), 0), min(max(columns) + 1, right)
     if top >= bottom or left >= right:
         return
-    block_height, block_width = raster.block_shapes[0]
-    if (
-        int(bottom - top) * int(right - left) > limits.RASTER_PIXELS
-        or block_height * max(block_width, right - left) > limits.RASTER_BLOCK_PIXELS
-    ):
-        raise InputError(
-            f"{name} is too large: the limit is {limits.RASTER_PIXELS:,} pixels, stored in rows of "
-            f"blocks of at most {limits.RASTER_BLOCK_PIXELS:,}. Give a boundary, or use a "
-            "coarser raster."
-        )
+    grid.check_size(
+        int(bottom - top), int(right - left), "Give a boundary, or use a coarser raster."
+    )
+    block_height = raster.block_shapes[0][0]
     step = max(_STRIP_PIXELS // (right - left) // block_height, 1) * block_height
     for first in range(top, bottom, step):
         window = Window(left, first, right - left, min(step, bottom - first))
@@ -240,7 +176,7 @@ def _pixels(
             holds &= values != (values.dtype.type(marker) if values.dtype.kind == "f" else marker)
         edge = 0.0
         if shapes is not None:
-            strip = grid.transform * Affine.translation(left, first)
+            strip = grid.transform @ Affine.translation(left, first)
             inside = geometry_mask(shapes, holds.shape, strip, invert=True)
             touched = geometry_mask(shapes, holds.shape, strip, all_touched=True, invert=True)
             edge = float(values[holds & touched & ~inside & (values > 0)].sum(dtype=np.float64))

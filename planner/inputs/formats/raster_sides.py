@@ -34,7 +34,7 @@ def read_sides(path: Path, name: str) -> Sides:
             if ending in WORLD_FILES:
                 a, d, b, e, x, y = map(float, text.replace(",", ".").split())
                 # A world file places the first pixel's centre, not its corner.
-                sides.world = Affine(a, b, x, d, e, y) * Affine.translation(-0.5, -0.5)
+                sides.world = Affine(a, b, x, d, e, y) @ Affine.translation(-0.5, -0.5)
             elif ending == ".prj":
                 sides.projection = text
             else:

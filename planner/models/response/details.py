@@ -82,7 +82,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
             f"The figures come from {CALLS:,} simulated calls. The share in time is good to half "
             f"a point, and one place's to about {count(round(100 * found.margin), 'point')}."
         )
-    if travel.by == "roads":
+    if travel.by in ("roads", "terrain"):
         notes.append("Beyond the travel limit, the nearest vehicle is found as the crow flies.")
     if load >= fleet > 0:
         notes.append(Doubt(f"The calls would keep {number(load)} vehicles busy. Add vehicles."))

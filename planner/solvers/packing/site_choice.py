@@ -95,7 +95,7 @@ class BestChoice:
         # Compare sites by their earnings before costs, which are positive.
         costs = wage * staff + rents
         needed = self.hurdle + costs
-        net[:] = np.divide(net + costs, needed, out=np.ones(len(net)), where=needed > 0)
+        net[:] = np.divide(net + costs, needed, out=np.ones(len(net)), where=needed > 1e-200)
         return total, staff * chosen
 
 

@@ -12,8 +12,8 @@ from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.region import Places
-from planner.scenario.sources import Travel
-from planner.travel.roads.network import Network
+from planner.scenario.sources import Mode, Travel
+from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.speeds import MODES, speeds_for
 from planner.travel.trips import KM_PER_UNIT
 
@@ -36,25 +36,29 @@ class Stops:
     off_road_km: Floats
 
 
+def speeds_on(roads: Roads, mode: Mode, chosen: dict[str, float]) -> Floats:
+    """Two rows: km/h along and against each road, 0 where it is barred."""
+    speed = np.array(speeds_for(roads.classes, mode, chosen))[roads.kind]
+    if mode != "walking":
+        own = (roads.own_speed >= 0) & (speed > 0)
+        speed = np.fmin(np.where(own, roads.own_speed, speed), roads.speed_limit)
+    column = MODES.index(mode)
+    return np.asarray(np.array([roads.forward[:, column], roads.backward[:, column]]) * speed)
+
+
 class Usable:
     """`cost` has two rows: travel per km along and against each link, inf where it is barred."""
 
     def __init__(self, network: Network, travel: Travel) -> None:
-        roads, mode, road = network.roads, MODES.index(travel.mode), network.link_road
-        speed = np.array(speeds_for(roads.classes, travel.mode, travel.speeds))[roads.kind]
-        if travel.mode != "walking":
-            own = (roads.own_speed >= 0) & (speed > 0)
-            speed = np.fmin(np.where(own, roads.own_speed, speed), roads.speed_limit)
-        allowed = np.array([roads.forward[road, mode], roads.backward[road, mode]]) & (
-            speed[road] > 0
-        )
+        speed = speeds_on(network.roads, travel.mode, travel.speeds)[:, network.link_road]
+        allowed = speed > 0
         if not allowed.any():
             raise InputError(
                 f"None of the roads can be used for {travel.mode}. Choose another way of "
                 "travelling, or give some kind of road a speed above 0."
             )
         in_minutes = travel.unit == "minutes"
-        per_km = 60 / np.maximum(speed[road], 1e-9) if in_minutes else 1 / KM_PER_UNIT[travel.unit]
+        per_km = 60 / np.maximum(speed, 1e-9) if in_minutes else 1 / KM_PER_UNIT[travel.unit]
         self.network = network
         self.cost: Floats = np.where(allowed, per_km, np.inf)
 

@@ -1,21 +1,19 @@
 """Road trips for a scenario, with every slow step remembered."""
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
 
 from planner.errors import InputError
 from planner.inputs.memo import Memo, stamp
 from planner.region import Places
 from planner.scenario.sources import Travel
-from planner.travel.roads import stored
+from planner.travel import stored
 from planner.travel.roads.access import Stops, Usable
 from planner.travel.roads.account import account_of
 from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.reading import read_roads
 from planner.travel.roads.speeds import road_class
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
-from planner.wording import Doubt, number
+from planner.wording import number
 
 FAR_FROM_ROAD_KM = 2
 _FAR = f"More than {FAR_FROM_ROAD_KM} km from a connected road"
@@ -36,15 +34,6 @@ def _mode_key(travel: Travel) -> str:
     return repr((_file_key(travel), travel.mode, travel.speeds, travel.unit))
 
 
-def _marked(notes: Sequence[str]) -> list[str]:
-    """Notes as plain text for the disk, each after a mark of its weight."""
-    return [("!" if isinstance(note, Doubt) else " ") + note for note in notes]
-
-
-def _weighed(marked: Iterable[str]) -> tuple[str, ...]:
-    return tuple(Doubt(note[1:]) if note[0] == "!" else str(note[1:]) for note in marked)
-
-
 def network_of(travel: Travel, progress: Progress = quiet) -> Network:
     def read() -> Network:
         progress(0, "Reading roads")
@@ -53,11 +42,11 @@ def network_of(travel: Travel, progress: Progress = quiet) -> Network:
                 tuple(arrays["classes"].tolist()),
                 str(arrays["class_column"]),
             )
-            arrays["notes"] = _weighed(arrays["notes"])
+            arrays["notes"] = stored.weighed(arrays["notes"])
             arrays["villages"] = tuple(arrays["villages"].tolist())
             return Network(Roads(**arrays))
         roads = read_roads(travel, progress)
-        stored.save(_file_key(travel), vars(roads) | {"notes": _marked(roads.notes)})
+        stored.save(_file_key(travel), vars(roads) | {"notes": stored.marked(roads.notes)})
         return Network(roads)
 
     return _networks.get(_file_key(travel), read)
@@ -101,13 +90,13 @@ def road_trips(
             name: getattr(trips, name) for name in ("point", "site", "travel", "nearest", "longest")
         }
         found |= {"point_km": stops[0].off_road_km, "site_km": stops[1].off_road_km}
-        found["notes"] = _marked(account_of(usable.network, travel))
+        found["notes"] = stored.marked(account_of(usable.network, travel))
         stored.save(key, found)
         progress(1, "Routes found")
     longest = float(found["longest"])
     own_place = ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
     notes = (
-        *_weighed(found["notes"]),
+        *stored.weighed(found["notes"]),
         *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, "demand point", _FAR),
         *places_note(sites, own_place & (found["site_km"] > FAR_FROM_ROAD_KM), "site", _FAR),
     )

@@ -23,6 +23,7 @@ from planner.wording import count
 
 _FIRST_CHOSEN = 8
 _SHIFTS = {
+    "cut_off": "a centre in reach in A, none in B",
     "gain": "served in B but not in A",
     "lose": "served in A but not in B",
     "nearer": "served in both, nearer in B",
@@ -34,7 +35,8 @@ def show_comparison(workspace: Workspace, pair: Pair) -> None:
     key = (pair.before, pair.after)
     comparison = workspace.pages.comparison.get(key, lambda: compare(*key))
     st.markdown(f"**{plain(pair.finding or comparison.summary)}**")
-    show_figures([replace(shift, detail=_SHIFTS[shift.key]) for shift in comparison.shifts])
+    shifts = {shift.key: shift for shift in comparison.shifts}
+    show_figures([replace(shifts[key], detail=_SHIFTS[key]) for key in _SHIFTS if key in shifts])
     _maps(comparison)
     shared = "The maps share one scale and move together. " if comparison.same_area else ""
     st.caption(plain(shared + " ".join(comparison.notes)))

@@ -6,20 +6,26 @@ import pandas as pd
 import streamlit as st
 
 from planner.errors import InputError
+from planner.scenario.sources import Travel
 from planner.travel.roads.account import account_of, km_by_class
 from planner.travel.roads.reading import road_sample
 from planner.travel.roads.remembered import network_of
 from planner.travel.roads.speeds import speeds_for
+from planner.travel.terrain.overlays import along_roads
 from planner.ui.data.form import DataFields, named_columns
 from planner.wording import doubts
 
+MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking": "On foot"}
 _COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}
 
 
 def road_speeds(fields: DataFields) -> None:
     travel, sample, km, in_doubt = fields.scenario.travel, None, {}, True
+    # Over terrain, the speeds that go by a number are the land's.
+    kept = {str(number): kmh for number, kmh in travel.class_speeds.items() if travel.roads}
     with suppress(InputError):
-        sample = road_sample(travel)
+        sample = road_sample(travel.model_copy(update={"file": travel.roads or travel.file}))
+        travel = along_roads(travel) or travel
         network = network_of(travel)
         km, in_doubt = km_by_class(network), bool(doubts(account_of(network, travel)))
     if sample and len(sample.sheets) > 1:
@@ -28,22 +34,22 @@ def road_speeds(fields: DataFields) -> None:
             "travel-layer",
             {layer: layer for layer in sample.sheets},
             sample.sheet,
-            lambda layer: {"travel.sheet": layer, "travel.columns": None, "travel.speeds": None},
+            lambda layer: {"travel.sheet": layer, "travel.columns": None, "travel.speeds": kept},
         )
     with st.expander("Speed on each kind of road", expanded=in_doubt):
         if sample and sample.columns:
             named_columns(fields, list(sample.columns), _COLUMNS)
         if km:
-            _speeds(fields, km | {kind: 0 for kind in travel.speeds if kind not in km})
+            _speeds(fields, travel, km | {kind: 0 for kind in travel.speeds if kind not in km})
 
 
-def _speeds(fields: DataFields, km: dict[str, float]) -> None:
-    travel, kinds = fields.scenario.travel, list(km)
-    key = f"speeds-{hash(repr(travel))}"
+def _speeds(fields: DataFields, travel: Travel, km: dict[str, float]) -> None:
+    """`travel` holds the settings for the road file alone."""
+    kinds, given, key = list(km), fields.scenario.travel.speeds, f"speeds-{hash(repr(travel))}"
 
     def apply() -> None:
         edits = st.session_state[key]["edited_rows"].items()
-        chosen = travel.speeds | {kinds[int(row)]: edit["speed"] or 0 for row, edit in edits}
+        chosen = given | {kinds[int(row)]: edit["speed"] or 0 for row, edit in edits}
         fields.workspace.change({"travel.speeds": chosen or None})
 
     speeds = speeds_for(kinds, travel.mode, travel.speeds)

@@ -51,7 +51,7 @@ def data_screen(workspace: Workspace) -> None:
     step = _top_line(fields, state, ready)
     left, right = st.columns([9, 11], gap="medium")
     with left.container(key="data-step", gap="xsmall"):
-        routed = step == "travel" and _travel(fields, ready)
+        routed = step == "travel" and _travel(fields, state.preview, ready)
         if step != "travel":
             {"demand": people_step, "boundary": boundaries_step, "sites": sites_step}[step](
                 fields, state
@@ -68,9 +68,9 @@ def data_screen(workspace: Workspace) -> None:
             problems.rows_as_read(file.table, file.reading.left_out if file.reading else None)
 
 
-def _travel(fields: DataFields, ready: bool) -> bool:
+def _travel(fields: DataFields, region: Region | None, ready: bool) -> bool:
     """The travel step. True once the trips have been worked out."""
-    travel_step(fields)
+    travel_step(fields, region)
     if not ready:
         st.caption("Travel is worked out once the marked steps are dealt with.")
         return False
@@ -116,7 +116,7 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
         )
     with st.container(key="making"):
         if wanted:
-            problem = prepared(fields.scenario)
+            problem = prepared(fields.scenario, even_if_stopped=True)
             if workspace.stale or workspace.shown() is None:
                 workspace.solve(problem)
             go_to(workspace, "Plan")

@@ -6,31 +6,40 @@ from pathlib import Path
 import streamlit as st
 
 from planner.errors import InputError
+from planner.region import Region
 from planner.travel.matrix_file import heading_says, matrix_head
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
+from planner.travel.terrain.world_cover import starting_speeds
 from planner.ui.data import formats
 from planner.ui.data.form import DataFields, named_columns
-from planner.ui.data.road_speeds import road_speeds
+from planner.ui.data.road_speeds import MODES, road_speeds
+from planner.ui.data.terrain import classes_in, terrain_settings
 from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.plan.forms.shared import speed, travel_limit
 
-_WAYS = {"straight-line": "Straight line", "roads": "Along roads", "matrix": "My own travel table"}
+_WAYS = {
+    "straight-line": "Straight line",
+    "roads": "Along roads",
+    "terrain": "Over terrain",
+    "matrix": "My own travel table",
+}
 _UNITS = {"minutes": "Minutes", "km": "Kilometres", "miles": "Miles", "m": "Metres"}
-_MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking": "On foot"}
 _ASK = {
     "roads": f"An OpenStreetMap extract (.osm.pbf), or roads as {LAYERS}",
+    "terrain": "A GeoTIFF: a friction surface (minutes per metre), such as the Malaria Atlas "
+    "Project's, or land cover, such as ESA WorldCover",
     "matrix": "A row for each place and site, or places down the side and sites across the top",
 }
 _AWAITED = "travel-file-awaited"
 
 
-def travel_step(fields: DataFields) -> None:
+def travel_step(fields: DataFields, region: Region | None) -> None:
     scenario, workspace = fields.scenario, fields.workspace
     travel = scenario.travel
 
     def choose(way: str) -> None:
-        # Roads and tables take effect once their file is here.
+        # The other ways take effect once their file is here.
         st.session_state[_AWAITED] = None if way in ("straight-line", travel.by) else way
         if way == "straight-line" != travel.by:
             workspace.change(with_way(scenario, way, None))
@@ -42,6 +51,9 @@ def travel_step(fields: DataFields) -> None:
             unit = heading_says(workspace.scenario.travel)
             if unit not in (None, TIME, DISTANCE):
                 workspace.change(with_file_unit(workspace.scenario, unit))
+        if way == "terrain" and workspace.scenario and workspace.scenario.travel.by == way:
+            speeds = starting_speeds(classes_in(workspace.scenario.travel, region))
+            workspace.change({"travel.speeds": speeds or None})
 
     way = st.session_state.get(_AWAITED) or travel.by
     bound = fields.bound("travel-way", way, choose)
@@ -63,7 +75,10 @@ def travel_step(fields: DataFields) -> None:
         with file_line(travel.file):
             straight = with_way(scenario, "straight-line", None)
             fields.button("Remove", straight, type="tertiary", icon=":material/close:")
-    {"straight-line": _straight, "roads": _roads, "matrix": _matrix}[way](fields)
+    if way == "terrain":
+        terrain_settings(fields, region)
+    else:
+        {"straight-line": _straight, "roads": _roads, "matrix": _matrix}[way](fields)
 
 
 def _unit_and_limit(fields: DataFields) -> None:
@@ -104,7 +119,7 @@ def _roads(fields: DataFields) -> None:
         fields.select(
             "People travel",
             "travel-mode",
-            _MODES,
+            MODES,
             travel.mode,
             lambda mode: {"travel.mode": mode, "travel.speeds": None},
         )

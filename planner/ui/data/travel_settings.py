@@ -15,9 +15,9 @@ _FOR_EVERY_WAY = ("unit", "limit", "cv", "confidence", "speed")
 
 
 def with_way(scenario: Scenario, by: str, file: Path | None) -> dict[str, Any]:
-    """The changes for straight lines, a matrix or roads. Roads start in minutes."""
+    """The changes for another way of travelling. Roads start in minutes, as terrain must."""
     cleared = {f"travel.{key}": None for key in Travel.model_fields if key not in _FOR_EVERY_WAY}
-    unit = "minutes" if by == "roads" else scenario.travel.unit
+    unit = "minutes" if by in ("roads", "terrain") else scenario.travel.unit
     changes: dict[str, Any] = (
         cleared | {"travel.by": by, "travel.file": file} | with_unit(scenario, unit, by)
     )

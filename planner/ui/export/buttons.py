@@ -39,6 +39,7 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
         _heading("Tables and layers", "With your own ids, so that they join back to your data.")
         offer("plan.xlsx", "Workbook (Excel)", width="stretch")
         offer("plan.gpkg", "Map layers (GeoPackage)", width="stretch")
+        offer("travel-time.tif", "Time to care (GeoTIFF)", width="stretch")
         with st.popover("Single files (CSV, GeoJSON)", width="stretch"):
             st.markdown("**Tables (CSV)**")
             offer_all(".csv")

@@ -71,6 +71,19 @@
     return {site: toPlace(data.sites), point: toPlace(data.points), town: toPlace(state.towns), district};
   }
 
+  // In strips, because the picture's rows are evenly spaced and the map's latitudes are not.
+  function drawPicture(context, map, picture, loaded) {
+    picture.image ??= Object.assign(new Image(), {onload: loaded, src: `data:image/png;base64,${picture.png}`});
+    const {image, box: [west, south, east, north]} = picture, {width, height} = image;
+    const corner = (x, row) => map.latLngToLayerPoint([north + (south - north) * row / height, x]);
+    const shrinks = corner(east, 0).x - corner(west, 0).x < width;
+    Object.assign(context, {globalAlpha: 0.85, imageSmoothingEnabled: shrinks, imageSmoothingQuality: "high"});
+    for (let row = 0; image.complete && row < height; row += 32) {
+      const rows = Math.min(32, height - row), from = corner(west, row), to = corner(east, row + rows);
+      context.drawImage(image, 0, row, width, rows, from.x, from.y, to.x - from.x, to.y - from.y);
+    }
+  }
+
   function draw(map, group, data, selected, visit) {
     const {sites, centres, districts} = data, state = map.queuemap;
     for (const key of ["x", "y", "names"]) {
@@ -92,6 +105,7 @@
     const painter = new QueueMap.Painter((context, bounds) => {
       if (!markers.painted) return;
       people.project();
+      if (viewNow().picture) drawPicture(context, map, viewNow().picture, () => painter._map && painter.repaint());
       state.projection.draw(context, viewNow().areas);
       drawn = people.paint(context, bounds, viewNow());
       markers.paint(context);

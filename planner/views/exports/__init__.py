@@ -22,6 +22,7 @@ _MIME = {
     "csv": "text/csv",
     "gpkg": "application/geopackage+sqlite3",
     "geojson": "application/geo+json",
+    "tif": "image/tiff",
 }
 
 
@@ -46,6 +47,8 @@ def formats(bundle: Bundle) -> list[Format]:
         Format("plan.xlsx", "Workbook", "Tables", spreadsheets.workbook),
         Format("plan.gpkg", "All layers", "GIS", gis.geopackage),
     ]
+    if bundle.problem.scenario.travel.by == "terrain":
+        found.append(Format("travel-time.tif", "Time to care", "GIS", gis.geotiff))
     for kind in ("png", "svg"):
         found.append(Format(f"map.{kind}", "Map", "Pictures", partial(documents.still_map, kind)))
         found += [

@@ -1,4 +1,4 @@
-"""GeoPackage and GeoJSON layers. They carry the input's ids, so that they join back to it."""
+"""Layers for a GIS. They carry the input's ids, so that they join back to it."""
 
 import re
 import tempfile
@@ -10,12 +10,16 @@ import pandas as pd
 import shapely
 from shapely.affinity import translate
 
+from planner.inputs.crs import PLANAR
 from planner.plan import Column
 from planner.travel.trips import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
 from planner.views.map.areas import catchments
+from planner.views.map.surface import surface_of
+
+_NO_WAY = -9999
 
 # Each layer's kind of geometry.
 LAYERS = {
@@ -39,6 +43,23 @@ def geopackage(bundle: Bundle) -> bytes:
 
 def geojson(name: str, bundle: Bundle) -> bytes:
     return _written(bundle, f"{name}.geojson", [name], {"RFC7946": "YES"})
+
+
+def geotiff(bundle: Bundle) -> bytes:
+    """The minutes to the nearest open centre, on the terrain's own cells."""
+    from rasterio.io import MemoryFile
+
+    surface = surface_of(bundle.case, np.inf)
+    grid = surface.grid
+    with MemoryFile() as file:
+        with file.open(
+            driver="GTiff", height=grid.height, width=grid.width, count=1, dtype="float32",
+            crs=None if grid.system == PLANAR else grid.system, transform=grid.transform,
+            nodata=_NO_WAY, compress="deflate", predictor=3, tiled=True,
+        ) as raster:  # fmt: skip
+            raster.write(np.nan_to_num(surface.minutes, nan=_NO_WAY, posinf=_NO_WAY), 1)
+            raster.units, raster.descriptions = ("minutes",), ("Travel time to the nearest centre",)
+        return bytes(file.read())
 
 
 def _written(bundle: Bundle, file_name: str, names: list[str], options: dict[str, str]) -> bytes:

@@ -12,6 +12,7 @@ from planner.region import Region
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import speeds_for
+from planner.travel.terrain.overlays import along_roads
 from planner.travel.trips import OSM_CREDIT
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame, outlines
@@ -89,7 +90,7 @@ def world_shapes(frame: Frame, kind: str) -> Shapes:
 
 
 def backdrop_of(region: Region, frame: Frame, travel: Travel | None = None) -> Backdrop:
-    roads = travel if travel and travel.by == "roads" else None
+    roads = travel and along_roads(travel)
     key = frame, region.points, roads and settings_key(roads, "limit")
     return _backdrops.get(key, lambda: _backdrop(region, frame, roads))
 

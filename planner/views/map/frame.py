@@ -110,11 +110,11 @@ def outlines(region: Region, frame: Frame) -> Shapes:
 
 
 def scale_unit(scenario: Scenario, geographic: bool) -> str:
-    """The unit of the scale bar. Planar coordinates beside a travel matrix have no known unit."""
+    """The scale bar's unit. Planar coordinates beside a matrix or a raster have no known one."""
     unit = scenario.travel.unit
     if geographic:
         return "miles" if unit == "miles" else "km"
-    if scenario.travel.by == "matrix":
+    if scenario.travel.by in ("matrix", "terrain"):
         return "map units"
     return "km" if unit == "minutes" else unit
 

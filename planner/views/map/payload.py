@@ -1,6 +1,7 @@
 """A scene as the compact data that the map's scripts read."""
 
 import base64
+import io
 import json
 import re
 from collections.abc import Mapping
@@ -17,6 +18,7 @@ from planner.views.map import scene as scenes
 from planner.views.map.backdrop import Backdrop
 from planner.views.map.frame import Drawing, Frame
 from planner.views.map.scene import Scene
+from planner.views.map.surface import Picture
 from planner.views.map.views import View
 from planner.views.tables import in_km
 
@@ -71,6 +73,14 @@ def _share(share: Floats) -> str:
     return _bytes(np.where(part, np.clip(np.rint(255 * share), 1, 254), np.rint(255 * share)))
 
 
+@lru_cache(maxsize=4)
+def _picture(picture: Picture) -> dict[str, Any]:
+    from matplotlib.image import imsave
+
+    imsave(file := io.BytesIO(), picture.pixels, format="png", pil_kwargs={"compress_level": 3})
+    return {"png": base64.b64encode(file.getvalue()).decode(), "box": picture.box}
+
+
 def _view(scene: Scene, view: View) -> dict[str, Any]:
     return {
         "key": view.key,
@@ -79,6 +89,7 @@ def _view(scene: Scene, view: View) -> dict[str, Any]:
         "legend": scene.legend_marks(view),
         "slices": [[_share(s), m if isinstance(m, int) else _bytes(m)] for s, m in view.slices],
         "areas": [_drawing(area, scene.scale.frame) for area in view.areas],
+        "picture": view.picture and _picture(view.picture),
         "labels": view.labels,
         "arrows": view.arrows,
         "isAboutCentres": view.is_about_centres,

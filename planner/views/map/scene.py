@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.compare.cases import Case, districts_of
+from planner.analysis.compare.travel import cut_off
 from planner.arrays import Floats, Ints
 from planner.models.budgets import staff_today
 from planner.models.tables import IDLE, MISSES, OVERLOADED
@@ -198,14 +199,15 @@ class Scene:
             gained = "Served only in this plan" if self._rival else "Served now, and not today"
             areas = self._areas([c for c in centres if c.change], views.GAIN, views.GAIN)
             before = views.served_share(other) if other else None
-            found.append(views.changes_view(case, before, gained, (areas,)))
+            lost = cut_off(self._rival or case, case)
+            found.append(views.changes_view(case, before, gained, (areas,), lost))
         colours = np.array(case.details.points["site"].map(self.scale.colours).fillna(-1), np.int64)
         tinted = tuple(
             self._areas([centre for centre in centres if centre.colour == k], colour, colour)
             for k, colour in enumerate(theme.CENTRE_COLOURS)
         )
         found.append(views.catchments_view(case, colours, self._place.lower(), tinted))
-        found += [views.left_out_view(case), views.travel_view(case)]
+        found += [views.left_out_view(case), views.travel_view(case, self.scale.frame)]
         found += [views.districts_view(self.districts)] if self.districts else []
         return {view.key: view for view in found}
 

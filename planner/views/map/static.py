@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
@@ -74,6 +75,10 @@ def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], 
     axes.spines[:].set(color=theme.RULE, linewidth=0.6)
     for drawing in (*backdrop.ground, *backdrop.lines, *view.areas):
         _draw_shapes(axes, page, drawing)
+    if view.picture:
+        (left, low), (right, high) = page.place(np.reshape(view.picture.box, (2, 2)))
+        extent = left, right, low, high
+        axes.imshow(view.picture.pixels, extent=extent, aspect="auto", alpha=0.85, zorder=1)
     in_cells = is_crowded(page, view)
     measure: list[tuple[dict[str, Any], str]] = []
     symbols: set[Symbol] = set()

@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
 import shapely
 
 from planner.analysis.compare.cases import Case
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.bins import round_edges
 from planner.models.tables import TOO_FAR
 from planner.views import theme
-from planner.views.map.frame import Drawing
+from planner.views.map.frame import Drawing, Frame
+from planner.views.map.surface import Picture, banded
 from planner.wording import length, number
 
 
@@ -45,6 +47,7 @@ class View:
     # Words on the map, each with its x and y.
     labels: tuple[tuple[str, float, float], ...] = ()
     arrows: bool = False
+    picture: Picture | None = None
 
     @property
     def is_about_centres(self) -> bool:
@@ -81,9 +84,11 @@ class District:
 LEFT_OUT = Mark("unserved", "Not served", theme.RED, 0.15, True, palest=0, darkest=0.95)
 _FULL = Mark("full", "", "#3F2480", 0.8, True, "diamond", palest=0.05, darkest=1)
 _SERVED = Mark("served", "Served", "#B7C2C7", 0.55, palest=0.1, darkest=0.45, weight=0)
+_CUT_OFF = replace(_FULL, name="cut-off", label="Cut off in this plan", palest=0.45, weight=3)
 GAIN = "#1C9BE0"
 _GAINED = Mark("gained", "", GAIN, 0.95, cell="round", palest=0.45, darkest=1, weight=3)
 _NEAR_TO_FAR = ("#F6EFA6", "#A5DBB5", "#4DB3C4", "#2C6FB0", "#22307F")
+_BEYOND = ("#FBE3CF", "#EFB8A9")
 _DISTRICT_BANDS = {95: "#FFF9F0", 85: "#FCDDB8", 70: "#F6A96E", 50: "#DD6438", 0: "#96201C"}
 
 
@@ -97,12 +102,13 @@ def served_share(case: Case) -> Floats:
 
 
 def changes_view(
-    case: Case, before: Floats | None, gained: str, areas: tuple[Drawing, ...]
+    case: Case, before: Floats | None, gained: str, areas: tuple[Drawing, ...], cut_off: Bools
 ) -> View:
     now = served_share(case)
     gain = np.zeros(len(now)) if before is None else np.maximum(now - before, 0).round(6)
-    marks = (replace(_GAINED, label=gained), _SERVED, LEFT_OUT)
-    return View("changes", "Changes", marks, ((gain, 0), (now - gain, 1), (1 - now, 2)), areas)
+    marks = (replace(_GAINED, label=gained), _SERVED, LEFT_OUT, _CUT_OFF)
+    slices = (gain, 0), (now - gain, 1), (1 - now, 2 + cut_off if cut_off.any() else 2)
+    return View("changes", "Changes", marks, slices, areas)
 
 
 def catchments_view(case: Case, colours: Ints, place: str, areas: tuple[Drawing, ...]) -> View:
@@ -125,7 +131,7 @@ def left_out_view(case: Case) -> View:
     return _with_totals(View("left-out", "Left out", marks, ((now, 0), (1 - now, 1 + near))), case)
 
 
-def travel_view(case: Case) -> View:
+def travel_view(case: Case, frame: Frame) -> View:
     """To a place's own centre or, if it has none, to the nearest open one."""
     reach, travel = case.problem.reach, case.problem.scenario.travel
     trips, pairs = (
@@ -140,20 +146,35 @@ def travel_view(case: Case) -> View:
     stride = -(-(len(steps) - 1) // len(_NEAR_TO_FAR))
     edges = [*(edge for edge in steps[stride::stride].tolist() if edge < top * 0.95), top]
     colours = np.array(_NEAR_TO_FAR)[np.linspace(0, 4, len(edges)).round().astype(int)]
-    marks = [
-        Mark(
-            "band",
-            f"Up to {length(edge, travel.unit)}",
-            str(colour),
-            0.95,
-            palest=0.85,
-            darkest=0.85,
-        )
-        for edge, colour in zip(edges, colours, strict=True)
-    ]
+    if travel.by == "terrain":
+        return _surface_view(case, frame, edges, colours[::-1].tolist())
+    marks = list(map(_band, _spans(edges, travel.unit), colours.tolist()))
     band = np.where(np.isnan(trips), len(edges), np.searchsorted(edges[:-1], trips))
     marks.append(replace(LEFT_OUT, label="No centre in reach"))
     return _with_totals(View("travel", "Travel", tuple(marks), ((np.ones(len(band)), band),)), case)
+
+
+def _spans(edges: list[float], unit: str) -> list[str]:
+    """Each band's people are its own, so its label says where it begins too."""
+    ends = [length(edge, "min" if unit == "minutes" else unit) for edge in edges]
+    return [f"Up to {ends[0]}"] + [
+        f"{low.removesuffix(high[high.index(' ') :])} to {high}" for low, high in pairwise(ends)
+    ]
+
+
+def _band(label: str, colour: str) -> Mark:
+    return Mark("band", label, colour, 0.95, palest=0.85, darkest=0.85)
+
+
+def _surface_view(case: Case, frame: Frame, edges: list[float], colours: list[str]) -> View:
+    """The time to the nearest open centre from all the land. People would hide it."""
+    if case.problem.scenario.travel.limit:
+        edges, colours = [*edges, 2 * edges[-1]], [*colours, _BEYOND[0]]
+    labels = [*_spans(edges, "minutes"), "Longer, or no way"]
+    marks = tuple(map(_band, labels, colours := [*colours, _BEYOND[1]]))
+    picture = banded(case, frame, edges, colours)
+    view = View("travel", "Travel", marks, ((np.ones(len(picture.bands)), picture.bands),))
+    return replace(_with_totals(view, case), slices=(), picture=picture)
 
 
 def districts_view(districts: Sequence[District]) -> View:

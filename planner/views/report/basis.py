@@ -29,6 +29,7 @@ _TRAVEL = {
     "straight-line": "in straight lines",
     "matrix": "from a table of trips",
     "roads": "along the roads",
+    "terrain": "over the terrain",
 }
 
 

@@ -104,6 +104,7 @@ def _switch(fields: Fields, kind: str) -> None:
         "sites.candidates",
         "sites.added",
         "travel.file",
+        *(f"travel.{key}" for key in ("speeds", "ridden", "elevation", "roads", "barriers")),
         "travel.unit",
     )
     if before and all(before.value(path) == now.value(path) for path in data):

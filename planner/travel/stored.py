@@ -3,6 +3,7 @@
 import hashlib
 import os
 import zipfile
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from planner.folders import user_folder
+from planner.wording import Doubt
 
 # Raise this whenever the same inputs would give different arrays.
 _VERSION = 4
@@ -20,6 +22,15 @@ _MOST_BYTES = 2_000_000_000
 def _path(key: object) -> Path:
     digest = hashlib.sha256(repr((_VERSION, key)).encode()).hexdigest()[:32]
     return user_folder() / "road-cache" / f"{digest}.npz"
+
+
+def marked(notes: Sequence[str]) -> list[str]:
+    """Notes as plain text, each after a mark of its weight."""
+    return [("!" if isinstance(note, Doubt) else " ") + note for note in notes]
+
+
+def weighed(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(Doubt(note[1:]) if note[0] == "!" else str(note[1:]) for note in notes)
 
 
 def load(key: object) -> dict[str, Any] | None:

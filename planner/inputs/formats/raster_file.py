@@ -1,0 +1,95 @@
+"""Opening a raster so that it leads to no other file, and finding where it lies."""
+
+import mmap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from affine import Affine
+
+from planner.arrays import Floats
+from planner.errors import InputError
+from planner.inputs import limits
+from planner.inputs.crs import crs_name, reprojected
+from planner.inputs.formats.raster_sides import Sides, read_sides
+
+
+@dataclass(frozen=True, eq=False)
+class RasterFile:
+    """An open raster, with what its side files and the scenario say of it."""
+
+    name: str
+    raster: Any
+    transform: Affine
+    # "" if nothing says.
+    system: str
+    no_data: tuple[float, ...]
+    scale: float
+    offset: float
+
+    def place(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
+        a, b, c, d, e, f = self.transform[:6]
+        return reprojected(a * column + b * row + c, d * column + e * row + f, self.system)
+
+    def check_size(self, rows: int, columns: int, cure: str) -> None:
+        """Before so many pixels are read piece by piece."""
+        block_height, block_width = self.raster.block_shapes[0]
+        if (
+            rows * columns > limits.RASTER_PIXELS
+            or block_height * max(block_width, columns) > limits.RASTER_BLOCK_PIXELS
+        ):
+            raise InputError(
+                f"{self.name} is too large: the limit is {limits.RASTER_PIXELS:,} pixels, stored "
+                f"in rows of blocks of at most {limits.RASTER_BLOCK_PIXELS:,}. {cure}"
+            )
+
+
+@contextmanager
+def opened_raster(
+    path: Path, name: str, holding: str, crs: str | int | None = None
+) -> Iterator[RasterFile]:
+    """`holding` says what its one band should hold. `crs` overrules the file."""
+    import rasterio
+    from rasterio.errors import RasterioError
+
+    # Only one driver may open it, and GDAL looks at no file beside it.
+    alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
+    try:
+        with (
+            rasterio.Env(**alone),
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(path.resolve(), driver=_driver(path, name)) as raster,
+        ):
+            if raster.count != 1:
+                raise InputError(f"{name} has {raster.count} bands. Export the one with {holding}.")
+            yield _placed(raster, name, crs, read_sides(path, name))
+    except RasterioError as error:
+        raise InputError(
+            f"{name} cannot be read as a raster ({error}). Download it again."
+        ) from None
+
+
+def _driver(path: Path, name: str) -> str:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if content[:4] != b"EHFA":
+            return "GTiff"
+        if content.find(b"ExternalRasterDMS") >= 0:
+            raise InputError(f"{name} keeps its pixels in another file. Export it as a GeoTIFF.")
+    return "HFA"
+
+
+def _placed(raster: Any, name: str, crs: str | int | None, sides: Sides) -> RasterFile:
+    transform = sides.transform or (
+        sides.world if raster.transform.is_identity else raster.transform
+    )
+    crs = crs or sides.crs or (raster.crs and raster.crs.to_wkt()) or sides.projection
+    if transform is None or abs(transform.determinant) < 1e-24:
+        raise InputError(f"{name} does not say where on Earth it is. Give its .tfw file with it.")
+    declared = tuple(value for value in (sides.no_data,) if value is not None)
+    scale, offset = sides.scale or raster.scales[0], sides.offset or raster.offsets[0]
+    return RasterFile(
+        name, raster, transform, crs_name(crs) if crs else "", declared, scale, offset
+    )

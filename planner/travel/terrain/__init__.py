@@ -1,0 +1,1 @@
+"""Travel across country, over a raster."""

@@ -1,0 +1,110 @@
+"""What covers the ground round the demand: land-cover classes, or a friction surface's paces."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.inputs import limits
+from planner.inputs.memo import Memo, stamp
+from planner.region import Places
+from planner.scenario.sources import Travel
+from planner.travel.reach import longest_trip
+from planner.travel.terrain.grid import Grid
+from planner.travel.terrain.rasters import Values, read_window, whole_grid
+from planner.travel.trips import places_note
+from planner.wording import length
+
+# A pace in minutes per metre times its speed in km/h.
+PACE_BY_SPEED = 0.06
+# So many cells are read round the demand however short the limit, for the ways beyond it.
+_LEAST_MARGIN = 256
+_FASTEST_KMH = 300
+_ROAD_KMH = {"driving": 130, "motorbike": 130, "walking": 6}
+# Walking downhill is faster than on the flat by this factor at most.
+_DOWNHILL = 1.2
+
+_grids: Memo[Grid] = Memo(4)
+_covers: Memo["Cover"] = Memo(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """`values` lie on `grid`, which is a window on `whole`."""
+
+    whole: Grid
+    grid: Grid
+    values: Values
+
+    @cached_property
+    def classes(self) -> dict[int, float]:
+        """Each class's share, the largest first. A friction surface, of fractions, has none."""
+        known = self.values[~np.isnan(self.values)]
+        if (known != np.rint(known)).any():
+            return {}
+        found, cells = np.unique(known, return_counts=True)
+        return {int(found[k]): cells[k] / len(known) for k in np.argsort(-cells, kind="stable")}
+
+    @cached_property
+    def friction_kmh(self) -> tuple[float, float]:
+        """As a friction surface: its median speed and its highest."""
+        paces = self.values[self.values > 0]
+        usual, least = (
+            (float(np.median(paces)), float(paces.min())) if len(paces) else (np.inf,) * 2
+        )
+        return PACE_BY_SPEED / usual, PACE_BY_SPEED / least
+
+
+def cover_of(travel: Travel, points: Places, geographic: bool) -> Cover:
+    """Enough of the raster to hold every trip within the limit, wherever the sites are."""
+    file = travel.file
+    assert file is not None
+    key = stamp(file), geographic, travel.cell_km
+    whole = _grids.get(key, lambda: whole_grid(file, geographic, travel.cell_km))
+    cells = whole.cells(points.x, points.y)
+    for note in places_note(points, ~whole.holds(*cells), "demand point", f"Outside {file.name}"):
+        raise InputError(
+            f"{note} Use a raster that covers them, leave them out with a boundary, or check "
+            "their coordinates."
+        )
+
+    def read(top: int, left: int, grid: Grid) -> Cover:
+        _check_size(file.name, grid)
+        return Cover(whole, grid, read_window(file, whole, top, left, grid))
+
+    margin = _LEAST_MARGIN
+    if travel.limit is None:
+        tight = whole.window(*cells, 0)[2]
+        margin = max(margin, tight.height // 2, tight.width // 2)
+    while True:
+        window = whole.window(*cells, margin)
+        cover = _covers.get((key, window), partial(read, *window))
+        needed = 0 if travel.limit is None else _cells_in_reach(cover, travel)
+        if needed <= margin or whole.window(*cells, needed) == window:
+            return cover
+        margin = needed
+
+
+def _cells_in_reach(cover: Cover, travel: Travel) -> int:
+    """A path cannot leave the window without crossing its margin, at the best speed within it."""
+    speeds = [_DOWNHILL * kmh for kmh in travel.speeds.values()]
+    speeds += [_ROAD_KMH[travel.mode]] * bool(travel.roads)
+    speeds += [] if cover.classes else [cover.friction_kmh[1]]
+    metres = longest_trip(travel) * min(max(speeds, default=0), _FASTEST_KMH) / PACE_BY_SPEED
+    # Near a pole, the cells of a longitude and latitude grid have next to no width.
+    narrowest = max(float(cover.grid.steps[0][:, :4].min()), cover.grid.cell_metres / 10)
+    return math.ceil(min(metres / narrowest, 1e9)) + 4
+
+
+def _check_size(name: str, grid: Grid) -> None:
+    cells = grid.height * grid.width
+    if cells > limits.TERRAIN_CELLS:
+        factor = math.ceil(math.sqrt(2 * cells / limits.TERRAIN_CELLS))
+        raise InputError(
+            f"The part of {name} that the trips could cross has {cells:,} cells of "
+            f"{length(round(grid.cell_metres, 1), 'm')}; the limit is {limits.TERRAIN_CELLS:,}. "
+            f"Set larger cells (travel.cell_km = {factor * grid.cell_metres / 1000:.2g}), a "
+            "shorter travel limit or a smaller region."
+        )

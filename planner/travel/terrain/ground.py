@@ -1,0 +1,196 @@
+"""How hard the ground is to cross, from its cover, its hills, its roads and its barriers."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.errors import InputError
+from planner.inputs.crs import PLANAR
+from planner.region import Places
+from planner.scenario.sources import Travel, class_number
+from planner.travel.roads.account import account_of
+from planner.travel.roads.remembered import network_of
+from planner.travel.terrain.cover import PACE_BY_SPEED, Cover
+from planner.travel.terrain.grid import TRUE_ENOUGH, Grid
+from planner.travel.terrain.overlays import along_roads, barriers_on, road_speeds_on
+from planner.travel.terrain.rasters import Values, heights_on
+from planner.travel.terrain.search import Going
+from planner.travel.terrain.world_cover import starting_speeds
+from planner.travel.trips import Progress
+from planner.wording import Doubt, count, length, number, some
+
+# A place on an impassable cell joins a passable one at most so many cells away.
+JOIN_CELLS = 2
+_ON_ROADS = {"driving": "by car", "motorbike": "by motorbike", "walking": "on foot"}
+
+
+@dataclass(frozen=True, eq=False)
+class Footing:
+    """Each place's cell, or -1 outside the window; and those whose own cell is impassable."""
+
+    cell: Ints
+    moved: Bools
+    stranded: Bools
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    grid: Grid
+    going: Going
+    notes: tuple[str, ...]
+
+    def footing(self, places: Places) -> Footing:
+        grid, pace = self.grid, self.going.pace
+        at = np.array(grid.cells(places.x, places.y))
+        inside, sides = grid.holds(*at), np.array([[grid.height], [grid.width]])
+        own = np.clip(np.floor(at).astype(np.int64), 0, sides - 1)
+        cell = own[0] * grid.width + own[1]
+        stuck = np.flatnonzero(inside & ~np.isfinite(pace[cell]))
+        around = np.indices((2 * JOIN_CELLS + 1,) * 2).reshape(2, 1, -1) - JOIN_CELLS
+        near = np.clip(own[:, stuck, None] + around, 0, sides[:, None] - 1)
+        cell_metres = self.going.metres[own[0, stuck]][:, [2, 0]].T[:, :, None]
+        apart = np.hypot(*(near + 0.5 - at[:, stuck, None]) * cell_metres)
+        others = near[0] * grid.width + near[1]
+        apart[~np.isfinite(pace[others])] = np.inf
+        joins = np.isfinite(apart).any(axis=1)
+        cell[stuck[joins]] = others[joins, apart[joins].argmin(axis=1)]
+        rows = np.arange(len(cell))
+        moved, stranded = np.isin(rows, stuck[joins]), np.isin(rows, stuck[~joins])
+        return Footing(np.where(inside, cell, -1), moved, stranded)
+
+
+def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
+    assert travel.file is not None
+    grid, name, roads = cover.grid, travel.file.name, along_roads(travel, progress)
+    if not cover.classes and not cover.friction_kmh[1]:
+        raise InputError(f"{name} has no data round the demand. Choose a raster of this region.")
+    road_kinds = set(roads.speeds if roads else ())
+    pace, notes = (_land_cover if cover.classes else _friction)(cover, travel, name, road_kinds)
+    notes += _grid_notes(grid, travel, name, grid != cover.whole)
+    walked, heights = np.zeros((0, 0), dtype=bool), np.zeros((0, 0), dtype=np.float32)
+    if travel.elevation:
+        progress(0.1, "Reading the elevation")
+        heights = heights_on(grid, travel.elevation)
+        walked = ~np.isin(cover.values, [class_number(key) or 0 for key in travel.ridden])
+        notes += _height_notes(heights, np.isfinite(pace), travel.elevation.name)
+    barred = np.zeros(pace.shape, dtype=bool)
+    if travel.barriers:
+        progress(0.15, "Laying the barriers")
+        barred, more = barriers_on(grid, travel.barriers)
+        pace[barred] = np.inf
+        notes += more
+    if roads:
+        progress(0.2, "Laying the roads")
+        notes += _lay_roads(grid, roads, pace, walked)
+    metres = np.ascontiguousarray(grid.steps[0][:, : travel.neighbours])
+    return Ground(grid, Going(pace.ravel(), walked.ravel(), heights.ravel(), metres), tuple(notes))
+
+
+def _friction(
+    cover: Cover, travel: Travel, name: str, road_kinds: set[str]
+) -> tuple[Floats, list[str]]:
+    if travel.speeds.keys() - road_kinds or travel.elevation:
+        key = "elevation" if travel.elevation else "speeds"
+        raise InputError(
+            f"{name} holds fractions, so it is a friction surface, which has its own speeds and "
+            f"slopes. Remove travel.{key}, or choose a raster of land-cover classes."
+        )
+    usual, fastest = cover.friction_kmh
+    speeds = (
+        f"half of it is crossed at {number(usual)} km/h or less, the fastest at {number(fastest)}"
+    )
+    notes = [f"{name} was read as a friction surface in minutes per metre: {speeds}."]
+    if fastest > 200 or fastest < 2 or usual < 0.2:
+        notes = [
+            Doubt(
+                f"The unit of {name} looks wrong. Read as minutes per metre, {speeds}. Walking is "
+                "about 0.012: convert it if it holds another unit, such as seconds or km/h."
+            )
+        ]
+    if odd := int((cover.values <= 0).sum()):
+        notes.append(f"Taken as impassable: {count(odd, 'cell')} of {name} with 0 or less.")
+    return np.where(cover.values > 0, cover.values, np.float64(np.nan)), notes
+
+
+def _land_cover(
+    cover: Cover, travel: Travel, name: str, road_kinds: set[str]
+) -> tuple[Floats, list[str]]:
+    speeds, found = travel.class_speeds, sorted(cover.classes)
+    if missing := [str(each) for each in found if each not in speeds]:
+        raise InputError(_no_speed(name, missing, found, bool(speeds)))
+    pace = np.full(cover.values.shape, np.nan)
+    for each in found:
+        pace[cover.values == each] = PACE_BY_SPEED / speeds[each] if speeds[each] else np.inf
+    listed = [f"{n} at {speeds[n]:g} km/h" if speeds[n] else f"{n} impassable" for n in found]
+    notes = [f"{name} was read as land cover, with the classes {some(listed, 25)}."]
+    if both := sorted(kind for kind in road_kinds if class_number(kind) in cover.classes):
+        notes.append(
+            Doubt(
+                f"{some(both)} is both a land-cover class and a kind of road, so they share one "
+                "speed. Give the kinds of road other names."
+            )
+        )
+    return pace, notes
+
+
+def _no_speed(name: str, missing: list[str], found: list[int], has_some: bool) -> str:
+    if len(found) > 255:
+        return (
+            f"{name} holds {len(found):,} different whole numbers, so it is neither land cover nor "
+            "a friction surface in minutes per metre. Choose one of those."
+        )
+    classes = f"{'class' if len(missing) == 1 else 'classes'} {some(missing, 25)}"
+    cause = "" if has_some else f"{name} holds whole numbers, so it is land cover. "
+    text = f"{cause}There is no speed for {classes} of {name}. Give each in km/h (travel.speeds)"
+    usual = starting_speeds(found)
+    hint = ", ".join(f"{each} = {usual[each]:g}" for each in missing if usual)
+    return f"{text}; 0 is impassable." + f" For ESA WorldCover, start from {hint}." * bool(hint)
+
+
+def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[str]:
+    found = {
+        f"{name} has no coordinate system, so its x and y are taken as metres.": (
+            grid.system == PLANAR
+        ),
+        f"{name} was coarsened to cells of {length(round(grid.cell_metres), 'm')}, each with the "
+        "commonest of its values. Narrow rivers and roads in it are lost.": travel.cell_km,
+        f"With no travel limit, paths keep to the {grid.height:,} by {grid.width:,} cells of "
+        f"{name} round the demand.": is_part and travel.limit is None,
+        Doubt(
+            f"The projection of {name} distorts lengths here by up to {grid.steps[1]:.0%}. "
+            "Export it in longitude and latitude, or in the local UTM zone."
+        ): grid.steps[1] > TRUE_ENOUGH,
+    }
+    return [note for note, applies in found.items() if applies]
+
+
+def _height_notes(heights: Values, passable: Bools, name: str) -> list[str]:
+    if np.isnan(heights).all():
+        raise InputError(f"{name} has no heights round the demand. Choose a raster of this region.")
+    notes = [f"Walking is slowed by the slopes in {name}, whose heights are taken as metres."]
+    if unknown := int((np.isnan(heights) & passable).sum()):
+        share = unknown / np.count_nonzero(passable)
+        note = f"Taken as flat: {count(unknown, 'cell')} ({share:.1%}) with no height in {name}."
+        notes.append(Doubt(note) if share > 0.05 else note)
+    return notes
+
+
+def _lay_roads(grid: Grid, roads: Travel, pace: Floats, walked: Bools) -> list[str]:
+    """A road counts where it is faster than the ground, so also over what is impassable."""
+    assert roads.file is not None
+    speed, ridden = road_speeds_on(grid, roads)
+    notes, name, laid = account_of(network_of(roads), roads), roads.file.name, speed > 0
+    if not laid.any():
+        return [*notes, Doubt(f"No open road in {name} lies in the region. Check the file.")]
+    notes.append(f"The roads in {name} are travelled {_ON_ROADS[roads.mode]}, in both directions.")
+    if bridges := int((laid & ~np.isfinite(pace)).sum()):
+        notes.append(
+            f"Taken as bridges: {count(bridges, 'cell')} where a road meets what is impassable. A "
+            "road that only runs beside a river, in the same cell, opens it too."
+        )
+    road_pace = PACE_BY_SPEED / speed[laid]
+    if walked.size:
+        walked[laid] = np.where(road_pace > pace[laid], walked[laid], ~ridden[laid])
+    pace[laid] = np.fmin(pace[laid], road_pace)
+    return notes

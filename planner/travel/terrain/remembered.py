@@ -1,0 +1,99 @@
+"""Trips over the terrain for a scenario, with every slow step remembered."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.inputs.memo import Memo, settings_key
+from planner.region import Places, Region
+from planner.scenario.sources import Travel
+from planner.travel import stored
+from planner.travel.terrain.cover import cover_of
+from planner.travel.terrain.grid import Grid
+from planner.travel.terrain.ground import JOIN_CELLS, Footing, Ground, ground_on
+from planner.travel.terrain.rasters import Values
+from planner.travel.terrain.routing import route
+from planner.travel.terrain.search import Searcher
+from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
+from planner.wording import Doubt
+
+_ARRAYS = ("point", "site", "travel", "nearest", "longest")
+_MOVED = "On impassable ground, and joined to the nearest passable cell"
+_STRANDED = f"On impassable ground, with no passable cell within {JOIN_CELLS}, so cut off"
+
+_grounds: Memo[Ground] = Memo(2)
+_to_one_site: Memo[Trips] = Memo(50)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Minutes for each cell: inf where there is no way in the time, NaN where it is impassable."""
+
+    grid: Grid
+    minutes: Values
+    at_points: Values
+
+
+def _key(travel: Travel) -> tuple[str, bool]:
+    return settings_key(travel, "limit", "cv", "confidence"), travel.limit is None
+
+
+def _ground(travel: Travel, region: Region, progress: Progress = quiet) -> Ground:
+    cover = cover_of(travel, region.points, region.geographic)
+    return _grounds.get((_key(travel), cover.grid), lambda: ground_on(cover, travel, progress))
+
+
+def terrain_trips(
+    region: Region,
+    sites: Places,
+    travel: Travel,
+    from_sites: bool,
+    longest: float,
+    progress: Progress,
+) -> Trips:
+    assert travel.file is not None
+    progress(0, "Reading the terrain")
+    points, ground = region.points, _ground(travel, region, progress)
+    here, there = ground.footing(points), ground.footing(sites)
+    whole = cover_of(travel, points, region.geographic).whole
+    outside = ~whole.holds(*whole.cells(sites.x, sites.y))
+    left_out = places_note(sites, outside, "site", f"Outside {travel.file.name}, so out of reach")
+    if outside.all():
+        raise InputError(f"{left_out[0]} Use a raster that covers them, or check the coordinates.")
+    key = _key(travel), ground.grid, from_sites, fingerprint(points), fingerprint(sites)
+
+    def search() -> Trips:
+        return route(ground.going, here.cell, there.cell, from_sites, longest, progress)
+
+    if len(sites) == 1:
+        trips = _to_one_site.get(key, search, lambda kept: kept.longest >= longest)
+    elif (found := stored.load(key)) and found["longest"] >= longest:
+        trips = replace(Trips(**found), longest=float(found["longest"]))
+    else:
+        trips = search()
+        stored.save(key, {name: getattr(trips, name) for name in _ARRAYS})
+    own_place = ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
+    there = replace(there, moved=there.moved & own_place, stranded=there.stranded & own_place)
+    notes = (*_footing_notes(points, here, "demand point"), *_footing_notes(sites, there, "site"))
+    return replace(trips, notes=(*ground.notes, *notes, *map(Doubt, left_out)))
+
+
+def _footing_notes(places: Places, footing: Footing, kind: str) -> list[str]:
+    stranded = places_note(places, footing.stranded, kind, _STRANDED)
+    return [*places_note(places, footing.moved, kind, _MOVED), *map(Doubt, stranded)]
+
+
+def time_to_care(
+    region: Region, centres: Places, travel: Travel, from_centres: bool, longest: float
+) -> Surface:
+    """From every cell to the nearest of the centres, or the other way."""
+    ground = _ground(travel, region)
+    grid, sources = ground.grid, ground.footing(centres).cell
+    everywhere = np.ones(grid.height * grid.width, dtype=bool)
+    searcher = Searcher(ground.going, everywhere, np.zeros(1, dtype=bool))
+    cells, found = searcher.search(sources[sources >= 0], from_centres, longest)
+    minutes = np.where(np.isfinite(ground.going.pace), np.float32(np.inf), np.float32(np.nan))
+    minutes[cells] = found
+    at_points = minutes[ground.footing(region.points).cell]
+    return Surface(grid, minutes.reshape(grid.height, grid.width), at_points)

@@ -17,6 +17,8 @@ from planner.scenario.models import ModelSection
 from planner.solvers.run import Run
 
 StaffRange = Callable[[Problem], tuple[Ints, Ints]]
+# Points times actions, beyond which a slow `Worth` should give way to an estimate.
+POINTS_WEIGHED_EXACTLY = 300_000
 
 
 def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:

@@ -9,6 +9,8 @@ from planner.analysis.simulation import Stress, simulate
 from planner.analysis.tradeoffs import trade_offs
 from planner.preparing import prepare
 from planner.scenario import load_scenario
+from planner.solvers.allowance import Allowance
+from planner.solvers.siting.roster import every_plan
 from planner.solving import restore, solve_problem
 from tests.models.behaviour import QUESTIONS, WAIT
 from tests.models.random_questions import changed
@@ -120,6 +122,16 @@ def test_shortest_trips_improves_under_each_rule_on_a_larger_town(tmp_path, rule
     assert later.bound < later.objective < 0.99 * first.objective
 
 
+def test_a_low_target_is_met_by_short_trips_though_the_nearest_centres_fill_up(tmp_path):
+    model = {"target": 0.4, "split": True, "servers": 4, "max_servers_per_centre": 1}
+    problem = town(tmp_path, "shortest-trips", sites=4, kept=4, **model)
+    problem = changed(problem, {"demand.visits_per_person": 0.008})
+    first = solve_problem(changed(problem, {"solve.method": "fast", "solve.iterations": 1}))
+    best = solve_problem(problem)
+    assert best.status == "optimal" and first.objective < 1.01 * best.objective
+    assert best.details.centres["utilisation"].max() > 15
+
+
 def test_every_pair_in_narrow_arrays_gives_the_same_plan(tmp_path, monkeypatch):
     problem = changed(town(tmp_path, "shortest-trips", 60, 12, centres=4), {"standard": None})
     usual = solve_problem(problem)
@@ -130,3 +142,10 @@ def test_every_pair_in_narrow_arrays_gives_the_same_plan(tmp_path, monkeypatch):
     plan = solve_problem(narrow)
     assert (plan.status, plan.allocation) == ("optimal", usual.allocation)
     assert plan.objective == pytest.approx(usual.objective, rel=1e-6)
+
+
+def test_listing_every_plan_is_given_up_at_once_among_thousands_of_sites():
+    ones = np.ones(15_000, np.int64)
+    kept = np.arange(15_000) < 1_000
+    many = Allowance(fewest=ones, most=ones, keep=kept, centres=1_003, servers=10**6)
+    assert every_plan(many, 50_000) is None

@@ -210,6 +210,7 @@ def test_rivers_and_lakes_in_two_layers_both_count_and_a_pond_does_not(flat):
     assert minutes(scenario, (0, 0), (0, 9)) is None
 
 
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_no_barrier_is_dropped_in_silence(flat):
     line = shapely.LineString(in_degrees((-1, 5), (9, 5)))
     file = geojson(flat.parent, "b.json", [({}, line), ({}, line.centroid)])

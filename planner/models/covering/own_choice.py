@@ -1,5 +1,6 @@
 """What becomes of centres and their staff when patients choose by trip and wait."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,13 @@ def choice_of(problem: Problem, sites: Bools, surge: float = 1) -> Choice:
 
 def settled(problem: Problem, staff: Ints, surge: float = 1) -> tuple[Layout, Floats, Floats]:
     """Who goes where, and by site the mean wait and the share who are seen in time."""
+    return _settled(problem, staff.astype(np.int64).tobytes(), surge)
+
+
+# A plan is settled to allocate it, again to check it, and again to describe it.
+@lru_cache(maxsize=2)
+def _settled(problem: Problem, staff_bytes: bytes, surge: float) -> tuple[Layout, Floats, Floats]:
+    staff = np.frombuffer(staff_bytes, np.int64).copy()
     state = Equilibrium(choice_of(problem, staff > 0, surge))
     state.value_with(np.maximum(staff, 0))
     pairs, market = state.pairs, state.market

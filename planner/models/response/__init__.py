@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from planner.models import rules
 from planner.models.budgets import affordable_staff
 from planner.models.curves import TradeOff, against_servers
 from planner.models.first_settings import Start
-from planner.models.model import Model, Worth, nearest_layout
+from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth, nearest_layout
 from planner.models.response.details import describe
 from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
 from planner.models.site_columns import server_budget
@@ -54,7 +55,16 @@ def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
     if is_exact(most):
         return Worth(lambda staff: float(d.calls @ outcome_of(d, staff).in_time), exact=True)
     estimate = Estimate(d, most > 0, int(np.count_nonzero(most)))
-    return Worth(lambda staff: estimate.value_with(staff) * float(d.calls.sum()), exact=False)
+    if np.count_nonzero(before.servers != after.servers) * len(d.calls) <= POINTS_WEIGHED_EXACTLY:
+        return Worth(lambda staff: estimate.value_with(staff) * float(d.calls.sum()), exact=False)
+    # On a whole country, each vehicle is taken to stay as busy as it is in the plan.
+    estimate.value_with(most)
+    log_busy = np.log(np.maximum(estimate.stations.full, 1e-9)) / np.maximum(most, 1)
+    pairs = d.in_reach & (most[d.site] > 0)
+    near = csr_array(
+        (log_busy[d.site[pairs]], (d.point[pairs], d.site[pairs])), (len(d.calls), len(most))
+    )
+    return Worth(lambda staff: -float(d.calls @ np.expm1(near @ staff)), exact=False)
 
 
 def _first_settings(start: Start) -> dict[str, Any]:

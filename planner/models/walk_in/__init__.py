@@ -10,7 +10,7 @@ from planner.models.covering import own_choice, questions
 from planner.models.covering.curves import coverage_curves
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start
-from planner.models.model import Model, Worth
+from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth
 from planner.models.walk_in.details import describe
 from planner.plan import Layout, Score
 from planner.problem import Problem
@@ -41,7 +41,9 @@ def solve(problem: Problem, run: Run) -> None:
 
 def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
     state = Equilibrium(own_choice.choice_of(problem, before.servers + after.servers > 0))
-    return Worth(lambda staff: state.value_with(staff, 1e-8), exact=True)
+    # On a whole country, settling every step exactly would outlast the solve.
+    exact = (before.servers != after.servers).sum() * len(problem.points) <= POINTS_WEIGHED_EXACTLY
+    return Worth(lambda staff: state.value_with(staff, 1e-8 if exact else 1e-3), bool(exact))
 
 
 def _first_settings(start: Start) -> dict[str, Any]:

@@ -42,6 +42,12 @@ class Dispatching(Siting):
         )
         self.covers: dict[int, float] = {}
 
+    def _with_room(self, staff: Ints) -> Ints:
+        """The stations that could take a vehicle from what is left of the fleet."""
+        a = self.allowance
+        needed = np.maximum(a.fewest - staff, 1)
+        return np.flatnonzero((staff < a.most) & (needed <= a.servers - staff.sum()))
+
     def _filled(self, staff: Ints) -> Ints:
         """Each vehicle that is left goes where it adds most, were every vehicle equally busy."""
         a, d, staff = self.allowance, self.dispatch, new_roster(self.allowance, staff).staff
@@ -49,11 +55,7 @@ class Dispatching(Siting):
         busy, pairs = min(max(d.load / max(a.servers, 1), 0.05), 0.8), self.cores[0].pairs
         left = d.calls * busy ** np.bincount(point, staff[site], len(d.calls))
         gain = np.bincount(site, left[point], len(staff)).astype(np.float64)
-        while (
-            room := np.flatnonzero(
-                (staff < a.most) & (np.maximum(a.fewest - staff, 1) <= a.servers - staff.sum())
-            )
-        ).size:
+        while len(room := self._with_room(staff)):
             j = room[gain[room].argmax()]
             staff[j] = max(staff[j] + 1, a.fewest[j])
             own = pairs.by_site[pairs.site_start[j] : pairs.site_start[j + 1]]
@@ -77,8 +79,7 @@ class Dispatching(Siting):
         return [best]
 
     def value_of(self, staff: Ints) -> float:
-        a = self.allowance
-        if ((staff < a.most) & (np.maximum(a.fewest - staff, 1) <= a.servers - staff.sum())).any():
+        if len(self._with_room(staff)):
             return -math.inf
         return float(self.dispatch.calls @ outcome_of(self.dispatch, staff).in_time)
 

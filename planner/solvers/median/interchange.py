@@ -225,7 +225,7 @@ def _least_missed(
         first, last = touched, touched + min(movable, 1)
     for row in range(first, last):
         j = s.touched[row] if row < touched else r.movable[below(random, movable)]
-        if s.loss[j] - s.regained[j] < least and not r.keep[j]:
+        if s.loss[j] - s.regained[j] < least and not r.keep[j] and j != opening:
             set_staff(r, j, 0)
             if fits(r):
                 shutting, least = j, s.loss[j] - s.regained[j]

@@ -1,6 +1,7 @@
 """The least travel on the solve loop: interchange, regions where centres fill up, and HiGHS."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
@@ -29,15 +30,17 @@ _FEW_CENTRES = 40
 # Overload costs so many times as much as what it must outweigh.
 _OVERLOAD = 30
 # A region's moves for each row, and its lenience. Catchments to recombine must be varied.
-_THOROUGH, _VARIED = (300, 0.2), (100, 2.0)
+_THOROUGH, _VARIED = (300, 0.2), (1000, 3.0)
 _ROW_MOVES_IN_ONE = 200  # Of the interchange's.
-_BOUND_STEPS, _BOUNDING_ROUNDS = 30, 4
+_BOUND_STEPS, _BOUNDING_ROUNDS, _BOUND_STEPS_BESIDE_HIGHS = 30, 4, 450
+# Every so often the bound's sites are improved by a short cooling, through these temperatures.
+_POLISH_EVERY, _POLISH = 2, (0.02, 0.01, 0.005, 0.002, 0.0)
 # HiGHS gets a question with no more pairs than this, or shares out split places over as many.
 _PAIRS_FOR_HIGHS, _PAIRS_FOR_SHARES = 12_000, 60_000
 # Or, at the end, it recombines the catchments of so many points.
 _POINTS_TO_RECOMBINE = 1000
 # The shares of the time that are put by for those two.
-_SHARE_FOR_SHARES, _SHARE_TO_RECOMBINE = 0.2, 0.45
+_SHARE_FOR_SHARES, _SHARE_TO_RECOMBINE = 0.2, 0.85
 
 
 class LeastTravel(Structure[Layout]):
@@ -72,10 +75,10 @@ class LeastTravel(Structure[Layout]):
         step = q.site_count // 10 + 5 if self.centres >= _FEW_CENTRES else 2 * self.centres + 5
         heats = _HOT * np.linspace(1, 0, 30) ** 3 * (self.centres >= _FEW_CENTRES)
         steps = ((step, heat) for n, heat in enumerate(heats) if run.remaining > 0 or n < 3)
-        self.attempt = interchanged(q, self.lists, start, self._prices(), random, steps)
+        self.attempt = interchanged(q, self.lists, start, self._first_penalties(), random, steps)
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
-        run.offer(layout)
+        run.offer(self._allocated(self.attempt))
         if run.best is None and (found := self.any_plan(layout)):
             run.offer(q.with_enough_staff(found))
         if q.split and not q.room_for_all:
@@ -83,11 +86,23 @@ class LeastTravel(Structure[Layout]):
         elif self.crowded and self.seen is not None:
             self.seconds_put_by = _SHARE_TO_RECOMBINE * run.seconds
 
-    def _prices(self) -> tuple[float, float]:
-        """With no valid plan yet, overload must cost less than serving nobody."""
-        return self._price(None), min(_OVERLOAD * self.longest, self._price(None) / 2)
+    def _allocated(self, staff: Ints) -> Layout:
+        """To the nearest if that keeps the rules, and otherwise to wherever there is room."""
+        q = self.question
+        layout = q.to_the_nearest(staff)
+        if self.crowded and not q.nearest:
+            for fallback in (layout.servers, staff):
+                if self.run.evaluate(layout).violations:
+                    layout = q.as_room_allows(fallback)
+        return layout
 
-    def _price(self, layout: Layout | None) -> float:
+    def _first_penalties(self) -> tuple[float, float]:
+        """With no valid plan yet, overload must cost less than serving nobody."""
+        return self._left_out_cost(None), min(
+            _OVERLOAD * self.longest, self._left_out_cost(None) / 2
+        )
+
+    def _left_out_cost(self, layout: Layout | None) -> float:
         """The travel that leaving one person out is worth."""
         q, t = self.question, self.question.trips
         if layout is None or not q.may_leave_out or (q.nearest and not q.split):
@@ -103,27 +118,34 @@ class LeastTravel(Structure[Layout]):
     def search(self, lane: Lane) -> list[Layout]:
         q, best, moves, found = self.question, self.start, self.schedule.moves, []
         by_regions = best is not None and not q.nearest and (self.crowded or q.may_leave_out)
-        if not (by_regions and self.crowded):
+        if not (by_regions and self.crowded) or (
+            q.may_leave_out and self.rounds < _BOUNDING_ROUNDS
+        ):
             random = random_state(*lane.seeds)
-            price = self._price(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
+            price = self._left_out_cost(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
             # A valid plan must stay so.
-            prices = (price, _OVERLOAD * price) if best else self._prices()
+            prices = (price, _OVERLOAD * price) if best else self._first_penalties()
             share = replace(lane, seconds=lane.seconds / (1 + by_regions))
             steps = cooling(share, moves, self.schedule.is_last)(_HOT, _COLD)
             steps = takewhile(lambda _: not self.run.proved, steps)
             start = best.servers if best else self.attempt
-            found = [q.to_the_nearest(interchanged(q, self.lists, start, prices, random, steps))]
+            found = [self._allocated(interchanged(q, self.lists, start, prices, random, steps))]
             lane.moves = share.moves
         if by_regions and best:
             regions, done = Regions(q, self._better(best, found), lane.seeds, self.seen), 0
             effort = _THOROUGH if self.seen is None else _VARIED
             while not lane.should_stop() and done < moves * _ROW_MOVES_IN_ONE:
-                if regions.is_stuck:
-                    done += regions.restart(self._drawn_to_the_load(regions), 3 * effort[0])
-                done += regions.improve(*effort)
+                done += self._wander(regions, effort)
             lane.moves += done // _ROW_MOVES_IN_ONE
             found.append(regions.layout)
         return found
+
+    def _wander(self, regions: Regions, effort: tuple[int, float]) -> int:
+        """Anneal one more region, and say how many moves that took."""
+        moves = 0
+        if regions.is_stuck:
+            moves = regions.restart(self._drawn_to_the_load(regions), _THOROUGH[0])
+        return moves + regions.improve(*effort)
 
     def _drawn_to_the_load(self, regions: Regions) -> Ints:
         """Sites for the least travel if people counted partly by their load, with even staff."""
@@ -133,7 +155,7 @@ class LeastTravel(Structure[Layout]):
         steps = ((q.site_count // 2, heat) for heat in np.geomspace(2 * _HOT, _COLD, 20).tolist())
         start = regions.staff
         staff = interchanged(
-            replace(q, trips=trips), self.lists, start, self._prices(), regions.bits, steps
+            replace(q, trips=trips), self.lists, start, self._first_penalties(), regions.bits, steps
         )
         return np.where(
             q.keep, start, np.maximum(staff, start.sum() // np.count_nonzero(staff) * (staff > 0))
@@ -144,20 +166,25 @@ class LeastTravel(Structure[Layout]):
         return min(scores, key=lambda each: (bool(each[0].violations), each[0].objective))[1]
 
     def bound(self, lane: Lane) -> list[Layout]:
-        q, run = self.question, self.run
+        q, run, random = self.question, self.run, random_state(*lane.seeds)
         steps = _BOUND_STEPS + 8 * self.schedule.moves // q.site_count
         while run.objective is not None and not (run.proved or lane.should_stop()):
-            run.tighten(-self.prices.improve(_BOUND_STEPS, -run.objective, lane.should_stop))
+            run.tighten(-self.price_bound.improve(_BOUND_STEPS, -run.objective, lane.should_stop))
             # The sites that the prices choose are often nearly the best.
             if not self.crowded:
-                run.offer(q.to_the_nearest(self.prices.staff))
+                chosen, sweeps = self.price_bound.staff, [(3 * q.site_count, h) for h in _POLISH]
+                if self.price_bound.steps % (_BOUND_STEPS * _POLISH_EVERY) == 0:
+                    chosen = interchanged(
+                        q, self.lists, chosen, self._first_penalties(), random, sweeps
+                    )
+                run.offer(q.to_the_nearest(chosen))
             steps -= _BOUND_STEPS
             if steps <= 0 and not (self.schedule.is_last and not self.crowded):
                 break
         return []
 
     @cached_property
-    def prices(self) -> PriceBound:
+    def price_bound(self) -> PriceBound:
         q, t, best = self.question, self.question.trips, self.run.best
         reachable = np.diff(t.start) > 0
 
@@ -172,7 +199,7 @@ class LeastTravel(Structure[Layout]):
 
         pairs = q.nearest_pairs((best.servers if best else self.attempt) > 0, 2)
         travel = np.where(pairs >= 0, t.travel[pairs], self.longest).mean(axis=1)
-        prices = t.people * np.minimum(travel, self._price(best))
+        prices = t.people * np.minimum(travel, self._left_out_cost(best))
         ends = np.ascontiguousarray(q.capacity[:, :, None])
         crowding = Crowding(
             np.arange(q.site_count), np.ones(q.site_count), ends, np.zeros_like(ends)
@@ -210,7 +237,7 @@ class LeastTravel(Structure[Layout]):
         """Catchments are recombined, or split places get the shares that pieces only come near."""
         q, best = self.question, self.run.best
         if best and self.seen and not self.run.proved:
-            self._recombine(self.seen, best, seconds)
+            self._recombine(self.seen, best)
         if best is None or not q.split or self.run.proved:
             return
         count = 1 if q.nearest else max(min(_PAIRS_FOR_SHARES // len(q.trips.people), 8), 1)
@@ -220,18 +247,28 @@ class LeastTravel(Structure[Layout]):
         if (values := program.milp.solve(seconds).values) is not None:
             self.run.offer(q.with_enough_staff(program.decode(values)))
 
-    def _recombine(self, seen: Catchments, best: Layout, seconds: float) -> None:
-        """While there is time, each result is worked on again, which adds to the catchments."""
+    def _recombine(self, seen: Catchments, best: Layout) -> None:
+        """HiGHS puts catchments together on one core, while the other finds more of them."""
         q, run = self.question, self.run
-        for turn in range(1 if run.iterations else 1000):
-            run.offer(recombined(q, seen, self.prices.prices, seconds) or best)
-            regions = Regions(q, run.best or best, (run.seed, turn), seen)
-            for effort in [_THOROUGH] * 3 * self.centres + [_VARIED] * 10 * self.centres:
-                if run.remaining > 0:
-                    regions.improve(*effort)
-            run.offer(regions.layout)
-            if (seconds := run.remaining) <= 0:
-                break
+        regions = Regions(q, best, (run.seed,), seen)
+
+        def put_together(known: Catchments) -> Layout:
+            if (bound := self.price_bound).steps < _BOUND_STEPS_BESIDE_HIGHS:
+                run.tighten(
+                    -bound.improve(2 * _BOUND_STEPS, -(run.objective or 0), lambda: run.over)
+                )
+            return recombined(q, known, run.best or best, run)
+
+        with ThreadPoolExecutor(1) as other_core:
+            while not run.over:
+                together = other_core.submit(put_together, dict(seen))
+                while not (together.done() or run.iterations) and run.remaining > 0:
+                    self._wander(regions, _VARIED)
+                run.offer(regions.layout)
+                if run.offer(together.result()):
+                    regions = Regions(q, together.result(), (run.seed, len(seen)), seen)
+                if run.iterations:
+                    break
 
 
 def packing_of(q: Median, pairs: Ints) -> Packing:
@@ -270,4 +307,4 @@ def warm_up() -> None:
     q = Median(trips, *rules, fewest=ones, most=ones, keep=two < 0, centres=1, servers=1)
     run = Run(lambda _: Score(1), False, 1, "fast", iterations=1)
     loop.solve(LeastTravel(run, q, lambda _: None))
-    Regions(q, q.to_the_nearest(two), (0,)).improve(1, 0)
+    Regions(q, q.as_room_allows(two), (0,)).improve(1, 0)

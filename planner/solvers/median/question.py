@@ -11,6 +11,8 @@ from planner.plan import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.siting.prices import Trips
 
+_CENTRES_TRIED = 6
+
 
 @dataclass(frozen=True, eq=False)
 class Median(Allowance):
@@ -60,6 +62,37 @@ class Median(Allowance):
         point = np.flatnonzero(share > 1e-12)
         site = t.site[pairs[point]].astype(np.int64)
         return self.with_enough_staff(Layout(staff, point, site, share[point]))
+
+    def as_room_allows(self, staff: Ints) -> Layout:
+        """The shortest trips are taken first, until their centre is full or the target is met."""
+        t, near = self.trips, self.nearest_pairs(staff > 0, _CENTRES_TRIED)
+        point, rank = np.nonzero((near >= 0) & (t.people > 0)[:, None])
+        order = np.argsort(t.travel[near[point, rank]], kind="stable")
+        point, site = point[order], t.site[near[point, rank]][order].astype(np.int64)
+        room = self.capacity[np.arange(len(staff)), staff]
+        owed = np.append(self.floors, max(self.target - self.floors.sum(), 0))
+        share = _shares(t, point, site, self.group, room, owed, self.split)
+        return self.with_enough_staff(
+            Layout(staff, point[share > 0], site[share > 0], share[share > 0])
+        )
+
+
+@compiled
+def _shares(
+    t: Trips, point: Ints, site: Ints, group: Ints, room: Floats, owed: Floats, split: bool
+) -> Floats:
+    """`owed` holds the people whom each group's floor needs, and last the rest of the target."""
+    share, left = np.zeros(len(point)), np.ones(len(t.people))
+    for k, (i, j) in enumerate(zip(point, site)):  # noqa: B905
+        wanted = (owed[group[i]] + max(owed[-1], 0)) / t.people[i]
+        part = min(left[i], room[j] / max(t.load[i], 1e-300))
+        part = min(part, wanted) if split else 1.0 * (part >= 1 and wanted > 1e-12)
+        if part > 1e-12:
+            share[k], left[i], room[j] = part, left[i] - part, room[j] - part * t.load[i]
+            own = min(part * t.people[i], owed[group[i]])
+            owed[group[i]] -= own
+            owed[-1] -= part * t.people[i] - own
+    return share
 
 
 @compiled

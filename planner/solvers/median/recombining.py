@@ -1,37 +1,74 @@
 """The best plan that can be put together from catchments that the search has come across."""
 
 import numpy as np
+from scipy.sparse import csc_array, vstack
 
-from planner.arrays import Floats
+from planner.arrays import Ints
 from planner.plan import Layout
 from planner.solvers.highs import Milp
 from planner.solvers.median.question import Median
+from planner.solvers.run import Run
 from planner.solvers.siting.roster import new_roster
 
 # A site, its staff and the bytes of its points, with the catchment's travel.
 Catchments = dict[tuple[int, int, bytes], float]
-_COLUMNS_PER_POINT, _NODES = 7, 500
+_COLUMNS_PER_POINT, _NODES = 4, 500
+# A hard program is given up, since one with more catchments is often easier.
+_SHARE_OF_TIME = 0.1
 
 
-def recombined(q: Median, seen: Catchments, prices: Floats, seconds: float) -> Layout | None:
-    """Set partitioning, over the catchments that the bound's prices make look best."""
-    keys = sorted(
-        seen, key=lambda key: (seen[key] - prices[np.frombuffer(key[2], np.int64)].sum(), key)
-    )
-    keys = keys[: _COLUMNS_PER_POINT * len(prices)]
+def recombined(q: Median, seen: Catchments, best: Layout, run: Run) -> Layout:
+    """Set partitioning, over the catchments that its linear program finds most promising."""
+    own = _catchments_of(q, best)
+    keys, costs = list(known := own | seen), np.array(list(known.values()))
+    costs *= 100 / (costs.mean() or 1)
     site, staff = (np.array([key[part] for key in keys], np.int64) for part in (0, 1))
     members = [np.frombuffer(key[2], np.int64) for key in keys]
-    point, owner = np.concatenate(members), np.repeat(np.arange(len(keys)), list(map(len, members)))
-    milp, roster, needed = Milp(maximise=False), new_roster(q), 1 * (q.trips.people > 0)
-    costs = np.array([seen[key] for key in keys])
-    chosen = milp.variables(len(keys), cost=100 * costs / (costs.mean() or 1), integer=True)
-    milp.rows(len(needed), (point, owner, 1), lower=needed, upper=1)
-    milp.rows(q.site_count, (site, chosen, 1), lower=q.keep, upper=1)
-    uses = np.ones(len(keys)), staff, roster.rents[site] + roster.wage * staff
-    for used, ceiling in zip(uses, roster.ceilings, strict=True):
-        milp.rows(1, (0, chosen, used), upper=ceiling)
-    if (values := milp.solve(seconds, options={"mip_max_nodes": _NODES}).values) is None:
-        return None
-    taken, servers = values > 0.5, np.zeros_like(q.most)
-    servers[site[taken]], rows = staff[taken], taken[owner]
-    return q.with_enough_staff(Layout(servers, point[rows], site[owner[rows]], np.ones(rows.sum())))
+    ends, points = np.cumsum([0, *map(len, members)]), len(q.trips.people)
+    takes = csc_array((np.ones(ends[-1]), np.concatenate(members), ends), (points, len(keys)))
+    is_at = csc_array((np.ones(len(keys)), (site, range(len(keys)))), (q.site_count, len(keys)))
+    roster = new_roster(q)
+    spends = csc_array([np.ones(len(keys)), staff, roster.rents[site] + roster.wage * staff])
+    matrix = vstack([takes, is_at, spends], format="csc")
+    lower = np.concatenate([q.trips.people > 0, q.keep, np.full(len(roster.ceilings), -np.inf)])
+    upper = np.append(np.ones(points + q.site_count), roster.ceilings)
+
+    def program(columns: Ints, *, integer: bool) -> Milp:
+        milp, part = Milp(maximise=False), matrix[:, columns].tocoo()
+        milp.variables(len(columns), cost=costs[columns], upper=np.inf, integer=integer)
+        milp.rows(len(lower), (part.row, part.col, part.data), lower=lower, upper=upper)
+        return milp
+
+    relaxed = program(np.arange(len(keys)), integer=False).solve(
+        run.remaining, should_stop=run.stop.is_set, options={"presolve": "off"}
+    )
+    if relaxed.duals is None:
+        return best
+    # No catchment helps if it alone costs more than the best plan lies above the bound.
+    extra = costs - relaxed.duals @ matrix
+    extra[: len(own)] = -np.inf
+    columns = np.sort(np.argsort(extra, kind="stable")[: _COLUMNS_PER_POINT * points])
+    columns = columns[extra[columns] < costs[: len(own)].sum() - relaxed.bound]
+    found = program(columns, integer=True).solve(
+        run.remaining if run.iterations else min(run.remaining, _SHARE_OF_TIME * run.seconds),
+        start=1.0 * (columns < len(own)),
+        should_stop=run.stop.is_set,
+        options={"mip_max_nodes": _NODES},
+    )
+    if found.values is None:
+        return best
+    taken, servers = columns[found.values > 0.5], np.zeros_like(q.most)
+    servers[site[taken]], trips = staff[taken], takes[:, taken].tocoo()
+    point = trips.row.astype(np.int64)
+    return q.with_enough_staff(Layout(servers, point, site[taken][trips.col], np.ones(len(point))))
+
+
+def _catchments_of(q: Median, layout: Layout) -> Catchments:
+    t, owner = q.trips, np.full(len(q.trips.people), -1)
+    owner[layout.point] = layout.site
+    taken = t.site == np.repeat(owner, np.diff(t.start))
+    travel = np.bincount(t.site[taken], t.travel[taken] * t.people[owner >= 0], q.site_count)
+    return {
+        (j, int(layout.servers[j]), np.flatnonzero(owner == j).tobytes()): float(travel[j])
+        for j in layout.open_sites.tolist()
+    }

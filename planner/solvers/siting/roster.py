@@ -90,6 +90,12 @@ def every_plan(allowance: Allowance, most: int) -> list[Changes] | None:
     """Each as the sites whose staff it raises, with their staff. None if there are too many."""
     r = new_roster(allowance)
     free = np.flatnonzero(r.most > r.staff)
+    # The open sites come first, so that the others are not looked at once none may open.
+    free, opened = (
+        free[np.argsort(r.staff[free] == 0, kind="stable")],
+        np.count_nonzero(r.staff[free]),
+    )
+    looked_at = 0
     rows = list(
         zip(
             *(a.tolist() for a in (free, *(b[free] for b in (r.staff, r.fewest, r.most, r.rents)))),
@@ -100,8 +106,11 @@ def every_plan(allowance: Allowance, most: int) -> list[Changes] | None:
     def extend(
         so_far: Changes, first: int, centres: float, staff: float, money: float
     ) -> Iterator[Changes]:
+        nonlocal looked_at
         yield so_far
-        for row in range(first, len(rows) if staff >= 1 else 0):
+        untried = range(first, 0 if staff < 1 else opened if centres < 1 else len(rows))
+        looked_at += len(untried)
+        for row in untried:
             j, kept, fewest, top, rent = rows[row]
             for n in range(max(fewest, kept + 1), top + 1):
                 cost = rent * (not kept) + r.wage * (n - kept)
@@ -113,7 +122,7 @@ def every_plan(allowance: Allowance, most: int) -> list[Changes] | None:
     plans = []
     for plan in islice(extend((), 0, *(r.ceilings - r.used[:MOVABLE]).tolist()), most + 1):
         # Every part of a plan is a plan too.
-        if 2 ** len(plan) > most or len(plan) * len(rows) > most:
+        if 2 ** len(plan) > most or len(plan) * len(rows) > most or looked_at > 20 * most:
             return None
         plans.append(plan)
     return plans if len(plans) <= most else None

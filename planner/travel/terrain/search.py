@@ -55,7 +55,7 @@ def _step_minutes(going: Going, cell: int, width: int, step: int, metres: float,
             hills, total = math.exp(3.5 * abs(slope + 0.05) - 0.175), 0.0
             for each in (cell, to, third, fourth):
                 total += pace[each] * (hills if going.walked[each] else 1.0)
-    return metres * total / 4
+    return float(metres * total / 4)
 
 
 @compiled

@@ -37,6 +37,8 @@ PIXELS_FOR_A_RANK = 11_000
 MOST_SITES = 280
 # With more points, only the centres that change get a catchment, since each takes time.
 _POINTS_FOR_ALL_CATCHMENTS = 8000
+# Where people choose, a few go to every centre in reach. Only the usual trips get an arrow.
+_LEAST_CHOSEN_SHARE = 0.25
 
 Symbol = Literal[
     "new", "restaffed", "centre", "kept-centre", "existing", "failing", "idle",
@@ -150,6 +152,8 @@ class Scene:
         i, j = self.case.layout.point, self.case.layout.site
         points, sites = self.region.points, self.region.sites
         moves = (points.x[i] != sites.x[j]) | (points.y[i] != sites.y[j])
+        if self.case.problem.scenario.model.people_choose:
+            moves &= self.case.layout.share >= _LEAST_CHOSEN_SHARE
         return i[moves], j[moves]
 
     @cached_property

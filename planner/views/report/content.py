@@ -76,7 +76,7 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
         yield Paragraph(practice.sentence)
     faults = plan.violations
     if not faults and len(case.failing):
-        faults = (f"{some(case.failing['name'].tolist())} would fail in practice.",)
+        faults = (f"{some(case.failing['name'].tolist())} would miss the standard.",)
     if faults:
         yield Paragraph(f"Take care: {' '.join(faults[:3])}", "warning")
     earlier = bundle.baseline.details.figures if bundle.baseline and bundle.baseline.details else ()

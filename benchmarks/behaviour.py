@@ -15,6 +15,9 @@ from planner.analysis.practice import in_practice
 from planner.preparing import prepare
 from planner.scenario import Scenario
 
+# The best plans known, in the order of the cases.
+_REFERENCES = (974_883, 4_214_889, 7.860, 11.620, 13.138, 369_300)
+
 
 def _cases() -> Iterator[tuple[str, Scenario]]:
     for name in ("travis", "cook"):
@@ -34,14 +37,16 @@ def _cases() -> Iterator[tuple[str, Scenario]]:
 
 
 def _rows() -> Iterator[tuple[object, ...]]:
-    for name, older in _cases():
+    for (name, older), reference in zip(_cases(), _REFERENCES, strict=True):
         seconds, problem = 1 if QUICK else 10, prepare(older)
         found = in_practice(problem, timed_solve(older, seconds=seconds)[0])
         assert found is not None
         plan, taken = timed_solve(found.scenario, seconds=seconds)
-        yield name, found.value, plan.objective, taken, gap_text(plan)
+        share = f"{(plan.objective or 0) / reference:.2%}"
+        yield name, found.value, plan.objective, share, taken, gap_text(plan)
 
 
 def run() -> None:
     if has_outside_data():
-        print_table(("Case", "The older model's plan", "Planned for", "Time (s)", "Gap"), _rows())
+        found = "The older model's plan", "Planned for", "Of the reference"
+        print_table(("Case", *found, "Time (s)", "Gap"), _rows())

@@ -11,12 +11,15 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from benchmarks.harness import OUTSIDE_DATA, census_case, print_table, timed, timed_solve
+from benchmarks.today import madagascar
 from planner.store.database import Database
 from planner.store.saved import Saved
 from tests.browser.driver import Server, Tab, chromium_path, launch
+from tests.browser.test_export import download
 
 _BROWSERS = 10
 Row = tuple[str, float, float]
@@ -107,6 +110,40 @@ def _whole_country(tab: Tab, folder: Path) -> Iterator[Row]:
     yield _row("85,395 points: click to redrawn map", [_select(tab, n)[0] for n in range(3)])
 
 
+def _country(browser: Any, folder: Path) -> Iterator[Row]:
+    """On a dashboard of its own, so that the memory is this work's alone."""
+    model = {"new_centres": 200, "servers_per_centre": 2}
+    scenario = madagascar(model).changed({"name": "Madagascar", "solve.seconds": 5})
+    saved = Saved(scenario, scenario, timed_solve(scenario)[0].to_dict())
+    Database(folder).create_project("Madagascar", [saved])
+    with Server(folder) as server:
+        tab = Tab(browser, server.url)
+        tab.open().page.get_by_role("button", name="Continue").first.click()
+        tab.solved()
+        first, last = [], []
+        for number in range(3):
+            _, site = _select(tab, number)
+            began, close = (
+                time.perf_counter(),
+                tab.page.get_by_role("button", name="Close", exact=True),
+            )
+            first.append(
+                _until_drawn(tab, close.click, f'!document.querySelector(".qm-centre{site}")')
+            )
+            tab.solved()
+            last.append(time.perf_counter() - began)
+        yield _row("Madagascar: Close a centre, to a first new plan on the map", first)
+        yield _row("Madagascar: the same, to the end of its 5 s solve", last)
+        link = tab.page.locator(".st-key-menu").get_by_role("link", name="Compare")
+        yield _row("Madagascar: open Compare", [timed(lambda: (link.click(), tab.map(1)))[1]])
+        dashboard = psutil.Process(server.process.pid)
+        used = sum(each.memory_info().rss for each in (dashboard, *dashboard.children(True)))
+        yield _row("Madagascar: memory of the dashboard and its workers (GB)", [used / 1e9])
+        tab.go("Export")
+        yield _row("Madagascar: every export", [timed(partial(download, tab, "every-file.zip"))[1]])
+        tab.context.close()
+
+
 def _ten_browsers(browser: Any, server: Server) -> Iterator[Row]:
     """Each asks for another number of staff at the same moment, and must get its own answer."""
     tabs = [Tab(browser, server.url).example("thirty-nodes-max-cover") for _ in range(_BROWSERS)]
@@ -139,6 +176,8 @@ def _rows(browser: Any, folder: Path) -> Iterator[Row]:
         tab.context.close()
         yield from _ten_browsers(browser, server)
         assert "Traceback" not in server.log.read_text(), server.log.read_text()
+    if OUTSIDE_DATA.is_dir():
+        yield from _country(browser, folder)
 
 
 def run() -> None:

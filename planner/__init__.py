@@ -8,12 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from planner.api import evaluate, solve
+    from planner.api import evaluate, simulate, solve
     from planner.errors import InputError
     from planner.plan import Plan
     from planner.scenario import Scenario, load_scenario
 
-__all__ = ["InputError", "Plan", "Scenario", "evaluate", "load_scenario", "solve"]
+__all__ = ["InputError", "Plan", "Scenario", "evaluate", "load_scenario", "simulate", "solve"]
 __version__ = "1.1.0"
 
 if sys.platform == "win32":

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
+from planner.analysis import simulation
 from planner.analysis.whatif import plan_as_it_stands
+from planner.errors import InputError
 from planner.plan import Plan
 from planner.preparing import prepare
 from planner.scenario import Scenario, load_scenario
-from planner.solving import solve_problem
+from planner.solving import score_layout, solve_problem
 
 
 def solve(scenario: Scenario | str | Path) -> Plan:
@@ -22,6 +25,22 @@ def evaluate(scenario: Scenario | str | Path, sites: Mapping[str, int | str]) ->
     The plan's status is "scored", and its `violations` say which rules it breaks.
     """
     return plan_as_it_stands(prepare(_loaded(scenario)), sites)
+
+
+def simulate(scenario: Scenario | str | Path, plan: Plan, **switches: Any) -> dict[str, Any]:
+    """Stress test a plan for this scenario. The result is what `queuemap simulate --json` prints.
+
+    `switches` are such as `surge=1.2` or `closed=["S3"]`.
+    """
+    stress, problem = simulation.Stress.of(**switches), prepare(_loaded(scenario))
+    asked = problem.scenario.model.kind, problem.points.ids, problem.sites.ids
+    if (plan.model, plan.point_ids, plan.site_ids) != asked:
+        raise InputError(
+            "The plan answers another model, or has other places or sites, than this scenario. "
+            "Give the scenario that it was made for."
+        )
+    judged = score_layout(problem, plan.layout) if plan.layout else plan
+    return simulation.simulate(problem, judged, stress).to_dict()
 
 
 def _loaded(scenario: Scenario | str | Path) -> Scenario:

@@ -88,14 +88,16 @@ def solve_problem(
     if settings.method != "paper" or has_today:
         warm_up(kind)
     run = _new_run(problem, settings.seconds, start, stop or threading.Event())
-    if watch:
-        run.on_change = partial(watch, run)
+    report = partial(watch or (lambda _: None), run)
     if not has_today:
+        run.on_change = report
         return _solved(problem, method, run)
     question, today = _todays_best(problem, _SHARE_FOR_TODAY * settings.seconds, run.stop)
     if today.layout and settings.method != "paper":
         run.today = today.layout
         run.offer(today.layout)
+    # Today's network is only a fallback. Shown as a first answer, it would undo the plan on screen.
+    run.on_change = report
     for_actions = min(_SECONDS_FOR_A_POINT * len(problem.points), _SHARE_FOR_ACTIONS * run.seconds)
     run.seconds -= for_actions + _SHARE_FOR_TODAY_AGAIN * run.seconds * (today.status == "feasible")
     plan = _solved(problem, method, run)

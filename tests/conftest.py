@@ -1,4 +1,5 @@
 import os
+import sys
 import tempfile
 
 import pytest
@@ -11,6 +12,21 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 FIRST_BLOCK = ("test_plan", "test_data", "test_stress", "test_export")
+
+
+@pytest.fixture
+def queuemap(monkeypatch, capsys):
+    """Runs the command in this process, and gives its exit status, output and errors."""
+    from planner.cli import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["queuemap", *map(str, arguments)])
+        monkeypatch.setattr("planner.solvers.highs.still_winding_down", lambda: False)
+        with pytest.raises(SystemExit) as leaving:
+            main()
+        return leaving.value.code, *capsys.readouterr()
+
+    return run
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -48,9 +48,11 @@ def test_python_examples_run(project, code):
 @pytest.mark.parametrize(
     "code", [each for each in blocks("sh") if each.values[0].startswith("queuemap")]
 )
-def test_commands_run(project, code):
+def test_commands_run(project, code, queuemap, monkeypatch):
+    monkeypatch.chdir(project)
     for line in code.splitlines():
-        run(project, "-m", "planner", *shlex.split(line)[1:])
+        status, output, errors = queuemap(*shlex.split(line)[1:])
+        assert status == 0 and output, errors
 
 
 @pytest.mark.parametrize("code", [each for each in blocks("toml") if "[model]" in each.values[0]])

@@ -14,7 +14,7 @@ from typing import Any
 from planner.jobs.job import Job
 
 CORES = min(os.cpu_count() or 2, 16)
-_KEPT_WARM = 3
+_KEPT_WARM = 2
 _CRASHED = (
     "The solver's process ended unexpectedly, perhaps for lack of memory. "
     "Your work is saved: solve again."

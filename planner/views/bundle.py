@@ -6,6 +6,7 @@ from functools import cached_property
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
+from planner.arrays import Shapes
 from planner.curve import Curve
 from planner.errors import InputError
 from planner.plan import Plan
@@ -19,6 +20,7 @@ from planner.views.charts.findings import (
     promise_chart,
     travel_chart,
 )
+from planner.views.map.areas import catchments
 from planner.views.map.scene import Scene, plan_scene
 
 
@@ -53,6 +55,12 @@ class Bundle:
     @cached_property
     def scene(self) -> Scene:
         return plan_scene(self.problem, self.plan, show_candidates=False)
+
+    @cached_property
+    def catchments(self) -> Shapes:
+        """In the order of the plan's table of centres."""
+        rows = self.case.details.centres.index.to_numpy()
+        return catchments(self.problem, self.case.layout, self.scene.scale.frame, rows)
 
     @cached_property
     def charts(self) -> dict[str, Chart]:

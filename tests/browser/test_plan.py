@@ -97,38 +97,24 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
     tab.screenshot("impossible").go("Export").see("There is no plan yet")
 
 
-def test_a_long_solve_shows_progress_survives_a_reload_and_stops_with_its_plan(tab):
-    tab.example("cote-divoire-max-cover")
-    tab.page.get_by_text("More settings").click()
-    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill(
-        "Centres", 101
-    )
-    tab.page.get_by_role("button", name="Solve", exact=True).click()
+def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(tab):
+    tab.example("cote-divoire-max-cover").page.get_by_text("More settings").click()
+    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900)
+    tab.fill("Centres", 101).page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").screenshot("solving")
     tab.page.reload()
     tab.see("of the best possible").see("best so far")
+    for _ in range(2):
+        tab.go("Data").go("Plan").see("best so far")
     tab.page.get_by_role("button", name="Stop").click()
     assert "Best found" in tab.solved().status
     assert tab.figure("centres") == 101
 
-
-def test_leaving_and_returning_during_a_solve_changes_no_setting(tab):
-    tab.example("cote-divoire-max-cover").page.get_by_text("More settings").click()
-    tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900).fill(
-        "Centres", 101
-    )
-    tab.page.get_by_role("button", name="Solve", exact=True).click()
-    for _ in range(2):
-        tab.see("best so far").go("Data").go("Plan")
+    # Changing the question during a solve leaves a stale plan, not a wrong one.
+    tab.fill("Centres", 102).page.get_by_role("button", name="Solve", exact=True).click()
+    tab.see("best so far").choose("Question", "Mobile teams").see("Earlier settings")
     tab.page.get_by_role("button", name="Stop").click()
-    assert "Best found" in tab.solved().status
-
-
-def test_changing_the_question_during_a_solve_leaves_a_stale_plan_not_a_wrong_one(tab):
-    tab.example("cote-divoire-max-cover").fill("Centres", 101)
-    tab.page.get_by_role("button", name="Solve", exact=True).click()
-    tab.see("best so far").choose("Question", "Mobile teams").see("Stale:")
-    assert tab.settle().figure("centres") == 101
+    assert tab.see("Stale:").settle().figure("centres") == 102
 
 
 def test_panning_runs_nothing_and_other_data_refits_the_map(tab):

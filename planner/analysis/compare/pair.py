@@ -139,6 +139,7 @@ def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
 
 def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, list[str]]:
     old, new = before.details.points, after.details.points
+    new = new.assign(cut_off=cut_off(before, after))
     both = old.iloc[: len(old) if same_area else 0].merge(new, on="id", suffixes=("_a", "_b"))
     factor = conversion(before, after.problem.scenario.travel.unit) or np.nan
     both["travel_a"] *= factor
@@ -146,7 +147,7 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
     throughout = np.minimum(both["served_a"], both["served_b"]) / 100
     extra = (both["travel_b"] - both["travel_a"]) / np.maximum(both["travel_b"], 1e-3)
     tests = {
-        CUT_OFF: (both["id"].isin(new["id"][cut_off(before, after)]), pd.Series(1.0, both.index)),
+        CUT_OFF: (both["cut_off"], pd.Series(1.0, both.index)),
         LOSES: (gain < -_NOISE, -gain),
         FARTHER: (extra > _NOISE, throughout),
         GAINS: (gain > _NOISE, gain),
@@ -167,10 +168,11 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
 def _matching_notes(before: Case, after: Case, both: pd.DataFrame, same_area: bool) -> list[str]:
     if not same_area:
         return ["The two scenarios cover different areas, so places and centres are not matched."]
-    notes = []
+    notes, matched = [], set(both["id"].tolist())
     for case in (before, after):
         points = case.details.points
-        alone = points[~points["id"].isin(both["id"])]
+        # On Arrow's strings, `isin` takes a second for a country.
+        alone = points[[each not in matched for each in points["id"].tolist()]]
         if len(alone):
             notes.append(
                 f"Only {case.name} has {some(alone['name'].tolist())} "

@@ -91,7 +91,7 @@ def _button(label: str, name: str, mime: str, build: Callable[[], bytes], **look
 
 def _every_file(workspace: Workspace, bundle: Bundle) -> bytes:
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
         archive.writestr("project.zip", project_zip(workspace))
         for each in formats(bundle):
             archive.writestr(each.file_name, each.build(bundle))

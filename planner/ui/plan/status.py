@@ -17,7 +17,7 @@ from planner.wording import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
-_POINTS_REDRAWN_A_SECOND = 5_000
+_POINTS_REDRAWN_A_SECOND = 10_000
 _LOOKS = {"optimal": ("primary", "verified"), "feasible": ("primary", "check_circle")}
 
 

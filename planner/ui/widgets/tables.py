@@ -38,11 +38,9 @@ def show_table(
         if column.decimals is not None
     }
     words = [column.header for column in used if column.decimals is None]
-    coloured = (
-        frame.style.map(_colour, subset=pd.Index(words))
-        if len(frame) <= _MOST_COLOURED_ROWS
-        else frame
-    )
+    failing = [header for header in words if frame[header].isin(FAILING).any()]
+    is_coloured = failing and len(frame) <= _MOST_COLOURED_ROWS
+    coloured = frame.style.map(_colour, subset=pd.Index(failing)) if is_coloured else frame
     st.dataframe(
         coloured,
         column_config=formats,

@@ -16,7 +16,6 @@ from planner.travel.trips import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
-from planner.views.map.areas import catchments
 from planner.views.map.surface import surface_of
 
 _NO_WAY = -9999
@@ -88,7 +87,7 @@ def _crs(bundle: Bundle) -> str:
 
 def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
 
-    details, layout, frame = bundle.case.details, bundle.case.layout, bundle.scene.scale.frame
+    details, frame = bundle.case.details, bundle.scene.scale.frame
     points, sites, rows = (
         bundle.problem.points,
         bundle.problem.sites,
@@ -112,7 +111,7 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
         shapes = shapely.linestrings(np.stack(ends[::-1] if bundle.scene.team_travels else ends, 1))
     else:
         table, columns = details.centres, details.columns
-        shapes = catchments(bundle.problem, layout, frame, rows)
+        shapes = bundle.catchments.copy()
     return _fields(table, columns), _cut_at_antimeridian(shapes) if frame.geographic else shapes
 
 

@@ -4,6 +4,8 @@ import io
 import math
 import re
 from typing import Any
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -20,16 +22,27 @@ _CUT = "… [cut short: Excel holds no more in a cell. The CSV file has it all.]
 # What a spreadsheet would calculate: a leading =, +, - or @, unless the whole is a plain number.
 # Where Excel splits on semicolons or tabs, a cell may start after one, whatever the quotes say.
 _FORMULA = r'^(?![+-]?\d+(?:\.\d+)?$)(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=[ "]*[=+\-@])'
+# Excel writes these as _xHHHH_, and so also the start of any text that looks like that.
+_NOT_FOR_XML = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)"
 
 
 def workbook(bundle: Bundle) -> bytes:
+    """XlsxWriter makes all but the rows, over which it would take twenty seconds for a country."""
     import xlsxwriter
 
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+    tables = {name: sheets.sheet(name, bundle) for name in sheets.names(bundle)}
+    empty, file = io.BytesIO(), io.BytesIO()
+    with xlsxwriter.Workbook(empty, {"in_memory": True}) as book:
         book.set_properties({"title": bundle.heading, "company": bundle.organisation})
-        for name in sheets.names(bundle):
-            _write_sheet(book, name, *sheets.sheet(name, bundle))
+        for name, sheet in tables.items():
+            _lay_out(book, name, *sheet)
+    parts = {f"xl/worksheets/sheet{k}.xml": sheet for k, sheet in enumerate(tables.values(), 1)}
+    with ZipFile(empty) as source, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=3) as filled:
+        for part in source.namelist():
+            content = source.read(part)
+            filled.writestr(
+                part, _with_rows(content.decode(), *parts[part]) if part in parts else content
+            )
     return file.getvalue()
 
 
@@ -45,7 +58,7 @@ def csv(name: str, bundle: Bundle) -> bytes:
     return "".join(f"{','.join(row)}\r\n" for row in rows).encode("utf-8-sig")
 
 
-def _write_sheet(book: Any, name: str, table: pd.DataFrame, columns: dict[str, Column]) -> None:
+def _lay_out(book: Any, name: str, table: pd.DataFrame, columns: dict[str, Column]) -> None:
     if len(table) >= _EXCEL_ROWS:
         raise InputError(
             f"The {name} table has {len(table):,} rows, more than Excel holds. Use the CSV files."
@@ -55,26 +68,50 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame, columns: dict[str, C
     for k, key in enumerate(table.columns):
         column = columns[key]
         if column.decimals is None:
-            texts = table[key].fillna("").astype(str).tolist()
-            width = min(max(map(len, texts), default=0), 90)
+            width = min(max(map(len, _texts(table[key])), default=0), 90)
             look = {"num_format": "@", "text_wrap": width == 90, "valign": "top"}
-            cells, write = (
-                [(row, _fitted(text)) for row, text in enumerate(texts, 1) if text],
-                page.write_string,
-            )
         else:
-            numbers = _finite(table[key]).reset_index(drop=True).dropna()
-            width = len(f"{numbers.abs().max():,.{column.decimals}f}")
+            width = len(f"{_finite(table[key]).abs().max():,.{column.decimals}f}")
             look = {"num_format": f"#,##0.{'0' * column.decimals}".rstrip(".")}
-            cells, write = list(zip(numbers.index + 1, numbers, strict=True)), page.write_number
         page.set_column(k, k, max(width, min(len(column.header), 16)) + 4, book.add_format(look))
         page.write_string(0, k, column.header, book.add_format(head))
-        for row, value in cells:
-            write(row, k, value)
     page.set_row(0, 32)
     page.freeze_panes(1, 0)
     if name not in ("summary", "settings"):
         page.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+
+def _with_rows(sheet: str, table: pd.DataFrame, columns: dict[str, Column]) -> str:
+    """A sheet's XML, with the table under its header. Each cell has its column's style."""
+    from xlsxwriter.utility import xl_col_to_name
+
+    runs = re.findall(r'<col min="(\d+)" max="(\d+)"[^>]*style="(\d+)"', sheet)
+    styles = [style for first, last, style in runs for _ in range(int(first), int(last) + 1)]
+    cells = []
+    for k, (key, style) in enumerate(zip(table.columns, styles, strict=True)):
+        if columns[key].decimals is None:
+            written = {text: _text_cell(text) for text in set(_texts(table[key]))}
+            rest = [written[text] for text in _texts(table[key])]
+        else:
+            numbers = _finite(table[key]).tolist()
+            rest = ["" if math.isnan(each) else f"><v>{each:.16G}</v></c>" for each in numbers]
+        start = f'<c s="{style}" r="{xl_col_to_name(k)}'
+        cells.append([each and f'{start}{row}"{each}' for row, each in enumerate(rest, 2)])
+    rows = (
+        f'<row r="{k}">{"".join(row)}</row>' for k, row in enumerate(zip(*cells, strict=True), 2)
+    )
+    corner = f"{xl_col_to_name(len(styles) - 1)}{len(table) + 1}"
+    sheet = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', sheet)
+    return sheet.replace("</sheetData>", "".join(rows) + "</sheetData>")
+
+
+def _text_cell(text: str) -> str:
+    safe = re.sub(_NOT_FOR_XML, lambda found: f"_x{ord(found[0]):04X}_", escape(_fitted(text)))
+    return text and f' t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'
+
+
+def _texts(values: pd.Series) -> list[str]:
+    return values.fillna("").astype(str).tolist()
 
 
 def _finite(values: pd.Series) -> pd.Series:
@@ -93,7 +130,7 @@ def _csv_text(values: pd.Series) -> list[str]:
         text = re.sub(_FORMULA, "'", text)
         return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 
-    texts = values.fillna("").astype(str).tolist()
+    texts = _texts(values)
     written = {text: cell(text) for text in set(texts)}
     return [written[text] for text in texts]
 

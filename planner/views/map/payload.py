@@ -3,7 +3,6 @@
 import base64
 import io
 import json
-import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -33,7 +32,9 @@ def js_data(data: Any) -> str:
     It hides `<` from the HTML parser, `{` from Jinja and `_` from streamlit-folium's renaming.
     """
     text = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
-    return "JSON.parse(" + re.sub(r"[<{_]", lambda m: f"\\u{ord(m[0]):04x}", text) + ")"
+    for letter in "<{_":
+        text = text.replace(letter, f"\\u{ord(letter):04x}")
+    return f"JSON.parse({text})"
 
 
 @lru_cache(maxsize=4)

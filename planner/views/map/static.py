@@ -116,7 +116,9 @@ def _key(mark: Mark, as_cell: bool) -> dict[str, Any]:
 def _draw_shapes(axes: Axes, page: Page, drawing: Drawing) -> None:
     if not drawing.rings:
         return
-    path = Path.make_compound_path(*(Path(page.place(ring)) for ring in drawing.rings))
+    codes = np.full(sum(map(len, drawing.rings)), Path.LINETO)
+    codes[np.cumsum([0, *map(len, drawing.rings[:-1])])] = Path.MOVETO
+    path = Path(page.place(np.concatenate(drawing.rings)), codes)
     # A tint keeps its edge strong.
     edge = max(drawing.opacity, 0.7) if drawing.fill else drawing.opacity
     axes.add_artist(

@@ -24,6 +24,8 @@ _LOCAL = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 def chromium_path():
     names = (
         os.environ.get("QUEUEMAP_CHROMIUM", ""),
+        # Without a browser's windows and their pages, a tab opens far sooner.
+        "chromium-headless-shell",
         "chromium",
         "chromium-browser",
         "google-chrome",

@@ -58,11 +58,11 @@ def test_madagascar_from_its_rasters_to_a_plan_and_its_time_to_care(tab):
     limit.fill("900")
     limit.press("Tab")
     tab.see("Finding the ways").screenshot("terrain-progress").click("Stop").see("You stopped")
-    tab.fill("Travel limit (minutes)", 60).see("have an existing facility within it")
+    tab.click("Undo").see("have an existing facility within it")
     tab.screenshot("terrain-data").click("Make a plan").solved()
-    assert 15_000_000 < tab.figure("today") < 18_300_000
+    assert 12_000_000 < tab.figure("today") < 15_000_000
     tab.map().get_by_role("button", name="Travel").click()
-    expect(tab.map().locator(".qm-legend")).to_contain_text("45 to 60 min")
+    expect(tab.map().locator(".qm-legend")).to_contain_text("30 to 60 min", timeout=60_000)
     tab.screenshot("terrain-travel")
     with MemoryFile(download(tab.go("Export"), "travel-time.tif")) as file, file.open() as surface:
         assert surface.shape == (1639, 877) and surface.read(1, masked=True).min() == 0

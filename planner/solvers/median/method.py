@@ -34,7 +34,7 @@ _THOROUGH, _VARIED = (300, 0.2), (1000, 3.0)
 _ROW_MOVES_IN_ONE = 200  # Of the interchange's.
 _BOUND_STEPS, _BOUNDING_ROUNDS, _BOUND_STEPS_BESIDE_HIGHS = 30, 4, 450
 # Every so often the bound's sites are improved by a short cooling, through these temperatures.
-_POLISH_EVERY, _POLISH = 2, (0.02, 0.01, 0.005, 0.002, 0.0)
+_POLISH_EVERY, _POLISH_STEP, _POLISH = 2, 500, (0.02, 0.01, 0.005, 0.002, 0.0)
 # HiGHS gets a question with no more pairs than this, or shares out split places over as many.
 _PAIRS_FOR_HIGHS, _PAIRS_FOR_SHARES = 12_000, 60_000
 # Or, at the end, it recombines the catchments of so many points.
@@ -172,10 +172,12 @@ class LeastTravel(Structure[Layout]):
             run.tighten(-self.price_bound.improve(_BOUND_STEPS, -run.objective, lane.should_stop))
             # The sites that the prices choose are often nearly the best.
             if not self.crowded:
-                chosen, sweeps = self.price_bound.staff, [(3 * q.site_count, h) for h in _POLISH]
+                chosen = self.price_bound.staff
                 if self.price_bound.steps % (_BOUND_STEPS * _POLISH_EVERY) == 0:
+                    heats = np.repeat(_POLISH, 3 * q.site_count // _POLISH_STEP + 1).tolist()
+                    moves = ((_POLISH_STEP, heat) for heat in heats if not lane.should_stop())
                     chosen = interchanged(
-                        q, self.lists, chosen, self._first_penalties(), random, sweeps
+                        q, self.lists, chosen, self._first_penalties(), random, moves
                     )
                 run.offer(q.to_the_nearest(chosen))
             steps -= _BOUND_STEPS

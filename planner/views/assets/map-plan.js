@@ -75,10 +75,11 @@
   function drawPicture(context, map, picture, loaded) {
     picture.image ??= Object.assign(new Image(), {onload: loaded, src: `data:image/png;base64,${picture.png}`});
     const {image, box: [west, south, east, north]} = picture, {width, height} = image;
+    if (!height) return;
     const corner = (x, row) => map.latLngToLayerPoint([north + (south - north) * row / height, x]);
     const shrinks = corner(east, 0).x - corner(west, 0).x < width;
     Object.assign(context, {globalAlpha: 0.85, imageSmoothingEnabled: shrinks, imageSmoothingQuality: "high"});
-    for (let row = 0; image.complete && row < height; row += 32) {
+    for (let row = 0; row < height; row += 32) {
       const rows = Math.min(32, height - row), from = corner(west, row), to = corner(east, row + rows);
       context.drawImage(image, 0, row, width, rows, from.x, from.y, to.x - from.x, to.y - from.y);
     }

@@ -152,6 +152,7 @@ def test_the_public_api_is_this_list():
         "Scenario",
         "evaluate",
         "load_scenario",
+        "simulate",
         "solve",
     ]
     assert all(callable(getattr(planner, name)) for name in planner.__all__)

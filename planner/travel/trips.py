@@ -27,6 +27,11 @@ def fingerprint(places: Places) -> str:
     return hashlib.sha256(places.x.tobytes() + places.y.tobytes()).hexdigest()
 
 
+def has_own_place(sites: Places, points: Places) -> Bools:
+    """The sites that lie on no demand point, so that a note on the points does not cover them."""
+    return ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
+
+
 def places_note(
     places: Places, which: Bools, kind: str, fault: str, *, with_ids: bool = False
 ) -> list[str]:

@@ -1,7 +1,5 @@
 """Road trips for a scenario, with every slow step remembered."""
 
-import numpy as np
-
 from planner.errors import InputError
 from planner.inputs.memo import Memo, stamp
 from planner.region import Places
@@ -12,7 +10,7 @@ from planner.travel.roads.account import account_of
 from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.reading import read_roads
 from planner.travel.roads.speeds import road_class
-from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
+from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
 from planner.wording import number
 
 FAR_FROM_ROAD_KM = 2
@@ -94,7 +92,7 @@ def road_trips(
         stored.save(key, found)
         progress(1, "Routes found")
     longest = float(found["longest"])
-    own_place = ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
+    own_place = has_own_place(sites, points)
     notes = (
         *stored.weighed(found["notes"]),
         *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, "demand point", _FAR),

@@ -19,6 +19,8 @@ from planner.wording import length
 
 # A pace in minutes per metre times its speed in km/h.
 PACE_BY_SPEED = 0.06
+# A raster with more different whole numbers is no land cover.
+MOST_CLASSES = 255
 # So many cells are read round the demand however short the limit, for the ways beyond it.
 _LEAST_MARGIN = 256
 _FASTEST_KMH = 300

@@ -56,11 +56,6 @@ class Grid:
         across = self.circles_the_globe | ((column >= 0) & (column <= self.width + 2e-6))
         return np.asarray(across & (row >= 0) & (row <= self.height + 2e-6))
 
-    def places(self, row: Floats, column: Floats) -> tuple[Floats, Floats]:
-        """In the raster's own system."""
-        a, b, c, d, e, f = self.transform[:6]
-        return a * column + b * row + c, d * column + e * row + f
-
     def window(self, row: Floats, column: Floats, margin: int) -> tuple[int, int, Self]:
         """The part that lies round these cells, after its top row and its left column.
 
@@ -110,7 +105,7 @@ class Grid:
     def _great_circles(self, column: float) -> Floats:
         down, across = np.vstack([[0, 0], STEPS]).T
         row = np.arange(self.height)[:, None] + 0.5 + down
-        x, y = self.places(row, column + across + 0 * row)
+        x, y = self.transform @ (column + across, row)
         with np.errstate(invalid="ignore"):
             spots = vectors(*reprojected(x.ravel(), y.ravel(), self.system)).reshape(*x.shape, 3)
         return 1000 * arc_km(np.linalg.norm(spots[:, 1:] - spots[:, :1], axis=2))

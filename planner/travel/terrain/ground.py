@@ -11,7 +11,7 @@ from planner.region import Places
 from planner.scenario.sources import Travel, class_number
 from planner.travel.roads.account import account_of
 from planner.travel.roads.remembered import network_of
-from planner.travel.terrain.cover import PACE_BY_SPEED, Cover
+from planner.travel.terrain.cover import MOST_CLASSES, PACE_BY_SPEED, Cover
 from planner.travel.terrain.grid import TRUE_ENOUGH, Grid
 from planner.travel.terrain.overlays import along_roads, barriers_on, road_speeds_on
 from planner.travel.terrain.rasters import Values, heights_on
@@ -36,6 +36,9 @@ class Footing:
 
 @dataclass(frozen=True, eq=False)
 class Ground:
+    """`going` lies on `grid`, which is a window on `whole`."""
+
+    whole: Grid
     grid: Grid
     going: Going
     notes: tuple[str, ...]
@@ -74,7 +77,6 @@ def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
         heights = heights_on(grid, travel.elevation)
         walked = ~np.isin(cover.values, [class_number(key) or 0 for key in travel.ridden])
         notes += _height_notes(heights, np.isfinite(pace), travel.elevation.name)
-    barred = np.zeros(pace.shape, dtype=bool)
     if travel.barriers:
         progress(0.15, "Laying the barriers")
         barred, more = barriers_on(grid, travel.barriers)
@@ -84,7 +86,8 @@ def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
         progress(0.2, "Laying the roads")
         notes += _lay_roads(grid, roads, pace, walked)
     metres = np.ascontiguousarray(grid.steps[0][:, : travel.neighbours])
-    return Ground(grid, Going(pace.ravel(), walked.ravel(), heights.ravel(), metres), tuple(notes))
+    going = Going(pace.ravel(), walked.ravel(), heights.ravel(), metres)
+    return Ground(cover.whole, grid, going, tuple(notes))
 
 
 def _friction(
@@ -135,7 +138,7 @@ def _land_cover(
 
 
 def _no_speed(name: str, missing: list[str], found: list[int], has_some: bool) -> str:
-    if len(found) > 255:
+    if len(found) > MOST_CLASSES:
         return (
             f"{name} holds {len(found):,} different whole numbers, so it is neither land cover nor "
             "a friction surface in minutes per metre. Choose one of those."

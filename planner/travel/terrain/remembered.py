@@ -15,7 +15,7 @@ from planner.travel.terrain.ground import JOIN_CELLS, Footing, Ground, ground_on
 from planner.travel.terrain.rasters import Values
 from planner.travel.terrain.routing import route
 from planner.travel.terrain.search import Searcher
-from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
+from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
 from planner.wording import Doubt
 
 _ARRAYS = ("point", "site", "travel", "nearest", "longest")
@@ -56,8 +56,7 @@ def terrain_trips(
     progress(0, "Reading the terrain")
     points, ground = region.points, _ground(travel, region, progress)
     here, there = ground.footing(points), ground.footing(sites)
-    whole = cover_of(travel, points, region.geographic).whole
-    outside = ~whole.holds(*whole.cells(sites.x, sites.y))
+    outside = ~ground.whole.holds(*ground.whole.cells(sites.x, sites.y))
     left_out = places_note(sites, outside, "site", f"Outside {travel.file.name}, so out of reach")
     if outside.all():
         raise InputError(f"{left_out[0]} Use a raster that covers them, or check the coordinates.")
@@ -73,7 +72,7 @@ def terrain_trips(
     else:
         trips = search()
         stored.save(key, {name: getattr(trips, name) for name in _ARRAYS})
-    own_place = ~np.isin(sites.x + 1j * sites.y, points.x + 1j * points.y)
+    own_place = has_own_place(sites, points)
     there = replace(there, moved=there.moved & own_place, stranded=there.stranded & own_place)
     notes = (*_footing_notes(points, here, "demand point"), *_footing_notes(sites, there, "site"))
     return replace(trips, notes=(*ground.notes, *notes, *map(Doubt, left_out)))

@@ -19,10 +19,14 @@ MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking
 _COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}
 
 
+def land_speeds(travel: Travel) -> dict[str, float]:
+    """What is left when the roads' speeds are reset: over terrain, those that go by a number."""
+    return {str(number): kmh for number, kmh in travel.class_speeds.items() if travel.roads}
+
+
 def road_speeds(fields: DataFields) -> None:
     travel, sample, km, in_doubt = fields.scenario.travel, None, {}, True
-    # Over terrain, the speeds that go by a number are the land's.
-    kept = {str(number): kmh for number, kmh in travel.class_speeds.items() if travel.roads}
+    kept = land_speeds(travel)
     with suppress(InputError):
         sample = road_sample(travel.model_copy(update={"file": travel.roads or travel.file}))
         travel = along_roads(travel) or travel

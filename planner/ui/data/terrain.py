@@ -9,11 +9,11 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.region import Region
-from planner.scenario.sources import Travel, class_number
-from planner.travel.terrain.cover import cover_of
+from planner.scenario.sources import Travel
+from planner.travel.terrain.cover import MOST_CLASSES, cover_of
 from planner.travel.terrain.world_cover import WORLD_COVER, starting_speeds
 from planner.ui.data.form import DataFields
-from planner.ui.data.road_speeds import MODES, road_speeds
+from planner.ui.data.road_speeds import MODES, land_speeds, road_speeds
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.plan.forms.shared import travel_limit
 
@@ -27,11 +27,8 @@ _LAYERS = {
 def classes_in(travel: Travel, region: Region | None) -> dict[int, float]:
     """Each land-cover class's share. There are none in a friction surface or a faulty file."""
     with suppress(InputError):
-        if (
-            region
-            and len(found := cover_of(travel, region.points, region.geographic).classes) < 256
-        ):
-            return found
+        found = cover_of(travel, region.points, region.geographic).classes if region else {}
+        return found if len(found) <= MOST_CLASSES else {}
     return {}
 
 
@@ -60,13 +57,9 @@ def terrain_settings(fields: DataFields, region: Region | None) -> None:
             "travel-mode",
             MODES,
             travel.mode,
-            lambda mode: {"travel.mode": mode, "travel.speeds": _of_classes(travel)},
+            lambda mode: {"travel.mode": mode, "travel.speeds": land_speeds(travel)},
         )
         road_speeds(fields)
-
-
-def _of_classes(travel: Travel) -> dict[str, float]:
-    return {key: kmh for key, kmh in travel.speeds.items() if class_number(key) is not None}
 
 
 def _layer(fields: DataFields, key: str) -> None:
@@ -76,7 +69,7 @@ def _layer(fields: DataFields, key: str) -> None:
     if key == "roads":
         given = {"travel.mode": "walking"}
         removed |= dict.fromkeys(("travel.mode", "travel.sheet", "travel.columns"))
-        removed["travel.speeds"] = _of_classes(travel)
+        removed["travel.speeds"] = land_speeds(travel)
 
     def use(file: Path) -> None:
         fields.workspace.change({setting: file} | given)

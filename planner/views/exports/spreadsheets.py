@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from functools import cache
 from typing import Any
 from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -90,8 +91,7 @@ def _with_rows(sheet: str, table: pd.DataFrame, columns: dict[str, Column]) -> s
     cells = []
     for k, (key, style) in enumerate(zip(table.columns, styles, strict=True)):
         if columns[key].decimals is None:
-            written = {text: _text_cell(text) for text in set(_texts(table[key]))}
-            rest = [written[text] for text in _texts(table[key])]
+            rest = list(map(cache(_text_cell), _texts(table[key])))
         else:
             numbers = _finite(table[key]).tolist()
             rest = ["" if math.isnan(each) else f"><v>{each:.16G}</v></c>" for each in numbers]

@@ -14,6 +14,7 @@ import typer
 from planner import __version__
 from planner.errors import InputError
 from planner.folders import HOME_VARIABLE, app_folder, user_folder
+from planner.jobs.memory import tune_memory
 from planner.sharing import PASSCODE_VARIABLE, SHORTEST_PASSCODE, host_key, new_passcode
 
 LOOPBACK = "127.0.0.1"
@@ -78,6 +79,7 @@ def dashboard(
             target=_open_when_ready, args=(url, own_address, port), daemon=True
         ).start()
 
+    tune_memory()
     from streamlit.web.cli import main as streamlit
 
     sys.argv = ["streamlit", "run", str(app_folder() / "app.py")]

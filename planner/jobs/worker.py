@@ -5,6 +5,8 @@ It reads pickled requests from its parent on standard input and answers on stand
 ("progress", Progress) and then ("plan", Plan) or ("error", message). ("stop",) ends a solve early.
 """
 
+import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -13,14 +15,18 @@ import threading
 import traceback
 from typing import IO, Any
 
+import psutil
+
 from planner.errors import InputError
 from planner.jobs.job import Progress
+from planner.jobs.memory import give_memory_back, tune_memory
 from planner.plan import Layout
 from planner.problem import Problem
 from planner.solvers.run import Run
 from planner.solving import is_compiled, solve_problem, stopgap_plan, warm_up
 
 _SECONDS_BETWEEN_REPORTS = 0.15
+_SECONDS_BETWEEN_LOOKS = 0.02
 
 
 class _Worker:
@@ -38,6 +44,7 @@ class _Worker:
                 else:
                     stop = threading.Event()
                     self.requests.put((request, stop))
+                del request
         finally:
             # The parent has gone, so nobody wants the answer.
             os._exit(0)
@@ -49,20 +56,27 @@ class _Worker:
 
     def serve(self) -> None:
         while True:
-            request, stop = self.requests.get()
-            try:
-                if request[0] == "warm":
-                    warm_up(request[1])
-                    self.send("ready")
-                elif not (request[3] and self.stop_the_gap(request[1], stop)):
-                    self.solve(request[1], request[2], stop)
-            except InputError as error:
-                self.send("error", str(error))
-            except MemoryError:
-                self.send("error", "The computer ran out of memory. Use fewer sites or points.")
-            except Exception as error:
-                traceback.print_exc()
-                self.send("error", f"The solver failed ({error!r}). Try the Quick method.")
+            self.answer(*self.requests.get())
+            gc.collect()
+            give_memory_back()
+
+    def answer(self, request: Any, stop: threading.Event) -> None:
+        try:
+            if request[0] == "warm":
+                warm_up(request[1])
+                # The compiler's objects last for good, and would slow every collection.
+                gc.collect()
+                gc.freeze()
+                self.send("ready")
+            elif not (request[3] and self.stop_the_gap(request[1], stop)):
+                self.solve(request[1], request[2], stop)
+        except InputError as error:
+            self.send("error", str(error))
+        except MemoryError:
+            self.send("error", "The computer ran out of memory. Use fewer sites or points.")
+        except Exception as error:
+            traceback.print_exc()
+            self.send("error", f"The solver failed ({error!r}). Try the Quick method.")
 
     def stop_the_gap(self, problem: Problem, stop: threading.Event) -> bool:
         if is_compiled(problem.scenario.model.kind):
@@ -80,7 +94,7 @@ class _Worker:
 
         def report() -> None:
             sent = None
-            while not finished.wait(_SECONDS_BETWEEN_REPORTS):
+            while not finished.wait(_SECONDS_BETWEEN_REPORTS if sent else _SECONDS_BETWEEN_LOOKS):
                 runs = [news.get() for _ in range(news.qsize())]
                 if runs:
                     layout, objective, bound = runs[-1].standing()
@@ -106,6 +120,10 @@ def main() -> None:
     # A stray print must not corrupt the answers, and Ctrl+C is the parent's to handle.
     os.dup2(2, 1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The page and the browser come first, or a plan is found long before it is seen.
+    with contextlib.suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+    tune_memory()
     worker = _Worker(answers)
     threading.Thread(target=worker.listen, args=(requests,), daemon=True).start()
     worker.serve()

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from pydantic import BaseModel, Field, ValidationError
+from pydantic_core import to_json
 
 from planner.errors import InputError
 from planner.scenario import Scenario
@@ -85,7 +86,7 @@ def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
             plan = f"plans/{stem}.json" if saved.result else None
             entry = _Entry(file=write(f"{stem}.toml", saved.scenario, plan), plan=plan)
             if plan:
-                archive.writestr(plan, json.dumps(saved.result))
+                archive.writestr(plan, to_json(saved.result))
             if saved.stale and saved.solved:
                 entry.solved = write(f"{stem}.solved.toml", saved.solved, plan)
             answered = archive.read(entry.solved or entry.file).decode()

@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic_core import to_json
+
 from planner.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, with_paths
@@ -228,4 +230,4 @@ def _files_of(saved: Saved) -> set[Path]:
 
 
 def _squeeze(content: dict[str, Any]) -> bytes:
-    return zlib.compress(json.dumps(content).encode(), 1)
+    return zlib.compress(to_json(content), 1)

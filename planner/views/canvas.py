@@ -16,6 +16,10 @@ Picture = Literal["png", "svg"]
 POINTS_PER_INCH = 72
 # Width and height in points: a widescreen slide.
 SLIDE = (768.0, 432.0)
+_SAVING: dict[Picture, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"metadata": {"Date": None}},
+}
 
 
 def style(size: float, colour: str = theme.INK, bold: bool = False) -> dict[str, Any]:
@@ -48,5 +52,5 @@ def picture(figure: Figure, kind: Picture) -> bytes:
     for words in figure.findobj(Text):
         words.set_fontfamily([*words.get_fontfamily(), *families_for(words.get_text())])
     file = io.BytesIO()
-    figure.savefig(file, format=kind, dpi=240, metadata={"Date": None} if kind == "svg" else {})
+    figure.savefig(file, format=kind, dpi=240, **_SAVING[kind])
     return file.getvalue()

@@ -13,8 +13,9 @@ from tests.views.cases import AWKWARD, IDS, NAMES, towns
 
 
 def download(tab, name):
+    key = "every-file" if name == "every-file.zip" else f"download-{name.replace('.', '-')}"
     with tab.page.expect_download(timeout=120_000) as started:
-        tab.page.locator(f".st-key-download-{name.replace('.', '-')} button").click()
+        tab.page.locator(f".st-key-{key} button").click()
     assert started.value.suggested_filename == name
     return started.value.path().read_bytes()
 

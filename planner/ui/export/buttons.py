@@ -1,20 +1,30 @@
-"""The downloads. A file is built when its button is clicked, and the page does not run again."""
+"""The downloads. A file is built when its button is clicked."""
 
 import io
 import zipfile
 from collections.abc import Callable, Sequence
-from functools import partial
+from contextlib import closing
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from planner.jobs.exporting import build_all, in_building_order
 from planner.ui.export.form import built
 from planner.ui.export.project_file import project_zip
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.views.exports import Bundle, Format, formats
 
-_ZIP = "application/zip"
+_ZIP, _ICON = "application/zip", ":material/download:"
+_START_DOWNLOAD = """<script>{
+  let tries = 50;
+  const waiting = setInterval(() => {
+    const button = document.querySelector(".st-key-download-every-file-zip button");
+    if (button || !tries--) clearInterval(waiting);
+    button?.click();
+  }, 50);
+}</script>"""
 
 
 def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
@@ -56,15 +66,11 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
         _button(
             "Project (.zip)", "project.zip", _ZIP, lambda: project_zip(workspace), width="stretch"
         )
-        _button(
-            "Every file (.zip)",
-            "every-file.zip",
-            _ZIP,
-            lambda: built(workspace, partial(_every_file, workspace)),
-            width="stretch",
-        )
+        every_file = st.empty()
     with st.container(border=True):
         _pictures([each for each in files.values() if each.group == "Pictures"], offer)
+    if every_file.button("Every file (.zip)", key="every-file", icon=_ICON, width="stretch"):
+        _every_file(workspace, bundle, every_file)
 
 
 def _pictures(pictures: Sequence[Format], offer: Callable[..., None]) -> None:
@@ -83,16 +89,23 @@ def _heading(title: str, caption: str) -> None:
 
 
 def _button(label: str, name: str, mime: str, build: Callable[[], bytes], **look: Any) -> None:
-    look = {"icon": ":material/download:"} | look
+    look = {"icon": _ICON} | look
     st.download_button(
         plain(label), build, name, mime, f"download-{name}", on_click="ignore", **look
     )
 
 
-def _every_file(workspace: Workspace, bundle: Bundle) -> bytes:
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=2) as archive:
+def _every_file(workspace: Workspace, bundle: Bundle, place: DeltaGenerator) -> None:
+    """Built as the page runs, since a download button can show no progress."""
+    file, files = io.BytesIO(), in_building_order(bundle)
+    with (
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        closing(build_all(bundle)) as contents,
+    ):
+        for done, each in enumerate(files):
+            place.progress(done / len(files), f"File {done + 1} of {len(files)}: {each.file_name}")
+            archive.writestr(each.file_name, next(contents))
         archive.writestr("project.zip", project_zip(workspace))
-        for each in formats(bundle):
-            archive.writestr(each.file_name, each.build(bundle))
-    return file.getvalue()
+    with place.container():
+        _button("Every file (.zip)", "every-file.zip", _ZIP, file.getvalue, width="stretch")
+        st.html(_START_DOWNLOAD, unsafe_allow_javascript=True)

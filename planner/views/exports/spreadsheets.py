@@ -23,6 +23,7 @@ _CUT = "… [cut short: Excel holds no more in a cell. The CSV file has it all.]
 # What a spreadsheet would calculate: a leading =, +, - or @, unless the whole is a plain number.
 # Where Excel splits on semicolons or tabs, a cell may start after one, whatever the quotes say.
 _FORMULA = r'^(?![+-]?\d+(?:\.\d+)?$)(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=[ "]*[=+\-@])'
+_SPECIAL_IN_CSV = re.compile(r'[=+\-@,;"\t\r\n]')
 # Excel writes these as _xHHHH_, and so also the start of any text that looks like that.
 _NOT_FOR_XML = r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)"
 
@@ -106,7 +107,9 @@ def _with_rows(sheet: str, table: pd.DataFrame, columns: dict[str, Column]) -> s
 
 
 def _text_cell(text: str) -> str:
-    safe = re.sub(_NOT_FOR_XML, lambda found: f"_x{ord(found[0]):04X}_", escape(_fitted(text)))
+    safe = escape(_fitted(text))
+    if "_x" in safe or not safe.isprintable():
+        safe = re.sub(_NOT_FOR_XML, lambda found: f"_x{ord(found[0]):04X}_", safe)
     return text and f' t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'
 
 
@@ -127,6 +130,8 @@ def _csv_text(values: pd.Series) -> list[str]:
     """By hand, since the csv module leaves a semicolon unquoted."""
 
     def cell(text: str) -> str:
+        if not _SPECIAL_IN_CSV.search(text):
+            return text
         text = re.sub(_FORMULA, "'", text)
         return '"' + text.replace('"', '""') + '"' if re.search(r'[,;"\t\r\n]', text) else text
 

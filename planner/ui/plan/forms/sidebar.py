@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.analysis.defaults import with_model
 from planner.models import model_of
+from planner.scenario import Scenario
 from planner.scenario.models import GROUPS, QUESTIONS
 from planner.ui.plan.forms import (
     availability,
@@ -98,19 +99,19 @@ def _switch(fields: Fields, kind: str) -> None:
     remembered = workspace.pages.questions
     remembered[now.model.kind] = now
     before = remembered.get(kind)
-    data = (
-        "demand.file",
-        "sites.file",
-        "sites.candidates",
-        "sites.added",
-        "travel.file",
-        *(f"travel.{key}" for key in ("speeds", "ridden", "elevation", "roads", "barriers")),
-        "travel.unit",
-    )
-    if before and all(before.value(path) == now.value(path) for path in data):
+    if before and _data_of(before) == _data_of(now):
         workspace.edit(before.changed({"sites": now.to_dict().get("sites")}))
     else:
         workspace.edit(with_model(fields.problem, kind, workspace.keep_file))
+
+
+def _data_of(scenario: Scenario) -> list[object]:
+    """What the Data page sets, which no change of question may undo."""
+    return [
+        scenario.demand.model_dump(exclude={"visits_per_person", "per"}),
+        scenario.travel.model_dump(exclude={"limit", "speed", "cv", "confidence"}),
+        *map(scenario.value, ("sites.file", "sites.candidates", "sites.added")),
+    ]
 
 
 def _chooser(fields: Fields) -> None:

@@ -39,11 +39,12 @@ with page("Plan") as workspace:
 
     with st.container(horizontal=True, wrap=False, key="map-row"):
         with st.container(key="map"):
-            view.plan_map(workspace, drawn, plan, height=view.map_height(drawn, plan, presenting))
+            height = view.map_height(drawn, plan, presenting)
+            view.plan_map(workspace, drawn, plan, live=live, height=height)
         if not presenting:
             with st.container(width=205, gap="xsmall", key="what-if"):
                 whatif.panel(workspace, problem, plan)
                 if plan and not live and workspace.pages.selected is None:
                     practice(workspace, drawn, plan)
-    if plan and not presenting:
+    if plan and not (presenting or live):
         results(workspace, drawn, plan)

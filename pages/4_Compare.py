@@ -3,14 +3,13 @@
 import streamlit as st
 
 from planner.ui.compare.choice import choose_pair, named_cases
-from planner.ui.compare.view import show_comparison, show_overview
+from planner.ui.compare.view import show_comparison
 from planner.ui.page import link, page, require_plan
 
 with page("Compare") as workspace:
     cases = named_cases(workspace, *require_plan(workspace))
     if pair := choose_pair(workspace, cases):
-        show_comparison(workspace, pair)
-        show_overview(cases)
+        show_comparison(workspace, pair, cases)
     else:
         st.info("There is only one plan so far. Save it, change something, and come back.")
         link(workspace, "Plan", "Go to the plan")

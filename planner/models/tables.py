@@ -6,6 +6,9 @@ Points: `id`, `name`, `district` if any, `people`, `site` and `centre` (id and n
 with the largest share, "" if none), `travel`, `served` (%), `people_unserved` and `why`.
 """
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -81,6 +84,12 @@ def centres_table(problem: Problem, layout: Layout) -> pd.DataFrame:
     )
 
 
+@lru_cache(maxsize=8)
+def _texts(texts: tuple[str, ...]) -> Any:
+    """Every plan for a region has the same names, and pandas is slow to take them in."""
+    return pd.array(texts, dtype="str")
+
+
 def points_table(problem: Problem, layout: Layout, served: Floats | None = None) -> pd.DataFrame:
     """`served` is each point's share that counts as served; by default, its allocated share."""
     points, reach = problem.points, problem.reach
@@ -94,16 +103,16 @@ def points_table(problem: Problem, layout: Layout, served: Floats | None = None)
     in_reach[reach.point[layout.servers[reach.site] > 0]] = True
     return pd.DataFrame(
         {
-            "id": points.ids,
-            "name": points.names,
-            **({"district": points.districts} if points.districts else {}),
+            "id": _texts(points.ids),
+            "name": _texts(points.names),
+            **({"district": _texts(points.districts)} if points.districts else {}),
             "people": problem.people,
-            "site": np.array([*problem.sites.ids, ""], dtype=object)[main_site],
-            "centre": np.array([*problem.sites.names, ""], dtype=object)[main_site],
+            "site": _texts((*problem.sites.ids, "")).take(main_site),
+            "centre": _texts((*problem.sites.names, "")).take(main_site),
             "travel": travel,
             "served": 100 * served,
             "people_unserved": problem.people * (1 - served),
-            "why": np.where(served == 1, "", np.where(in_reach, FULL, TOO_FAR)),
+            "why": _texts((TOO_FAR, FULL, "")).take(np.where(served == 1, 2, in_reach)),
         }
     )
 

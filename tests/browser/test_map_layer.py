@@ -1,5 +1,7 @@
 """The map's own controls, and what a click on it reports."""
 
+from base64 import b64encode
+
 import numpy as np
 import pytest
 import shapely
@@ -23,7 +25,8 @@ def test_any_of_thousands_of_sites_can_be_clicked_and_arrows_thin_out(new_tab, t
     problem = planar_problem(tmp_path, rows, model={"kind": "max-cover", "centres": 2})
     plan = plan_as_it_stands(problem, {"0": 1, "1785": 1})
     chart = base_map(problem.region)
-    plan_layer(problem, plan, selected="0").add_to(chart)
+    layer = plan_layer(problem, plan, selected="0")
+    layer.fetched_from(f"data:;base64,{b64encode(layer.data).decode()}").add_to(chart)
     chart.save(tmp_path / "map.html")
     tab = new_tab("")
     page = tab.page

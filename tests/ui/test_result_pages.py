@@ -20,7 +20,11 @@ def test_every_model_is_compared_tested_and_exported(workspace, name):
 
     compare = visit(workspace, "Compare")
     assert "Compared with “*Old* :red[plan]”, “This plan” opens" in words(compare)
-    assert compare.dataframe[-1].value["Scenario"].tolist() == ["This plan", "*Old* :red[plan]"]
+    compare.session_state["compared-table"] = "Several plans at once"
+    assert checked(compare).dataframe[-1].value["Scenario"].tolist() == [
+        "This plan",
+        "*Old* :red[plan]",
+    ]
 
     stress = visit(workspace, "Stress test")
     stress.toggle(key="stress-has-peak").set_value(True)

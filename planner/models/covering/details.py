@@ -1,5 +1,7 @@
 """A covering plan in a planner's terms: each centre's queue, and who is left out and why."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
@@ -85,13 +87,16 @@ def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
     choices = np.bincount(reach.point[is_open[reach.site]], minlength=len(problem.points))
     needed = np.bincount(layout.site, choices[layout.point] < 2, len(is_open)) > 0
     room = covering.capacities(problem, layout.servers) - layout.by_site(problem.rates)
-    people, goes_to, spare = layout.by_site(problem.people), layout.site.copy(), []
-    for j in np.argsort(people, kind="stable").tolist():
-        if needed[j] or not people[j]:
-            continue
-        left, moved = np.where(is_open, room, -1), goes_to.copy()
+    people, spare = layout.by_site(problem.people), []
+    rows_at: defaultdict[int, list[int]] = defaultdict(list)
+    for row in np.flatnonzero(~needed[layout.site]).tolist():
+        rows_at[int(layout.site[row])].append(row)
+    room[~is_open] = -1
+    order = np.argsort(people, kind="stable")
+    for j in order[(people > 0)[order] & ~needed[order]].tolist():
+        left, moved = room.copy(), []
         left[j] = -1
-        for row in np.flatnonzero(goes_to == j):
+        for row in sorted(rows_at[j]):
             i = layout.point[row]
             load, sites = (
                 problem.rates[i] * layout.share[row],
@@ -100,10 +105,12 @@ def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
             sites = sites[left[sites] >= load]
             if not len(sites):
                 break
-            moved[row] = sites[0]
+            moved.append((int(sites[0]), row))
             left[sites[0]] -= load
         else:
-            room, goes_to, is_open[j] = left, moved, False
+            room = left
+            for site, row in moved:
+                rows_at[site].append(row)
             spare.append(j)
     return spare
 

@@ -100,9 +100,14 @@ class Searcher:
         rate_sites(self.state, prices, densities)
         heap = [(-densities[j], j) for j in np.flatnonzero(densities).tolist()]
         heapq.heapify(heap)
+        may_open = True
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
             if tally["servers"] == tally["max_servers"]:
                 break
+            if may_open and tally["centres"] >= tally["max_centres"]:
+                is_open, may_open = (self.staff > 0).tolist(), False
+                heap = sorted(entry for entry in heap if is_open[entry[1]])
+                continue
             _, j = heapq.heappop(heap)
             density, staff = best_staffing(self.state, j, prices)
             if density > 0 and heap and density < -heap[0][0]:

@@ -13,7 +13,7 @@ from planner.ui.compare.choice import Pair
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
-from planner.ui.widgets.tables import show_chart, show_table
+from planner.ui.widgets.tables import open_tab, show_chart, show_table
 from planner.ui.widgets.text import plain
 from planner.views.charts.findings import district_chart, travel_chart
 from planner.views.map.interactive import plan_layer
@@ -31,22 +31,20 @@ _SHIFTS = {
 }
 
 
-def show_comparison(workspace: Workspace, pair: Pair) -> None:
+def show_comparison(workspace: Workspace, pair: Pair, cases: dict[str, Callable[[], Case]]) -> None:
     key = (pair.before, pair.after)
     comparison = workspace.pages.comparison.get(key, lambda: compare(*key))
     st.markdown(f"**{plain(pair.finding or comparison.summary)}**")
     shifts = {shift.key: shift for shift in comparison.shifts}
-    show_figures([replace(shifts[key], detail=_SHIFTS[key]) for key in _SHIFTS if key in shifts])
+    cards = [replace(shifts[key], detail=_SHIFTS[key]) for key in _SHIFTS if key in shifts]
+    show_figures(cards, most=len(cards))
     _maps(comparison)
     shared = "The maps share one scale and move together. " if comparison.same_area else ""
     st.caption(plain(shared + " ".join(comparison.notes)))
-    _details(comparison)
+    _details(comparison, cases)
 
 
-def show_overview(cases: dict[str, Callable[[], Case]]) -> None:
-    if len(cases) < 2:
-        return
-    st.subheader("Several plans at once", anchor=False)
+def _overview(cases: dict[str, Callable[[], Case]]) -> None:
     labels = st.multiselect("Plans in the table", list(cases), list(cases)[:_FIRST_CHOSEN])
     loaded = []
     for label in labels:
@@ -82,30 +80,28 @@ def _maps(comparison: Comparison) -> None:
             )
 
 
-def _details(comparison: Comparison) -> None:
+def _details(comparison: Comparison, others: dict[str, Callable[[], Case]]) -> None:
     cases, columns = [comparison.before, comparison.after], comparison.columns
-    figures, centres, people, districts = st.tabs(
-        ["Figures and trips", "Centres", "Who gains and loses", "Districts"]
-    )
-    with figures:
-        left, right = st.columns(2)
-        rows = pd.DataFrame(comparison_rows(comparison), columns=["Figure", "A", "B", "Change"])
-        wide = {"Figure": st.column_config.TextColumn(width=190)}
-        left.dataframe(rows, hide_index=True, height="content", column_config=wide)
-        if chart := travel_chart(cases):
-            with right:
-                show_chart(chart, 400)
-    with centres:
-        show_table(comparison.centres, columns)
-    with people:
-        if comparison.points.empty:
-            st.markdown("No place that is in both plans fares differently.")
-        else:
-            show_table(comparison.points, columns)
-    with districts:
-        if comparison.districts is None:
-            st.markdown("Choose a district column on the Data page to compare districts or groups.")
-            return
-        if chart := district_chart(cases):
+    names = ["Figures", *["Trips"] * (comparison.spread is not None), "Centres"]
+    names += ["Who gains and loses", "Districts", *["Several plans at once"] * (len(others) > 1)]
+    name, tab = open_tab(names, "compared-table")
+    with tab:
+        if name == "Figures":
+            rows = pd.DataFrame(comparison_rows(comparison), columns=["Figure", "A", "B", "Change"])
+            st.dataframe(rows, hide_index=True, height="content")
+        elif name == "Trips" and (chart := travel_chart(cases)):
             show_chart(chart, 400)
-        show_table(comparison.districts, columns)
+        elif name == "Several plans at once":
+            _overview(others)
+        elif name == "Centres":
+            show_table(comparison.centres, columns)
+        elif name == "Who gains and loses" and comparison.points.empty:
+            st.markdown("No place that is in both plans fares differently.")
+        elif name == "Who gains and loses":
+            show_table(comparison.points, columns)
+        elif comparison.districts is None:
+            st.markdown("Choose a district column on the Data page to compare districts or groups.")
+        else:
+            if chart := district_chart(cases):
+                show_chart(chart, 400)
+            show_table(comparison.districts, columns)

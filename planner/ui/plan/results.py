@@ -14,7 +14,7 @@ from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.notes import fold_remarks
-from planner.ui.widgets.tables import show_table
+from planner.ui.widgets.tables import open_tab, show_table
 from planner.ui.widgets.text import plain
 from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
 from planner.views.map.interactive import Visit
@@ -31,10 +31,7 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     districts = districts_of(Case("", problem, plan))
     names = ["What to do"] * (plan.changes is not None) + ["Centres", "Left out"]
     names += ["Districts"] * (districts is not None) + ["All places", "Other plans and next steps"]
-    tabs = dict(
-        zip(names, st.tabs(names, key=f"results-{len(names)}", on_change="rerun"), strict=True)
-    )
-    name = next((name for name, tab in tabs.items() if tab.open), names[0])
+    name, tab = open_tab(names, f"results-{len(names)}")
 
     def listed(kind: Any, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
         def go(which: Any) -> None:
@@ -48,7 +45,7 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         if not problem.region.why_no_map:
             st.caption("Click a row to see it on the map.")
 
-    with tabs[name]:
+    with tab:
         if name == "What to do" and plan.changes:
             _actions(problem, plan, plan.changes, partial(listed, "site"))
         elif name == "Centres":

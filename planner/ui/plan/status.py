@@ -17,7 +17,7 @@ from planner.wording import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
-_POINTS_REDRAWN_A_SECOND = 10_000
+_POINTS_REDRAWN_A_SECOND = 25_000
 _LOOKS = {"optimal": ("primary", "verified"), "feasible": ("primary", "check_circle")}
 
 
@@ -26,11 +26,19 @@ def solve_now(workspace: Workspace) -> None:
         workspace.solve(prepare(workspace.scenario))
 
 
+def _redraw_seconds(job: Job) -> float:
+    return len(job.problem.points) / _POINTS_REDRAWN_A_SECOND
+
+
 def wait_briefly(workspace: Workspace) -> None:
     job = workspace.job
     if job and workspace.pages.waited_for is not job:
         workspace.pages.waited_for = job
         job.wait(_QUICK_ANSWER_SECONDS)
+        # A large map takes about as long to draw again as its first plan takes to find.
+        until = time.monotonic() + min(_redraw_seconds(job), 1.5) - _QUICK_ANSWER_SECONDS
+        while job.progress.layout is None and time.monotonic() < until and not job.wait(0.02):
+            pass
 
 
 def solve_button(workspace: Workspace) -> None:
@@ -46,7 +54,7 @@ def on_screen(workspace: Workspace, job: Job | None) -> tuple[Problem, Plan] | N
 
 def show_progress(job: Job, drawn: Plan | None, *, stale: bool) -> None:
     """The whole page is drawn again when the job ends, and now and then for a better plan."""
-    began, pause = time.monotonic(), 1.5 + len(job.problem.points) / _POINTS_REDRAWN_A_SECOND
+    began, pause = time.monotonic(), 1.5 + _redraw_seconds(job)
 
     def redraw() -> bool:
         objective = job.progress.objective
@@ -65,7 +73,7 @@ def show_progress(job: Job, drawn: Plan | None, *, stale: bool) -> None:
             )
             st.button("Stop", icon=":material/stop:", on_click=stop)
 
-    wait_until(redraw, draw, 0.25)
+    wait_until(redraw, draw, min(0.25 + _redraw_seconds(job) / 6, 0.6))
 
 
 def _progress_text(job: Job) -> str:

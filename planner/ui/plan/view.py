@@ -52,11 +52,13 @@ def map_height(problem: Problem, plan: Plan | None, presenting: bool) -> int:
     return (550 if presenting else 510) - min(24 * (lines + bool(lines)), 72)
 
 
-def plan_map(workspace: Workspace, problem: Problem, plan: Plan | None, *, height: int) -> None:
+def plan_map(
+    workspace: Workspace, problem: Problem, plan: Plan | None, *, live: bool, height: int
+) -> None:
     selected = whatif.selected_site(workspace, problem)
     show_map(
         problem.region,
-        plan_layer(problem, plan, selected=selected, visit=workspace.pages.visit),
+        plan_layer(problem, plan, selected=selected, visit=workspace.pages.visit, passing=live),
         travel=problem.scenario.travel,
         key="plan-map",
         height=height,

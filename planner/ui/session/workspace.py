@@ -23,6 +23,13 @@ if TYPE_CHECKING:
     from planner.problem import Problem
 
 _UNDO_STEPS = 40
+# Of allocations, at about 300 bytes each: some ten plans for a whole country.
+_UNDO_ROWS = 600_000
+
+
+def _rows_in(steps: list[Saved]) -> int:
+    plans = {id(step.result): step.result for step in steps if step.result}
+    return sum(len(plan["allocation"]) for plan in plans.values())
 
 
 @dataclass(eq=False)
@@ -237,6 +244,8 @@ class Workspace:
     def _step(self, saved: Saved, *, undoable: bool = True) -> None:
         if self.saved and undoable:
             self.undo_steps = [*self.undo_steps, self.saved][-_UNDO_STEPS:]
+            while len(self.undo_steps) > 1 and _rows_in(self.undo_steps) > _UNDO_ROWS:
+                del self.undo_steps[0]
         self.redo_steps = []
         self._store(saved)
 

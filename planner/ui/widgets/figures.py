@@ -15,10 +15,11 @@ def show_figures(
     *,
     stale: bool = False,
     large: bool = False,
+    most: int = 4,
 ) -> None:
-    """The first four figures, each with its change since `before`."""
+    """The first few figures, each with its change since `before`."""
     earlier = {(figure.key, figure.unit): figure.value for figure in before}
-    cards = "".join(_card(f, earlier.get((f.key, f.unit))) for f in figures[:4])
+    cards = "".join(_card(f, earlier.get((f.key, f.unit))) for f in figures[:most])
     st.html(f'<div class="qm-figures{" qm-stale" * stale}{" qm-large" * large}">{cards}</div>')
 
 

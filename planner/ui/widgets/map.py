@@ -4,14 +4,14 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-import folium
 import streamlit as st
+from streamlit import runtime
 from streamlit_folium import st_folium
 
 from planner.region import Region
 from planner.scenario.sources import Travel
 from planner.ui.widgets.text import plain
-from planner.views.map.interactive import STREET_TILES, base_map
+from planner.views.map.interactive import STREET_TILES, Layer, base_map
 from planner.views.map.scene import Scale
 
 TILES_VARIABLE = "QUEUEMAP_TILES"
@@ -27,7 +27,7 @@ def street_map_switch() -> None:
 
 def show_map(
     region: Region,
-    layer: folium.FeatureGroup,
+    layer: Layer,
     *,
     key: str,
     height: int = 480,
@@ -63,12 +63,14 @@ def show_map(
 
     wants_tiles = st.session_state.get("street_map", True)
     tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else ""
+    # Beside the map's script, a country's megabytes would be searched and sent on every run.
+    url = runtime.get_instance().media_file_mgr.add(layer.data, "application/gzip", key)
     st_folium(
         base_map(region, tiles=tiles or None, scale=scale, travel=travel),
         key=key,
         width=None,
         height=height,
-        feature_group_to_add=[layer],
+        feature_group_to_add=[layer.fetched_from(url)],
         returned_objects=_CLICKS if on_site or on_place else [],
         on_change=clicked,
         wrap_longitude=region.geographic,

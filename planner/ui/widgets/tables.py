@@ -52,6 +52,12 @@ def show_table(
     )
 
 
+def open_tab(names: list[str], key: str) -> tuple[str, Any]:
+    """The tab in front, which alone need be filled."""
+    tabs = list(zip(names, st.tabs(names, key=key, on_change="rerun"), strict=True))
+    return next((each for each in tabs if each[1].open), tabs[0])
+
+
 def show_chart(chart: Chart, height: int = 340) -> None:
     st.plotly_chart(figure_of(chart), theme=None, height=height, config={"displayModeBar": False})
 

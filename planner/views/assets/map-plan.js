@@ -87,9 +87,11 @@
 
   function draw(map, group, data, selected, visit) {
     const {sites, centres, districts} = data, state = map.queuemap;
+    state.clear?.();
     for (const key of ["x", "y", "names"]) {
       sites[key] = data.points[key].slice(0, sites.shared).concat(sites[key]);
     }
+    sites.shared = 0;
     state.lengthUnit = data.lengthUnit;
     if (!state.draws) {
       centres.forEach(({row}) => state.bounds.extend([sites.y[row], sites.x[row]]));
@@ -164,17 +166,40 @@
       state.turn = visit[2];
     }
     const stopHover = hover(map, group, data, people, markers);
-    group.once("remove", () => {
+    state.clear = () => {
       map.off("moveend", redraw);
       stopHover();
       controls.forEach(control => control.remove());
-      // streamlit-folium keeps every group that it has ever shown.
       group.clearLayers();
-    });
+    };
   }
 
-  QueueMap.plan = function (group, ...rest) {
-    if (group._map) draw(group._map, group, ...rest);
-    else group.once("add", () => draw(group._map, group, ...rest));
+  async function fetched(url) {
+    const response = await fetch(url);
+    if (!response.ok) throw new Error(`${url}: ${response.status}`);
+    return new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).json();
+  }
+
+  // The last plan stays on the map, in a group of its own, until the next has arrived.
+  async function show(map, source, ...rest) {
+    const state = map.queuemap, turn = state.asked = {};
+    state.group ??= L.featureGroup().addTo(map);
+    if (typeof source !== "string") return draw(map, state.group, source, ...rest);
+    if (state.url !== source) Object.assign(state, {url: source, data: fetched(source).catch(() => null)});
+    const data = await state.data;
+    if (turn !== state.asked) return;
+    state.warning?.remove();
+    if (data) return draw(map, state.group, data, ...rest);
+    // An earlier plan must not pass for this one.
+    state.clear?.();
+    state.url = null;
+    state.warning = QueueMap.control(map, "topleft",
+      element("div", "qm-title", undefined, "The map did not arrive. Reload the page."));
+  }
+
+  // `source` is the data, or its address.
+  QueueMap.plan = function (group, ...source) {
+    if (group._map) show(group._map, ...source);
+    else group.once("add", () => show(group._map, ...source));
   };
 })();

@@ -3,9 +3,12 @@ QueueMap.People = class {
   constructor(map, data, selected) {
     Object.assign(this, {map, data, selected});
     const {people} = data.points;
-    this.largestFirst = Uint32Array.from(people.keys()).sort((a, b) => people[b] - people[a]);
+    this.largestFirst = data.largestFirst ??= Uint32Array.from(people.keys()).sort((a, b) => people[b] - people[a]);
     this.siteColours = new Map(data.centres.map(centre => [centre.row, centre.colour]));
-    const bytes = text => Uint8Array.from(atob(text), letter => letter.charCodeAt(0));
+    const bytes = text => {
+      const letters = atob(text);
+      return new Uint8Array(letters.length).map((_, k) => letters.charCodeAt(k));
+    };
     this.slicesOf = view => view.decoded ??= view.slices.map(([share, mark]) => (
       [bytes(share), typeof mark === "number" ? new Uint8Array(people.length).fill(mark) : bytes(mark)]));
   }

@@ -1,15 +1,18 @@
 """The Leaflet map. Python sends plain arrays, and the scripts in assets/ draw them.
 
-Users' text travels only inside `js_data` and reaches the page only as `textContent`.
+Users' text travels only as JSON and reaches the page only as `textContent`.
 """
 
 import base64
+import gzip
+from dataclasses import replace
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
 import folium
 from branca.element import Element, MacroElement
 from folium.template import Template
+from pydantic_core import to_json
 
 from planner.inputs.memo import Memo
 from planner.plan import Plan
@@ -33,7 +36,7 @@ _SCRIPTS = (
     "map-plan.js",
 )
 _STYLES = ("vendor/leaflet/leaflet.css", "map.css")
-_layers: Memo[str] = Memo(3)
+_layers: Memo[bytes] = Memo(3)
 
 
 class Visit(NamedTuple):
@@ -42,6 +45,18 @@ class Visit(NamedTuple):
     kind: Literal["site", "point", "district"]
     which: int | str
     turn: int
+
+
+class Layer(NamedTuple):
+    """The views, the sites and the legend, as gzipped JSON; and the row of a site to pick out."""
+
+    data: bytes
+    selected: int = -1
+    visit: Visit | None = None
+
+    def fetched_from(self, url: str) -> folium.FeatureGroup:
+        """A click on a site returns its row number as the feature's `site` property."""
+        return _group(url, self.selected, self.visit)
 
 
 def base_map(
@@ -91,28 +106,33 @@ def plan_layer(
     show_candidates: bool = True,
     scale: Scale | None = None,
     visit: Visit | None = None,
-) -> folium.FeatureGroup:
-    """The views, the sites and the legend. `selected` is the id of a site to pick out.
-
-    A click on a site returns its row number as the feature's `site` property.
-    """
+    passing: bool = False,
+) -> Layer:
+    """`selected` is a site's id."""
     ids, compared = problem.sites.ids, scale.cases if scale else ()
-    key = problem, plan, show_candidates, *(case.plan for case in compared)
+    key = problem, plan, show_candidates, passing, *(case.plan for case in compared)
+
+    def packed() -> bytes:
+        return _packed(replace(plan_scene(problem, plan, scale, show_candidates), passing=passing))
+
     # Streamlit asks for the same layer on every rerun.
-    data = _layers.get(key, lambda: plan_data(plan_scene(problem, plan, scale, show_candidates)))
-    return _layer(f"{data}, {ids.index(selected) if selected in ids else -1}, {js_data(visit)}")
+    return Layer(_layers.get(key, packed), ids.index(selected) if selected in ids else -1, visit)
 
 
-def region_layer(region: Region) -> folium.FeatureGroup:
+def region_layer(region: Region) -> Layer:
     """The points and sites alone."""
-    return _layer(f"{_layers.get(region, lambda: plan_data(region_scene(region)))}, -1")
+    return Layer(_layers.get(region, lambda: _packed(region_scene(region))))
+
+
+def _packed(scene: Scene) -> bytes:
+    return gzip.compress(to_json(plan_data(scene)), 1, mtime=0)
 
 
 def map_html(scene: Scene, title: str = "") -> str:
     """The interactive map as one page that needs no internet."""
     scale = scene.scale if len(scene.scale.cases) > 1 else None
     chart = base_map(scene.region, scale=scale, travel=scene.travel)
-    _layer(f"{plan_data(scene)}, -1").add_to(chart)
+    _group(plan_data(scene), -1).add_to(chart)
     if title:
         chart.add_child(_Call("title", js_data(title)))
     return str(chart.get_root().render())
@@ -152,7 +172,7 @@ def _data_uri(name: str, mime: str) -> str:
     return f"data:{mime};base64,{base64.b64encode((theme.ASSETS / name).read_bytes()).decode()}"
 
 
-def _layer(arguments: str) -> folium.FeatureGroup:
+def _group(*arguments: Any) -> folium.FeatureGroup:
     group = folium.FeatureGroup("Plan", control=False)
-    group.add_child(_Call("plan", arguments))
+    group.add_child(_Call("plan", ", ".join(map(js_data, arguments))))
     return group

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
+from pydantic_core import to_json
 
 from planner.arrays import Floats
 from planner.plan import Column
@@ -31,7 +33,7 @@ def js_data(data: Any) -> str:
 
     It hides `<` from the HTML parser, `{` from Jinja and `_` from streamlit-folium's renaming.
     """
-    text = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
+    text = json.dumps(to_json(data).decode())
     for letter in "<{_":
         text = text.replace(letter, f"\\u{ord(letter):04x}")
     return f"JSON.parse({text})"
@@ -97,7 +99,12 @@ def _view(scene: Scene, view: View) -> dict[str, Any]:
     }
 
 
-def plan_data(scene: Scene) -> str:
+@lru_cache(maxsize=1024)
+def _district(shape: shapely.Geometry, frame: Frame) -> dict[str, Any]:
+    return _drawing(Drawing("", np.array([shape], dtype=object), theme.PAPER), frame)
+
+
+def plan_data(scene: Scene) -> dict[str, Any]:
     points, sites, frame = scene.region.points, scene.region.sites, scene.scale.frame
     # Where the sites are the points, their names and places are sent once.
     shared = len(points) if scene.sites_are_points else 0
@@ -111,56 +118,53 @@ def plan_data(scene: Scene) -> str:
         known = {"people": scene.people} | ({"in": points.districts} if points.districts else {})
         point_facts, centre_facts = _facts(pd.DataFrame(known), columns), []
     districts = [
-        {"name": each.name, "facts": each.facts}
-        | _drawing(Drawing("", np.array([each.shape], dtype=object), theme.PAPER), frame)
+        {"name": each.name, "facts": each.facts} | _district(each.shape, frame)
         for each in scene.districts
     ]
-    return js_data(
-        {
-            "points": {
-                "x": frame.unwrap(points.x).round(frame.decimals).tolist(),
-                "y": points.y.round(frame.decimals).tolist(),
-                "names": points.names,
-                "people": _numbers(scene.people, 3),
-                "facts": point_facts,
-                "spacing": scene.spacing,
-            },
-            "sites": {
-                "shared": shared,
-                "x": frame.unwrap(sites.x[shared:]).round(frame.decimals).tolist(),
-                "y": sites.y[shared:].round(frame.decimals).tolist(),
-                "names": sites.names[shared:],
-                "arePoints": scene.sites_are_points,
-                "others": {kind: rows.tolist() for kind, rows in scene.other_sites.items()},
-            },
-            "views": [_view(scene, view) for view in scene.views.values()],
-            "districts": districts,
-            "centres": [vars(centre) for centre in scene.centres],
-            "centreFacts": centre_facts,
-            "hasBefore": scene.staff_before is not None,
-            "arrows": {
-                "points": scene.arrows[0].tolist(),
-                "sites": scene.arrows[1].tolist(),
-                "outward": scene.team_travels,
-            },
-            "most": {
-                "dots": scenes.MOST_DOTS,
-                "closeDots": scenes.MOST_CLOSE_DOTS,
-                "closePixels": scenes.CLOSE_PIXELS,
-                "pixelsForARank": scenes.PIXELS_FOR_A_RANK,
-                "badges": scenes.MOST_BADGES,
-                "ranks": scenes.MOST_RANKS,
-                "sites": scenes.MOST_SITES,
-            },
-            "cellPixels": scenes.CELL_PIXELS,
-            "palette": [[colour, theme.text_on(colour)] for colour in theme.CENTRE_COLOURS],
-            "largest": scene.scale.largest,
-            "total": scene.scale.total,
-            "peopleUnit": scene.people_unit,
-            "lengthUnit": scene.length_unit,
-            "symbols": scene.symbols,
-        }
-    )
+    return {
+        "points": {
+            "x": frame.unwrap(points.x).round(frame.decimals).tolist(),
+            "y": points.y.round(frame.decimals).tolist(),
+            "names": points.names,
+            "people": _numbers(scene.people, 3),
+            "facts": point_facts,
+            "spacing": scene.spacing,
+        },
+        "sites": {
+            "shared": shared,
+            "x": frame.unwrap(sites.x[shared:]).round(frame.decimals).tolist(),
+            "y": sites.y[shared:].round(frame.decimals).tolist(),
+            "names": sites.names[shared:],
+            "arePoints": scene.sites_are_points,
+            "others": {kind: rows.tolist() for kind, rows in scene.other_sites.items()},
+        },
+        "views": [_view(scene, view) for view in scene.views.values()],
+        "districts": districts,
+        "centres": [vars(centre) for centre in scene.centres],
+        "centreFacts": centre_facts,
+        "hasBefore": scene.staff_before is not None,
+        "arrows": {
+            "points": scene.arrows[0].tolist(),
+            "sites": scene.arrows[1].tolist(),
+            "outward": scene.team_travels,
+        },
+        "most": {
+            "dots": scenes.MOST_DOTS,
+            "closeDots": scenes.MOST_CLOSE_DOTS,
+            "closePixels": scenes.CLOSE_PIXELS,
+            "pixelsForARank": scenes.PIXELS_FOR_A_RANK,
+            "badges": scenes.MOST_BADGES,
+            "ranks": scenes.MOST_RANKS,
+            "sites": scenes.MOST_SITES,
+        },
+        "cellPixels": scenes.CELL_PIXELS,
+        "palette": [[colour, theme.text_on(colour)] for colour in theme.CENTRE_COLOURS],
+        "largest": scene.scale.largest,
+        "total": scene.scale.total,
+        "peopleUnit": scene.people_unit,
+        "lengthUnit": scene.length_unit,
+        "symbols": scene.symbols,
+    }
 
 
 def _facts(table: pd.DataFrame, columns: Mapping[str, Column]) -> list[dict[str, Any]]:

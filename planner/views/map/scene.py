@@ -9,7 +9,8 @@ import pandas as pd
 
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.compare.travel import cut_off
-from planner.arrays import Floats, Ints
+from planner.arrays import Floats, Ints, Shapes
+from planner.inputs.memo import Memo
 from planner.models.budgets import staff_today
 from planner.models.tables import IDLE, MISSES, OVERLOADED
 from planner.plan import Plan
@@ -39,6 +40,7 @@ MOST_SITES = 280
 _POINTS_FOR_ALL_CATCHMENTS = 8000
 # Where people choose, a few go to every centre in reach. Only the usual trips get an arrow.
 _LEAST_CHOSEN_SHARE = 0.25
+_drawn_catchments: Memo[Shapes] = Memo(3)
 
 Symbol = Literal[
     "new", "restaffed", "centre", "kept-centre", "existing", "failing", "idle",
@@ -82,6 +84,8 @@ class Scene:
     travel: Travel | None = None
     show_candidates: bool = True
     case: Case | None = None
+    # Soon replaced by a better plan, so no time goes on a large map's catchments.
+    passing: bool = False
 
     @property
     def backdrop(self) -> Backdrop:
@@ -182,9 +186,11 @@ class Scene:
     def _catchments(self) -> dict[Centre, object]:
         assert self.case is not None
         few = len(self.people) <= _POINTS_FOR_ALL_CATCHMENTS
-        shown = [centre for centre in self.centres if few or 0 < centre.rank <= 10 * MOST_RANKS]
+        last = 0 if self.passing else 10 * MOST_RANKS
+        shown = [centre for centre in self.centres if few or 0 < centre.rank <= last]
         rows = np.array([centre.row for centre in shown], dtype=np.int64)
-        shapes = catchments(self.case.problem, self.case.layout, self.scale.frame, rows)
+        given = self.case.problem, self.case.layout, self.scale.frame
+        shapes = _drawn_catchments.get((*given, rows.tobytes()), lambda: catchments(*given, rows))
         return dict(zip(shown, shapes, strict=True))
 
     def _areas(self, chosen: list[Centre], colour: str, line: str) -> Drawing:

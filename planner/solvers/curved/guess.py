@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE
 
@@ -17,8 +17,11 @@ def _unit_costs(net: Network) -> Floats:
     return np.asarray(each.min(axis=0), dtype=np.float64)
 
 
-def first_options(net: Network, seed: int, utilisation: float) -> Ints:
-    """Enough sites for the budget or the load, drawn where most load is nearest."""
+def first_options(net: Network, seed: int, utilisation: float, relieved: bool) -> Ints:
+    """Enough sites for the budget or the load, drawn where most load is nearest.
+
+    Enough in all may be too few on one island. If `relieved`, each neighbourhood gets enough too.
+    """
     sites, size = net.sites, len(net.sites)
     nearest = net.pairs[net.start[:-1][np.diff(net.start) > 0]]
     pull = np.bincount(nearest["site"], nearest["load"], size) + 1e-12
@@ -46,7 +49,27 @@ def first_options(net: Network, seed: int, utilisation: float) -> Ints:
                 is_open[j] = True
                 pairs = net.by_site[sites["first_pair"][j] : sites["end_pair"][j]]
                 reached[net.pairs["point"][pairs]] = True
+        if relieved:
+            _relieve(net, is_open, amount[options], order)
     return np.where(is_open, options, NONE)
+
+
+def _relieve(net: Network, is_open: Bools, room: Floats, order: Ints) -> None:
+    """Open a site among the places of each overloaded centre, until none is or none can open."""
+    turn = np.full(len(is_open), len(order))
+    turn[order] = np.arange(len(order))
+    point, site, load = (np.ascontiguousarray(net.pairs[key]) for key in ("point", "site", "load"))
+    while True:
+        pairs = np.flatnonzero(is_open[site])
+        pairs = pairs[np.diff(point[pairs], prepend=-1) > 0]
+        overloaded = np.bincount(site[pairs], load[pairs], len(room)) > room
+        own = site[net.start[point[pairs]]]
+        helps = overloaded[site[pairs]] & ~is_open[own] & (turn[own] < len(order))
+        if not helps.any():
+            return
+        first = np.full(len(room), len(order))
+        np.minimum.at(first, site[pairs[helps]], turn[own[helps]])
+        is_open[order[first[first < len(order)]]] = True
 
 
 def first_prices(net: Network) -> Floats:

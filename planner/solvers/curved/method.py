@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable
-from itertools import chain
+from itertools import chain, product
 
 import numpy as np
 
@@ -103,8 +103,8 @@ class Curved(Structure[Choice]):
         anywhere = np.full(len(state.points), NONE)
         for options in self.starts:
             adopt(self.net, state, options, anywhere)
-        for utilisation in P.utilisations:
-            adopt(self.net, state, first_options(self.net, self.run.seed, utilisation), anywhere)
+        for attempt in product(P.utilisations, (False, True)):
+            adopt(self.net, state, first_options(self.net, self.run.seed, *attempt), anywhere)
             if annealer.best_cost < math.inf or self.run.remaining <= 0:
                 break
         self.best = best_of(state) if annealer.best_cost < math.inf else present_of(state)

@@ -93,3 +93,20 @@ def test_a_town_agrees_with_constraint_generation(tmp_path, nearest):
     ours = solve_problem(problem)
     assert ours.status == theirs.status == "optimal"
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-5)
+
+
+def test_the_first_plan_gives_an_island_enough_centres_and_not_every_site(tmp_path):
+    """The mainland's kept centres could take everyone, were the island in their reach."""
+    places = [
+        {"id": f"{shore}-{n}", "x": shore + n / 100, "y": 0, "visits": visits}
+        for shore, count, visits in ((0, 10, 1), (50, 40, 6))
+        for n in range(count)
+    ]
+    sites = [
+        {"id": p["id"], "x": p["x"], "y": 0, "status": "keep" if p["x"] < 50 else "candidate"}
+        for p in places
+    ]
+    opened = []
+    problem = changed(question(tmp_path, places, sites, limit=5), {"solve.seconds": 0.3})
+    solve_problem(problem, watch=lambda run: run.best and opened.append(len(run.best.open_sites)))
+    assert 13 <= opened[0] <= 25

@@ -125,16 +125,7 @@ class Milp:
             (coefficient.astype(np.float64), (row, column)), (self.row_count, self.column_count)
         )
         matrix.eliminate_zeros()
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        defaults = {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": PROOF_GAP / 2,
-            "mip_abs_gap": 0.0,
-        }
-        for name, value in (defaults | options).items():
-            if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-                raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+        highs = new_highs({"mip_rel_gap": PROOF_GAP / 2, "mip_abs_gap": 0.0} | options)
         sense = highspy.ObjSense.kMaximize if self.maximise else highspy.ObjSense.kMinimize
         status = highs.passModel(
             *(self.column_count, self.row_count, matrix.nnz),
@@ -146,6 +137,14 @@ class Milp:
         if status == highspy.HighsStatus.kError:
             raise ValueError("HiGHS refused the model")
         return highs, bool(integer.any())
+
+
+def new_highs(options: dict[str, Any]) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in ({"output_flag": False, "threads": 1} | options).items():
+        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
+            raise ValueError(f"HiGHS refused the option {name} = {value!r}")
+    return highs
 
 
 @dataclass

@@ -186,12 +186,13 @@ class _Loop(Generic[Found]):
         """
         run, proof = self.run, _Proof(program, self.run.branch())
         finished = self.other_core.submit(proof.solve, self.seconds, self.out_of_time)
-        moves = 0
+        moves, handed = 0, run.best
         while not (run.iterations or self.is_over() or moves > proof.proved_at):
             lanes = self.round(1, lambda more: self.out_of_time() or moves + more > proof.proved_at)  # noqa: B023
             moves += lanes[0].moves
         if self.structure.is_done():
-            proof.beaten_at = moves
+            # If the plan that both began with is the best, it cannot matter which proves it.
+            proof.beaten_at = -1 if run.best is handed else moves
         self.structure.impossible |= not finished.result() and run.best is None
         self.ended = math.isfinite(min(proof.proved_at, proof.beaten_at))
         winner = proof.run if proof.proved_at <= proof.beaten_at else run

@@ -20,7 +20,7 @@ from planner.solvers.packing.moves import (
 )
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.proposals import propose
-from planner.solvers.packing.state import FLOW, WHOLE, State
+from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State
 
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
 # Enough for an exact maximum flow with up to about 220 centres.
@@ -85,6 +85,13 @@ def _reweigh(b: State) -> None:
             group.price = min(group.price * 1.15, 1e6)
         else:
             group.price = max(group.price * 0.99, 0.5)
+    if tally.kind == NEAREST and not (tally.forgiving or tally.classic):
+        for j in range(len(b.site)):
+            site = b.site[j]
+            if site.load > site.cap:
+                site.strain = min(site.strain * P.strain_growth, 1e6)
+            else:
+                site.strain = max(site.strain * P.strain_decay, 1.0)
     if tally.must_serve_all:
         for i in range(len(b.point)):
             point = b.point[i]

@@ -30,6 +30,8 @@ class PriceBound:
         self.bound = -math.inf if packing.minimise else math.inf
         # How far each site's earnings fall short of what it takes to be chosen, as a share.
         self.shortfall = np.zeros(packing.site_count)
+        free = packing.centres - int(packing.keep.sum())
+        self.has_many_centres = not packing.minimise and P.many_centres <= free < packing.site_count
         self._reachable = np.diff(packing.start) > 0
         if packing.minimise:
             self._scale = self._fair_share_of_cost()
@@ -64,6 +66,9 @@ class PriceBound:
         prices, began = self._best_prices.copy(), time.perf_counter()
         direction, spread = np.zeros(len(prices)), np.zeros(len(prices))
         minimising, soft = bool(self.packing.minimise), None
+        # Plain steps come down sooner from the first prices, but stall among many centres.
+        refining = stride < 1 and self.has_many_centres
+        softly = not minimising and (refining or bool(self.choice.budgets))
         for step in range(steps):
             progress = max(step / steps, (time.perf_counter() - began) / seconds - 0.02)
             last = step == steps - 1 or progress >= 1
@@ -78,7 +83,7 @@ class PriceBound:
                     self.shortfall = np.clip(1 - self.choice.standing, 0, 1)
             if should_stop(self.bound) or last:
                 break
-            if self.choice.budgets and not minimising:
+            if softly:
                 soft = soft or SoftChoice(self.packing, self.choice, earned)
                 if in_full:
                     soft.narrow(earned)

@@ -1,7 +1,7 @@
 """When only full centres meet the bound: list each site's exact fills, and pick disjoint ones."""
 
 from collections.abc import Callable, Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
@@ -17,18 +17,8 @@ _MOST_DRAWS = 60_000_000
 
 def perfect_packing(packing: Packing, seed: int, should_stop: Callable[[], bool]) -> Layout | None:
     """A plan in which every centre of the budget is full to the last person, if one is found."""
-    # A fill lists its points and then its site, numbered after the points: none may be used twice.
-    p, fills = packing, []
-    for j in np.flatnonzero(p.top_capacity == p.top_capacity.max()).tolist():
-        if should_stop():
-            return None
-        pairs = np.flatnonzero(p.site == j)
-        points = p.point[pairs].tolist()
-        found = _subsets(p.weight[pairs].astype(np.int64).tolist(), int(p.top_capacity[j]))
-        fills += [
-            [*(points[n] for n in subset), p.point_count + j]
-            for subset in islice(found, _FILLS_FOR_A_SITE)
-        ]
+    p = packing
+    fills = list(takewhile(lambda _: not should_stop(), exact_fills(p, _FILLS_FOR_A_SITE)))
     start = np.cumsum([0, *map(len, fills)], dtype=np.int64)
     member = np.fromiter(chain.from_iterable(fills), np.int64)
     owner, random = np.full(p.point_count + p.site_count, -1, dtype=np.int64), random_state(seed)
@@ -43,6 +33,16 @@ def perfect_packing(packing: Packing, seed: int, should_stop: Callable[[], bool]
     point = np.flatnonzero(owner[: p.point_count] >= 0)
     site = member[start[owner[point] + 1] - 1] - p.point_count
     return Layout(p.most * opened, point, site, np.ones(len(point)))
+
+
+def exact_fills(p: Packing, most_for_a_site: int | None = None) -> Iterator[list[int]]:
+    """A fill lists its points and then its site, which is numbered after the points."""
+    for j in np.flatnonzero(p.top_capacity == p.top_capacity.max()).tolist():
+        pairs = np.flatnonzero(p.site == j)
+        points = p.point[pairs].tolist()
+        found = _subsets(p.weight[pairs].astype(np.int64).tolist(), int(p.top_capacity[j]))
+        for subset in islice(found, most_for_a_site):
+            yield [*(points[n] for n in subset), p.point_count + j]
 
 
 @lean

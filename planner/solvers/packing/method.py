@@ -19,6 +19,7 @@ from planner.solvers.packing.rounds import built_from, improved, kind_of
 from planner.solvers.packing.searcher import Searcher
 from planner.solvers.packing.state import WHOLE, copy_state, new_state
 from planner.solvers.packing.transport import best_flow, contested_points, without_settled_points
+from planner.solvers.packing.tree import is_beyond_reach
 from planner.solvers.run import Run
 
 _MOVES_PER_NODE = 100
@@ -66,6 +67,7 @@ class _Packing(Structure[Layout]):
         self.level = int(p.settled > 0)
         self.bounding_rounds = self.moves = 0
         self.bounding = self.alone = self.tried_exact_fills = False
+        self.tried_to_prove = -math.inf
         # When minimising, by how much the next round tries to beat the best plan.
         self.stride = 1
 
@@ -100,7 +102,9 @@ class _Packing(Structure[Layout]):
         size = p.movable(staff) if p.split else len(self.current.open_sites)
         moves = P.moves_per_centre * (size + P.extra_centres) * P.growth**self.level
         self.moves, self.alone = int(min(moves, max(self.iterations_left, 1))), cores == 1
-        self.bounding = not self.alone and self.bounding_rounds <= (self.level - 1) // 2
+        # Among many centres two searches end nearly alike, so the bound has the first two rounds.
+        due = max((self.level - 1) // 2, 1 if self.prices.has_many_centres else -1)
+        self.bounding = not self.alone and self.bounding_rounds <= due
         return self.bounding
 
     def search(self, lane: Lane) -> list[Layout]:
@@ -161,7 +165,24 @@ class _Packing(Structure[Layout]):
             self.tried_exact_fills = True
             if len(p.point) <= P.pairs_for_highs and self._is_nearly_full():
                 self.take(perfect_packing(p, run.seed, lanes[0].should_stop) or self.current)
+        if self.alone and not self.is_done():
+            self._try_to_prove(lanes[0])
         return self.moves
+
+    def _try_to_prove(self, lane: Lane) -> None:
+        """Beside HiGHS and once for each plan, if the knapsacks are small enough to be exact."""
+
+        def should_stop() -> bool:
+            lane.moves += _MOVES_PER_NODE
+            return lane.should_stop()
+
+        p, served = self.packing, self.run.objective
+        small = self.prices.pricing.exact and p.point_count + p.site_count <= P.rows_for_a_tree
+        plain = p.value_step and not (p.minimise or p.nearest or p.uncapacitated or p.floors.any())
+        if small and plain and served is not None and served != self.tried_to_prove:
+            self.tried_to_prove = served
+            if is_beyond_reach(p, served + p.value_step, P.steps_for_a_tree, should_stop):
+                self.run.tighten(served)
 
     def _is_nearly_full(self) -> bool:
         """Whether the bound is every centre full, and only the last few people are missing."""

@@ -30,7 +30,7 @@ def _resize(b: State, j: int, load: float, cap: float) -> None:
     if tally.kind == NEAREST:
         was_over, over = max(site.load - site.cap, 0.0), max(load - cap, 0.0)
         if not tally.forgiving:
-            tally.score -= tally.penalty * (over - was_over)
+            tally.score -= tally.penalty * site.strain * (over - was_over)
             tally.faults += (over > 0) - (was_over > 0)
         elif over + was_over > 0 and not site.dry:
             site.dry, b.spare[tally.unsettled] = 1, j

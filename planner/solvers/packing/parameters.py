@@ -41,6 +41,9 @@ class Parameters(NamedTuple):
     last_step: float = 0.0006
     last_soft_step: float = 0.003
     softness: tuple[float, float] = (0.02, 0.001)  # Of the choice of sites, at first and at last.
+    many_centres: int = 300  # From so many, the choice is soft after the first round.
+    rows_for_a_tree: int = 120  # With no more points and sites, branch and price seeks a proof,
+    steps_for_a_tree: int = 400  # in so many steps.
 
     # HiGHS. Sizes are in pairs.
     level_for_highs: int = 3
@@ -55,9 +58,11 @@ class Parameters(NamedTuple):
     nearest: Schedule = Schedule(4, 0, 0.001)
     # One centre more or less swamps its neighbours, so this landscape is far rougher.
     nearest_whole: tuple[Schedule, Schedule] = (
-        Schedule(4, 0.3, 0.015, penalty=2.5),
-        Schedule(4, 0.1, 0.015, penalty=5.0),
+        Schedule(4, 0.15, 0.015, penalty=1.5),
+        Schedule(4, 0.07, 0.01, penalty=2.5),
     )
+    strain_growth: float = 1.1  # Of the penalty at a site that stays overloaded,
+    strain_decay: float = 0.995  # and at the others.
     # Classic covering: weighting alone and then a quench, or both at once.
     weighting: Schedule = Schedule(16, 0.001, 0.001, weight_growth=0.3)
     classic: tuple[Schedule, Schedule] = (

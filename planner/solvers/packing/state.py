@@ -65,6 +65,7 @@ class Site:
     cap: float  # Its capacity with these staff.
     load: float
     lost: float  # The value that it turns away, under the nearest rule when points may split.
+    strain: float  # Multiplies its penalty for overload, and grows while that lasts.
     slot: int32  # Its place in `opened`.
     movable_slot: int32  # Its place in `movable`.
     seen: int32  # The last tree search that reached it.
@@ -247,7 +248,7 @@ def clear_state(state: State, kind: int) -> None:
     point["at"] = point["best_at"] = -1
     point["open"] = point["stamp"] = 0
     site[["cap", "load", "lost", "staff", "seen", "dry", "best_staff"]] = 0
-    group["served"], group["price"] = 0, 1
+    group["served"], group["price"], site["strain"] = 0, 1, 1
     totals = ["served", "travel", "centres", "servers", "movable", "spent"]
     tally[[*totals, "breaking_ties", "logged", "unsettled", "search", "saved_at"]] = 0
     tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)

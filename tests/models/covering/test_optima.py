@@ -4,10 +4,14 @@ import os
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 
 from planner import Scenario, solve
+from planner.models.covering.formulation import packing_of
 from planner.preparing import prepare
+from planner.solvers.packing.packing import simplified
+from planner.solvers.packing.tree import is_beyond_reach
 from planner.solving import solve_problem
 from tests import covering_oracle as oracle
 from tests.literature import literature_case
@@ -62,6 +66,79 @@ def test_search_alone_gives_a_valid_bound(tmp_path, seed):
 def test_thirty_nodes_sample(row):
     plan = solve(literature_case(row, method="fast", iterations=60_000))
     assert plan.objective == float(row["optimum"]) <= plan.bound
+
+
+@pytest.mark.parametrize(
+    "row", read_rows(CASES / "thirty-nodes.csv")[3::12], ids=lambda row: row["optimum"]
+)
+def test_branch_and_price_rules_out_more_than_the_optimum_and_no_less(row):
+    packing = simplified(packing_of(prepare(literature_case(row))))
+    optimum = float(row["optimum"])
+    assert is_beyond_reach(packing, optimum + packing.value_step, 2000, lambda: False)
+    assert not is_beyond_reach(packing, optimum, 80, lambda: False)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_branch_and_price_agrees_with_enumeration(tmp_path, seed):
+    draw = random.Random(seed)
+    demand = [
+        {
+            "id": n,
+            "x": draw.uniform(0, 3),
+            "y": draw.uniform(0, 3),
+            "population": draw.randint(2, 30),
+        }
+        for n in range(7)
+    ]
+    sites = [
+        {
+            "id": n,
+            "x": n,
+            "y": n,
+            "status": draw.choice(["keep", "candidate"]) if n == 1 else "candidate",
+        }
+        for n in range(4)
+    ]
+    problem = planar_problem(
+        tmp_path,
+        demand,
+        sites,
+        demand={"visits_per_person": 1},
+        travel={"limit": 2},
+        service={"minutes": 20},
+        standard={"kind": "mean-wait", "minutes": 20},
+        model={"kind": "max-cover", "centres": 2},
+    )
+    p = simplified(packing_of(problem))
+    choices = [[-1, *p.site[p.point == i]] for i in range(p.point_count)]
+    optimum = max(
+        p.value[sent >= 0].sum()
+        for sent in map(np.array, product(*choices))
+        if len({*sent, *np.flatnonzero(p.keep)} - {-1}) <= 2
+        and (np.bincount(sent + 1, p.size, 5)[1:] <= p.top_capacity).all()
+    )
+    assert not p.uncapacitated
+    assert is_beyond_reach(p, optimum + 1, 2000, lambda: False)
+    assert not is_beyond_reach(p, optimum, 2000, lambda: False)
+
+
+def test_a_dense_city_is_served_under_the_nearest_rule(tmp_path):
+    """One centre alone would be swamped, so only a whole lattice of them is a plan at all."""
+    demand = [{"id": n, "x": n % 24, "y": n // 24, "population": 1} for n in range(576)]
+    sites = [each for each in demand if each["x"] % 2 == 0 and each["y"] % 2 == 0]
+    problem = planar_problem(
+        tmp_path,
+        demand,
+        [{key: each[key] for key in ("id", "x", "y")} for each in sites],
+        demand={"visits_per_person": 36 / 20.5},
+        travel={"limit": 4},
+        service={"minutes": 20},
+        standard={"kind": "mean-wait", "minutes": 20},
+        model={"kind": "max-cover", "centres": 36, "nearest": True},
+        solve={"method": "fast", "iterations": 100_000},
+    )
+    # Every other site of the grid takes 16 people, or 20 at an edge, but for the corner's 25.
+    assert solve_problem(problem).objective >= 0.9 * 576
 
 
 def enumerated_mobile(demand, sites, teams, published):

@@ -84,9 +84,10 @@ def routing_sentence(details: Details) -> str:
     figures = {figure.key: figure for figure in details.figures}
     if PASSING not in figures:
         return ""
+    refused = f"{figures[REFUSED].text} are" if figures[REFUSED].value else "nobody is"
     return (
         f"{figures[PASSING].text} of those served are sent past a nearer open centre, and "
-        f"{figures[REFUSED].text} are turned away though one is in reach."
+        f"{refused} turned away though one is in reach."
     )
 
 

@@ -90,7 +90,8 @@ def test_what_really_happens_is_shown_and_can_be_planned_for(tab, example, said,
 
 
 def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
-    tab.example("thirty-nodes-max-cover").choose("Queue standard", "Most are out within a time")
+    tab.example("thirty-nodes-max-cover").page.get_by_text("More settings", exact=True).click()
+    tab.choose("Queue standard", "Most are out within a time")
     tab.fill("Minutes", 30).solve().see("the least is")
     expect(tab.page.locator(".qm-figure")).to_have_count(0)
     expect(tab.map().locator(".qm-centre")).to_have_count(0)
@@ -98,7 +99,7 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
 
 
 def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(tab):
-    tab.example("cote-divoire-max-cover").page.get_by_text("More settings").click()
+    tab.example("cote-divoire-max-cover").page.get_by_text("More settings", exact=True).click()
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900)
     tab.fill("Centres", 101).page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").screenshot("solving")

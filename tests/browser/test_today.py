@@ -40,6 +40,7 @@ def test_types_get_their_staff_and_each_budget_is_asked_in_turn(tab):
 def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(tab):
     tab.example("san-francisco-today")
     save_as(tab, "Whole tracts")
+    tab.page.get_by_text("More settings", exact=True).click()
     tab.page.get_by_text("A place may be split between centres").click()
     tab.settle().solve()
     assert not tab.page.locator(".qm-change").count()

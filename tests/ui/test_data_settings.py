@@ -11,6 +11,7 @@ from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import keep_from_path
 from tests.data_support import towns
 from tests.support import CASES, ROOT
+from tests.ui.pages import checked, visit
 
 
 def test_a_guest_cannot_name_a_path_on_the_host(tmp_path):
@@ -53,3 +54,14 @@ def test_another_unit_keeps_the_meaning_of_the_settings():
     assert in_metres.model.travel_decay == tuple(
         (km * 1000, share) for km, share in turnout.model.travel_decay
     )
+
+
+def test_going_back_to_a_question_keeps_what_the_data_page_set_meanwhile(workspace):
+    def ask(kind):
+        page = visit(workspace, "Plan")
+        checked(next(box for box in page.selectbox if box.label == "Question").set_value(kind))
+
+    ask("fewest-centres")
+    workspace.change({"travel.detour": 1.4})
+    ask("max-cover")
+    assert (workspace.scenario.model.kind, workspace.scenario.travel.detour) == ("max-cover", 1.4)

@@ -35,7 +35,10 @@ def figures(
             last = last if last and last[1].details else workspace.previous
             before = Case("", *last) if last else None
             # Between plans under different rules, a change would be put down to the centres.
-            alike = before and not differing_rules(before, Case("", problem, plan))
+            same_question = before and before.plan.model == plan.model
+            alike = (
+                before and same_question and not differing_rules(before, Case("", problem, plan))
+            )
             show_figures(
                 plan.details.figures,
                 before.details.figures if before and alike else (),

@@ -16,6 +16,10 @@ def form(fields: Fields) -> None:
         "% of the time",
         key="reliability",
     )
+    shared.workload(fields, "call", "Time a call takes a vehicle")
+
+
+def more(fields: Fields) -> None:
     fields.number(
         "Everywhere, one is free at least (% of the time)",
         "model.min_reliability",
@@ -24,10 +28,6 @@ def form(fields: Fields) -> None:
         percent=True,
         blank="No floor",
     )
-    shared.workload(fields, "call", "Time a call takes a vehicle")
-
-
-def more(fields: Fields) -> None:
     fields.choice("How busy vehicles are estimated", "model.busy", BUSY_ESTIMATES)
     fields.number(
         "Anywhere, all in reach are busy at most (% of the time)",

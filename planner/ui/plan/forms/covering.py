@@ -41,7 +41,14 @@ def form(fields: Fields) -> None:
     _standard(fields)
     _consequence(fields, model)
     shared.workload(fields)
-    shared.heading("Who goes where")
+
+
+def more(fields: Fields) -> None:
+    def switch(kind: StandardKind) -> None:
+        scenario = fields.workspace.scenario or fields.scenario
+        fields.workspace.edit(with_standard(scenario.changed(with_visits(fields.problem)), kind))
+
+    fields.choice("Queue standard", "standard.kind", _STANDARDS, switch)
     fields.switch(
         "A place may be split between centres",
         "model.split",
@@ -53,9 +60,6 @@ def form(fields: Fields) -> None:
         "Nobody is directed elsewhere, so each centre must cope with all who live nearest.",
     )
     shared.district_floor(fields)
-
-
-def more(fields: Fields) -> None:
     shared.variability(fields)
 
 
@@ -112,12 +116,7 @@ def _in_all(fields: Fields, model: Clinics) -> None:
 
 
 def _standard(fields: Fields) -> None:
-    def switch(kind: StandardKind) -> None:
-        scenario = fields.workspace.scenario or fields.scenario
-        fields.workspace.edit(with_standard(scenario.changed(with_visits(fields.problem)), kind))
-
     kind = fields.scenario.standard.kind
-    fields.choice("Queue standard", "standard.kind", _STANDARDS, switch)
 
     def share(options: dict[str, Any]) -> None:
         fields.number(
@@ -148,7 +147,7 @@ def _standard(fields: Fields) -> None:
 def _consequence(fields: Fields, model: Covering) -> None:
     scenario, problem = fields.scenario, fields.problem
     if scenario.standard.kind == "none" or not scenario.service.minutes:
-        st.caption("People count as served however crowded their centre is.")
+        st.caption("People count as served however crowded their centre is. See More settings.")
         return
     staff = model.max_servers_per_centre or model.servers_per_centre or 1
     hourly = capacity(scenario.standard, scenario.service.minutes, staff, scenario.service.cv)

@@ -31,16 +31,15 @@ def form(fields: Fields) -> None:
     # Held in the state, so that a rerun for any other reason does not shut the dialog.
     if st.session_state.get(_EDITING):
         _edit_levels(fields)
-    shared.heading("Who goes where")
     shared.travel_limit(fields)
-    fields.switch(
-        "People go to the nearest centre", "model.nearest", "Nobody is directed elsewhere."
-    )
     shared.workload(fields, length=None)
-    shared.variability(fields)
 
 
 def more(fields: Fields) -> None:
+    fields.switch(
+        "People go to the nearest centre", "model.nearest", "Nobody is directed elsewhere."
+    )
+    shared.variability(fields)
     bases = {"visit": "Each visit", "point": "Each place once, as in the paper"}
     fields.choice("Travel is paid for", "model.travel_cost_per", bases)
 

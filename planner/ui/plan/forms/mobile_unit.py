@@ -17,7 +17,6 @@ def form(fields: Fields) -> None:
         "minutes",
         key="wait",
     )
-    shared.district_floor(fields)
     shared.workload(fields, "call", "Time on scene")
 
 
@@ -25,5 +24,6 @@ def more(fields: Fields) -> None:
     fields.number(
         "Drives for each call", "model.round_trip", 0.0, 10, step=0.5, help="2 is out and back."
     )
+    shared.district_floor(fields)
     shared.variability(fields)
     shared.as_published(fields)

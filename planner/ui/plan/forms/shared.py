@@ -50,10 +50,18 @@ def workload(
     if length:
         fields.number(f"{length} (minutes, on average)", "service.minutes", 0.1, 10_000)
     if scenario.demand.per != "hour":
+        service = scenario.service
+        days = f", {service.days_per_year:g} days a year" * (scenario.demand.per == "year")
+        st.caption(f"Open {service.hours_per_day:g} hours a day{days}. See More settings.")
+
+
+def opening_hours(fields: Fields) -> None:
+    per = fields.scenario.demand.per
+    if per != "hour":
         left, right = st.columns(2)
         with left:
             fields.number("Open hours a day", "service.hours_per_day", 0.5, 24)
-        if scenario.demand.per == "year":
+        if per == "year":
             with right:
                 fields.number("Open days a year", "service.days_per_year", 1.0, 366)
 

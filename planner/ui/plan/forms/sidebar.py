@@ -85,6 +85,7 @@ def settings(fields: Fields) -> None:
     forms = _FORMS[kind]
     forms.form(fields)
     with st.expander("More settings"):
+        shared.opening_hours(fields)
         forms.more(fields)
         shared.speed(fields)
         shared.random_travel(fields)

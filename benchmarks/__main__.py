@@ -1,5 +1,6 @@
-"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all, and prints Markdown."""
+"""Runs the named benchmarks, or all, and prints Markdown."""
 
+import argparse
 import os
 import platform
 import sys
@@ -7,6 +8,7 @@ import tempfile
 import time
 from importlib import import_module
 
+from benchmarks.medians import median_report
 from planner.folders import HOME_VARIABLE
 
 NAMES = (
@@ -31,9 +33,13 @@ NAMES = (
 )
 
 
-def main(names: list[str]) -> None:
+def main(names: list[str], runs: int) -> None:
     if unknown := set(names) - set(NAMES):
         sys.exit(f"No benchmark is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
+    if runs > 1:
+        for name in names or NAMES:
+            print(median_report(name, runs), flush=True)
+        return
     print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     with tempfile.TemporaryDirectory() as home:
         # No cache of an earlier run may help, and the user's own work stays untouched.
@@ -46,4 +52,7 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(NAMES))
+    parser.add_argument("--runs", type=int, default=1, help="give the median of so many")
+    main(**vars(parser.parse_args()))

@@ -6,7 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import QUICK, census_case, has_outside_data, print_table, timed, timed_solve
+from benchmarks.harness import (
+    QUICK,
+    census_case,
+    has_outside_data,
+    once,
+    print_table,
+    timed,
+    timed_solve,
+)
 from planner.preparing import prepare
 from planner.problem import Problem
 
@@ -30,7 +38,7 @@ def _rows() -> Iterator[tuple[object, ...]]:
     for name in ("travis", "cook")[: 1 if QUICK else None]:
         scenario = census_case(name).changed({"standard": None})
         with warnings.catch_warnings(action="ignore"):
-            theirs, their_seconds = timed(partial(_spopt, prepare(scenario)))
+            theirs, their_seconds = once(name, timed, partial(_spopt, prepare(scenario)))
         plan, seconds = timed_solve(scenario, seconds=their_seconds / 10)
         yield name, theirs, their_seconds, plan.objective, seconds, f"{plan.gap:.2%}"
 

@@ -164,10 +164,7 @@ def _ten_browsers(browser: Any, server: Server) -> Iterator[Row]:
 
 def _rows(browser: Any, folder: Path) -> Iterator[Row]:
     yield from _first_pages(browser, folder)
-    compile_all = (
-        "from planner import solving, scenario; [*map(solving.warm_up, scenario.models.KINDS)]"
-    )
-    subprocess.run([sys.executable, "-c", compile_all], check=True)
+    subprocess.run([sys.executable, "-m", "planner.jobs.compiling"], check=True)
     with Server(folder) as server:
         tab = Tab(browser, server.url)
         yield from _what_ifs(tab)

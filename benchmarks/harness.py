@@ -3,6 +3,7 @@
 import csv
 import multiprocessing
 import os
+import pickle
 import re
 import time
 from collections.abc import Callable, Iterable, Sequence
@@ -19,6 +20,7 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 OUTSIDE_DATA = Path(os.environ.get("QUEUEMAP_TEST_DATA", ROOT.parent / "shared" / "data"))
 QUICK = bool(os.environ.get("QUEUEMAP_BENCH_QUICK"))
+BASELINES_VARIABLE = "QUEUEMAP_BENCH_BASELINES"
 
 Result = TypeVar("Result")
 
@@ -60,6 +62,15 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     began = time.perf_counter()
     return work(), time.perf_counter() - began
+
+
+def once(name: str, baseline: Callable[..., Result], *arguments: Any) -> Result:
+    """A baseline that takes minutes is measured in the first of several runs only."""
+    if not (folder := os.environ.get(BASELINES_VARIABLE)):
+        return baseline(*arguments)
+    if not (file := Path(folder) / name).exists():
+        file.write_bytes(pickle.dumps(baseline(*arguments)))
+    return pickle.loads(file.read_bytes())
 
 
 def timed_solve(scenario: Scenario, **limits: Any) -> tuple[Plan, float]:

@@ -2,7 +2,7 @@
 
 from statistics import geometric_mean
 
-from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
+from benchmarks.harness import CASES, QUICK, gap_text, once, print_titled, read_rows
 from benchmarks.model_cases import least_cost_case, objective_text, solve
 
 OUR_SECONDS = 10
@@ -13,7 +13,7 @@ def run() -> None:
     rows, speed_ups = [], []
     for case in read_rows(CASES / "least-cost" / "reference.csv")[:: 4 if QUICK else 1]:
         ours = solve(least_cost_case(case), "auto", OUR_SECONDS)
-        theirs = solve(least_cost_case(case), "paper", CAP_SECONDS)
+        theirs = once(str(len(rows)), solve, least_cost_case(case), "paper", CAP_SECONDS)
         capped = theirs.status != "optimal"
         speed_up = "not proved"
         if ours.status == "optimal":

@@ -86,6 +86,16 @@ def cook_county() -> Tables:
     return {"demand": {"file": census / "cook.csv"}, "sites": {"file": census / "cook-sites.csv"}}
 
 
+def cook_ambulances() -> Tables:
+    county = cook_county()
+    return county | {
+        "demand": county["demand"] | {"visits_per_person": 0.1, "per": "year"},
+        "travel": {"unit": "km", "limit": 3},
+        "service": {"minutes": 50},
+        "model": {"kind": "availability", "servers": 110, "reliability": 0.9},
+    }
+
+
 def county_questions(region: Tables, folder: Path, limit: float | None) -> dict[str, Tables]:
     """One question for each model, sized for five million people. `limit` is for patients."""
 

@@ -9,6 +9,7 @@ from benchmarks.harness import (
     census_case,
     gap_text,
     has_outside_data,
+    once,
     print_table,
     timed_solve,
 )
@@ -50,10 +51,10 @@ def _rows() -> Iterator[tuple[object, ...]]:
     # Each baseline uses one core, so two run at a time.
     with ThreadPoolExecutor(2) as cores:
         highs = {
-            name: cores.submit(plain_highs, prepare(case), 10 * SECONDS)
+            name: cores.submit(once, f"HiGHS {name}", plain_highs, prepare(case), 10 * SECONDS)
             for name, case in cases.items()
         }
-        paper = {name: cores.submit(_paper, case) for name, case in cases.items()}
+        paper = {name: cores.submit(once, name, _paper, case) for name, case in cases.items()}
         for name, (plan, seconds) in ours.items():
             yield (
                 name,

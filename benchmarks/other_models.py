@@ -4,9 +4,10 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text, measure, print_titled
+from benchmarks.harness import OUTSIDE_DATA, QUICK, gap_text, measure, once, print_titled
 from benchmarks.model_cases import (
     Tables,
+    cook_ambulances,
     cook_county,
     county_questions,
     objective_text,
@@ -63,6 +64,7 @@ def run() -> None:
             print("\nCook County is skipped: put the third-party data in ../shared/data.")
             return
         questions = county_questions(cook_county(), folder, COOK_LIMIT)
+        questions["availability, 110 vehicles"] = cook_ambulances()
         with ThreadPoolExecutor(1) as pool:
             ours = [
                 pool.submit(_cells, case, "auto", SECONDS).result() for case in questions.values()
@@ -70,7 +72,8 @@ def run() -> None:
         # Each baseline uses one core, so two run side by side.
         with ThreadPoolExecutor(2) as pool:
             theirs = [
-                pool.submit(_cells, case, "paper", BASELINE_SECONDS) for case in questions.values()
+                pool.submit(once, kind, _cells, case, "paper", BASELINE_SECONDS)
+                for kind, case in questions.items()
             ]
         print_titled(
             f"Cook County (US Census Bureau), 4,002 points and 501 sites: ours in {SECONDS} s, the "

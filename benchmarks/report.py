@@ -60,6 +60,11 @@ def scattered(folder: Path, points: int, centres: int) -> tuple[Problem, Plan]:
     return problem, plan_as_it_stands(problem, dict.fromkeys(problem.sites.ids, 8))
 
 
+def our_map(problem: Problem, plan: Plan) -> str:
+    """Of a copy of the plan, so that the layer made for the HTML report is not reused."""
+    return map_html(Bundle(problem, replace(plan)).scene, "Map")
+
+
 def stock_folium(problem: Problem, plan: Plan) -> str:
     """The baseline: a marker for each point and a line for each trip."""
     assert plan.layout is not None
@@ -84,9 +89,8 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         large = scattered(Path(folder), 85_000, 500)
     rows = [
-        # A copy of the plan, so that the layer made for the HTML report is not reused.
-        timed("5,134 points", partial(map_html, bundle.problem, replace(bundle.plan))),
+        timed("5,134 points", partial(our_map, bundle.problem, bundle.plan)),
         timed("5,134 points, folium's markers", partial(stock_folium, bundle.problem, bundle.plan)),
-        timed("85,000 points", partial(map_html, *large)),
+        timed("85,000 points", partial(our_map, *large)),
     ]
     print_titled("Building the interactive map", ["Map", "Seconds", "MB"], rows)

@@ -7,6 +7,7 @@ from benchmarks.harness import (
     census_case,
     has_outside_data,
     measure,
+    once,
     print_table,
     timed_solve,
 )
@@ -20,10 +21,14 @@ _CASES = {
 }
 
 
+def _papers_heuristic(name: str, seconds: float) -> float | None:
+    return timed_solve(census_case(name), seconds=seconds, method="paper")[0].objective
+
+
 def _rows() -> Iterator[tuple[object, ...]]:
     for name, (seconds, reference) in list(_CASES.items())[: 2 if QUICK else None]:
         ours = measure(census_case(name).changed({"solve.seconds": seconds}))
-        paper, _ = timed_solve(census_case(name), seconds=min(seconds, 30), method="paper")
+        paper = once(name, _papers_heuristic, name, min(seconds, 30))
         ahead = f"{ours.plan.objective / reference - 1:+.2%}"
         effort = (ours.first_plan_seconds, ours.seconds, ours.megabytes)
         yield (
@@ -34,7 +39,7 @@ def _rows() -> Iterator[tuple[object, ...]]:
             ahead,
             f"{ours.plan.gap:.2%}",
             *effort,
-            paper.objective,
+            paper,
         )
 
 

@@ -17,6 +17,7 @@ from benchmarks.harness import (
     gap_text,
     has_outside_data,
     measure,
+    once,
     print_titled,
     timed,
     timed_solve,
@@ -88,8 +89,8 @@ def _beside_spopt() -> Iterator[tuple[object, ...]]:
     for name, centres in (("sjc2", 15), ("sjc4a", 30))[: 1 if QUICK else None]:
         scenario = _scenario(OUTSIDE_DATA / "p-median" / f"{name}.csv", centres)
         with warnings.catch_warnings(action="ignore"):
-            theirs = timed(partial(_spopt, prepare(scenario), centres))
-        plan, seconds = timed_solve(scenario, seconds=theirs[1])
+            theirs = once(name, timed, partial(_spopt, prepare(scenario), centres))
+        plan, seconds = timed_solve(scenario, seconds=min(theirs[1], 30))
         yield name, centres, *theirs, plan.objective, seconds, gap_text(plan)
 
 

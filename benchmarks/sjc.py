@@ -1,6 +1,9 @@
 """The 48 São José dos Campos cases (data: L. Lorena, INPE), beside Pereira et al.'s ALNS."""
 
+import math
 from statistics import median
+
+import numpy as np
 
 from benchmarks.harness import (
     CASES,
@@ -11,6 +14,12 @@ from benchmarks.harness import (
     read_rows,
     timed_solve,
 )
+from planner.models.covering.formulation import packing_of
+from planner.preparing import prepare
+from planner.scenario import Scenario
+from planner.solvers.highs import Milp
+from planner.solvers.packing.exact_fills import exact_fills
+from planner.solvers.packing.packing import simplified
 from tests.literature import literature_case
 
 SECONDS = 5.0
@@ -30,6 +39,12 @@ def run() -> None:
             *(timed_solve(case, seconds=SECONDS, method=method) for case in cases), strict=True
         )
         found = [plan.objective or 0 for plan in plans]
+        if method == "auto":
+            short = {
+                f"case {n}": (case, ours, bound)
+                for n, (case, ours, bound) in enumerate(zip(cases, found, bounds, strict=True), 1)
+                if ours < bound
+            }
         at_bound = sum(ours == bound for ours, bound in zip(found, bounds, strict=True))
         behind = sum(ours < theirs for ours, theirs in zip(found, alns, strict=True))
         table.append((name, at_bound, behind, median(seconds), max(seconds)))
@@ -46,3 +61,23 @@ def run() -> None:
         ),
         table,
     )
+    print_table(
+        ("Short of the bound", "Served", "Bound", "Centres", "Most that can be full"),
+        [_most_full(name, *case) for name, case in short.items()],
+    )
+
+
+def _most_full(name: str, case: Scenario, served: float, bound: float) -> tuple[object, ...]:
+    """The bound needs every centre full to the last person. HiGHS picks among all such fills."""
+    packing = simplified(packing_of(prepare(case)))
+    fills = list(exact_fills(packing))
+    milp, sizes = Milp(maximise=True), [len(fill) for fill in fills]
+    chosen = milp.variables(len(fills), cost=1, integer=True)
+    members = np.concatenate(fills), np.repeat(chosen, sizes), 1
+    milp.rows(packing.point_count + packing.site_count, members, upper=1)
+    enough = packing.centres
+    found: list[float] = []
+    outcome = milp.solve(
+        120, on_bound=found.append, should_stop=lambda: min(found, default=enough) < enough - 1e-6
+    )
+    return name, served, bound, enough, math.floor(min([outcome.bound, *found]) + 1e-6)

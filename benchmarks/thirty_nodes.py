@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from benchmarks.harness import CASES, QUICK, print_table, read_rows, timed, timed_solve
+from benchmarks.harness import CASES, QUICK, once, print_table, read_rows, timed, timed_solve
 from benchmarks.plain_highs import plain_highs
 from planner.cli.batches import solved_curve
 from planner.preparing import prepare
@@ -15,14 +15,16 @@ def run() -> None:
     rows = read_rows(CASES / "thirty-nodes.csv")[:: 10 if QUICK else 1]
     cases = [(literature_case(row), float(row["optimum"])) for row in rows]
     results: dict[str, list[tuple[bool, bool, float]]] = {}
-    for scenario, optimum in cases:
+    for number, (scenario, optimum) in enumerate(cases):
         for name, method in (("QueueMap", "auto"), ("The paper's heuristic", "paper")):
             plan, seconds = timed_solve(scenario, seconds=SECONDS, method=method)
             assert plan.bound is not None and plan.bound >= optimum, "a bound below the optimum"
             results.setdefault(name, []).append(
                 (plan.objective == optimum, plan.status == "optimal", seconds)
             )
-        (found, proved), seconds = timed(lambda s=scenario: plain_highs(prepare(s), SECONDS))
+        (found, proved), seconds = once(
+            str(number), timed, lambda s=scenario: plain_highs(prepare(s), SECONDS)
+        )
         results.setdefault("The paper's formulation on HiGHS", []).append(
             (round(found or 0) == optimum, proved, seconds)
         )

@@ -66,7 +66,7 @@ def with_model(problem: Problem, kind: str, keep_file: KeepFile) -> Scenario:
         "standard": None,
         "service.minutes": minutes,
         "service.cv": old.service.cv,
-        "solve.method": "auto" if old.solve.method == "paper" else old.solve.method,
+        "solve.method": old.solve.method_for_another_model,
     }
     return old.changed(changes | _speed(old, SETTINGS[kind].needs_speed) | own)
 

@@ -9,8 +9,6 @@ from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.service import Standard
 from planner.wording import count, number
 
-_ROUNDING = 1e-12
-
 
 def achieved(standard: Standard, queue: Queue) -> float:
     """What the centre delivers in the standard's own terms: a share, minutes or people."""
@@ -35,10 +33,6 @@ def _margin(standard: Standard, queue: Queue) -> float:
         return achieved(standard, queue) - standard.probability
     most = standard.people if standard.kind == "mean-people" else standard.minutes
     return 2 * most / (most + achieved(standard, queue)) - 1 if most else -1.0
-
-
-def meets(standard: Standard, queue: Queue) -> bool:
-    return standard.kind == "none" or _margin(standard, queue) >= -_ROUNDING
 
 
 @lru_cache(maxsize=65_536)

@@ -23,6 +23,11 @@ class Solve(Section):
     # A result's JSON to start from, and to prefer on ties.
     start: Path | None = None
 
+    @property
+    def method_for_another_model(self) -> Method:
+        """Not every model has a paper's method."""
+        return "auto" if self.method == "paper" else self.method
+
 
 class Scenario(Section):
     """A planning question: the tables of a scenario file, checked and frozen."""

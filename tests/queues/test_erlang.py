@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.queues.erlang import Queue, erlang_b, erlang_c
-from planner.queues.standards import achieved, capacity, meets
+from planner.queues.standards import achieved, capacity
 from planner.scenario.service import Standard
 
 # Marianov and Serra's Table 2, for 20-minute visits: calls per minute and minutes, by queue length.
@@ -97,6 +97,13 @@ def test_time_in_centre_is_continuous_where_the_two_rates_meet():
     at, near = (Queue(arrivals, 4, 2).chance_stay_exceeds(0.5) for arrivals in (4, 4 + 1e-7))
     assert at == pytest.approx(near, rel=1e-6)
     assert at == pytest.approx(math.exp(-2) * (1 + 4 * 0.5 / 3))
+
+
+def meets(standard, queue):
+    if standard.probability:
+        return achieved(standard, queue) >= standard.probability - 1e-12
+    most = standard.people if standard.kind == "mean-people" else standard.minutes
+    return achieved(standard, queue) <= most * (1 + 1e-11)
 
 
 @given(

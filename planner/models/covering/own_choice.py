@@ -106,7 +106,7 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     model = scenario.model.model_dump(exclude_defaults=True, include=set(Clinics.model_fields))
     if not scenario.model.budgets:
         model |= {"centres": len(layout.open_sites), "servers": int(staff.sum())}
-    method = "auto" if scenario.solve.method == "paper" else scenario.solve.method
+    method = scenario.solve.method_for_another_model
     asked = {"model": {"kind": "walk-in"} | model, "standard": standard, "service.cv": None}
     return InPractice(
         seen, f"{text}.", scenario.changed(changes | asked | {"solve.method": method})

@@ -65,6 +65,6 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
         f"{length(scenario.travel.limit or 0, scenario.travel.unit)}."
     )
     model = scenario.model.model_dump(exclude_defaults=True, include=set(Vehicles.model_fields))
-    method = "auto" if scenario.solve.method == "paper" else scenario.solve.method
+    method = scenario.solve.method_for_another_model
     changes = {"model": {"kind": "response"} | model, "solve.method": method}
     return InPractice(calls, text, scenario.changed(changes))

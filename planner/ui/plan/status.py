@@ -105,7 +105,9 @@ def show_status(workspace: Workspace, plan: Plan | None) -> None:
         )
     elif plan.layout is None:
         lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
-        st.error(f"**{lead}** {plain(plan.reason or '')}", icon=":material/block:")
+        reason = plan.reason or ""
+        where = " Splitting is under **More settings**." * ("splitting" in reason)
+        st.error(f"**{lead}** {plain(reason)}{where}", icon=":material/block:")
     elif plan.violations:
         st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")
     else:

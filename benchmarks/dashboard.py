@@ -73,6 +73,16 @@ def _select(tab: Tab, number: int) -> tuple[float, str]:
     return seconds, site
 
 
+def _click(tab: Tab, number: int) -> float:
+    """Near the middle of a map whose centres are too many to have badges."""
+    box = tab.page.locator("iframe[title*=folium]").bounding_box()
+    x, y = box["x"] + box["width"] / 2 - 25 * number, box["y"] + box["height"] / 2
+    redrawn = f"queuemap.draws > {tab.map().evaluate('queuemap.draws')}"
+    seconds = _until_drawn(tab, lambda: tab.page.mouse.click(x, y), redrawn)
+    tab.settle()
+    return seconds
+
+
 def _what_ifs(tab: Tab) -> Iterator[Row]:
     tab.example()
     closing = []
@@ -83,7 +93,7 @@ def _what_ifs(tab: Tab) -> Iterator[Row]:
         tab.solved()
     yield _row("San Francisco: Close a centre, to a new plan on the map", closing)
     tab.example("cote-divoire-max-cover")
-    yield _row("Côte d'Ivoire: click to redrawn map", [_select(tab, n)[0] for n in range(5)])
+    yield _row("Côte d'Ivoire: click to redrawn map", [_click(tab, n) for n in range(5)])
     stopping = []
     for centres in (90, 95, 105):
         tab.fill("Centres", centres).page.get_by_role("button", name="Solve", exact=True).click()
@@ -107,7 +117,7 @@ def _whole_country(tab: Tab, folder: Path) -> Iterator[Row]:
     )
     zoom = "window.queuemap.map.setView([41.9, -87.7], 9, {animate: false}) && 0"
     yield _row("85,395 points: zoom to a city", [timed(lambda: tab.map().evaluate(zoom))[1]])
-    yield _row("85,395 points: click to redrawn map", [_select(tab, n)[0] for n in range(3)])
+    yield _row("85,395 points: click to redrawn map", [_click(tab, n) for n in range(3)])
 
 
 def _country(browser: Any, folder: Path) -> Iterator[Row]:

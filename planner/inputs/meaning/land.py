@@ -1,7 +1,5 @@
 """Which country a place is in, by a small world map. It shows a file that is back to front."""
 
-import gzip
-import json
 from collections import Counter
 from functools import cache
 from pathlib import Path
@@ -13,7 +11,7 @@ import shapely
 from planner.arrays import Floats
 from planner.wording import Doubt, some
 
-_WORLD = Path(__file__).parents[1] / "assets" / "countries.geojson.gz"
+_WORLD = Path(__file__).parents[1] / "assets" / "countries.npz"
 # The coasts are coarse, and the smallest islands are missing.
 _SHORE_DEGREES = 0.25
 _SAMPLE = 200
@@ -23,19 +21,10 @@ _OCEANS = {"the Atlantic": (-60, 15, -55, 29), "the Indian Ocean": (39, 95, -55,
 
 @cache
 def _countries() -> tuple[Any, shapely.STRtree]:
-    features = json.loads(gzip.decompress(_WORLD.read_bytes()))["features"]
-    parts = [
-        (f["properties"]["name"], part) for f in features for part in f["geometry"]["coordinates"]
-    ]
-    rings = [ring for _, part in parts for ring in part]
-    corners = np.array([corner for ring in rings for corner in ring])
-    closed = shapely.linearrings(
-        corners, indices=np.repeat(range(len(rings)), list(map(len, rings)))
-    )
-    owner = np.repeat(range(len(parts)), [len(part) for _, part in parts])
-    return np.array([name for name, _ in parts]), shapely.STRtree(
-        shapely.polygons(closed, indices=owner)
-    )
+    with np.load(_WORLD) as world:
+        starts = world["rings"], world["polygons"]
+        land = shapely.from_ragged_array(shapely.GeometryType.POLYGON, world["corners"], starts)
+        return world["names"], shapely.STRtree(land)
 
 
 def countries_at(lon: Floats, lat: Floats) -> Counter[str]:

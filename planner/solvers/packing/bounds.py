@@ -84,7 +84,7 @@ class PriceBound:
             if should_stop(self.bound) or last:
                 break
             if softly:
-                soft = soft or SoftChoice(self.packing, self.choice, earned)
+                soft = soft or SoftChoice(self.pricing, self.choice, earned)
                 if in_full:
                     soft.narrow(earned)
                 first, final = P.softness

@@ -11,7 +11,6 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.compiled import lean
 from planner.solvers.allowance import Allowance
-from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.pricing import Pricing, best_levels
 
 _BISECTIONS = 9
@@ -106,9 +105,12 @@ class SoftChoice:
     lowers no other's earnings, and the bound stalls.
     """
 
-    def __init__(self, packing: Packing, best: BestChoice, earned: Floats) -> None:
-        self.packing = p = packing
+    def __init__(self, pricing: Pricing, best: BestChoice, earned: Floats) -> None:
+        self.packing = p = pricing.packing
         self.budgets = [replace(budget) for budget in best.budgets]
+        # With centres alone to spend, most sites are nearly worth opening, so all are priced.
+        self.pricing, self._narrows = pricing, bool(best.budgets)
+        self._weights = np.zeros(earned.shape)
         if p.centres < np.count_nonzero(p.most):
             self.budgets.append(Budget(np.ones(p.site_count), 0.0, p.centres, best.hurdle))
         rows = np.arange(p.site_count)
@@ -122,6 +124,8 @@ class SoftChoice:
 
     def narrow(self, earned: Floats) -> None:
         """Leave out of `pricing`, for now, the sites that come nowhere near paying their way."""
+        if not self._narrows:
+            return
         p = self.packing
         wage, rents = _wage_and_rents(self.budgets, p.site_count)
         net, staff = np.zeros(p.site_count), np.zeros(p.site_count, dtype=np.int64)

@@ -81,7 +81,10 @@ def _world(frame: Frame) -> tuple[dict[str, Shapes], list[str], Floats]:
 
 
 def _thinned(shapes: Shapes, frame: Frame) -> Shapes:
-    return np.asarray(shapely.simplify(shapes, frame.span / 3000, preserve_topology=False))
+    """Without the bends, and the whole shapes, that are too small to be seen."""
+    smallest, (west, south, east, north) = frame.span / 3000, shapely.bounds(shapes).T
+    seen = np.maximum(east - west, north - south) > smallest
+    return np.asarray(shapely.simplify(shapes[seen], smallest, preserve_topology=False))
 
 
 def world_shapes(frame: Frame, kind: str) -> Shapes:

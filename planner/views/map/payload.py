@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Mapping
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -56,12 +57,13 @@ def backdrop_data(backdrop: Backdrop, frame: Frame) -> str:
 def _drawing(drawing: Drawing, frame: Frame) -> dict[str, Any]:
     """Each ring as steps in x and y from the last corner, starting at the frame's south-west."""
     origin, step = np.array([frame.west, frame.south]), frame.span / STEPS_ACROSS
-    rings = [
-        np.diff(np.rint((ring - origin) / step).astype(np.int64), axis=0, prepend=0)
-        .ravel()
-        .tolist()
-        for ring in drawing.rings
-    ]
+    ends = np.cumsum([0, *map(len, drawing.rings)])
+    corners = np.concatenate([np.zeros((0, 2)), *drawing.rings])
+    corners = np.rint((corners - origin) / step).astype(np.int64)
+    steps = np.diff(corners, axis=0, prepend=0)
+    steps[ends[:-1]] = corners[ends[:-1]]
+    flat = steps.ravel().tolist()
+    rings = [flat[start:end] for start, end in pairwise((2 * ends).tolist())]
     look = {key: getattr(drawing, key) for key in ("fill", "line", "width", "opacity", "dashed")}
     return look | {"rings": rings}
 

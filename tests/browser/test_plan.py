@@ -36,8 +36,11 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     assert drawn(tab)["arrows"] > 50
     assert tab.map().evaluate(VIEW) == view
 
-    tab.go("Trade-offs").see("plans are done")
-    tab.page.locator(".scatterlayer .trace").first.locator(".point").nth(2).click(force=True)
+    # The chart is drawn afresh once the last plan is in, and a click before that is lost.
+    tab.go("Trade-offs").see("plans are done").settle().map()
+    tab.settle().page.locator(".scatterlayer .trace").first.locator(".point").nth(2).click(
+        force=True
+    )
     tab.see("Use this plan").settle()
     assert drawn(tab)["centres"] == tab.figure("centres") == 3
     tab.screenshot("trade-offs").click("Use this plan").solved()

@@ -90,7 +90,7 @@ def _beside_spopt() -> Iterator[tuple[object, ...]]:
         scenario = _scenario(OUTSIDE_DATA / "p-median" / f"{name}.csv", centres)
         with warnings.catch_warnings(action="ignore"):
             theirs = once(name, timed, partial(_spopt, prepare(scenario), centres))
-        plan, seconds = timed_solve(scenario, seconds=min(theirs[1], 30))
+        plan, seconds = timed_solve(scenario, seconds=theirs[1])
         yield name, centres, *theirs, plan.objective, seconds, gap_text(plan)
 
 

@@ -68,16 +68,11 @@ QueueMap.projection = function (map, data) {
     }
     return found;
   };
-  const pathOf = ({rings}) => {
-    const path = new Path2D();
-    for (const ring of rings) {
-      corners(ring).forEach(([y, x], k) => {
-        const at = local(x, y);
-        path[k ? "lineTo" : "moveTo"](at.x, at.y);
-      });
-    }
-    return path;
-  };
+  const piecesOf = ({rings}) => rings.map(ring => {
+    const path = new Path2D(), points = corners(ring).map(([y, x]) => local(x, y));
+    points.forEach(({x, y}, k) => path[k ? "lineTo" : "moveTo"](x, y));
+    return {path, box: L.bounds(points)};
+  });
   return {
     local, now, corners,
     // Rows of x and y, as layer pixels at the present zoom.
@@ -91,18 +86,20 @@ QueueMap.projection = function (map, data) {
       const {factor, shift} = now();
       return places.local.map((value, k) => value * factor + (k % 2 ? shift.y : shift.x));
     },
-    // With `outside`, a box of layer pixels, the fill goes round the shapes and not into them.
-    draw(context, drawings, outside) {
-      const {factor, shift} = now();
+    // Within `view`, a box of layer pixels. With `outside`, the fill goes round the shapes and not into them.
+    draw(context, drawings, view, outside) {
+      const {factor, shift} = now(), seen = L.bounds([view.min, view.max].map(at => at.subtract(shift).divideBy(factor)));
       context.save();
       context.transform(factor, 0, 0, factor, shift.x, shift.y);
       context.lineJoin = "round";
       for (const drawing of drawings) {
-        const path = drawing.path ??= pathOf(drawing), filled = outside ? new Path2D(path) : path;
-        if (outside) {
-          const corner = outside.min.subtract(shift).divideBy(factor), sides = outside.getSize().divideBy(factor);
-          filled.rect(corner.x, corner.y, sides.x, sides.y);
+        const path = new Path2D();
+        // The canvas would stroke a whole continent before it cut out a city.
+        for (const piece of drawing.pieces ??= piecesOf(drawing)) {
+          if (piece.box.intersects(seen)) path.addPath(piece.path);
         }
+        const filled = outside ? new Path2D(path) : path;
+        if (outside) filled.rect(seen.min.x, seen.min.y, seen.getSize().x, seen.getSize().y);
         context.globalAlpha = drawing.opacity;
         if (drawing.fill) {
           context.fillStyle = drawing.fill;
@@ -167,15 +164,16 @@ QueueMap.base = function (map, data, backdrop) {
   const known = [[south - margin, west - margin], [north + margin, east + margin]];
   for (const [pane, zIndex] of [["ground", 150], ["lines", 250]]) {
     map.createPane(pane).style.zIndex = zIndex;
-    new QueueMap.Painter((context, {min, max}) => {
+    new QueueMap.Painter((context, view) => {
       if (pane === "ground") {
+        const {min, max} = view;
         // Beyond the backdrop nothing is known, which must not look like sea.
         const box = L.bounds(known.map(corner => map.latLngToLayerPoint(corner)));
         context.fillStyle = data.theme.panel;
         context.fillRect(min.x, min.y, max.x - min.x, max.y - min.y);
         context.clearRect(box.min.x, box.min.y, box.max.x - box.min.x, box.max.y - box.min.y);
       }
-      state.projection.draw(context, backdrop[pane]);
+      state.projection.draw(context, backdrop[pane], view);
     }, {renderer: L.canvas({pane})}).addTo(map).repaint();
   }
   if (data.tiles) {

@@ -104,17 +104,17 @@
     const markers = new QueueMap.Markers(map, group, data, people, selected);
     const viewNow = () => data.views.find(({key}) => key === state.view) ?? data.views[0];
     const districtNow = () => districts.find(({name}) => name === state.district);
-    let drawn = {arrows: 0, full: 0};
+    let drawn = {arrows: 0, full: 0}, moving = false;
     const painter = new QueueMap.Painter((context, bounds) => {
-      if (!markers.painted) return;
+      if (!markers.painted || moving) return;
       people.project();
       if (viewNow().picture) drawPicture(context, map, viewNow().picture, () => painter._map && painter.repaint());
-      state.projection.draw(context, viewNow().areas);
+      state.projection.draw(context, viewNow().areas, bounds);
       drawn = people.paint(context, bounds, viewNow());
       markers.paint(context);
       const alone = districtNow();
       if (alone) {
-        state.projection.draw(context, [Object.assign(alone, {opacity: 0.8, line: state.theme.ink, width: 2})], bounds);
+        state.projection.draw(context, [Object.assign(alone, {opacity: 0.8, line: state.theme.ink, width: 2})], bounds, true);
       }
       if (state.found) {
         const {x, y} = map.latLngToLayerPoint(state.found);
@@ -125,6 +125,7 @@
 
     const legend = element("div", "qm-legend"), panel = element("div", "qm-district");
     const redraw = () => {
+      moving = false;
       const view = viewNow(), alone = districtNow();
       buttons.mark(view.key);
       panel.replaceChildren(...(alone ? [QueueMap.facts(alone.name, alone.facts)] : []));
@@ -155,7 +156,9 @@
     ]);
     const controls = [["topright", buttons], ["topleft", search], ["topleft", panel], ["bottomleft", legend]]
       .map(([position, box]) => QueueMap.control(map, position, box));
-    map.on("moveend", redraw);
+    // Leaflet repaints as a move ends, before the markers are arranged. Only the later painting is needed.
+    const moves = {movestart: () => { moving = true; }, moveend: () => queueMicrotask(redraw)};
+    map.on(moves);
     redraw();
     if (visit && visit[2] !== state.turn) {
       // On a map that is new, a visit is left over from before.
@@ -167,7 +170,7 @@
     }
     const stopHover = hover(map, group, data, people, markers);
     state.clear = () => {
-      map.off("moveend", redraw);
+      map.off(moves);
       stopHover();
       controls.forEach(control => control.remove());
       group.clearLayers();

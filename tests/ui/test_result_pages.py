@@ -1,7 +1,10 @@
 """The Compare, Stress test and Export pages for every model, without a browser."""
 
+import time
+
 import pytest
 
+from planner.jobs.batch import Batch
 from tests.ui.pages import checked, visit, words
 from tests.views.cases import SMALL, small
 
@@ -44,6 +47,20 @@ def test_analyses_of_an_earlier_plan_stay_out_of_the_report(workspace):
     visit(workspace, "Stress test")
     workspace.show(*small("max-cover-wait", {"C": 2}))
     assert all(box.disabled for box in visit(workspace, "Export").checkbox)
+
+
+def test_a_curve_stays_out_of_the_report_while_it_is_being_solved(workspace, monkeypatch):
+    workspace.show(*small("max-cover-wait"))
+    visit(workspace, "Trade-offs")
+    while workspace.pages.batches["curve"].running:
+        time.sleep(0.05)
+    workspace.curve = None
+    with monkeypatch.context() as patch:
+        patch.setattr(Batch, "running", True)
+        visit(workspace, "Trade-offs")
+    assert workspace.curve is None
+    visit(workspace, "Trade-offs")
+    assert any(workspace.curve[1].lines.values())
 
 
 def test_a_stale_plan_is_exported_with_the_settings_it_was_made_for(workspace):

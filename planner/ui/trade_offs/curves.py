@@ -99,7 +99,7 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
 
 def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: Batch) -> None:
     curve = curve_of(trade_off, batch.outcomes)
-    if any(curve.lines.values()):
+    if any(curve.lines.values()) and not batch.running:
         workspace.curve = problem.scenario, curve
     figure = figure_of(curve_chart(curve)).update_layout(height=520, title_text="")
     if (own := _own_point(workspace, problem, trade_off)) is not None:

@@ -20,7 +20,7 @@ from planner.inputs.text import fold
 from planner.region import CandidateSites, DemandPoints, Region
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
-from planner.wording import count, some
+from planner.wording import Doubt, count, some
 
 _regions: Memo[Region] = Memo(6)
 
@@ -108,10 +108,12 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
     by_type = set(map(fold, sites.staff_by_type))
     unstaffed = np.flatnonzero(candidates.keep & (candidates.servers == 0)).tolist()
     if sites.staff and (usual := sum(fold(candidates.types[j]) not in by_type for j in unstaffed)):
-        notes.append(
+        note = (
             f"No staff figure is given for {count(usual, 'existing site')}, so each is taken to "
             f"have {sites.staff} today."
         )
+        # One figure for all is most often the first guess, which nobody has yet looked at.
+        notes.append(note if by_type else Doubt(note))
     candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, ""
     if unplaced:
         why_no_map = f"There is no map, because there are no coordinates in {some(unplaced)}."

@@ -4,6 +4,7 @@ import pytest
 
 from planner import InputError, Scenario
 from planner.preparing import prepare
+from planner.wording import doubts
 
 VILLAGES = """id,lon,lat,population,district
 1,30.00,0.00,900,West
@@ -35,6 +36,14 @@ def test_staff_come_from_the_row_then_the_type_then_the_usual_figure(tmp_path):
     found = problem(tmp_path, staff_by_type={"Hospital": 20, "HEALTH POST": 1}, staff=2)
     assert found.sites.servers.tolist() == [0, 0, 0, 20, 1, 3, 2]
     assert any("1 existing site, so each is taken to have 2" in note for note in found.notes)
+
+
+def test_one_staff_figure_for_every_type_is_a_doubt(tmp_path):
+    def doubted(**sites):
+        return any("No staff figure" in note for note in doubts(problem(tmp_path, **sites).notes))
+
+    assert doubted(staff=2)
+    assert not doubted(staff=2, staff_by_type={"Hospital": 20})
 
 
 def test_a_type_can_be_left_out_and_is_accounted_for(tmp_path):

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Sequence
 
+# A cure that the Plan page looks for, to say where its switch is.
+ALLOW_SPLITTING = "allow splitting"
+
 
 class Doubt(str):
     """A note on something that could change the plan. Plain notes only say what was done."""

@@ -16,7 +16,7 @@ from planner.problem import Problem
 from planner.scenario.models import Covering
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
-from planner.wording import money
+from planner.wording import ALLOW_SPLITTING, money
 
 
 def reason_and_cure(problem: Problem, run: Run) -> str:
@@ -48,7 +48,7 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
     eased: dict[str, dict[str, Any]] = {
         "lower the floor for districts": {"model.district_floor": 0},
         "let people go to any centre in reach": {"model.nearest": False},
-        "allow splitting": {"model.split": True},
+        ALLOW_SPLITTING: {"model.split": True},
     }
     for easing, change in eased.items():
         differs = all(problem.scenario.value(key) != value for key, value in change.items())

@@ -16,7 +16,7 @@ from planner.region import Places
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 from planner.travel.reach import caution
 from planner.travel.straight import straight_reach
-from planner.wording import count, number, rounded_up
+from planner.wording import ALLOW_SPLITTING, count, number, rounded_up
 
 
 def obstacle(problem: Problem, target: float = 0.0) -> str | None:
@@ -152,6 +152,6 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
             f"add sites nearby, or {cure}."
         )
     centres = math.ceil(rate / available[i])
-    steps = ["allow splitting"] * (not split) + ["let people go to any centre in reach"] * nearest
+    steps = [ALLOW_SPLITTING] * (not split) + ["let people go to any centre in reach"] * nearest
     steps += [f"add sites nearby (it has {len(sites)} in reach)"] * (centres > len(sites))
     return f"{name} alone needs {centres:,} centres{others}: {' and '.join(steps)}, or {cure}."

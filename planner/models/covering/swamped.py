@@ -10,7 +10,7 @@ from planner.models.rules import LOAD_TOLERANCE, site_names
 from planner.problem import Problem
 from planner.queues.standards import staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
-from planner.wording import count, some
+from planner.wording import ALLOW_SPLITTING, count, some
 
 
 def swamped_whatever_opens(problem: Problem) -> str | None:
@@ -79,7 +79,7 @@ def cure(problem: Problem, among: Bools | None = None) -> str:
     total = f": {(staff - fewest[swamped]).sum():,} extra staff in all" * (len(needs) > 1)
     return (
         f"With nothing else open, {some(needs, 3)}{total}. Allow that, or let a centre serve as "
-        "many as it can (allow splitting), or let people go to any centre in reach."
+        f"many as it can ({ALLOW_SPLITTING}), or let people go to any centre in reach."
     )
 
 

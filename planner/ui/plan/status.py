@@ -13,7 +13,7 @@ from planner.solving import gap_unit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
-from planner.wording import number
+from planner.wording import ALLOW_SPLITTING, number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
@@ -106,7 +106,7 @@ def show_status(workspace: Workspace, plan: Plan | None) -> None:
     elif plan.layout is None:
         lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
         reason = plan.reason or ""
-        where = " Splitting is under **More settings**." * ("splitting" in reason)
+        where = " Splitting is under **More settings**." * (ALLOW_SPLITTING in reason)
         st.error(f"**{lead}** {plain(reason)}{where}", icon=":material/block:")
     elif plan.violations:
         st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")

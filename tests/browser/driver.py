@@ -158,7 +158,11 @@ class Tab:
 
     def example(self, name="san-francisco-max-cover"):
         """Open an example from Home, by its folder and file name, and wait for its plan."""
-        self.open()
+        # Loading Streamlit's scripts afresh takes seconds.
+        if self.page.url == "about:blank":
+            self.open()
+        else:
+            self.go("Home")
         self.page.locator(f".st-key-example-{name} button").click()
         return self.solved()
 

@@ -5,7 +5,6 @@ import re
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.browser.driver import ROOT
@@ -56,13 +55,6 @@ def test_absurd_values_lead_to_no_traceback_on_any_page(tab, example, absurd):
     for title in ("Compare", "Stress test", "Export", "Data", "Plan"):
         tab.go(title)
     assert not re.search(r"\b(nan|inf)\b", tab.page.get_by_test_id("stMain").inner_text())
-
-
-def test_back_returns_to_the_same_work(tab):
-    served = tab.example("thirty-nodes-max-cover").figure("people")
-    tab.go("Export").page.go_back()
-    expect(tab.page.locator(".st-key-current-page")).to_contain_text("Plan")
-    assert tab.solved().figure("people") == served
 
 
 def test_the_chooser_leads_to_a_question_and_a_tablet_gets_a_wide_map(new_tab, server):

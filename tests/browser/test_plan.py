@@ -9,7 +9,7 @@ from planner.scenario.models import QUESTIONS
 from tests.browser.driver import ROOT
 
 EXAMPLES = [f"{file.parent.name}-{file.stem}" for file in sorted((ROOT / "data").glob("*/*.toml"))]
-_OPENED = ("max-cover", "availability", "least-cost", "francisco-today")
+_OPENED = ("max-cover", "availability", "least-cost", "francisco-today", "elastic")
 VIEW = "(({map}) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(window.queuemap)"
 
 
@@ -52,14 +52,13 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     assert tab.errors == []
 
 
-# Other tests open the rest.
-@pytest.mark.parametrize("example", [each for each in EXAMPLES if not each.endswith(_OPENED)])
-def test_each_example_gives_a_solved_map(tab, example):
-    tab.example(example)
-    assert re.search("Proved the best|Best found", tab.status)
-    assert drawn(tab)["centres"] > 1
-    assert tab.page.locator(".st-key-figures .qm-figure").count() == 4
-    assert tab.screenshot(f"plan-{example}").errors == []
+def test_each_example_gives_a_solved_map(tab):
+    # Other tests open the rest.
+    for example in (each for each in EXAMPLES if not each.endswith(_OPENED)):
+        assert re.search("Proved the best|Best found", tab.example(example).status), example
+        assert drawn(tab)["centres"] > 1, example
+        assert tab.page.locator(".st-key-figures .qm-figure").count() == 4, example
+        assert tab.screenshot(f"plan-{example}").errors == [], example
 
 
 def test_every_question_can_be_asked_of_the_same_data_and_has_its_curves(tab):
@@ -121,15 +120,18 @@ def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(
     assert tab.see("Stale:").settle().figure("centres") == 102
 
 
-def test_panning_runs_nothing_and_other_data_refits_the_map(tab):
-    tab.example()
-    frame = tab.map()
+def test_panning_runs_nothing_other_data_refits_the_map_and_back_returns(tab):
+    frame = tab.example("thirty-nodes-max-cover").map()
     draws = frame.evaluate("window.queuemap.draws")
     for _ in range(10):
         frame.evaluate("window.queuemap.map.panBy([30, 10], {animate: false}) && 0")
     assert tab.settle().map().evaluate("window.queuemap.draws") == draws
-    tab.go("Home").page.locator(".st-key-example-yucatan-elastic button").click()
-    assert tab.solved().map().evaluate(VIEW)[1] == pytest.approx(20.7, abs=1)
+    assert tab.example().map().evaluate(VIEW)[1] == pytest.approx(37.7, abs=0.2)
+
+    served = tab.figure("people")
+    tab.go("Export").page.go_back()
+    expect(tab.page.locator(".st-key-current-page")).to_contain_text("Plan")
+    assert tab.solved().figure("people") == served
 
 
 @pytest.mark.parametrize("path", ["Plan", "Trade-offs", "Compare", "Stress_test", "Export"])

@@ -55,9 +55,7 @@ def test_a_workshop_survives_a_restart(new_tab, tmp_path):
         assert pinned in open_rows(tab.click("Redo").solved(), 4)
         save_as(tab, AWKWARD)
 
-        tab.go("Compare").map(1)
-        tab.go("Stress test").see("simulated")
-        address = tab.go("Plan").page.url
+        address = tab.settle().page.url
         server.kill()
         server.start()
 

@@ -12,15 +12,14 @@ from planner.ui.widgets.fields import Fields
 
 with page("Plan") as workspace:
     problem = prepared(require_scenario(workspace))
-    status.wait_briefly(workspace)
+    with status.waiting_briefly(workspace), st.sidebar:
+        status.solve_button(workspace)
+        settings(Fields(workspace, problem))
+
     job = workspace.job if workspace.solving else None
     drawn, plan = status.on_screen(workspace, job) or (problem, None)
     live = job is not None and drawn is job.problem
     presenting = workspace.pages.presenting
-
-    with st.sidebar:
-        status.solve_button(workspace)
-        settings(Fields(workspace, problem))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container(key="status"):

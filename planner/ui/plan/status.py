@@ -1,6 +1,8 @@
 """Solving from the page: the button, live progress, and what kind of plan is on screen."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import streamlit as st
 
@@ -30,13 +32,17 @@ def _redraw_seconds(job: Job) -> float:
     return len(job.problem.points) / _POINTS_REDRAWN_A_SECOND
 
 
-def wait_briefly(workspace: Workspace) -> None:
+@contextmanager
+def waiting_briefly(workspace: Workspace) -> Iterator[None]:
+    """What does not depend on the plan is drawn inside this, while the solver begins."""
+    began = time.monotonic()
+    yield
     job = workspace.job
     if job and workspace.pages.waited_for is not job:
         workspace.pages.waited_for = job
-        job.wait(_QUICK_ANSWER_SECONDS)
+        job.wait(max(began + _QUICK_ANSWER_SECONDS - time.monotonic(), 0))
         # A large map takes about as long to draw again as its first plan takes to find.
-        until = time.monotonic() + min(_redraw_seconds(job), 1.5) - _QUICK_ANSWER_SECONDS
+        until = began + min(_redraw_seconds(job), 1.5)
         while job.progress.layout is None and time.monotonic() < until and not job.wait(0.02):
             pass
 

@@ -23,7 +23,7 @@ from planner.wording import count
 
 _FIRST_CHOSEN = 8
 _SHIFTS = {
-    "cut_off": "a centre in reach in A, none in B",
+    "cut_off": "in reach in A but not in B",
     "gain": "served in B but not in A",
     "lose": "served in A but not in B",
     "nearer": "served in both, nearer in B",

@@ -115,6 +115,8 @@ def _whole_country(tab: Tab, folder: Path) -> Iterator[Row]:
     yield _row(
         "85,395 points: switch view", [timed(partial(tab.map().evaluate, v))[1] for v in views]
     )
+    # Or the zoom would be charged for painting the last view.
+    tab.settle()
     zoom = "window.queuemap.map.setView([41.9, -87.7], 9, {animate: false}) && 0"
     yield _row("85,395 points: zoom to a city", [timed(lambda: tab.map().evaluate(zoom))[1]])
     yield _row("85,395 points: click to redrawn map", [_click(tab, n) for n in range(3)])

@@ -14,6 +14,7 @@ with page("Home") as workspace:
     )
     with st.container(horizontal=True):
         if st.button("Start from your own data", type="primary", icon=":material/upload_file:"):
+            workspace.empty()
             go_to(workspace, "Data")
         open_project_file(workspace)
     recent_projects(workspace)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from planner.ui.page import page, prepared, require_scenario
+from planner.ui.page import page, prepared
 from planner.ui.plan import status, view, whatif
 from planner.ui.plan.forms.sidebar import settings
 from planner.ui.plan.practice import practice
@@ -11,7 +11,7 @@ from planner.ui.plan.toolbar import present, toolbar
 from planner.ui.widgets.fields import Fields
 
 with page("Plan") as workspace:
-    problem = prepared(require_scenario(workspace))
+    problem = prepared(workspace)
     with status.waiting_briefly(workspace), st.sidebar:
         status.solve_button(workspace)
         settings(Fields(workspace, problem))

@@ -64,13 +64,23 @@ class Figure:
     decimals: int = 0
     better: int = 0
     detail: str = ""
+    # Said apart from the unit, since a currency may be called "m" or "%" too.
+    is_money: bool = False
+
+    @property
+    def in_metres(self) -> bool:
+        return self.unit == "m" and not self.is_money
+
+    @property
+    def in_percent(self) -> bool:
+        return self.unit == "%" and not self.is_money
 
     def format(self, value: float, sign: str = "") -> str:
         if not np.isfinite(value):
             return "overloaded"
-        if self.unit == "m" and abs(value) >= 1000:
+        if self.in_metres and abs(value) >= 1000:
             return f"{value / 1000:{sign},.1f} km"
-        space = "" if self.unit == "%" else " "
+        space = "" if self.in_percent else " "
         return f"{value:{sign},.{self.decimals}f}{space}{self.unit}".strip()
 
     @property
@@ -84,6 +94,7 @@ class Column:
 
     header: str
     decimals: int | None = None
+    in_metres: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +112,15 @@ class Details:
     # One sentence that says what the plan does and achieves.
     summary: str
     notes: tuple[str, ...] = ()
+    # The key of the objective's figure, where another is easier to read and so comes first.
+    objective_key: str | None = None
+
+    @property
+    def objective(self) -> Figure:
+        return self.figure(self.objective_key) if self.objective_key else self.figures[0]
+
+    def figure(self, key: str) -> Figure:
+        return next(figure for figure in self.figures if figure.key == key)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from planner.models import model_of
 from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.travel import Progress, reach_of
+from planner.travel.unreached import with_unreached
 
 
 def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
@@ -22,5 +23,7 @@ def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
             "model.district_floor needs a district for each point: name the demand file's "
             "district column, or remove the floor."
         )
-    problem = Problem(scenario, region, reach_of(scenario, region, progress))
+    reach = reach_of(scenario, region, progress)
+    region = with_unreached(region, reach, leave_out=scenario.sites.in_reach_only)
+    problem = Problem(scenario, region, reach)
     return model_of(model.kind).with_extra_inputs(problem)

@@ -30,6 +30,8 @@ class Problem:
     levels: tuple[tuple[Level, ...], ...] = ()
     # A side question needs no comparison with today's network.
     aside: bool = False
+    # Whether its centres are given, so that a target beyond them yields to the most they can serve.
+    centres_given: bool = False
 
     def settings(self, kind: type[Settings]) -> Settings:
         """The scenario's [model] table, for the model whose class this is."""

@@ -73,6 +73,10 @@ class Region:
     unchanged_sites: CandidateSites | None = None
     # Beside a travel matrix a file may have no coordinates. x and y then only tell places apart.
     why_no_map: str = ""
+    # The file and row of each site that the sites file lists, by its id.
+    listed_rows: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False)
+    # The ids of existing facilities that are left out, and shut, because no place can reach them.
+    out_of_reach: frozenset[str] = frozenset()
 
     @property
     def sites_today(self) -> CandidateSites:

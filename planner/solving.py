@@ -3,7 +3,7 @@
 import json
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any
@@ -13,12 +13,12 @@ import numpy as np
 from planner.errors import InputError
 from planner.kernel_cache import NotCompiledError, cached_only
 from planner.models import model_of, papers_method
-from planner.models.budgets import budget_notes, kept_beyond_budget
+from planner.models.budgets import broken_budgets, budget_notes, kept_beyond_budget
 from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.problem import Problem
 from planner.solvers.run import Run
 from planner.today.changes import with_changes
-from planner.today.question import todays_objective, todays_question
+from planner.today.question import answered_by, todays_objective, todays_question, without_target
 from planner.wording import Doubt
 
 # Of the time limit: the most that today's network gets before the plan is solved, and after.
@@ -91,9 +91,9 @@ def solve_problem(
     report = partial(watch or (lambda _: None), run)
     if not has_today:
         run.on_change = report
-        return _solved(problem, method, run)
+        return _or_the_most_served(problem, _solved(problem, method, run), run)
     question, today = _todays_best(problem, _SHARE_FOR_TODAY * settings.seconds, run.stop)
-    if today.layout and settings.method != "paper":
+    if today.layout and today.model == question.scenario.model.kind and settings.method != "paper":
         run.today = today.layout
         run.offer(today.layout)
     # Today's network is only a fallback. Shown as a first answer, it would undo the plan on screen.
@@ -104,7 +104,12 @@ def solve_problem(
     if plan.layout and today.status in ("feasible", "no-plan"):
         # What the plan's search found for today's centres is today's too, and no gain of the plan.
         seconds = _SHARE_FOR_TODAY_AGAIN * settings.seconds
-        today = _better(question, today, _solved_aside(question, seconds, plan.layout, run.stop))
+        question = answered_by(question, today.model)
+        again = _solved_aside(question, seconds, plan.layout, run.stop)
+        if again.model == today.model:
+            today = _better(question, today, again)
+        elif today.layout is None:
+            today = again
         if today.layout and settings.method != "paper" and run.offer(today.layout):
             plan = _plan_of(problem, run)
     return with_changes(problem, replace(plan, seconds=run.elapsed), today)
@@ -142,8 +147,22 @@ def _solved(problem: Problem, method: Callable[[Problem, Run], None], run: Run) 
 def _solved_aside(
     question: Problem, seconds: float, start: Layout | None, stop: threading.Event
 ) -> Plan:
-    method = model_of(question.scenario.model.kind).solve
-    return _solved(question, method, _new_run(question, seconds, start, stop))
+    method, run = (
+        model_of(question.scenario.model.kind).solve,
+        _new_run(question, seconds, start, stop),
+    )
+    return _or_the_most_served(question, _solved(question, method, run), run)
+
+
+def _or_the_most_served(question: Problem, plan: Plan, run: Run) -> Plan:
+    """Given centres that fall short of a target still serve all that they can."""
+    if plan.layout or not (question.centres_given and question.scenario.model.without_target):
+        return plan
+    most = _solved_aside(without_target(question), run.seconds / 2, run.start, run.stop)
+    if most.layout is None:
+        return plan
+    # The search may only have run out of time.
+    return _plan_of(question, run) if run.offer(most.layout) else most
 
 
 def _better(problem: Problem, first: Plan, second: Plan) -> Plan:
@@ -210,6 +229,37 @@ def against_the_same_today(problem: Problem, plan: Plan, other: Plan) -> Plan:
     return with_changes(problem, plan, other.changes.today) if other.changes else plan
 
 
+def best_of(problem: Problem, layouts: Iterable[Layout], to_beat: float | None) -> Layout | None:
+    """The best of these layouts that keeps the rules, if it beats this objective."""
+    run = _new_run(problem, 0, None, threading.Event())
+    run.objective = to_beat
+    for layout in layouts:
+        # The budget is by far the quickest rule to check.
+        if not broken_budgets(problem, layout.servers):
+            run.offer(layout)
+    return run.best
+
+
+def with_better(problem: Problem, plan: Plan, known: Sequence[Layout]) -> Plan:
+    """The plan or a known layout that keeps the rules and beats it; and the same for its today."""
+
+    def best(question: Problem, found: Plan) -> Plan:
+        if found.bound is None or found.status == "optimal":
+            return found
+        layout = best_of(question, known, found.objective)
+        return checked_plan(question, layout, found.bound, found.seconds) if layout else found
+
+    better = best(problem, plan)
+    if plan.changes is None:
+        return better
+    today = plan.changes.today
+    better_today = best(answered_by(todays_question(problem), today.model), today)
+    if better is plan and better_today is today:
+        return plan
+    afresh = better if better is not plan else _restored(problem, plan.to_dict())
+    return with_changes(problem, afresh, better_today)
+
+
 def layout_from(problem: Problem, result: dict[str, Any]) -> Layout:
     """The decisions in a result's JSON, matched by id. Ids that the problem lacks are skipped."""
     site_row = {site: j for j, site in enumerate(problem.sites.ids)}
@@ -232,7 +282,9 @@ def restore(problem: Problem, result: dict[str, Any]) -> Plan:
     plan = _restored(problem, result)
     if "today" not in result or not problem.existing.any():
         return plan
-    return with_changes(problem, plan, _restored(todays_question(problem), result["today"]["plan"]))
+    today = result["today"]["plan"]
+    question = answered_by(todays_question(problem), today["model"])
+    return with_changes(problem, plan, _restored(question, today))
 
 
 def _restored(problem: Problem, result: dict[str, Any]) -> Plan:

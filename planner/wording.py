@@ -52,11 +52,11 @@ def money(amount: float, currency: str | None = "") -> str:
     return f"{amount:z,.{decimals}f} {currency or ''}".strip()
 
 
-def some(names: Sequence[str], most: int = 5) -> str:
+def some(names: Sequence[str], most: int = 5, last: str = "and") -> str:
     """'A, B and 7 more'."""
     if len(names) > most:
-        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+        return f"{', '.join(names[:most])} {last} {len(names) - most:,} more"
+    return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def within_best(gap: float) -> str:

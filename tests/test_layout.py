@@ -10,6 +10,7 @@ FOLDERS = {"covering", *(kind.replace("-", "_") for kind in KINDS)}
 MAY_NAME = (
     *(f"planner/models/{folder}/" for folder in FOLDERS),
     "planner/models/__init__.py",
+    "planner/models/vehicles.py",
     "planner/scenario/",
     "planner/ui/plan/forms/",
     # The Data page's form for a first question.

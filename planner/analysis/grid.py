@@ -1,6 +1,7 @@
 """Many questions that differ in a setting or two, and the summary kept of each answer."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -11,6 +12,7 @@ from planner.problem import Problem
 from planner.scenario import Scenario
 
 LARGEST_GRID = 10_000
+_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _POINTS_SOLVED_IN_A_SECOND = 1500
 
 
@@ -51,13 +53,25 @@ def grid(axes: dict[str, list[Any]]) -> list[dict[str, Any]]:
 
 
 def parse_values(text: str) -> list[Any]:
-    """`1,2,5`, `2:10` or `0.8:0.95:0.05` (from, to, step); words and true or false stay so."""
+    """`1,2,5`, `2:10` or `0.8:0.95:0.05` (from, to, step); words and true or false stay so.
+
+    Commas may group thousands where spaces or semicolons part the values: `2,000, 3,500`.
+    """
     if ":" not in text:
-        return list(dict.fromkeys(_value(part) for part in text.split(",") if part.strip()))
-    parts = [_value(part) for part in text.split(":")]
-    if len(parts) > 3 or not all(type(part) in (int, float) for part in parts):
+        spaced = re.split(r",\s+|;", text.strip())
+        if len(spaced) == 1 and not re.search(r",0\d\d\b", text):
+            spaced = text.split(",")
+        elif len(spaced) == 1 and not _GROUPED.fullmatch(spaced[0]):
+            raise InputError(
+                f"{text!r} could be read in two ways. Put a space after each comma that parts two "
+                "values, as in 2,000, 3,500."
+            )
+        parts = [p for each in spaced for p in (each.split(",") if _is_list(each) else [each])]
+        return list(dict.fromkeys(_value(part) for part in parts if part.strip()))
+    ends = [_value(part) for part in text.split(":")]
+    if len(ends) > 3 or not all(type(end) in (int, float) for end in ends):
         raise InputError(f"{text!r} is not a range. Write from:to or from:to:step, such as 2:10.")
-    first, last, step = [*parts, 1][:3]
+    first, last, step = [*ends, 1][:3]
     if step <= 0 or last < first or (last - first) / step >= LARGEST_GRID:
         raise InputError(
             f"{text!r} must rise in steps above 0, to at most {LARGEST_GRID:,} values."
@@ -65,8 +79,12 @@ def parse_values(text: str) -> list[Any]:
     return [round(first + n * step, 10) for n in range(int((last - first) / step + 1e-9) + 1)]
 
 
+def _is_list(text: str) -> bool:
+    return not _GROUPED.fullmatch(text.strip())
+
+
 def _value(text: str) -> Any:
-    text = text.strip()
+    text = text.strip() if _is_list(text) else text.strip().replace(",", "")
     for kind in (int, float):
         try:
             return kind(text) if math.isfinite(kind(text)) else text

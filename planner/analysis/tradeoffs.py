@@ -7,13 +7,16 @@ from planner.analysis.grid import Outcome
 from planner.bins import round_edges
 from planner.curve import Curve, CurvePoint
 from planner.models import model_of
-from planner.models.budgets import staff_today, totals
+from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
-from planner.plan import PROOF_GAP, Layout, Plan, nearness, relative_gap
+from planner.plan import Layout, Plan, nearness, relative_gap
 from planner.problem import Problem, with_sites
 from planner.scenario.models import ADDITIONS
 from planner.solving import gap_unit
+
+# A marker's radius, as a share of the chart's height.
+_OVERLAP = 0.015
 
 
 def trade_offs(problem: Problem, layout: Layout | None = None) -> dict[str, TradeOff]:
@@ -72,8 +75,7 @@ def _curves_from_today(problem: Problem, lines: dict[str, Changes]) -> list[Trad
             usual,
             alone,
         )
-    better = 1 if model_of(question.scenario.model.kind).maximise else -1
-    return [replace(curve, gap_unit=gap_unit(question), better=better) for curve in curves]
+    return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
 
 
 def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
@@ -83,19 +85,36 @@ def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
     return tuple(sorted({round(x) if whole or x == round(x) else x for x in values}))
 
 
+def known_layouts(plan: Plan | None) -> list[Layout]:
+    """The plan in hand and today's, which no point of a curve should fall short of."""
+    today = plan.changes.today if plan and plan.changes else None
+    return [each.layout for each in (plan, today) if each and each.layout]
+
+
+def point_meant(curve: Curve, clicked: int) -> int:
+    """Where lines overlap, a click is for the one on top. The scenario's own is uppermost."""
+    x, y = curve.points[clicked].x, curve.points[clicked].y or 0
+    heights = [point.y for point in curve.points if point.y is not None]
+    close = _OVERLAP * (max(heights) - min(heights))
+    return next(
+        index
+        for index, point in enumerate(curve.points)
+        if point.x == x and point.y is not None and abs(point.y - y) <= close
+    )
+
+
 def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, float] | None:
     """A plan's x and y on a curve; None if it also spends what the curve holds at nothing."""
     if plan.layout is None or plan.details is None or plan.objective is None:
         return None
-    scenario, servers = problem.scenario, plan.layout.servers
-    x = scenario.value(trade_off.setting)
-    if x is None:
-        x = {"model.centres": (servers > 0).sum(), "model.servers": servers.sum()}.get(
-            trade_off.setting
-        )
-    if trade_off.starts_from_today and any(
-        scenario.value(f"model.{key}") for key in ADDITIONS if f"model.{key}" != trade_off.setting
-    ):
+    scenario, key = problem.scenario, trade_off.setting.removeprefix("model.")
+    used, x = usage(problem, plan.layout.servers), scenario.value(trade_off.setting)
+    # Today's network and hand-made plans were not made for the scenario's budget.
+    if trade_off.is_budget and (x is None or plan.status == "scored"):
+        x = used[key]
+    is_today = plan.changes is not None and not plan.changes.actions
+    spends_more = any(scenario.value(f"model.{other}") for other in ADDITIONS if other != key)
+    if trade_off.starts_from_today and spends_more and not is_today:
         return None
     figures = {figure.key: figure.value for figure in plan.details.figures}
     same_question = trade_off.base.get("model.kind", plan.model) == plan.model
@@ -107,29 +126,10 @@ def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, 
     return None if x is None or y is None else (float(x), y)
 
 
-def best_outcomes(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> dict[int, Outcome]:
-    """A larger budget can always use a smaller one's plan, and does if that is better."""
-    best, carried = dict(outcomes), None
-    for index in range(len(trade_off.lines) * len(trade_off.values) * trade_off.is_budget):
-        if index % len(trade_off.values) == 0:
-            carried = None
-        own = outcomes.get(index)
-        if own is None or own.bound is None:
-            continue
-        sign, none = trade_off.better, own.objective is None
-        if carried and (none or sign * ((carried.objective or 0) - (own.objective or 0)) > 0):
-            bound = sign * max(sign * own.bound, sign * (carried.objective or 0))
-            proved = relative_gap(carried.objective or 0, bound) <= PROOF_GAP
-            best[index] = replace(carried, bound=bound, status="optimal" if proved else "feasible")
-        elif own.objective is not None:
-            carried = own
-    return best
-
-
 def curve_of(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> Curve:
     """The curve so far. `outcomes` are numbered as `trade_off.questions()` are."""
-    best, points = best_outcomes(trade_off, outcomes), trade_off.questions()
-    for index, outcome in sorted(best.items()):
+    points = trade_off.questions()
+    for index, outcome in sorted(outcomes.items()):
         point = replace(points[index], status=outcome.status, figures=outcome.figures)
         if outcome.objective is not None:
             y = outcome.figures[trade_off.y_figure] if trade_off.y_figure else outcome.objective

@@ -9,10 +9,8 @@ import numpy as np
 
 from planner.arrays import Bools, Ints
 from planner.errors import InputError
-from planner.inputs.meaning.levels import levels_csv
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
-from planner.models.first_settings import KeepFile
 from planner.plan import Layout, Plan
 from planner.problem import Problem, with_sites
 from planner.scenario import Scenario
@@ -53,22 +51,11 @@ def without_added_site(scenario: Scenario, site_id: str) -> Scenario:
     return unchanged.changed({"sites.added": added or None})
 
 
-def with_levels_for(problem: Problem, edited: Scenario, keep_file: KeepFile) -> Scenario:
-    """Least-cost's levels follow added and removed sites: a new one has its neighbour's."""
-    if not problem.levels:
-        return edited
+def at_the_same_spot(problem: Problem, j: int) -> list[str]:
+    """The ids of the other candidates that stand where a site does."""
     sites = problem.sites
-    gone = {each.id for each in problem.scenario.sites.added} - {
-        each.id for each in edited.sites.added
-    }
-    levels = {
-        site: own for site, own in zip(sites.ids, problem.levels, strict=True) if site not in gone
-    }
-    for new in edited.sites.added:
-        if new.id not in levels:
-            apart = np.hypot(sites.x - new.x, sites.y - new.y)
-            levels[new.id] = next(filter(None, (problem.levels[j] for j in np.argsort(apart))), ())
-    return edited.changed({"model.levels": str(keep_file("levels.csv", levels_csv(levels)))})
+    under = (sites.x == sites.x[j]) & (sites.y == sites.y[j]) & ~problem.existing & ~sites.keep
+    return [sites.ids[k] for k in np.flatnonzero(under).tolist() if k != j]
 
 
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
@@ -119,7 +106,7 @@ def today_as_plan(problem: Problem, today: Plan) -> Plan:
     question = todays_question(problem)
     layout = today.layout or as_it_stands(question, staff_today(problem), {}).layout
     assert layout is not None
-    # Budgets and what-ifs are for plans; what matters of today shows in its centres' states.
+    # Budgets and what-ifs are for plans. What matters of today shows in its centres' states.
     return replace(score_layout(problem, layout), violations=())
 
 
@@ -138,7 +125,7 @@ def held(
     chosen = _levels(problem, staff, levels)
     sites = problem.sites
     return with_sites(
-        replace(problem, aside=True),
+        replace(problem, aside=True, centres_given=free is None),
         budgets(problem, int(is_open.sum()), int(staff.sum())),
         keep=is_open,
         closed=~is_open if free is None else ~(is_open | free),

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from planner.cli import commands, dashboard
-from planner.errors import InputError
+from planner.errors import InputError, out_of_room
 
 BAD_INPUT = 2
 
@@ -24,6 +24,9 @@ def main() -> None:
         app(prog_name="queuemap")
     except InputError as error:
         print(error, file=sys.stderr)
+        _leave(BAD_INPUT)
+    except OSError as error:
+        print(out_of_room(error), file=sys.stderr)
         _leave(BAD_INPUT)
     except SystemExit as leaving:
         _leave(leaving.code if isinstance(leaving.code, int) else int(bool(leaving.code)))

@@ -7,13 +7,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
-from planner.analysis.tradeoffs import best_outcomes, curve_of, trade_offs
+from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
 from planner.curve import Curve
 from planner.errors import InputError
 from planner.folders import user_folder
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
-from planner.plan import RESULT_FORMAT, Layout
+from planner.plan import RESULT_FORMAT, Plan
 from planner.preparing import prepare
 from planner.problem import Problem
 from planner.scenario import Scenario
@@ -28,9 +28,9 @@ def solved_curve(
     *,
     one_line: bool = False,
     seconds: float | None = None,
-    layout: Layout | None = None,
+    plan: Plan | None = None,
 ) -> tuple[Curve, dict[int, Outcome]]:
-    offered = trade_offs(problem, layout)
+    offered = trade_offs(problem, plan.layout if plan else None)
     if against is not None and against not in offered:
         raise InputError(f"--against {against}: this model's curves are {', '.join(offered)}.")
     trade_off = offered[against or next(iter(offered))]
@@ -45,8 +45,16 @@ def solved_curve(
     cells = [point.changes for point in trade_off.questions()]
     check_grid(scenario, cells)
     warm_up(scenario.model.kind)
-    outcomes = Batch(scenario, cells, IN_THIS_PROCESS, Database(user_folder())).wait()
-    return curve_of(trade_off, outcomes), best_outcomes(trade_off, outcomes)
+    batch = Batch(scenario, cells, IN_THIS_PROCESS, Database(user_folder()), known_layouts(plan))
+    outcomes = _finished(batch)
+    return curve_of(trade_off, outcomes), outcomes
+
+
+def _finished(batch: Batch) -> dict[int, Outcome]:
+    outcomes = batch.wait()
+    if batch.why_unsaved:
+        print(batch.why_unsaved, file=sys.stderr)
+    return outcomes
 
 
 def _row(outcome: Outcome) -> dict[str, Any]:
@@ -76,7 +84,7 @@ def run_sweep(
         else:
             solvers = on_pool(stack.enter_context(closing(Pool())))
         batch = Batch(scenario, cells, solvers, Database(user_folder()))
-        outcomes = batch.wait()
+        outcomes = _finished(batch)
     if batch.resumed:
         print(f"{batch.resumed} of {len(cells)} plans were kept from before.", file=sys.stderr)
     if as_json:

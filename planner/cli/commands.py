@@ -187,34 +187,39 @@ def export(
     from planner.analysis import simulation
     from planner.analysis.whatif import today_as_plan
     from planner.cli.batches import solved_curve
-    from planner.store.archive import pack_project
+    from planner.store.archive import exported_beside, pack_project
     from planner.store.saved import Saved
-    from planner.views.exports import Bundle, write_all
+    from planner.views.exports import Bundle, formats
+    from planner.views.exports.folder import write_together
 
     scenario = one_scenario(file, seconds=seconds, method=method)
     problem, plan = solved(scenario)
+    given, kept = (
+        {"title": title, "organisation": organisation, "notes": notes},
+        questions.words_in(file),
+    )
+    words = {key: text or kept.get(key, "") for key, text in given.items()}
     bundle = Bundle(
         problem,
         plan,
         baseline=today_as_plan(problem, plan.changes.today) if plan.changes else None,
         baseline_name="today",
-        curve=solved_curve(problem, layout=plan.layout)[0] if with_curve else None,
+        curve=solved_curve(problem, plan=plan)[0] if with_curve else None,
         stress=simulation.simulate(problem, plan) if with_stress else None,
-        title=title,
-        organisation=organisation,
-        notes=notes,
+        title=words["title"],
+        organisation=words["organisation"],
+        notes=words["notes"],
     )
-    project = pack_project(
-        scenario.name or file.stem,
-        [Saved(scenario, scenario, plan.to_dict())],
-        questions.scratch_files(),
-    )
+    files = {each.file_name: each.build(bundle) for each in formats(bundle)}
+    saved = Saved(scenario, scenario, plan.to_dict(), words={k: v for k, v in words.items() if v})
+    name = scenario.name or file.stem
+    files["project.zip"] = pack_project(name, [saved], questions.scratch_files(), files)
     try:
-        written = [*write_all(bundle, out), out / "project.zip"]
-        written[-1].write_bytes(project)
+        written = write_together(files.items(), out, exported_beside(out / "project.zip"))
     except OSError as error:
         raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Choose another --out."
+            f"Cannot write to {out}: {error.strerror}. Nothing there has changed. Make room or "
+            "close any of its files that are open, or choose another --out."
         ) from None
     print(*written, sep="\n")
     print(*plan.notes, sep="\n", file=sys.stderr, end="\n" if plan.notes else "")

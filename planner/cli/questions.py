@@ -57,6 +57,15 @@ def scenarios_in(file: Path, **limits: Any) -> "list[tuple[str, Scenario]]":
     return found
 
 
+def words_in(file: Path) -> dict[str, str]:
+    """The report's title, organisation and notes, as a project has them for its first scenario."""
+    from planner.store.archive import unpack_project
+
+    return (
+        unpack_project(file, scratch_files())[1][0].words if file.suffix.lower() == ".zip" else {}
+    )
+
+
 def one_scenario(file: Path, **limits: Any) -> "Scenario":
     return scenarios_in(file, **limits)[0][1]
 

@@ -1,5 +1,6 @@
 """How large an input may be. Each limit is checked before the memory is taken."""
 
+import math
 from pathlib import Path
 
 from planner.errors import InputError
@@ -40,7 +41,7 @@ def check_file(path: Path, most_bytes: int | None = None) -> None:
 def check_size(name: str, size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(
-            f"{name} is {size / MEGABYTE:,.0f} MB; the limit is "
+            f"{name} is {math.ceil(size / MEGABYTE):,} MB; the limit is "
             f"{most_bytes / MEGABYTE:,.0f} MB. Cut it down to the region of the study."
         )
 
@@ -66,9 +67,10 @@ def check_roads(name: str, vertices: int) -> None:
         )
 
 
-def check_pairs(pairs: int) -> None:
-    if pairs > PAIRS:
+def check_pairs(pairs: int, most: int | None = None) -> None:
+    most = most or PAIRS
+    if pairs > most:
         raise InputError(
-            f"More than {PAIRS:,} pairs of a point and a site are within reach, which is the "
+            f"More than {most:,} pairs of a point and a site are within reach, which is the "
             "limit. Set a shorter travel limit, or use fewer candidate sites."
         )

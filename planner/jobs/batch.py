@@ -6,7 +6,7 @@ import json
 import pickle
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path, PurePath
@@ -17,12 +17,13 @@ from planner.analysis.grid import Outcome
 from planner.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
-from planner.plan import Plan
+from planner.models import model_of
+from planner.plan import PROOF_GAP, Layout, Plan
 from planner.preparing import prepare
 from planner.problem import Problem
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
-from planner.solving import restore, solve_problem, stored_start
+from planner.solving import best_of, layout_from, restore, solve_problem, stored_start, with_better
 from planner.store.database import Database
 from planner.store.files import digest
 
@@ -113,7 +114,11 @@ def fingerprint(scenario: Scenario) -> str:
 
 
 class Batch:
-    """`outcomes` fills in, by the cells' numbers, as they are solved."""
+    """`outcomes` fills in, by the cells' numbers, as they are solved.
+
+    With `known`, which is for cells that all have the same sites, each ends with the best plan that
+    keeps its rules among its own, the other cells' and those layouts.
+    """
 
     def __init__(
         self,
@@ -121,13 +126,19 @@ class Batch:
         cells: Sequence[dict[str, Any]],
         solvers: Solvers,
         memory: Database,
+        known: Sequence[Layout] | None = None,
     ) -> None:
         self.scenario, self.cells, self.solvers, self.memory = scenario, cells, solvers, memory
         self.outcomes: dict[int, Outcome] = {}
-        self.resumed = 0
+        self.resumed, self.known = 0, known
+        # The plans that the disk had no room for, and why.
+        self._unsaved: dict[str, dict[str, Any]] = {}
+        self.why_unsaved = ""
         self._stop, self._preparing = threading.Event(), threading.Lock()
         threads = ThreadPoolExecutor(solvers.at_once)
         self._tasks = [threads.submit(self._solve, index) for index in range(len(cells))]
+        if known is not None:
+            self._tasks.append(threads.submit(self._share_plans, list(self._tasks)))
         threads.shutdown(wait=False)
 
     @property
@@ -145,14 +156,56 @@ class Batch:
             self.stop()
         return self.outcomes
 
-    def plan(self, index: int, outcome: Outcome) -> tuple[Problem, Plan] | None:
-        """An outcome's plan as the answer to cell `index`."""
-        remembered = self.memory.recall(outcome.key)
-        if remembered is None:
+    def plan(self, index: int, others: Sequence[Layout] = ()) -> tuple[Problem, Plan] | None:
+        """The answer to a cell, unless a known layout or one of the `others` is better."""
+        if (result := self._result(index)) is None:
             return None
         problem = prepare(self.scenario.changed(self.cells[index]))
-        claims = {"status": outcome.status, "bound": outcome.bound}
-        return problem, restore(problem, remembered["result"] | claims)
+        return problem, with_better(
+            problem, restore(problem, result), [*(self.known or ()), *others]
+        )
+
+    def _result(self, index: int) -> dict[str, Any] | None:
+        key = self.outcomes[index].key
+        return (self._unsaved.get(key) or self.memory.recall(key) or {}).get("result")
+
+    def _keep(self, index: int, plan: Plan, key: str) -> None:
+        outcome = Outcome.of(plan, key)
+        content = {"outcome": asdict(outcome), "result": plan.to_dict()}
+        try:
+            if plan.status == "no-plan":
+                # It is tried again next time.
+                self._unsaved[key] = content
+            else:
+                self.memory.remember(key, content)
+                self._unsaved.pop(key, None)
+        except InputError as error:
+            self._unsaved[key] = content
+            self.why_unsaved = (
+                f"These plans are all shown, but not all are kept for next time. {error}"
+            )
+        self._report(index, outcome)
+
+    def _report(self, index: int, outcome: Outcome) -> None:
+        # A new dictionary each time, so that a page can read the old one undisturbed.
+        with self._preparing:
+            self.outcomes = self.outcomes | {index: outcome}
+
+    def _share_plans(self, solves: list[Future[None]]) -> None:
+        wait(solves)
+        found, layouts = dict(self.outcomes), dict[int, Layout]()
+        for index, own in sorted(found.items()):
+            if self._stop.is_set() or own.bound is None or own.status == "optimal":
+                continue
+            problem = prepare(self.scenario.changed(self.cells[index]))
+            rivals = [k for k, other in found.items() if _may_beat(problem, other, own)]
+            for k in set(rivals) - layouts.keys():
+                if result := self._result(k):
+                    layouts[k] = layout_from(problem, result)
+            others = [layouts[k] for k in rivals if k in layouts]
+            better = best_of(problem, [*(self.known or ()), *others], own.objective)
+            if better and (answer := self.plan(index, [better])):
+                self._keep(index, answer[1], own.key)
 
     def _solve(self, index: int) -> None:
         if self._stop.is_set() or not threading.main_thread().is_alive():
@@ -161,25 +214,25 @@ class Batch:
             scenario = self.scenario.changed(self.cells[index])
             key = fingerprint(scenario)
             if remembered := self.memory.recall(key):
-                outcome = replace(Outcome(**remembered["outcome"]), key=key)
+                self._report(index, replace(Outcome(**remembered["outcome"]), key=key))
                 self.resumed += 1
-            else:
-                with self._preparing:
-                    problem = prepare(scenario)
-                plan = self.solvers.solve(problem, self._stop)
-                if self._stop.is_set():
-                    return
-                outcome = Outcome.of(plan, key)
-                if plan.status != "no-plan":
-                    self.memory.remember(
-                        key, {"outcome": asdict(outcome), "result": plan.to_dict()}
-                    )
-        except InputError as error:
-            outcome = Outcome("invalid", reason=str(error))
-        except SolveFailedError as error:
-            if self._stop.is_set():
                 return
-            outcome = Outcome("failed", reason=str(error))
-        # A new dictionary each time, so that a page can read the old one undisturbed.
-        with self._preparing:
-            self.outcomes = self.outcomes | {index: outcome}
+            with self._preparing:
+                problem = prepare(scenario)
+            plan = self.solvers.solve(problem, self._stop)
+            if not self._stop.is_set():
+                self._keep(index, plan, key)
+        except InputError as error:
+            self._report(index, Outcome("invalid", reason=str(error)))
+        except SolveFailedError as error:
+            if not self._stop.is_set():
+                self._report(index, Outcome("failed", reason=str(error)))
+
+
+def _may_beat(problem: Problem, other: Outcome, own: Outcome) -> bool:
+    """Whether another cell's figure lies between this one's and its bound."""
+    if other.objective is None or own.bound is None:
+        return False
+    sign = 1 if model_of(problem.scenario.model.kind).maximise else -1
+    ahead = own.objective is None or sign * other.objective > sign * own.objective
+    return ahead and sign * (other.objective - own.bound) <= PROOF_GAP * abs(own.bound)

@@ -31,12 +31,9 @@ class TradeOff:
     extra_figures: dict[str, str] = field(default_factory=dict)
     gap_unit: str = ""
     log_x: bool = False
-    # +1 if a larger objective is better, -1 if a smaller one is.
-    better: int = 1
 
     @property
     def is_budget(self) -> bool:
-        """Whether a plan for one value is also a plan for every larger value."""
         return self.setting.removeprefix("model.") in CEILINGS
 
     @property

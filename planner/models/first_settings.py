@@ -39,8 +39,9 @@ def with_growing_staff(problem: Problem) -> dict[str, Any]:
 @dataclass(frozen=True)
 class Start:
     problem: Problem
-    # Visits per open hour in all, and the staff that they would keep busy.
+    # Visits per open hour in all, their length, and the staff that they would keep busy.
     rate: float
+    minutes: float
     load: float
     # Plausible budgets, and a plausible trip.
     centres: int

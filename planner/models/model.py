@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.models.curves import TradeOff
-from planner.models.first_settings import Start
+from planner.models.first_settings import KeepFile, Start
 from planner.models.stress import Fleet, Lines, plain_lines
 from planner.plan import Details, Layout, Score
 from planner.problem import Problem
@@ -32,12 +32,14 @@ def one_each(problem: Problem) -> tuple[Ints, Ints]:
     return (np.ones(len(problem.sites), dtype=np.int64),) * 2
 
 
-@dataclass(frozen=True)
+@dataclass
 class Worth:
     """What the objective would be with other staff, quickly, for ranking a plan's actions."""
 
     of: Callable[[Ints], float]
     exact: bool
+    # Where sites change in more than their staff, `of` takes 1 for each that has changed instead.
+    by_change: bool = False
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ class Model:
     first_settings: Callable[[Start], dict[str, Any]]
     # Its trade-off curves, ranging around its budgets or those that the layout uses.
     curves: Callable[[Problem, Layout | None], list[TradeOff]]
+    # A share to serve that its first budget can reach, where that budget is the planner's.
+    first_target: Callable[[Problem], float] | None = None
+    # Brings inputs of its own that go site by site into line with the scenario's sites.
+    following_sites: Callable[[Scenario, KeepFile], Scenario] = lambda scenario, keep: scenario
     # The fewest and most staff that each site may have if it opens.
     staff_range: StaffRange = one_each
     # Why no plan exists, where that shows without a search. No method runs then.

@@ -53,9 +53,8 @@ class Fleet:
     """Vehicles that are sent nearest-free across the whole region, and keep no line."""
 
     measure: Measure
-    # By point: the vehicles in reach, and the multiple of its calls at which it loses its cover.
+    # By point.
     in_reach: Ints
-    growth: Floats
     # The column of the plan's points that holds what it promises them.
     promised: str = "availability"
 

@@ -35,6 +35,7 @@ PASSING, REFUSED = "sent_past", "turned_away"
 
 def shared_columns(problem: Problem) -> dict[str, Column]:
     unit, people = problem.scenario.travel.unit, problem.people_unit.capitalize()
+    trip = 0 if unit == "m" else 1, unit == "m"
     return {
         "id": Column("Id"),
         "name": Column("Name"),
@@ -43,13 +44,13 @@ def shared_columns(problem: Problem) -> dict[str, Column]:
         "people": Column(people, 0),
         "people_in_reach": Column(f"{people} in reach", 0),
         "visits": Column(f"Load (visits per {problem.scenario.demand.per})", 1),
-        "mean_travel": Column(f"Mean travel ({unit})", 0 if unit == "m" else 1),
+        "mean_travel": Column(f"Mean travel ({unit})", *trip),
         "utilisation": Column("Utilisation (%)", 0),
         "mean_wait": Column("Mean wait (minutes)", 1),
         "state": Column("State"),
         "site": Column("Centre id"),
         "centre": Column("Centre"),
-        "travel": Column(f"Travel ({unit})", 0 if unit == "m" else 1),
+        "travel": Column(f"Travel ({unit})", *trip),
         "served": Column("Served (%)", 0),
         "people_unserved": Column(f"{people} left out", 0),
         "why": Column("Why left out"),

@@ -4,7 +4,9 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.models.site_columns import staff_limits
+from planner.plan import Layout
 from planner.problem import Problem
+from planner.scenario.models import MaxCover
 
 UNUSED_COLUMNS = {
     "service_minutes": "stations share their calls, so one call length holds for all",
@@ -14,6 +16,13 @@ UNUSED_COLUMNS = {
 
 def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     return staff_limits(problem, problem.scenario.value("model.max_servers_per_centre"))
+
+
+def classic(problem: Problem, layout: Layout) -> MaxCover:
+    """Classic covering with our fleet: the kept stations have theirs, and the others one each."""
+    keep = problem.sites.keep
+    spare = int(layout.servers.sum() - staff_range(problem)[0][keep].sum())
+    return MaxCover(centres=int(keep.sum()) + max(spare, 0))
 
 
 def in_reach(problem: Problem, vehicles: Ints) -> Ints:

@@ -77,6 +77,11 @@ class Scenario(Section):
         table, _, key = path.rpartition(".")
         return getattr(getattr(self, table, None) if table else self, key, None)
 
+    def settings(self) -> dict[str, Any]:
+        """The keys that the scenario sets, by their paths."""
+        tables = self.to_dict().items()
+        return {f"{t}.{k}": v for t, keys in tables if type(keys) is dict for k, v in keys.items()}
+
     def asks_the_same_as(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other: names and solving effort may differ."""
         tables = ("demand", "sites", "travel", "service", "standard", "model")

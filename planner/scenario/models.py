@@ -13,6 +13,7 @@ MOST_STAFF_AT_A_SITE = 1000
 ADDITIONS = ("new_centres", "extra_servers", "budget")
 PRICES = ("centre_cost", "server_cost", "currency")
 CEILINGS = ("centres", "servers", *ADDITIONS)
+STAFFING = ("servers_per_centre", "max_servers_per_centre")
 
 Budget = Annotated[int, Field(ge=0, le=1_000_000)]
 Staff = Annotated[int, Field(ge=1, le=MOST_STAFF_AT_A_SITE)]
@@ -56,8 +57,14 @@ class ModelSection(Section):
     takes_every_pair: ClassVar[bool] = False
     # The changes that ask instead for the most that a budget can do.
     as_budget_question: ClassVar[dict[str, Any]] = {}
+    # The changes that ask for the most people, where given centres cannot reach the target.
+    without_target: ClassVar[dict[str, Any]] = {}
     # The model needs at least one of these keys.
     budgets: ClassVar[tuple[str, ...]] = ()
+    # The questions about one service share a workload and standards. Those that name the same
+    # spender share a budget too; the others each have their own.
+    service: ClassVar[str] = "patients"
+    spender: ClassVar[str | None] = None
 
     @property
     def undirected(self) -> str:
@@ -66,9 +73,11 @@ class ModelSection(Section):
             "people choose for themselves" if self.people_choose else "everyone goes to the nearest"
         )
 
-    def in_travel_unit(self, factor: float) -> dict[str, Any]:
-        """The changes to its own keys when all travel figures are multiplied by a factor."""
-        return {}
+    @property
+    def kind_of_budget(self) -> str:
+        """One of `ADDITIONS`. Ceilings in all count as a number of centres."""
+        given = (key for key in reversed(ADDITIONS) if getattr(self, key, None) is not None)
+        return next(given, "new_centres")
 
     def without_ceilings(self) -> dict[str, Any]:
         """The changes that remove every ceiling, and the prices that go with one."""
@@ -129,6 +138,7 @@ class Covering(Clinics):
 
 class MaxCover(Covering):
     budgets = CEILINGS
+    spender = "clinics"
 
     kind: Literal["max-cover"] = "max-cover"
 
@@ -143,7 +153,9 @@ class FewestCentres(Covering):
 
 class ShortestTrips(Covering):
     budgets = CEILINGS
+    spender = "clinics"
     takes_every_pair = True
+    without_target = {"model.kind": "max-cover", "model.target": None}
 
     kind: Literal["shortest-trips"] = "shortest-trips"
     target: Annotated[float, Field(gt=0, le=1)] = 1
@@ -155,6 +167,7 @@ class WalkIn(Clinics):
     standard_kind = "wait"
     people_choose = True
     budgets = CEILINGS
+    spender = "clinics"
 
     kind: Literal["walk-in"] = "walk-in"
     spread: Annotated[float, Field(gt=0, le=10_000)] = 10
@@ -174,6 +187,7 @@ class Vehicles(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes", "travel.limit")
     team_travels = True
+    service = spender = "ambulances"
     server_words = ("vehicle", "vehicles")
     budgets = ("servers", "extra_servers")
 
@@ -199,6 +213,7 @@ class MobileUnit(ModelWithMoney):
     team_travels = True
     needs_speed = True
     standard_kind = "mean-wait"
+    service = "mobile teams"
     server_words = ("team", "teams")
     staffed = False
     budgets = ("centres", "new_centres", "budget")
@@ -225,10 +240,6 @@ class Elastic(ModelSection):
     queue_decay: Decay = ((0, 1),)
     as_published: bool = False
 
-    def in_travel_unit(self, factor: float) -> dict[str, Any]:
-        decay = [[float(f"{far * factor:.6g}"), share] for far, share in self.travel_decay]
-        return {"model.travel_decay": decay}
-
 
 class LeastCost(ModelSection):
     ignores = ("standard.kind", "service.minutes")
@@ -242,9 +253,6 @@ class LeastCost(ModelSection):
     travel_cost_per: Literal["visit", "point"] = "visit"
     nearest: bool = False
     currency: Currency = ""
-
-    def in_travel_unit(self, factor: float) -> dict[str, Any]:
-        return {"model.travel_cost": float(f"{self.travel_cost / factor:.6g}")}
 
 
 ModelSettings = (

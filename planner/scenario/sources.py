@@ -30,6 +30,16 @@ ROAD_ROLES = ("class", "speed", "oneway")
 RASTER_SUFFIXES = (".tif", ".tiff")
 _OF_ROAD_FILES = ("sheet", "columns", "mode")
 _OF_TERRAIN = ("ridden", "elevation", "roads", "barriers", "neighbours", "cell_km")
+# The keys of [travel] that only some ways of travelling take.
+KEYS_OF_WAY = {
+    "straight-line": ("detour",),
+    "matrix": (
+        *("file", "columns", "file_unit", "direction"),
+        *("sheet", "encoding", "decimal", "header_row"),
+    ),
+    "roads": ("file", "speeds", "off_road_speed", *_OF_ROAD_FILES),
+    "terrain": ("file", "speeds", *_OF_TERRAIN, *_OF_ROAD_FILES),
+}
 
 
 class TableOptions(Section):
@@ -108,6 +118,8 @@ class Demand(PlacesSource):
     per: Period
     outlines: Path | None = None
     outlines_layer: str | None = None
+    # Whether the outlines' areas give each place its district, as a boundary's do.
+    outlines_are_districts: bool = False
     boundary: Path | None = None
     boundary_layer: str | None = None
     boundary_names: tuple[str, ...] = ()
@@ -118,7 +130,7 @@ class Demand(PlacesSource):
         if self.boundary is None:
             self._refuse({"boundary_names", "boundary_layer"}, "without demand.boundary")
         if self.outlines is None:
-            self._refuse({"outlines_layer"}, "without demand.outlines")
+            self._refuse({"outlines_layer", "outlines_are_districts"}, "without demand.outlines")
         if self.file.suffix.lower() in RASTER_SUFFIXES:
             for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
             self._refuse(for_tables, "with a raster")
@@ -152,6 +164,8 @@ class Sites(PlacesSource):
     # Today's staff at kept sites whose rows give none: by their type, and failing that `staff`.
     staff_by_type: dict[str, Staff] = {}
     staff: Staff | None = None
+    # Whether existing facilities that no place can reach are left out.
+    in_reach_only: bool = False
     candidates: Candidates | None = None
     count: int | None = Field(None, ge=1)
     spacing: float | None = Field(None, gt=0)
@@ -205,13 +219,7 @@ class Travel(TableOptions):
 
     @model_validator(mode="after")
     def _check_travel(self) -> Self:
-        own_keys = {
-            "straight-line": {"detour"},
-            "matrix": {"file", "columns", "file_unit", "direction", *TableOptions.model_fields},
-            "roads": {"file", "speeds", "off_road_speed", *_OF_ROAD_FILES},
-            "terrain": {"file", "speeds", *_OF_TERRAIN, *_OF_ROAD_FILES},
-        }
-        others = {key for keys in own_keys.values() for key in keys} - own_keys[self.by]
+        others = {key for keys in KEYS_OF_WAY.values() for key in keys} - {*KEYS_OF_WAY[self.by]}
         self._refuse(others, f'with travel.by = "{self.by}"')
         if self.by != "straight-line" and self.file is None:
             raise ValueError(f'travel.file is missing: travel.by = "{self.by}" needs it')
@@ -253,5 +261,9 @@ class Travel(TableOptions):
     @property
     def converts_by_speed(self) -> bool:
         """Whether the matrix holds times and `unit` is a distance, or the other way round."""
-        holds_times = self.file_unit in ("minutes", "seconds", "hours")
-        return self.file_unit is not None and holds_times != (self.unit == "minutes")
+        return needs_converting(self.file_unit, self.unit)
+
+
+def needs_converting(file_unit: str | None, unit: str) -> bool:
+    holds_times = file_unit in ("minutes", "seconds", "hours")
+    return file_unit is not None and holds_times != (unit == "minutes")

@@ -6,8 +6,10 @@ import json
 import re
 import zipfile
 import zlib
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import to_json
@@ -15,6 +17,7 @@ from pydantic_core import to_json
 from planner.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, parse_scenario, scenario_text, with_paths
+from planner.scenario.shelf import Shelf
 from planner.store.files import Files, digest, safe_name
 from planner.store.saved import Saved
 
@@ -32,12 +35,17 @@ class _Entry(BaseModel):
     solved: str | None = None
     # Of the question and data that the plan answers: edit either, and its proof no longer holds.
     checksum: str = ""
+    # The settings that are out of use for now, and the report's title, organisation and notes.
+    shelf: Shelf = Shelf()
+    words: dict[Literal["title", "organisation", "notes"], str] = {}
 
 
 class _Manifest(BaseModel):
     format: int
     name: str
     scenarios: list[_Entry] = Field(min_length=1)
+    # The SHA-256 of each file that was exported beside the project, by its name.
+    exported: dict[str, str] = {}
 
 
 class _Site(BaseModel):
@@ -64,7 +72,9 @@ class _Result(BaseModel):
     reason: str | None = None
 
 
-def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
+def pack_project(
+    name: str, scenarios: list[Saved], files: Files, beside: Mapping[str, bytes] | None = None
+) -> bytes:
     """Each scenario starts from its stored plan, so solving again gives that plan or a better."""
     packed, entries = io.BytesIO(), []
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
@@ -84,7 +94,12 @@ def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
             slug = re.sub(r"[^a-z0-9]+", "-", saved.scenario.name.lower()).strip("-")[:40]
             stem = f"{number:02}-{slug or 'scenario'}"
             plan = f"plans/{stem}.json" if saved.result else None
-            entry = _Entry(file=write(f"{stem}.toml", saved.scenario, plan), plan=plan)
+            entry = _Entry(
+                file=write(f"{stem}.toml", saved.scenario, plan),
+                plan=plan,
+                shelf=saved.shelf.with_paths(lambda file: add(files.copy(file))),
+                words=saved.words,
+            )
             if plan:
                 archive.writestr(plan, to_json(saved.result))
             if saved.stale and saved.solved:
@@ -92,9 +107,21 @@ def pack_project(name: str, scenarios: list[Saved], files: Files) -> bytes:
             answered = archive.read(entry.solved or entry.file).decode()
             entry.checksum = _checksum(answered, files.adopt(saved.solved or saved.scenario))
             entries.append(entry)
-        manifest = _Manifest(format=PROJECT_FORMAT, name=name, scenarios=entries)
-        archive.writestr(MANIFEST, manifest.model_dump_json(indent=2, exclude_none=True))
+        exported = {file: hashlib.sha256(data).hexdigest() for file, data in (beside or {}).items()}
+        manifest = _Manifest(format=PROJECT_FORMAT, name=name, scenarios=entries, exported=exported)
+        archive.writestr(MANIFEST, manifest.model_dump_json(indent=2, exclude_defaults=True))
     return packed.getvalue()
+
+
+def exported_beside(project: Path) -> list[str]:
+    """The names of the files that were exported with a project, and lie beside it unchanged."""
+    try:
+        with zipfile.ZipFile(project) as archive:
+            exported = _Manifest.model_validate_json(archive.read(MANIFEST)).exported
+    except (OSError, KeyError, ValueError, zipfile.BadZipFile, zlib.error):
+        return []
+    there = (file for file in project.parent.iterdir() if file.name in exported and file.is_file())
+    return [file.name for file in there if digest(file) == exported[file.name]]
 
 
 def unpack_project(source: Path | IO[bytes], files: Files) -> tuple[str, list[Saved]]:
@@ -167,6 +194,13 @@ class _Reader:
         return with_paths(scenario, self._keep)
 
     def saved(self, entry: _Entry) -> Saved:
+        shelf, words = (
+            entry.shelf.with_paths(self._keep),
+            {str(k): v for k, v in entry.words.items()},
+        )
+        return replace(self._with_plan(entry), shelf=shelf, words=words)
+
+    def _with_plan(self, entry: _Entry) -> Saved:
         scenario = self._scenario(entry.file)
         if entry.plan is None:
             return Saved(scenario)
@@ -197,5 +231,5 @@ def _with_distinct_names(scenarios: list[Saved]) -> list[Saved]:
         name = saved.scenario.name or "Scenario"
         while name in distinct:
             name += " (copy)"
-        distinct[name] = Saved(saved.scenario.changed({"name": name}), saved.solved, saved.result)
+        distinct[name] = replace(saved, scenario=saved.scenario.changed({"name": name}))
     return list(distinct.values())

@@ -18,6 +18,7 @@ from pydantic_core import to_json
 from planner.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, with_paths
+from planner.scenario.shelf import Shelf
 from planner.store.files import Files
 from planner.store.saved import Saved
 
@@ -36,8 +37,11 @@ _MIGRATIONS = (
     """,
 )
 SCHEMA_VERSION = len(_MIGRATIONS)
+_SAVED_WORK = ("scenarios", "drafts")
 _RESULTS_KEPT = 20_000
-_GUEST_DRAFT_DAYS = 7
+# Of guests, and of tabs that outlived their project.
+_LOOSE_DRAFT_DAYS = 7
+_LOOSE = "WHERE (guest OR project IS NULL) AND updated < ?"
 
 
 @dataclass(frozen=True)
@@ -70,13 +74,17 @@ class Database:
                 for statement in script.split(";"):
                     db.execute(statement)
             db.execute(f"PRAGMA user_version = {SCHEMA_VERSION}")
-            long_ago = time.time() - _GUEST_DRAFT_DAYS * 86_400
-            db.execute("DELETE FROM drafts WHERE guest AND updated < ?", (long_ago,))
+            long_ago = time.time() - _LOOSE_DRAFT_DAYS * 86_400
+            expired = self._files_in(db, ["drafts"], _LOOSE, long_ago)
+            db.execute(f"DELETE FROM drafts {_LOOSE}", (long_ago,))
+            unused = expired - self._files_in(db, _SAVED_WORK) if expired else expired
+            # Plans go by their 64-letter fingerprints. The few other rows are preferences.
             db.execute(
-                "DELETE FROM results WHERE key IN "
-                "(SELECT key FROM results ORDER BY updated DESC LIMIT -1 OFFSET ?)",
+                "DELETE FROM results WHERE key IN (SELECT key FROM results WHERE length(key) = 64 "
+                "ORDER BY updated DESC LIMIT -1 OFFSET ?)",
                 (_RESULTS_KEPT,),
             )
+        self.files.discard(unused)
 
     @contextmanager
     def _transaction(self, begin: str = "BEGIN IMMEDIATE") -> Iterator[sqlite3.Connection]:
@@ -127,15 +135,18 @@ class Database:
         """Also every stored file that neither the saved work nor `in_use` names."""
         with self._transaction() as db:
             db.execute("PRAGMA secure_delete = ON")
-            own = self._files_in(db, "WHERE project = ?", project)
+            own = self._files_in(db, _SAVED_WORK, "WHERE project = ?", project)
             db.execute("DELETE FROM projects WHERE id = ?", (project,))
-            wanted = self._files_in(db, "").union(*map(_files_of, in_use))
+            db.execute("DELETE FROM results WHERE key = ?", (f"report-{project}",))
+            wanted = self._files_in(db, _SAVED_WORK).union(*map(_files_of, in_use))
         self.files.discard_all_but(wanted, however_new=own)
 
-    def _files_in(self, db: sqlite3.Connection, where: str, *values: Any) -> set[Path]:
+    def _files_in(
+        self, db: sqlite3.Connection, tables: Iterable[str], where: str = "", *values: Any
+    ) -> set[Path]:
         return {
             file
-            for table in ("scenarios", "drafts")
+            for table in tables
             for (content,) in db.execute(f"SELECT content FROM {table} {where}", values)
             for file in _files_of(self._unpack(content))
         }
@@ -160,7 +171,7 @@ class Database:
     def scenario(self, project: int | None, name: str) -> Saved | None:
         query = "SELECT content FROM scenarios WHERE project = ? AND name = ?"
         rows = self._rows(query, project, name)
-        return self._unpack(rows[0][0]) if rows else None
+        return self._unpack(rows[0][0], project) if rows else None
 
     def delete_scenario(self, project: int, name: str) -> None:
         self._write("DELETE FROM scenarios WHERE project = ? AND name = ?", project, name)
@@ -184,7 +195,10 @@ class Database:
 
     def draft(self, tab: str) -> Draft | None:
         rows = self._rows("SELECT project, guest, content FROM drafts WHERE id = ?", tab)
-        return Draft(rows[0][0], bool(rows[0][1]), self._unpack(rows[0][2])) if rows else None
+        if not rows:
+            return None
+        project, guest, content = rows[0]
+        return Draft(project, bool(guest), self._unpack(content, project, tab))
 
     def latest(self, project: int) -> Saved | None:
         """Where the host left off in a project."""
@@ -194,7 +208,7 @@ class Database:
             "ORDER BY updated DESC LIMIT 1",
             *(project, project),
         )
-        return self._unpack(rows[0][0]) if rows else None
+        return self._unpack(rows[0][0], project) if rows else None
 
     def remember(self, key: str, content: dict[str, Any]) -> None:
         self._write("REPLACE INTO results VALUES (?, ?, ?)", key, _squeeze(content), time.time())
@@ -206,27 +220,42 @@ class Database:
     def _pack(self, saved: Saved) -> bytes:
         """Paths are stored from the data folder, so that the folder can be moved."""
 
-        def tables(scenario: Scenario) -> dict[str, Any]:
-            adopted = self.files.adopt(scenario)
-            return with_paths(adopted, lambda file: file.relative_to(self.folder)).to_dict()
+        def stored(file: Path) -> Path:
+            return self.files.copy(file).relative_to(self.folder)
 
-        solved = tables(saved.solved) if saved.solved else None
         return _squeeze(
-            {"scenario": tables(saved.scenario), "solved": solved, "result": saved.result}
+            {
+                "scenario": with_paths(saved.scenario, stored).to_dict(),
+                "solved": saved.solved and with_paths(saved.solved, stored).to_dict(),
+                "result": saved.result,
+                "shelf": saved.shelf.with_paths(stored),
+                "words": saved.words,
+                "choices": saved.choices,
+            }
         )
 
-    def _unpack(self, content: bytes) -> Saved:
+    def _unpack(self, content: bytes, project: int | None = None, tab: str = "") -> Saved:
         def scenario(tables: dict[str, Any]) -> Scenario:
-            return with_paths(Scenario.from_dict(tables), lambda file: self.folder / file)
+            return with_paths(Scenario.from_dict(tables), self.folder.joinpath)
 
         stored = json.loads(zlib.decompress(content))
-        solved = scenario(stored["solved"]) if stored["solved"] else None
-        return Saved(scenario(stored["scenario"]), solved, stored["result"])
+        if "words" not in stored and project is not None:
+            # The first releases kept these among the results.
+            stored["words"] = self.recall(f"report-{project}") or {}
+            stored["choices"] = {"stress": self.recall(f"stress-{tab}-{project}") or {}}
+        return Saved(
+            scenario(stored["scenario"]),
+            scenario(stored["solved"]) if stored["solved"] else None,
+            stored["result"],
+            Shelf(**stored.get("shelf", {})).with_paths(self.folder.joinpath),
+            stored.get("words", {}),
+            stored.get("choices", {}),
+        )
 
 
 def _files_of(saved: Saved) -> set[Path]:
     scenarios = filter(None, (saved.scenario, saved.solved))
-    return {file for scenario in scenarios for file in data_files(scenario).values()}
+    return saved.shelf.files.union(*(data_files(scenario).values() for scenario in scenarios))
 
 
 def _squeeze(content: dict[str, Any]) -> bytes:

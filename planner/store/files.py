@@ -7,6 +7,7 @@ import re
 import tempfile
 import time
 import zipfile
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -48,7 +49,15 @@ class Files:
 
     def keep(self, name: str, content: bytes | IO[bytes]) -> Path:
         """Store a file. It appears whole or not at all, whenever the program is killed."""
-        stream = io.BytesIO(content) if isinstance(content, bytes) else content
+        try:
+            return self._keep(name, io.BytesIO(content) if isinstance(content, bytes) else content)
+        except OSError as error:
+            raise InputError(
+                f"{safe_name(name)} cannot be kept in {self.folder}: {error.strerror or error}. "
+                "Make room on that disk, and try again."
+            ) from None
+
+    def _keep(self, name: str, stream: IO[bytes]) -> Path:
         self.folder.mkdir(parents=True, exist_ok=True)
         summed = hashlib.sha256()
         with tempfile.TemporaryDirectory(dir=self.folder) as scratch:
@@ -70,8 +79,13 @@ class Files:
         for file in set(self.folder.glob("*/*")) - wanted:
             with suppress(OSError):
                 if file in however_new or time.time() - file.stat().st_mtime > _SECONDS_TO_BE_USED:
-                    file.unlink()
-                    file.parent.rmdir()
+                    self.discard([file])
+
+    def discard(self, files: Iterable[Path]) -> None:
+        for file in files:
+            with suppress(OSError):
+                file.unlink()
+                file.parent.rmdir()
 
     def adopt(self, scenario: Scenario) -> Scenario:
         """The scenario with each of its files copied here."""

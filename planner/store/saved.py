@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from planner.scenario import Scenario
+from planner.scenario.shelf import Shelf
 
 # Home lists saved work, and should not wait for pandas and SciPy to load.
 if TYPE_CHECKING:
@@ -20,6 +21,11 @@ class Saved:
     scenario: Scenario
     solved: Scenario | None = None
     result: dict[str, Any] | None = None
+    shelf: Shelf = field(default_factory=Shelf)
+    # The report's title, organisation and notes.
+    words: dict[str, str] = field(default_factory=dict)
+    # What was typed on the pages that ask about a plan, such as a sweep's values.
+    choices: dict[str, Any] = field(default_factory=dict)
 
     @property
     def stale(self) -> bool:

@@ -11,7 +11,7 @@ from planner.models import model_of
 from planner.models.budgets import budgets_of, staff_today
 from planner.plan import Action, ActionKind, Changes, Details, Figure, Layout, Plan
 from planner.problem import Problem
-from planner.today.question import todays_objective, todays_question
+from planner.today.question import answered_by, todays_objective, todays_question
 from planner.today.ranking import budget_used, ranked, summing_to, worth_of
 from planner.today.undirected import undirected
 from planner.wording import count, money, some
@@ -21,15 +21,16 @@ _NOBODY = np.zeros(0, dtype=np.int64)
 
 def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
     """The plan with its actions, and with its gain among the headline figures."""
-    question, layout, details = todays_question(problem), plan.layout, plan.details
+    question = answered_by(todays_question(problem), today.model)
+    layout, details = plan.layout, plan.details
     alone = undirected(question, today)
     objective = todays_objective(problem, today)
     actions, estimated, gain, summary = tuple[Action, ...](), False, None, ""
     if layout and details:
-        gain = _gain(problem, layout, details, today)
+        gain, lead = _gains(problem, layout, details, today)
         actions, estimated = _actions(problem, question, layout, today, gain, objective is not None)
         added = _added(problem, actions) if actions else None
-        summary = _summary(problem, actions, gain, today)
+        summary = _summary(problem, actions, lead, today)
         if (
             actions
             and gain
@@ -37,9 +38,13 @@ def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
             and problem.scenario.value("model.district_floor")
         ):
             summary += " Today's figure is without the floor for districts."
-        headline = (details.figures[0], *filter(None, (gain, added)))
+        headline = (details.figures[0], *filter(None, (lead, added)))
         others = _without_totals_first(details.figures[1:]) if added else details.figures[1:]
-        details = replace(details, figures=(*headline, *others))
+        figures = dict.fromkeys(filter(None, (*headline, *others, gain)))
+        details = replace(details, figures=tuple(figures))
+        if plan.status == "scored" and not actions:
+            # Budgets and targets are for plans. What matters of today shows in its centres' states.
+            plan = replace(plan, violations=())
     changes = Changes(
         today,
         objective,
@@ -61,16 +66,24 @@ def changed_sites(problem: Problem, layout: Layout, today: Plan) -> Ints:
     return np.flatnonzero(changed)
 
 
-def _gain(problem: Problem, layout: Layout, details: Details, today: Plan) -> Figure | None:
+def _gains(
+    problem: Problem, layout: Layout, details: Details, today: Plan
+) -> tuple[Figure | None, Figure | None]:
+    """The gain in today's objective, and in the figure that today leads with. Most often one."""
     if today.details is None:
-        return None
-    before = today.details.figures[0]
-    now = next(figure for figure in details.figures if figure.key == before.key)
-    gain = (now.value - before.value) * before.better
-    if not len(changed_sites(problem, layout, today)):
-        gain = 0.0
-    label = "Gain on today" if before.better > 0 else "Saving on today"
-    return Figure("gain", label, gain, now.unit, now.decimals, 1, f"today: {before.text}")
+        return None, None
+    changed = len(changed_sites(problem, layout, today)) > 0
+
+    def since(before: Figure, key: str) -> Figure:
+        now = details.figure(before.key)
+        gain = (now.value - before.value) * before.better if changed else 0.0
+        label = "Gain on today" if before.better > 0 else "Saving on today"
+        return replace(
+            now, key=key, label=label, value=gain, better=1, detail=f"today: {before.text}"
+        )
+
+    gain, lead = since(today.details.objective, "gain"), today.details.figures[0]
+    return gain, gain if lead is today.details.objective else since(lead, f"{lead.key}_gain")
 
 
 def _actions(
@@ -94,7 +107,8 @@ def _actions(
     estimated = False
     if total is not None and np.isfinite(total.value):
         found = np.array(list(steps.values()))
-        gains = summing_to(total.value, found).tolist()
+        scaled = summing_to(total.value, found)
+        gains = gains if scaled is None else scaled.tolist()
         agrees = abs(found.sum() - total.value) <= 1e-7 * abs(today.objective or 0)
         estimated = len(steps) > 1 and not (worth.exact and agrees)
     own_gains: list[float | None] = gains if has_objective else [None] * len(steps)
@@ -154,7 +168,7 @@ def _added(problem: Problem, actions: tuple[Action, ...]) -> Figure:
         cost = sum(action.cost or 0 for action in actions)
         detail = ", ".join(filter(None, (count(opened, f"new {word}"), staff)))
         currency, decimals = problem.scenario.value("model.currency"), 2 * (0 < abs(cost) < 100)
-        return Figure("spent", "Cost", cost, currency, decimals, -1, detail)
+        return Figure("spent", "Cost", cost, currency, decimals, -1, detail, is_money=True)
     if opened or not staff:
         return Figure("new_centres", f"New {word}s", opened, "", 0, -1, staff)
     at = f"at {count(len(actions), f'existing {word}')}"
@@ -190,11 +204,14 @@ def _summary(
         cost = sum(action.cost or 0 for action in actions)
         text += f", for {money(cost, problem.scenario.value('model.currency'))}"
     if gain is None or today.details is None:
-        why = today.reason if today.status == "infeasible" else "No allocation was found in time."
-        return f"{text}. Today's network cannot keep the same rules, so no gain is given. {why}"
+        # Its reason would carry cures, which this plan has no need of.
+        if today.status == "infeasible":
+            return f"{text}. Today's network cannot keep the same rules, so no gain is given."
+        return f"{text}. No way was found in time for today's network to keep the same rules."
     before = today.details.figures[0]
     verb = ("gains" if before.better > 0 else "saves") if gain.value >= 0 else "loses"
-    text += f". That {verb} {gain.format(abs(gain.value))} against today's {before.text}"
+    where = "" if before is today.details.objective else f" in {before.label.lower()}"
+    text += f". That {verb} {gain.format(abs(gain.value))}{where} against today's {before.text}"
     if today.status == "optimal":
         return f"{text}, with both judged by the same rules."
     return f"{text}, with both judged by the same rules. Today's figure is {today.nearness}."

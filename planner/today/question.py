@@ -18,7 +18,19 @@ def todays_question(problem: Problem, *, floor: bool = False) -> Problem:
     if problem.scenario.solve.method != "fast":
         changes["solve.method"] = "auto"
     region = replace(problem.region, sites=sites, unchanged_sites=None)
-    return replace(problem, scenario=problem.scenario.changed(changes), region=region, aside=True)
+    scenario = problem.scenario.changed(changes)
+    return replace(problem, scenario=scenario, region=region, aside=True, centres_given=True)
+
+
+def without_target(question: Problem) -> Problem:
+    """The question of the most people that given centres can serve."""
+    scenario = question.scenario
+    return replace(question, scenario=scenario.changed(scenario.model.without_target))
+
+
+def answered_by(question: Problem, model: str) -> Problem:
+    """The question or, if the answer is of another model, the one that it has yielded to."""
+    return question if model == question.scenario.model.kind else without_target(question)
 
 
 def todays_objective(problem: Problem, today: Plan) -> float | None:

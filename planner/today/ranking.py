@@ -49,7 +49,9 @@ def ranked(
     worth: Worth, sign: int, before: Ints, after: Ints, sites: Ints, used: Floats
 ) -> dict[int, float]:
     """Each changed site's gain, the most for each unit `used` first. Cuts come last."""
-    staff, gains = before.copy(), dict[int, float]()
+    staff, gains, is_cut = before.copy(), dict[int, float](), after < before
+    if worth.by_change:
+        staff, after = np.zeros_like(before), np.ones_like(before)
     value = sign * worth.of(staff)
 
     def value_with(j: int) -> float:
@@ -61,7 +63,7 @@ def ranked(
         # Rounding lets equal gains tie, so that they do not overtake each other by noise.
         gain = float(f"{gain:.8g}") if abs(gain) > 1e-11 * abs(value) else 0.0
         rate = gain / used[j] if used[j] > 0 else math.inf if gain > 0 else gain
-        return bool(after[j] < before[j]), -rate, -gain, j
+        return bool(is_cut[j]), -rate, -gain, j
 
     heap: list[tuple[bool, float, float, int]] = []
     while len(gains) < len(sites):
@@ -71,12 +73,23 @@ def ranked(
         reached = value_with(j)
         if heap and rank(j, reached - value) > heap[0]:
             heapq.heappush(heap, rank(j, reached - value))
-        else:
+        elif math.isfinite(reached):
             gains[j], value, staff[j] = reached - value, reached, after[j]
+        else:
+            # The rules cannot be kept at this step, so a later one gets the gain of both.
+            gains[j], staff[j], worth.exact = 0.0, after[j], False
     return gains
 
 
-def summing_to(total: float, gains: Floats) -> Floats:
-    """Estimates, each moved in proportion to its size until together they make the total."""
-    sizes = np.abs(gains) if gains.any() else np.ones(len(gains))
-    return np.asarray(gains + (total - gains.sum()) * sizes / (sizes.sum() or 1), dtype=np.float64)
+def summing_to(total: float, gains: Floats) -> Floats | None:
+    """Estimates that make the total, with their order and signs kept; None if they cannot.
+
+    Those on the total's side of zero are scaled, and the others stand.
+    """
+    if len(gains) == 1 or not gains.any():
+        return np.full(len(gains), total / len(gains))
+    scaled = gains * (math.copysign(1, total)) > 0
+    if not scaled.any():
+        return None
+    factor = (total - gains[~scaled].sum()) / gains[scaled].sum()
+    return np.where(scaled, gains * factor, gains)

@@ -38,7 +38,7 @@ def undirected(question: Problem, today: Plan) -> Undirected:
         if model.rationed:
             value = model.evaluate(question, model.rationed(question, staff)).objective
     if today.details and today.objective is not None:
-        best = today.details.figures[0]
+        lead, best = today.details.figures[0], today.details.objective
         gain = (today.objective - value) * (1 if model.maximise else -1)
         redrawn = Figure(
             "redrawn", "Gained by redrawing catchments", gain, best.unit, best.decimals
@@ -52,6 +52,6 @@ def undirected(question: Problem, today: Plan) -> Undirected:
                 f"Redrawing catchments alone gains {redrawn.text} over going to the nearest "
                 f"centre{room}. That is part of today's figure, and is credited to no action."
             )
-        label = f"Today: {best.label.lower()}"
-        figures.insert(0, replace(best, key="today", label=label, detail="by the plan's own rules"))
+        label = f"Today: {lead.label.lower()}"
+        figures.insert(0, replace(lead, key="today", label=label, detail="by the plan's own rules"))
     return Undirected(tuple(figures), tuple(swamped.index.tolist()), " ".join(sentences))

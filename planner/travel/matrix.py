@@ -7,10 +7,11 @@ from planner.errors import InputError
 from planner.inputs.text import loose_id, quoted
 from planner.region import Places
 from planner.scenario.sources import Travel
+from planner.scenario.units import KM_PER_UNIT
 from planner.travel.matrix_file import Entries, read_entries
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.travel.straight import lengths, straight_trips
-from planner.travel.trips import KM_PER_UNIT, Trips, places_note
+from planner.travel.trips import Trips, places_note
 from planner.wording import Doubt, count, number, some
 
 _MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}

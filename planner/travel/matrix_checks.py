@@ -7,8 +7,9 @@ import numpy as np
 from planner.arrays import Bools, Floats
 from planner.region import Places, Region
 from planner.scenario.sources import Travel
+from planner.scenario.units import KM_PER_UNIT
 from planner.travel.straight import lengths
-from planner.travel.trips import KM_PER_UNIT, Trips
+from planner.travel.trips import Trips
 from planner.wording import Doubt, count, number, some
 
 # In a straight line: slower than a walk over hills, and faster than any road.

@@ -11,8 +11,9 @@ from planner.inputs import limits
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.region import Places
 from planner.scenario.sources import Travel
+from planner.scenario.units import KM_PER_UNIT
 from planner.travel.reach import Reach, longest_trip
-from planner.travel.trips import KM_PER_UNIT, Trips
+from planner.travel.trips import Trips
 
 _BLOCK_PAIRS = 500_000
 
@@ -28,8 +29,7 @@ def straight_reach(points: Places, sites: Places, travel: Travel, geographic: bo
 def every_pair(points: Places, sites: Places, travel: Travel, geographic: bool) -> Reach:
     """With no limit, a block of points at a time, in 32-bit arrays."""
     size, count, scale = len(points), len(sites), travel_per_length(travel, geographic)
-    if size * count > limits.EVERY_PAIR:
-        limits.check_pairs(size * count)
+    limits.check_pairs(size * count, limits.EVERY_PAIR)
     here, there = (vectors(p.x, p.y, geographic) for p in (points, sites))
     site, trips = np.empty((size, count), np.int32), np.empty((size, count), np.float32)
     for first in range(0, size, block := _BLOCK_PAIRS // count + 1):

@@ -13,8 +13,6 @@ from planner.wording import count, number, some
 # Called with the share of the work that is done and what is being worked on.
 Progress = Callable[[float, str], None]
 
-KM_PER_UNIT = {"km": 1.0, "m": 0.001, "miles": 1.609344}
-
 OSM_CREDIT = "Roads © OpenStreetMap contributors, under the Open Database Licence (ODbL)."
 
 

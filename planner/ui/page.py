@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, NoReturn
 
 import streamlit as st
 
-from planner.errors import InputError
+from planner.errors import InputError, out_of_room
 from planner.ui.session.access import require_role
 from planner.ui.session.navigation_fix import let_page_changes_win
 from planner.ui.session.tabs import TAB_PARAMETER, this_workspace
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.notes import show_error
 from planner.ui.widgets.text import plain
 
 if TYPE_CHECKING:
@@ -31,8 +32,11 @@ PAGES = {
     "Stress test": "pages/5_Stress_test.py",
     "Export": "pages/6_Export.py",
 }
-_STOPPED = "travel-stopped"
 _HERE = Path(__file__).parent
+
+
+class UnusableSettingsError(InputError):
+    """The scenario's own settings are at fault, so that Undo is a cure."""
 
 
 @contextmanager
@@ -45,20 +49,24 @@ def page(title: str) -> Iterator[Workspace]:
     try:
         workspace = this_workspace(guest=guest)
     except InputError as error:
-        st.error(plain(error))
+        show_error(error)
         st.stop()
+    if title != "Data":
+        workspace.pages.awaited_way = None
     _menu(workspace, title)
     # Always there, so that a message coming or going does not rebuild the map below it.
     with st.container(key="message"):
         message, workspace.message = workspace.message, None
         if message:
-            st.error(plain(message), icon=":material/error:")
+            show_error(message)
     try:
         yield workspace
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
-        if workspace.undo_steps:
+        show_error(error)
+        if isinstance(error, UnusableSettingsError) and workspace.undo_steps:
             st.button("Undo the last change", on_click=workspace.undo)
+    except OSError as error:
+        show_error(out_of_room(error))
 
 
 def _menu(workspace: Workspace, current: str) -> None:
@@ -93,15 +101,17 @@ def require_scenario(workspace: Workspace) -> Scenario:
     return workspace.scenario
 
 
-def prepared(scenario: Scenario, *, even_if_stopped: bool = False) -> Problem:
+def prepared(workspace: Workspace, *, even_if_stopped: bool = False) -> Problem:
     """The scenario's problem, with a progress bar and Stop while slow travel is worked out."""
     from planner.preparing import prepare
 
-    if even_if_stopped or st.session_state.get(_STOPPED) != scenario:
-        st.session_state[_STOPPED] = None
-    else:
-        st.button("Work out the travel", on_click=st.session_state.pop, args=(_STOPPED,))
-        raise InputError("You stopped before the travel was worked out. Go on, or change it first.")
+    scenario, pages = require_scenario(workspace), workspace.pages
+    if not even_if_stopped and pages.stopped == scenario:
+        st.button("Work out the travel", on_click=setattr, args=(pages, "stopped", None))
+        raise UnusableSettingsError(
+            "You stopped before the travel was worked out. Go on, or change it first."
+        )
+    pages.stopped = None
     with st.container(key="preparing", horizontal=True, vertical_alignment="bottom"):
         bar, stop = st.empty(), st.empty()
     is_shown = False
@@ -111,12 +121,13 @@ def prepared(scenario: Scenario, *, even_if_stopped: bool = False) -> Problem:
         nonlocal is_shown
         bar.progress(min(max(done, 0.0), 1.0), plain(what))
         if not is_shown:
-            stopped = ({_STOPPED: scenario},)
-            stop.button("Stop", "stop-travel", on_click=st.session_state.update, args=stopped)
+            stop.button("Stop", "stop-travel", on_click=setattr, args=(pages, "stopped", scenario))
         is_shown = True
 
     try:
         return prepare(scenario, report)
+    except InputError as error:
+        raise UnusableSettingsError(str(error)) from error
     finally:
         bar.empty()
         stop.empty()

@@ -3,18 +3,26 @@
 import numpy as np
 import pandas as pd
 
+from planner.models import model_of
 from planner.models.budgets import staff_today
-from planner.models.model import nearest_layout
-from planner.plan import Column, Plan
+from planner.plan import Changes, Column, Plan
 from planner.problem import Problem
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 
-ORDER_OF_ACTIONS = (
-    "The best value comes first. Each gain is what the action adds to those above it, so the list "
-    "can be cut off wherever the budget ends."
-)
-ESTIMATED_GAINS = " The single gains are estimates; their total is not."
+
+def how_to_read(changes: Changes) -> str:
+    """The sentences that go above the list of actions."""
+    gains = [action.gain for action in changes.actions if action.gain is not None]
+    if not gains:
+        return "The most useful come first. No gain can be given for each on its own."
+    text = (
+        "The best value comes first. Each gain is what the action adds to those above it, so the "
+        "list can be cut off wherever the budget ends."
+    )
+    if min(gains) < 0 < gains[-1]:
+        text += " An action that loses on its own pays together with those below it."
+    return text + " The single gains are estimates; their total is not." * changes.estimated
 
 
 def brief_actions(plan: Plan) -> Table:
@@ -60,9 +68,9 @@ def full_actions(problem: Problem, plan: Plan) -> Table:
 
 
 def swamped_today(problem: Problem, plan: Plan) -> Table:
-    """Today's centres that cannot cope if everyone goes to the nearest, the busiest first."""
+    """Today's centres that cannot cope if nobody directs the patients, the busiest first."""
     rows, staff = list(plan.changes.swamped if plan.changes else ()), staff_today(problem)
-    people = nearest_layout(problem, staff, {}).by_site(problem.people)
+    people = model_of(plan.model).as_it_stands(problem, staff, {}).by_site(problem.people)
     table = pd.DataFrame(
         {**_site_columns(problem, rows), "servers": staff[rows], "people": people[rows]}
     )
@@ -80,7 +88,7 @@ def first_action(plan: Plan) -> str:
     if gain and action.gain is not None:
         facts.append("about " * plan.changes.estimated + gain.format(action.gain, "+"))
     if action.cost is not None:
-        spent = next(figure for figure in plan.details.figures if figure.key == "spent")
+        spent = plan.details.figure("spent")
         facts.append(f"cost {spent.format(action.cost)}")
     outcome = f" ({', '.join(facts)})" if facts else ""
     return f"First, {action.text[0].lower()}{action.text[1:]}{outcome}."

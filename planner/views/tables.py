@@ -34,9 +34,7 @@ def in_km(
     table: pd.DataFrame, columns: Mapping[str, Column]
 ) -> tuple[pd.DataFrame, Mapping[str, Column]]:
     """Metres that run into thousands, as km. For reading: exports keep the scenario's unit."""
-    long = [
-        k for k in table.columns if columns[k].header.endswith("(m)") and table[k].max() >= 1000
-    ]
+    long = [k for k in table.columns if columns[k].in_metres and table[k].max() >= 1000]
     headers = {key: Column(columns[key].header.removesuffix("(m)") + "(km)", 1) for key in long}
     return table.assign(**{key: table[key] / 1000 for key in long}), {**columns, **headers}
 
@@ -65,7 +63,7 @@ def change_text(before: Figure, after: Figure) -> str:
     change = after.value - before.value
     if not round(change, after.decimals):
         return "no change"
-    unit = "points" if after.unit == "%" else after.unit
+    unit = "points" if after.in_percent else after.unit
     return replace(after, unit=unit).format(change, "+").replace("-", "−")
 
 

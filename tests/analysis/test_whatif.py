@@ -2,11 +2,13 @@ import pytest
 
 from planner import InputError, evaluate, load_scenario
 from planner.analysis import whatif
-from planner.analysis.defaults import with_model, with_standard
 from planner.analysis.suggestions import near_best, next_steps
+from planner.analysis.switching import with_model, with_standard
+from planner.models import model_of
 from planner.preparing import prepare
 from planner.scenario.models import KINDS
 from planner.scenario.service import STANDARD_KEYS
+from planner.scenario.shelf import Shelf
 from planner.solving import score_layout, solve_problem
 from planner.store.files import Files
 from tests.support import CASES, ROOT
@@ -35,7 +37,7 @@ def test_an_exact_plan_changes_only_the_edited_site(name, tmp_path):
     problem = small(name)
     plan = solve_problem(problem)
     scenario, new = whatif.with_added_site(problem, 8.0, 4.0)
-    edited = prepare(whatif.with_levels_for(problem, scenario, Files(tmp_path).keep))
+    edited = prepare(model_of(scenario.model.kind).following_sites(scenario, Files(tmp_path).keep))
     before = evaluate(
         edited.scenario, {s["id"]: s.get("level", s["servers"]) for s in plan.sites}
     ).layout
@@ -106,7 +108,7 @@ def test_suggestions_keep_what_they_should(name):
 )
 def test_any_question_can_follow_any_other(start, kind, tmp_path):
     problem = prepare(load_scenario(ROOT / "data" / f"{start}.toml"))
-    scenario = with_model(problem, kind, Files(tmp_path).keep)
+    scenario = with_model(problem, Shelf().holding(problem.scenario), kind, Files(tmp_path).keep)
     plan = solve_problem(
         prepare(scenario.changed({"solve.method": "fast", "solve.iterations": 500}))
     )
@@ -116,7 +118,7 @@ def test_any_question_can_follow_any_other(start, kind, tmp_path):
 
 @pytest.mark.parametrize("kind", STANDARD_KEYS)
 def test_each_standard_starts_from_figures_that_can_be_met(kind):
-    assert solve_problem(prepare(with_standard(small("max-cover-none").scenario, kind))).objective
+    assert solve_problem(prepare(with_standard(small("max-cover-none"), Shelf(), kind))).objective
 
 
 def test_hand_made_plans_with_unknown_ids_or_levels_are_refused():

@@ -25,7 +25,7 @@ def server(browser, tmp_path_factory):
 
 @pytest.fixture
 def new_tab(browser):
-    """Makes tabs that share nothing. None may ask the internet for anything but street tiles."""
+    """Makes tabs that share nothing. None may ask the internet for anything."""
     tabs = []
 
     def make(url, **size):
@@ -35,7 +35,7 @@ def new_tab(browser):
     yield make
     for each in tabs:
         each.context.close()
-        assert {host for host in each.outside if not host.endswith("openstreetmap.org")} == set()
+        assert each.outside == []
 
 
 @pytest.fixture

@@ -42,11 +42,15 @@ def launch(playwright):
 
 
 class Server:
-    def __init__(self, home, *flags, command=(sys.executable, "-m", "planner"), cwd=ROOT):
+    def __init__(
+        self, home, *flags, command=(sys.executable, "-m", "planner"), cwd=ROOT, **variables
+    ):
+        self.environment = os.environ | variables
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
         self.home, self.url, self.cwd = Path(home), f"http://127.0.0.1:{self.port}", cwd
+        self.url += variables.get("STREAMLIT_SERVER_BASE_URL_PATH", "")
         self.log = self.home / "server.log"
         self.command = [
             *command,
@@ -60,7 +64,9 @@ class Server:
 
     def start(self):
         with self.log.open("ab") as log:
-            self.process = subprocess.Popen(self.command, cwd=self.cwd, stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                self.command, cwd=self.cwd, env=self.environment, stdout=log, stderr=log
+            )
         deadline = time.monotonic() + 90
         while time.monotonic() < deadline and self.process.poll() is None:
             try:

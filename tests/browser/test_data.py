@@ -33,11 +33,10 @@ def test_a_messy_file_is_put_right_in_place(tab, tmp_path):
     upload(tab, "demand", save(tmp_path, "villages.csv", MESSY, "cp1252"))
     tab.see("2 rows (600 people) need attention").settle().screenshot("data-problems")
     expect(tab.page.get_by_role("button", name="Make a plan").first).to_be_disabled()
-    tab.click("Correct 1 likely slip")
 
     # The table is drawn on a canvas: go to Zomba's population by the keyboard.
     grid = tab.page.get_by_test_id("stDataFrame").first
-    grid.scroll_into_view_if_needed()
+    expect(grid).to_be_in_viewport(ratio=1)
     grid.click(position={"x": 110, "y": 85})
     for key in ("End", "Enter"):
         tab.page.wait_for_timeout(300)
@@ -45,9 +44,11 @@ def test_a_messy_file_is_put_right_in_place(tab, tmp_path):
     editor = tab.page.locator(".gdg-clip-region textarea")
     editor.fill("1 500")
     editor.press("Enter")
-    tab.page.wait_for_timeout(500)
-    tab.click("Apply").see("1 row (600 people) needs attention")
-    tab.click("Leave out 1 row with problems")
+    tab.see("1 row (600 people) needs attention")
+    tab.click("Correct 1 likely slip").screenshot("data-corrected")
+    # Kasungu's line has kept its place, and its tick takes effect at once.
+    grid.click(position={"x": 60, "y": 52})
+    tab.see("Left out: 1 row (600 people)")
     summary_says(tab, "21,400 people in 6 places")
     tab.page.reload()
     tab.see("Left out: 1 row (600 people)").see("Corrected: 2 rows")

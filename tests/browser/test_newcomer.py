@@ -85,5 +85,5 @@ def test_decay_curves_and_levels_can_be_edited(tab, tmp_path):
     editor = tab.page.locator(".gdg-clip-region input")
     editor.fill("60")
     editor.press("Enter")
-    tab.settle().screenshot("decay").click("Use this curve")
+    tab.settle().screenshot("decay")
     assert tab.see("Stale:").solve().figure("coverage") < turnout

@@ -115,7 +115,7 @@ def test_a_stopped_batch_resumes_without_solving_again(tmp_path, pool):
     second = Batch(QUICK, CELLS, on_pool(pool), memory)
     outcomes = second.wait()
     assert (second.resumed, outcomes[3].objective, outcomes[4].status) == (2, 9912, "invalid")
-    assert second.plan(3, outcomes[3])[1].status == "optimal"
+    assert second.plan(3)[1].status == "optimal"
 
 
 def test_changed_data_is_never_answered_from_memory(tmp_path):

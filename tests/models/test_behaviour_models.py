@@ -70,7 +70,7 @@ def test_a_limit_in_iterations_repeats_and_the_result_is_restored(tmp_path, kind
         second.allocation,
         second.bound,
     )
-    assert first.details.figures[0].value == pytest.approx(first.objective)
+    assert first.details.objective.value == pytest.approx(first.objective)
     assert restore(problem, first.to_dict()).objective == pytest.approx(first.objective)
     assert {*first.details.centres, *first.details.points} <= set(first.details.columns)
 

@@ -77,6 +77,14 @@ def test_too_many_pairs_are_refused(tmp_path, monkeypatch, limit):
     assert len(trips(scenario_for(towns(tmp_path), travel={"limit": 1, "detour": 1.02}))[0]) == 5
 
 
+def test_shortest_trips_is_refused_by_its_own_limit_on_pairs(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "EVERY_PAIR", 23)
+    monkeypatch.setattr("planner.travel.pairs.MANY_PAIRS", 1)
+    model = {"kind": "shortest-trips", "centres": 1}
+    with pytest.raises(InputError, match="More than 23 pairs"):
+        trips(scenario_for(towns(tmp_path), travel={"detour": 1.03}, model=model))
+
+
 def test_what_ifs_reuse_the_travel(tmp_path, monkeypatch):
     scenario = scenario_for(towns(tmp_path), travel={"limit": 77})
     before = prepare(scenario).reach

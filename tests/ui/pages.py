@@ -1,14 +1,18 @@
 """Running a page without a browser."""
 
+import re
+
 from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1.element_tree import Widget
 
 from planner.ui.page import PAGES
 from tests.support import ROOT
 
 
-def visit(workspace, title):
+def visit(workspace, title, state=None):
     app = AppTest.from_file(ROOT / "app.py", default_timeout=120)
-    app.session_state["workspace"] = workspace
+    for key, value in {"workspace": workspace, **(state or {})}.items():
+        app.session_state[key] = value
     return checked(app.switch_page(PAGES[title]))
 
 
@@ -18,5 +22,21 @@ def checked(app):
     return app
 
 
+def field(app, label):
+    """The widget that has this label, or this key."""
+    widgets = [each for each in (*app.main, *app.sidebar) if isinstance(each, Widget)]
+    return next(each for each in widgets if label in (getattr(each, "label", ""), each.key))
+
+
+def type_in(app, values):
+    for label, value in values.items():
+        checked(field(app, label).set_value(value))
+    return app
+
+
+def shown(*kinds):
+    return re.sub(r"[\\\u2060]", "", " ".join(part.value for kind in kinds for part in kind))
+
+
 def words(app):
-    return " ".join(part.value for part in app.markdown).replace("\\", "").replace("\u2060", "")
+    return shown(app.markdown)

@@ -12,11 +12,7 @@ from planner.ui.data.state import data_state
 from planner.ui.data.uploads import keep_uploads
 from planner.views.exports import Bundle, formats
 from tests.inputs.awkward import COMMANDS, FOLDER, RIGHT
-from tests.ui.pages import checked, visit, words
-
-
-def shown(*kinds):
-    return re.sub(r"[\\\u2060]", "", " ".join(part.value for kind in kinds for part in kind))
+from tests.ui.pages import checked, shown, visit, words
 
 
 def upload(workspace, files):

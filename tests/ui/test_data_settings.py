@@ -6,12 +6,12 @@ import pytest
 
 from planner.errors import InputError
 from planner.scenario import load_scenario
+from planner.scenario.shelf import Shelf
 from planner.store.database import Database
 from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
 from planner.ui.data.uploads import keep_from_path
 from tests.data_support import towns
 from tests.support import CASES, ROOT
-from tests.ui.pages import checked, visit
 
 
 def test_a_guest_cannot_name_a_path_on_the_host(tmp_path):
@@ -32,36 +32,27 @@ def test_a_guest_cannot_name_a_path_on_the_host(tmp_path):
     "name", ["max-cover-wait", "mobile-unit", "least-cost", "elastic", "availability-random-travel"]
 )
 def test_every_way_and_unit_of_travel_can_follow_every_other(name):
-    scenario = load_scenario(CASES / "small" / f"{name}.toml")
+    scenario, shelf = load_scenario(CASES / "small" / f"{name}.toml"), Shelf()
     for way in ("roads", "matrix", "straight-line", "matrix", "roads", "straight-line"):
         file = None if way == "straight-line" else CASES / "any"
-        scenario = scenario.changed(with_way(scenario, way, file))
+        shelf = shelf.holding(scenario)
+        scenario = scenario.changed(with_way(scenario, shelf, way, file))
         for unit in ("miles", "minutes", "m"):
+            shelf = shelf.holding(scenario)
             scenario = scenario.changed(
-                (with_file_unit if way == "matrix" else with_unit)(scenario, unit)
+                (with_file_unit if way == "matrix" else with_unit)(scenario, shelf, unit)
             )
             assert (scenario.travel.by, scenario.travel.unit) == (way, unit)
 
 
 def test_another_unit_keeps_the_meaning_of_the_settings():
     costs = load_scenario(ROOT / "data" / "san-francisco" / "least-cost.toml")
-    assert costs.changed(with_unit(costs, "km")).model.travel_cost == pytest.approx(
-        costs.model.travel_cost * 1000
-    )
+    assert costs.changed(
+        with_unit(costs, Shelf().holding(costs), "km")
+    ).model.travel_cost == pytest.approx(costs.model.travel_cost * 1000)
     turnout = load_scenario(ROOT / "data" / "yucatan" / "elastic.toml")
-    in_metres = turnout.changed(with_unit(turnout, "m"))
+    in_metres = turnout.changed(with_unit(turnout, Shelf().holding(turnout), "m"))
     assert in_metres.travel.limit == turnout.travel.limit * 1000
     assert in_metres.model.travel_decay == tuple(
         (km * 1000, share) for km, share in turnout.model.travel_decay
     )
-
-
-def test_going_back_to_a_question_keeps_what_the_data_page_set_meanwhile(workspace):
-    def ask(kind):
-        page = visit(workspace, "Plan")
-        checked(next(box for box in page.selectbox if box.label == "Question").set_value(kind))
-
-    ask("fewest-centres")
-    workspace.change({"travel.detour": 1.4})
-    ask("max-cover")
-    assert (workspace.scenario.model.kind, workspace.scenario.travel.detour) == ("max-cover", 1.4)

@@ -39,6 +39,8 @@ def test_a_file_that_is_too_large_is_refused_before_it_is_stored(workspace, tmp_
     with pytest.raises(InputError, match="the limit is 1 MB"):
         keep_from_path(workspace, str(save(tmp_path, "big.csv", upload.getvalue())))
     assert stored(workspace) == before
+    with pytest.raises(InputError, match="is 501 MB; the limit is 500 MB"):
+        limits.check_size("big.csv", 500 * limits.MEGABYTE + 1, 500 * limits.MEGABYTE)
     assert keep_from_path(workspace, str(save(tmp_path, "big.tif", b"II*\0" + upload.getvalue())))
 
 

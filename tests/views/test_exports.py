@@ -23,13 +23,18 @@ from planner.curve import Curve, CurvePoint
 from planner.errors import InputError
 from planner.region import ExcludedRow
 from planner.solving import score_layout
-from planner.views.exports import Bundle, formats, write_all
+from planner.views.exports import Bundle, formats
+from planner.views.exports.folder import write_together
 from tests.views.cases import AWKWARD, IDS, NAMES, SMALL, small, towns
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph")
 
 # All but the last town, which is out of reach.
 SERVED, LEFT_OUT = 14_500, 2000
+
+
+def write_all(bundle, folder):
+    write_together(((each.file_name, each.build(bundle)) for each in formats(bundle)), folder)
 
 
 def build(bundle, name):
@@ -176,14 +181,15 @@ def test_geojson_catchments_hold_their_points_even_at_the_antimeridian(tmp_path,
         f["properties"]["id"]: shapely.geometry.shape(f["geometry"]) for f in layers["catchments"]
     }
     served = [f for f in layers["demand"] if f["properties"]["centre_id"]]
-    assert len(served) == len(layers["allocation"]) > 6
+    # The two towns that are their own centres have no line.
+    assert len(served) - 2 == len(layers["allocation"]) > 6
     for point in served:
         assert areas[point["properties"]["centre_id"]].covers(
             shapely.geometry.shape(point["geometry"])
         )
     for feature in layers["catchments"] + layers["allocation"]:
         shape = shapely.geometry.shape(feature["geometry"])
-        assert shape.length < 2
+        assert 0 < shape.length < 2
         assert -180 <= shape.bounds[0] <= shape.bounds[2] <= 180
 
 

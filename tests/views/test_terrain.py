@@ -1,6 +1,7 @@
 """Plans over terrain: every question, the surface, its GeoTIFF, and a wet season beside a dry."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -8,9 +9,10 @@ from rasterio.io import MemoryFile
 
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
-from planner.analysis.defaults import with_model
+from planner.analysis.switching import with_model
 from planner.preparing import prepare
 from planner.scenario.models import KINDS
+from planner.scenario.shelf import Shelf
 from planner.solving import solve_problem
 from planner.views.exports import Bundle, formats
 from planner.views.map.scene import plan_scene, shared_scale
@@ -35,7 +37,7 @@ def test_every_question_can_be_asked_over_terrain(tmp_path, kind):
     cells = list(itertools.product((1, 4, 7), (1, 4, 8)))
     scenario = over(raster(tmp_path / "c.tif", CLASSES), cells, speeds={"1": 6, "2": 0}, limit=45)
     scenario = scenario.changed({"model.centres": 3})
-    asked = with_model(prepare(scenario), kind, lambda name, content: save(tmp_path, name, content))
+    asked = with_model(prepare(scenario), Shelf().holding(scenario), kind, partial(save, tmp_path))
     problem = prepare(asked.changed({"solve.seconds": 1}))
     plan = solve_problem(problem)
     assert problem.scenario.travel.by == "terrain" and len(plan.layout.point)

@@ -11,6 +11,7 @@ from planner.models import model_of
 from planner.models.tables import MISSES, OVERLOADED, travel_figure
 from planner.plan import Column, Details, Figure, Layout, Plan
 from planner.problem import Problem
+from planner.scenario.differences import differing_settings, in_words
 from planner.scenario.models import QUESTIONS
 
 
@@ -65,20 +66,29 @@ class Case:
 
 def differing_rules(first: Case, second: Case) -> list[str]:
     """What makes the same centres count differently in the two: who counts as served, and where."""
+    one, other = first.problem.scenario, second.problem.scenario
+    rules = [in_words(path) for path in differing_settings(one, other)]
+    if one.model.people_choose != other.model.people_choose:
+        rules.append("whether people choose for themselves")
+    if one.model.service != other.model.service:
+        rules.append("the service that is planned")
+    at_nearest = {
+        _is_undirected(case) or bool(case.problem.scenario.value("model.nearest"))
+        for case in (first, second)
+    }
+    in_part = {
+        not _is_undirected(case) and bool(case.problem.scenario.value("model.split"))
+        for case in (first, second)
+    }
+    rules += [in_words("model.split")] * (len(in_part) > 1)
+    rules += [in_words("model.nearest")] * (len(at_nearest) > 1)
+    return list(dict.fromkeys(rules))
 
-    def rules(case: Case) -> dict[str, object]:
-        scenario = case.problem.scenario
-        # A plan that was scored with swamped centres had nobody directed or turned away.
-        undirected = case.plan.status == "scored" and len(case.failing) > 0
-        return {
-            "the queue standard": scenario.standard.model_dump(),
-            "whether people choose for themselves": scenario.model.people_choose,
-            "whether places may be split": bool(scenario.value("model.split")) and not undirected,
-            "whether people go to the nearest": scenario.value("model.nearest") or undirected,
-        }
 
-    one, other = rules(first), rules(second)
-    return [rule for rule in one if one[rule] != other[rule]]
+def _is_undirected(case: Case) -> bool:
+    """A plan that was scored with swamped centres had nobody directed or turned away."""
+    directs = not case.problem.scenario.model.people_choose
+    return directs and case.plan.status == "scored" and len(case.failing) > 0
 
 
 def overview(cases: Sequence[Case]) -> pd.DataFrame:

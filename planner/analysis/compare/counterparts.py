@@ -14,7 +14,7 @@ from planner.arrays import Ints
 from planner.models import model_of
 from planner.models.model import nearest_layout
 from planner.plan import Plan
-from planner.problem import Problem
+from planner.problem import Problem, with_sites
 from planner.scenario.service import Standard
 from planner.wording import count, number
 
@@ -22,6 +22,9 @@ from planner.wording import count, number
 def classic_problem(ours: Case) -> Problem | None:
     """Classic covering with the same reach and budget; None where it has no counterpart."""
     problem = ours.problem
+    if ours.plan.changes and not ours.plan.changes.actions:
+        # Today's network, which no what-if on the sites has touched.
+        problem = with_sites(problem, **vars(problem.region.sites_today))
     scenario, counterpart = problem.scenario, model_of(ours.plan.model).classic
     classic = counterpart(problem, ours.layout) if counterpart else None
     if scenario.travel.limit is None or classic is None:
@@ -100,7 +103,7 @@ def floor_price(free: Case, floored: Case) -> str:
 def _minimised(case: Case, amount: float) -> str:
     counted = case.problem.scenario.value("model.minimise")
     if counted is None:
-        return case.details.figures[0].unit
+        return case.details.objective.unit
     return "staff" if counted == "servers" else "centre" if amount == 1 else "centres"
 
 

@@ -113,6 +113,10 @@ def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
         )
 
     both = side(before).merge(side(after), "outer", ["id", "area"], suffixes=("_a", "_b"))
+    # A facility that one travel limit leaves out of the reckoning has neither opened nor closed.
+    both = both[
+        ~both["id"].isin(before.problem.region.out_of_reach | after.problem.region.out_of_reach)
+    ]
     in_place = np.isclose(both["x_a"], both["x_b"], 1e-7) & np.isclose(
         both["y_a"], both["y_b"], 1e-7
     )

@@ -9,7 +9,8 @@ from planner.analysis.compare.cases import Case
 from planner.arrays import Bools, Floats
 from planner.bins import bin_labels, round_edges
 from planner.models.tables import trips
-from planner.travel.trips import KM_PER_UNIT
+from planner.scenario.differences import differing_settings
+from planner.scenario.units import KM_PER_UNIT
 
 QUANTILES = {"Half travel at most": 0.5, "Nine in ten travel at most": 0.9, "Longest trip": 1.0}
 
@@ -37,8 +38,8 @@ def conversion(case: Case, unit: str) -> float | None:
 def cut_off(before: Case, after: Case) -> Bools:
     """For each of `after`'s places, whether travel has changed and left it no centre in reach."""
     ids = after.problem.points.ids
-    one, other = (case.problem.scenario.travel for case in (before, after))
-    if one.model_dump(exclude={"limit"}) == other.model_dump(exclude={"limit"}):
+    differing = set(differing_settings(before.problem.scenario, after.problem.scenario))
+    if not any(path.startswith("travel.") for path in differing - {"travel.limit"}):
         return np.zeros(len(ids), dtype=bool)
     lost = _ids_in_reach(before) - _ids_in_reach(after)
     return np.array([each in lost for each in ids])

@@ -1,5 +1,8 @@
 """Simulates ambulances, which are sent nearest-free across the whole region."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -7,7 +10,7 @@ from scipy import sparse
 from planner.analysis.simulation import kernels, runs
 from planner.analysis.simulation.runs import RUNS, Findings
 from planner.analysis.simulation.stress import Histogram, Stress
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.bins import bin_labels, round_edges
 from planner.errors import InputError
 from planner.inputs.globe import vectors
@@ -15,8 +18,12 @@ from planner.models.stress import Fleet
 from planner.models.tables import weighted_mean
 from planner.plan import Details, Layout
 from planner.problem import Problem
+from planner.queues.all_busy import chance_all_busy
 
 _FIRST_LOOKS = 600
+# A rarer event than this may never occur in the runs.
+_RAREST = 1e-4
+_BUSIER = 1.25
 # A look at every point costs about as much as one call for each so many pairs.
 _PAIRS_PER_CALL = 40
 
@@ -37,8 +44,13 @@ def simulate_fleet(
     shares = sparse.csr_array((visits, (home, np.arange(size))), (len(opened) + 1, size))[:-1]
     totals = shares.sum(axis=1)
     by_station = 100 * (shares @ available.T).T / np.where(totals > 0, totals, np.nan)
-    growth = np.full(len(opened) + 1, np.nan)
-    np.fmin.at(growth, home, fleet.growth)
+
+    def free_with(times: float) -> Floats:
+        busier = {"surge": stress.surge * times, "precision": min(3 * stress.precision, 0.1)}
+        runs_of = _run(problem, layout, stress.model_copy(update=busier), home, edges)[0]
+        return np.asarray(runs_of.mean(axis=0))
+
+    growth, growth_by_point = _growth(fleet, available.mean(axis=0), shares, free_with)
     margins = runs.margin_of(by_station)
     centres = pd.DataFrame(
         {
@@ -48,7 +60,7 @@ def simulate_fleet(
             "margin": margins,
             "overloaded": False,
             "rough": margins > 100 * stress.precision,
-            "growth": growth[:-1],
+            "growth": growth,
         },
         index=opened,
     )
@@ -58,6 +70,7 @@ def simulate_fleet(
         promised=planned["availability"],
         simulated=100 * available.mean(axis=0),
         margin=100 * runs.margin_of(available),
+        growth=growth_by_point,
     )
     covered = planned.assign(free=planned["availability"] * planned["calls"])
     sums = covered.groupby("site")[["free", "calls"]].sum()
@@ -79,6 +92,49 @@ def simulate_fleet(
         calls,
         points,
     )
+
+
+def _growth(
+    fleet: Fleet, free: Floats, calls: sparse.csr_array, free_with: Callable[[float], Floats]
+) -> tuple[Floats, Floats]:
+    """By station and by point, the multiple of the simulated calls at which it meets its standard.
+
+    Each point's vehicles are taken as a loss system with the load that gives its simulated figure.
+    That load grows faster than the calls, since busy neighbours borrow vehicles. A second, rougher
+    simulation with more calls tells how much faster.
+    """
+    stations, points = calls.shape
+    if fleet.measure.target is None:
+        return np.full(stations, np.nan), np.full(points, np.nan)
+    aim, totals = 1 - fleet.measure.target / 100, calls.sum(axis=1)
+
+    def all_busy(load: Floats) -> Floats:
+        return chance_all_busy("queueing", load, fleet.in_reach)
+
+    load = _largest(lambda load: all_busy(load) <= np.maximum(1 - free, _RAREST), points)
+    by_point = _largest(lambda times: all_busy(times * load) <= aim, points)
+    home = (calls > 0).T
+    by_station = _largest(
+        lambda times: calls @ all_busy(home @ times * load) <= aim * totals, stations
+    )
+    weights = calls.sum(axis=0)
+    missed = weights @ (1 - free_with(_BUSIER))
+    as_if = _largest(lambda times: np.atleast_1d(weights @ all_busy(times * load) <= missed), 1)[0]
+    power = 1 / np.clip(math.log(as_if, _BUSIER), 1, 4)
+    return (
+        np.where(totals > 0, by_station**power, np.nan),
+        np.where(fleet.in_reach > 0, by_point**power, np.nan),
+    )
+
+
+def _largest(holds: Callable[[Floats], Bools], size: int) -> Floats:
+    """The largest values for which a rule holds that gets harder as they grow."""
+    low, high = np.full(size, -20.0), np.full(size, 20.0)
+    for _ in range(24):
+        middle = (low + high) / 2
+        fine = holds(2**middle)
+        low, high = np.where(fine, middle, low), np.where(fine, high, middle)
+    return np.asarray(2**low)
 
 
 def _run(

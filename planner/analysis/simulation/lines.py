@@ -58,6 +58,8 @@ def simulate_lines(
         for station, budget in zip(stations, _budgets(stations, stress), strict=True)
     ]
     rates = np.array([station.rate * stress.surge for station in stations])
+    # The formulas know nothing of a peak, or of a day that starts empty.
+    steady = np.nan if stress.peak > 1 or stress.fresh_days else 1 / stress.surge
     centres = pd.DataFrame(
         {
             "visits": rates * scenario.open_hours,
@@ -65,7 +67,7 @@ def simulate_lines(
                 key: [getattr(outcome, key) for outcome in outcomes]
                 for key in ("utilisation", "simulated", "margin", "overloaded", "rough")
             },
-            "growth": [station.growth(scenario.standard) for station in stations],
+            "growth": [station.growth(scenario.standard) * steady for station in stations],
         },
         index=layout.open_sites,
     )

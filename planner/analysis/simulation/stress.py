@@ -20,7 +20,7 @@ FAILS = "Fails"
 CLOSED = "Closed"
 # A station that is no covered place's nearest.
 BACKUP = "Backs up others"
-# A place that was promised no ambulance, or has no station left in reach.
+# A place that was promised no ambulance.
 UNCOVERED = "Not covered"
 # In place of `FAILS`, for models that set no standard.
 WORSE = "Worse than promised"
@@ -109,7 +109,8 @@ class StressResult:
             "summary": self.summary,
             "measure": self.measure.header,
             "target": self.measure.target,
-            "figures": {figure.key: _finite(figure.value) for figure in self.figures},
+            "figures": {"growth": None}
+            | {figure.key: _finite(figure.value) for figure in self.figures},
             "centres": _records(self.centres),
             "histogram": {
                 "of": histogram.x_label,

@@ -1,6 +1,7 @@
 """Applies the switches to a plan, simulates it, and says what held."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from planner.analysis.simulation.stress import (
     Stress,
     StressResult,
 )
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.errors import InputError
 from planner.models import model_of
 from planner.models.model import nearest_layout
@@ -32,7 +33,7 @@ from planner.wording import count, number, some
 # Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
 # whole margin through chance alone. At one and a half margins, that is one centre in 300.
 _BEYOND_DOUBT = 1.5
-_SHORT = (FAILS, OVERLOADED, WORSE)
+_SHORT = (FAILS, OVERLOADED, WORSE, CLOSED)
 _NO_PLACES = (
     "Without coordinates, which station is nearest beyond the limit is not known, so such calls "
     "go by the order of the sites' file."
@@ -55,20 +56,23 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
         )
     else:
         findings = simulate_fleet(problem, details, layout, system, stress)
+    # Those who choose to stay away still have a centre in reach.
+    cut_off = np.isin(np.arange(len(problem.points)), layout.point, invert=True)
+    stranded = plan.layout.by_site(problem.people * cut_off)
     centres = _centres(details, findings, layout.by_site(problem.people))
-    # The ambulance standard is promised to each covered place, and the others to each centre.
-    judged, points = centres[centres["verdict"] != CLOSED], findings.points
-    if points is not None:
-        judged = points.iloc[layout.point]
-        judged = judged.assign(verdict=_verdicts(judged, findings.measure))
-        points = points.assign(
+    if (points := findings.points) is None:
+        # A closed centre is judged by whether those it was to serve have anywhere else to go.
+        judged = centres[(centres["verdict"] != CLOSED) | (stranded[centres.index] > 0)]
+        judged = judged.assign(people=judged["people"] + stranded[judged.index])
+        findings = _with_the_stranded(problem, plan.layout, findings, cut_off, stress.surge)
+    else:
+        # An ambulance is promised to each place that the plan covers, whatever has closed since.
+        judged = points.iloc[plan.layout.point]
+        judged = _with_verdicts(judged, findings.measure, _verdicts(judged, findings.measure))
+        points = points.drop(columns="growth").assign(
             verdict=judged["verdict"].reindex(points.index, fill_value=UNCOVERED)
         )
-    left = plan.layout.served_share(len(problem.points)) - layout.served_share(len(problem.points))
-    # Those who choose to stay away have a centre in reach.
-    left[layout.point] = 0
-    stranded = float(problem.people @ np.maximum(left, 0))
-    figures = _figures(problem, findings, centres, judged, stranded)
+    figures = _figures(problem, findings, judged, float(stranded.sum()))
     columns = _columns(problem, details, findings.measure)
     unplaced = points is not None and bool(problem.region.why_no_map)
     return StressResult(
@@ -130,6 +134,16 @@ def _verdicts(table: pd.DataFrame, measure: Measure) -> pd.Series:
     )
 
 
+def _with_verdicts(table: pd.DataFrame, measure: Measure, verdicts: Any) -> pd.DataFrame:
+    """Room to grow comes from a formula, and is left blank where the simulation says otherwise."""
+    table = table.assign(verdict=verdicts, growth=100 * (table["growth"] - 1))
+    if measure.target is None:
+        return table
+    short, holds = table["verdict"].isin(_SHORT), table["verdict"] == HOLDS
+    belied = (short & (table["growth"] >= 0)) | (holds & (table["growth"] < 0))
+    return table.assign(growth=table["growth"].mask(belied))
+
+
 def _centres(details: Details, findings: Findings, people: Floats) -> pd.DataFrame:
     planned = details.centres
     found = findings.centres.reindex(planned.index).assign(promised=findings.promised)
@@ -138,13 +152,23 @@ def _centres(details: Details, findings: Findings, people: Floats) -> pd.DataFra
         [CLOSED, OVERLOADED, IDLE if findings.points is None else BACKUP],
         _verdicts(found, findings.measure).to_numpy(dtype=str),
     )
+    found = _with_verdicts(found, findings.measure, verdicts)
     return planned[["id", "name", "level" if "level" in planned else "servers"]].assign(
         people=people[planned.index.to_numpy()],
         **{key: found[key].fillna(0) for key in ("visits", "utilisation")},
-        **{key: found[key] for key in ("promised", "simulated", "margin")},
-        verdict=verdicts,
-        growth=100 * (found["growth"] - 1),
+        **{key: found[key] for key in ("promised", "simulated", "margin", "verdict", "growth")},
     )
+
+
+def _with_the_stranded(
+    problem: Problem, planned: Layout, findings: Findings, lost: Bools, surge: float
+) -> Findings:
+    """A share of all visits counts those that a closure leaves with nowhere to go."""
+    if findings.measure.better < 0:
+        return findings
+    (promised, simulated), served = findings.overall, findings.centres["visits"].sum()
+    unserved = surge * planned.by_site(problem.visits * lost).sum()
+    return replace(findings, overall=(promised, simulated * served / (served + unserved or 1)))
 
 
 def _columns(problem: Problem, details: Details, measure: Measure) -> dict[str, Column]:
@@ -155,34 +179,40 @@ def _columns(problem: Problem, details: Details, measure: Measure) -> dict[str, 
         "simulated": Column(f"Simulated ({measure.unit})", 1),
         "margin": Column(f"Margin (± {margin_unit})", 1),
         "verdict": Column("Verdict"),
-        "growth": Column("Room to grow (%)", 1),
+        "growth": Column(f"{_room(measure).capitalize()} (%)", 1),
     }
 
 
+def _room(measure: Measure) -> str:
+    return "room to grow" if measure.target else "room before overload"
+
+
 def _figures(
-    problem: Problem,
-    findings: Findings,
-    centres: pd.DataFrame,
-    judged: pd.DataFrame,
-    stranded: float,
+    problem: Problem, findings: Findings, judged: pd.DataFrame, stranded: float
 ) -> tuple[Figure, ...]:
     measure, unit, (promised, simulated) = findings.measure, problem.people_unit, findings.overall
     overall = measure.label if findings.points is None else "All calls that find a vehicle in reach"
+    if findings.points is None and measure.better < 0 and stranded >= 0.5:
+        overall += " of those still served"
     level = Figure("level", overall, simulated, measure.unit, 1, measure.better)
     failing = judged["verdict"].isin(_SHORT)
-    let_down = float(judged.loc[judged["verdict"].isin([FAILS, OVERLOADED]), "people"].sum())
-    detail = "at centres that fail" if findings.points is None else "in places that fail"
+    detail = f"{'at centres' if findings.points is None else 'in places'} that fall short"
     if stranded >= 0.5:
         detail = f"{number(stranded)} of them with no centre in reach"
-    tightest = centres.dropna(subset="growth").nsmallest(1, "growth")
+    let_down = float(judged.loc[failing, "people"].sum())
+    # A figure that is blank where it matters most would leave a rosier one to stand for all.
+    known = not (measure.target and failing.any() and judged.loc[failing, "growth"].isna().all())
+    tightest = judged.dropna(subset="growth").nsmallest(int(known), "growth")
     kind = "Centres" if findings.points is None else "Covered places"
     label = f"{kind} that fail" if measure.target else f"{kind} worse than promised"
     return (
         replace(level, detail=f"promised: {level.format(promised)}"),
         Figure("failing", label, int(failing.sum()), f"of {len(judged):,}", better=-1),
-        Figure("let_down", "Let down", let_down + stranded, unit, better=-1, detail=detail),
+        Figure("let_down", "Let down", let_down, unit, better=-1, detail=detail),
         *(
-            Figure("growth", "Least room to grow", round(growth, 1) + 0.0, "%", 1, 1, f"at {name}")
+            Figure(
+                "growth", f"Least {_room(measure)}", round(growth, 1) + 0.0, "%", 1, 1, f"at {name}"
+            )
             for name, growth in zip(tightest["name"], tightest["growth"], strict=True)
         ),
     )
@@ -209,7 +239,8 @@ def _conditions(problem: Problem, stress: Stress) -> str:
 
 def _summary(judged: pd.DataFrame, findings: Findings, figures: tuple[Figure, ...]) -> str:
     level, _, let_down = figures[:3]
-    worst = judged.sort_values("simulated", ascending=findings.measure.better > 0, kind="stable")
+    ascending = findings.measure.better > 0
+    worst = judged.sort_values("simulated", ascending=ascending, kind="stable", na_position="first")
     failing = worst.loc[worst["verdict"].isin(_SHORT), "name"].tolist()
     at_limit = (judged["verdict"] == AT_LIMIT).sum()
     kind = "centre" if findings.points is None else "covered place"
@@ -233,9 +264,10 @@ def _notes(findings: Findings, centres: pd.DataFrame, stress: Stress) -> tuple[s
     ]
     if centres["growth"].notna().any():
         notes.append(
-            "Room to grow is how much the planned demand can rise before the centre "
-            f"{'fails its standard' if target else 'has more work than it can do'}. It comes from "
-            "the model's formula for steady arrivals, so it takes no account of a surge or a peak."
+            f"{_room(findings.measure).capitalize()} is how much the demand can rise, from that "
+            f"of this test, before the centre "
+            f"{'fails its standard' if target else 'has more work than it can do'}. Below 0, it "
+            "has to fall by that much. It is an estimate from a formula for steady arrivals."
         )
     if fleet:
         notes.append(

@@ -24,6 +24,8 @@ from planner.wording import Doubt, count, number
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
+# Reading more would take seconds, only to say who is not planned for.
+_PIXELS_WORTH_COUNTING = 200_000_000
 _COLUMNS = 2**31
 
 
@@ -97,15 +99,32 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
         f"{' inside the boundary' if boundary is not None else ''}, in {len(cells):,} cells of "
         f"{number(max(cell_km, width_km, height_km))} km."
     )
-    if on_edge >= 0.5:
-        table.notes.append(
-            f"Not counted: {number(on_edge)} people in pixels that the boundary crosses but "
-            "whose centres lie outside it."
-        )
+    if boundary is not None:
+        table.notes.append(_outside(grid, name, people.sum(), on_edge))
     if negative:
         table.notes.append(f"{negative:,} negative pixels of {name} were taken to mean no data.")
     return replace(
         table, notes=table.notes + doubts_about(name, highest, grid.raster.dtypes[0], people.sum())
+    )
+
+
+def _outside(grid: RasterFile, name: str, inside: float, on_edge: float) -> str:
+    """The people whom a boundary leaves out. With those inside, they make the raster's total."""
+    edge = "in pixels that it crosses but whose centres lie outside"
+    if grid.raster.width * grid.raster.height > _PIXELS_WORTH_COUNTING:
+        return (
+            f"Left out by the boundary: {number(on_edge)} people {edge}, and all who live further "
+            f"out. {name} is too large to count those."
+        )
+    strips = _pixels(grid, name, None, Highest())
+    total = round(sum(float(people[people > 0].sum()) for _, _, people, _ in strips))
+    outside = total - round(inside)
+    crossed = min(round(on_edge), outside)
+    if not outside:
+        return f"The boundary leaves out nobody in {name}."
+    return (
+        f"Left out by the boundary: {outside:,} of the {total:,} people in {name}. Of them, "
+        f"{crossed:,} are {edge}, and {outside - crossed:,} are further out."
     )
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
+from planner.arrays import Ints
 from planner.errors import InputError
 from planner.inputs.meaning import locations
 from planner.inputs.meaning.areas import Areas
@@ -50,8 +52,9 @@ def correct(
     return moved
 
 
-def leave_out(source: PlacesSource, reading: Reading) -> None:
-    table, left_out = reading.table, reading.left_out
+def rows_left_out(source: PlacesSource, table: Table) -> dict[int, str]:
+    """The records that the planner excludes or filters out, by position, and why."""
+    left_out: dict[int, str] = {}
     for i in _positions(table, source.exclude_rows, f"{source.table}.exclude_rows"):
         left_out[i] = "excluded by the planner"
     for wanted, kept in source.only.items():
@@ -66,6 +69,7 @@ def leave_out(source: PlacesSource, reading: Reading) -> None:
         for i, cell in enumerate(cells):
             if fold(cell) not in allowed:
                 left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
+    return left_out
 
 
 def clip(reading: Reading, boundary: Areas, clipped: bool, name_districts: bool) -> None:
@@ -78,6 +82,21 @@ def clip(reading: Reading, boundary: Areas, clipped: bool, name_districts: bool)
     else:
         for i in outside.tolist():
             reading.left_out.setdefault(i, "outside the boundary")
-    districts = [boundary.names[k] if k >= 0 else "" for k in area.tolist()]
-    if name_districts and len(set(districts) - {""}) > 1:
+    if name_districts:
+        _name_districts(reading, boundary, area)
+
+
+def districts_from(reading: Reading, outlines: Areas, margin: float) -> None:
+    """Let the outlines' areas serve as districts, for the places in one or within the margin."""
+    area = outlines.containing(reading.x, reading.y)
+    outside = np.flatnonzero((area < 0) & np.isfinite(reading.x))
+    near = outlines.nearest(reading.x[outside], reading.y[outside])
+    places = shapely.points(reading.x[outside], reading.y[outside])
+    area[outside] = np.where(shapely.dwithin(outlines.shapes[near], places, margin), near, -1)
+    _name_districts(reading, outlines, area)
+
+
+def _name_districts(reading: Reading, areas: Areas, area: Ints) -> None:
+    districts = [areas.names[k] if k >= 0 else "" for k in area.tolist()]
+    if len(set(districts) - {""}) > 1:
         reading.texts.setdefault("district", districts)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from pathlib import Path
@@ -21,6 +22,12 @@ _NEEDED = ("site", "level", "capacity", "cost")
 
 def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], ...]:
     """Each site's levels, in the order of the sites. A site with none cannot open."""
+    listed = listed_levels(file, set(sites.ids))
+    return tuple(listed.get(site, ()) for site in sites.ids)
+
+
+def listed_levels(file: Path, ids: set[str] | None = None) -> dict[str, tuple[Level, ...]]:
+    """The levels by site id. With `ids`, any other site is a fault."""
     table = read_table(file)
     columns = named_columns(table, (*_NEEDED, "cv", "id"), {})
     if "id" in columns:
@@ -44,9 +51,9 @@ def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], .
             for i in np.flatnonzero(~fine).tolist()
             if not (role == "cv" and is_blank(cells[role][i]))
         ]
-    levels: dict[str, dict[str, Level]] = {site: {} for site in sites.ids}
+    levels: dict[str, dict[str, Level]] = defaultdict(dict)
     for i, (site, name) in enumerate(zip(cells["site"], cells["level"], strict=True)):
-        if site not in levels:
+        if ids is not None and site not in ids:
             faults.append((i, f"site {quoted(site)} is not among the sites"))
         elif not name or name in levels[site]:
             faults.append((i, f"level {quoted(name)} is blank, or repeated for {quoted(site)}"))
@@ -58,7 +65,7 @@ def read_levels(file: Path, sites: CandidateSites) -> tuple[tuple[Level, ...], .
     if faults:
         lines = listing([(table.rows[i], "", fault) for i, fault in sorted(faults)])
         raise InputError(f"{table.file} has problems:\n{lines}\nCorrect or delete these rows.")
-    return tuple(tuple(own.values()) for own in levels.values())
+    return {site: tuple(own.values()) for site, own in levels.items()}
 
 
 def levels_csv(levels: Mapping[str, Sequence[Level]]) -> bytes:

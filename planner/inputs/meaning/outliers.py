@@ -71,8 +71,13 @@ def far_outliers(x: Floats, y: Floats, geographic: bool) -> list[Finding]:
     return findings
 
 
-def sites_far_from_demand(points: Places, sites: Places, geographic: bool) -> list[str]:
-    """A warning about sites that are much farther from all demand than the region is wide."""
+def sites_far_from_demand(
+    points: Places, sites: Places, geographic: bool, expected: Bools
+) -> list[str]:
+    """A warning about sites that are much farther from all demand than the region is wide.
+
+    The `expected` ones may be, as in a national list, unless no site is near or they look swapped.
+    """
     spots = vectors(points.x, points.y, geographic)
     demand = KDTree(spots, balanced_tree=False)
     radius = float(np.percentile(np.linalg.norm(spots - np.median(spots, axis=0), axis=1), 90))
@@ -84,9 +89,12 @@ def sites_far_from_demand(points: Places, sites: Places, geographic: bool) -> li
     least = distance[far].min(keepdims=True)
     away = f"{number(arc_km(least)[0])} km" if geographic else number(least[0])
     swapped = demand.query(vectors(sites.y[far], sites.x[far], geographic))[0]
+    looks_swapped = (swapped <= gap).mean() > 0.5
+    if expected[far].all() and not (far.all() or looks_swapped):
+        return []
     cure = (
         "Their coordinates look swapped: swap the axes (sites.swap_axes = true)."
-        if (swapped <= gap).mean() > 0.5
+        if looks_swapped
         else "Check their coordinates and coordinate system."
     )
     names = some([sites.names[j] for j in np.flatnonzero(far)])

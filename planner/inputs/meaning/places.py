@@ -7,8 +7,9 @@ import numpy as np
 
 from planner.errors import InputError
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees
+from planner.inputs.globe import KM_PER_DEGREE
 from planner.inputs.meaning import edits, locations, values
-from planner.inputs.meaning.areas import points_inside, read_areas
+from planner.inputs.meaning.areas import areas_table, dimension_of, points_inside, read_areas
 from planner.inputs.meaning.columns import (
     COORDINATE_ROLES,
     guess_columns,
@@ -27,14 +28,16 @@ from planner.inputs.meaning.sources import boundary_of, joined_table, source_tab
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
-from planner.scenario.sources import PlacesSource
+from planner.scenario.sources import Demand, PlacesSource
 from planner.wording import Doubt, number
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
-    *("per", "visits_per_person", "outlines", "outlines_layer", "exclude_problems"),
+    *("per", "visits_per_person", "exclude_problems", "in_reach_only"),
     *("status", "candidates", "count", "spacing", "added", "changes", "staff", "staff_by_type"),
 )
+# Along a coast, places fall just outside the outline of their district.
+_OUTLINES_MAY_BE_OFF_KM = 2
 _readings: Memo[Reading] = Memo(6)
 
 
@@ -101,12 +104,14 @@ def _read(
     )
     reading.areas_column = join.areas_column if join else None
     _read_values(reading, found.decimal)
-    edits.leave_out(source, reading)
+    reading.left_out |= edits.rows_left_out(source, table)
     if boundary := boundary_of(source):
         if not located:
             raise no_coordinates(table)
         edits.clip(reading, boundary, table.is_raster, source.columns.get("district") != "")
         table.notes += boundary.notes
+    if isinstance(source, Demand) and source.outlines_are_districts and located:
+        _districts_from_outlines(source, reading)
     reading.findings = [fault for fault in findings if fault.index not in reading.left_out]
     usable = reading.usable
     reading.findings += [
@@ -124,6 +129,15 @@ def _read(
         by_columns = in_degrees(found.crs) and not (join or table.is_raster)
         reading.notes += whereabouts(x[usable], y[usable], table.file, by_columns)
     return reading
+
+
+def _districts_from_outlines(demand: Demand, reading: Reading) -> None:
+    assert demand.outlines is not None
+    table = areas_table(demand.outlines, demand.outlines_layer)
+    if dimension_of(table) == 2 and demand.columns.get("district") != "":
+        km = max(demand.cell_km or 0, _OUTLINES_MAY_BE_OFF_KM)
+        margin = km / KM_PER_DEGREE if reading.geographic else 0
+        edits.districts_from(reading, read_areas(table, not reading.geographic), margin)
 
 
 def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str) -> Join | None:

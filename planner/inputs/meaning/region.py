@@ -102,7 +102,7 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
             # No site of its own file may pass for the demand point that has its id.
             own = replace(own, x=np.full(len(own), -1000.0))
         else:
-            notes += sites_far_from_demand(points, own, geographic)
+            notes += sites_far_from_demand(points, own, geographic, own.keep & sites.in_reach_only)
         candidates = site_lists.beside(own, candidates)
     types = accepted[-1].reading.texts.get("type", ())
     by_type = set(map(fold, sites.staff_by_type))
@@ -134,6 +134,11 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
         tuple(row for file in accepted for row in file.excluded),
         tuple(dict.fromkeys((*(note for file in accepted for note in file.notes), *notes))),
         why_no_map=why_no_map,
+        listed_rows={
+            listed.reading.ids[i]: (listed.reading.table.file, listed.reading.table.rows[i])
+            for listed in accepted[1:]
+            for i in listed.positions.tolist()
+        },
     )
 
 

@@ -4,21 +4,17 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from planner.models.availability import formulation
-from planner.models.availability.needs import needs_of, why_impossible
+from planner.models.availability.needs import why_impossible
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
 from planner.models.response.dispatching import in_practice, with_unlimited_trips
-from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
-from planner.models.vehicles import in_reach, staff_range
+from planner.models.vehicles import classic, in_reach, staff_range
 from planner.plan import Layout
 from planner.problem import Problem
-from planner.queues.all_busy import chance_all_busy
-from planner.scenario.models import Availability, MaxCover
+from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.travel import neighbourhoods
 
@@ -37,7 +33,7 @@ def _with_neighbours(problem: Problem) -> Problem:
 def _first_settings(start: Start) -> dict[str, Any]:
     fleet = math.ceil(1.5 * start.load) + 2 * start.centres + start.servers // 4
     model = {"servers": fleet, "reliability": 0.9}
-    return {"model": model, "service.cv": None, "travel.limit": start.trip}
+    return {"model": model, "travel.limit": start.trip}
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
@@ -54,18 +50,9 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
 
 
 def _simulated(problem: Problem, layout: Layout) -> Fleet:
-    model, load, near = (
-        problem.settings(Availability),
-        needs_of(problem).load,
-        in_reach(problem, layout.servers),
-    )
-    low, high = np.full(len(load), -20.0), np.full(len(load), 20.0)
-    for _ in range(32):
-        middle = (low + high) / 2
-        holds = chance_all_busy(model.busy, load * 2**middle, near) <= 1 - model.reliability
-        low, high = np.where(holds, middle, low), np.where(holds, high, middle)
-    measure = Measure("A vehicle is free in reach", "%", 1, 100 * model.reliability)
-    return Fleet(measure, near, np.where(load > 0, 2**low, np.nan))
+    promised = 100 * problem.settings(Availability).reliability
+    measure = Measure("A vehicle is free in reach", "%", 1, promised)
+    return Fleet(measure, in_reach(problem, layout.servers))
 
 
 MODEL = Model(
@@ -100,5 +87,5 @@ MODEL = Model(
     simulated=_simulated,
     in_practice=in_practice,
     with_extra_inputs=_with_neighbours,
-    classic=lambda problem, _: MaxCover(centres=server_budget(problem)),
+    classic=classic,
 )

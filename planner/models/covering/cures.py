@@ -61,6 +61,12 @@ def reason_and_cure(problem: Problem, run: Run) -> str:
     )
 
 
+def most_served(problem: Problem) -> float:
+    """The people whom a short search serves within the budget, whatever the target."""
+    found = _try(problem, Run(lambda _: Score(0), True, seconds=2), {})
+    return (found.objective or 0) if found else 0
+
+
 def _cause(problem: Problem, target: float) -> str:
     model = problem.settings(Covering)
     goals = [f"serve {100 * getattr(model, 'target', 0):g}% of the population"] if target else []

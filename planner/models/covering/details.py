@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.models import tables
 from planner.models.covering import formulation as covering
 from planner.models.rules import site_names
@@ -79,8 +79,13 @@ def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, 
     return centres, columns
 
 
+def _there_to_stay(problem: Problem) -> Bools:
+    """To call these spare would read as a list of closures, which nobody has asked for."""
+    return problem.existing | problem.sites.keep
+
+
 def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
-    """Centres that could all shut, because other open centres have room for their people."""
+    """New centres that could all be left out, because others have room for their people."""
     if problem.settings(Covering).nearest and problem.scenario.standard.kind != "none":
         return []
     reach, is_open = problem.reach, layout.servers > 0
@@ -92,6 +97,7 @@ def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
     for row in np.flatnonzero(~needed[layout.site]).tolist():
         rows_at[int(layout.site[row])].append(row)
     room[~is_open] = -1
+    needed |= _there_to_stay(problem)
     order = np.argsort(people, kind="stable")
     for j in order[(people > 0)[order] & ~needed[order]].tolist():
         left, moved = room.copy(), []
@@ -163,6 +169,7 @@ def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[str, ...]:
             "(Allen-Cunneen). The stress test checks them by simulation."
         )
     unneeded = centres.index[centres["state"].isin([SPARE, tables.IDLE])].to_numpy()
+    unneeded = unneeded[~_there_to_stay(problem)[unneeded]]
     if len(unneeded):
         notes.append(f"Just as many could be served without {site_names(problem, unneeded)}.")
     return tuple(notes)

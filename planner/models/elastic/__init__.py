@@ -21,7 +21,7 @@ def _first_settings(start: Start) -> dict[str, Any]:
         "travel_decay": [[0, 1], [rough(2 * start.trip), 0]],
         "queue_decay": [[0, 1], [10, 0.5]],
     }
-    return {"model": {"servers": start.servers, "waiting_room": 10, **decay}, "service.cv": None}
+    return {"model": {"servers": start.servers, "waiting_room": 10, **decay}}
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:

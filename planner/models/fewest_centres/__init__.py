@@ -13,7 +13,7 @@ from planner.models.model import Model
 from planner.models.rules import LOAD_TOLERANCE
 from planner.plan import Layout, Score
 from planner.problem import Problem
-from planner.scenario.models import CEILINGS, PRICES, FewestCentres
+from planner.scenario.models import Covering, FewestCentres
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.warm import warm_up
 from planner.solvers.run import Run
@@ -39,9 +39,12 @@ def solve(problem: Problem, run: Run) -> None:
         run.impossible(reason_and_cure(problem, run))
 
 
-def _classic(problem: Problem, layout: Layout) -> FewestCentres | None:
-    queued = problem.scenario.standard.kind != "none"
-    return FewestCentres(target=problem.settings(FewestCentres).target) if queued else None
+def _classic(problem: Problem, layout: Layout) -> Covering | None:
+    """For the same target or, if our centres fall short of it, with as many as ours."""
+    as_many = questions.classic(problem, layout)
+    if as_many is None or evaluate(problem, layout).violations:
+        return as_many
+    return FewestCentres(target=problem.settings(FewestCentres).target)
 
 
 MODEL = Model(
@@ -59,7 +62,7 @@ MODEL = Model(
     evaluate=evaluate,
     describe=describe,
     warm_up=warm_up,
-    first_settings=lambda start: questions.first_settings(start, dict.fromkeys(CEILINGS + PRICES)),
+    first_settings=lambda start: questions.first_settings(start, {}),
     curves=partial(coverage_curves, covering.staff_range),
     classic=_classic,
     staff_range=covering.staff_range,

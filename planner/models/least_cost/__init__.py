@@ -1,21 +1,23 @@
 """Lowest total cost: building, travel and waiting."""
 
-import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from planner.inputs.meaning.levels import levels_csv, read_levels
+from planner.inputs import read_region
+from planner.inputs.meaning.levels import levels_csv, listed_levels, read_levels
 from planner.models.curves import TradeOff
-from planner.models.first_settings import Start, rough
+from planner.models.first_settings import KeepFile, Start, rough
 from planner.models.least_cost import formulation
 from planner.models.least_cost.levels import levels_where, why_impossible
+from planner.models.least_cost.worth import worth
 from planner.models.model import Model
 from planner.models.stress import Lines, plain_lines
 from planner.plan import Layout
 from planner.problem import Problem, with_sites
 from planner.region import Level
+from planner.scenario import Scenario
 from planner.scenario.models import LeastCost
 from planner.solvers import curved
 from planner.wording import number
@@ -57,12 +59,24 @@ def _first_settings(start: Start) -> dict[str, Any]:
     ]
     levels = start.keep_file("levels.csv", levels_csv(dict.fromkeys(problem.sites.ids, usual)))
     model = {"levels": str(levels), "travel_cost": rough(10 / start.trip), "waiting_cost": 5}
-    changes: dict[str, Any] = {"model": model, "service.minutes": None}
-    # Everyone must be served, so it starts from a limit that lets it.
-    farthest = float(problem.reach.nearest_travel.max())
-    if problem.scenario.travel.limit is not None and start.trip < farthest < math.inf:
-        changes["travel.limit"] = rough(1.5 * farthest)
-    return changes
+    return {"model": model}
+
+
+def _following_sites(scenario: Scenario, keep_file: KeepFile) -> Scenario:
+    """Sites that are gone lose their levels. A kept or added one with none has its neighbour's."""
+    assert isinstance(scenario.model, LeastCost)
+    sites, listed = read_region(scenario).sites, listed_levels(scenario.model.levels)
+    levels = {site: listed[site] for site in sites.ids if site in listed}
+    levels = levels or dict.fromkeys(sites.ids, next(iter(listed.values())))
+    added = {site.id for site in scenario.sites.added}
+    known = np.flatnonzero([site in levels for site in sites.ids])
+    for j, site in enumerate(sites.ids):
+        if site not in levels and (sites.keep[j] or site in added):
+            apart = np.hypot(sites.x[known] - sites.x[j], sites.y[known] - sites.y[j])
+            levels[site] = levels[sites.ids[known[apart.argmin()]]]
+    if levels == listed:
+        return scenario
+    return scenario.changed({"model.levels": str(keep_file("levels.csv", levels_csv(levels)))})
 
 
 def _simulated(problem: Problem, layout: Layout) -> Lines:
@@ -128,9 +142,10 @@ MODEL = Model(
     describe=formulation.describe,
     warm_up=curved.warm_up,
     as_it_stands=formulation.as_it_stands,
-    worth=formulation.worth,
+    worth=worth,
     obstacle=why_impossible,
     first_settings=_first_settings,
+    following_sites=_following_sites,
     curves=_cost_curves,
     simulated=_simulated,
     with_extra_inputs=_with_levels,

@@ -17,7 +17,7 @@ from planner.models.least_cost.levels import (
     too_little_capacity,
     travel_weights,
 )
-from planner.models.model import Worth, nearest_layout, one_each
+from planner.models.model import nearest_layout, one_each
 from planner.models.site_columns import unused_column_notes
 from planner.plan import Column, Details, Figure, Layout, Score
 from planner.problem import Problem
@@ -107,18 +107,6 @@ def as_it_stands(problem: Problem, servers: Ints, levels: dict[int, str]) -> Lay
             cost = choices.cost + _waiting_cost(problem, load[j] / choices.capacity, choices.cv)
             layout.levels[j] = choices.name[int(cost.argmin()) if cost.min() < math.inf else -1]
     return layout
-
-
-def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
-    """Building, and travel to the nearest. Waiting is left out: it can be endless part-way."""
-    levels, reach = levels_where(problem, before.levels | after.levels), problem.reach
-
-    def cost(staff: Ints) -> float:
-        pairs = reach.nearest_open(staff)
-        travel = reach.travel[pairs] @ travel_weights(problem)[reach.point[pairs]]
-        return float(travel + levels.cost @ staff[levels.site])
-
-    return Worth(cost, exact=False)
 
 
 def describe(problem: Problem, layout: Layout) -> Details:

@@ -16,10 +16,9 @@ from planner.models.response.details import describe
 from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
-from planner.models.vehicles import in_reach, staff_range
+from planner.models.vehicles import classic, in_reach, staff_range
 from planner.plan import Layout, Score
 from planner.problem import Problem
-from planner.scenario.models import MaxCover, Vehicles
 from planner.solvers import loop
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch.estimate import Estimate
@@ -68,11 +67,8 @@ def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
-    old = start.problem.scenario.model
     model = {"servers": math.ceil(1.5 * start.load) + start.centres}
-    if isinstance(old, Vehicles):
-        model = old.model_dump(exclude_defaults=True, include=set(Vehicles.model_fields))
-    return {"model": model, "service.cv": None, "travel.limit": start.trip}
+    return {"model": model, "travel.limit": start.trip}
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
@@ -88,8 +84,7 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
 def _simulated(problem: Problem, layout: Layout) -> Fleet:
     noise = 100 * outcome(problem, layout.servers).margin
     measure = Measure("A vehicle is free in reach", "%", 1, noise=noise)
-    growth = np.full(len(problem.points), np.nan)
-    return Fleet(measure, in_reach(problem, layout.servers), growth, "served")
+    return Fleet(measure, in_reach(problem, layout.servers), "served")
 
 
 MODEL = Model(
@@ -118,6 +113,6 @@ MODEL = Model(
     staff_range=staff_range,
     simulated=_simulated,
     with_extra_inputs=with_unlimited_trips,
-    classic=lambda problem, _: MaxCover(centres=server_budget(problem)),
+    classic=classic,
     worth=_worth,
 )

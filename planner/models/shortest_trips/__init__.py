@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Ints
+from planner.kernel_cache import NotCompiledError, cached_only
 from planner.models import tables
 from planner.models.covering import details, own_choice, questions
 from planner.models.covering import formulation as covering
+from planner.models.covering.cures import most_served
 from planner.models.covering.curves import coverage_curves
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start
 from planner.models.model import Model, Worth
+from planner.models.rules import LOAD_TOLERANCE
 from planner.models.shortest_trips.formulation import evaluate, obstacle, solve, total_travel
 from planner.plan import Details, Figure, Layout
 from planner.problem import Problem
@@ -32,13 +35,14 @@ def _describe(problem: Problem, layout: Layout) -> Details:
         problem = replace(problem, reach=problem.reach.to_sites(layout.servers > 0))
     found = details.describe(problem, layout, spare_centres=False)
     by_key, total = {figure.key: figure for figure in found.figures}, total_travel(problem, layout)
-    first = Figure("total_travel", "Total travel", total, _unit(problem), int(total < 1000), -1)
+    in_all = Figure("total_travel", "Total travel", total, _unit(problem), int(total < 1000), -1)
     if problem.settings(ShortestTrips).target < 1:
         full = found.points["why"] == tables.FULL
         found.points.loc[full, "why"] = "Beyond the target"
     return replace(
         found,
-        figures=tuple(dict.fromkeys((first, by_key["travel"], *found.figures))),
+        figures=tuple(dict.fromkeys((by_key["travel"], *found.figures, in_all))),
+        objective_key=in_all.key,
         summary=f"The mean trip is {by_key['travel'].text}. {found.summary}",
     )
 
@@ -60,22 +64,22 @@ def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
-    """With no travel limit and enough staff, everyone can be served."""
-    first = questions.first_settings(start, {"centres": start.centres})
+    first = questions.first_settings(start, {})
     staff = min(math.ceil(1.5 * start.load / start.centres) + 2, MOST_STAFF_AT_A_SITE)
     model = {"centres": start.centres, "max_servers_per_centre": staff, "split": True}
-    problem = start.problem
-    if len(problem.points) * len(problem.sites) <= MANY_PAIRS:
-        return first | {
-            "model": model,
-            "travel.limit": None,
-            "travel.cv": None,
-            "travel.confidence": None,
-        }
-    # A whole country keeps its limit, and aims at the share that is plainly within it.
-    reach, opened = problem.reach, problem.sites.keep
-    share = problem.people[reach.point[reach.nearest_open(1 * opened)]].sum() / problem.people.sum()
-    return first | {"model": model | {"target": max(math.floor(50 * share) / 100, 0.01)}}
+    return first | {"model": model}
+
+
+def _first_target(problem: Problem) -> float:
+    """Everyone, or else a little less than a short search can serve, to leave trips a choice."""
+    if len(problem.reach) > MANY_PAIRS:
+        return 1
+    try:
+        with cached_only():
+            share = most_served(problem) / float(problem.people.sum())
+    except NotCompiledError:
+        return 1
+    return 1 if share > 1 - LOAD_TOLERANCE else max(math.floor(95 * share) / 100, 0.001)
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
@@ -86,7 +90,6 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
             title=each.title.replace("Coverage", "Mean travel"),
             y_label=y_label,
             y_figure="travel",
-            better=-1,
         )
         for each in coverage_curves(covering.staff_range, problem, layout)
     ]
@@ -116,6 +119,7 @@ MODEL = Model(
     describe=_describe,
     warm_up=warm_up,
     first_settings=_first_settings,
+    first_target=_first_target,
     curves=_curves,
     staff_range=covering.staff_range,
     worth=_worth,

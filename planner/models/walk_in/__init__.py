@@ -49,7 +49,7 @@ def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
 def _first_settings(start: Start) -> dict[str, Any]:
     first = questions.first_settings(start, {"centres": start.centres})
     model = {key: value for key, value in first["model"].items() if key in Clinics.model_fields}
-    return {"model": model, "standard": own_choice.standard_of(start.problem), "service.cv": None}
+    return first | {"model": model}
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:

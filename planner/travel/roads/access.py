@@ -13,9 +13,9 @@ from planner.errors import InputError
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.region import Places
 from planner.scenario.sources import Mode, Travel
+from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.speeds import MODES, speeds_for
-from planner.travel.trips import KM_PER_UNIT
 
 _PIECE_KM = 0.2
 # A part of the network that is cut off from the rest is used if it is large, or is an island's:

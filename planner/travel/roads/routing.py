@@ -8,9 +8,10 @@ from planner.inputs import limits
 from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, vectors
 from planner.region import Places
 from planner.scenario.sources import Travel
+from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.access import Stops, Usable
 from planner.travel.roads.search import Graph
-from planner.travel.trips import KM_PER_UNIT, Progress, Trips
+from planner.travel.trips import Progress, Trips
 
 # Stops this close are one spot, even on a one-way street.
 _SAME_SPOT_KM = 1e-4

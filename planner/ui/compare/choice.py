@@ -50,7 +50,7 @@ def named_cases(
         return workspace.pages.cases[THIS_PLAN].get(key, lambda: Case(THIS_PLAN, problem, plan))
 
     def as_today() -> Case:
-        if plan.changes:
+        if plan.changes and plan.changes.today.layout:
             today = plan.changes.today
         else:
             today = _answer(workspace, TODAY, this(), todays_question(problem), None)

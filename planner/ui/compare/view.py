@@ -38,7 +38,7 @@ def show_comparison(workspace: Workspace, pair: Pair, cases: dict[str, Callable[
     shifts = {shift.key: shift for shift in comparison.shifts}
     cards = [replace(shifts[key], detail=_SHIFTS[key]) for key in _SHIFTS if key in shifts]
     show_figures(cards, most=len(cards))
-    _maps(comparison)
+    _maps(workspace, comparison)
     shared = "The maps share one scale and move together. " if comparison.same_area else ""
     st.caption(plain(shared + " ".join(comparison.notes)))
     _details(comparison, cases)
@@ -59,7 +59,7 @@ def _overview(cases: dict[str, Callable[[], Case]]) -> None:
         st.dataframe(table, column_config=formats, hide_index=True, placeholder="–")
 
 
-def _maps(comparison: Comparison) -> None:
+def _maps(workspace: Workspace, comparison: Comparison) -> None:
     cases = {"A": comparison.before, "B": comparison.after}
     plans = [(case.problem, case.plan) for case in cases.values()]
     scale = shared_scale(*plans) if comparison.same_area else None
@@ -71,6 +71,7 @@ def _maps(comparison: Comparison) -> None:
             st.markdown(f"**{letter}: {plain(case.name)}** · {facts}{failing}")
             layer = plan_layer(case.problem, case.plan, show_candidates=False, scale=scale)
             show_map(
+                workspace,
                 case.problem.region,
                 layer,
                 key=f"compare-map-{letter}",

@@ -9,11 +9,12 @@ from planner.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.meaning.areas import Areas, areas_table, read_areas
 from planner.inputs.meaning.namesakes import larger_areas
+from planner.scenario.shelf import of_boundary
 from planner.ui.data import formats
-from planner.ui.data.form import DataFields, show_error, show_remarks
+from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
-from planner.ui.widgets.notes import show_doubts
+from planner.ui.widgets.notes import show_doubts, show_error
 
 
 def boundaries_step(fields: DataFields, state: DataState) -> None:
@@ -24,8 +25,14 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
 
     def used(file: Path | None, layer: str | None = None, *, clip: bool) -> dict[str, Any]:
         key, other = ("boundary", "outlines")[:: 1 if clip else -1]
-        files = {key: file, f"{key}_layer": layer, other: None, f"{other}_layer": None}
-        changes = {f"demand.{k}": value for k, value in (files | {"boundary_names": None}).items()}
+        files: dict[str, Any] = {
+            key: file,
+            f"{key}_layer": layer,
+            other: None,
+            f"{other}_layer": None,
+        }
+        files |= {"boundary_names": None, "outlines_are_districts": bool(file and not clip) or None}
+        changes = {f"demand.{k}": value for k, value in files.items()}
         return (afresh if clip or demand.boundary else {}) | changes
 
     if file is None:
@@ -43,9 +50,13 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
     with file_line(file):
         fields.button("Remove", used(None, clip=False), type="tertiary", icon=":material/close:")
     clips = demand.boundary is not None
-    clip = fields.bound(
-        "clip", clips, lambda on: fields.workspace.change(used(file, layer, clip=on))
-    )
+
+    def set_clipping(on: bool) -> None:
+        shelf, changes = fields.workspace.shelf, used(file, layer, clip=on)
+        last = shelf.recall(of_boundary(file, layer)) if on else {}
+        fields.workspace.change(changes | last)
+
+    clip = fields.bound("clip", clips, set_clipping)
     st.toggle("Plan only for the people inside these boundaries", **clip)
     try:
         table = areas_table(file, layer, demand.boundary_names)
@@ -60,8 +71,8 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
     about = list(areas.notes)
     if error_now := state.demand.error or state.errors.get("demand"):
         show_error(error_now)
-    elif state.preview and clips:
-        about += [note for note in state.preview.notes if "boundary" in note]
+    elif state.preview:
+        about += [note for note in state.preview.notes if "boundary" in note and clips]
         if districts := state.preview.points.districts:
             about.append(f"Results can be shown for {len(set(districts)):,} districts.")
     show_doubts(about)

@@ -12,7 +12,7 @@ from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_
 from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table
 from planner.scenario.sources import PlacesSource
-from planner.ui.data.form import DataFields, show_error
+from planner.ui.data.form import DataFields
 from planner.ui.data.formats import (
     choose_layer,
     choose_rows,
@@ -22,6 +22,7 @@ from planner.ui.data.formats import (
 )
 from planner.ui.data.state import FileState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
+from planner.ui.widgets.notes import show_error
 
 LABELS = {
     "lon": "Longitude",

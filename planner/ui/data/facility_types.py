@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from planner.inputs.meaning.edits import rows_left_out
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.text import fold
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
@@ -22,6 +23,11 @@ def staff_table(fields: DataFields, reading: Reading) -> None:
     existing = [i for i in range(size) if (statuses[i] or sites.status) == "keep"]
     if not existing:
         return
+    fields.switch("Leave out facilities that no place can reach", "sites.in_reach_only")
+    # A type that is unticked keeps its line, so only the other filters count here.
+    others = {h: cells for h, cells in sites.only.items() if h != reading.columns.get("type")}
+    left_out = rows_left_out(sites.model_copy(update={"only": others}), reading.table)
+    existing = [i for i in existing if i not in left_out]
     spelling = {fold(name): name for name in reversed(types)}
     tally = Counter(spelling[fold(types[i])] for i in existing if fold(types[i]))
     own = " A row's own figure comes first." * ("servers" in reading.columns)

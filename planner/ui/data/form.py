@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 
 from planner.scenario import Scenario
+from planner.ui.plan.forms.shared import travel_limit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import Fields
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import said
 from planner.wording import remarks
 
 
@@ -40,6 +41,13 @@ class DataFields(Fields):
         st.button(label, on_click=self.workspace.change, args=(changes,), **more)
 
 
+def limit_field(fields: DataFields) -> None:
+    """Teams have limits of their own, so the label says whose this is."""
+    model = fields.scenario.model
+    label = "Travel limit" + f" for {model.service}" * model.team_travels
+    travel_limit(fields, label, optional="travel.limit" not in model.needs)
+
+
 def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str]) -> None:
     """A list for each role of a travel file."""
     stated = fields.scenario.travel.columns
@@ -55,10 +63,6 @@ def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str
             fields.select(label, f"travel-column-{role}", options, stated.get(role, ""), changes)
 
 
-def show_error(error: Exception) -> None:
-    st.error(plain(error), icon=":material/error:")
-
-
 def show_remarks(notes: Iterable[str]) -> None:
     for note in dict.fromkeys(remarks(notes)):
-        st.caption(plain(note))
+        st.caption(said(note))

@@ -115,11 +115,11 @@ def choose_rows(fields: DataFields, source: PlacesSource, table: Table) -> None:
     few = [
         h for h, cells in table.columns.items() if len(set(cells[:20_000])) <= _MOST_FILTER_VALUES
     ]
-    heading = next(iter(source.only), None)
+    heading, few = next(iter(source.only), None), list(dict.fromkeys([*few, *source.only]))
     left, right = st.columns([1, 2], gap="xsmall")
     heading = left.selectbox(
         "Use only rows where",
-        list(dict.fromkeys([*few, *source.only])),
+        few,
         few.index(heading) if heading in few else None,
         placeholder="Any row",
     )

@@ -1,7 +1,9 @@
 """A road file's layer and columns, and the speed on each of its kinds of road."""
 
 from contextlib import suppress
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -13,15 +15,11 @@ from planner.travel.roads.remembered import network_of
 from planner.travel.roads.speeds import speeds_for
 from planner.travel.terrain.overlays import along_roads
 from planner.ui.data.form import DataFields, named_columns
+from planner.ui.data.travel_settings import land_speeds
 from planner.wording import doubts
 
 MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking": "On foot"}
 _COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}
-
-
-def land_speeds(travel: Travel) -> dict[str, float]:
-    """What is left when the roads' speeds are reset: over terrain, those that go by a number."""
-    return {str(number): kmh for number, kmh in travel.class_speeds.items() if travel.roads}
 
 
 def road_speeds(fields: DataFields) -> None:
@@ -49,27 +47,26 @@ def road_speeds(fields: DataFields) -> None:
 
 def _speeds(fields: DataFields, travel: Travel, km: dict[str, float]) -> None:
     """`travel` holds the settings for the road file alone."""
-    kinds, given, key = list(km), fields.scenario.travel.speeds, f"speeds-{hash(repr(travel))}"
+    kinds, given = list(km), fields.scenario.travel.speeds
 
-    def apply() -> None:
-        edits = st.session_state[key]["edited_rows"].items()
-        chosen = given | {kinds[int(row)]: edit["speed"] or 0 for row, edit in edits}
-        fields.workspace.change({"travel.speeds": chosen or None})
+    def changes(edits: dict[int, dict[str, Any]]) -> dict[str, Any]:
+        chosen = given | {kinds[row]: edit["speed"] or 0 for row, edit in edits.items()}
+        return {"travel.speeds": chosen or None}
 
     speeds = speeds_for(kinds, travel.mode, travel.speeds)
-    with st.form("speeds", border=False):
-        st.data_editor(
-            pd.DataFrame({"kind": kinds, "km": km.values(), "speed": speeds}),
-            key=key,
-            hide_index=True,
-            height=250 if len(kinds) > 6 else "content",
-            disabled=["kind", "km"],
-            column_config={
-                "kind": "Kind of road",
-                "km": st.column_config.NumberColumn("Length (km)", format="%,.0f"),
-                "speed": st.column_config.NumberColumn(
-                    "km per hour (0 closes it)", min_value=0, max_value=300, step=0.5, format="%g"
-                ),
-            },
-        )
-        st.form_submit_button("Use these speeds", on_click=apply)
+    fields.table(
+        "road-speeds",
+        # By its index the widget notices when the rows are others, as after a road is closed.
+        pd.DataFrame({"kind": kinds, "km": km.values(), "speed": np.array(speeds, float)}, kinds),
+        "travel",
+        changes,
+        height=250 if len(kinds) > 6 else "content",
+        disabled=["kind", "km"],
+        column_config={
+            "kind": "Kind of road",
+            "km": st.column_config.NumberColumn("Length (km)", format="%,.0f"),
+            "speed": st.column_config.NumberColumn(
+                "km per hour (0 closes it)", min_value=0, max_value=300, step=0.5, format="%g"
+            ),
+        },
+    )

@@ -8,8 +8,9 @@ from planner.errors import InputError
 from planner.region import Region
 from planner.ui.data import problems, starter
 from planner.ui.data.boundaries import boundaries_step
-from planner.ui.data.form import DataFields, show_error
+from planner.ui.data.form import DataFields
 from planner.ui.data.people import first_file, people_step
+from planner.ui.data.problem_list import problem_list
 from planner.ui.data.sites import CLICKING, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
@@ -17,6 +18,8 @@ from planner.ui.data.travel_outcome import travel_outcome
 from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.map import show_map
+from planner.ui.widgets.notes import show_error
+from planner.ui.widgets.text import plain
 from planner.views.map.interactive import region_layer
 from planner.wording import count, number
 
@@ -44,11 +47,22 @@ def data_screen(workspace: Workspace) -> None:
         return
     with st.spinner("Reading the files"):
         state = data_state(workspace.scenario)
-    if state.preview and starter.refit(workspace, state.preview, state.demand.is_raster):
-        state = data_state(workspace.scenario)
+        # Cells of another size call for another fit.
+        while state.preview and starter.follow_the_data(
+            workspace, state.preview, state.demand.is_raster
+        ):
+            state = data_state(workspace.scenario)
     fields = DataFields(workspace, workspace.scenario)
     ready = state.is_ready("demand") and state.is_ready("sites")
     step = _top_line(fields, state, ready)
+    file = state.sites if step == "sites" else state.demand
+    # Always there, so that the map below keeps its place.
+    with st.container(key="attention"):
+        notice, workspace.notice = workspace.notice, None
+        if notice:
+            st.info(plain(notice), icon=":material/info:")
+        if step in ("demand", "sites"):
+            problem_list(fields, file)
     left, right = st.columns([9, 11], gap="medium")
     with left.container(key="data-step", gap="xsmall"):
         routed = step == "travel" and _travel(fields, state.preview, ready)
@@ -56,26 +70,26 @@ def data_screen(workspace: Workspace) -> None:
             {"demand": people_step, "boundary": boundaries_step, "sites": sites_step}[step](
                 fields, state
             )
-    file = state.sites if step == "sites" else state.demand
     with right.container(gap="xsmall"):
         if state.preview:
             _map(fields, state.preview, clickable=step == "sites", routed=routed)
         elif file.table:
             problems.rows_as_read(file.table, height=_MAP_HEIGHT)
-    if step in ("demand", "sites"):
-        problems.problem_list(fields, file)
-        if file.table and state.preview and st.toggle("Show the file's rows as they were read"):
-            problems.rows_as_read(file.table, file.reading.left_out if file.reading else None)
+    has_rows = step in ("demand", "sites") and state.preview
+    if has_rows and file.table and st.toggle("Show the file's rows as they were read"):
+        problems.rows_as_read(file.table, file.reading.left_out if file.reading else None)
 
 
 def _travel(fields: DataFields, region: Region | None, ready: bool) -> bool:
     """The travel step. True once the trips have been worked out."""
     travel_step(fields, region)
+    if fields.workspace.pages.awaited_way:
+        return False
     if not ready:
         st.caption("Travel is worked out once the marked steps are dealt with.")
         return False
     try:
-        travel_outcome(prepared(fields.scenario))
+        travel_outcome(prepared(fields.workspace))
     except InputError as error:
         show_error(error)
         return False
@@ -86,6 +100,8 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
     """The steps, marked where they need attention, and the way on to a plan."""
     workspace = fields.workspace
     step = workspace.pages.data_step
+    if step != "travel":
+        workspace.pages.awaited_way = None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="data-steps"):
         for key, label in _STEPS.items():
             troubled = key in ("demand", "sites") and not state.is_ready(key)
@@ -107,16 +123,18 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
             disabled=not workspace.undo_steps,
         )
         why_not = None if ready else "First deal with the steps that are marked."
+        if workspace.pages.awaited_way:
+            why_not = "First give the file for this way of travelling, or choose another way."
         wanted = st.button(
             "Make a plan",
             type="primary",
             icon=":material/arrow_forward:",
-            disabled=not ready,
+            disabled=bool(why_not),
             help=why_not,
         )
     with st.container(key="making"):
         if wanted:
-            problem = prepared(fields.scenario, even_if_stopped=True)
+            problem = prepared(workspace, even_if_stopped=True)
             if workspace.stale or workspace.shown() is None:
                 workspace.solve(problem)
             go_to(workspace, "Plan")
@@ -143,7 +161,15 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
             fields.workspace.edit(with_candidate(fields.scenario, region.sites.ids, *at))
 
     layer, travel = region_layer(region), fields.scenario.travel if routed else None
-    show_map(region, layer, key="data-map", height=_MAP_HEIGHT, travel=travel, on_place=clicked)
+    show_map(
+        fields.workspace,
+        region,
+        layer,
+        key="data-map",
+        height=_MAP_HEIGHT,
+        travel=travel,
+        on_place=clicked,
+    )
     if starter.is_unsolved_start(fields.workspace):
         st.caption(
             "The first plan uses starting figures for visits, staff and standards. "

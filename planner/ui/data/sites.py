@@ -26,16 +26,23 @@ _MANY_SITES = 20_000
 
 def sites_step(fields: DataFields, state: DataState) -> None:
     sites, file = fields.scenario.sites, state.sites
-    of_the_file = (*PlacesSource.model_fields, "status", "changes", "staff_by_type")
+    of_the_file = (
+        *PlacesSource.model_fields,
+        "status",
+        "changes",
+        "staff_by_type",
+        "in_reach_only",
+    )
     no_file = {f"sites.{key}": None for key in of_the_file}
 
     def use(path: Path) -> None:
         kept = {"sites.file": path, "sites.status": "keep", "sites.candidates": sites.generated}
-        fields.workspace.change(no_file | kept)
+        scenario = fields.scenario.changed(no_file | kept | {"sites.in_reach_only": True})
         # A file that marks some sites as kept does not mean the unmarked ones to be.
-        listed = data_state(fields.workspace.scenario or fields.scenario).sites.reading
+        listed = data_state(scenario).sites.reading
         if listed and "status" in listed.columns:
-            fields.workspace.change({"sites.status": None})
+            scenario = scenario.changed({"sites.status": None})
+        fields.workspace.edit(scenario)
 
     if sites.file is None:
         label = f"Existing facilities or possible sites, if you have a list ({TABLES})"
@@ -86,12 +93,12 @@ def _choices(fields: DataFields, state: DataState) -> None:
 
     def changes(kind: str) -> dict[str, Any]:
         size = len(region.points) if region else 100
-        return {
-            "sites.candidates": kind,
+        starting = {
             "sites.count": min(size, 100) if kind == "largest" else None,
             "sites.spacing": 5 if kind == "grid" else None,
-            "sites.changes": _changes_to_added(fields),
         }
+        own = fields.workspace.shelf.instead_of(starting, fields.scenario)
+        return own | {"sites.candidates": kind, "sites.changes": _changes_to_added(fields)}
 
     left, right = (
         st.columns([2, 1], gap="xsmall")

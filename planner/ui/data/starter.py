@@ -6,23 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from planner.analysis.defaults import FIRST_ADDITIONS
+from planner.analysis.switching import FIRST_ADDITIONS
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
 from planner.queues.standards import capacity
 from planner.region import Region
 from planner.scenario import Scenario
-from planner.travel.trips import KM_PER_UNIT
-from planner.ui.session.state import Starter
+from planner.scenario.shelf import Shelf
+from planner.scenario.units import KM_PER_UNIT, round_figure
 from planner.ui.session.workspace import Workspace
+from planner.wording import count
 
 _VISITS_PER_PERSON = 0.5
 _MOST_NEW_CENTRES = 40
 _MOST_CELLS = 60_000
+_BUDGET = {"model.centres", "model.new_centres"}
+_FOLLOW_THE_DATA = ("demand.cell_km", "travel.limit", "model.servers_per_centre", *_BUDGET)
 
 
 def start(workspace: Workspace, file: Path) -> None:
-    """Begin a project on this demand file. A project that never had a plan is reused."""
+    """Begin a project on this demand file."""
     name = file.stem.replace("_", " ")
     scenario = Scenario.from_dict(
         {
@@ -35,72 +38,90 @@ def start(workspace: Workspace, file: Path) -> None:
             "solve": {"seconds": 5},
         }
     )
-    if is_unsolved_start(workspace):
-        workspace.edit(scenario)
-        if workspace.project is not None and not workspace.guest:
-            workspace.database.rename_project(workspace.project, name)
-    else:
-        workspace.start_project(name, scenario)
-    workspace.pages.data_step = "demand"
-    budget = ("model.centres", "model.new_centres", "model.servers_per_centre")
-    paths = ("demand.cell_km", "travel.limit", *budget)
-    workspace.pages.starter = Starter(workspace.project, {p: scenario.value(p) for p in paths})
+    workspace.start_project(name, scenario)
+    fitted = {path: scenario.value(path) for path in _FOLLOW_THE_DATA}
+    workspace.edit(scenario, Shelf(fitted=fitted), undoable=False)
 
 
 def is_unsolved_start(workspace: Workspace) -> bool:
     return (
-        workspace.pages.starter is not None
-        and workspace.pages.starter.project == workspace.project
-        and workspace.saved is not None
+        workspace.saved is not None
+        and bool(workspace.saved.shelf.fitted)
         and workspace.saved.result is None
         and not workspace.solving
         and not workspace.saved_scenarios()
     )
 
 
-def refit(workspace: Workspace, region: Region, is_raster: bool) -> bool:
-    """Until the first plan, fit the values that the planner has not touched. True if any moved."""
-    scenario = workspace.scenario
-    if scenario is None or not is_unsolved_start(workspace) or scenario.model.kind != "max-cover":
-        return False
-    starter = workspace.pages.starter
-    assert starter is not None
-    last = starter.values
-    fitted = _fitted(scenario, region) | (
-        _fitted_cells(scenario, region, starter) if is_raster else {}
-    )
-    changes = {
-        path: value
-        for path, value in fitted.items()
-        if path in last and scenario.value(path) == last[path] != value
-    }
-    if region.points.visits is not None and scenario.demand.visits_per_person:
-        changes["demand.visits_per_person"] = None
-    if region.points.visits is None and not scenario.demand.visits_per_person:
-        changes |= {"demand.visits_per_person": _VISITS_PER_PERSON, "demand.per": "year"}
+def follow_the_data(workspace: Workspace, region: Region, is_raster: bool) -> bool:
+    """Complete the last edit with the settings that it calls for. True if there were any."""
+    scenario, shelf = workspace.scenario, workspace.shelf
+    assert scenario is not None
+    # Undo and Redo come to settings that have followed their data already.
+    before = workspace.undo_steps[-1].scenario if workspace.undo_steps else scenario
+    before = scenario if workspace.redo_steps or workspace.pages.followed is scenario else before
+    changes: dict[str, Any] = {}
+    if is_unsolved_start(workspace) and scenario.model.kind == "max-cover":
+        fitted = _fitted(scenario, region)
+        fitted |= _fitted_cells(scenario, before, region) if is_raster else {}
+        own_budget = scenario.model.kind_of_budget != "new_centres" or _BUDGET - shelf.fitted.keys()
+        following = shelf.fitted.keys() - (_BUDGET if own_budget else set())
+        changes = {path: value for path, value in fitted.items() if path in following}
+        changes |= shelf.instead_of(_visits(scenario, region), scenario)
+    if before.sites != scenario.sites:
+        changes |= _budget_beside_today(workspace, scenario, region, changes)
+    changes = {path: value for path, value in changes.items() if scenario.value(path) != value}
     if changes:
-        last |= {path: value for path, value in changes.items() if path in last}
-        workspace.change(changes)
-    return workspace.scenario != scenario
+        untouched = {path: changes.get(path, value) for path, value in shelf.fitted.items()}
+        shelf = shelf.model_copy(update={"fitted": untouched})
+        workspace.edit(scenario.changed(changes), shelf, undoable=False)
+    workspace.pages.followed = workspace.scenario
+    return bool(changes)
 
 
-def _fitted_cells(scenario: Scenario, region: Region, starter: Starter) -> dict[str, Any]:
-    """Larger cells for a whole country's raster, and the usual ones again for a new boundary."""
-    demand = scenario.demand
-    area = demand.boundary, demand.boundary_names
-    if demand.cell_km and starter.area == area:
+def _visits(scenario: Scenario, region: Region) -> dict[str, Any]:
+    if region.points.visits is not None:
+        return {"demand.visits_per_person": None}
+    if scenario.demand.visits_per_person:
         return {}
-    starter.area = area
-    if demand.cell_km or len(region.points) <= _MOST_CELLS:
-        return {"demand.cell_km": None}
+    return {"demand.visits_per_person": _VISITS_PER_PERSON, "demand.per": "year"}
+
+
+def _budget_beside_today(
+    workspace: Workspace, scenario: Scenario, region: Region, fitted: dict[str, Any]
+) -> dict[str, Any]:
+    """A ceiling on the total that today's network alone passes gives way to one on additions."""
+    sites, model, changes = region.sites_today, scenario.model, dict[str, Any]()
+    each = scenario.value("model.servers_per_centre") or 1
+    staff = int(np.where(sites.servers > 0, sites.servers, each)[sites.keep].sum())
+    for in_all, added, there, words in (
+        ("model.centres", "model.new_centres", int(sites.keep.sum()), ("centre", "centres")),
+        ("model.servers", "model.extra_servers", staff, model.server_words),
+    ):
+        ceiling = fitted.get(in_all, scenario.value(in_all))
+        if model.budgets and ceiling is not None and ceiling < there:
+            more = fitted.get(added, scenario.value(added))
+            changes |= {in_all: None, added: FIRST_ADDITIONS if more is None else more}
+            workspace.notice = (
+                f"Today's network has {count(there, *words)}, which is more than your budget of "
+                f"{ceiling:,} in all. The budget is now {changes[added]:,} on top of today's."
+            )
+    return changes
+
+
+def _fitted_cells(scenario: Scenario, before: Scenario, region: Region) -> dict[str, Any]:
+    """Larger cells for a whole country's raster, and the usual ones again for a new boundary."""
+    demand, earlier = scenario.demand, before.demand
+    if demand.cell_km:
+        same = (demand.boundary, demand.boundary_names) == (
+            earlier.boundary,
+            earlier.boundary_names,
+        )
+        return {} if same else {"demand.cell_km": None}
+    if len(region.points) <= _MOST_CELLS:
+        return {}
     needed = DEFAULT_CELL_KM * math.sqrt(len(region.points) / _MOST_CELLS)
     return {"demand.cell_km": next((km for km in (2.0, 3.0, 5.0, 10.0) if km >= needed), 20.0)}
-
-
-def round_figure(value: float) -> float:
-    """The nearest of 1, 1.5, 2, 3, 5, 10, 15, ..."""
-    power = 10.0 ** math.floor(math.log10(value))
-    return float(f"{min((1, 1.5, 2, 3, 5, 10), key=lambda n: abs(n * power - value)) * power:.2g}")
 
 
 def _fitted(scenario: Scenario, region: Region) -> dict[str, Any]:

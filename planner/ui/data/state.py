@@ -22,6 +22,8 @@ class FileState:
     table: Table | None = None
     reading: Reading | None = None
     error: InputError | None = None
+    # The reading before any correction or row left out.
+    as_given: Reading | None = None
 
     @property
     def is_raster(self) -> bool:
@@ -63,6 +65,9 @@ def data_state(scenario: Scenario) -> DataState:
             try:
                 file.table = source_table(file.source)
                 file.reading = read(demand, sites, needs)
+                untouched = file.source.model_copy(update={"corrections": (), "exclude_rows": ()})
+                given = scenario.model_copy(update={file.source.table: untouched})
+                file.as_given = read(given.demand, given.sites, needs)
             except InputError as error:
                 file.error = error
     if state.demand.error:

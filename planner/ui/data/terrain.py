@@ -12,10 +12,10 @@ from planner.region import Region
 from planner.scenario.sources import Travel
 from planner.travel.terrain.cover import MOST_CLASSES, cover_of
 from planner.travel.terrain.world_cover import WORLD_COVER, starting_speeds
-from planner.ui.data.form import DataFields
-from planner.ui.data.road_speeds import MODES, land_speeds, road_speeds
+from planner.ui.data.form import DataFields, limit_field
+from planner.ui.data.road_speeds import MODES, road_speeds
+from planner.ui.data.travel_settings import land_speeds, with_mode
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
-from planner.ui.plan.forms.shared import travel_limit
 
 _LAYERS = {
     "elevation": "Hills: a raster of heights in metres",
@@ -34,7 +34,7 @@ def classes_in(travel: Travel, region: Region | None) -> dict[int, float]:
 
 def terrain_settings(fields: DataFields, region: Region | None) -> None:
     travel = fields.scenario.travel
-    travel_limit(fields, optional="travel.limit" not in fields.scenario.model.needs)
+    limit_field(fields)
     if classes := classes_in(travel, region):
         lacking = bool(classes.keys() - travel.class_speeds.keys())
         with st.expander("Speed on each kind of land", expanded=lacking):
@@ -57,7 +57,7 @@ def terrain_settings(fields: DataFields, region: Region | None) -> None:
             "travel-mode",
             MODES,
             travel.mode,
-            lambda mode: {"travel.mode": mode, "travel.speeds": land_speeds(travel)},
+            lambda mode: with_mode(travel, fields.workspace.shelf, mode),
         )
         road_speeds(fields)
 
@@ -85,16 +85,16 @@ def _layer(fields: DataFields, key: str) -> None:
 
 def _speeds(fields: DataFields, classes: dict[int, float]) -> None:
     travel, numbers = fields.scenario.travel, [str(number) for number in classes]
-    key, named = f"class-speeds-{hash(repr(travel))}", bool(starting_speeds(classes))
+    named = bool(starting_speeds(classes))
 
-    def apply() -> None:
+    def changes(edits: dict[int, dict[str, Any]]) -> dict[str, Any]:
         speeds, ridden = dict(travel.speeds), dict.fromkeys(travel.ridden, True)
-        for row, edit in st.session_state[key]["edited_rows"].items():
-            number = numbers[int(row)]
+        for row, edit in edits.items():
+            number = numbers[row]
             speeds |= {number: edit["speed"] or 0} if "speed" in edit else {}
             ridden[number] = edit.get("ridden", number in travel.ridden)
         chosen = [number for number in speeds if ridden.get(number)]
-        fields.workspace.change({"travel.speeds": speeds, "travel.ridden": chosen})
+        return {"travel.speeds": speeds, "travel.ridden": chosen}
 
     names = {number: name for number, (name, _) in WORLD_COVER.items() if named}
     table = {
@@ -104,26 +104,25 @@ def _speeds(fields: DataFields, classes: dict[int, float]) -> None:
     }
     if travel.elevation:
         table["ridden"] = [number in travel.ridden for number in numbers]
-    with st.form("class-speeds", border=False):
-        st.data_editor(
-            pd.DataFrame(table),
-            key=key,
-            hide_index=True,
-            height=285 if len(classes) > 7 else "content",
-            disabled=["kind", "share"],
-            placeholder="Needs a speed",
-            column_config={
-                "kind": "Class",
-                "share": st.column_config.NumberColumn("Of the land", format="%.1f%%"),
-                "speed": st.column_config.NumberColumn(
-                    "km per hour (0 is impassable)", min_value=0, max_value=300, format="%g"
-                ),
-                "ridden": st.column_config.CheckboxColumn(
-                    "Ridden", help="Hills slow only those who walk."
-                ),
-            },
-        )
-        st.form_submit_button("Use these speeds", on_click=apply, key="class-speeds-use")
+    fields.table(
+        "class-speeds",
+        pd.DataFrame(table),
+        "travel",
+        changes,
+        height=285 if len(classes) > 7 else "content",
+        disabled=["kind", "share"],
+        placeholder="Needs a speed",
+        column_config={
+            "kind": "Class",
+            "share": st.column_config.NumberColumn("Of the land", format="%.1f%%"),
+            "speed": st.column_config.NumberColumn(
+                "km per hour (0 is impassable)", min_value=0, max_value=300, format="%g"
+            ),
+            "ridden": st.column_config.CheckboxColumn(
+                "Ridden", help="Hills slow only those who walk."
+            ),
+        },
+    )
     if named:
         st.caption(
             "The classes are ESA WorldCover's, and start at cautious walking speeds. For a wet "

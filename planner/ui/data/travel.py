@@ -7,16 +7,17 @@ import streamlit as st
 
 from planner.errors import InputError
 from planner.region import Region
+from planner.scenario.shelf import of_way
 from planner.travel.matrix_file import heading_says, matrix_head
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.travel.terrain.world_cover import starting_speeds
 from planner.ui.data import formats
-from planner.ui.data.form import DataFields, named_columns
+from planner.ui.data.form import DataFields, limit_field, named_columns
 from planner.ui.data.road_speeds import MODES, road_speeds
 from planner.ui.data.terrain import classes_in, terrain_settings
-from planner.ui.data.travel_settings import with_file_unit, with_unit, with_way
+from planner.ui.data.travel_settings import is_ready, with_file_unit, with_mode, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
-from planner.ui.plan.forms.shared import speed, travel_limit
+from planner.ui.plan.forms.shared import speed
 
 _WAYS = {
     "straight-line": "Straight line",
@@ -31,7 +32,6 @@ _ASK = {
     "Project's, or land cover, such as ESA WorldCover",
     "matrix": "A row for each place and site, or places down the side and sites across the top",
 }
-_AWAITED = "travel-file-awaited"
 
 
 def travel_step(fields: DataFields, region: Region | None) -> None:
@@ -39,23 +39,27 @@ def travel_step(fields: DataFields, region: Region | None) -> None:
     travel = scenario.travel
 
     def choose(way: str) -> None:
-        # The other ways take effect once their file is here.
-        st.session_state[_AWAITED] = None if way in ("straight-line", travel.by) else way
-        if way == "straight-line" != travel.by:
-            workspace.change(with_way(scenario, way, None))
+        # A way that has never had a file takes effect once one is here.
+        workspace.pages.awaited_way = None if is_ready(workspace.shelf, way) else way
+        if not workspace.pages.awaited_way and way != travel.by:
+            workspace.change(with_way(scenario, workspace.shelf, way))
+
+    def remove() -> None:
+        straight = scenario.changed(with_way(scenario, workspace.shelf, "straight-line"))
+        workspace.edit(straight, workspace.shelf.without(of_way(travel.by)))
 
     def use(file: Path) -> None:
-        st.session_state[_AWAITED] = None
-        workspace.change(with_way(scenario, way, file))
+        workspace.pages.awaited_way = None
+        workspace.change(with_way(scenario, workspace.shelf, way, file))
         if way == "matrix" and workspace.scenario:
             unit = heading_says(workspace.scenario.travel)
             if unit not in (None, TIME, DISTANCE):
-                workspace.change(with_file_unit(workspace.scenario, unit))
+                workspace.change(with_file_unit(workspace.scenario, workspace.shelf, unit))
         if way == "terrain" and workspace.scenario and workspace.scenario.travel.by == way:
             speeds = starting_speeds(classes_in(workspace.scenario.travel, region))
             workspace.change({"travel.speeds": speeds or None})
 
-    way = st.session_state.get(_AWAITED) or travel.by
+    way = workspace.pages.awaited_way or travel.by
     bound = fields.bound("travel-way", way, choose)
     st.radio(
         "Travel is measured", list(_WAYS), format_func=_WAYS.__getitem__, horizontal=True, **bound
@@ -73,8 +77,7 @@ def travel_step(fields: DataFields, region: Region | None) -> None:
         return
     if travel.file:
         with file_line(travel.file):
-            straight = with_way(scenario, "straight-line", None)
-            fields.button("Remove", straight, type="tertiary", icon=":material/close:")
+            st.button("Remove", on_click=remove, type="tertiary", icon=":material/close:")
     if way == "terrain":
         terrain_settings(fields, region)
     else:
@@ -90,10 +93,10 @@ def _unit_and_limit(fields: DataFields) -> None:
             "travel-unit",
             _UNITS,
             scenario.travel.unit,
-            lambda unit: with_unit(scenario, unit),
+            lambda unit: with_unit(scenario, fields.workspace.shelf, unit),
         )
     with right:
-        travel_limit(fields, optional="travel.limit" not in scenario.model.needs)
+        limit_field(fields)
 
 
 def _straight(fields: DataFields) -> None:
@@ -121,7 +124,7 @@ def _roads(fields: DataFields) -> None:
             "travel-mode",
             MODES,
             travel.mode,
-            lambda mode: {"travel.mode": mode, "travel.speeds": None},
+            lambda mode: with_mode(travel, fields.workspace.shelf, mode),
         )
     with right:
         if travel.unit == "minutes":
@@ -151,11 +154,11 @@ def _matrix(fields: DataFields) -> None:
             "travel-file-unit",
             units,
             None if unsettled else travel.file_unit or travel.unit,
-            lambda unit: with_file_unit(scenario, unit),
+            lambda unit: with_file_unit(scenario, fields.workspace.shelf, unit),
             placeholder="Choose a unit",
         )
     with right:
-        travel_limit(fields, optional="travel.limit" not in scenario.model.needs)
+        limit_field(fields)
     ways = {
         "": "As its headings say",
         "point-to-site": "From places to sites",

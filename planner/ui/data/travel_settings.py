@@ -1,62 +1,65 @@
 """Changing the way or the unit of travel, so that every setting that depends on it follows."""
 
 from pathlib import Path
-from typing import Any
 
 from planner.scenario import Scenario
-from planner.scenario.sources import Travel
-from planner.travel.trips import KM_PER_UNIT
-from planner.ui.data.starter import round_figure
+from planner.scenario.shelf import Changes, Shelf, of_mode, of_way
+from planner.scenario.sources import KEYS_OF_WAY, Travel, class_number, needs_converting
+from planner.scenario.units import KM_PER_UNIT, USUAL_KMH, WALKING_KMH, speed_in
 
-_USUAL_KMH = 30.0
-_WALKING_KMH = 5.0
 _USUAL_MINUTES = 30.0
-_FOR_EVERY_WAY = ("unit", "limit", "cv", "confidence", "speed")
 
 
-def with_way(scenario: Scenario, by: str, file: Path | None) -> dict[str, Any]:
-    """The changes for another way of travelling. Roads start in minutes, as terrain must."""
-    cleared = {f"travel.{key}": None for key in Travel.model_fields if key not in _FOR_EVERY_WAY}
-    unit = "minutes" if by in ("roads", "terrain") else scenario.travel.unit
-    changes: dict[str, Any] = (
-        cleared | {"travel.by": by, "travel.file": file} | with_unit(scenario, unit, by)
-    )
-    if unit != scenario.travel.unit and scenario.travel.limit:
+def is_ready(shelf: Shelf, by: str) -> bool:
+    """Whether a way of travelling needs no file, or has had one."""
+    return "file" not in KEYS_OF_WAY[by] or bool(shelf.recall(of_way(by)).get("travel.file"))
+
+
+def with_way(scenario: Scenario, shelf: Shelf, by: str, file: Path | None = None) -> Changes:
+    """The changes for a way as it last was, or with a new file. Roads start in minutes."""
+    travel, own = scenario.travel, {"travel.file": file} if file else shelf.recall(of_way(by))
+    usual_unit = "minutes" if by in ("roads", "terrain") else travel.unit
+    unit = str(own.get("travel.unit", usual_unit))
+    changes: Changes = {f"travel.{key}": None for key in KEYS_OF_WAY[travel.by]}
+    changes |= {"travel.by": by, "travel.unit": unit} | own
+    changes |= shelf.recall_measured(type(scenario.model), scenario, unit)
+    has_minutes = shelf.has_limit_in_minutes(type(scenario.model))
+    if unit == "minutes" and changes["travel.limit"] and not has_minutes:
         changes["travel.limit"] = max(changes["travel.limit"], _USUAL_MINUTES)
-    return changes
+    return changes | _speed(scenario, shelf, by, unit, changes.get("travel.file_unit"))
 
 
-def with_unit(scenario: Scenario, unit: str, by: str | None = None) -> dict[str, Any]:
-    """The changes for another unit. Between time and distance the limit is only roughly kept."""
-    travel, model, by = scenario.travel, scenario.model, by or scenario.travel.by
-    kmh = _WALKING_KMH if travel.mode == "walking" else _USUAL_KMH
-    if travel.speed:
-        kmh = travel.speed * KM_PER_UNIT.get(travel.unit, 1)
-    km_in = KM_PER_UNIT | {"minutes": kmh / 60}
-    in_minutes, was_minutes = unit == "minutes", travel.unit == "minutes"
-    factor = km_in[travel.unit] / km_in[unit]
-    changes: dict[str, Any] = {"travel.unit": unit, "travel.file_unit": None}
-    needs_speed = by == "straight-line" if in_minutes else model.needs_speed
-    changes["travel.speed"] = _short(kmh / KM_PER_UNIT.get(unit, 1)) if needs_speed else None
-    if not in_minutes:
-        changes["travel.off_road_speed"] = None
-    # On a plane, a unit of distance only says what x and y are in.
-    if factor == 1 or (scenario.demand.crs == "planar" and not (in_minutes or was_minutes)):
-        return changes
-    if travel.limit:
-        limit = travel.limit * factor
-        changes["travel.limit"] = (
-            round_figure(limit) if in_minutes != was_minutes else _short(limit)
-        )
-    return changes | model.in_travel_unit(factor)
+def with_unit(scenario: Scenario, shelf: Shelf, unit: str) -> Changes:
+    by, changes = scenario.travel.by, Changes({"travel.unit": unit, "travel.file_unit": None})
+    changes["travel.off_road_speed"] = None
+    if by == "roads" and unit == "minutes":
+        usual = {"travel.off_road_speed": Travel.model_fields["off_road_speed"].default}
+        changes |= shelf.instead_of(usual, scenario)
+    changes |= shelf.recall_measured(type(scenario.model), scenario, unit, convert=True)
+    return changes | _speed(scenario, shelf, by, unit, None)
 
 
-def with_file_unit(scenario: Scenario, given: str) -> dict[str, Any]:
+def with_file_unit(scenario: Scenario, shelf: Shelf, given: str) -> Changes:
     """The changes that say what a matrix's figures are. Times are shown in minutes."""
-    return with_unit(scenario, given if given in KM_PER_UNIT else "minutes") | {
-        "travel.file_unit": given
-    }
+    unit = given if given in KM_PER_UNIT else "minutes"
+    return with_unit(scenario, shelf, unit) | {"travel.file_unit": given}
 
 
-def _short(value: float) -> float:
-    return float(f"{value:.6g}")
+def with_mode(travel: Travel, shelf: Shelf, mode: str) -> Changes:
+    """Each mode has its own speeds on the roads."""
+    last = shelf.recall(of_mode(travel, mode)).get("travel.speeds") or {}
+    on_roads = {k: kmh for k, kmh in last.items() if not travel.roads or class_number(k) is None}
+    return {"travel.mode": mode, "travel.speeds": land_speeds(travel) | on_roads or None}
+
+
+def land_speeds(travel: Travel) -> dict[str, float]:
+    """What is left when the roads' speeds are reset: over terrain, those that go by a number."""
+    return {str(number): kmh for number, kmh in travel.class_speeds.items() if travel.roads}
+
+
+def _speed(scenario: Scenario, shelf: Shelf, by: str, unit: str, file_unit: str | None) -> Changes:
+    needed = by == "straight-line" if unit == "minutes" else scenario.model.needs_speed
+    if not (needed or needs_converting(file_unit, unit)):
+        return {"travel.speed": None}
+    kmh = WALKING_KMH if scenario.travel.mode == "walking" else USUAL_KMH
+    return {"travel.speed": shelf.speed_in(unit) or speed_in(unit, kmh, "km")}

@@ -15,6 +15,7 @@ from planner.plan import Plan
 from planner.problem import Problem
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.fields import bound, kept
 from planner.ui.widgets.text import plain
 from planner.views.exports import Bundle
 from planner.wording import some
@@ -31,11 +32,10 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
         words = _words(workspace, Bundle(problem, plan).heading)
         st.markdown("#### In the report")
         others = [label for label in cases if label != THIS_PLAN]
+        options, usual = [*others, _NO_BASELINE], TODAY if TODAY in others else _NO_BASELINE
         label = st.selectbox(
-            "Headline figures against", [*others, _NO_BASELINE],
-            0 if TODAY in others else len(others),
-            key="export-baseline", persist_state="session",
-        )  # fmt: skip
+            "Headline figures against", options, **kept(workspace, "baseline", usual, options)
+        )
         baseline: dict[str, Any] = {}
         if label != _NO_BASELINE:
             case = cases[label]()
@@ -53,7 +53,7 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
             ),
             "stress": ("Stress test", "Stress test", _stress(workspace)),
         }
-        parts = {key: _offer(key, *offer) for key, offer in found.items()}
+        parts = {key: _offer(workspace, key, *offer) for key, offer in found.items()}
     bundle = workspace.pages.bundle = Bundle(problem, plan, **baseline, **parts, **words)
     return bundle
 
@@ -73,17 +73,12 @@ def built(workspace: Workspace, build: Callable[[Bundle], bytes]) -> bytes:
 
 
 def _words(workspace: Workspace, usual_title: str) -> dict[str, Any]:
-    # The host's words belong to the project; a guest's stay with their tab.
-    key = f"report-{workspace.project}" + (workspace.tab if workspace.guest else "")
-    last = workspace.database.recall(key) or {}
-
-    def keep() -> None:
-        words = {name: st.session_state[f"export-{name}"] for name in _WORDS}
-        workspace.pages.bundle = replace(_bundle(workspace), **words)
-        workspace.database.remember(key, words)
-
     def field(name: str) -> dict[str, Any]:
-        return {"value": last.get(name, ""), "key": f"export-{name}", "on_change": keep}
+        def write(text: str) -> None:
+            workspace.write(workspace.words | {name: text})
+            workspace.pages.bundle = replace(_bundle(workspace), **{name: text})  # type: ignore[arg-type]
+
+        return bound(workspace, f"export-{name}", workspace.words.get(name, ""), write)
 
     return {
         "title": st.text_input("Title", placeholder=usual_title, **field("title")),
@@ -92,11 +87,11 @@ def _words(workspace: Workspace, usual_title: str) -> dict[str, Any]:
     }
 
 
-def _offer(key: str, label: str, page: str, part: Any) -> Any:
+def _offer(workspace: Workspace, key: str, label: str, page: str, part: Any) -> Any:
     if part is None:
         st.checkbox(label, disabled=True, help=f"Run it for this plan on the {page} page first.")
         return None
-    wanted = st.checkbox(label, True, key=f"export-{key}", persist_state="session")
+    wanted = st.checkbox(label, **kept(workspace, f"report-{key}", True))
     if isinstance(part, StressResult):
         st.caption(plain(part.conditions))
     elif isinstance(part, Comparison):

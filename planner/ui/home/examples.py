@@ -34,7 +34,7 @@ def example_cards(workspace: Workspace) -> None:
                     opened = _card(file, scenario)
                 if opened:
                     workspace.start_project(scenario.name, scenario)
-                    workspace.solve(prepared(workspace.scenario or scenario))
+                    workspace.solve(prepared(workspace))
                     go_to(workspace, "Plan")
 
 

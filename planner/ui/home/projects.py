@@ -4,11 +4,13 @@ from datetime import datetime
 
 import streamlit as st
 
+from planner.errors import InputError
 from planner.store.archive import unpack_project
 from planner.store.database import Project
 from planner.ui.page import go_to
 from planner.ui.session.tabs import delete_project
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.notes import show_error
 from planner.ui.widgets.text import plain
 from planner.wording import count
 
@@ -21,13 +23,18 @@ def recent_projects(workspace: Workspace) -> None:
         return
     st.subheader("The host's projects" if workspace.guest else "Recent projects", anchor=False)
     for column, project in zip(st.columns(_RECENT), projects, strict=False):
-        with column.container(border=True, height="stretch", gap="xsmall"):
+        # The key ties an open panel to its project, not to its place on the page.
+        with column.container(border=True, height="stretch", gap="xsmall", key=_card(project)):
             _project(workspace, project)
     if projects[_RECENT:]:
         with st.expander(count(len(projects) - _RECENT, "older project")):
             for project in projects[_RECENT:]:
-                with st.container(horizontal=True, vertical_alignment="center"):
+                with st.container(horizontal=True, vertical_alignment="center", key=_card(project)):
                     _project(workspace, project)
+
+
+def _card(project: Project) -> str:
+    return f"card-{project.id}"
 
 
 def _project(workspace: Workspace, project: Project) -> None:
@@ -38,7 +45,7 @@ def _project(workspace: Workspace, project: Project) -> None:
     with st.container(horizontal=True, gap="xsmall", width="content"):
         opened = st.button("Continue", key=f"project-{project.id}")
         if not workspace.guest:
-            with st.popover("Edit"):
+            with st.popover("Edit", key=f"edit-{project.id}"):
                 name = st.text_input("Name", project.name, key=f"name-{project.id}").strip()
                 if name and name != project.name:
                     database.rename_project(project.id, name)
@@ -57,8 +64,13 @@ def _project(workspace: Workspace, project: Project) -> None:
 def open_project_file(workspace: Workspace) -> None:
     with st.popover("Open a project file", icon=":material/folder_open:"):
         upload = st.file_uploader("A .zip from QueueMap's Export page", type="zip")
-    if upload:
-        name, scenarios = unpack_project(upload, workspace.database.files)
-        project = None if workspace.guest else workspace.database.create_project(name, scenarios)
-        workspace.open(project, scenarios[0])
-        go_to(workspace, "Plan")
+        if not upload:
+            return
+        try:
+            name, scenarios = unpack_project(upload, workspace.database.files)
+        except InputError as error:
+            show_error(error)
+            return
+    project = None if workspace.guest else workspace.database.create_project(name, scenarios)
+    workspace.open(project, scenarios[0])
+    go_to(workspace, "Plan")

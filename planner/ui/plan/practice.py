@@ -3,6 +3,7 @@
 import streamlit as st
 
 from planner.analysis.practice import in_practice_if_ready
+from planner.analysis.switching import with_own_settings
 from planner.plan import Plan
 from planner.preparing import prepare
 from planner.problem import Problem
@@ -15,9 +16,9 @@ def practice(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         return
 
     def ask() -> None:
-        workspace.pages.questions[plan.model] = problem.scenario
-        workspace.edit(found.scenario)
-        workspace.solve(prepare(found.scenario))
+        scenario = with_own_settings(found.scenario, workspace.shelf)
+        workspace.edit(scenario)
+        workspace.solve(prepare(scenario))
 
     st.markdown("**In practice**")
     st.caption(plain(found.sentence))

@@ -16,7 +16,7 @@ from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.notes import fold_remarks
 from planner.ui.widgets.tables import open_tab, show_table
 from planner.ui.widgets.text import plain
-from planner.views.actions import ESTIMATED_GAINS, ORDER_OF_ACTIONS, brief_actions, swamped_today
+from planner.views.actions import brief_actions, how_to_read, swamped_today
 from planner.views.map.interactive import Visit
 from planner.views.tables import routing_sentence, unserved_rows
 from planner.wording import number
@@ -76,7 +76,7 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
 def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..., None]) -> None:
     st.markdown(f"**{plain(changes.summary)}**")
     if changes.actions:
-        st.caption(ORDER_OF_ACTIONS + ESTIMATED_GAINS * changes.estimated)
+        st.caption(how_to_read(changes))
         listed(*brief_actions(plan))
     show_figures(changes.figures)
     st.caption(plain(changes.without_building))

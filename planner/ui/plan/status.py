@@ -13,7 +13,7 @@ from planner.preparing import prepare
 from planner.problem import Problem
 from planner.solving import gap_unit
 from planner.ui.session.workspace import Workspace
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, said
 from planner.ui.widgets.waiting import wait_until
 from planner.wording import ALLOW_SPLITTING, number
 
@@ -113,7 +113,7 @@ def show_status(workspace: Workspace, plan: Plan | None) -> None:
         lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
         reason = plan.reason or ""
         where = " Splitting is under **More settings**." * (ALLOW_SPLITTING in reason)
-        st.error(f"**{lead}** {plain(reason)}{where}", icon=":material/block:")
+        st.error(f"**{lead}** {said(reason)}{where}", icon=":material/block:")
     elif plan.violations:
         st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")
     else:

@@ -38,7 +38,7 @@ def _show_today(workspace: Workspace, problem: Problem) -> None:
         return with_changes(problem, today_as_plan(problem, today), today)
 
     shown = None if workspace.stale else workspace.shown()
-    if shown and shown[1].changes:
+    if shown and shown[1].changes and shown[1].changes.today.layout:
         workspace.show(problem, as_plan(shown[1].changes.today))
     else:
         workspace.solve(problem, by_way_of=todays_question(problem), finish=as_plan)

@@ -60,6 +60,7 @@ def plan_map(
 ) -> None:
     selected = whatif.selected_site(workspace, problem)
     show_map(
+        workspace,
         problem.region,
         plan_layer(problem, plan, selected=selected, visit=workspace.pages.visit, passing=live),
         travel=problem.scenario.travel,

@@ -9,6 +9,7 @@ import streamlit as st
 
 from planner.analysis import whatif
 from planner.errors import InputError
+from planner.models import model_of
 from planner.plan import Plan
 from planner.preparing import prepare
 from planner.problem import Problem
@@ -66,6 +67,7 @@ def _action(
 
 def apply(workspace: Workspace, scenario: Scenario) -> None:
     """Take the edit, then either optimise around it or hold every other site as it is."""
+    scenario = model_of(scenario.model.kind).following_sites(scenario, workspace.keep_file)
     problem, result = prepare(scenario), workspace.saved.result if workspace.saved else None
     workspace.edit(scenario)
     if not (st.session_state.get("then") and result and result["objective"] is not None):
@@ -97,6 +99,18 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
     st.markdown(f"**{plain(sites.names[j])}**")
     st.caption(f"{status}. {number(in_reach)} {problem.people_unit} in reach.")
     change = partial(whatif.with_site_change, scenario, site)
+
+    def with_those_under_it(status: str | None, **more: None) -> Scenario:
+        """Or a closed centre would open again under a candidate's name."""
+        edited, is_open = (
+            change(status=status, **more),
+            {s["id"] for s in plan.sites} if plan else (),
+        )
+        for twin in whatif.at_the_same_spot(problem, j):
+            if twin not in is_open:
+                edited = whatif.with_site_change(edited, twin, status=status)
+        return edited
+
     with st.container(horizontal=True, gap="xsmall"):
         keep = partial(change, status="keep")
         _action(
@@ -109,7 +123,7 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
         _action(
             workspace,
             "Close",
-            partial(change, status="closed"),
+            partial(with_those_under_it, "closed"),
             disabled=bool(sites.closed[j]),
             width="stretch",
         )
@@ -135,14 +149,14 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
         _action(
             workspace,
             "Remove this new site",
-            partial(_without, workspace, problem, site),
+            partial(whatif.without_added_site, scenario, site),
             type="tertiary",
         )
     elif any(each.id == site for each in scenario.sites.changes):
         _action(
             workspace,
             "Take back this change",
-            partial(change, status=None, servers=None, level=None),
+            partial(with_those_under_it, None, servers=None, level=None),
             type="tertiary",
         )
 
@@ -151,7 +165,7 @@ def _place(workspace: Workspace, problem: Problem, x: float, y: float) -> None:
     def added() -> Scenario:
         scenario, site = whatif.with_added_site(problem, x, y, st.session_state["new-site"].strip())
         select(workspace, site)
-        return whatif.with_levels_for(problem, scenario, workspace.keep_file)
+        return scenario
 
     st.markdown("**A new site**")
     st.caption(
@@ -163,9 +177,3 @@ def _place(workspace: Workspace, problem: Problem, x: float, y: float) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         _action(workspace, "Add it here", added, type="primary")
         st.button("Cancel", on_click=select, args=(workspace, None))
-
-
-def _without(workspace: Workspace, problem: Problem, site: str) -> Scenario:
-    return whatif.with_levels_for(
-        problem, whatif.without_added_site(problem.scenario, site), workspace.keep_file
-    )

@@ -26,11 +26,13 @@ def let_page_changes_win() -> None:
             asked = client_state.page_script_hash
             current, left, when = pages.get(self, (asked, None, 0.0))
             # A click on the menu carries no widget values; the old page's requests do.
-            from_old_page = asked == left and len(client_state.widget_states.widgets) > 0
+            # A page that was opened by its address has gone by no hash so far.
+            has_widgets = len(client_state.widget_states.widgets) > 0
+            from_old_page = has_widgets and asked != current and left in (asked, "")
             if from_old_page and time.monotonic() - when < _QUIET_SECONDS:
                 return
-            changed = asked != current
-            pages[self] = (asked, current, time.monotonic()) if changed else (current, left, when)
+            changed = asked != current and not has_widgets
+            pages[self] = (asked, current, time.monotonic()) if changed else (asked, left, when)
         request_rerun(self, client_state)
 
     AppSession.request_rerun = unless_just_left  # type: ignore[method-assign]

@@ -1,11 +1,11 @@
-"""What each page keeps for a tab, so that it outlives a reload. None of it is saved."""
+"""What each page keeps for a tab until it turns to another project. None of it is saved."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 if TYPE_CHECKING:
     from planner.analysis.compare.cases import Case
@@ -39,19 +39,16 @@ class Remembered(Generic[Result]):
 
 
 @dataclass
-class Starter:
-    """A project that has had no plan yet, and the settings last fitted to its data."""
-
-    project: int | None
-    values: dict[str, Any]
-    # The boundary for which a raster's cells were sized.
-    area: object = None
-
-
-@dataclass
 class PageState:
     data_step: str = "demand"
-    starter: Starter | None = None
+    # A way of travelling that was chosen, and whose file has yet to come.
+    awaited_way: str | None = None
+    # The scenario whose travel the planner stopped.
+    stopped: Scenario | None = None
+    # The scenario whose settings last followed its data.
+    followed: Scenario | None = None
+    # For each table that can be edited: the number of its widget, and the settings that it shows.
+    tables: dict[str, tuple[int, object]] = field(default_factory=dict)
 
     presenting: bool = False
     # A site's id, or a place on the map.
@@ -62,8 +59,7 @@ class PageState:
     waited_for: Job | None = None
     # The plan that the ideas were asked of, and a labelled job for each.
     ideas: tuple[Plan | None, list[tuple[str, Job]]] = field(default_factory=lambda: (None, []))
-    # The settings last used for each kind of model.
-    questions: dict[str, Scenario] = field(default_factory=dict)
+    editing_levels: bool = False
 
     batches: dict[str, Batch] = field(default_factory=dict)
     clicked_point: tuple[Batch | None, int] = (None, 0)
@@ -78,3 +74,10 @@ class PageState:
 
     stress: Remembered[StressResult] = field(default_factory=Remembered)
     bundle: Bundle | None = None
+
+    def stop_work(self) -> None:
+        for batch in self.batches.values():
+            batch.stop()
+        side_jobs = filter(None, (each.result for each in self.side_jobs.values()))
+        for job in (*side_jobs, *(job for _, job in self.ideas[1])):
+            job.stop()

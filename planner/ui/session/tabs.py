@@ -43,12 +43,14 @@ def this_workspace(*, guest: bool) -> Workspace:
 
 
 def delete_project(asker: Workspace, project: int) -> None:
-    """Its files go too, unless another project uses them or a tab that is still open does."""
+    """Every tab leaves it. Its files go too, unless another project uses them."""
     live, lock = _live()
     with lock:
         for workspace in {asker, *live.values()}:
-            if workspace.project == project and (workspace is asker or not _is_open(workspace)):
+            if workspace.project == project:
                 workspace.empty()
+                if workspace is not asker:
+                    workspace.message = "This project has been deleted in another tab."
         in_use = [saved for workspace in live.values() for saved in workspace.history]
     asker.database.delete_project(project, in_use)
 

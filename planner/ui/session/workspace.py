@@ -13,6 +13,7 @@ from planner.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
 from planner.scenario import Scenario
+from planner.scenario.shelf import Shelf
 from planner.store.database import Database, Draft
 from planner.store.saved import Saved
 from planner.ui.session.state import PageState
@@ -46,11 +47,14 @@ class Workspace:
     asked: Scenario | None = None
     # The plan before this one, with its problem.
     previous: tuple[Problem, Plan] | None = None
-    # Something to tell the planner once, on the next page drawn.
+    # A refusal, and a change made on the planner's behalf. Each is told once.
     message: str | None = None
+    notice: str | None = None
     # The latest trade-off curve, and the scenario that it was drawn for.
     curve: tuple[Scenario, Curve] | None = None
     pages: PageState = field(default_factory=PageState)
+    # A guest's own choice of the street map. The host's is kept in the database.
+    street_map: bool = False
     session: str = ""
     undo_steps: list[Saved] = field(default_factory=list)
     redo_steps: list[Saved] = field(default_factory=list)
@@ -61,6 +65,19 @@ class Workspace:
     def scenario(self) -> Scenario | None:
         """The settings as they are now; None until there is data."""
         return self.saved.scenario if self.saved else None
+
+    @property
+    def shelf(self) -> Shelf:
+        """Every setting that the planner has had in this project, in use or not."""
+        return self.saved.shelf.holding(self.saved.scenario) if self.saved else Shelf()
+
+    @property
+    def words(self) -> dict[str, str]:
+        return self.saved.words if self.saved else {}
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        return self.saved.choices if self.saved else {}
 
     @property
     def stale(self) -> bool:
@@ -109,16 +126,22 @@ class Workspace:
         with self._lock:
             self._let_go_of_job()
             if project != self.project or project is None:
-                self.saved, self.previous, self.curve = None, None, None
-                self.undo_steps, self.redo_steps = [], []
+                self.empty()
+            if self.saved:
+                # The organisation is the project's. The title and notes are the scenario's.
+                shared = {"organisation": self.saved.words.get("organisation", "")}
+                words = shared | {key: text for key, text in saved.words.items() if text}
+                saved = replace(saved, words=words, choices=self.saved.choices)
             self._note_previous()
             self.project = project
             self._step(saved)
 
     def empty(self) -> None:
+        """Leave the project, which stays as it was saved. Nothing of it remains in the tab."""
         with self._lock:
             self._let_go_of_job()
-            self.project = self.saved = self.previous = self.curve = None
+            self.pages.stop_work()
+            self.project = self.saved = self.asked = self.previous = self.curve = None
             self.undo_steps, self.redo_steps, self._shown = [], [], (None, None)
             self.pages = PageState()
 
@@ -127,18 +150,37 @@ class Workspace:
         scenario = self.database.files.adopt(scenario)
         self.open(None if self.guest else self.database.create_project(name), Saved(scenario))
 
-    def edit(self, scenario: Scenario) -> None:
+    def edit(
+        self, scenario: Scenario, shelf: Shelf | None = None, *, undoable: bool = True
+    ) -> None:
         """Take new settings. The plan stays, marked as stale, unless the demand is other data."""
         with self._lock:
-            if self.saved is None:
-                return self.start_project(scenario.name or "New project", scenario)
-            if scenario == self.saved.scenario:
-                return None
+            if self.saved is None or (scenario == self.saved.scenario and shelf is None):
+                return
+            saved = replace(self.saved, scenario=scenario, shelf=shelf or self.shelf)
             if scenario.demand.file != self.saved.scenario.demand.file:
                 self._let_go_of_job()
-                self.previous = None
-                return self._step(Saved(scenario))
-            return self._step(replace(self.saved, scenario=scenario))
+                self.previous, self.pages.selected = None, None
+                saved = replace(saved, solved=None, result=None)
+            self._step(saved, undoable=undoable)
+
+    def choose(self, key: str, value: Any) -> None:
+        """Keep what was typed on a page that asks about the plan. Undo leaves it alone."""
+        with self._lock:
+            if self.saved and self.choices.get(key) != value:
+                self._store(replace(self.saved, choices=self.choices | {key: value}))
+
+    def write(self, words: dict[str, str]) -> None:
+        """Keep the report's words with this scenario, and with the saved one of its name."""
+        with self._lock:
+            if self.saved is None:
+                return
+            self._store(replace(self.saved, words=words))
+            named = self.database.scenario(self.project, self.saved.scenario.name)
+            if named and self.project is not None and not self.guest:
+                self.database.save_scenario(self.project, replace(named, words=words))
+                # Continue opens whichever was saved last, which has to be the work in hand.
+                self._store(self.saved)
 
     def change(self, changes: dict[str, Any]) -> None:
         """Edit by setting, as `Scenario.changed` does. A refusal becomes the `message`."""
@@ -198,7 +240,10 @@ class Workspace:
                 self.project = self.database.create_project(name)
             assert self.project is not None
             named = self.saved.scenario.changed({"name": name, "notes": notes})
-            self._step(replace(self.saved, scenario=named), undoable=False)
+            words, old_name = self.saved.words, self.saved.scenario.name
+            if name != old_name and old_name in self.saved_scenarios():
+                words = {"organisation": words.get("organisation", "")}
+            self._step(replace(self.saved, scenario=named, words=words), undoable=False)
             self._shown = (None, None)
             self.database.save_scenario(self.project, self.saved)
 
@@ -226,11 +271,14 @@ class Workspace:
         self._note_previous()
         result = plan.to_dict()
         self._shown = (result, (problem, plan))
-        return Saved(scenario, problem.scenario, result)
+        saved = self.saved or Saved(scenario)
+        solved = problem.scenario
+        return replace(saved, scenario=scenario, solved=solved, result=result, shelf=self.shelf)
 
     def _note_previous(self) -> None:
-        if self.saved and self._shown[1] and self._shown[1][1].details:
-            self.previous = self._shown[1]
+        result, shown = self._shown
+        if self.saved and result is self.saved.result and shown and shown[1].details:
+            self.previous = shown
 
     def _travel(self, source: list[Saved], target: list[Saved]) -> None:
         with self._lock:
@@ -239,7 +287,10 @@ class Workspace:
                 if source[-1].result is not self.saved.result:
                     self._note_previous()
                 target.append(self.saved)
-                self._store(source.pop())
+                step = replace(source.pop(), choices=self.saved.choices)
+                if step.scenario.name == self.saved.scenario.name:
+                    step = replace(step, words=self.saved.words)
+                self._store(step)
 
     def _step(self, saved: Saved, *, undoable: bool = True) -> None:
         if self.saved and undoable:
@@ -251,7 +302,10 @@ class Workspace:
 
     def _store(self, saved: Saved) -> None:
         self.saved = saved
-        self.database.save_draft(self.tab, Draft(self.project, self.guest, saved))
+        try:
+            self.database.save_draft(self.tab, Draft(self.project, self.guest, saved))
+        except InputError as error:
+            self.message = f"Your work is on the screen, but is not saved. {error}"
 
     def _let_go_of_job(self) -> None:
         job, self.job = self.job, None

@@ -1,4 +1,4 @@
-"""The stress test's switches. They are kept with the tab, so a reload or a restart finds them."""
+"""The stress test's switches. They are saved with the project, so a restart finds them."""
 
 from typing import Any
 
@@ -23,12 +23,11 @@ _PRECISION = {"±2 points (quickest)": 0.02, "±1 point": 0.01, "±0.5 points (s
 
 
 def stress_form(workspace: Workspace, problem: Problem, plan: Plan) -> Stress:
-    key = f"stress-{workspace.tab}-{workspace.project}"
-    last = Stress.of(**(workspace.database.recall(key) or {}))
+    last = Stress.of(**workspace.choices.get("stress", {}))
     with st.sidebar:
         stress = Stress.of(**_demand(problem, last), **_service(problem, plan, last), **_runs(last))
     if stress != last:
-        workspace.database.remember(key, stress.model_dump(mode="json"))
+        workspace.choose("stress", stress.model_dump(mode="json"))
     return stress
 
 

@@ -6,8 +6,10 @@ from typing import Any
 import streamlit as st
 
 from planner.jobs.batch import Batch, on_pool
+from planner.plan import Layout
 from planner.scenario import Scenario
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import plain
 
 
 def batch_for(
@@ -17,17 +19,20 @@ def batch_for(
     cells: Sequence[dict[str, Any]],
     *,
     start: bool,
+    known: Sequence[Layout] | None = None,
 ) -> Batch | None:
     """The tab's batch for exactly these questions. Asking other ones stops the batch before."""
     batch = workspace.pages.batches.get(key)
     same = batch is not None and (batch.scenario, batch.cells) == (scenario, cells)
+    same = same and batch is not None and list(batch.known or ()) == list(known or ())
     if batch and not same:
         batch.stop()
         del workspace.pages.batches[key]
         batch = None
     if start and batch is None:
         solvers = on_pool(workspace.pool, workspace.tab)
-        batch = workspace.pages.batches[key] = Batch(scenario, cells, solvers, workspace.database)
+        batch = Batch(scenario, cells, solvers, workspace.database, known)
+        workspace.pages.batches[key] = batch
     return batch
 
 
@@ -42,7 +47,11 @@ def batch_progress(workspace: Workspace, key: str, batch: Batch) -> None:
             st.caption(f"{done} of {total} plans were tried. Those that are done are kept.")
             if st.button("Resume", key=f"resume-{key}"):
                 del workspace.pages.batches[key]
-                batch_for(workspace, key, batch.scenario, batch.cells, start=True)
+                batch_for(
+                    workspace, key, batch.scenario, batch.cells, start=True, known=batch.known
+                )
                 st.rerun()
         else:
             st.caption(f"All {total} plans are done.")
+    if batch.why_unsaved:
+        st.warning(plain(batch.why_unsaved))

@@ -1,20 +1,24 @@
 """A trade-off curve that fills in as it is solved, and the plan behind a clicked point."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
 from planner.analysis.grid import parse_values, seconds_for_each
-from planner.analysis.tradeoffs import best_outcomes, curve_of, place_on, trade_offs
+from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_meant, trade_offs
 from planner.curve import Curve
+from planner.errors import InputError
 from planner.jobs.batch import Batch
 from planner.models.curves import TradeOff
 from planner.problem import Problem
+from planner.scenario.differences import differing_settings
 from planner.ui.page import go_to
 from planner.ui.plan.status import verdict
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress
+from planner.ui.widgets.fields import kept
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
 from planner.ui.widgets.text import plain
@@ -32,7 +36,14 @@ def curves(workspace: Workspace, problem: Problem) -> None:
     trade_off, seconds = _choose(workspace, problem)
     scenario = problem.scenario.changed({"solve.seconds": seconds})
     cells = [point.changes for point in trade_off.questions()]
-    batch = batch_for(workspace, "curve", scenario, cells, start=True)
+    shown = workspace.shown()
+    # A stale plan may be for other places, where its rows would mean nothing.
+    fits = shown and (shown[1].point_ids, shown[1].site_ids) == (
+        problem.points.ids,
+        problem.sites.ids,
+    )
+    known = known_layouts(shown[1] if shown and fits else None)
+    batch = batch_for(workspace, "curve", scenario, cells, start=True, known=known)
     assert batch is not None
     left, right = st.columns([6, 5])
     with left:
@@ -62,38 +73,38 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
         name = st.segmented_control(
             "Curve",
             list(offered),
-            default=next(iter(offered)),
             required=True,
             format_func=lambda key: offered[key].title,
             label_visibility="collapsed",
-            key=f"curve-{kind}-{next(iter(offered))}",
-            persist_state="session",
+            **kept(workspace, f"curve-{kind}-{next(iter(offered))}", next(iter(offered)), offered),
         )
         trade_off = offered[name]
         with st.popover("Range and lines"):
             usual = ", ".join(f"{value:.12g}" for value in trade_off.values)
             text = st.text_input(
                 trade_off.x_label,
-                usual,
                 help="A list such as 2, 4, 8 or a range such as 2:10.",
-                key=f"values-{name}-{usual}",
-                persist_state="session",
+                **kept(workspace, f"curve-values-{name}", usual),
             )
             every = list(trade_off.lines)
-            lines = (
-                st.multiselect("Lines", every, every, key=f"lines-{every}", persist_state="session")
-                or every[:1]
-            )
+            lines = st.multiselect("Lines", every, **kept(workspace, f"lines-{every}", every))
             seconds = st.number_input(
-                "Seconds for each plan", 0.1, 600.0, seconds_for_each(problem), 0.5, "%g"
+                "Seconds for each plan",
+                0.1,
+                600.0,
+                step=0.5,
+                format="%g",
+                **kept(workspace, "curve-seconds", float(seconds_for_each(problem))),
             )
-    values = [value for value in parse_values(text) if type(value) in (int, float)]
+    values = []
+    with suppress(InputError):
+        values = [value for value in parse_values(text) if type(value) in (int, float)]
     if not 0 < len(values) <= _MOST_POINTS:
         st.error(
             f"Give 1 to {_MOST_POINTS} numbers under Range and lines. The usual ones are shown."
         )
         values = list(trade_off.values)
-    chosen = {line: trade_off.lines[line] for line in lines}
+    chosen = {line: trade_off.lines[line] for line in every if line in (lines or every[:1])}
     return replace(trade_off, values=tuple(values), lines=chosen), seconds
 
 
@@ -120,7 +131,10 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     for point in event.selection.points[:1]:
         data = point["customdata"]
         index = int(data[0] if isinstance(data, list) else data["0"])
-        if (batch, index) != workspace.pages.clicked_point and index in batch.outcomes:
+        if index not in batch.outcomes or curve.points[index].y is None:
+            continue
+        index = point_meant(curve, index)
+        if (batch, index) != workspace.pages.clicked_point:
             workspace.pages.clicked_point = batch, index
             st.rerun()
 
@@ -138,23 +152,28 @@ def _clicked_plan(
     clicked_in, index = workspace.pages.clicked_point
     found = None
     if clicked_in is batch:
-        found = batch.plan(index, best_outcomes(trade_off, batch.outcomes)[index])
+        found = batch.plan(index)
     clicked = bool(found and found[1].details)
     found = found if clicked else None if workspace.stale else workspace.shown()
     if not found or found[1].details is None:
         st.info("Click a point on the curve to see its plan.", icon=":material/touch_app:")
         return
     asked, plan = found
-    title = "**Your plan.** Click a point on the curve to see another."
+    title, label = "**Your plan.** Click a point on the curve to see another.", "Use this plan"
     if clicked:
         point = trade_off.questions()[index]
         title = f"**{trade_off.x_label}: {number(point.x)}** · {plain(point.line)}"
+        if set(trade_off.lines[point.line]) & set(
+            differing_settings(problem.scenario, asked.scenario)
+        ):
+            label = "Use it, with its standard"
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{title}  \n{verdict(plan)}", width="stretch")
-        use = clicked and st.button("Use this plan", type="primary")
+        use = clicked and st.button(label, type="primary")
     with st.container(key="compact-figures"):
         show_figures(found[1].details.figures)
     show_map(
+        workspace,
         asked.region,
         plan_layer(asked, plan, show_candidates=False),
         key="curve-map",

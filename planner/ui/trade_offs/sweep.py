@@ -1,15 +1,15 @@
 """A sweep over one or two settings."""
 
-from typing import Any
-
 import streamlit as st
 
 from planner.analysis.grid import check_grid, grid, numeric_settings, parse_values, seconds_for_each
+from planner.jobs.batch import fingerprint
 from planner.models import model_of
 from planner.models.first_settings import rough
 from planner.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress
+from planner.ui.widgets.fields import kept
 from planner.ui.widgets.waiting import wait_until
 from planner.views.sweep import heat_map, sweep_table
 
@@ -20,28 +20,29 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
     labels, kind = numeric_settings(problem), problem.scenario.model.kind
     across, up, run = st.columns([3, 3, 2], vertical_alignment="bottom")
     with across:
-        axes = _axis(problem, "Across", labels, list(labels), 0)
+        axes = _axis(workspace, problem, "Across", labels, next(iter(labels)))
     with up:
-        others = [_NOTHING, *(path for path in labels if path not in axes)]
-        axes |= _axis(
-            problem,
-            "Upwards",
-            labels,
-            others,
-            others.index("travel.limit") if "travel.limit" in others else 0,
-        )
+        others = {_NOTHING: _NOTHING} | {path: labels[path] for path in labels if path not in axes}
+        usual = "travel.limit" if "travel.limit" in others else _NOTHING
+        axes |= _axis(workspace, problem, "Upwards", others, usual)
     seconds = run.number_input(
         "Seconds for each plan",
         0.1,
         3600.0,
-        seconds_for_each(problem),
-        0.5,
-        "%g",
-        key="sweep-seconds",
+        step=0.5,
+        format="%g",
+        **kept(workspace, "sweep-seconds", float(seconds_for_each(problem))),
     )
-    start = run.button("Run the sweep", type="primary", width="stretch")
-    scenario, cells = problem.scenario.changed({"solve.seconds": seconds}), grid(axes)
+    asked = run.button("Run the sweep", type="primary", width="stretch")
+    scenario = problem.scenario.changed({"solve.seconds": seconds})
+    values = {path: parse_values(text) for path, text in axes.items()}
+    cells = grid(values)
     check_grid(scenario, cells)
+    # A sweep that was run comes back by itself after a restart, from its remembered plans.
+    this_sweep = f"{fingerprint(scenario)} {list(axes.items())}"
+    if asked:
+        workspace.choose("sweep-run", this_sweep)
+    start = workspace.choices.get("sweep-run") == this_sweep
     batch = batch_for(workspace, "sweep", scenario, cells, start=start)
     if batch is None:
         st.caption(
@@ -52,7 +53,7 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
 
     def draw() -> None:
         batch_progress(workspace, "sweep", batch)
-        figure = heat_map(axes, batch.outcomes, labels, objective)
+        figure = heat_map(values, batch.outcomes, labels, objective)
         st.plotly_chart(figure, theme=None, key="heat-map", config={"displayModeBar": False})
         st.dataframe(
             sweep_table(cells, batch.outcomes, labels, objective), hide_index=True, placeholder="–"
@@ -65,24 +66,20 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
 
 
 def _axis(
-    problem: Problem, name: str, labels: dict[str, str], paths: list[str], first: int
-) -> dict[str, list[Any]]:
-    key = f"sweep-{name}-{paths}"
-    path = st.selectbox(
-        name, paths, first, lambda p: labels.get(p, p), key=key, persist_state="session"
-    )
+    workspace: Workspace, problem: Problem, name: str, labels: dict[str, str], usual: str
+) -> dict[str, str]:
+    """The chosen setting, if there is one, and its values as they were typed."""
+    chosen = kept(workspace, f"sweep-{name}", usual, labels)
+    path = st.selectbox(name, list(labels), format_func=labels.__getitem__, **chosen)
     if path == _NOTHING:
         return {}
-    usual = ", ".join(f"{value:g}" for value in _around(problem.scenario.value(path), labels[path]))
-    help_ = "A list such as 2, 4, 8 or a range such as 2:10 or 0.8:0.95:0.05."
+    around = _around(problem.scenario.value(path), labels[path])
     text = st.text_input(
         f"Values {name.lower()}",
-        usual,
-        help=help_,
-        key=f"{key}-{path}-{usual}",
-        persist_state="session",
+        help="A list such as 2, 4, 8 or a range such as 2:10 or 0.8:0.95:0.05.",
+        **kept(workspace, f"sweep-{labels[path]}", ", ".join(f"{n:.12g}" for n in around)),
     )
-    return {path: parse_values(text)}
+    return {path: text}
 
 
 def _around(value: float, label: str) -> list[float]:

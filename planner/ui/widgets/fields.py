@@ -1,10 +1,11 @@
 """Widgets tied to a setting. The scenario is the only state, so undo and page changes just work."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from planner.errors import InputError
@@ -12,25 +13,65 @@ from planner.problem import Problem
 from planner.ui.session.workspace import Workspace
 
 
+def bound(
+    workspace: Workspace, key: str, value: Any, apply: Callable[[Any], None]
+) -> dict[str, Any]:
+    """The arguments that keep a widget at `value` and hand a new one to `apply`."""
+    # Set on every run: after an interrupted one the browser would fall back on the widget's
+    # default, and report that as a change.
+    st.session_state[key] = value
+
+    def changed() -> None:
+        try:
+            # Around a change of page Streamlit also calls back for widgets that did not change.
+            if st.session_state.get(key, value) != value:
+                apply(st.session_state[key])
+        except InputError as error:
+            workspace.message = str(error)
+
+    return {"key": key, "on_change": changed}
+
+
+def kept(
+    workspace: Workspace, key: str, usual: Any, among: Container[Any] | None = None
+) -> dict[str, Any]:
+    """The arguments that save a widget's value with the project, where it is not a setting."""
+    value = workspace.choices.get(key, usual)
+    value = value if among is None or value in among else usual
+    return bound(workspace, key, value, partial(workspace.choose, key))
+
+
 class Fields:
     def __init__(self, workspace: Workspace, problem: Problem) -> None:
         self.workspace, self.problem, self.scenario = workspace, problem, problem.scenario
 
     def bound(self, key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
-        """The arguments that keep a widget at `value` and hand a new one to `apply`."""
-        # Set on every run: after an interrupted one the browser would fall back on the widget's
-        # default, and report that as a change.
-        st.session_state[key] = value
+        return bound(self.workspace, key, value, apply)
 
-        def changed() -> None:
-            try:
-                # Around a change of page Streamlit also calls back for widgets that did not change.
-                if st.session_state.get(key, value) != value:
-                    apply(st.session_state[key])
-            except InputError as error:
-                self.workspace.message = str(error)
+    def table(
+        self,
+        key: str,
+        rows: pd.DataFrame,
+        section: str,
+        changes: Callable[[dict[int, dict[str, Any]]], dict[str, Any]],
+        **options: Any,
+    ) -> None:
+        """A table of a section's settings. `changes` gives those for the cells edited so far.
 
-        return {"key": key, "on_change": changed}
+        Each edit applies at once. The widget stays while it alone changes the section, so that
+        quick edits are not lost, and starts afresh when anything else does, such as Undo.
+        """
+        workspace, now = self.workspace, getattr(self.scenario, section)
+        turn, shown = workspace.pages.tables.get(key, (0, now))
+        turn += shown != now
+        workspace.pages.tables[key], widget = (turn, now), f"{key}-{turn}"
+
+        def apply() -> None:
+            if edits := st.session_state.get(widget, {}).get("edited_rows"):
+                workspace.change(changes({int(row): cells for row, cells in edits.items()}))
+                workspace.pages.tables[key] = turn, getattr(workspace.scenario, section)
+
+        st.data_editor(rows, key=widget, on_change=apply, hide_index=True, **options)
 
     def number(
         self,

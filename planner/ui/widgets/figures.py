@@ -25,7 +25,7 @@ def show_figures(
 
 def _card(figure: Figure, earlier: float | None) -> str:
     value = html.escape(figure.text)
-    if math.isfinite(figure.value) and figure.unit != "%":
+    if math.isfinite(figure.value) and not figure.in_percent:
         number, _, unit = value.partition(" ")
         value = f"{number} <small>{unit}</small>"
     return (
@@ -45,7 +45,7 @@ def _change(figure: Figure, earlier: float | None) -> str:
     elif round(change, figure.decimals) == 0:
         text, change = "no change", 0
     else:
-        unit = {"%": " points", "m": " m"}.get(figure.unit, "")
+        unit = " points" if figure.in_percent else " m" * figure.in_metres
         text = f"{'▲' if change > 0 else '▼'} {abs(change):,.{figure.decimals}f}{unit}"
     verdict = change * figure.better if figure.better else 0
     mood = " qm-better" if verdict > 0 else " qm-worse" if verdict < 0 else ""

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable
+from pathlib import PurePosixPath
 from typing import Any
+from urllib.parse import urlsplit
 
 import streamlit as st
 from streamlit import runtime
@@ -10,22 +12,64 @@ from streamlit_folium import st_folium
 
 from planner.region import Region
 from planner.scenario.sources import Travel
+from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.fields import bound
 from planner.ui.widgets.text import plain
 from planner.views.map.interactive import STREET_TILES, Layer, base_map
 from planner.views.map.scene import Scale
 
 TILES_VARIABLE = "QUEUEMAP_TILES"
+_STREET_MAP = "street-map"
+_HOLDER, _LAYERS_HELD = "recent map layers", 12
 _CLICKS = ["last_clicked", "last_active_drawing", "last_object_clicked_count"]
 
 
-def street_map_switch() -> None:
-    """One switch for every map in the tab. Without the internet the backdrop shows."""
-    st.session_state["street_map"] = st.toggle(
-        "Street map (needs the internet)", st.session_state.get("street_map", True)
-    )
+def _tiles() -> str:
+    return os.environ.get(TILES_VARIABLE, STREET_TILES)
+
+
+def _wants_street_map(workspace: Workspace) -> bool:
+    """Off until it is asked for, since it tells a server outside which area is being planned."""
+    if workspace.guest:
+        return workspace.street_map
+    return bool((workspace.database.recall(_STREET_MAP) or {}).get("on"))
+
+
+def street_map_switch(workspace: Workspace) -> None:
+    """One switch for every map. The host's choice is kept, and is not made for any guest."""
+
+    def choose(on: bool) -> None:
+        workspace.street_map = on
+        if not workspace.guest:
+            workspace.database.remember(_STREET_MAP, {"on": on})
+
+    if _tiles():
+        st.toggle(
+            "Street map (needs the internet)",
+            help=plain(f"Asks {urlsplit(_tiles()).hostname} for the area that you look at."),
+            **bound(workspace, _STREET_MAP, _wants_street_map(workspace), choose),
+        )
+
+
+def _address_of(layer: Layer, key: str) -> str:
+    """Beside the map's script, a country's megabytes would be searched and sent on every run.
+
+    Streamlit drops a tab's files as its script starts again, and any other tab's run may then
+    delete them under the browser. So the layer has a holder of its own, which outlives the runs.
+    """
+    files = runtime.get_instance().media_file_mgr
+    url = files.add(layer.data, "application/gzip", key)
+    with files._lock:
+        recent, file = files._files_by_session_and_coord[_HOLDER], PurePosixPath(url).stem
+        recent[file] = recent.pop(file, file)
+        while len(recent) > _LAYERS_HELD:
+            del recent[next(iter(recent))]
+    base = str(st.get_option("server.baseUrlPath")).strip("/")
+    return f"/{base}{url}" if base else url
 
 
 def show_map(
+    workspace: Workspace,
     region: Region,
     layer: Layer,
     *,
@@ -61,16 +105,13 @@ def show_map(
         elif on_place and place and place != before.get("last_clicked"):
             on_place(float(place["lng"]), float(place["lat"]))
 
-    wants_tiles = st.session_state.get("street_map", True)
-    tiles = os.environ.get(TILES_VARIABLE, STREET_TILES) if wants_tiles else ""
-    # Beside the map's script, a country's megabytes would be searched and sent on every run.
-    url = runtime.get_instance().media_file_mgr.add(layer.data, "application/gzip", key)
+    tiles = _tiles() if _wants_street_map(workspace) else ""
     st_folium(
         base_map(region, tiles=tiles or None, scale=scale, travel=travel),
         key=key,
         width=None,
         height=height,
-        feature_group_to_add=[layer.fetched_from(url)],
+        feature_group_to_add=[layer.fetched_from(_address_of(layer, key))],
         returned_objects=_CLICKS if on_site or on_place else [],
         on_change=clicked,
         wrap_longitude=region.geographic,

@@ -1,15 +1,19 @@
-"""Notes by their weight: doubts in view, the rest folded away."""
+"""Messages by their weight: errors and doubts in view, the rest folded away."""
 
 from collections.abc import Iterable
 
 import streamlit as st
 
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import said
 from planner.wording import count, doubts, remarks
 
 
+def show_error(error: object) -> None:
+    st.error(said(error), icon=":material/error:")
+
+
 def show_doubts(notes: Iterable[str]) -> None:
-    if found := [plain(note) for note in dict.fromkeys(doubts(notes))]:
+    if found := [said(note) for note in dict.fromkeys(doubts(notes))]:
         st.warning(
             "\n".join("- " * (len(found) > 1) + note for note in found), icon=":material/help:"
         )
@@ -19,4 +23,4 @@ def fold_remarks(notes: Iterable[str]) -> None:
     if found := remarks(notes):
         with st.expander(f"{count(len(found), 'note')} on the data and the plan"):
             for note in found:
-                st.caption(plain(note))
+                st.caption(said(note))

@@ -2,7 +2,14 @@
 
 import re
 
+from planner.scenario.labels import with_labels
+
 _WORD_JOINER = "\u2060"
+
+
+def said(message: object) -> str:
+    """A note or an error as Markdown, with the pages' labels in place of a scenario's keys."""
+    return plain(with_labels(str(message)))
 
 
 def plain(text: object) -> str:

@@ -1,7 +1,8 @@
 // What stands in the map's corners: the views, the search, a district's figures and the legend.
 (function () {
   const {element} = QueueMap;
-  const plain = text => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
+  // Accents, spaces, hyphens and apostrophes are written in too many ways to count in a search.
+  const plain = text => text.normalize("NFKD").replace(/[^\p{L}\p{N}]|[ʻʼ]/gu, "").toLowerCase();
 
   QueueMap.viewButtons = function (views, choose) {
     const box = element("div", "qm-views");
@@ -14,7 +15,7 @@
     return box;
   };
 
-  // `lists` holds, for each kind of place, its word, its names and how to go to one.
+  // `lists` holds, for each kind of place, its word, its names, their districts and how to go to one.
   QueueMap.search = function (lists) {
     const box = element("div", "qm-search"), field = element("input", "", box), found = element("div", "", box);
     Object.assign(field, {type: "search", placeholder: "Find a place", ariaLabel: "Find a place"});
@@ -29,7 +30,8 @@
       found.replaceChildren();
       for (const {list, k} of hits.sort((a, b) => a.fit - b.fit).slice(0, 7)) {
         const button = element("button", "", found, list.names[k]);
-        element("i", "", button, list.word);
+        const district = list.where?.(k), says = district && !list.names[k].endsWith(`, ${district}`);
+        element("i", "", button, says ? `${list.word} · ${district}` : list.word);
         button.addEventListener("click", () => {
           field.value = "";
           found.replaceChildren();

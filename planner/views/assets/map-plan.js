@@ -19,11 +19,15 @@
       if (event.buttons || event.target.closest(".leaflet-control")) return null;
       const at = map.mouseEventToLayerPoint(event);
       let face = event.target.closest("[data-site]");
-      if (!face) {
-        const rows = [open, others].map(some => people.find(people.sitePixels, some, at, () => 4));
-        if (roving) group.removeLayer(roving);
-        roving = rows.some(row => row >= 0) ? markers.plainMarker(rows.find(row => row >= 0)) : null;
-        face = roving?.face;
+      // A candidate that is not drawn gives way to a centre that is.
+      if (!face || face.classList.contains("qm-unseen")) {
+        const rows = (face ? [open] : [open, others]).map(some => people.find(people.sitePixels, some, at, () => 5));
+        const row = rows.find(each => each >= 0);
+        if (!face || row !== undefined) {
+          if (roving) group.removeLayer(roving);
+          roving = row === undefined ? null : markers.plainMarker(row).setZIndexOffset(3000);
+          face = roving?.face;
+        }
       }
       const site = face ? Number(face.dataset.site) : -1;
       if (markers.centreAt.has(site)) return tooltip(data.sites.names[site], data.centreFacts, markers.centreAt.get(site));
@@ -147,12 +151,16 @@
       map.fire("viewchosen");
     };
     const go = journeys(map, data, people, redraw), buttons = QueueMap.viewButtons(data.views, state.show);
+    const districtFact = data.points.facts.find(({isDistrict}) => isDistrict);
+    const districtOf = point => districtFact?.words[districtFact.values[point]];
+    const aroundSite = row => sites.districts.words[sites.districts.values[row]];
     const search = QueueMap.search([
       {word: "District", names: districts.map(({name}) => name), go: k => go.district(districts[k].name)},
-      {word: "Centre", names: centres.map(({row}) => sites.names[row]), go: k => go.site(centres[k].row)},
-      {word: "Place", names: data.points.names, go: go.point},
+      {word: "Centre", names: centres.map(({row}) => sites.names[row]), where: k => aroundSite(centres[k].row),
+        go: k => go.site(centres[k].row)},
+      {word: "Place", names: data.points.names, where: districtOf, go: go.point},
       {word: "Town", names: state.towns.names, go: go.town},
-      {word: "Site", names: sites.arePoints ? [] : sites.names, go: go.site},
+      {word: "Site", names: sites.arePoints ? [] : sites.names, where: aroundSite, go: go.site},
     ]);
     const controls = [["topright", buttons], ["topleft", search], ["topleft", panel], ["bottomleft", legend]]
       .map(([position, box]) => QueueMap.control(map, position, box));
@@ -177,10 +185,17 @@
     };
   }
 
-  async function fetched(url) {
-    const response = await fetch(url);
-    if (!response.ok) throw new Error(`${url}: ${response.status}`);
-    return new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).json();
+  // A workshop's network may drop a request, so there are a few tries. Returns null after the last.
+  async function fetched(url, pauses = [200, 1000, 3000]) {
+    try {
+      const response = await fetch(url);
+      if (!response.ok) throw new Error(`${url}: ${response.status}`);
+      return await new Response(response.body.pipeThrough(new DecompressionStream("gzip"))).json();
+    } catch {
+      if (!pauses.length) return null;
+      await new Promise(resume => setTimeout(resume, pauses[0]));
+      return fetched(url, pauses.slice(1));
+    }
   }
 
   // The last plan stays on the map, in a group of its own, until the next has arrived.
@@ -188,7 +203,7 @@
     const state = map.queuemap, turn = state.asked = {};
     state.group ??= L.featureGroup().addTo(map);
     if (typeof source !== "string") return draw(map, state.group, source, ...rest);
-    if (state.url !== source) Object.assign(state, {url: source, data: fetched(source).catch(() => null)});
+    if (state.url !== source) Object.assign(state, {url: source, data: fetched(source)});
     const data = await state.data;
     if (turn !== state.asked) return;
     state.warning?.remove();
@@ -196,8 +211,9 @@
     // An earlier plan must not pass for this one.
     state.clear?.();
     state.url = null;
-    state.warning = QueueMap.control(map, "topleft",
-      element("div", "qm-title", undefined, "The map did not arrive. Reload the page."));
+    const warning = element("div", "qm-title", undefined, "The map did not arrive. ");
+    element("button", "", warning, "Try again").addEventListener("click", () => show(map, source, ...rest));
+    state.warning = QueueMap.control(map, "topleft", warning);
   }
 
   // `source` is the data, or its address.

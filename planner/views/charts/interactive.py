@@ -91,6 +91,7 @@ def _trace(chart: Chart, index: int) -> go.Scatter | go.Bar:
             "symbol": "circle-open" if series.hollow else "circle",
             "line": {"color": colour if series.hollow else theme.PAPER, "width": 1.5},
         },
+        zorder=-index if chart.kind == "lines" else 0,
         unselected={"marker": {"opacity": 1}},
         selected={"marker": {"size": 20}},
         **shared,

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Literal
 
 from planner.views.bundle import Bundle
 from planner.views.exports import documents, gis, sheets, spreadsheets
 
-__all__ = ["Bundle", "Format", "formats", "write_all"]
+__all__ = ["Bundle", "Format", "formats"]
 
 Group = Literal["Report", "Pictures", "Tables", "GIS"]
 
@@ -68,12 +67,3 @@ def formats(bundle: Bundle) -> list[Format]:
     if bundle.problem.region.why_no_map:
         return [f for f in found if f.group != "GIS" and not f.file_name.startswith("map.")]
     return found
-
-
-def write_all(bundle: Bundle, folder: Path) -> list[Path]:
-    """Write every format into a folder, which is made if need be."""
-    folder.mkdir(parents=True, exist_ok=True)
-    files = {folder / each.file_name: each for each in formats(bundle)}
-    for path, each in files.items():
-        path.write_bytes(each.build(bundle))
-    return list(files)

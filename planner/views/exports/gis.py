@@ -12,7 +12,7 @@ from shapely.affinity import translate
 
 from planner.inputs.crs import PLANAR
 from planner.plan import Column
-from planner.travel.trips import KM_PER_UNIT
+from planner.scenario.units import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
 from planner.views.exports.sheets import allocation
@@ -69,6 +69,9 @@ def _written(bundle: Bundle, file_name: str, names: list[str], options: dict[str
         for name in names:
             table, shapes = _layer(name, bundle)
             layer = geopandas.GeoDataFrame(table, geometry=list(shapes), crs=_crs(bundle))
+            if path.suffix == ".geojson" and name == "allocation":
+                # Many readers of GeoJSON cannot take a feature that has no shape.
+                layer = layer[layer.geometry.notna()]
             layer.to_file(
                 path, layer=name, index=False, geometry_type=LAYERS[name], layer_options=options,
                 promote_to_multi=LAYERS[name].startswith("Multi"),
@@ -108,7 +111,10 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
         ends = [
             frame.places(p)[table.index.get_level_values(k)] for k, p in enumerate((points, sites))
         ]
-        shapes = shapely.linestrings(np.stack(ends[::-1] if bundle.scene.team_travels else ends, 1))
+        # A place that is its own centre has no line. GeoJSON is written to seven decimals.
+        apart = np.abs(ends[0] - ends[1]).max(axis=1, initial=0) > 1e-7 * frame.geographic
+        lines = np.stack(ends[::-1] if bundle.scene.team_travels else ends, 1)
+        shapes: Any = np.where(apart, shapely.linestrings(lines), None)
     else:
         table, columns = details.centres, details.columns
         shapes = bundle.catchments.copy()
@@ -122,8 +128,7 @@ def _cut_at_antimeridian(shapes: Any) -> Any:
             continue
         shape, world = shapes[k], shapely.box(-180, -90, 180, 90)
         turns = [translate(shape, turn) for turn in (-360, 0, 360)]
-        # A place that is its own centre has a line of no length, which cutting would lose.
-        cut = [turn if world.covers(turn.envelope) else turn & world for turn in turns]
+        cut = [turn & world for turn in turns]
         parts = [
             p for p in shapely.get_parts(cut) if p.geom_type in shape.geom_type and not p.is_empty
         ]

@@ -116,8 +116,13 @@ def plan_data(scene: Scene) -> dict[str, Any]:
         point_facts = _facts(*in_km(details.points, details.columns))
         centre_facts = _facts(*in_km(details.centres, details.columns))
     else:
-        columns = {"people": Column(scene.people_unit.capitalize(), 0), "in": Column("District")}
-        known = {"people": scene.people} | ({"in": points.districts} if points.districts else {})
+        columns = {
+            "people": Column(scene.people_unit.capitalize(), 0),
+            "district": Column("District"),
+        }
+        known = {"people": scene.people} | (
+            {"district": points.districts} if points.districts else {}
+        )
         point_facts, centre_facts = _facts(pd.DataFrame(known), columns), []
     districts = [
         {"name": each.name, "facts": each.facts} | _district(each.shape, frame)
@@ -137,6 +142,7 @@ def plan_data(scene: Scene) -> dict[str, Any]:
             "x": frame.unwrap(sites.x[shared:]).round(frame.decimals).tolist(),
             "y": sites.y[shared:].round(frame.decimals).tolist(),
             "names": sites.names[shared:],
+            "districts": _words(pd.Series(sites.districts)),
             "arePoints": scene.sites_are_points,
             "others": {kind: rows.tolist() for kind, rows in scene.other_sites.items()},
         },
@@ -170,18 +176,23 @@ def plan_data(scene: Scene) -> dict[str, Any]:
 
 
 def _facts(table: pd.DataFrame, columns: Mapping[str, Column]) -> list[dict[str, Any]]:
-    """A table's columns for tooltips. Text is sent as numbers into a list of distinct words."""
+    """A table's columns for tooltips."""
     facts: list[dict[str, Any]] = []
     for key in table.columns.difference(_NOT_IN_TOOLTIPS, sort=False):
         column = columns[key]
         if column.decimals is None:
-            codes, words = pd.factorize(table[key].fillna("").astype(str))
-            fact: dict[str, Any] = {"values": codes.tolist(), "words": words.tolist()}
+            fact = _words(table[key]) | {"isDistrict": key == "district"}
         else:
             values = _numbers(table[key].to_numpy(dtype=np.float64), column.decimals)
             fact = {"values": values, "decimals": column.decimals}
         facts.append({"header": column.header, **fact})
     return facts
+
+
+def _words(texts: pd.Series) -> dict[str, Any]:
+    """Text is sent as numbers into a list of distinct words."""
+    codes, words = pd.factorize(texts.fillna("").astype(str))
+    return {"values": codes.tolist(), "words": words.tolist()}
 
 
 def _numbers(values: Any, decimals: int) -> list[Any]:

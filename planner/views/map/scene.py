@@ -231,6 +231,10 @@ class Scene:
         sites = self.region.sites
         shut = np.ones(len(sites), dtype=bool)
         shut[[centre.row for centre in self.centres]] = False
+        # A candidate at the very spot of another site would take the clicks that are meant for it.
+        spots, shown = sites.x + 1j * sites.y, ~shut | sites.keep | self.region.sites_today.keep
+        hidden = ~shown & np.isin(spots, spots[shown])
+        shut &= ~hidden & ~np.isin(sites.ids, list(self.region.out_of_reach))
         free = ~sites.keep & ~sites.closed & self.show_candidates
         return {
             "kept": np.flatnonzero(shut & sites.keep),

@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from planner.inputs.globe import EARTH_RADIUS_KM
-from planner.travel.trips import KM_PER_UNIT
+from planner.scenario.units import KM_PER_UNIT
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
 from planner.views.fonts import font

@@ -101,7 +101,7 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
     changes = bundle.plan.changes
     if changes and len(changes.actions) > _FRONT_ACTIONS:
         yield Heading("What to do, in order")
-        yield Paragraph(actions.ORDER_OF_ACTIONS + actions.ESTIMATED_GAINS * changes.estimated)
+        yield Paragraph(actions.how_to_read(changes))
         yield Table.of(*actions.brief_actions(bundle.plan), _LISTED)
     if changes and changes.figures:
         yield Heading("Today's network")

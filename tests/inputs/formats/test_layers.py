@@ -1,6 +1,7 @@
 """Map layers, joins, rasters, and the limits on what a file can make QueueMap do."""
 
 import json
+import re
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -130,6 +131,28 @@ def test_a_raster_is_clipped_to_a_boundary(tmp_path):
     region = region_for(raster(tmp_path, values), boundary=wards, boundary_names=["West"])
     assert region.points.population.sum() == values[:, :50].sum() + 99
     assert any("1 negative pixel" in note for note in region.notes)
+
+
+def test_the_people_whom_a_boundary_leaves_out_add_up_to_the_rasters_total(tmp_path):
+    values = np.random.default_rng(1).integers(0, 50, (100, 150)).astype("int16")
+    file, west = raster(tmp_path, values), WARDS[0][1]
+    disc = geojson(tmp_path, "disc.geojson", [({}, west.centroid.buffer(west.length / 20))])
+    region = region_for(file, boundary=disc)
+    note = next(note for note in region.notes if note.startswith("Left out by the boundary"))
+    outside, total, edge, further = (int(n.replace(",", "")) for n in re.findall(r"\d[\d,]*", note))
+    assert total == values.sum() == region.points.population.sum() + outside
+    assert edge + further == outside and edge > 0 < further
+
+
+def test_outlines_give_districts_without_leaving_anyone_out(tmp_path):
+    values = np.ones((100, 150), "int16")
+    file, wards = raster(tmp_path, values), geojson(tmp_path, "wards.geojson", WARDS)
+    assert region_for(file, outlines=wards).points.districts is None
+    points = region_for(file, outlines=wards, outlines_are_districts=True).points
+    assert points.population.sum() == values.sum()
+    for properties, shape in WARDS:
+        inside = shapely.contains_xy(shape, points.x, points.y)
+        assert set(np.array(points.districts)[inside]) == {properties["name"]}
 
 
 def test_a_projected_raster(tmp_path):

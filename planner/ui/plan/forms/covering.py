@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.defaults import with_standard, with_visits
-from planner.models.first_settings import rough
+from planner.analysis.switching import with_standard
+from planner.models.first_settings import rough, with_staff_today
 from planner.queues.standards import capacity
 from planner.scenario.models import (
     MOST_STAFF_AT_A_SITE,
@@ -45,8 +45,7 @@ def form(fields: Fields) -> None:
 
 def more(fields: Fields) -> None:
     def switch(kind: StandardKind) -> None:
-        scenario = fields.workspace.scenario or fields.scenario
-        fields.workspace.edit(with_standard(scenario.changed(with_visits(fields.problem)), kind))
+        fields.workspace.edit(with_standard(fields.problem, fields.workspace.shelf, kind))
 
     fields.choice("Queue standard", "standard.kind", _STANDARDS, switch)
     fields.switch(
@@ -96,11 +95,13 @@ def _in_all(fields: Fields, model: Clinics) -> None:
         centres = model.centres or max((model.servers or 0) // staff, 1)
         budget = {"model.servers": centres * staff if on else None, "model.centres": centres}
         per_centre = min(2 * staff, MOST_STAFF_AT_A_SITE) if on else max(staff // 2, 1)
-        fields.workspace.change(
+        starting = (
             ({} if fewest else budget)
             | {"model.max_servers_per_centre": per_centre if on else None}
             | {"model.servers_per_centre": None if on else per_centre}
         )
+        own = fields.workspace.shelf.instead_of(starting, fields.scenario)
+        fields.workspace.change(with_staff_today(fields.problem) | own)
 
     fields.switch(
         "Let the plan share out the staff", "share-out", value=chooses, apply=choose_staff

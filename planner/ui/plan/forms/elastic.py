@@ -39,7 +39,7 @@ def _decay(fields: Fields, path: str, axis: str) -> None:
         [(x, 100 * share) for x, share in points], columns=[axis, _SHARE], dtype=float
     )
     _preview(table, axis, path)
-    with st.expander("Edit this curve"), st.form(f"edit-{path}", border=False):
+    with st.expander("Edit this curve"):
         columns = {
             axis: st.column_config.NumberColumn(min_value=0, required=True),
             _SHARE: st.column_config.NumberColumn(min_value=0, max_value=100, required=True),
@@ -51,15 +51,18 @@ def _decay(fields: Fields, path: str, axis: str) -> None:
             column_config=columns,
             key=f"{path}-{points}",
         )
-        if st.form_submit_button("Use this curve"):
+        if not edited.equals(table):
             rows = edited.dropna(how="all").sort_values(axis).to_numpy().tolist()
             try:
-                curve = fields.scenario.changed({path: [[x, share / 100] for x, share in rows]})
+                curve = fields.scenario.changed(
+                    {path: [[x, round(share / 100, 12)] for x, share in rows]}
+                )
             except InputError:
                 st.error("Fill in every cell, use each value once, and let the share only fall.")
             else:
-                fields.workspace.edit(curve)
-                st.rerun()
+                if curve.value(path) != points:
+                    fields.workspace.edit(curve)
+                    st.rerun()
 
 
 def _preview(table: pd.DataFrame, axis: str, key: str) -> None:

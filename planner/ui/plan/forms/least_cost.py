@@ -1,5 +1,7 @@
 """The form for the lowest total cost, with its table of sizes."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -7,9 +9,7 @@ from planner.errors import InputError
 from planner.inputs.meaning.levels import read_levels
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields
-from planner.ui.widgets.text import plain
-
-_EDITING = "editing levels"
+from planner.ui.widgets.notes import show_error
 
 
 def form(fields: Fields) -> None:
@@ -27,10 +27,11 @@ def form(fields: Fields) -> None:
         fields.number(label, path, 0.0, step=shared.step_for(scenario.value(path)))
     shared.currency(fields)
     if st.button("Edit sizes and building costs", icon=":material/table_edit:", width="stretch"):
-        st.session_state[_EDITING] = True
+        fields.workspace.pages.editing_levels = True
     # Held in the state, so that a rerun for any other reason does not shut the dialog.
-    if st.session_state.get(_EDITING):
-        _edit_levels(fields)
+    if fields.workspace.pages.editing_levels:
+        title, stop = "Sizes at which each site can open", partial(_stop_editing, fields)
+        st.dialog(title, width="large", on_dismiss=stop)(_edit_levels)(fields)
     shared.travel_limit(fields)
     shared.workload(fields, length=None)
 
@@ -44,11 +45,10 @@ def more(fields: Fields) -> None:
     fields.choice("Travel is paid for", "model.travel_cost_per", bases)
 
 
-def _stop_editing() -> None:
-    st.session_state[_EDITING] = False
+def _stop_editing(fields: Fields) -> None:
+    fields.workspace.pages.editing_levels = False
 
 
-@st.dialog("Sizes at which each site can open", width="large", on_dismiss=_stop_editing)
 def _edit_levels(fields: Fields) -> None:
     problem, per = fields.problem, fields.scenario.demand.per
     sites = problem.sites
@@ -86,8 +86,8 @@ def _edit_levels(fields: Fields) -> None:
         try:
             read_levels(file, sites)
         except InputError as error:
-            st.error(plain(error))
+            show_error(error)
         else:
             fields.workspace.change({"model.levels": str(file)})
-            _stop_editing()
+            _stop_editing(fields)
             st.rerun()

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from planner.analysis.defaults import with_model
+from planner.analysis.switching import with_model
+from planner.errors import InputError
 from planner.models import model_of
-from planner.scenario import Scenario
 from planner.scenario.models import GROUPS, QUESTIONS
 from planner.ui.plan.forms import (
     availability,
@@ -91,28 +91,15 @@ def settings(fields: Fields) -> None:
         shared.random_travel(fields)
         shared.solving(fields)
         if fields.problem.region.geographic:
-            street_map_switch()
+            street_map_switch(fields.workspace)
 
 
 def _switch(fields: Fields, kind: str) -> None:
-    """Going back to a question brings back its settings, as long as the data is the same."""
-    workspace, now = fields.workspace, fields.scenario
-    remembered = workspace.pages.questions
-    remembered[now.model.kind] = now
-    before = remembered.get(kind)
-    if before and _data_of(before) == _data_of(now):
-        workspace.edit(before.changed({"sites": now.to_dict().get("sites")}))
-    else:
-        workspace.edit(with_model(fields.problem, kind, workspace.keep_file))
-
-
-def _data_of(scenario: Scenario) -> list[object]:
-    """What the Data page sets, which no change of question may undo."""
-    return [
-        scenario.demand.model_dump(exclude={"visits_per_person", "per"}),
-        scenario.travel.model_dump(exclude={"limit", "speed", "cv", "confidence"}),
-        *map(scenario.value, ("sites.file", "sites.candidates", "sites.added")),
-    ]
+    workspace = fields.workspace
+    try:
+        workspace.edit(with_model(fields.problem, workspace.shelf, kind, workspace.keep_file))
+    except InputError as error:
+        workspace.message = str(error)
 
 
 def _chooser(fields: Fields) -> None:

@@ -1,0 +1,56 @@
+"""Existing facilities that no place can reach, as in a national list beside one district."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from planner.arrays import Bools
+from planner.region import CandidateSites, ExcludedRow, Region
+from planner.travel.reach import Reach
+from planner.wording import Doubt, count, some
+
+# Up to this share of the facilities, a few that stand apart are no cause for doubt.
+_USUAL_SHARE = 0.1
+
+
+@lru_cache(maxsize=4)
+def with_unreached(region: Region, reach: Reach, *, leave_out: bool) -> Region:
+    """The region with a note on them. Those that are left out stay among the sites, shut."""
+    today = region.sites_today
+    listed = np.array([site in region.listed_rows for site in today.ids], dtype=bool) & today.keep
+    if not listed.any():
+        return region
+    unreached = listed & (np.bincount(reach.site, minlength=len(today)) == 0)
+    rows = np.flatnonzero(unreached).tolist()
+    those = (
+        f"{len(rows):,} of {count(int(listed.sum()), 'existing facility', 'existing facilities')}"
+    )
+    those += f" ({some([today.names[j] for j in rows], 3)})"
+    if not leave_out:
+        doubt = Doubt(
+            f"No place can reach {those}, but the totals of centres and staff count them. To leave "
+            "them out, switch on sites.in_reach_only."
+        )
+        many = len(rows) > max(_USUAL_SHARE * listed.sum(), 2)
+        return replace(region, notes=(*region.notes, doubt)) if many else region
+    if not rows:
+        return region
+    excluded = (
+        ExcludedRow(
+            *region.listed_rows[today.ids[j]], today.names[j], None, "no place can reach it"
+        )
+        for j in rows
+    )
+    return replace(
+        region,
+        sites=_shut(region.sites, unreached),
+        unchanged_sites=region.unchanged_sites and _shut(today, unreached),
+        out_of_reach=frozenset(today.ids[j] for j in rows),
+        excluded=(*region.excluded, *excluded),
+        notes=(*region.notes, f"Left out, as no place can reach them: {those}."),
+    )
+
+
+def _shut(sites: CandidateSites, which: Bools) -> CandidateSites:
+    return replace(sites, keep=sites.keep & ~which, closed=sites.closed | which)

@@ -6,7 +6,7 @@ class InputError(ValueError):
 
 
 def out_of_room(error: OSError) -> str:
-    """For a write that failed where no nearer code expected it, most often for a full disk."""
+    """For a failure that no nearer code expected, most often on a full disk."""
     where = f" {error.filename}" if error.filename else ""
     return (
         f"Cannot read or write{where}: {error.strerror or error}. Check that the disk and the "

@@ -40,6 +40,8 @@ class Worth:
     exact: bool
     # Where sites change in more than their staff, `of` takes 1 for each that has changed instead.
     by_change: bool = False
+    # The true figure, where that is too slow to rank by. It gives the gains once they are in order.
+    truly: Callable[[Ints], float] | None = None
 
 
 @dataclass(frozen=True)

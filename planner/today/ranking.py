@@ -49,9 +49,10 @@ def ranked(
     worth: Worth, sign: int, before: Ints, after: Ints, sites: Ints, used: Floats
 ) -> dict[int, float]:
     """Each changed site's gain, the most for each unit `used` first. Cuts come last."""
-    staff, gains, is_cut = before.copy(), dict[int, float](), after < before
+    start, gains, is_cut = before, dict[int, float](), after < before
     if worth.by_change:
-        staff, after = np.zeros_like(before), np.ones_like(before)
+        start, after = np.zeros_like(before), np.ones_like(before)
+    staff = start.copy()
     value = sign * worth.of(staff)
 
     def value_with(j: int) -> float:
@@ -73,11 +74,25 @@ def ranked(
         reached = value_with(j)
         if heap and rank(j, reached - value) > heap[0]:
             heapq.heappush(heap, rank(j, reached - value))
-        elif math.isfinite(reached):
-            gains[j], value, staff[j] = reached - value, reached, after[j]
+        else:
+            gains[j], staff[j] = reached - value, after[j]
+            value = reached if math.isfinite(reached) else value
+    return _true_gains(worth, sign, start, after, list(gains)) if worth.truly else gains
+
+
+def _true_gains(
+    worth: Worth, sign: int, before: Ints, after: Ints, order: list[int]
+) -> dict[int, float]:
+    assert worth.truly is not None
+    staff, gains = before.copy(), dict[int, float]()
+    value = sign * worth.truly(staff)
+    for j in order:
+        staff[j] = after[j]
+        if math.isfinite(reached := sign * worth.truly(staff)):
+            gains[j], value = reached - value, reached
         else:
             # The rules cannot be kept at this step, so a later one gets the gain of both.
-            gains[j], staff[j], worth.exact = 0.0, after[j], False
+            gains[j], worth.exact = 0.0, False
     return gains
 
 

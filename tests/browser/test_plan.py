@@ -38,7 +38,8 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
 
     # The chart is drawn afresh once the last plan is in, and a click before that is lost.
     tab.go("Trade-offs").see("plans are done").settle().map()
-    tab.settle().page.locator(".scatterlayer .trace").first.locator(".point").nth(2).click(
+    # The scenario's own line is drawn last, over the others.
+    tab.settle().page.locator(".scatterlayer .trace").last.locator(".point").nth(2).click(
         force=True
     )
     tab.see("Use this plan").settle()

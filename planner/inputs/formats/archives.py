@@ -1,6 +1,7 @@
 """Zip and gzip files, opened without trusting the names or sizes inside them."""
 
 import bz2
+import errno
 import gzip
 import shutil
 import zipfile
@@ -13,7 +14,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from planner.errors import InputError, UnknownFormatError
+from planner.errors import InputError, UnknownFormatError, out_of_room
 from planner.inputs import limits
 from planner.side_files import side_names
 
@@ -139,6 +140,8 @@ def _decompressed(unpacker: Callable[..., Any], path: Path, name: str, target: P
                         "down to the region of the study."
                     )
     except (OSError, EOFError, zlib.error) as error:
+        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+            raise InputError(f"{name} cannot be unpacked. {out_of_room(error)}") from None
         raise InputError(f"{name} cannot be unpacked ({error}). Download it again.") from None
     if not target.stat().st_size:
         raise InputError(f"{name} is empty. Save it again, with its rows.")

@@ -15,7 +15,7 @@ from planner.problem import Problem, with_sites
 from planner.queues.single_server import mean_waiting
 from planner.solvers.run import Run
 
-# Points times the square of the actions, up to which every step is solved.
+# Points times solves, beyond which the solves give way to an estimate.
 _SOLVED_UP_TO = 60_000
 _MOVES_FOR_A_STEP = 300
 # In an estimate, the cost of waiting goes on rising from here at the slope that it has here.
@@ -33,13 +33,15 @@ def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
         given = ((j, (after if changed[j] else before).levels.get(j)) for j in rows)
         return {j: level for j, level in given if level}
 
+    def estimated(changed: Ints) -> float:
+        return _estimate(problem, levels_at(changed))
+
     # Where today's centres cannot serve everyone, there is no cost to start from.
-    if not before.levels or len(problem.points) * len(changing) ** 2 > _SOLVED_UP_TO:
-        today = dict.fromkeys(before.open_sites.tolist(), "")
-        before = replace(
-            before, levels=before.levels or {j: after.levels.get(j, "") for j in today}
-        )
-        return Worth(lambda changed: _estimate(problem, levels_at(changed)), False, by_change=True)
+    size = len(problem.points) * len(changing)
+    if not before.levels or size > _SOLVED_UP_TO:
+        today = {j: after.levels.get(j, "") for j in before.open_sites.tolist()}
+        before = replace(before, levels=before.levels or today)
+        return Worth(estimated, exact=False, by_change=True)
 
     @cache
     def solved(levels: tuple[tuple[int, str], ...]) -> float:
@@ -56,7 +58,11 @@ def worth(problem: Problem, before: Layout, after: Layout) -> Worth:
         found.exact &= run.proved or run.reason is not None
         return math.inf if run.objective is None else run.objective
 
-    found = Worth(lambda changed: solved(tuple(levels_at(changed).items())), True, by_change=True)
+    def truly(changed: Ints) -> float:
+        return solved(tuple(levels_at(changed).items()))
+
+    ranks_by = truly if size * len(changing) <= _SOLVED_UP_TO else estimated
+    found = Worth(ranks_by, exact=True, by_change=True, truly=truly)
     return found
 
 

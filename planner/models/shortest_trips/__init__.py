@@ -72,7 +72,7 @@ def _first_settings(start: Start) -> dict[str, Any]:
 
 def _first_target(problem: Problem) -> float:
     """Everyone, or else a little less than a short search can serve, to leave trips a choice."""
-    if len(problem.reach) > MANY_PAIRS:
+    if len(problem.reach) > MANY_PAIRS and problem.scenario.travel.limit is None:
         return 1
     try:
         with cached_only():

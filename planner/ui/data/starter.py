@@ -20,6 +20,7 @@ from planner.wording import count
 _VISITS_PER_PERSON = 0.5
 _MOST_NEW_CENTRES = 40
 _MOST_CELLS = 60_000
+_PAIRS_FOR_A_FIRST_PLAN = 1_000_000
 _BUDGET = {"model.centres", "model.new_centres"}
 _FOLLOW_THE_DATA = ("demand.cell_km", "travel.limit", "model.servers_per_centre", *_BUDGET)
 
@@ -156,5 +157,7 @@ def _fitted(scenario: Scenario, region: Region) -> dict[str, Any]:
         and radius[0] > 0
     ):
         span = arc_km(radius) / KM_PER_UNIT[scenario.travel.unit] if region.geographic else radius
-        fitted["travel.limit"] = round_figure(float(span[0]) / math.sqrt(centres))
+        # A limit reaches about one in so many of the pairs of a place and a site.
+        parts = max(centres, len(points) * len(region.sites) / _PAIRS_FOR_A_FIRST_PLAN)
+        fitted["travel.limit"] = round_figure(float(span[0]) / math.sqrt(parts))
     return fitted

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from planner.errors import InputError
+from planner.errors import InputError, out_of_room
 from planner.inputs import limits
 from planner.inputs.formats.kinds import check_size
 from planner.inputs.templates import Template, template
@@ -47,6 +47,8 @@ def ask_for_file(
                 use(file)
         except InputError as error:
             workspace.message = str(error)
+        except OSError as error:
+            workspace.message = out_of_room(error)
 
     def dropped() -> Path | None:
         return keep_uploads(workspace, st.session_state[drop])

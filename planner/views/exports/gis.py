@@ -1,5 +1,6 @@
 """Layers for a GIS. They carry the input's ids, so that they join back to it."""
 
+import io
 import re
 import tempfile
 from pathlib import Path
@@ -37,11 +38,22 @@ def layers(bundle: Bundle) -> list[str]:
 
 
 def geopackage(bundle: Bundle) -> bytes:
-    return _written(bundle, "plan.gpkg", layers(bundle), {})
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    # GDAL adds a second layer only to a file on a disk.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "plan.gpkg"
+        try:
+            for name in layers(bundle):
+                _write(path, "GPKG", name, bundle)
+        except (DataLayerError, DataSourceError) as error:
+            raise OSError(None, "the map layers were cut short", str(path)) from error
+        return path.read_bytes()
 
 
 def geojson(name: str, bundle: Bundle) -> bytes:
-    return _written(bundle, f"{name}.geojson", [name], {"RFC7946": "YES"})
+    _write(file := io.BytesIO(), "GeoJSON", name, bundle)
+    return file.getvalue()
 
 
 def geotiff(bundle: Bundle) -> bytes:
@@ -61,22 +73,19 @@ def geotiff(bundle: Bundle) -> bytes:
         return bytes(file.read())
 
 
-def _written(bundle: Bundle, file_name: str, names: list[str], options: dict[str, str]) -> bytes:
+def _write(file: Path | io.BytesIO, driver: str, name: str, bundle: Bundle) -> None:
     import geopandas
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / file_name
-        for name in names:
-            table, shapes = _layer(name, bundle)
-            layer = geopandas.GeoDataFrame(table, geometry=list(shapes), crs=_crs(bundle))
-            if path.suffix == ".geojson" and name == "allocation":
-                # Many readers of GeoJSON cannot take a feature that has no shape.
-                layer = layer[layer.geometry.notna()]
-            layer.to_file(
-                path, layer=name, index=False, geometry_type=LAYERS[name], layer_options=options,
-                promote_to_multi=LAYERS[name].startswith("Multi"),
-            )  # fmt: skip
-        return path.read_bytes()
+    table, shapes = _layer(name, bundle)
+    layer, options = geopandas.GeoDataFrame(table, geometry=list(shapes), crs=_crs(bundle)), {}
+    if driver == "GeoJSON":
+        options = {"RFC7946": "YES"}
+        # Many of its readers cannot take a trip that has no line.
+        layer = layer[layer.geometry.notna()] if name == "allocation" else layer
+    layer.to_file(
+        file, driver, layer=name, index=False, geometry_type=LAYERS[name], layer_options=options,
+        promote_to_multi=LAYERS[name].startswith("Multi"),
+    )  # fmt: skip
 
 
 def _crs(bundle: Bundle) -> str:

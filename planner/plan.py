@@ -81,7 +81,7 @@ class Figure:
         if self.in_metres and abs(value) >= 1000:
             return f"{value / 1000:{sign},.1f} km"
         space = "" if self.in_percent else " "
-        return f"{value:{sign},.{self.decimals}f}{space}{self.unit}".strip()
+        return f"{value:{sign}z,.{self.decimals}f}{space}{self.unit}".strip()
 
     @property
     def text(self) -> str:

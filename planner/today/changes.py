@@ -83,7 +83,11 @@ def _gains(
         )
 
     gain, lead = since(today.details.objective, "gain"), today.details.figures[0]
-    return gain, gain if lead is today.details.objective else since(lead, f"{lead.key}_gain")
+    if lead is today.details.objective:
+        return gain, gain
+    # A few new centres move a country's mean by less than its last digit.
+    in_lead = since(lead, f"{lead.key}_gain")
+    return gain, replace(in_lead, decimals=lead.decimals + 2 * (0 < abs(in_lead.value) < 0.1))
 
 
 def _actions(

@@ -9,7 +9,7 @@ import time
 from importlib import import_module
 
 from benchmarks.medians import median_report
-from planner.folders import HOME_VARIABLE
+from planner.system.folders import HOME_VARIABLE
 
 NAMES = (
     "thirty_nodes",

@@ -12,7 +12,7 @@ from benchmarks.harness import (
     timed_solve,
 )
 from planner.analysis.practice import in_practice
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 
 # The best plans known, in the order of the cases.

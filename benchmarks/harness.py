@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from planner.plan import Plan
-from planner.preparing import prepare
+from planner.core.plan import Plan
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.solving import solve_problem, warm_up
+from planner.planning.solving import solve_problem, warm_up
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

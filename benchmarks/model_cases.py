@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import CASES, OUTSIDE_DATA
-from planner.plan import Plan
-from planner.preparing import prepare
+from planner.core.plan import Plan
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.solving import solve_problem
+from planner.planning.solving import solve_problem
 
 Tables = dict[str, dict[str, Any]]
 

@@ -14,8 +14,8 @@ from benchmarks.harness import (
     timed_solve,
 )
 from benchmarks.plain_highs import plain_highs
-from planner.errors import InputError
-from planner.preparing import prepare
+from planner.core.errors import InputError
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 
 SECONDS = 2 if QUICK else 10

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.models.covering import formulation as covering
 from planner.models.mobile_unit import formulation as mobile_unit
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario.models import FewestCentres, MobileUnit
 from planner.solvers.highs import Milp
 from planner.solvers.packing.packing import Packing

@@ -11,7 +11,7 @@ import pandas as pd
 
 from benchmarks.harness import QUICK, print_table, timed
 from planner.inputs import read_region
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 
 _MATRIX_SITES = 200

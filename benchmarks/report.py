@@ -17,11 +17,11 @@ from planner.analysis.compare.counterparts import classic_problem, classic_staff
 from planner.analysis.compare.pair import compare
 from planner.analysis.simulation import simulate
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
-from planner.plan import Plan
-from planner.preparing import prepare
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.planning.preparing import prepare
+from planner.models.problem import Problem
 from planner.scenario import load_scenario
-from planner.solving import solve_problem
+from planner.planning.solving import solve_problem
 from planner.views.exports import Bundle, formats
 from planner.views.map.interactive import map_html
 

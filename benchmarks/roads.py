@@ -14,7 +14,7 @@ import osmium
 from pyproj import Geod
 
 from benchmarks.harness import OUTSIDE_DATA, QUICK, has_outside_data, print_table, timed
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.travel.roads import tags
 from planner.travel.roads.speeds import road_class, usual_speeds

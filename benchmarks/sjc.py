@@ -15,7 +15,7 @@ from benchmarks.harness import (
     timed_solve,
 )
 from planner.models.covering.formulation import packing_of
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.solvers.highs import Milp
 from planner.solvers.packing.exact_fills import exact_fills

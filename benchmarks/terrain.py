@@ -20,7 +20,7 @@ from benchmarks.harness import (
     print_table,
     timed,
 )
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 
 _FOLDER = OUTSIDE_DATA / "madagascar"

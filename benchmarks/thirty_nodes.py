@@ -5,7 +5,7 @@ from statistics import median
 from benchmarks.harness import CASES, QUICK, once, print_table, read_rows, timed, timed_solve
 from benchmarks.plain_highs import plain_highs
 from planner.cli.batches import solved_curve
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from tests.literature import literature_case
 
 SECONDS = 1.0

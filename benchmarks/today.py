@@ -14,7 +14,7 @@ from benchmarks.harness import (
 )
 from benchmarks.plain_highs import plain_flow
 from planner.models.covering.formulation import packing_of
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.solvers.packing.transport import best_flow
 

@@ -9,20 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from planner.api import evaluate, simulate, solve
-    from planner.errors import InputError
-    from planner.plan import Plan
+    from planner.core.errors import InputError
+    from planner.core.plan import Plan
     from planner.scenario import Scenario, load_scenario
 
 __all__ = ["InputError", "Plan", "Scenario", "evaluate", "load_scenario", "simulate", "solve"]
 __version__ = "1.1.0"
 
 if sys.platform == "win32":
-    import_module("planner.windows").find_cpp_runtime()
+    import_module("planner.system.windows").find_cpp_runtime()
 
 # Imported on first use, so that the dashboard's first page does not wait for the solvers.
 _HOMES = {
-    "InputError": "errors",
-    "Plan": "plan",
+    "InputError": "core.errors",
+    "Plan": "core.plan",
     "Scenario": "scenario",
     "load_scenario": "scenario",
 }

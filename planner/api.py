@@ -6,11 +6,11 @@ from typing import Any
 
 from planner.analysis import simulation
 from planner.analysis.whatif import plan_as_it_stands
-from planner.errors import InputError
-from planner.plan import Plan
-from planner.preparing import prepare
+from planner.core.errors import InputError
+from planner.core.plan import Plan
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario, load_scenario
-from planner.solving import score_layout, solve_problem
+from planner.planning.solving import score_layout, solve_problem
 
 
 def solve(scenario: Scenario | str | Path) -> Plan:

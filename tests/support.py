@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario, load_scenario
 
 ROOT = Path(__file__).parent.parent

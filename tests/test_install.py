@@ -14,7 +14,7 @@ from tests.support import ROOT
 OUTSIDE_THE_CHECKOUT = """
 import json, planner
 from streamlit.testing.v1 import AppTest
-from planner.folders import app_folder
+from planner.system.folders import app_folder
 home = AppTest.from_file(str(app_folder() / "app.py"), default_timeout=120).run()
 example = planner.load_scenario(app_folder() / "data" / "san-francisco" / "max-cover.toml")
 plan = planner.solve(example.changed({"solve.method": "paper"}))

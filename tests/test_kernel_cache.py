@@ -8,13 +8,14 @@ import sys
 
 import pytest
 
-from planner import kernel_cache, load_scenario, solve
-from planner.kernel_cache import NotCompiledError, cached_only
-from planner.preparing import prepare
-from planner.solving import has_stopgap, stopgap_plan
+from planner import load_scenario, solve
+from planner.system import kernel_cache
+from planner.system.kernel_cache import NotCompiledError, cached_only
+from planner.planning.preparing import prepare
+from planner.planning.solving import has_stopgap, stopgap_plan
 from tests.support import CASES, ROOT
 
-KERNEL = """from planner.compiled import compiled
+KERNEL = """from planner.system.compiled import compiled
 from planner.step import STEP
 
 @compiled

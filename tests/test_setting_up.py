@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 import run
-from planner import windows
+from planner.system import windows
 from tests.support import ROOT
 
 NO_WHEEL = "ERROR: No matching distribution found for numba==0.68.1"

@@ -1,4 +1,4 @@
-from planner.sharing import Door, host_key
+from planner.system.sharing import Door, host_key
 
 
 class Clock:

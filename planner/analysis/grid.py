@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
-from planner.errors import InputError
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.errors import InputError
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.scenario import Scenario
 
 LARGEST_GRID = 10_000

@@ -6,10 +6,10 @@ import numpy as np
 
 from planner.analysis.whatif import budgets, held, staff_range
 from planner.models import model_of
-from planner.plan import Layout
-from planner.problem import Problem, with_sites
+from planner.core.plan import Layout
+from planner.models.problem import Problem, with_sites
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.wording import some
+from planner.language import some
 
 _ALTERNATIVES = 4
 

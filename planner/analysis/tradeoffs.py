@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from planner.analysis.grid import Outcome
-from planner.bins import round_edges
-from planner.curve import Curve, CurvePoint
+from planner.core.bins import round_edges
+from planner.core.curve import Curve, CurvePoint
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
-from planner.plan import Layout, Plan, nearness, relative_gap
-from planner.problem import Problem, with_sites
+from planner.core.plan import Layout, Plan, nearness, relative_gap
+from planner.models.problem import Problem, with_sites
 from planner.scenario.models import ADDITIONS
-from planner.solving import gap_unit
+from planner.planning.solving import gap_unit
 
 # A marker's radius, as a share of the chart's height.
 _OVERLAP = 0.015

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Bools, Ints
-from planner.errors import InputError
+from planner.core.arrays import Bools, Ints
+from planner.core.errors import InputError
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
-from planner.plan import Layout, Plan
-from planner.problem import Problem, with_sites
+from planner.core.plan import Layout, Plan
+from planner.models.problem import Problem, with_sites
 from planner.scenario import Scenario
-from planner.solving import score_layout
-from planner.today.question import todays_question
-from planner.wording import some
+from planner.planning.solving import score_layout
+from planner.planning.today.question import todays_question
+from planner.language import some
 
 
 def with_site_change(scenario: Scenario, site_id: str, **change: Any) -> Scenario:

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from planner.cli import commands, dashboard
-from planner.errors import InputError, out_of_room
+from planner.core.errors import InputError, out_of_room
 
 BAD_INPUT = 2
 

@@ -8,16 +8,16 @@ from typing import Any
 
 from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
 from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
-from planner.curve import Curve
-from planner.errors import InputError
-from planner.folders import user_folder
+from planner.core.curve import Curve
+from planner.core.errors import InputError
+from planner.system.folders import user_folder
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
-from planner.plan import RESULT_FORMAT, Plan
-from planner.preparing import prepare
-from planner.problem import Problem
+from planner.core.plan import RESULT_FORMAT, Plan
+from planner.planning.preparing import prepare
+from planner.models.problem import Problem
 from planner.scenario import Scenario
-from planner.solving import warm_up
+from planner.planning.solving import warm_up
 from planner.store.database import Database
 
 

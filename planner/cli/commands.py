@@ -9,7 +9,7 @@ import typer
 
 from planner.cli import questions
 from planner.cli.questions import AsJson, File, Method, Seconds, Seed, one_scenario, pairs, solved
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 NO_PLAN = 1
 
@@ -26,7 +26,7 @@ def solve(
 ) -> None:
     """Solve each scenario in turn."""
     from planner.cli.printing import plan_text
-    from planner.preparing import prepare
+    from planner.planning.preparing import prepare
 
     limits = {"seconds": seconds, "method": method, "seed": seed, "iterations": iterations}
     # Every scenario is checked before the first is solved.
@@ -102,7 +102,7 @@ def curve(
     """Solve a trade-off curve. --seconds is for each point."""
     from planner.cli.batches import curve_result, solved_curve
     from planner.cli.printing import curve_text
-    from planner.preparing import prepare
+    from planner.planning.preparing import prepare
 
     problem = prepare(one_scenario(file, seconds=seconds, method=method))
     drawn = solved_curve(problem, against, values, one_line=one_line, seconds=seconds)

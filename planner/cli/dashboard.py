@@ -12,10 +12,10 @@ from typing import Annotated
 import typer
 
 from planner import __version__
-from planner.errors import InputError
-from planner.folders import HOME_VARIABLE, app_folder, user_folder
+from planner.core.errors import InputError
+from planner.system.folders import HOME_VARIABLE, app_folder, user_folder
 from planner.jobs.memory import tune_memory
-from planner.sharing import PASSCODE_VARIABLE, SHORTEST_PASSCODE, host_key, new_passcode
+from planner.system.sharing import PASSCODE_VARIABLE, SHORTEST_PASSCODE, host_key, new_passcode
 
 LOOPBACK = "127.0.0.1"
 _EVERY_NETWORK = "0.0.0.0"

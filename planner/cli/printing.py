@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from planner.plan import Plan
-from planner.wording import doubts, remarks
+from planner.core.plan import Plan
+from planner.language import doubts, remarks
 
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
-    from planner.curve import Curve
-    from planner.problem import Problem
+    from planner.core.curve import Curve
+    from planner.models.problem import Problem
 
 _LONGEST_TABLE = 40
 

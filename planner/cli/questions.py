@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 if TYPE_CHECKING:
-    from planner.plan import Plan
-    from planner.problem import Problem
+    from planner.core.plan import Plan
+    from planner.models.problem import Problem
     from planner.scenario import Scenario
     from planner.store.files import Files
 
@@ -72,7 +72,7 @@ def one_scenario(file: Path, **limits: Any) -> "Scenario":
 
 def plan_for(problem: "Problem", *, in_a_hurry: bool = False) -> "Plan":
     """On a new computer: a stopgap if that will do, or else a word on why there is a wait."""
-    from planner.solving import has_stopgap, is_compiled, solve_problem, stopgap_plan
+    from planner.planning.solving import has_stopgap, is_compiled, solve_problem, stopgap_plan
 
     if problem.scenario.solve.method != "paper" and not is_compiled(problem.scenario.model.kind):
         if in_a_hurry and has_stopgap(problem) and (plan := stopgap_plan(problem)):
@@ -86,7 +86,7 @@ def plan_for(problem: "Problem", *, in_a_hurry: bool = False) -> "Plan":
 
 def solved(scenario: "Scenario") -> "tuple[Problem, Plan]":
     """For commands that need a plan: without one they end here, with the reason."""
-    from planner.preparing import prepare
+    from planner.planning.preparing import prepare
 
     problem = prepare(scenario)
     plan = plan_for(problem)

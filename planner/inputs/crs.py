@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 
 WGS84 = "EPSG:4326"
 PLANAR = "planar"

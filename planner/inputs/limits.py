@@ -3,7 +3,7 @@
 import math
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 500 * MEGABYTE

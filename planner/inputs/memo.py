@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from planner.scenario.section import Section
-from planner.side_files import side_files
+from planner.system.side_files import side_files
 
 Value = TypeVar("Value")
 

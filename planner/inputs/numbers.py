@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 
 BLANKS = frozenset(
     {"", "-", "--", "–", "—", ".", "..", "...", "…", "?", "na", "n/a", "n.a.", "#n/a", "nan"}

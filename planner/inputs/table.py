@@ -7,12 +7,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.inputs.headings import fit
 from planner.inputs.numbers import decimal_evidence, to_numbers
 from planner.inputs.text import fold, quoted
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 
 @dataclass(eq=False)
@@ -74,7 +74,7 @@ class Table:
         if counts and hint != mark:
             if hint is None:
                 read = f"In {self.file}, {quoted(cell)} was read as {cell.replace(mark, '')}."
-                self.notes.append(Doubt(f"{read} If it has decimals, set the decimal mark."))
+                self.notes.append(doubt(f"{read} If it has decimals, set the decimal mark."))
             return other
         if not counts and (hint or (mark == "." and self.separator != ";")):
             return hint or "."

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from planner.errors import InputError, UnknownFormatError
+from planner.core.errors import InputError, UnknownFormatError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.errors import InputError
-from planner.folders import app_folder, user_folder
+from planner.core.errors import InputError
+from planner.system.folders import app_folder, user_folder
 from planner.jobs.pool import worker_environment
 
 # A compiler that was started longer ago than this is taken to have died.
@@ -20,7 +20,7 @@ _SECONDS_AT_MOST = 600
 
 
 def _solvers(kinds: list[str]) -> None:
-    from planner.solving import warm_up
+    from planner.planning.solving import warm_up
 
     for kind in kinds:
         warm_up(kind)
@@ -44,9 +44,9 @@ def _stress_test() -> None:
 
 
 def _papers_method(example: Path) -> None:
-    from planner.preparing import prepare
+    from planner.planning.preparing import prepare
     from planner.scenario import load_scenario
-    from planner.solving import solve_problem
+    from planner.planning.solving import solve_problem
 
     scenario = load_scenario(example).changed({"solve.method": "paper", "solve.seconds": 0.3})
     with suppress(InputError):

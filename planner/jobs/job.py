@@ -10,8 +10,8 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from planner.plan import Layout, Plan
-    from planner.problem import Problem
+    from planner.core.plan import Layout, Plan
+    from planner.models.problem import Problem
 
 # A worker that has not answered Stop by then is replaced, and the last plan it sent is kept.
 STOP_GRACE_SECONDS = 1.0
@@ -82,7 +82,7 @@ class Job:
         self.interrupt()
 
     def best_so_far(self) -> Plan | None:
-        from planner.solving import checked_plan
+        from planner.planning.solving import checked_plan
 
         progress = self.progress
         if progress.layout is None:

@@ -78,7 +78,7 @@ class Pool:
     def submit(self, job: Job) -> Job:
         kind = job.problem.scenario.model.kind
         if not job.batch and kind in self._kinds and kind not in self._compiled:
-            from planner.solving import has_stopgap
+            from planner.planning.solving import has_stopgap
 
             job.stopgap = has_stopgap(job.problem)
         with self._changed:

@@ -17,13 +17,13 @@ from typing import IO, Any
 
 import psutil
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.jobs.job import Progress
 from planner.jobs.memory import give_memory_back, tune_memory
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.solvers.run import Run
-from planner.solving import is_compiled, solve_problem, stopgap_plan, warm_up
+from planner.planning.solving import is_compiled, solve_problem, stopgap_plan, warm_up
 
 _SECONDS_BETWEEN_REPORTS = 0.15
 _SECONDS_BETWEEN_LOOKS = 0.02

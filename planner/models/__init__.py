@@ -4,9 +4,9 @@ from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.models.model import Model
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.solvers.run import Run
 
 _FOLDERS = {

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
-from planner.problem import Problem
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
+from planner.models.problem import Problem
 from planner.scenario.models import CEILINGS
-from planner.wording import Doubt, count, money, some
+from planner.language import doubt, count, money, some
 
 # Sums of money may exceed the budget by this share, which is rounding noise and no more.
 MONEY_TOLERANCE = 1e-11
@@ -168,7 +168,7 @@ def budget_notes(problem: Problem) -> tuple[str, ...]:
     if scenario.model.staffed and unstaffed.any():
         staff = count(int(staff_today(problem)[unstaffed].max()), *scenario.model.server_words)
         lacking = f"No staff figure is given for {count(int(unstaffed.sum()), 'existing site')}"
-        notes.append(Doubt(f"{lacking}, so each is taken to have {staff} today."))
+        notes.append(doubt(f"{lacking}, so each is taken to have {staff} today."))
     most = scenario.value("model.max_servers_per_centre")
     capped = sites.keep & (sites.max_servers == 0) & (sites.servers >= (most or np.inf))
     if staff_may_grow(problem) and capped.any():
@@ -180,8 +180,8 @@ def budget_notes(problem: Problem) -> tuple[str, ...]:
         free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
         if scenario.value("model.centre_cost") is None and free.any():
             notes.append(
-                Doubt(f"Opening is free at {count(int(free.sum()), 'site')} with no cost.")
+                doubt(f"Opening is free at {count(int(free.sum()), 'site')} with no cost.")
             )
         if scenario.model.staffed and scenario.value("model.server_cost") is None:
-            notes.append(Doubt("No cost is given for a member of staff, so staff are free."))
+            notes.append(doubt("No cost is given for a member of staff, so staff are free."))
     return tuple(notes)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from planner.arrays import Ints
-from planner.curve import CurvePoint
+from planner.core.arrays import Ints
+from planner.core.curve import CurvePoint
 from planner.models.site_columns import server_budget
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario.models import ADDITIONS, CEILINGS
 
 Changes = dict[str, Any]

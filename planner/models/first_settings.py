@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 
 KeepFile = Callable[[str, bytes], Path]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.core.arrays import Ints
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start
 from planner.models.stress import Fleet, Lines, plain_lines
-from planner.plan import Details, Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Details, Layout, Score
+from planner.models.problem import Problem
 from planner.scenario import Scenario
 from planner.scenario.models import ModelSection
 from planner.solvers.run import Run

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.models.budgets import broken_budgets
-from planner.plan import SHARE_TOLERANCE, Layout
-from planner.problem import Problem
-from planner.wording import some
+from planner.core.plan import SHARE_TOLERANCE, Layout
+from planner.models.problem import Problem
+from planner.language import some
 
 # Loads may exceed a capacity by this share, which is rounding noise and no more.
 LOAD_TOLERANCE = 1e-9

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Floats, Ints
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.arrays import Floats, Ints
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues.standards import measure_label
 
 

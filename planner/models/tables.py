@@ -12,48 +12,60 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Bools, Floats
-from planner.plan import SHARE_TOLERANCE, Column, Figure, Layout
-from planner.problem import Problem
+from planner.core.arrays import Bools, Floats
+from planner.core.plan import SHARE_TOLERANCE, Column, Figure, Layout, Routing
+from planner.language import PERCENT, Labelled, capitalised, msg, percentage, unit_of
+from planner.models.problem import Problem
 
-# Values of a centre's `state`.
-MEETS = "Meets the standard"
-OPEN = "Open"
-IDLE = "Idle"
-MISSES = "Misses the standard"
-OVERLOADED = "Overloaded"
 
-# Values of a point's `why`, which is "" when it is served in full.
-TOO_FAR = "Too far"
-FULL = "Centres full"
-TOO_BIG = "Too big for one centre"
-SWAMPED = "Centre misses the standard"
+class State(Labelled):
+    """Of a centre."""
 
-# Keys of the figures that say who is sent where.
-PASSING, REFUSED = "sent_past", "turned_away"
+    MEETS = msg("Meets the standard")
+    OPEN = msg("Open")
+    IDLE = msg("Idle")
+    SPARE = msg("Spare: only shortens trips")
+    MISSES = msg("Misses the standard")
+    OVERLOADED = msg("Overloaded")
+
+
+class Why(Labelled):
+    """Why a point is not served in full. One that is has "" instead."""
+
+    TOO_FAR = msg("Too far")
+    FULL = msg("Centres full")
+    TOO_BIG = msg("Too big for one centre")
+    SWAMPED = msg("Centre misses the standard")
+    BEYOND_TARGET = msg("Beyond the target")
+    WAITS = msg("Wait too long")
+    STAYS_AWAY = msg("Stay away")
+    ALL_OUT = msg("Vehicles in reach are out")
+
+
+FAILING_STATES = (State.MISSES, State.OVERLOADED)
 
 
 def shared_columns(problem: Problem) -> dict[str, Column]:
-    unit, people = problem.scenario.travel.unit, problem.people_unit.capitalize()
-    trip = 0 if unit == "m" else 1, unit == "m"
+    unit, people = problem.scenario.travel.unit, capitalised(problem.people_unit)
+    trip = 0 if unit == "m" else 1, unit_of(unit)
     return {
-        "id": Column("Id"),
-        "name": Column("Name"),
-        "district": Column("District"),
-        "servers": Column("Staff", 0),
+        "id": Column(msg("Id")),
+        "name": Column(msg("Name")),
+        "district": Column(msg("District")),
+        "servers": Column(msg("Staff"), 0),
         "people": Column(people, 0),
-        "people_in_reach": Column(f"{people} in reach", 0),
-        "visits": Column(f"Load (visits per {problem.scenario.demand.per})", 1),
-        "mean_travel": Column(f"Mean travel ({unit})", *trip),
-        "utilisation": Column("Utilisation (%)", 0),
-        "mean_wait": Column("Mean wait (minutes)", 1),
-        "state": Column("State"),
-        "site": Column("Centre id"),
-        "centre": Column("Centre"),
-        "travel": Column(f"Travel ({unit})", *trip),
-        "served": Column("Served (%)", 0),
-        "people_unserved": Column(f"{people} left out", 0),
-        "why": Column("Why left out"),
+        "people_in_reach": Column(msg("{people} in reach", people=people), 0),
+        "visits": Column(msg("Load"), 1, problem.visits_unit),
+        "mean_travel": Column(msg("Mean travel"), *trip),
+        "utilisation": Column(msg("Utilisation"), 0, PERCENT),
+        "mean_wait": Column(msg("Mean wait"), 1, unit_of("minutes")),
+        "state": Column(msg("State"), choices=State),
+        "site": Column(msg("Centre id")),
+        "centre": Column(msg("Centre")),
+        "travel": Column(msg("Travel"), *trip),
+        "served": Column(msg("Served"), 0, PERCENT),
+        "people_unserved": Column(msg("{people} left out", people=people), 0),
+        "why": Column(msg("Why left out"), choices=Why),
     }
 
 
@@ -113,7 +125,7 @@ def points_table(problem: Problem, layout: Layout, served: Floats | None = None)
             "travel": travel,
             "served": 100 * served,
             "people_unserved": problem.people * (1 - served),
-            "why": _texts((TOO_FAR, FULL, "")).take(np.where(served == 1, 2, in_reach)),
+            "why": _texts((Why.TOO_FAR, Why.FULL, "")).take(np.where(served == 1, 2, in_reach)),
         }
     )
 
@@ -128,7 +140,7 @@ def travel_figure(problem: Problem, layout: Layout) -> Figure:
     unit = problem.scenario.travel.unit
     travel = trips(problem, layout)
     mean = weighted_mean(travel, problem.people[layout.point] * layout.share * ~np.isnan(travel))
-    return Figure("travel", "Mean travel", mean, unit, 0 if unit == "m" else 1, better=-1)
+    return Figure("travel", msg("Mean travel"), mean, unit_of(unit), 0 if unit == "m" else 1, better=-1)
 
 
 def percent(part: float, whole: float) -> float:
@@ -139,15 +151,14 @@ def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
     """The people served, as a number and as a share of everyone, in reach or not."""
     people, total = float(problem.people @ served), float(problem.people.sum())
     share, unit = percent(people, total), problem.people_unit
-    detail = f"{share:.1f}% of {total:,.0f}"
+    detail = msg("{share} of {total:,.0f}", share=percentage(share, 1), total=total)
     return (
-        Figure("people", "Served", people, unit, 0 if total >= 1000 else 1, 1, detail),
-        Figure("coverage", "Coverage", share, "%", 1, 1),
+        Figure("people", msg("Served"), people, unit, 0 if total >= 1000 else 1, 1, detail),
+        Figure("coverage", msg("Coverage"), share, PERCENT, 1, 1),
     )
 
 
-def routing_figures(problem: Problem, layout: Layout, served: Floats) -> tuple[Figure, Figure]:
-    """What a plan asks of people: to pass a nearer open centre, or to go without one in reach."""
+def routing_figures(problem: Problem, layout: Layout, served: Floats) -> Routing:
     reach, nearest = problem.reach, np.full(len(problem.points), np.inf)
     pairs = reach.nearest_open(layout.servers)
     nearest[reach.point[pairs]] = reach.travel[pairs]
@@ -155,9 +166,10 @@ def routing_figures(problem: Problem, layout: Layout, served: Floats) -> tuple[F
     passing = float(people[trips(problem, layout) > nearest[layout.point] * (1 + 1e-9)].sum())
     sent = np.minimum(layout.served_share(len(nearest)) + SHARE_TOLERANCE, 1)
     refused = float(problem.people @ ((1 - sent) * np.isfinite(nearest)))
-    return (
-        Figure(PASSING, "Sent past a nearer centre", percent(passing, people.sum()), "%", 1, -1),
-        Figure(REFUSED, "Turned away though in reach", refused, problem.people_unit, 0, -1),
+    share, unit = percent(passing, people.sum()), problem.people_unit
+    return Routing(
+        Figure("sent_past", msg("Sent past a nearer centre"), share, PERCENT, 1, -1),
+        Figure("turned_away", msg("Turned away though in reach"), refused, unit, 0, -1),
     )
 
 
@@ -165,9 +177,10 @@ def queue_figures(centres: pd.DataFrame) -> tuple[Figure, Figure]:
     """The mean wait over all visits, and utilisation over all staff."""
     wait = weighted_mean(centres["mean_wait"].to_numpy(), centres["visits"].to_numpy())
     busy = weighted_mean(centres["utilisation"].to_numpy(), centres["servers"].to_numpy())
+    detail = msg("staff busy {share} of the time", share=percentage(busy, 0))
     return (
-        Figure("wait", "Mean wait", wait, "minutes", 1, -1, f"staff busy {busy:.0f}% of the time"),
-        Figure("utilisation", "Utilisation", busy, "%"),
+        Figure("wait", msg("Mean wait"), wait, unit_of("minutes"), 1, -1, detail),
+        Figure("utilisation", msg("Utilisation"), busy, PERCENT),
     )
 
 
@@ -179,5 +192,5 @@ def explain_left_out(
     usable = ~problem.sites.closed[reach.site]
     in_reach = np.bincount(reach.point, usable, size) > 0
     fits_nowhere = np.bincount(reach.point, usable & fits, size) == 0
-    points.loc[in_reach & fits_nowhere & (points["served"] == 0), "why"] = TOO_BIG
-    points.loc[points.index.isin(layout.point[failing[layout.site]]), "why"] = SWAMPED
+    points.loc[in_reach & fits_nowhere & (points["served"] == 0), "why"] = Why.TOO_BIG
+    points.loc[points.index.isin(layout.point[failing[layout.site]]), "why"] = Why.SWAMPED

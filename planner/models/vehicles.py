@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.core.arrays import Ints
 from planner.models.site_columns import staff_limits
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import MaxCover
 
 UNUSED_COLUMNS = {

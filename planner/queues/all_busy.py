@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 
 Estimate = Literal["queueing", "independent", "system-wide"]
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 
 _SERIES_TERMS = 80
 

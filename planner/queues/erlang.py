@@ -11,7 +11,7 @@ from functools import cache, cached_property
 import numpy as np
 from scipy import special
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 
 _QUANTILES = 4000
 _LONGEST_RECURSION = 30

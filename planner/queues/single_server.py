@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 
 # A centre this close to its capacity is at it: the difference is rounding noise.
 FULL_UTILISATION = 1 - 1e-9

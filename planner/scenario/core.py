@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario.messages import explain
 from planner.scenario.models import ModelSettings
 from planner.scenario.section import Section

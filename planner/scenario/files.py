@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario.core import Scenario
 from planner.scenario.section import Section
 

@@ -1,19 +1,33 @@
 """The settings of each model: the [model] table of a scenario."""
 
+from dataclasses import dataclass, fields
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
+from planner.language import Message, msg
 from planner.scenario.section import Section
+from planner.scenario.words import Servers, ServiceFor
 
 MOST_STAFF_AT_A_SITE = 1000
+Ceiling = Literal["centres", "servers", "new_centres", "extra_servers", "budget"]
+CommonKey = Literal[
+    Ceiling,
+    "centre_cost",
+    "server_cost",
+    "currency",
+    "servers_per_centre",
+    "max_servers_per_centre",
+    "district_floor",
+    "target",
+]
 # The keys that limit a plan: in all, and on top of today's network.
-ADDITIONS = ("new_centres", "extra_servers", "budget")
-PRICES = ("centre_cost", "server_cost", "currency")
-CEILINGS = ("centres", "servers", *ADDITIONS)
-STAFFING = ("servers_per_centre", "max_servers_per_centre")
+ADDITIONS: tuple[Ceiling, ...] = ("new_centres", "extra_servers", "budget")
+CEILINGS: tuple[Ceiling, ...] = ("centres", "servers", *ADDITIONS)
+PRICES: tuple[CommonKey, ...] = ("centre_cost", "server_cost", "currency")
+STAFFING: tuple[CommonKey, ...] = ("servers_per_centre", "max_servers_per_centre")
 
 Budget = Annotated[int, Field(ge=0, le=1_000_000)]
 Staff = Annotated[int, Field(ge=1, le=MOST_STAFF_AT_A_SITE)]
@@ -39,12 +53,43 @@ def _check_decay(points: Breakpoints) -> Breakpoints:
 Decay = Annotated[Breakpoints, AfterValidator(_check_decay)]
 
 
+@dataclass(frozen=True)
+class Common:
+    """The keys that several models have, for shared code. A model that lacks one has it unset."""
+
+    centres: int | None = None
+    servers: int | None = None
+    new_centres: int | None = None
+    extra_servers: int | None = None
+    budget: float | None = None
+    centre_cost: float | None = None
+    server_cost: float | None = None
+    currency: str = ""
+    servers_per_centre: int | None = None
+    max_servers_per_centre: int | None = None
+    nearest: bool = False
+    split: bool = False
+    district_floor: float = 0
+    target: float | None = None
+    minimise: Literal["centres", "servers"] | None = None
+
+    @property
+    def ceilings(self) -> dict[Ceiling, float]:
+        """Those that are set."""
+        given = self.centres, self.servers, self.new_centres, self.extra_servers, self.budget
+        return {key: n for key, n in zip(CEILINGS, given, strict=True) if n is not None}
+
+
+_COMMON = [field.name for field in fields(Common)]
+
+
 class ModelSection(Section):
     # Keys of other tables that this model has no use for, and those it cannot do without.
     ignores: ClassVar[tuple[str, ...]] = ()
     needs: ClassVar[tuple[str, ...]] = ()
     team_travels: ClassVar[bool] = False
-    # What one of a layout's `servers` is called, and whether a site can have more than one.
+    # What a layout's `servers` are, and whether a site can have more than one.
+    servers_are: ClassVar[Servers] = Servers.STAFF
     server_words: ClassVar[tuple[str, str]] = ("staff member", "staff")
     staffed: ClassVar[bool] = True
     # Whether it needs visits even with no queue standard, and a speed even for distances.
@@ -60,33 +105,42 @@ class ModelSection(Section):
     # The changes that ask for the most people, where given centres cannot reach the target.
     without_target: ClassVar[dict[str, Any]] = {}
     # The model needs at least one of these keys.
-    budgets: ClassVar[tuple[str, ...]] = ()
+    budgets: ClassVar[tuple[Ceiling, ...]] = ()
     # The questions about one service share a workload and standards. Those that name the same
     # spender share a budget too; the others each have their own.
-    service: ClassVar[str] = "patients"
+    service: ClassVar[ServiceFor] = ServiceFor.PATIENTS
     spender: ClassVar[str | None] = None
 
     @property
-    def undirected(self) -> str:
-        """What happens when nobody directs the patients, to follow "if"."""
-        return (
-            "people choose for themselves" if self.people_choose else "everyone goes to the nearest"
-        )
+    def common(self) -> Common:
+        return Common(**{key: value for key, value in self if key in _COMMON})
+
+    @classmethod
+    def takes(cls, key: CommonKey) -> bool:
+        """Whether this model has the key at all."""
+        return key in cls.model_fields
 
     @property
-    def kind_of_budget(self) -> str:
+    def undirected(self) -> Message:
+        """What happens when nobody directs the patients, to follow "if"."""
+        if self.people_choose:
+            return msg("people choose for themselves")
+        return msg("everyone goes to the nearest")
+
+    @property
+    def kind_of_budget(self) -> Ceiling:
         """One of `ADDITIONS`. Ceilings in all count as a number of centres."""
-        given = (key for key in reversed(ADDITIONS) if getattr(self, key, None) is not None)
-        return next(given, "new_centres")
+        given = self.common.ceilings
+        return next((key for key in reversed(ADDITIONS) if key in given), "new_centres")
 
     def without_ceilings(self) -> dict[str, Any]:
         """The changes that remove every ceiling, and the prices that go with one."""
-        keys = (*CEILINGS, *PRICES) if hasattr(self, "budget") else CEILINGS
-        return {f"model.{key}": None for key in keys if hasattr(self, key)}
+        keys = (*CEILINGS, *PRICES) if self.takes("budget") else CEILINGS
+        return {f"model.{key}": None for key in keys if self.takes(key)}
 
     @model_validator(mode="after")
     def _check_budget(self) -> Self:
-        if self.budgets and all(getattr(self, key) is None for key in self.budgets):
+        if self.budgets and self.common.ceilings.keys().isdisjoint(self.budgets):
             first, *others = (f"model.{key}" for key in self.budgets)
             raise ValueError(
                 f"{first} is missing: the model needs a budget. Set it, or {' or '.join(others)}"
@@ -187,7 +241,9 @@ class Vehicles(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes", "travel.limit")
     team_travels = True
-    service = spender = "ambulances"
+    service = ServiceFor.AMBULANCES
+    spender = "ambulances"
+    servers_are = Servers.VEHICLES
     server_words = ("vehicle", "vehicles")
     budgets = ("servers", "extra_servers")
 
@@ -213,7 +269,8 @@ class MobileUnit(ModelWithMoney):
     team_travels = True
     needs_speed = True
     standard_kind = "mean-wait"
-    service = "mobile teams"
+    service = ServiceFor.MOBILE_TEAMS
+    servers_are = Servers.TEAMS
     server_words = ("team", "teams")
     staffed = False
     budgets = ("centres", "new_centres", "budget")
@@ -243,6 +300,7 @@ class Elastic(ModelSection):
 
 class LeastCost(ModelSection):
     ignores = ("standard.kind", "service.minutes")
+    servers_are = Servers.CENTRES
     server_words = ("centre", "centres")
     staffed = False
 
@@ -271,18 +329,18 @@ SETTINGS = {model.model_fields["kind"].default: model for model in get_args(Mode
 
 # Each model's name on screen is the planner's question. They are grouped by who travels.
 GROUPS = {
-    "Patients": {
-        "max-cover": "Serve the most people",
-        "fewest-centres": "Fewest centres for everyone",
-        "shortest-trips": "Shortest trips",
-        "walk-in": "Walk-in clinics",
-        "elastic": "Vaccination turnout",
-        "least-cost": "Lowest total cost",
+    msg("Patients"): {
+        "max-cover": msg("Serve the most people"),
+        "fewest-centres": msg("Fewest centres for everyone"),
+        "shortest-trips": msg("Shortest trips"),
+        "walk-in": msg("Walk-in clinics"),
+        "elastic": msg("Vaccination turnout"),
+        "least-cost": msg("Lowest total cost"),
     },
-    "Teams": {
-        "response": "Reach calls in time",
-        "availability": "Keep an ambulance free",
-        "mobile-unit": "Mobile teams",
+    msg("Teams"): {
+        "response": msg("Reach calls in time"),
+        "availability": msg("Keep an ambulance free"),
+        "mobile-unit": msg("Mobile teams"),
     },
 }
 QUESTIONS = {kind: question for group in GROUPS.values() for kind, question in group.items()}

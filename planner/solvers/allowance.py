@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

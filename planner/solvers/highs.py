@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from planner.arrays import Floats, Ints
-from planner.plan import PROOF_GAP
+from planner.core.arrays import Floats, Ints
+from planner.core.plan import PROOF_GAP
 
 # HiGHS looks at its clock only now and then. Past this grace we leave it to wind down alone.
 _GRACE_SECONDS = 0.3

@@ -13,8 +13,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Generic, TypeVar
 
-from planner.arrays import Floats
-from planner.plan import PROOF_GAP, Layout, relative_gap
+from planner.core.arrays import Floats
+from planner.core.plan import PROOF_GAP, Layout, relative_gap
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
 

@@ -14,7 +14,7 @@ from typing import IO, Any, Literal
 from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import to_json
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, parse_scenario, scenario_text, with_paths
 from planner.scenario.shelf import Shelf

@@ -15,7 +15,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, with_paths
 from planner.scenario.shelf import Shelf

@@ -13,10 +13,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
-from planner.side_files import side_files
+from planner.system.side_files import side_files
 
 _SECONDS_TO_BE_USED = 5
 

@@ -10,8 +10,8 @@ from planner.scenario.shelf import Shelf
 
 # Home lists saved work, and should not wait for pandas and SciPy to load.
 if TYPE_CHECKING:
-    from planner.plan import Plan
-    from planner.problem import Problem
+    from planner.core.plan import Plan
+    from planner.models.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +33,8 @@ class Saved:
 
     def restored(self) -> tuple[Problem, Plan] | None:
         """The plan, checked again against the inputs, with the problem that it answers."""
-        from planner.preparing import prepare
-        from planner.solving import restore
+        from planner.planning.preparing import prepare
+        from planner.planning.solving import restore
 
         if self.solved is None or self.result is None:
             return None

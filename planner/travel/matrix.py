@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.errors import InputError
 from planner.inputs.text import loose_id, quoted
-from planner.region import Places
+from planner.core.region import Places
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.matrix_file import Entries, read_entries
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.travel.straight import lengths, straight_trips
 from planner.travel.trips import Trips, places_note
-from planner.wording import Doubt, count, number, some
+from planner.language import doubt, count, number, some
 
 _MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 _FITTED_PAIRS = 200_000
@@ -86,7 +86,7 @@ def _starts_at_sites(
         from_sites = bool(inward.sum() > outward.sum()) if runs_inward is None else runs_inward
         if runs_inward is None and inward.sum() == outward.sum():
             notes.append(
-                Doubt(
+                doubt(
                     f"Points and sites share ids, so {entries.file} was read as running from "
                     "points to sites. If it starts at the sites, set travel.direction = "
                     '"site-to-point".'
@@ -130,7 +130,7 @@ def _unmatched(
                     "leading zeros and capitals: correct the matrix."
                 )
         fault = f"Absent from {entries.file}, so unreachable"
-        notes += map(Doubt, places_note(places, absent, kind, fault, with_ids=True))
+        notes += map(doubt, places_note(places, absent, kind, fault, with_ids=True))
     if unknown:
         listed = some([quoted(label) for label in unknown], 10)
         notes.append(f"Ids in {entries.file} that are neither a point nor a site: {listed}.")
@@ -193,4 +193,4 @@ def estimated_trips(
         f"{number(ratio)} {travel.unit} for each {'km' if geographic else 'unit'} in a straight "
         "line, which is the matrix's median."
     )
-    return Trips(trips.point, trips.site, trips.travel, trips.nearest, np.inf, (Doubt(note),))
+    return Trips(trips.point, trips.site, trips.travel, trips.nearest, np.inf, (doubt(note),))

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
-from planner.region import Places, Region
+from planner.core.arrays import Bools, Floats
+from planner.core.region import Places, Region
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.straight import lengths
 from planner.travel.trips import Trips
-from planner.wording import Doubt, count, number, some
+from planner.language import doubt, count, number, some
 
 # In a straight line: slower than a walk over hills, and faster than any road.
 _KM_PER_HOUR = 1.5, 130
@@ -28,8 +28,8 @@ def checked_against_the_map(trips: Trips, region: Region, sites: Places, travel:
         note = (
             f"{file} gives a travel of 0 to several sites from {count(int(zeros.sum()), 'place')}."
         )
-        doubt = Doubt(f"{note} If 0 means no route, leave those entries blank.")
-        return replace(trips, notes=trips.notes + (doubt,) * bool(zeros.any()))
+        warning = doubt(f"{note} If 0 means no route, leave those entries blank.")
+        return replace(trips, notes=trips.notes + (warning,) * bool(zeros.any()))
     sample = slice(None, None, len(trips.point) // _SAMPLE + 1)
     apart = lengths(points, sites, trips.point[sample], trips.site[sample], region.geographic)
     notes = _wrong_unit(apart, trips.travel[sample], travel, file) if region.geographic else []
@@ -37,7 +37,7 @@ def checked_against_the_map(trips: Trips, region: Region, sites: Places, travel:
         at = np.flatnonzero(false)[:3]
         pairs = [f"{points.names[trips.point[k]]} – {sites.names[trips.site[k]]}" for k in at]
         notes.append(
-            Doubt(
+            doubt(
                 f"{file} gives a travel of 0 for {count(int(false.sum()), 'pair')} too far apart "
                 f"for that, such as {some(pairs)}. That was taken to mean no route."
             )
@@ -86,4 +86,4 @@ def _wrong_unit(km: Floats, given: Floats, travel: Travel, file: str) -> list[st
         if likely
         else "Check their unit, and the ids."
     )
-    return [Doubt(f"Read as {read_as}, the figures in {file} imply {found}. {cure}")]
+    return [doubt(f"Read as {read_as}, the figures in {file} imply {found}. {cure}")]

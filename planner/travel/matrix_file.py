@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.any_file import Merit, Purpose, chosen_layer
 from planner.inputs.headings import fit, words_of

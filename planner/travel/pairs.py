@@ -5,17 +5,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.memo import Memo, settings_key
-from planner.region import CandidateSites, Places, Region
+from planner.core.region import CandidateSites, Places, Region
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
 from planner.travel.matrix_checks import checked_against_the_map
 from planner.travel.reach import MANY_PAIRS, Reach, longest_trip
 from planner.travel.straight import every_pair, straight_trips, travel_per_length
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
-from planner.wording import Doubt
+from planner.language import doubt
 
 _CUT_OFF = {"roads": "No road leads to any site", "terrain": "No way was found to any site"}
 
@@ -91,7 +91,7 @@ def _reach(scenario: Scenario, region: Region, progress: Progress) -> Reach:
     if travel.by in _CUT_OFF:
         cut_off = np.isinf(trips.nearest)
         note = places_note(region.points, cut_off, "demand point", _CUT_OFF[travel.by])
-        trips = replace(trips, notes=(*trips.notes, *map(Doubt, note)))
+        trips = replace(trips, notes=(*trips.notes, *map(doubt, note)))
     return Reach.of(trips, len(sites))
 
 

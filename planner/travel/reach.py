@@ -7,7 +7,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.scenario.sources import Travel
 from planner.travel.trips import Trips
 

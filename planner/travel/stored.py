@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.folders import user_folder
-from planner.wording import Doubt
+from planner.system.folders import user_folder
+from planner.language import doubt, doubts
 
 # Raise this whenever the same inputs would give different arrays.
 _VERSION = 4
@@ -26,11 +26,11 @@ def _path(key: object) -> Path:
 
 def marked(notes: Sequence[str]) -> list[str]:
     """Notes as plain text, each after a mark of its weight."""
-    return [("!" if isinstance(note, Doubt) else " ") + note for note in notes]
+    return [("!" if doubts([note]) else " ") + note for note in notes]
 
 
 def weighed(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(Doubt(note[1:]) if note[0] == "!" else str(note[1:]) for note in notes)
+    return tuple(doubt(note[1:]) if note[0] == "!" else str(note[1:]) for note in notes)
 
 
 def load(key: object) -> dict[str, Any] | None:

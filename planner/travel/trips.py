@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.region import Places
-from planner.wording import count, number, some
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.region import Places
+from planner.language import count, number, some
 
 # Called with the share of the work that is done and what is being worked on.
 Progress = Callable[[float, str], None]

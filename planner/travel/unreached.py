@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.arrays import Bools
-from planner.region import CandidateSites, ExcludedRow, Region
+from planner.core.arrays import Bools
+from planner.core.region import CandidateSites, ExcludedRow, Region
 from planner.travel.reach import Reach
-from planner.wording import Doubt, count, some
+from planner.language import doubt, count, some
 
 # Up to this share of the facilities, a few that stand apart are no cause for doubt.
 _USUAL_SHARE = 0.1
@@ -28,12 +28,12 @@ def with_unreached(region: Region, reach: Reach, *, leave_out: bool) -> Region:
     )
     those += f" ({some([today.names[j] for j in rows], 3)})"
     if not leave_out:
-        doubt = Doubt(
+        warning = doubt(
             f"No place can reach {those}, but the totals of centres and staff count them. To leave "
             "them out, switch on sites.in_reach_only."
         )
         many = len(rows) > max(_USUAL_SHARE * listed.sum(), 2)
-        return replace(region, notes=(*region.notes, doubt)) if many else region
+        return replace(region, notes=(*region.notes, warning)) if many else region
     if not rows:
         return region
     excluded = (

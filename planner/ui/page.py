@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import streamlit as st
 
-from planner.errors import InputError, out_of_room
+from planner.core.errors import InputError, out_of_room
 from planner.ui.session.access import require_role
 from planner.ui.session.navigation_fix import let_page_changes_win
 from planner.ui.session.tabs import TAB_PARAMETER, this_workspace
@@ -19,8 +19,8 @@ from planner.ui.widgets.notes import show_error
 from planner.ui.widgets.text import plain
 
 if TYPE_CHECKING:
-    from planner.plan import Plan
-    from planner.problem import Problem
+    from planner.core.plan import Plan
+    from planner.models.problem import Problem
     from planner.scenario import Scenario
 
 PAGES = {
@@ -103,7 +103,7 @@ def require_scenario(workspace: Workspace) -> Scenario:
 
 def prepared(workspace: Workspace, *, even_if_stopped: bool = False) -> Problem:
     """The scenario's problem, with a progress bar and Stop while slow travel is worked out."""
-    from planner.preparing import prepare
+    from planner.planning.preparing import prepare
 
     scenario, pages = require_scenario(workspace), workspace.pages
     if not even_if_stopped and pages.stopped == scenario:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from planner.models import model_of
 from planner.models.budgets import staff_today
-from planner.plan import Changes, Column, Plan
-from planner.problem import Problem
+from planner.core.plan import Changes, Column, Plan
+from planner.models.problem import Problem
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 

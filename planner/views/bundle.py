@@ -6,11 +6,11 @@ from functools import cached_property
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
-from planner.arrays import Shapes
-from planner.curve import Curve
-from planner.errors import InputError
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.arrays import Shapes
+from planner.core.curve import Curve
+from planner.core.errors import InputError
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.scenario.models import QUESTIONS
 from planner.views.charts.chart import Chart
 from planner.views.charts.curves import curve_chart, extra_charts

@@ -13,8 +13,8 @@ from planner.analysis.compare.counterparts import (
 )
 from planner.analysis.compare.pair import compare
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
-from planner.errors import InputError
-from planner.solving import solve_problem
+from planner.core.errors import InputError
+from planner.planning.solving import solve_problem
 from tests.support import planar_problem
 from tests.views.cases import SMALL, small, towns
 

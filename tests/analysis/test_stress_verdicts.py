@@ -6,8 +6,8 @@ import pytest
 
 from planner import load_scenario
 from planner.analysis.simulation import Stress, simulate
-from planner.preparing import prepare
-from planner.solving import solve_problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from tests.support import ROOT
 
 

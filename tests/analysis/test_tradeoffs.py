@@ -8,15 +8,15 @@ from planner import InputError, load_scenario, solve
 from planner.analysis.grid import Outcome, check_grid, grid, numeric_settings, parse_values
 from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_meant, trade_offs
 from planner.analysis.whatif import today_as_plan
-from planner.curve import Curve, CurvePoint
+from planner.core.curve import Curve, CurvePoint
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers
 from planner.models.budgets import staff_today
-from planner.plan import Layout
-from planner.preparing import prepare
-from planner.solving import checked_plan, solve_problem
+from planner.core.plan import Layout
+from planner.planning.preparing import prepare
+from planner.planning.solving import checked_plan, solve_problem
 from planner.store.database import Database
-from planner.today.changes import with_changes
-from planner.today.question import todays_question
+from planner.planning.today.changes import with_changes
+from planner.planning.today.question import todays_question
 from tests.support import CASES, read_rows, write_rows
 
 WAIT = CASES / "small" / "max-cover-wait.toml"

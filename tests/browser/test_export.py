@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
-from planner.curve import Curve, CurvePoint
+from planner.core.curve import Curve, CurvePoint
 from planner.views.exports import Bundle, formats
 from tests.views.cases import AWKWARD, IDS, NAMES, towns
 

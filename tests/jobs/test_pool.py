@@ -16,7 +16,7 @@ from planner.analysis.grid import grid
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers, on_dask, on_pool, parcel_of
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.store.database import Database
 from tests.support import CASES, ROOT
 

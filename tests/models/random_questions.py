@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from tests.support import planar_problem, write_rows
 
 

@@ -8,11 +8,11 @@ import pytest
 from planner.analysis.practice import in_practice
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.whatif import as_it_stands
-from planner.errors import InputError
-from planner.preparing import prepare
+from planner.core.errors import InputError
+from planner.planning.preparing import prepare
 from planner.scenario import load_scenario
 from planner.solvers.dispatch import system
-from planner.solving import solve_problem
+from planner.planning.solving import solve_problem
 from tests.models.behaviour import calls_in_time, seen_in_time
 from tests.models.random_questions import changed
 from tests.models.test_behaviour_models import town

@@ -6,14 +6,14 @@ from functools import partial
 import pytest
 
 from benchmarks.papers import HEURISTIC, MOBILE, mobile_case
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.models import model_of
 from planner.models.least_cost.paper import a_priori_points
 from planner.models.mobile_unit import paper as grasp
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario, load_scenario
 from planner.solvers.run import Run
-from planner.solving import solve_problem
+from planner.planning.solving import solve_problem
 from tests.literature import literature_case
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, small_optima

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from planner.models import model_of
-from planner.plan import Layout
-from planner.preparing import prepare
+from planner.core.plan import Layout
+from planner.planning.preparing import prepare
 from planner.scenario import load_scenario
 from planner.solvers.curved import method
-from planner.solving import score_layout, solve_problem
+from planner.planning.solving import score_layout, solve_problem
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, ROOT, small_optima
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from planner.models.covering import formulation as covering
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.solvers.highs import Milp
 from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import common_step, simplified

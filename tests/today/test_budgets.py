@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 from planner import InputError, evaluate, load_scenario, solve
 from planner.models.covering import formulation as covering
-from planner.preparing import prepare
-from planner.solving import solve_problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from tests.covering_oracle import daily_capacity
 from tests.support import CASES, planar_problem, small_optima
 from tests.today import oracle

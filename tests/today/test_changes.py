@@ -18,8 +18,8 @@ from planner.analysis.compare.cases import Case, differing_rules
 from planner.analysis.compare.pair import compare
 from planner.analysis.grid import Outcome
 from planner.analysis.tradeoffs import curve_of, trade_offs
-from planner.preparing import prepare
-from planner.solving import restore, solve_problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import restore, solve_problem
 from planner.views.exports import Bundle, formats
 from tests.covering_oracle import daily_capacity
 from tests.support import CASES, ROOT, planar_problem

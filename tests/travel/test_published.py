@@ -3,8 +3,8 @@
 import pytest
 import shapely
 
-from planner.errors import InputError
-from planner.wording import doubts
+from planner.core.errors import InputError
+from planner.language import doubts
 from tests.data_support import geojson, lines, save, scenario_for, trips
 
 # A and B are 11.12 km apart on a meridian.

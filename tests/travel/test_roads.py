@@ -7,11 +7,11 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from planner.errors import InputError
-from planner.preparing import prepare
+from planner.core.errors import InputError
+from planner.planning.preparing import prepare
 from planner.travel import pairs
 from planner.travel.roads import remembered, routing, tags
-from planner.wording import doubts
+from planner.language import doubts
 from tests.data_support import AMBULANCES, geojson, lines, osm, save, scenario_for, trips
 
 SPHERE = Geod(a=6371008.8, f=0)

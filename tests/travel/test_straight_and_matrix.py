@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from pyproj import Geod
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits, read_region
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import load_scenario
-from planner.solving import solve_problem
+from planner.planning.solving import solve_problem
 from planner.travel import pairs
 from planner.travel.reach import Reach
 from planner.travel.trips import Trips

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from planner import load_scenario, solve
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.ui.data import starter
 from planner.ui.data.state import data_state
 from planner.ui.data.uploads import keep_uploads

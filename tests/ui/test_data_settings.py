@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario import load_scenario
 from planner.scenario.shelf import Shelf
 from planner.store.database import Database

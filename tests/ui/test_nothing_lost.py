@@ -7,8 +7,8 @@ import zipfile
 import pytest
 
 from planner import load_scenario
-from planner.preparing import prepare
-from planner.solving import solve_problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.store.archive import unpack_project
 from planner.store.database import Database
 from planner.ui.data import starter

@@ -6,7 +6,7 @@ import os
 import pytest
 import streamlit as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.ui.data import starter
 from planner.ui.data.uploads import keep_from_path, keep_uploads

@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from planner.analysis.switching import with_budget, with_model, with_standard
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.scenario.models import ADDITIONS, KINDS
 from planner.scenario.service import STANDARD_KEYS

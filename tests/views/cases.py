@@ -1,7 +1,7 @@
 """Plans made by hand, so that tests of views and analyses need no solver."""
 
 from planner.analysis.whatif import plan_as_it_stands
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario, load_scenario
 from tests.support import CASES, write_rows
 

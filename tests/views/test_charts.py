@@ -1,6 +1,6 @@
 import math
 
-from planner.curve import Curve, CurvePoint
+from planner.core.curve import Curve, CurvePoint
 from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.interactive import figure_of
 from planner.views.charts.static import draw_chart

@@ -19,10 +19,10 @@ from PIL import Image
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
 from planner.analysis.simulation import Stress, simulate
-from planner.curve import Curve, CurvePoint
-from planner.errors import InputError
-from planner.region import ExcludedRow
-from planner.solving import score_layout
+from planner.core.curve import Curve, CurvePoint
+from planner.core.errors import InputError
+from planner.core.region import ExcludedRow
+from planner.planning.solving import score_layout
 from planner.views.exports import Bundle, formats
 from planner.views.exports.folder import write_together
 from tests.views.cases import AWKWARD, IDS, NAMES, SMALL, small, towns

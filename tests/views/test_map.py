@@ -10,8 +10,8 @@ from streamlit_folium import generate_js_hash, generate_leaflet_string
 from planner import load_scenario
 from planner.analysis.whatif import plan_as_it_stands, with_added_site
 from planner.inputs.globe import arc_km, vectors
-from planner.preparing import prepare
-from planner.solving import solve_problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.views.map.areas import catchments
 from planner.views.map.backdrop import backdrop_of
 from planner.views.map.colours import centre_colours

@@ -10,7 +10,7 @@ from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
 from planner.analysis.whatif import plan_as_it_stands
-from planner.preparing import prepare
+from planner.planning.preparing import prepare
 from planner.views import canvas, fonts
 from planner.views.exports import Bundle, documents, spreadsheets
 from tests.data_support import lines, osm, save, scenario_for

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.models import model_of
 from planner.models.tables import MISSES, OVERLOADED, travel_figure
-from planner.plan import Column, Details, Figure, Layout, Plan
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout, Plan
+from planner.models.problem import Problem
 from planner.scenario.differences import differing_settings, in_words
 from planner.scenario.models import QUESTIONS
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from planner.analysis.compare.cases import Case, differing_rules, districts_of
 from planner.analysis.compare.travel import Spread, conversion, cut_off, spread_of
-from planner.plan import Column, Figure
-from planner.region import Region
-from planner.wording import count, number, some
+from planner.core.plan import Column, Figure
+from planner.core.region import Region
+from planner.language import count, number, some
 
 OPENED, CLOSED, RESTAFFED, MOVED, UNCHANGED = "Opened", "Closed", "Restaffed", "Moved", "Unchanged"
 GAINS, LOSES, NEARER, FARTHER = "Gains service", "Loses service", "Shorter trip", "Longer trip"

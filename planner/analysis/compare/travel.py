@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.analysis.compare.cases import Case
-from planner.arrays import Bools, Floats
-from planner.bins import bin_labels, round_edges
+from planner.core.arrays import Bools, Floats
+from planner.core.bins import bin_labels, round_edges
 from planner.models.tables import trips
 from planner.scenario.differences import differing_settings
 from planner.scenario.units import KM_PER_UNIT

@@ -1,8 +1,8 @@
 """The stress test: a seeded simulation of a plan, beside what the plan promises."""
 
 from planner.analysis.simulation.stress import Stress, StressResult
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 
 __all__ = ["Stress", "StressResult", "simulate", "warm_up"]
 

@@ -10,14 +10,14 @@ from scipy import sparse
 from planner.analysis.simulation import kernels, runs
 from planner.analysis.simulation.runs import RUNS, Findings
 from planner.analysis.simulation.stress import Histogram, Stress
-from planner.arrays import Bools, Floats, Ints
-from planner.bins import bin_labels, round_edges
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.bins import bin_labels, round_edges
+from planner.core.errors import InputError
 from planner.inputs.globe import vectors
 from planner.models.stress import Fleet
 from planner.models.tables import weighted_mean
-from planner.plan import Details, Layout
-from planner.problem import Problem
+from planner.core.plan import Details, Layout
+from planner.models.problem import Problem
 from planner.queues.all_busy import chance_all_busy
 
 _FIRST_LOOKS = 600

@@ -6,8 +6,8 @@ Arrivals are drawn at a steady rate, and `_clock` then squeezes them into the mo
 import numpy as np
 from numpy.random import Generator
 
-from planner.arrays import Floats, Ints
-from planner.compiled import compiled
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import compiled
 
 # The columns of a queue's tallies.
 ARRIVED, JOINED, IN_TIME, WAITED, STAYED, WORKED = range(6)

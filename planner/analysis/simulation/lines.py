@@ -10,12 +10,12 @@ from planner.analysis.simulation import kernels, runs
 from planner.analysis.simulation.runs import RUNS, Findings
 from planner.analysis.simulation.stations import Station, stations_of
 from planner.analysis.simulation.stress import Histogram, Stress
-from planner.arrays import Floats
-from planner.bins import bin_labels, round_edges
+from planner.core.arrays import Floats
+from planner.core.bins import bin_labels, round_edges
 from planner.models.stress import Lines, Measure
 from planner.models.tables import weighted_mean
-from planner.plan import Details, Layout
-from planner.problem import Problem
+from planner.core.plan import Details, Layout
+from planner.models.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.service import Standard
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from planner.analysis.simulation.kernels import Day
 from planner.analysis.simulation.stress import Histogram, Stress
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.models.stress import Measure
 from planner.scenario import Scenario
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from planner.analysis.simulation.stress import Stress
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.models.stress import Lines
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues import standards
 from planner.scenario.service import Standard
 

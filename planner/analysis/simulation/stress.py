@@ -7,10 +7,10 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import Field, ValidationError
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.models.stress import Measure
-from planner.plan import Column, Figure
+from planner.core.plan import Column, Figure
 from planner.scenario.section import Section
 
 # Values of a centre's `verdict`, beside those of its `state` in `models.tables`.

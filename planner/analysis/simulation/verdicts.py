@@ -20,15 +20,15 @@ from planner.analysis.simulation.stress import (
     Stress,
     StressResult,
 )
-from planner.arrays import Bools, Floats
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats
+from planner.core.errors import InputError
 from planner.models import model_of
 from planner.models.model import nearest_layout
 from planner.models.stress import Lines, Measure
 from planner.models.tables import IDLE, OVERLOADED
-from planner.plan import Column, Details, Figure, Layout, Plan
-from planner.problem import Problem
-from planner.wording import count, number, some
+from planner.core.plan import Column, Details, Figure, Layout, Plan
+from planner.models.problem import Problem
+from planner.language import count, number, some
 
 # Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
 # whole margin through chance alone. At one and a half margins, that is one centre in 300.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
-from planner.errors import InputError, UnknownFormatError
+from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs.formats.archives import Member, members_of
 from planner.inputs.formats.kinds import Kind, kind_of, layers_in
 from planner.inputs.headings import roles_named
@@ -14,7 +14,7 @@ from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Reader, Table, pick
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import TableOptions
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 # How well a layer suits: first what settles the choice, then what only breaks a tie.
 Merit = tuple[tuple[float, ...], float]
@@ -138,7 +138,7 @@ def _chosen(layers: dict[str, Layer], file: str, wanted: str | None, purpose: Pu
         passed_over = some([quoted(other, 80) for other in rivals or others], 3)
         note = f"{quoted(name, 80)} was read from {file}, not {passed_over}"
         cure = ", which would do as well. If that is wrong, name the sheet or layer."
-        layer.notes.append(Doubt(note + cure) if rivals else f"{note}.")
+        layer.notes.append(doubt(note + cure) if rivals else f"{note}.")
     elif len(names) > 1:
         layer.notes.append(f"{quoted(name, 80)} was read from {file}, as asked.")
     return layer

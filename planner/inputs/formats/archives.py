@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from planner.errors import InputError, UnknownFormatError, out_of_room
+from planner.core.errors import InputError, UnknownFormatError, out_of_room
 from planner.inputs import limits
-from planner.side_files import side_names
+from planner.system.side_files import side_names
 
 # The files of an archive that hold data, the likeliest first; and those that may only describe it.
 _DATA = (

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.headings import roles_named
 
 _SEPARATORS = ("\t", ";", "|", ",")

@@ -6,11 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import from_wkb, table_of
 from planner.inputs.table import Table
-from planner.side_files import side_files
+from planner.system.side_files import side_files
 
 
 def read_with_gdal(

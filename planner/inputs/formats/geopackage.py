@@ -9,12 +9,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import from_wkb, table_of
 from planner.inputs.table import Reader, Table
-from planner.side_files import side_files
-from planner.wording import Doubt
+from planner.system.side_files import side_files
+from planner.language import doubt
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _WRITE_AHEAD = b"\2\2"
@@ -29,7 +29,7 @@ def geopackage_layers(path: Path, name: str, stack: ExitStack) -> dict[str, Read
     with copy.open("rb") as file:
         left_behind = file.read(20)[18:] == _WRITE_AHEAD and not sides
     notes = [
-        Doubt(
+        doubt(
             f"{name} was copied while it was open in another program, so its latest edits may be "
             "missing. Close it there and give it again, or give its -wal file with it."
         )
@@ -75,7 +75,7 @@ def _read(
     name: str,
     layer: str,
     about: Any,
-    notes: list[Doubt],
+    notes: list[str],
     most: int | None,
 ) -> list[Table]:
     source, shapes, crs = '"' + layer.replace('"', '""') + '"', None, None

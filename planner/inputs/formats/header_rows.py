@@ -8,7 +8,7 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.headings import fit, roles_named
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric, to_numbers

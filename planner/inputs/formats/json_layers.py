@@ -11,12 +11,12 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from planner.errors import InputError, UnknownFormatError
+from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs import limits
 from planner.inputs.formats.features import layer
 from planner.inputs.formats.gdal_layers import read_with_gdal
 from planner.inputs.table import Reader, Table
-from planner.wording import Doubt
+from planner.language import doubt
 
 _ESRI_MEMBERS = ("geometryType", "spatialReference", "fields", "features", "hasZ", "hasM")
 
@@ -37,7 +37,7 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
         table = (_esri if is_esri else _geojson)(document | {"features": features[:most]}, name)
         if _is_cut_short(document, len(features)):
             table.notes.append(
-                Doubt(
+                doubt(
                     f"{name} says that it is incomplete: the server sent only the first "
                     f"{len(features):,} records. Download it again, whole or in pages."
                 )

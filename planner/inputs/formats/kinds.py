@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal
 
-from planner.errors import InputError, UnknownFormatError
+from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs import limits
 from planner.inputs.formats import archives, gdal_layers
 from planner.inputs.formats.delimited import split_rows

@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 import shapely
 from shapely.errors import ShapelyError
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import WGS84
 from planner.inputs.formats.features import layer
 from planner.inputs.table import Table
-from planner.wording import Doubt
+from planner.language import doubt
 
 # ArcGIS writes a placemark's attributes as a two-column table in its description.
 _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>", re.IGNORECASE)
@@ -27,7 +27,7 @@ def read_kml(root: Element, name: str) -> Table:
     records = [_properties(placemark) for placemark in placemarks]
     table = layer(name, records, [_shape(placemark) for placemark in placemarks], WGS84)
     if links:
-        table.notes.append(Doubt(f"{name} also {about_links}"))
+        table.notes.append(doubt(f"{name} also {about_links}"))
     return table
 
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 import shapely
 
-from planner.errors import InputError, UnknownFormatError
+from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs import limits
 from planner.inputs.crs import WGS84
 from planner.inputs.formats.features import layer

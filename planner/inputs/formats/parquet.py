@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import table_of
 from planner.inputs.table import Table

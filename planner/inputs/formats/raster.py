@@ -11,8 +11,8 @@ import shapely
 from affine import Affine
 from pyproj import CRS
 
-from planner.arrays import Floats, Shapes
-from planner.errors import InputError
+from planner.core.arrays import Floats, Shapes
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import PLANAR, WGS84, in_degrees, reprojected_shapes
 from planner.inputs.formats.raster_checks import Highest, doubts_about
@@ -20,7 +20,7 @@ from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
-from planner.wording import Doubt, count, number
+from planner.language import doubt, count, number
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
@@ -69,7 +69,7 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
             f"{count(highest.pixels, 'pixel')} of {name} with the value {marker:,.10g} "
             "were taken to mean no data, though the file does not say so. Check the total."
         )
-        return replace(table, notes=[*table.notes, Doubt(note)])
+        return replace(table, notes=[*table.notes, doubt(note)])
     if not sum(map(len, keys)):
         where = (
             " inside the boundary. Check that both cover the same place"

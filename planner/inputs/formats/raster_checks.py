@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.inputs.text import fold
-from planner.wording import Doubt, number
+from planner.language import doubt, number
 
 _MOST_IN_A_PIXEL = 1e9
 _MOST_IN_A_COUNTRY = 1.6e9
@@ -54,4 +54,4 @@ def doubts_about(name: str, highest: Highest, kind: str, people: float) -> list[
         f"By its name {name} holds people per square km, but it was read as people per pixel. "
         "Check the total, or use the raster of counts.": re.search(r"\b(dens\w*|pd)\b", fold(name)),
     }
-    return [Doubt(text) for text, applies in found.items() if applies]
+    return [doubt(text) for text, applies in found.items() if applies]

@@ -10,8 +10,8 @@ from typing import Any
 
 from affine import Affine
 
-from planner.arrays import Floats
-from planner.errors import InputError
+from planner.core.arrays import Floats
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import crs_name, reprojected
 from planner.inputs.formats.raster_sides import Sides, read_sides

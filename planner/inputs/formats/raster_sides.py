@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 
 from affine import Affine
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
-from planner.side_files import WORLD_FILES, side_files
+from planner.system.side_files import WORLD_FILES, side_files
 
 
 @dataclass

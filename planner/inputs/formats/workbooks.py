@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats import archives
 from planner.inputs.numbers import cell_text

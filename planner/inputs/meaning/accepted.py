@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.errors import InputError
+from planner.core.arrays import Ints
+from planner.core.errors import InputError
 from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
-from planner.region import ExcludedRow
+from planner.core.region import ExcludedRow
 from planner.scenario.sources import PlacesSource
-from planner.wording import Doubt, count, number, some
+from planner.language import doubt, count, number, some
 
 _FAULTY = "with problems"
 
@@ -62,12 +62,12 @@ def accept(reading: Reading, source: PlacesSource) -> Accepted:
         names = some([reading.names[i] or f"row {table.rows[i]}" for i in sorted(records)], 3)
         rows = f"{count(len(records), 'row')}{_with_people(reading, records)}"
         note = f"Left out of {table.file}, {reason}: {rows} ({names})."
-        notes.append(Doubt(note) if reason == _FAULTY else note)
+        notes.append(doubt(note) if reason == _FAULTY else note)
     if doubts := [fault for fault in reading.findings if usable[fault.index]]:
         shown = [
             f"{reading.names[f.index]} (row {table.rows[f.index]}) {f.message}" for f in doubts
         ]
-        notes.append(Doubt(f"Used as given in {table.file}, but worth checking: {some(shown, 3)}."))
+        notes.append(doubt(f"Used as given in {table.file}, but worth checking: {some(shown, 3)}."))
     return Accepted(reading, np.flatnonzero(usable), excluded, tuple(notes))
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planner.arrays import Bools, Floats, Ints, Shapes
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Ints, Shapes
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR, crs_name, reprojected_shapes
 from planner.inputs.formats.any_file import Merit, Purpose, read_table
 from planner.inputs.globe import wrapped
@@ -21,7 +21,7 @@ from planner.inputs.meaning.shape_cells import is_shape, shapes_in, system_in
 from planner.inputs.table import Table
 from planner.inputs.text import fold, loose_id, quoted
 from planner.scenario.sources import TableOptions
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 LAYER_ADVICE = "Choose a map layer, such as GeoJSON, a GeoPackage or a zipped shapefile."
 _OUTLINE_VERTICES = 20_000
@@ -141,7 +141,7 @@ def _called(wanted: str, table: Table, names: Sequence[str], notes: list[str]) -
                 own = np.array(distinct_names(table, heading) if heading else names)[found]
                 if heading and len(twins := sorted(set(own.tolist()))) > 1:
                     both = f"{len(twins)} areas of {table.file} are called {quoted(wanted)}"
-                    notes.append(Doubt(f"{both}, and all are planned for: {'; '.join(twins[:5])}."))
+                    notes.append(doubt(f"{both}, and all are planned for: {'; '.join(twins[:5])}."))
                 return found
     known = some([quoted(name) for name in dict.fromkeys(names)], 30)
     raise InputError(

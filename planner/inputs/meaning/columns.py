@@ -7,7 +7,7 @@ from itertools import islice, pairwise, permutations
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.headings import HINT
 from planner.inputs.meaning.degrees import angle, pair
 from planner.inputs.meaning.land import share_on_land
@@ -17,7 +17,7 @@ from planner.inputs.meaning.statuses import is_about_the_site, reads_as_statuses
 from planner.inputs.numbers import is_blank, looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
-from planner.wording import some
+from planner.language import some
 
 COORDINATE_ROLES = ("lon", "lat", "x", "y", "location")
 # Headings under which the cells decide whether they are statuses.

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from planner.arrays import Ints
-from planner.errors import InputError
+from planner.core.arrays import Ints
+from planner.core.errors import InputError
 from planner.inputs.meaning import locations
 from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.findings import row_list
@@ -15,7 +15,7 @@ from planner.inputs.numbers import Exact, cell_text
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import PlacesSource
-from planner.wording import some
+from planner.language import some
 
 
 def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from planner.wording import count
+from planner.language import count
 
 _LISTED = 40
 _MOST_LINES = 200

@@ -9,7 +9,7 @@ from planner.inputs.meaning.values import FIGURES
 from planner.inputs.numbers import looks_numeric
 from planner.inputs.text import fold, quoted
 from planner.scenario.sources import PlacesSource
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 
 def guesses(
@@ -29,7 +29,7 @@ def guesses(
             for role in guessed.keys() & {"population", "status"}
             if guessed[role] not in [heading for _, heading in table.suited_to(role)]
         ]
-        notes.append(Doubt(f"{note} That goes by its cells alone: check it.") if unheaded else note)
+        notes.append(doubt(f"{note} That goes by its cells alone: check it.") if unheaded else note)
     if "x" in reading.columns and not (crs_given or table.crs):
         notes.append(
             f"x and y in {table.file} were read as longitude and latitude. If they are plain "
@@ -62,7 +62,7 @@ def _other_populations(reading: Reading) -> list[str]:
     if larger:
         than = f", though larger than {quoted(used)}" if used else ""
         return [
-            Doubt(f"Not used as the population of {table.file}{than}: {listed}. Check the column.")
+            doubt(f"Not used as the population of {table.file}{than}: {listed}. Check the column.")
         ]
     return [f"Not used as the population of {table.file}: {listed}."]
 
@@ -78,5 +78,5 @@ def _other_statuses(reading: Reading) -> list[str]:
     # One value for all, as a survey tool writes, could not tell the closed from the open.
     varies = any(len(set(table.columns[heading])) > 1 for heading in others)
     if varies and "status" not in reading.columns:
-        return [Doubt(f"{note} If that says which are closed, choose it as the status column.")]
+        return [doubt(f"{note} If that says which are closed, choose it as the status column.")]
     return [note]

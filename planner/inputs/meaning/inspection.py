@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import in_degrees
 from planner.inputs.meaning.columns import guess_columns
 from planner.inputs.meaning.findings import listing
@@ -16,7 +16,7 @@ from planner.inputs.meaning.places import read_places, system_of
 from planner.inputs.meaning.sources import source_table
 from planner.scenario.messages import explain
 from planner.scenario.sources import Demand
-from planner.wording import count, doubts, number, remarks
+from planner.language import count, doubts, number, remarks
 
 
 def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:

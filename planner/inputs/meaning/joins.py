@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
-from planner.arrays import Shapes
-from planner.errors import InputError
+from planner.core.arrays import Shapes
+from planner.core.errors import InputError
 from planner.inputs.headings import ROW_NUMBERS
 from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.columns import heading_list
@@ -15,7 +15,7 @@ from planner.inputs.meaning.namesakes import parent_columns
 from planner.inputs.numbers import looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, loose_id, quoted
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 
 @dataclass(eq=False)
@@ -74,7 +74,7 @@ class Join:
         if scattered:
             note = f"Areas of {theirs.file} that lie far apart were taken as one, by their name"
             joined.notes.append(
-                Doubt(f"{note}: {some(scattered)}. If they are not, join by codes.")
+                doubt(f"{note}: {some(scattered)}. If they are not, join by codes.")
             )
         unused = [
             n for k, n in enumerate(self.areas.names) if k not in used and self.areas.shapes[k]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planner.arrays import Floats
-from planner.wording import Doubt, some
+from planner.core.arrays import Floats
+from planner.language import doubt, some
 
 _WORLD = Path(__file__).parents[1] / "assets" / "countries.npz"
 # The coasts are coarse, and the smallest islands are missing.
@@ -66,8 +66,8 @@ def whereabouts(lon: Floats, lat: Floats, file: str, in_degrees: bool) -> list[s
         there = countries_at(x, y)
         in_one_country = here.total() >= 20 and _largest_share(there) >= 0.95 and x is lat
         if (at_sea and there[""] <= 0.1 * there.total()) or in_one_country:
-            return [Doubt(f"{said} {slip} they lie in {where(x, y)}. {cure}")]
-    return [Doubt(f"{said} Check their coordinates and coordinate system.") if at_sea else said]
+            return [doubt(f"{said} {slip} they lie in {where(x, y)}. {cure}")]
+    return [doubt(f"{said} Check their coordinates and coordinate system.") if at_sea else said]
 
 
 def _largest_share(found: Counter[str]) -> float:

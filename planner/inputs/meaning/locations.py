@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR, in_degrees, outside_area_of_use, reprojected
 from planner.inputs.globe import wrapped
 from planner.inputs.meaning import degrees
@@ -19,7 +19,7 @@ from planner.inputs.meaning.shape_cells import is_damaged_h3, is_shape, shapes_i
 from planner.inputs.numbers import decimal_evidence, is_blank, to_numbers
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.wording import Doubt, some
+from planner.language import doubt, some
 
 _NEAR_DEGREES = 10
 
@@ -129,7 +129,7 @@ def _from_one_column(table: Table, heading: str, crs: str) -> Locations:
         x[drawn], y[drawn] = points_inside(shapes_in([cells[i] for i in drawn]), in_degrees(crs))
     if damaged := [quoted(cells[i]) for i in drawn if is_damaged_h3(cells[i])]:
         note = f"Some H3 ids in {table.file} are not valid, so their places may be far out"
-        notes.append(Doubt(f"{note}: {some(damaged, 3)}. Export them again, as text."))
+        notes.append(doubt(f"{note}: {some(damaged, 3)}. Export them again, as text."))
     causes = {
         i: f"{quoted(cells[i])} under {quoted(heading)} is not a pair of coordinates"
         for i in np.flatnonzero(np.isnan(x)).tolist()
@@ -178,7 +178,7 @@ def on_the_map(found: Locations, file: str) -> tuple[Floats, Floats, list[Findin
     ):
         outside = f"The places in {file} lie outside the area that {system} is meant for."
         found.notes.append(
-            Doubt(f"{outside} Check the coordinate system and the order of the axes.")
+            doubt(f"{outside} Check the coordinate system and the order of the axes.")
         )
     return np.where(usable, x, np.nan), np.where(usable, y, np.nan), findings
 

@@ -5,11 +5,11 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from planner.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.inputs.meaning.findings import Finding
-from planner.region import Places
-from planner.wording import Doubt, number, some
+from planner.core.region import Places
+from planner.language import doubt, number, some
 
 _LEAST_GAP_KM = 50
 # A detached group with more distinct locations than this is an island, not a slip.
@@ -99,4 +99,4 @@ def sites_far_from_demand(
     )
     names = some([sites.names[j] for j in np.flatnonzero(far)])
     those = f"{far.sum():,} of {len(sites):,} sites are far from the demand"
-    return [Doubt(f"{those}, {away} or more from any demand point: {names}. {cure}")]
+    return [doubt(f"{those}, {away} or more from any demand point: {names}. {cure}")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats
 from planner.inputs.crs import PLANAR
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.table import Table

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR, WGS84, crs_name, in_degrees
 from planner.inputs.globe import KM_PER_DEGREE
 from planner.inputs.meaning import edits, locations, values
@@ -29,7 +29,7 @@ from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
 from planner.scenario.sources import Demand, PlacesSource
-from planner.wording import Doubt, number
+from planner.language import doubt, number
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
@@ -213,7 +213,7 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
                 figures = (figures * scale).round(6)
                 note = f"{quoted(heading)} in {table.file} was multiplied by {scale:,.0f}"
                 total = number(np.nansum(figures))
-                table.notes.append(Doubt(f"{note}, as its heading says: {total} in all."))
+                table.notes.append(doubt(f"{note}, as its heading says: {total} in all."))
             reading.figures[role] = figures
             reading.findings += values.check_figures(role, cells, figures)
         elif role == "status":

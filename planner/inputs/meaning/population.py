@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.inputs.headings import HINT, words_of
 from planner.inputs.numbers import decimal_evidence, to_numbers
 from planner.inputs.table import Table

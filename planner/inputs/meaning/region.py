@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
 from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
@@ -17,10 +17,10 @@ from planner.inputs.meaning.site_names import NO_DISTRICT, with_districts, with_
 from planner.inputs.meaning.sources import boundary_of, joined_table
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.text import fold
-from planner.region import CandidateSites, DemandPoints, Region
+from planner.core.region import CandidateSites, DemandPoints, Region
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
-from planner.wording import Doubt, count, some
+from planner.language import doubt, count, some
 
 _regions: Memo[Region] = Memo(6)
 
@@ -113,7 +113,7 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
             f"have {sites.staff} today."
         )
         # One figure for all is most often the first guess, which nobody has yet looked at.
-        notes.append(note if by_type else Doubt(note))
+        notes.append(note if by_type else doubt(note))
     candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, ""
     if unplaced:
         why_no_map = f"There is no map, because there are no coordinates in {some(unplaced)}."

@@ -7,7 +7,7 @@ import h3
 import numpy as np
 import shapely
 
-from planner.arrays import Shapes
+from planner.core.arrays import Shapes
 
 _WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)\b.*)", re.I | re.S)
 _WKB = re.compile(r"(?:\\x|0x)?(0[01][0-9a-f]{40,})", re.I)

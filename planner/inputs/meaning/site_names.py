@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.inputs.globe import arc_km, vectors, wrapped
-from planner.region import CandidateSites, DemandPoints, Places
+from planner.core.region import CandidateSites, DemandPoints, Places
 
 NO_DISTRICT = "No district"
 _WORDS = re.compile(r"(?!at-|grid-)\D{4}")

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.text import fold, quoted
-from planner.region import CandidateSites, DemandPoints, Places
+from planner.core.region import CandidateSites, DemandPoints, Places
 from planner.scenario.sources import AddedSite, SiteChange, Sites
-from planner.wording import some
+from planner.language import some
 
 
 def sites_from(

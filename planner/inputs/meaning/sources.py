@@ -4,7 +4,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR, crs_name
 from planner.inputs.formats.any_file import Merit, Purpose, chosen_layer, read_table, reading_key
 from planner.inputs.formats.kinds import kind_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.meaning.statuses import status_of
 from planner.inputs.numbers import is_blank

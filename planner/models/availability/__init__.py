@@ -12,8 +12,8 @@ from planner.models.model import Model
 from planner.models.response.dispatching import in_practice, with_unlimited_trips
 from planner.models.stress import Fleet, Measure
 from planner.models.vehicles import classic, in_reach, staff_range
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.travel import neighbourhoods

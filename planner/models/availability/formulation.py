@@ -6,19 +6,19 @@ are all busy with a chance of at most 1 - reliability (Marianov and ReVelle 1996
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models import rules, tables
 from planner.models.availability.needs import cover_of, needs_of
 from planner.models.model import Worth, nearest_layout
 from planner.models.site_columns import server_budget, unused_column_notes
 from planner.models.vehicles import UNUSED_COLUMNS, in_reach, staff_range
-from planner.plan import Column, Details, Figure, Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout, Score
+from planner.models.problem import Problem
 from planner.queues.all_busy import NEVER, chance_all_busy
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.solvers.run import Run
-from planner.wording import Doubt, count, length, number
+from planner.language import doubt, count, length, number
 
 TOO_FEW = "Too few vehicles in reach"
 
@@ -140,7 +140,7 @@ def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
         if load[0] >= 1:
             work = problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60
             notes.append(
-                Doubt(
+                doubt(
                     f"The calls would keep {number(work)} vehicles busy all the time, so with "
                     f"{server_budget(problem)} no place can be covered. Add vehicles."
                 )

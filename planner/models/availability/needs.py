@@ -5,16 +5,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models import rules
 from planner.models.budgets import affordable_staff, kept_beyond_budget
 from planner.models.site_columns import out_of_reach, server_budget
 from planner.models.vehicles import in_reach, staff_range
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.queues.all_busy import NEVER, vehicles_needed
 from planner.scenario.models import Availability
 from planner.solvers.multicover import Cover
-from planner.wording import count
+from planner.language import count
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models.availability.formulation import layout_of
 from planner.models.availability.needs import cover_of
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
-from planner.wording import count
+from planner.language import count
 
 
 def check(problem: Problem) -> str | None:

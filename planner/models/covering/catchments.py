@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.arrays import Ints
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 
 FREE = -1
 

@@ -7,12 +7,12 @@ import numpy as np
 from planner.models.budgets import budgets_of
 from planner.models.curves import POINTS, Changes, TradeOff, around, probabilities
 from planner.models.model import StaffRange
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
 from planner.scenario.models import Clinics, FewestCentres
-from planner.wording import number
+from planner.language import number
 
 
 def coverage_curves(

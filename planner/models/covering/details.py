@@ -5,16 +5,16 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats
 from planner.models import tables
 from planner.models.covering import formulation as covering
 from planner.models.rules import site_names
-from planner.plan import Column, Details, Figure, Layout
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout
+from planner.models.problem import Problem
 from planner.queues import standards
 from planner.queues.erlang import Queue
 from planner.scenario.models import Covering
-from planner.wording import count, length, number
+from planner.language import count, length, number
 
 SPARE = "Spare: only shortens trips"
 

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.models import rules
 from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues.standards import capacity
 from planner.scenario.models import Clinics, Covering
 from planner.solvers.allowance import Allowance, Money

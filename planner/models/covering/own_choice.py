@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.errors import InputError
 from planner.models.covering import formulation as covering
 from planner.models.first_settings import USUAL_SPEEDS
 from planner.models.model import InPractice
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import Clinics, WalkIn
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
-from planner.wording import count, number
+from planner.language import count, number
 
 _USUAL = {key: WalkIn.model_fields[key].default for key in ("spread", "patience")}
 # With no travel limit, more than these take too long for an aside.

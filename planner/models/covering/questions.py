@@ -4,8 +4,8 @@ import math
 from typing import Any
 
 from planner.models.first_settings import Start
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, MaxCover
 
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.models.budgets import affordable_staff, budgets_of
 from planner.models.covering.formulation import capacities, staff_range
 from planner.models.model import nearest_layout
 from planner.models.rules import LOAD_TOLERANCE, site_names
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.queues.standards import staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
-from planner.wording import ALLOW_SPLITTING, count, some
+from planner.language import ALLOW_SPLITTING, count, some
 
 
 def swamped_whatever_opens(problem: Problem) -> str | None:

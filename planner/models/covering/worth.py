@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models.model import Worth
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing

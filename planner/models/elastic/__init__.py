@@ -11,8 +11,8 @@ from planner.models.elastic import formulation
 from planner.models.first_settings import Start, rough
 from planner.models.model import Model
 from planner.models.stress import Lines, Measure, plain_lines
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import Elastic
 
 

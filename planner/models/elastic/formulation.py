@@ -8,18 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
 from planner.models.site_columns import server_budget, staff_limits, unused_column_notes
-from planner.plan import Column, Details, Figure, Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout, Score
+from planner.models.problem import Problem
 from planner.queues.balking import served_load, true_balance
 from planner.scenario.models import Breakpoints, Elastic
 from planner.solvers import curved, loop
 from planner.solvers.curved.curves import tabulate
 from planner.solvers.run import Run
-from planner.wording import Doubt, count, number
+from planner.language import doubt, count, number
 
 # Terms worked out for the tables of visits served, which sets how fine they are.
 _TABLE_TERMS = 2e7
@@ -145,7 +145,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     if settings.as_published:
         figures.append(Figure("really_served", "Really served", really.sum(), visits, decimals, 1))
         notes += (
-            Doubt(
+            doubt(
                 "The published formula counts people who find the centre full as served. This "
                 f"plan would really serve {number(really.sum())} visits per {per}, not "
                 f"{number(served)}. Waits and utilisation are those of the real queue."

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import inner, lean
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import inner, lean
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
@@ -14,8 +14,8 @@ from planner.models.elastic.formulation import (
     staff_range,
 )
 from planner.models.site_columns import server_budget
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import Elastic
 from planner.solvers.run import Run
 

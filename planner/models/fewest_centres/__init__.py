@@ -11,8 +11,8 @@ from planner.models.covering.details import describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.model import Model
 from planner.models.rules import LOAD_TOLERANCE
-from planner.plan import Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Layout, Score
+from planner.models.problem import Problem
 from planner.scenario.models import Covering, FewestCentres
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.warm import warm_up

@@ -14,13 +14,13 @@ from planner.models.least_cost.levels import levels_where, why_impossible
 from planner.models.least_cost.worth import worth
 from planner.models.model import Model
 from planner.models.stress import Lines, plain_lines
-from planner.plan import Layout
-from planner.problem import Problem, with_sites
-from planner.region import Level
+from planner.core.plan import Layout
+from planner.models.problem import Problem, with_sites
+from planner.core.region import Level
 from planner.scenario import Scenario
 from planner.scenario.models import LeastCost
 from planner.solvers import curved
-from planner.wording import number
+from planner.language import number
 
 _COSTED_ADDITIONS = 6
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models import rules, tables
 from planner.models.least_cost.levels import (
     Levels,
@@ -19,14 +19,14 @@ from planner.models.least_cost.levels import (
 )
 from planner.models.model import nearest_layout, one_each
 from planner.models.site_columns import unused_column_notes
-from planner.plan import Column, Details, Figure, Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout, Score
+from planner.models.problem import Problem
 from planner.queues.single_server import mean_waiting
 from planner.scenario.models import LeastCost
 from planner.solvers import curved, loop
 from planner.solvers.curved.feasibility import most_even
 from planner.solvers.run import Run
-from planner.wording import count, number
+from planner.language import count, number
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.models import rules
 from planner.models.site_columns import out_of_reach
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.models import LeastCost
-from planner.wording import number, some
+from planner.language import number, some
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.models.least_cost.formulation import hourly_cost
 from planner.models.least_cost.levels import allowed_levels, too_little_capacity, travel_weights
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.models import LeastCost
 from planner.solvers.highs import Milp

@@ -11,8 +11,8 @@ from planner.models.covering.diagnosis import obstacle
 from planner.models.covering.swamped import advice
 from planner.models.model import Model
 from planner.models.rules import people_in_reach
-from planner.plan import Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Layout, Score
+from planner.models.problem import Problem
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.stopgap import solve_by_highs
 from planner.solvers.packing.warm import warm_up

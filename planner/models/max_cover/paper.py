@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import lean
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import lean
 from planner.models import rules
 from planner.models.budgets import budgets_of
 from planner.models.covering import formulation as covering
 from planner.models.covering.catchments import FREE, Catchments, layout_of
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario.models import Covering
 from planner.solvers.run import Run
 

@@ -13,8 +13,8 @@ from planner.models.first_settings import Start
 from planner.models.mobile_unit import formulation
 from planner.models.model import Model, one_each
 from planner.models.stress import Lines, plain_lines
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import MobileUnit
 from planner.solvers.packing.warm import warm_up
 

@@ -10,20 +10,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
 from planner.models.covering.formulation import counted_shares, packing_budgets
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth, one_each
-from planner.plan import Column, Details, Figure, Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout, Score
+from planner.models.problem import Problem
 from planner.scenario.models import MobileUnit
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, ProductLimit
 from planner.solvers.run import Run
-from planner.wording import count, number
+from planner.language import count, number
 
 
 @dataclass(frozen=True)

@@ -17,15 +17,15 @@ from planner.models.response.dispatching import dispatch_of, outcome, with_unlim
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
 from planner.models.vehicles import classic, in_reach, staff_range
-from planner.plan import Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Layout, Score
+from planner.models.problem import Problem
 from planner.solvers import loop
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch.estimate import Estimate
 from planner.solvers.dispatch.method import Dispatching, warm_up
 from planner.solvers.dispatch.system import is_exact, outcome_of
 from planner.solvers.run import Run
-from planner.wording import length
+from planner.language import length
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:

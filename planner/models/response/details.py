@@ -5,10 +5,10 @@ from planner.models.model import nearest_layout
 from planner.models.response.dispatching import dispatch_of, outcome
 from planner.models.site_columns import unused_column_notes
 from planner.models.vehicles import UNUSED_COLUMNS, in_reach
-from planner.plan import Column, Details, Figure, Layout
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout
+from planner.models.problem import Problem
 from planner.solvers.dispatch.system import CALLS, chances_busy
-from planner.wording import Doubt, count, length, number
+from planner.language import doubt, count, length, number
 
 ALL_OUT = "Vehicles in reach are out"
 
@@ -85,5 +85,5 @@ def describe(problem: Problem, layout: Layout) -> Details:
     if travel.by in ("roads", "terrain"):
         notes.append("Beyond the travel limit, the nearest vehicle is found as the crow flies.")
     if load >= fleet > 0:
-        notes.append(Doubt(f"The calls would keep {number(load)} vehicles busy. Add vehicles."))
+        notes.append(doubt(f"The calls would keep {number(load)} vehicles busy. Add vehicles."))
     return Details(figures, centres, points, columns, summary, tuple(notes))

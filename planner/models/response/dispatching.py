@@ -6,15 +6,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.core.arrays import Ints
 from planner.inputs.globe import vectors
 from planner.models.model import InPractice
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.scenario.models import Vehicles
 from planner.solvers.dispatch.system import Dispatch, Outcome, outcome_of
 from planner.travel import reach_of
-from planner.wording import length, number
+from planner.language import length, number
 
 _systems: WeakKeyDictionary[Problem, Dispatch] = WeakKeyDictionary()
 

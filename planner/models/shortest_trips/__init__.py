@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.kernel_cache import NotCompiledError, cached_only
+from planner.core.arrays import Ints
+from planner.system.kernel_cache import NotCompiledError, cached_only
 from planner.models import tables
 from planner.models.covering import details, own_choice, questions
 from planner.models.covering import formulation as covering
@@ -18,8 +18,8 @@ from planner.models.first_settings import Start
 from planner.models.model import Model, Worth
 from planner.models.rules import LOAD_TOLERANCE
 from planner.models.shortest_trips.formulation import evaluate, obstacle, solve, total_travel
-from planner.plan import Details, Figure, Layout
-from planner.problem import Problem
+from planner.core.plan import Details, Figure, Layout
+from planner.models.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, ShortestTrips
 from planner.solvers.median.method import warm_up
 from planner.travel.reach import MANY_PAIRS

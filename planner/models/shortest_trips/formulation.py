@@ -9,8 +9,8 @@ from planner.models import rules, tables
 from planner.models.covering import diagnosis
 from planner.models.covering import formulation as covering
 from planner.models.covering.cures import reason_and_cure
-from planner.plan import Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Layout, Score
+from planner.models.problem import Problem
 from planner.scenario.models import ShortestTrips
 from planner.solvers import loop
 from planner.solvers.median.method import LeastTravel, packing_of

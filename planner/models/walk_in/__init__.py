@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from planner.arrays import Ints
+from planner.core.arrays import Ints
 from planner.models import rules
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
@@ -12,14 +12,14 @@ from planner.models.curves import TradeOff
 from planner.models.first_settings import Start
 from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth
 from planner.models.walk_in.details import describe
-from planner.plan import Layout, Score
-from planner.problem import Problem
+from planner.core.plan import Layout, Score
+from planner.models.problem import Problem
 from planner.scenario.models import Clinics
 from planner.solvers import loop
 from planner.solvers.choice.equilibrium import Equilibrium
 from planner.solvers.choice.method import OwnChoice, warm_up
 from planner.solvers.run import Run
-from planner.wording import count
+from planner.language import count
 
 
 def layout_of(problem: Problem, staff: Ints, levels: dict[int, str] | None = None) -> Layout:

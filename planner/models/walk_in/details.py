@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.models import tables
 from planner.models.covering import own_choice
-from planner.plan import Column, Details, Figure, Layout
-from planner.problem import Problem
+from planner.core.plan import Column, Details, Figure, Layout
+from planner.models.problem import Problem
 from planner.queues.standards import measure_label
 from planner.scenario.models import WalkIn
-from planner.wording import count, number
+from planner.language import count, number
 
 WAITS, STAYS_AWAY = "Wait too long", "Stay away"
 

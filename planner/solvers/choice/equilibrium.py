@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.solvers.choice import kernels
 from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs
 

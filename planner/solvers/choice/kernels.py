@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import Random, inlined, inner, lean, uniform
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import Random, inlined, inner, lean, uniform
 from planner.solvers.records import Records, record_type
 from planner.solvers.siting.moves import propose, undo
 from planner.solvers.siting.pairs import Pairs, open_site, shut_site

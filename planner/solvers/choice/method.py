@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import Random, random_state
-from planner.plan import Layout, Score
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import Random, random_state
+from planner.core.plan import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.choice import kernels
 from planner.solvers.choice.equilibrium import Choice, Equilibrium

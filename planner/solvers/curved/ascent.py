@@ -2,7 +2,7 @@
 
 import math
 
-from planner.compiled import inner, lean
+from planner.system.compiled import inner, lean
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.relaxation import Relaxation, evaluate, item_rows, refine
 from planner.solvers.curved.site_problem import take_relaxed

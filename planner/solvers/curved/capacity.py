@@ -6,8 +6,8 @@ dominate, that part is most of the gap.
 
 import math
 
-from planner.arrays import Bools, Ints
-from planner.compiled import inner
+from planner.core.arrays import Bools, Ints
+from planner.system.compiled import inner
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import MOST_FLIPS, sort_items
 from planner.solvers.curved.state import NONE

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from planner.arrays import Floats, Ints
-from planner.compiled import inlined, inner
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import inlined, inner
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.records import Records, record_type
 

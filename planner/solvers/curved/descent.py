@@ -2,7 +2,7 @@
 
 import math
 
-from planner.compiled import inlined, inner
+from planner.system.compiled import inlined, inner
 from planner.solvers.curved.curves import soft_cost_at
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE, TOUCHED, State, assign, dequeue, set_option

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run

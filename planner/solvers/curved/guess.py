@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE
 

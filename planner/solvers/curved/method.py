@@ -7,9 +7,9 @@ from itertools import chain, product
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import random_state
-from planner.plan import PROOF_GAP, Layout
+from planner.core.arrays import Ints
+from planner.system.compiled import random_state
+from planner.core.plan import PROOF_GAP, Layout
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus

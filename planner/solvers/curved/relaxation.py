@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import inlined, inner, lean
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import inlined, inner, lean
 from planner.solvers.curved.capacity import add_capacity
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import relax, sort_items, take_whole

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import below, inner, lean, uniform
+from planner.core.arrays import Ints
+from planner.system.compiled import below, inner, lean, uniform
 from planner.solvers.curved.descent import best_pair, descend, pull, resize, shut
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.parameters import PARAMETERS as P

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from planner.arrays import Ints
-from planner.compiled import inner
+from planner.core.arrays import Ints
+from planner.system.compiled import inner
 from planner.solvers.curved.curves import best_at_price, cost_at, price_at
 from planner.solvers.records import Records, record_type
 

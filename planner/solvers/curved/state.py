@@ -5,8 +5,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import Random, inlined, inner
+from planner.core.arrays import Ints
+from planner.system.compiled import Random, inlined, inner
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.curved.curves import soft_cost_at, soft_price_at
 from planner.solvers.curved.network import Network

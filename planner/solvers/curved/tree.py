@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import random_state
+from planner.core.arrays import Ints
+from planner.system.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.node import Brancher, Node

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import Random, inner, lean, uniform
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import Random, inner, lean, uniform
 from planner.solvers.dispatch.system import Dispatch, chances_busy
 from planner.solvers.siting.moves import propose, undo
 from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs, open_site, shut_site

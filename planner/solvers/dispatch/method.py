@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import Random, random_state
-from planner.plan import Layout, Score
+from planner.core.arrays import Ints
+from planner.system.compiled import Random, random_state
+from planner.core.plan import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch import estimate
 from planner.solvers.dispatch.system import MOST_STATES, Dispatch, chances_busy, outcome_of

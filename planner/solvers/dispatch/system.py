@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse, special
 from scipy.spatial import KDTree
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import compiled
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import compiled
 
 MOST_STATES = 4096
 CALLS = 1_000_000

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import Random, below, inner, lean, uniform
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import Random, below, inner, lean, uniform
 from planner.solvers.siting.prices import Trips
 from planner.solvers.siting.roster import Roster, fits, set_staff
 

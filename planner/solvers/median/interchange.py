@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.arrays import Floats, Ints
-from planner.compiled import Random, below, compiled, inner, lean, uniform
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import Random, below, compiled, inner, lean, uniform
 from planner.solvers.median.question import Median
 from planner.solvers.siting.prices import Trips
 from planner.solvers.siting.roster import (

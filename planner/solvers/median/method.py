@@ -8,9 +8,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import random_state
-from planner.plan import Layout, Score
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import random_state
+from planner.core.plan import Layout, Score
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.median.interchange import interchanged, lists_of

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import compiled
-from planner.plan import Layout
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import compiled
+from planner.core.plan import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.siting.prices import Trips
 

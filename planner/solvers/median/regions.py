@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import random_state
-from planner.plan import Layout
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import random_state
+from planner.core.plan import Layout
 from planner.solvers.allowance import Allowance, Money
 from planner.solvers.median import district
 from planner.solvers.median.question import Median

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import random_state
-from planner.plan import Layout
+from planner.core.arrays import Ints
+from planner.system.compiled import random_state
+from planner.core.plan import Layout
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.multicover import exact

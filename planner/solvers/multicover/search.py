@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import Random, below, lean, uniform
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import Random, below, lean, uniform
 from planner.solvers.multicover.cover import Cover
 from planner.solvers.multicover.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type

@@ -2,8 +2,8 @@
 
 import math
 
-from planner.arrays import Floats, Ints
-from planner.compiled import below, inlined, inner, lean, uniform
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import below, inlined, inner, lean, uniform
 from planner.solvers.packing import whole
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.pricing import Pricing, best_levels

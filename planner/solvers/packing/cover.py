@@ -2,7 +2,7 @@
 
 import math
 
-from planner.compiled import below, inlined, inner, uniform
+from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.state import State
 
 # A site this many temperatures behind the best is never drawn.

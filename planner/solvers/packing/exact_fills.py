@@ -5,9 +5,9 @@ from itertools import chain, islice, takewhile
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import Random, below, lean, random_state
-from planner.plan import Layout
+from planner.core.arrays import Ints
+from planner.system.compiled import Random, below, lean, random_state
+from planner.core.plan import Layout
 from planner.solvers.packing.packing import Packing
 
 _FILLS_FOR_A_SITE = 1_000

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.compiled import inlined, inner
+from planner.system.compiled import inlined, inner
 from planner.solvers.packing.moves import is_pressing, nearest_open, shift, slack
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State

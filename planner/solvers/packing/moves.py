@@ -2,7 +2,7 @@
 
 import math
 
-from planner.compiled import inlined, inner
+from planner.system.compiled import inlined, inner
 from planner.solvers.packing.state import FLOW, NEAREST, State
 
 

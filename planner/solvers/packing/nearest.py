@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.plan import Layout
+from planner.core.arrays import Floats, Ints
+from planner.core.plan import Layout
 from planner.solvers.packing.packing import Packing
 
 

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import lean
-from planner.plan import Layout
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import lean
+from planner.core.plan import Layout
 from planner.solvers.allowance import Allowance
 
 _CAPACITY_SLACK = 1e-10

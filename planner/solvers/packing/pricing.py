@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import compiled
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import compiled
 from planner.solvers.packing.packing import Packing
 
 # Exact knapsacks are solved when all sites' tables together have at most this many cells.

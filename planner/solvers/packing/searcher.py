@@ -6,9 +6,9 @@ import time
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import random_state
-from planner.plan import Layout
+from planner.core.arrays import Ints
+from planner.system.compiled import random_state
+from planner.core.plan import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.nearest import rationed

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import lean
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import lean
 from planner.solvers.allowance import Allowance
 from planner.solvers.packing.pricing import Pricing, best_levels
 

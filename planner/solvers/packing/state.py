@@ -6,8 +6,8 @@ import numpy as np
 from numpy import int32
 from numpy.typing import NDArray
 
-from planner.arrays import Floats
-from planner.compiled import Random, random_state
+from planner.core.arrays import Floats
+from planner.system.compiled import Random, random_state
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type

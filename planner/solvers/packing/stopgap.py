@@ -1,6 +1,6 @@
 """A small packing on HiGHS alone, for the minute in which the search is being compiled."""
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.packing.packing import Packing, simplified

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.compiled import below, inlined, inner, uniform
+from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import place, slack
 from planner.solvers.packing.state import SUBSET_ITEMS, State
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.plan import Layout
+from planner.core.arrays import Floats
+from planner.core.plan import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp

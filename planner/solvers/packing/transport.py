@@ -13,9 +13,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import compiled
-from planner.plan import Layout
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import compiled
+from planner.core.plan import Layout
 from planner.solvers.packing.packing import Packing
 
 # Serving a person is worth this many of the longest trip, so that travel only breaks ties.

@@ -10,7 +10,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.solvers.highs import new_highs
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.pricing import Pricing

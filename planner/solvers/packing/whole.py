@@ -1,6 +1,6 @@
 """Allocation of whole points: small knapsacks solved exactly, passed on from site to site."""
 
-from planner.compiled import below, inlined, inner, uniform
+from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import is_pressing, nearest_open, place, slack
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import Random, random_state
-from planner.plan import Layout
+from planner.core.arrays import Ints
+from planner.system.compiled import Random, random_state
+from planner.core.plan import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.loop import Lane, Structure
 from planner.solvers.run import Run

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.arrays import Ints
-from planner.compiled import Random, below, inner, uniform
+from planner.core.arrays import Ints
+from planner.system.compiled import Random, below, inner, uniform
 from planner.solvers.siting.pairs import Pairs
 from planner.solvers.siting.parameters import PARAMETERS
 from planner.solvers.siting.roster import CENTRES, MOVABLE, Roster, fits, set_staff

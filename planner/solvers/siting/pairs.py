@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import inner
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import inner
 
 
 class Pairs(NamedTuple):

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.arrays import Floats, Ints
-from planner.compiled import compiled
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import compiled
 from planner.solvers.allowance import Allowance
 from planner.solvers.packing.site_choice import BestChoice
 

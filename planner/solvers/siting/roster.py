@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import inner, lean
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import inner, lean
 from planner.solvers.allowance import Allowance
 
 CENTRES, STAFF, MONEY, MOVABLE = range(4)

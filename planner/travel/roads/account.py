@@ -6,7 +6,7 @@ from planner.inputs.text import quoted
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
 from planner.travel.roads.speeds import OTHER, is_not_a_road, like, speeds_for
-from planner.wording import Doubt, number, some
+from planner.language import doubt, number, some
 
 # A smaller share of the roads is unlikely to change a plan.
 _WORTH_A_DOUBT = 0.05
@@ -54,8 +54,8 @@ def account_of(network: Network, travel: Travel) -> list[str]:
         speed = speeds[next(iter(assumed))]
         how_much = f"{number(km)} km ({share:.0%} of the roads)"
         note = f"{cause}, so {how_much} are taken at {speed:g} km/h. {cure}"
-        notes.append(Doubt(note) if share >= _WORTH_A_DOUBT else note)
+        notes.append(doubt(note) if share >= _WORTH_A_DOUBT else note)
     if km := sum(km_by_class(network, by_own & (roads.own_speed == 0)).values()):
         note = f"{number(km)} km of road in {file} have a speed of 0, and are taken as closed."
-        notes.append(Doubt(note) if km >= _WORTH_A_DOUBT * sum(every.values()) else note)
+        notes.append(doubt(note) if km >= _WORTH_A_DOUBT * sum(every.values()) else note)
     return notes

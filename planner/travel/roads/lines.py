@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from planner.arrays import Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Floats, Ints
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.meaning.areas import layer_shapes
@@ -24,7 +24,7 @@ from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import OTHER, is_not_a_road, road_class, speeds_for
-from planner.wording import some
+from planner.language import some
 
 # A line that ends this close to another is taken to join it.
 _JOIN_DEGREES = 0.002 / KM_PER_DEGREE

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.inputs.globe import arc_km, vectors
 
 

@@ -7,14 +7,14 @@ from xml.parsers import expat
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.archives import first_bytes
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import road_class, usual_speeds
 from planner.travel.trips import Progress
-from planner.wording import Doubt
+from planner.language import doubt
 
 _CLASSES = tuple(usual_speeds("driving"))
 # Coordinates are in ten-millionths of a degree. This one is none.
@@ -78,7 +78,7 @@ class _Ways:
         villages = sorted(self.villages)
         return replace(
             roads,
-            notes=(Doubt(note),) * bool(lacking > 0.05 and len(placed)),
+            notes=(doubt(note),) * bool(lacking > 0.05 and len(placed)),
             villages=tuple(village[1] for village in villages),
             village_places=np.array([village[2:] for village in villages]).reshape(-1, 2),
         )

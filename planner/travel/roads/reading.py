@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.formats.any_file import Merit, Purpose, chosen_layer, reading_key
 from planner.inputs.formats.kinds import kind_of
 from planner.inputs.meaning.areas import dimension_of

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.inputs import limits
 from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, vectors
-from planner.region import Places
+from planner.core.region import Places
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.access import Stops, Usable

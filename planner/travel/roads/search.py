@@ -4,8 +4,8 @@ import heapq
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.compiled import compiled
+from planner.core.arrays import Floats, Ints
+from planner.system.compiled import compiled
 
 
 @compiled

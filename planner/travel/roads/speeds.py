@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.text import fold
 from planner.scenario.sources import Mode
 

@@ -9,7 +9,7 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from planner.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats
 from planner.inputs.crs import PLANAR, WGS84, in_degrees, reprojected
 from planner.inputs.globe import arc_km, vectors
 from planner.travel.terrain.search import STEPS

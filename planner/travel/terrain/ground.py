@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
-from planner.region import Places
+from planner.core.region import Places
 from planner.scenario.sources import Travel, class_number
 from planner.travel.roads.account import account_of
 from planner.travel.roads.remembered import network_of
@@ -18,7 +18,7 @@ from planner.travel.terrain.rasters import Values, heights_on
 from planner.travel.terrain.search import Going
 from planner.travel.terrain.world_cover import starting_speeds
 from planner.travel.trips import Progress
-from planner.wording import Doubt, count, length, number, some
+from planner.language import doubt, count, length, number, some
 
 # A place on an impassable cell joins a passable one at most so many cells away.
 JOIN_CELLS = 2
@@ -106,7 +106,7 @@ def _friction(
     notes = [f"{name} was read as a friction surface in minutes per metre: {speeds}."]
     if fastest > 200 or fastest < 2 or usual < 0.2:
         notes = [
-            Doubt(
+            doubt(
                 f"The unit of {name} looks wrong. Read as minutes per metre, {speeds}. Walking is "
                 "about 0.012: convert it if it holds another unit, such as seconds or km/h."
             )
@@ -129,7 +129,7 @@ def _land_cover(
     notes = [f"{name} was read as land cover, with the classes {some(listed, 25)}."]
     if both := sorted(kind for kind in road_kinds if class_number(kind) in cover.classes):
         notes.append(
-            Doubt(
+            doubt(
                 f"{some(both)} is both a land-cover class and a kind of road, so they share one "
                 "speed. Give the kinds of road other names."
             )
@@ -160,7 +160,7 @@ def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[st
         "commonest of its values. Narrow rivers and roads in it are lost.": travel.cell_km,
         f"With no travel limit, paths keep to the {grid.height:,} by {grid.width:,} cells of "
         f"{name} round the demand.": is_part and travel.limit is None,
-        Doubt(
+        doubt(
             f"The projection of {name} distorts lengths here by up to {grid.steps[1]:.0%}. "
             "Export it in longitude and latitude, or in the local UTM zone."
         ): grid.steps[1] > TRUE_ENOUGH,
@@ -175,7 +175,7 @@ def _height_notes(heights: Values, passable: Bools, name: str) -> list[str]:
     if unknown := int((np.isnan(heights) & passable).sum()):
         share = unknown / np.count_nonzero(passable)
         note = f"Taken as flat: {count(unknown, 'cell')} ({share:.1%}) with no height in {name}."
-        notes.append(Doubt(note) if share > 0.05 else note)
+        notes.append(doubt(note) if share > 0.05 else note)
     return notes
 
 
@@ -185,7 +185,7 @@ def _lay_roads(grid: Grid, roads: Travel, pace: Floats, walked: Bools) -> list[s
     speed, ridden = road_speeds_on(grid, roads)
     notes, name, laid = account_of(network_of(roads), roads), roads.file.name, speed > 0
     if not laid.any():
-        return [*notes, Doubt(f"No open road in {name} lies in the region. Check the file.")]
+        return [*notes, doubt(f"No open road in {name} lies in the region. Check the file.")]
     notes.append(f"The roads in {name} are travelled {_ON_ROADS[roads.mode]}, in both directions.")
     if bridges := int((laid & ~np.isfinite(pace)).sum()):
         notes.append(

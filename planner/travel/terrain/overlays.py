@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from affine import Affine
 
-from planner.arrays import Bools, Floats, Shapes
-from planner.errors import InputError
+from planner.core.arrays import Bools, Floats, Shapes
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.formats.any_file import Merit, Purpose, read_table
 from planner.inputs.meaning.areas import LAYER_ADVICE, dimension_of, layer_shapes
@@ -21,7 +21,7 @@ from planner.travel.roads.access import speeds_on
 from planner.travel.roads.remembered import network_of
 from planner.travel.terrain.grid import Grid
 from planner.travel.trips import Progress, quiet
-from planner.wording import Doubt, count, some
+from planner.language import doubt, count, some
 
 _OF_BARRIERS = re.compile(
     r"water|river|stream|lake|hydro|barrier|fleuve|rivi[eè]re|\b(rios?|lacs?|lagos?|eaux?)\b"
@@ -90,7 +90,7 @@ def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[str]]:
     notes = [note for table in tables for note in table.notes]
     if unused := int((shapely.get_dimensions(shapes) < 1).sum()):
         notes.append(
-            Doubt(f"No barrier: {count(unused, 'record')} of {file.name} with no line or area.")
+            doubt(f"No barrier: {count(unused, 'record')} of {file.name} with no line or area.")
         )
     shapes = shapely.get_parts(shapely.get_parts(shapes[~shapely.is_missing(shapes)]))
     shapes = shapes[(shapely.get_dimensions(shapes) > 0) & ~shapely.is_empty(shapes)]
@@ -108,7 +108,7 @@ def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[str]]:
     )
     source = f"{file.name} ({layers})" if layers else file.name
     if not barred.any():
-        return barred > 0, [*notes, Doubt(f"No barrier in {source} lies in the region. Check it.")]
+        return barred > 0, [*notes, doubt(f"No barrier in {source} lies in the region. Check it.")]
     return barred > 0, [*notes, f"The barriers in {source} close {count(barred.sum(), 'cell')}."]
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.formats.archives import members_of
 from planner.inputs.formats.kinds import kind_of
 from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.travel.terrain.grid import Grid
-from planner.wording import some
+from planner.language import some
 
 Values = NDArray[np.float32]
 

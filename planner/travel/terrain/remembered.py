@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.memo import Memo, settings_key
-from planner.region import Places, Region
+from planner.core.region import Places, Region
 from planner.scenario.sources import Travel
 from planner.travel import stored
 from planner.travel.terrain.cover import cover_of
@@ -16,7 +16,7 @@ from planner.travel.terrain.rasters import Values
 from planner.travel.terrain.routing import route
 from planner.travel.terrain.search import Searcher
 from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
-from planner.wording import Doubt
+from planner.language import doubt
 
 _ARRAYS = ("point", "site", "travel", "nearest", "longest")
 _MOVED = "On impassable ground, and joined to the nearest passable cell"
@@ -75,12 +75,12 @@ def terrain_trips(
     own_place = has_own_place(sites, points)
     there = replace(there, moved=there.moved & own_place, stranded=there.stranded & own_place)
     notes = (*_footing_notes(points, here, "demand point"), *_footing_notes(sites, there, "site"))
-    return replace(trips, notes=(*ground.notes, *notes, *map(Doubt, left_out)))
+    return replace(trips, notes=(*ground.notes, *notes, *map(doubt, left_out)))
 
 
 def _footing_notes(places: Places, footing: Footing, kind: str) -> list[str]:
     stranded = places_note(places, footing.stranded, kind, _STRANDED)
-    return [*places_note(places, footing.moved, kind, _MOVED), *map(Doubt, stranded)]
+    return [*places_note(places, footing.moved, kind, _MOVED), *map(doubt, stranded)]
 
 
 def time_to_care(

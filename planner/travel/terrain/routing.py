@@ -7,7 +7,7 @@ from operator import length_hint
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.inputs import limits
 from planner.travel.terrain.search import Going, Searcher
 from planner.travel.trips import Progress, Trips

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.arrays import Bools, Floats, Ints
-from planner.compiled import compiled, inlined
+from planner.core.arrays import Bools, Floats, Ints
+from planner.system.compiled import compiled, inlined
 
 # Rows and columns: four straight steps, four diagonal ones and eight knight's moves.
 STEPS = np.array(

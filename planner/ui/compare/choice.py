@@ -17,15 +17,15 @@ from planner.analysis.compare.counterparts import (
     with_floor,
 )
 from planner.analysis.whatif import allocated, held, today_as_plan
-from planner.arrays import Ints
-from planner.errors import InputError
-from planner.plan import Layout, Plan
-from planner.problem import Problem
-from planner.today.question import todays_question
+from planner.core.arrays import Ints
+from planner.core.errors import InputError
+from planner.core.plan import Layout, Plan
+from planner.models.problem import Problem
+from planner.planning.today.question import todays_question
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import ask, wait_until
-from planner.wording import some
+from planner.language import some
 
 THIS_PLAN, TODAY = "This plan", "Today"
 NO_QUEUES, FLOOR = "What if we ignored queues?", "A floor for every district"

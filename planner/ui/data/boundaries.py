@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.meaning.areas import Areas, areas_table, read_areas
 from planner.inputs.meaning.namesakes import larger_areas

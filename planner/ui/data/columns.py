@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
 from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table

@@ -9,8 +9,8 @@ from planner.scenario import Scenario
 from planner.ui.plan.forms.shared import travel_limit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import Fields
-from planner.ui.widgets.text import said
-from planner.wording import remarks
+from planner.ui.widgets.text import plain
+from planner.language import remarks
 
 
 class DataFields(Fields):
@@ -65,4 +65,4 @@ def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str
 
 def show_remarks(notes: Iterable[str]) -> None:
     for note in dict.fromkeys(remarks(notes)):
-        st.caption(said(note))
+        st.caption(plain(note))

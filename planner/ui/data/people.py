@@ -11,7 +11,7 @@ from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, FileState
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.session.workspace import Workspace
-from planner.wording import count
+from planner.language import count
 
 _ASK = f"{TABLES}, or a population raster"
 _PERIODS = {"year": "A year's", "day": "A day's", "hour": "An hour's"}

@@ -13,7 +13,7 @@ from planner.ui.data.columns import LABELS
 from planner.ui.data.form import DataFields
 from planner.ui.data.problems import corrected, excluded
 from planner.ui.data.state import FileState
-from planner.wording import count
+from planner.language import count
 
 _LEAVE_OUT = "Leave out"
 _ROWS_IN_VIEW = 4

@@ -13,7 +13,7 @@ from planner.ui.data.form import DataFields
 from planner.ui.data.state import FileState
 from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
-from planner.wording import count, doubts, number, some
+from planner.language import count, doubts, number, some
 
 _ROWS_SHOWN = 1000
 
@@ -82,7 +82,7 @@ def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> 
                 fields.button("Put back", back, type="tertiary", icon=":material/undo:")
     for heading, values in source.only.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(f"Only rows where {heading} is {some(values, 4, 'or')}"))
+            st.markdown(plain(f"Only rows where {heading} is {some(values, 4, either=True)}"))
             others = {key: list(cells) for key, cells in source.only.items() if key != heading}
             fields.button(
                 "Use all",

@@ -14,7 +14,7 @@ from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.widgets.text import plain
-from planner.wording import count
+from planner.language import count
 
 CLICKING = "add-sites-by-click"
 _MEANINGS = {

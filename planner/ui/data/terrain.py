@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.errors import InputError
-from planner.region import Region
+from planner.core.errors import InputError
+from planner.core.region import Region
 from planner.scenario.sources import Travel
 from planner.travel.terrain.cover import MOST_CLASSES, cover_of
 from planner.travel.terrain.world_cover import WORLD_COVER, starting_speeds

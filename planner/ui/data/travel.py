@@ -5,8 +5,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from planner.errors import InputError
-from planner.region import Region
+from planner.core.errors import InputError
+from planner.core.region import Region
 from planner.scenario.shelf import of_way
 from planner.travel.matrix_file import heading_says, matrix_head
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts

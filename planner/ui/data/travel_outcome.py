@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.travel.roads.remembered import FAR_FROM_ROAD_KM, stops_of
 from planner.ui.data.form import show_remarks
 from planner.ui.widgets.notes import show_doubts

@@ -9,11 +9,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from planner.errors import InputError, out_of_room
+from planner.core.errors import InputError, out_of_room
 from planner.inputs import limits
 from planner.inputs.formats.kinds import check_size
 from planner.inputs.templates import Template, template
-from planner.side_files import WORLD_FILES
+from planner.system.side_files import WORLD_FILES
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 

@@ -10,15 +10,15 @@ import streamlit as st
 from planner.analysis.compare.cases import differing_rules
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
-from planner.curve import Curve
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.curve import Curve
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound, kept
 from planner.ui.widgets.text import plain
 from planner.views.exports import Bundle
-from planner.wording import some
+from planner.language import some
 
 _NO_BASELINE = "None"
 _WORDS = ("title", "organisation", "notes")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from planner.folders import app_folder
+from planner.system.folders import app_folder
 from planner.scenario import Scenario, load_scenario
 from planner.scenario.models import KINDS, QUESTIONS
 from planner.ui.page import go_to, prepared

@@ -8,10 +8,10 @@ from planner.analysis.suggestions import Question, difference, near_best, next_s
 from planner.analysis.whatif import making_room_for
 from planner.jobs.job import Job
 from planner.models import model_of
-from planner.plan import Layout, Plan
-from planner.preparing import prepare
-from planner.problem import Problem
-from planner.solving import against_the_same_today, checked_plan, score_layout
+from planner.core.plan import Layout, Plan
+from planner.planning.preparing import prepare
+from planner.models.problem import Problem
+from planner.planning.solving import against_the_same_today, checked_plan, score_layout
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until

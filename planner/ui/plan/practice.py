@@ -4,9 +4,9 @@ import streamlit as st
 
 from planner.analysis.practice import in_practice_if_ready
 from planner.analysis.switching import with_own_settings
-from planner.plan import Plan
-from planner.preparing import prepare
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.planning.preparing import prepare
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 

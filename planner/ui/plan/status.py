@@ -8,14 +8,14 @@ import streamlit as st
 
 from planner.jobs.job import STOP_GRACE_SECONDS, Job
 from planner.models import model_of
-from planner.plan import Plan, nearness
-from planner.preparing import prepare
-from planner.problem import Problem
-from planner.solving import gap_unit
+from planner.core.plan import Plan, nearness
+from planner.planning.preparing import prepare
+from planner.models.problem import Problem
+from planner.planning.solving import gap_unit
 from planner.ui.session.workspace import Workspace
-from planner.ui.widgets.text import plain, said
+from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
-from planner.wording import ALLOW_SPLITTING, number
+from planner.language import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4
@@ -112,8 +112,7 @@ def show_status(workspace: Workspace, plan: Plan | None) -> None:
     elif plan.layout is None:
         lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
         reason = plan.reason or ""
-        where = " Splitting is under **More settings**." * (ALLOW_SPLITTING in reason)
-        st.error(f"**{lead}** {said(reason)}{where}", icon=":material/block:")
+        st.error(f"**{lead}** {plain(reason)}", icon=":material/block:")
     elif plan.violations:
         st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")
     else:

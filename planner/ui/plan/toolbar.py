@@ -3,10 +3,10 @@
 import streamlit as st
 
 from planner.analysis.whatif import today_as_plan
-from planner.plan import Plan
-from planner.problem import Problem
-from planner.today.changes import with_changes
-from planner.today.question import todays_question
+from planner.core.plan import Plan
+from planner.models.problem import Problem
+from planner.planning.today.changes import with_changes
+from planner.planning.today.question import todays_question
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from planner.analysis.compare.cases import Case, differing_rules
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
@@ -12,7 +12,7 @@ from planner.ui.widgets.map import show_map
 from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
 from planner.views.map.interactive import plan_layer
-from planner.wording import doubts
+from planner.language import doubts
 
 _PRESENTING = """<style>
 [data-testid="stSidebar"], [data-testid="stHeader"],

@@ -5,8 +5,8 @@ import os
 
 import streamlit as st
 
-from planner.folders import user_folder
-from planner.sharing import PASSCODE_VARIABLE, Door, Role, host_key
+from planner.system.folders import user_folder
+from planner.system.sharing import PASSCODE_VARIABLE, Door, Role, host_key
 from planner.ui.session.services import shared
 
 _COOKIE = "queuemap_ticket"

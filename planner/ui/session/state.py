@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job
-    from planner.plan import Plan
+    from planner.core.plan import Plan
     from planner.scenario import Scenario
     from planner.ui.compare.choice import Pair
     from planner.views.bundle import Bundle

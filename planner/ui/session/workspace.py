@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
 from planner.scenario import Scenario
@@ -19,9 +19,9 @@ from planner.store.saved import Saved
 from planner.ui.session.state import PageState
 
 if TYPE_CHECKING:
-    from planner.curve import Curve
-    from planner.plan import Layout, Plan
-    from planner.problem import Problem
+    from planner.core.curve import Curve
+    from planner.core.plan import Layout, Plan
+    from planner.models.problem import Problem
 
 _UNDO_STEPS = 40
 # Of allocations, at about 300 bytes each: some ten plans for a whole country.
@@ -258,7 +258,7 @@ class Workspace:
         return other
 
     def _start_for(self, problem: Problem) -> Layout | None:
-        from planner.solving import layout_from
+        from planner.planning.solving import layout_from
 
         saved = self.saved
         if not (saved and saved.result and saved.result["sites"]):

@@ -7,8 +7,8 @@ import streamlit as st
 from planner.analysis.simulation import Stress
 from planner.models import model_of
 from planner.models.stress import Fleet
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 
 _VARIATION = {

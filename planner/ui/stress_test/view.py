@@ -3,8 +3,8 @@
 import streamlit as st
 
 from planner.analysis.simulation import Stress, StressResult, simulate
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.tables import show_chart, show_table

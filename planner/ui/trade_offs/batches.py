@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from planner.jobs.batch import Batch, on_pool
-from planner.plan import Layout
+from planner.core.plan import Layout
 from planner.scenario import Scenario
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain

@@ -8,11 +8,11 @@ import streamlit as st
 
 from planner.analysis.grid import parse_values, seconds_for_each
 from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_meant, trade_offs
-from planner.curve import Curve
-from planner.errors import InputError
+from planner.core.curve import Curve
+from planner.core.errors import InputError
 from planner.jobs.batch import Batch
 from planner.models.curves import TradeOff
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario.differences import differing_settings
 from planner.ui.page import go_to
 from planner.ui.plan.status import verdict
@@ -27,7 +27,7 @@ from planner.views import theme
 from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.interactive import figure_of
 from planner.views.map.interactive import plan_layer
-from planner.wording import number
+from planner.language import number
 
 _MOST_POINTS = 60
 

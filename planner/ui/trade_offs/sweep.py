@@ -6,7 +6,7 @@ from planner.analysis.grid import check_grid, grid, numeric_settings, parse_valu
 from planner.jobs.batch import fingerprint
 from planner.models import model_of
 from planner.models.first_settings import rough
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress
 from planner.ui.widgets.fields import kept

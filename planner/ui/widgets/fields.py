@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.errors import InputError
-from planner.problem import Problem
+from planner.core.errors import InputError
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from planner.plan import Figure
+from planner.core.plan import Figure
 
 
 def show_figures(

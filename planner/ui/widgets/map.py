@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit_folium import st_folium
 
-from planner.region import Region
+from planner.core.region import Region
 from planner.scenario.sources import Travel
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound

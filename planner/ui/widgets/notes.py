@@ -4,16 +4,16 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from planner.ui.widgets.text import said
-from planner.wording import count, doubts, remarks
+from planner.ui.widgets.text import plain
+from planner.language import count, doubts, remarks
 
 
 def show_error(error: object) -> None:
-    st.error(said(error), icon=":material/error:")
+    st.error(plain(error), icon=":material/error:")
 
 
 def show_doubts(notes: Iterable[str]) -> None:
-    if found := [said(note) for note in dict.fromkeys(doubts(notes))]:
+    if found := [plain(note) for note in dict.fromkeys(doubts(notes))]:
         st.warning(
             "\n".join("- " * (len(found) > 1) + note for note in found), icon=":material/help:"
         )
@@ -23,4 +23,4 @@ def fold_remarks(notes: Iterable[str]) -> None:
     if found := remarks(notes):
         with st.expander(f"{count(len(found), 'note')} on the data and the plan"):
             for note in found:
-                st.caption(said(note))
+                st.caption(plain(note))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.plan import Column
+from planner.core.plan import Column
 from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.interactive import figure_of

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from planner.jobs.job import Job
-from planner.plan import Layout
-from planner.problem import Problem
+from planner.core.plan import Layout
+from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 
 

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable
 
-from planner.curve import Curve, CurvePoint
+from planner.core.curve import Curve, CurvePoint
 from planner.views.charts.chart import Chart, Series
-from planner.wording import number, within_best
+from planner.language import number, within_best
 
 
 def curve_chart(curve: Curve) -> Chart:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from planner.views import theme
 from planner.views.charts.chart import Chart
-from planner.wording import number
+from planner.language import number
 
 
 def figure_of(chart: Chart) -> go.Figure:

@@ -12,7 +12,7 @@ import shapely
 from shapely.affinity import translate
 
 from planner.inputs.crs import PLANAR
-from planner.plan import Column
+from planner.core.plan import Column
 from planner.scenario.units import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle

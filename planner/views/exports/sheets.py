@@ -8,13 +8,13 @@ import pandas as pd
 from planner.analysis.compare.cases import districts_of
 from planner.models import model_of
 from planner.models.tables import trips
-from planner.plan import SHARE_TOLERANCE, Column
+from planner.core.plan import SHARE_TOLERANCE, Column
 from planner.scenario.models import QUESTIONS
 from planner.views.actions import full_actions, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, unserved_rows
-from planner.wording import doubts, remarks
+from planner.language import doubts, remarks
 
 Sheet = tuple[pd.DataFrame, dict[str, Column]]
 

@@ -11,8 +11,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 import pandas as pd
 
-from planner.errors import InputError
-from planner.plan import Column
+from planner.core.errors import InputError
+from planner.core.plan import Column
 from planner.views import theme
 from planner.views.bundle import Bundle
 from planner.views.exports import sheets

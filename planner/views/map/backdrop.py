@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 import shapely
 
-from planner.arrays import Bools, Floats, Shapes
+from planner.core.arrays import Bools, Floats, Shapes
 from planner.inputs.memo import Memo, settings_key
-from planner.region import Region
+from planner.core.region import Region
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import speeds_for

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.views.theme import CENTRE_COLOURS
 
 _NEAREST = 4

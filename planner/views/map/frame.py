@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 import shapely
 
-from planner.arrays import Floats, Shapes
-from planner.region import Places, Region
+from planner.core.arrays import Floats, Shapes
+from planner.core.region import Places, Region
 from planner.scenario import Scenario
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
 from planner.views.map.scene import Scene
 
 

@@ -13,8 +13,8 @@ import pandas as pd
 import shapely
 from pydantic_core import to_json
 
-from planner.arrays import Floats
-from planner.plan import Column
+from planner.core.arrays import Floats
+from planner.core.plan import Column
 from planner.views import theme
 from planner.views.map import scene as scenes
 from planner.views.map.backdrop import Backdrop

@@ -23,7 +23,7 @@ from planner.views.map.scene import MOST_DOTS, Scene, Symbol
 from planner.views.map.static_markers import KEYS, draw_sites, draw_towns
 from planner.views.map.static_points import draw_arrows, draw_cells, draw_dots, is_crowded
 from planner.views.map.views import Mark, View
-from planner.wording import count, number
+from planner.language import count, number
 
 _LONGEST_LEGEND = 10
 _COLUMN_WIDTH = 155

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.analysis.compare.cases import Case
-from planner.arrays import Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.inputs.memo import Memo
-from planner.region import Places
+from planner.core.region import Places
 from planner.travel.terrain.remembered import Surface, time_to_care
 from planner.views.map.frame import Frame
 

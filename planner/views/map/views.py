@@ -9,13 +9,13 @@ import numpy as np
 import shapely
 
 from planner.analysis.compare.cases import Case
-from planner.arrays import Bools, Floats, Ints
-from planner.bins import round_edges
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.bins import round_edges
 from planner.models.tables import TOO_FAR
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame
 from planner.views.map.surface import Picture, banded
-from planner.wording import length, number
+from planner.language import length, number
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from planner.analysis.simulation.stress import FAILS
 from planner.models.tables import MISSES, OVERLOADED
-from planner.plan import Column
+from planner.core.plan import Column
 from planner.views.charts.chart import Chart
 from planner.views.map.scene import Scene
 from planner.views.tables import cell_text, in_km

@@ -8,14 +8,14 @@ import pandas as pd
 from planner.analysis.compare.cases import districts_of
 from planner.analysis.practice import in_practice
 from planner.models.tables import MEETS, OPEN
-from planner.plan import Column, Figure
+from planner.core.plan import Column, Figure
 from planner.scenario.models import QUESTIONS
 from planner.views import actions
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
 from planner.views.tables import change_text, routing_sentence, unserved_rows
-from planner.wording import count, doubts, number, some
+from planner.language import count, doubts, number, some
 
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400

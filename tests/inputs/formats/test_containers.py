@@ -14,10 +14,10 @@ import rasterio
 import shapely
 from affine import Affine
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import inspect_file
 from planner.store.files import Files
-from planner.wording import doubts
+from planner.language import doubts
 from tests.data_support import HEADINGS, TOWNS, lines, records, region_for, save, towns
 
 

@@ -14,7 +14,7 @@ import rasterio
 import shapely
 from rasterio.transform import from_origin
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import inspect_file, limits
 from tests.data_support import HEADINGS, TOWNS, geojson, lines, records, region_for, save, towns
 

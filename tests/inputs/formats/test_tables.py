@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import inspect_file
 from planner.inputs.formats.any_file import read_table
 from planner.inputs.meaning.degrees import angle, pair

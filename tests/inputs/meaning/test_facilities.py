@@ -3,8 +3,8 @@
 import pytest
 
 from planner import InputError, Scenario
-from planner.preparing import prepare
-from planner.wording import doubts
+from planner.planning.preparing import prepare
+from planner.language import doubts
 
 VILLAGES = """id,lon,lat,population,district
 1,30.00,0.00,900,West

@@ -3,8 +3,8 @@
 import pytest
 import shapely
 
-from planner.errors import InputError
-from planner.wording import doubts
+from planner.core.errors import InputError
+from planner.language import doubts
 from tests.data_support import geojson, lines, region_for, save, towns
 
 WARDS = [("Hill", "North", 0), ("Lake", "North", 1), ("Hill", "South", 8), ("Ford", "South", 9)]

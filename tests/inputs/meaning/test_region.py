@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 from pyproj import Transformer
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import inspect_file, inspection_text, read_region
 from planner.inputs.meaning.levels import read_levels
 from planner.inputs.templates import template
-from planner.region import Level
+from planner.core.region import Level
 from planner.scenario import load_scenario
-from planner.wording import doubts
+from planner.language import doubts
 from tests.data_support import (
     HEADINGS,
     TOWNS,

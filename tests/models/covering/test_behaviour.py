@@ -11,9 +11,9 @@ import pytest
 
 from planner import evaluate, load_scenario, solve
 from planner.models import model_of
-from planner.plan import Layout
-from planner.preparing import prepare
-from planner.solving import checked_plan, solve_problem
+from planner.core.plan import Layout
+from planner.planning.preparing import prepare
+from planner.planning.solving import checked_plan, solve_problem
 from tests.literature import literature_case
 from tests.support import CASES, hard_scenario, planar_problem, read_rows
 

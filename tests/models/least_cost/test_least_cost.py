@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.model_cases import least_cost_case, solve
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.models.least_cost import MODEL
-from planner.solving import score_layout, solve_problem
+from planner.planning.solving import score_layout, solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
 from tests.support import CASES, planar_problem, read_rows, write_rows
 

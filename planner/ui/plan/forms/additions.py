@@ -8,7 +8,7 @@ from planner.models.first_settings import with_staff_today
 from planner.scenario.models import ADDITIONS, MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields
-from planner.wording import count
+from planner.language import count
 
 _MOST = 1_000_000
 

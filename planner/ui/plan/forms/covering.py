@@ -17,7 +17,7 @@ from planner.scenario.models import (
 from planner.scenario.service import StandardKind
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
-from planner.wording import count, number
+from planner.language import count, number
 
 _STANDARDS: dict[StandardKind, str] = {
     "wait": "Most wait only a short time",

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields

@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs.meaning.levels import read_levels
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.analysis.switching import with_model
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.models import model_of
 from planner.scenario.models import GROUPS, QUESTIONS
 from planner.ui.plan.forms import (

@@ -6,9 +6,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.region import CandidateSites, DemandPoints, Level, Region
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.region import CandidateSites, DemandPoints, Level, Region
+from planner.language import Message, msg, plural, verbatim
 from planner.scenario import Scenario
+from planner.scenario.words import per
 from planner.travel import Reach
 from planner.travel.trips import OSM_CREDIT
 
@@ -70,10 +72,22 @@ class Problem:
         return np.asarray(people, dtype=np.float64)
 
     @property
-    def people_unit(self) -> str:
+    def people_unit(self) -> Message:
+        return msg("people") if self.points.population is not None else self.visits_unit
+
+    @property
+    def per(self) -> Message:
+        return per(self.scenario.demand.per)
+
+    @property
+    def visits_unit(self) -> Message:
+        return msg("visits {per}", per=self.per)
+
+    def amount(self, people: float) -> Message:
+        """'1,200 people', in what coverage counts."""
         if self.points.population is not None:
-            return "people"
-        return f"visits per {self.scenario.demand.per}"
+            return plural("{n} person", "{n} people", people)
+        return plural("{n} visit {per}", "{n} visits {per}", people, per=self.per)
 
     @cached_property
     def districts(self) -> tuple[list[str], Ints]:
@@ -89,17 +103,17 @@ class Problem:
         return np.where(own > 0, own, self.scenario.service.minutes or 0.0)
 
     @property
-    def road_credit(self) -> str:
+    def road_credit(self) -> Message | None:
         """What the roads' licence asks of every map and report that rests on them."""
-        return OSM_CREDIT if OSM_CREDIT in self.reach.notes else ""
+        return OSM_CREDIT if any(verbatim(n).is_the(verbatim(OSM_CREDIT)) and n == OSM_CREDIT for n in self.reach.notes) else None
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         found = self.region.notes + self.reach.notes
         if self.neighbours is not None:
             found += self.neighbours.notes
         if self.points.visits is not None and self.scenario.demand.visits_per_person:
-            found += ("The demand file has a visits column, so visits per person is not used.",)
+            found += (msg("The demand file has a visits column, so visits per person is not used."),)
         return tuple(dict.fromkeys(found))
 
 

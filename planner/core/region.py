@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from planner.arrays import Bools, Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
+from planner.language import Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ class ExcludedRow:
     row: int
     name: str
     people: float | None
-    reason: str
+    reason: Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,11 +69,14 @@ class Region:
     outlines: tuple[dict[str, Any], ...] = field(default=(), repr=False)
     excluded: tuple[ExcludedRow, ...] = ()
     # Sentences that every plan on this region repeats: guesses, warnings, rows left out.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    # Those of the notes that the Data page shows beside the boundaries, and beside the sites.
+    boundary_notes: tuple[Message, ...] = ()
+    site_notes: tuple[Message, ...] = ()
     # The same sites before any what-if changed them; None if none has.
     unchanged_sites: CandidateSites | None = None
     # Beside a travel matrix a file may have no coordinates. x and y then only tell places apart.
-    why_no_map: str = ""
+    why_no_map: Message | None = None
     # The file and row of each site that the sites file lists, by its id.
     listed_rows: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False)
     # The ids of existing facilities that are left out, and shut, because no place can reach them.

@@ -14,7 +14,7 @@ from typing import Any, ClassVar
 
 from numba.core import caching
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(r"^from planner([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _this_thread = threading.local()
 

@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from planner.errors import InputError
-from planner.kernel_cache import NotCompiledError, cached_only
+from planner.core.errors import InputError
+from planner.system.kernel_cache import NotCompiledError, cached_only
 from planner.models import model_of, papers_method
 from planner.models.budgets import broken_budgets, budget_notes, kept_beyond_budget
-from planner.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
-from planner.problem import Problem
+from planner.core.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
+from planner.models.problem import Problem
 from planner.solvers.run import Run
-from planner.today.changes import with_changes
-from planner.today.question import answered_by, todays_objective, todays_question, without_target
-from planner.wording import Doubt
+from planner.planning.today.changes import with_changes
+from planner.planning.today.question import answered_by, todays_objective, todays_question, without_target
+from planner.language import doubt
 
 # Of the time limit: the most that today's network gets before the plan is solved, and after.
 _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
@@ -31,7 +31,7 @@ _NO_PLAN = (
 )
 _MORE_TIME = "Allow more time, or ease a standard or the budget."
 _PAIRS_FOR_A_STOPGAP = 5_000
-_STOPGAP = Doubt(
+_STOPGAP = doubt(
     "This plan was made while the solvers were being compiled, which takes a minute or two on a "
     "new computer. Solving again after that may give a better one."
 )

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from planner.language import Message
+
 
 @dataclass(frozen=True)
 class CurvePoint:
-    line: str
+    line: Message
     x: float
     # The settings that turn the scenario into this point's question, for `Scenario.changed`.
     changes: dict[str, Any]
@@ -19,25 +21,27 @@ class CurvePoint:
     # The plan's headline figures, by `Figure.key`.
     figures: dict[str, float] = field(default_factory=dict)
     # The gap in words, where they are not those of its share.
-    nearness: str = ""
+    nearness: Message | None = None
 
 
 @dataclass(frozen=True)
 class Curve:
     """Labels carry their units. Points are ordered by line, then x."""
 
-    title: str
-    x_label: str
-    y_label: str
+    title: Message
+    x_label: Message
+    y_label: Message
     points: tuple[CurvePoint, ...]
     # Further figures to chart against x: the label for each key of `CurvePoint.figures`.
-    extra_figures: dict[str, str] = field(default_factory=dict)
+    extra_figures: dict[str, Message] = field(default_factory=dict)
     log_x: bool = False
+    # Whether y is a percentage, so that its changes are in points.
+    in_percent: bool = False
 
     @property
-    def lines(self) -> dict[str, list[CurvePoint]]:
+    def lines(self) -> dict[Message, list[CurvePoint]]:
         """The points that have a plan, by line."""
-        lines: dict[str, list[CurvePoint]] = {}
+        lines: dict[Message, list[CurvePoint]] = {}
         for point in self.points:
             lines.setdefault(point.line, []).extend([point] if point.y is not None else [])
         return lines

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.core.arrays import Floats
+from planner.language import Message, msg
 
 _MOST_BINS = 12
 
@@ -18,5 +19,5 @@ def round_edges(largest: float) -> Floats:
     return step * np.arange(math.ceil(largest / step) + 1, dtype=np.float64)
 
 
-def bin_labels(edges: Floats) -> tuple[str, ...]:
-    return tuple(f"{low:,g}–{high:,g}" for low, high in pairwise(edges))
+def bin_labels(edges: Floats) -> tuple[Message, ...]:
+    return tuple(msg("{low:,g}–{high:,g}", low=low, high=high) for low, high in pairwise(edges))

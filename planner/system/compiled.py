@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.kernel_cache import KernelCache
+from planner.system.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Random = NDArray[np.uint64]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.tables import MISSES, OVERLOADED
-from planner.plan import Figure, Plan
-from planner.problem import Problem
-from planner.wording import count, number, some
+from planner.core.plan import Figure, Plan
+from planner.models.problem import Problem
+from planner.language import count, number, some
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """From a scenario to a problem: its files read, and its travel worked out."""
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 from planner.inputs import read_region
 from planner.models import model_of
-from planner.problem import Problem
+from planner.models.problem import Problem
 from planner.scenario import Scenario
 from planner.travel import Progress, reach_of
 from planner.travel.unreached import with_unreached

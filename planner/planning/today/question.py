@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals
-from planner.plan import Plan
-from planner.problem import Problem
+from planner.core.plan import Plan
+from planner.models.problem import Problem
 
 
 def todays_question(problem: Problem, *, floor: bool = False) -> Problem:

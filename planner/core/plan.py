@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from planner.arrays import Floats, Ints
-from planner.wording import within_best
+from planner.core.arrays import Floats, Ints
+from planner.language import METRES, NO_UNIT, PERCENT, Labelled, Message, decimal, msg, together, unit_of, verbatim, within_best
+from planner.language.stored import stored
 
 RESULT_FORMAT = 1
 PROOF_GAP = 1e-5
@@ -35,6 +36,16 @@ class Layout:
     def open_sites(self) -> Ints:
         return np.flatnonzero(self.servers > 0)
 
+    @classmethod
+    def unallocated(cls, servers: Ints, levels: dict[int, str] | None = None) -> "Layout":
+        """Sites and their sizes, before anyone is sent to them."""
+        nobody = np.zeros(0, dtype=np.int64)
+        return cls(servers, nobody, nobody, np.zeros(0), levels or {})
+
+    def size_of(self, site: int) -> str:
+        """An open site's level if it has one, and else its staff."""
+        return self.levels.get(site) or str(self.servers[site])
+
     def served_share(self, point_count: int) -> Floats:
         """The share of each point that is allocated."""
         return np.bincount(self.point, self.share, point_count).astype(np.float64)
@@ -50,7 +61,7 @@ class Score:
     """A layout's objective, and a sentence for each rule that it breaks."""
 
     objective: float
-    violations: tuple[str, ...] = ()
+    violations: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -58,43 +69,80 @@ class Figure:
     """A headline figure. `better` is +1 if more is good, -1 if less is, and 0 if neither."""
 
     key: str
-    label: str
+    label: Message
     value: float
-    unit: str
+    unit: Message
     decimals: int = 0
     better: int = 0
-    detail: str = ""
-    # Said apart from the unit, since a currency may be called "m" or "%" too.
-    is_money: bool = False
+    detail: Message = NO_UNIT
 
     @property
     def in_metres(self) -> bool:
-        return self.unit == "m" and not self.is_money
+        return verbatim(self.unit).is_the(METRES)
 
     @property
     def in_percent(self) -> bool:
-        return self.unit == "%" and not self.is_money
+        return verbatim(self.unit).is_the(PERCENT)
 
-    def format(self, value: float, sign: str = "") -> str:
+    def parts(self, value: float, *, signed: bool = False) -> tuple[Message, Message]:
+        """A value as its number and the unit that follows it. A percentage is all number."""
         if not np.isfinite(value):
-            return "overloaded"
+            return msg("overloaded"), NO_UNIT
         if self.in_metres and abs(value) >= 1000:
-            return f"{value / 1000:{sign},.1f} km"
-        space = "" if self.in_percent else " "
-        return f"{value:{sign}z,.{self.decimals}f}{space}{self.unit}".strip()
+            return decimal(value / 1000, 1, signed=signed), unit_of("km")
+        digits = decimal(value, self.decimals, signed=signed)
+        return (msg("{value}%", value=digits), NO_UNIT) if self.in_percent else (digits, self.unit)
+
+    def format(self, value: float, *, signed: bool = False) -> Message:
+        return together(self.parts(value, signed=signed))
 
     @property
-    def text(self) -> str:
+    def text(self) -> Message:
         return self.format(self.value)
 
 
 @dataclass(frozen=True)
 class Column:
-    """How a table's column is shown. The header carries the unit; None marks a text column."""
+    """How a table's column is shown. Code finds it by its key in the table, never by these words."""
 
-    header: str
+    label: Message
+    # None marks a column of text.
     decimals: int | None = None
-    in_metres: bool = False
+    unit: Message = NO_UNIT
+    # For a column of states or reasons: the enum whose values its cells hold.
+    choices: type[Labelled] | None = None
+    # What exported files call it, if its English heading has changed since that was released.
+    released_as: str = ""
+
+    @property
+    def heading(self) -> Message:
+        return with_unit(self.label, self.unit)
+
+    @property
+    def export_name(self) -> str:
+        """The same in every language, for programs that read CSV files and map layers."""
+        return self.released_as or str(self.heading)
+
+    @property
+    def header(self) -> str:
+        return self.export_name
+
+    def words_for(self, cell: object) -> object:
+        """A cell as something that can be said: a state's label, or else the cell itself."""
+        known = self.choices and isinstance(cell, str) and cell in set(self.choices)
+        return self.choices(str(cell)).label if self.choices and known else cell
+
+
+def with_unit(label: Message, unit: Message) -> Message:
+    return msg("{label} ({unit})", label=label, unit=unit) if unit else verbatim(label)
+
+
+@dataclass(frozen=True)
+class Routing:
+    """What a plan asks of people: to pass a nearer open centre, or to go without one in reach."""
+
+    passing: Figure
+    refused: Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,22 +153,23 @@ class Details:
     point. `models.tables` lists the columns that all models share.
     """
 
+    # What the model optimises, and the one figure that a reader sees first. Most often the same.
+    objective: Figure
+    lead: Figure
+    # Every figure, in the order in which they are shown.
     figures: tuple[Figure, ...]
     centres: pd.DataFrame
     points: pd.DataFrame
     columns: dict[str, Column]
     # One sentence that says what the plan does and achieves.
-    summary: str
-    notes: tuple[str, ...] = ()
-    # The key of the objective's figure, where another is easier to read and so comes first.
-    objective_key: str | None = None
+    summary: Message
+    notes: tuple[Message, ...] = ()
+    # For the models that direct people.
+    routing: Routing | None = None
 
-    @property
-    def objective(self) -> Figure:
-        return self.figure(self.objective_key) if self.objective_key else self.figures[0]
-
-    def figure(self, key: str) -> Figure:
-        return next(figure for figure in self.figures if figure.key == key)
+    def like(self, other: Figure) -> Figure | None:
+        """This plan's figure of the same kind as another plan's."""
+        return next((f for f in self.figures if (f.key, f.unit) == (other.key, other.unit)), None)
 
 
 @dataclass(frozen=True)
@@ -130,7 +179,7 @@ class Action:
     site: int
     kind: ActionKind
     # Such as "Add 4 staff at Tambo, Hill District".
-    text: str
+    text: Message
     servers_before: int
     servers: int
     cost: float | None
@@ -153,13 +202,15 @@ class Changes:
     estimated: bool
     # The plan's gain; None where today has no figure.
     gain: Figure | None
+    # What its actions cost; None without a budget in money.
+    cost: Figure | None
     # Today's network alone: what it can do, and what happens if everyone goes to the nearest.
     figures: tuple[Figure, ...]
     # The rows of the sites that miss the standard then, the busiest first.
     swamped: tuple[int, ...]
     # What the plan gains, and what it is not credited with, each in a sentence or two.
-    summary: str
-    without_building: str
+    summary: Message
+    without_building: Message
 
 
 @dataclass(frozen=True, eq=False)
@@ -175,28 +226,28 @@ class Plan:
     site_ids: tuple[str, ...] = field(repr=False)
     layout: Layout | None = field(default=None, repr=False)
     details: Details | None = field(default=None, repr=False)
-    reason: str | None = None
-    violations: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
+    reason: Message | None = None
+    violations: tuple[Message, ...] = ()
+    notes: tuple[Message, ...] = ()
     changes: Changes | None = field(default=None, repr=False)
     # Where there is a today, the gap is worded in this unit so that it reads against the gain.
-    gap_unit: str = field(default="", repr=False)
+    gap_unit: Message = field(default=NO_UNIT, repr=False)
 
     @property
-    def nearness(self) -> str:
+    def nearness(self) -> Message:
         """Such as "within 2% of the best possible"."""
         return nearness(self.objective or 0, self.bound or 0, self.gap_unit)
 
     @property
-    def proof(self) -> tuple[str, str]:
+    def proof(self) -> tuple[Message, Message]:
         """How sure we are of a plan: a verdict, and what qualifies it."""
         if self.status == "optimal":
-            return "Proved the best possible", ""
+            return msg("Proved the best possible"), NO_UNIT
         if self.status == "feasible":
-            return "Best found", f", {self.nearness}"
+            return msg("Best found"), self.nearness
         if self.changes and not self.changes.actions:
-            return "Today's network", ", judged by the same rules as a plan"
-        return "Scored as it stands", ", not optimised"
+            return msg("Today's network"), msg("judged by the same rules as a plan")
+        return msg("Scored as it stands"), msg("not optimised")
 
     @property
     def today(self) -> dict[str, Any] | None:
@@ -272,15 +323,20 @@ class Plan:
             "seconds": round(self.seconds, 3),
             "sites": self.sites,
             "allocation": self.allocation,
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
         if self.changes:
             result |= {"today": self.today, "actions": self.actions}
         if self.reason:
-            result["reason"] = self.reason
+            result["reason"] = str(self.reason)
         if self.violations:
-            result["violations"] = list(self.violations)
+            result["violations"] = list(map(str, self.violations))
         return result
+
+    def to_store(self) -> dict[str, Any]:
+        """The same with its messages, so that it can be opened again in any language."""
+        messages = {"notes": list(map(stored, self.notes)), "reason": self.reason and stored(self.reason)}
+        return self.to_dict() | {"messages": messages}
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -289,10 +345,11 @@ def relative_gap(objective: float, bound: float) -> float:
     return abs(bound - objective) / max(abs(objective), abs(bound), 1e-12)
 
 
-def nearness(objective: float, bound: float, unit: str = "") -> str:
+def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message:
     """How near the best possible an objective is proved to be: in this unit, or as a share."""
     if unit and np.isfinite(bound):
-        return f"within {math.ceil(abs(bound - objective)):,} {unit} of the best possible"
+        gap = math.ceil(abs(bound - objective))
+        return msg("within {gap} {unit} of the best possible", gap=gap, unit=unit)
     return within_best(relative_gap(objective, bound))
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import platformdirs
 
-from planner.errors import InputError
+from planner.core.errors import InputError
 
 HOME_VARIABLE = "QUEUEMAP_HOME"
 
@@ -24,5 +24,5 @@ def user_folder() -> Path:
 
 def app_folder() -> Path:
     """The folder with app.py, pages/ and data/: inside an installed package, or the checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / "_app" if (package / "_app").is_dir() else package.parent

@@ -1,0 +1,97 @@
+"""Numbers, quantities with units, dates and lists, as the arguments of messages."""
+
+import datetime
+import math
+from collections.abc import Iterable, Sequence
+
+from planner.language.message import Form, Message, msg, plural
+
+NO_UNIT = Message("", form=Form.FIXED)
+PERCENT = Message("%", form=Form.FIXED)
+METRES = msg("m")
+_UNITS = {"m": METRES, "km": msg("km"), "miles": msg("miles"), "minutes": msg("minutes")}
+
+
+def unit_of(unit: str) -> Message:
+    """A unit of travel on its own, as in a heading."""
+    return _UNITS[unit]
+
+
+def number(value: float) -> Message:
+    """Whole numbers from 100 up, and about three significant digits below."""
+    return Message("{value}", {"value": value}, Form.FIXED)
+
+
+def decimal(value: float, decimals: int, *, signed: bool = False) -> Message:
+    return Message(f"{{value:{'+' * signed}z,.{decimals}f}}", {"value": value}, Form.FIXED)
+
+
+def percentage(value: float, decimals: int | None = None) -> Message:
+    """'57.5%', from 57.5. Without `decimals`, with as many as it has."""
+    if decimals is None:
+        return msg("{value}%", value=Message("{value:g}", {"value": value}, Form.FIXED))
+    return msg("{value}%", value=decimal(value, decimals))
+
+
+def rounded_up(value: float) -> float:
+    """Three significant digits, never below the value: for a setting that has to be enough."""
+    step = 10.0 ** (math.floor(math.log10(value)) - 2)
+    return round(math.ceil(value / step - 1e-9) * step, 12)
+
+
+def count(value: float, singular: str, many: str | None = None) -> str:
+    return f"{number(value)} {singular if value == 1 else many or singular + 's'}"
+
+
+def minutes(value: float) -> Message:
+    return plural("{n} minute", "{n} minutes", value)
+
+
+def length(value: float, unit: str) -> Message:
+    """'800 m', '2.2 km', '30 minutes'."""
+    if unit == "m" and abs(value) >= 1000:
+        value, unit = round(value / 1000, 2 if value % 10 == 0 else 1), "km"
+    if unit == "minutes":
+        return minutes(value)
+    if unit == "miles":
+        return plural("{n} mile", "{n} miles", value)
+    return msg("{value} {unit}", value=value, unit=unit_of(unit))
+
+
+def money(amount: float, currency: str = "") -> Message:
+    """'40,000 USD'. Small sums keep their cents."""
+    value = decimal(amount, 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2)
+    return msg("{amount} {currency}", amount=value, currency=currency) if currency else value
+
+
+def date(when: datetime.datetime, *, with_time: bool = False) -> Message:
+    """'24 December 2026', or '24 Dec 2026, 09:30'."""
+    pattern = "dd MMM y, HH:mm" if with_time else "d MMMM y"
+    return Message(pattern, {"when": when.replace(tzinfo=None).isoformat()}, Form.DATE)
+
+
+def some(names: Sequence[str], most: int = 5, *, either: bool = False) -> Message:
+    """'A, B and 7 more'."""
+    shown = list(names[:most])
+    if len(names) > most:
+        shown.append(plural("{n} more", "{n} more", len(names) - most))
+    return Message("", _in_order(shown), Form.ONE_OF if either else Form.ALL_OF)
+
+
+def together(parts: Iterable[str | None], between: str = " ") -> Message:
+    """Whole sentences, lines or items, one after another. Those that are empty are left out."""
+    return Message(between, _in_order(filter(None, parts)), Form.JOINED)
+
+
+def capitalised(words: Message) -> Message:
+    return Message("{words!u}", {"words": words}, Form.FIXED)
+
+
+def within_best(gap: float) -> Message:
+    """Rounded up, so that the claim is never better than what was proved."""
+    share = percentage(max(math.ceil(gap * 1e4 - 1e-9), 1) / 100)
+    return msg("within {gap} of the best possible", gap=share)
+
+
+def _in_order(parts: Iterable[str]) -> dict[str, str]:
+    return {str(place): part for place, part in enumerate(parts)}

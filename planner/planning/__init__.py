@@ -1,0 +1,1 @@
+"""From a scenario to a checked plan, measured against today and listed as actions."""

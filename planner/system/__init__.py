@@ -1,0 +1,1 @@
+"""What depends on the computer: folders, the cache of compiled kernels, and Windows."""

@@ -15,8 +15,8 @@ from benchmarks.harness import (
     timed,
     timed_solve,
 )
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 
 
 def _spopt(problem: Problem) -> float:

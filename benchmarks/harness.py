@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from planner.core.plan import Plan
 from planner.planning.preparing import prepare
-from planner.scenario import Scenario
 from planner.planning.solving import solve_problem, warm_up
+from planner.scenario import Scenario
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

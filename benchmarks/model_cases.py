@@ -9,8 +9,8 @@ import pandas as pd
 from benchmarks.harness import CASES, OUTSIDE_DATA
 from planner.core.plan import Plan
 from planner.planning.preparing import prepare
-from planner.scenario import Scenario
 from planner.planning.solving import solve_problem
+from planner.scenario import Scenario
 
 Tables = dict[str, dict[str, Any]]
 

@@ -11,8 +11,8 @@ from benchmarks.harness import CASES, QUICK, gap_text, print_titled, read_rows
 from benchmarks.model_cases import Tables, solve
 from planner.models import model_of, papers_method
 from planner.models.mobile_unit import paper as grasp
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.solvers.run import Run
 from tests.literature import literature_case

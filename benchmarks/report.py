@@ -18,10 +18,10 @@ from planner.analysis.compare.pair import compare
 from planner.analysis.simulation import simulate
 from planner.analysis.whatif import allocated, held, plan_as_it_stands
 from planner.core.plan import Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
-from planner.scenario import load_scenario
+from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
+from planner.scenario import load_scenario
 from planner.views.exports import Bundle, formats
 from planner.views.map.interactive import map_html
 

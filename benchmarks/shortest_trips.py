@@ -22,8 +22,8 @@ from benchmarks.harness import (
     timed,
     timed_solve,
 )
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 
 # Points, centres, capacity, the published value and our seconds. The values are from

@@ -12,8 +12,8 @@ from benchmarks.harness import ROOT, print_titled
 from planner.analysis.simulation import Stress, simulate, warm_up
 from planner.analysis.whatif import plan_as_it_stands
 from planner.core.plan import Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.queues.standards import capacity
 from planner.scenario import Scenario, load_scenario
 from planner.scenario.service import Standard

@@ -5,8 +5,8 @@ from pathlib import Path
 from PIL import Image
 
 from planner.planning.preparing import prepare
-from planner.scenario import load_scenario
 from planner.planning.solving import solve_problem
+from planner.scenario import load_scenario
 from planner.views.canvas import new_figure
 from planner.views.map.page import Page
 from planner.views.map.scene import plan_scene

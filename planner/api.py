@@ -9,8 +9,8 @@ from planner.analysis.whatif import plan_as_it_stands
 from planner.core.errors import InputError
 from planner.core.plan import Plan
 from planner.planning.preparing import prepare
-from planner.scenario import Scenario, load_scenario
 from planner.planning.solving import score_layout, solve_problem
+from planner.scenario import Scenario, load_scenario
 
 
 def solve(scenario: Scenario | str | Path) -> Plan:

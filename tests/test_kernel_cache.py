@@ -9,10 +9,10 @@ import sys
 import pytest
 
 from planner import load_scenario, solve
-from planner.system import kernel_cache
-from planner.system.kernel_cache import NotCompiledError, cached_only
 from planner.planning.preparing import prepare
 from planner.planning.solving import has_stopgap, stopgap_plan
+from planner.system import kernel_cache
+from planner.system.kernel_cache import NotCompiledError, cached_only
 from tests.support import CASES, ROOT
 
 KERNEL = """from planner.system.compiled import compiled

@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
-from planner.system.kernel_cache import NotCompiledError, cached_only
+from planner.core.plan import Plan
 from planner.models import model_of
 from planner.models.model import InPractice
-from planner.core.plan import Plan
 from planner.models.problem import Problem
+from planner.system.kernel_cache import NotCompiledError, cached_only
 
 
 @lru_cache(maxsize=2)

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.analysis.whatif import budgets, held, staff_range
+from planner.core.layout import Layout
+from planner.language import some
 from planner.models import model_of
-from planner.core.plan import Layout
 from planner.models.problem import Problem, with_sites
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.language import some
 
 _ALTERNATIVES = 4
 

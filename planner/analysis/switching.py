@@ -19,8 +19,8 @@ from planner.models.first_settings import (
     with_growing_staff,
     with_staff_today,
 )
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.scenario.models import SETTINGS, STAFFING, ModelSection
 from planner.scenario.service import STANDARD_KEYS, StandardKind

@@ -6,14 +6,15 @@ from dataclasses import replace
 from planner.analysis.grid import Outcome
 from planner.core.bins import round_edges
 from planner.core.curve import Curve, CurvePoint
+from planner.core.layout import Layout, relative_gap
+from planner.core.plan import Plan, nearness
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
-from planner.core.plan import Layout, Plan, nearness, relative_gap
 from planner.models.problem import Problem, with_sites
-from planner.scenario.models import ADDITIONS
 from planner.planning.solving import gap_unit
+from planner.scenario.models import ADDITIONS
 
 # A marker's radius, as a share of the chart's height.
 _OVERLAP = 0.015

@@ -9,14 +9,15 @@ import numpy as np
 
 from planner.core.arrays import Bools, Ints
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.core.plan import Plan
+from planner.language import some
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
-from planner.core.plan import Layout, Plan
 from planner.models.problem import Problem, with_sites
-from planner.scenario import Scenario
 from planner.planning.solving import score_layout
 from planner.planning.today.question import todays_question
-from planner.language import some
+from planner.scenario import Scenario
 
 
 def with_site_change(scenario: Scenario, site_id: str, **change: Any) -> Scenario:

@@ -10,15 +10,15 @@ from planner.analysis.grid import Outcome, check_grid, grid, parse_values, secon
 from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
 from planner.core.curve import Curve
 from planner.core.errors import InputError
-from planner.system.folders import user_folder
+from planner.core.plan import RESULT_FORMAT, Plan
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
-from planner.core.plan import RESULT_FORMAT, Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
-from planner.scenario import Scenario
+from planner.planning.preparing import prepare
 from planner.planning.solving import warm_up
+from planner.scenario import Scenario
 from planner.store.database import Database
+from planner.system.folders import user_folder
 
 
 def solved_curve(

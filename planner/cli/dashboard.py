@@ -13,8 +13,8 @@ import typer
 
 from planner import __version__
 from planner.core.errors import InputError
-from planner.system.folders import HOME_VARIABLE, app_folder, user_folder
 from planner.jobs.memory import tune_memory
+from planner.system.folders import HOME_VARIABLE, app_folder, user_folder
 from planner.system.sharing import PASSCODE_VARIABLE, SHORTEST_PASSCODE, host_key, new_passcode
 
 LOOPBACK = "127.0.0.1"

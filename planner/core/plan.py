@@ -1,6 +1,7 @@
 """Frozen results out: what was decided, how good it is, and how sure we are."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -8,60 +9,26 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from planner.core.arrays import Floats, Ints
-from planner.language import METRES, NO_UNIT, PERCENT, Labelled, Message, decimal, msg, together, unit_of, verbatim, within_best
+from planner.core.layout import SHARE_TOLERANCE, Layout, relative_gap
+from planner.language import (
+    METRES,
+    NO_UNIT,
+    PERCENT,
+    Message,
+    decimal,
+    msg,
+    together,
+    unit_of,
+    verbatim,
+    within_best,
+)
 from planner.language.stored import stored
 
 RESULT_FORMAT = 1
-PROOF_GAP = 1e-5
-SHARE_TOLERANCE = 1e-9
 
 # "scored" marks a plan that was given, not searched for; it may break the standards.
 Status = Literal["optimal", "feasible", "infeasible", "no-plan", "scored"]
 ActionKind = Literal["open", "add-staff", "remove-staff", "close"]
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """The decisions, by row number: each site's staff (0 is shut) and who goes where."""
-
-    servers: Ints
-    point: Ints
-    site: Ints
-    share: Floats
-    # least-cost only: the name of each open site's level.
-    levels: dict[int, str] = field(default_factory=dict)
-
-    @property
-    def open_sites(self) -> Ints:
-        return np.flatnonzero(self.servers > 0)
-
-    @classmethod
-    def unallocated(cls, servers: Ints, levels: dict[int, str] | None = None) -> "Layout":
-        """Sites and their sizes, before anyone is sent to them."""
-        nobody = np.zeros(0, dtype=np.int64)
-        return cls(servers, nobody, nobody, np.zeros(0), levels or {})
-
-    def size_of(self, site: int) -> str:
-        """An open site's level if it has one, and else its staff."""
-        return self.levels.get(site) or str(self.servers[site])
-
-    def served_share(self, point_count: int) -> Floats:
-        """The share of each point that is allocated."""
-        return np.bincount(self.point, self.share, point_count).astype(np.float64)
-
-    def by_site(self, per_point: Floats) -> Floats:
-        """A per-point quantity summed over the shares that each site receives."""
-        amounts = per_point[self.point] * self.share
-        return np.bincount(self.site, amounts, len(self.servers)).astype(np.float64)
-
-
-@dataclass(frozen=True)
-class Score:
-    """A layout's objective, and a sentence for each rule that it breaks."""
-
-    objective: float
-    violations: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -109,8 +76,8 @@ class Column:
     # None marks a column of text.
     decimals: int | None = None
     unit: Message = NO_UNIT
-    # For a column of states or reasons: the enum whose values its cells hold.
-    choices: type[Labelled] | None = None
+    # For the cells that hold our own words, such as states: the message of each.
+    choices: Mapping[str, Message] = field(default_factory=dict)
     # What exported files call it, if its English heading has changed since that was released.
     released_as: str = ""
 
@@ -123,14 +90,9 @@ class Column:
         """The same in every language, for programs that read CSV files and map layers."""
         return self.released_as or str(self.heading)
 
-    @property
-    def header(self) -> str:
-        return self.export_name
-
     def words_for(self, cell: object) -> object:
         """A cell as something that can be said: a state's label, or else the cell itself."""
-        known = self.choices and isinstance(cell, str) and cell in set(self.choices)
-        return self.choices(str(cell)).label if self.choices and known else cell
+        return self.choices.get(cell, cell) if isinstance(cell, str) else cell
 
 
 def with_unit(label: Message, unit: Message) -> Message:
@@ -335,14 +297,11 @@ class Plan:
 
     def to_store(self) -> dict[str, Any]:
         """The same with its messages, so that it can be opened again in any language."""
-        messages = {"notes": list(map(stored, self.notes)), "reason": self.reason and stored(self.reason)}
+        messages = {
+            "notes": list(map(stored, self.notes)),
+            "reason": self.reason and stored(self.reason),
+        }
         return self.to_dict() | {"messages": messages}
-
-
-def relative_gap(objective: float, bound: float) -> float:
-    if not np.isfinite(bound):
-        return 1.0
-    return abs(bound - objective) / max(abs(objective), abs(bound), 1e-12)
 
 
 def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message:

@@ -4,7 +4,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.language import Message
+from planner.language import Message, msg, verbatim
+
+# The district of the points whose cell is blank, where others have one.
+NO_DISTRICT = msg("No district")
+
+
+def district_name(district: str) -> Message:
+    return NO_DISTRICT if district == NO_DISTRICT else verbatim(district)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +54,10 @@ class CandidateSites(Places):
     costs: Floats
     # As the file has them, and a travel matrix may. `names` are made up where these are missing.
     given_names: tuple[str, ...]
+
+    def name_of(self, site: int) -> Message:
+        """Its name for a reader: one that we made up can be said in any language."""
+        return verbatim(self.names[site])
 
 
 @dataclass(frozen=True)

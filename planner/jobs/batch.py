@@ -15,15 +15,23 @@ from typing import Any
 from planner import __version__
 from planner.analysis.grid import Outcome
 from planner.core.errors import InputError
+from planner.core.layout import PROOF_GAP, Layout
+from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
 from planner.models import model_of
-from planner.core.plan import PROOF_GAP, Layout, Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import (
+    best_of,
+    layout_from,
+    restore,
+    solve_problem,
+    stored_start,
+    with_better,
+)
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
-from planner.planning.solving import best_of, layout_from, restore, solve_problem, stored_start, with_better
 from planner.store.database import Database
 from planner.store.files import digest
 

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from planner.core.errors import InputError
-from planner.system.folders import app_folder, user_folder
 from planner.jobs.pool import worker_environment
+from planner.system.folders import app_folder, user_folder
 
 # A compiler that was started longer ago than this is taken to have died.
 _SECONDS_AT_MOST = 600
@@ -45,8 +45,8 @@ def _stress_test() -> None:
 
 def _papers_method(example: Path) -> None:
     from planner.planning.preparing import prepare
-    from planner.scenario import load_scenario
     from planner.planning.solving import solve_problem
+    from planner.scenario import load_scenario
 
     scenario = load_scenario(example).changed({"solve.method": "paper", "solve.seconds": 0.3})
     with suppress(InputError):

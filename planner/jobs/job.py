@@ -10,7 +10,8 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
-    from planner.core.plan import Layout, Plan
+    from planner.core.layout import Layout
+    from planner.core.plan import Plan
     from planner.models.problem import Problem
 
 # A worker that has not answered Stop by then is replaced, and the last plan it sent is kept.

@@ -18,12 +18,12 @@ from typing import IO, Any
 import psutil
 
 from planner.core.errors import InputError
+from planner.core.layout import Layout
 from planner.jobs.job import Progress
 from planner.jobs.memory import give_memory_back, tune_memory
-from planner.core.plan import Layout
 from planner.models.problem import Problem
-from planner.solvers.run import Run
 from planner.planning.solving import is_compiled, solve_problem, stopgap_plan, warm_up
+from planner.solvers.run import Run
 
 _SECONDS_BETWEEN_REPORTS = 0.15
 _SECONDS_BETWEEN_LOOKS = 0.02

@@ -44,6 +44,8 @@ class Language:
     def number(self, value: float, form: str) -> str:
         """Python rounds by the format, so that every language shows the same digits."""
         text = format(value, form)
+        if self.code in ("en", PSEUDO):
+            return text
         if not (parts := _PLAIN_NUMBER.fullmatch(text)):
             return text.replace(".", numbers.get_decimal_symbol(self.locale))
         sign, whole, fraction = parts.groups("")

@@ -1,14 +1,13 @@
 """A message: a whole sentence or label as a gettext id, with named and typed arguments."""
 
 import datetime
+import numbers
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from enum import Enum, StrEnum, auto
 from functools import lru_cache
 from string import Formatter
 from typing import Any, Self
-
-import numbers
 
 from planner.language.catalogue import Language, language, language_of
 
@@ -60,7 +59,9 @@ class Message(str):
         changes: Mapping[str, Any] | None = None,
     ) -> Self:
         arguments = {name: _argument(value) for name, value in (arguments or {}).items()}
-        self = super().__new__(cls, _render(template, arguments, form, many, language_of("en"), None))
+        self = super().__new__(
+            cls, _render(template, arguments, form, many, language_of("en"), None)
+        )
         self.template, self.arguments, self.form, self.many = template, arguments, form, many
         self.is_doubt, self.changes = is_doubt, changes
         return self
@@ -80,6 +81,10 @@ class Labelled(StrEnum):
     @property
     def label(self) -> Message:
         return Message(self.value)
+
+    @classmethod
+    def labels(cls) -> dict[str, Message]:
+        return {member: member.label for member in cls}
 
 
 def msg(template: str, /, **arguments: Any) -> Message:
@@ -139,7 +144,9 @@ def say(text: object, labels: Mapping[str, Message] | None = None) -> str:
 
     With `labels`, settings are called by those in place of their paths.
     """
-    return _said(_argument(text) if isinstance(text, Labelled | Exception) else text, language(), labels)
+    return _said(
+        _argument(text) if isinstance(text, Labelled | Exception) else text, language(), labels
+    )
 
 
 def tr(template: str, /, **arguments: Any) -> str:

@@ -18,13 +18,21 @@ _OWN = ("“{label}”",)
 
 
 def sources() -> list[Path]:
-    return [_ROOT / "app.py", *sorted(_ROOT.glob("pages/*.py")), *sorted(_ROOT.glob("planner/**/*.py"))]
+    return [
+        _ROOT / "app.py",
+        *sorted(_ROOT.glob("pages/*.py")),
+        *sorted(_ROOT.glob("planner/**/*.py")),
+    ]
 
 
 def calls_in(source: str) -> Iterator[tuple[tuple[str, ...], ast.Call]]:
     """Each message's ids, with the call that makes it. An id has to be written out in the call."""
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and node.func.id in _TAKES:
+        if (
+            isinstance(node, ast.Call)
+            and isinstance(node.func, ast.Name)
+            and node.func.id in _TAKES
+        ):
             ids = tuple(map(ast.literal_eval, node.args[: _TAKES[node.func.id]]))
             yield ids, node
 

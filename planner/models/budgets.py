@@ -7,9 +7,9 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.language import count, doubt, money, some
 from planner.models.problem import Problem
 from planner.scenario.models import CEILINGS
-from planner.language import doubt, count, money, some
 
 # Sums of money may exceed the budget by this share, which is rounding noise and no more.
 MONEY_TOLERANCE = 1e-11

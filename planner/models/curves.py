@@ -5,8 +5,8 @@ from typing import Any
 
 from planner.core.arrays import Ints
 from planner.core.curve import CurvePoint
-from planner.models.site_columns import server_budget
 from planner.models.problem import Problem
+from planner.models.site_columns import server_budget
 from planner.scenario.models import ADDITIONS, CEILINGS
 
 Changes = dict[str, Any]

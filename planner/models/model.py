@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from planner.core.arrays import Ints
+from planner.core.layout import Layout, Score
+from planner.core.plan import Details
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start
-from planner.models.stress import Fleet, Lines, plain_lines
-from planner.core.plan import Details, Layout, Score
 from planner.models.problem import Problem
+from planner.models.stress import Fleet, Lines, plain_lines
 from planner.scenario import Scenario
 from planner.scenario.models import ModelSection
 from planner.solvers.run import Run

@@ -105,7 +105,14 @@ class Problem:
     @property
     def road_credit(self) -> Message | None:
         """What the roads' licence asks of every map and report that rests on them."""
-        return OSM_CREDIT if any(verbatim(n).is_the(verbatim(OSM_CREDIT)) and n == OSM_CREDIT for n in self.reach.notes) else None
+        return (
+            OSM_CREDIT
+            if any(
+                verbatim(n).is_the(verbatim(OSM_CREDIT)) and n == OSM_CREDIT
+                for n in self.reach.notes
+            )
+            else None
+        )
 
     @property
     def notes(self) -> tuple[Message, ...]:
@@ -113,7 +120,9 @@ class Problem:
         if self.neighbours is not None:
             found += self.neighbours.notes
         if self.points.visits is not None and self.scenario.demand.visits_per_person:
-            found += (msg("The demand file has a visits column, so visits per person is not used."),)
+            found += (
+                msg("The demand file has a visits column, so visits per person is not used."),
+            )
         return tuple(dict.fromkeys(found))
 
 

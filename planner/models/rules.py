@@ -3,10 +3,10 @@
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.models.budgets import broken_budgets
-from planner.core.plan import SHARE_TOLERANCE, Layout
-from planner.models.problem import Problem
+from planner.core.layout import SHARE_TOLERANCE, Layout
 from planner.language import some
+from planner.models.budgets import broken_budgets
+from planner.models.problem import Problem
 
 # Loads may exceed a capacity by this share, which is rounding noise and no more.
 LOAD_TOLERANCE = 1e-9

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from planner.core.arrays import Bools, Ints
+from planner.language import rounded_up
 from planner.models.budgets import budgets_of, staff_may_grow
-from planner.models.rules import point_names, site_names
 from planner.models.problem import Problem
+from planner.models.rules import point_names, site_names
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.travel.reach import caution
-from planner.language import rounded_up
 
 
 def server_budget(problem: Problem) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.core.arrays import Floats, Ints
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.models.problem import Problem
 from planner.queues.standards import measure_label
 

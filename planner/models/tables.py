@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from planner.core.arrays import Bools, Floats
-from planner.core.plan import SHARE_TOLERANCE, Column, Figure, Layout, Routing
+from planner.core.layout import SHARE_TOLERANCE, Layout
+from planner.core.plan import Column, Figure, Routing
 from planner.language import PERCENT, Labelled, capitalised, msg, percentage, unit_of
 from planner.models.problem import Problem
 
@@ -40,6 +41,7 @@ class Why(Labelled):
     WAITS = msg("Wait too long")
     STAYS_AWAY = msg("Stay away")
     ALL_OUT = msg("Vehicles in reach are out")
+    TOO_FEW = msg("Too few vehicles in reach")
 
 
 FAILING_STATES = (State.MISSES, State.OVERLOADED)
@@ -59,13 +61,13 @@ def shared_columns(problem: Problem) -> dict[str, Column]:
         "mean_travel": Column(msg("Mean travel"), *trip),
         "utilisation": Column(msg("Utilisation"), 0, PERCENT),
         "mean_wait": Column(msg("Mean wait"), 1, unit_of("minutes")),
-        "state": Column(msg("State"), choices=State),
+        "state": Column(msg("State"), choices=State.labels()),
         "site": Column(msg("Centre id")),
         "centre": Column(msg("Centre")),
         "travel": Column(msg("Travel"), *trip),
         "served": Column(msg("Served"), 0, PERCENT),
         "people_unserved": Column(msg("{people} left out", people=people), 0),
-        "why": Column(msg("Why left out"), choices=Why),
+        "why": Column(msg("Why left out"), choices=Why.labels()),
     }
 
 
@@ -140,7 +142,9 @@ def travel_figure(problem: Problem, layout: Layout) -> Figure:
     unit = problem.scenario.travel.unit
     travel = trips(problem, layout)
     mean = weighted_mean(travel, problem.people[layout.point] * layout.share * ~np.isnan(travel))
-    return Figure("travel", msg("Mean travel"), mean, unit_of(unit), 0 if unit == "m" else 1, better=-1)
+    return Figure(
+        "travel", msg("Mean travel"), mean, unit_of(unit), 0 if unit == "m" else 1, better=-1
+    )
 
 
 def percent(part: float, whole: float) -> float:

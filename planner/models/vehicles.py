@@ -3,9 +3,9 @@
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.models.site_columns import staff_limits
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.models.problem import Problem
+from planner.models.site_columns import staff_limits
 from planner.scenario.models import MaxCover
 
 UNUSED_COLUMNS = {

@@ -11,15 +11,21 @@ from typing import Any
 import numpy as np
 
 from planner.core.errors import InputError
-from planner.system.kernel_cache import NotCompiledError, cached_only
+from planner.core.layout import PROOF_GAP, Layout, relative_gap
+from planner.core.plan import Plan, Status
+from planner.language import doubt
 from planner.models import model_of, papers_method
 from planner.models.budgets import broken_budgets, budget_notes, kept_beyond_budget
-from planner.core.plan import PROOF_GAP, Layout, Plan, Status, relative_gap
 from planner.models.problem import Problem
-from planner.solvers.run import Run
 from planner.planning.today.changes import with_changes
-from planner.planning.today.question import answered_by, todays_objective, todays_question, without_target
-from planner.language import doubt
+from planner.planning.today.question import (
+    answered_by,
+    todays_objective,
+    todays_question,
+    without_target,
+)
+from planner.solvers.run import Run
+from planner.system.kernel_cache import NotCompiledError, cached_only
 
 # Of the time limit: the most that today's network gets before the plan is solved, and after.
 _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1

@@ -4,10 +4,10 @@ from functools import lru_cache
 
 from scipy.optimize import brentq
 
+from planner.language import count, number
 from planner.queues.erlang import Queue, service_quantile
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.service import Standard
-from planner.language import count, number
 
 
 def achieved(standard: Standard, queue: Queue) -> float:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from planner.core.arrays import Floats, Ints
-from planner.core.plan import PROOF_GAP
+from planner.core.layout import PROOF_GAP
 
 # HiGHS looks at its clock only now and then. Past this grace we leave it to wind down alone.
 _GRACE_SECONDS = 0.3

@@ -14,7 +14,7 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from planner.core.arrays import Floats
-from planner.core.plan import PROOF_GAP, Layout, relative_gap
+from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
 

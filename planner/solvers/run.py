@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from planner.core.plan import PROOF_GAP, Layout, Score, relative_gap
+from planner.core.layout import PROOF_GAP, Layout, Score, relative_gap
 
 _SAME_OBJECTIVE = 1e-10
 

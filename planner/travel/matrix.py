@@ -4,15 +4,15 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
-from planner.inputs.text import loose_id, quoted
 from planner.core.region import Places
+from planner.inputs.text import loose_id, quoted
+from planner.language import count, doubt, number, some
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.matrix_file import Entries, read_entries
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
 from planner.travel.straight import lengths, straight_trips
 from planner.travel.trips import Trips, places_note
-from planner.language import doubt, count, number, some
 
 _MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 _FITTED_PAIRS = 200_000

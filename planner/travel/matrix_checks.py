@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats
 from planner.core.region import Places, Region
+from planner.language import count, doubt, number, some
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.straight import lengths
 from planner.travel.trips import Trips
-from planner.language import doubt, count, number, some
 
 # In a straight line: slower than a walk over hills, and faster than any road.
 _KM_PER_HOUR = 1.5, 130

@@ -6,16 +6,16 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner.core.errors import InputError
+from planner.core.region import CandidateSites, Places, Region
 from planner.inputs import limits
 from planner.inputs.memo import Memo, settings_key
-from planner.core.region import CandidateSites, Places, Region
+from planner.language import doubt
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
 from planner.travel.matrix_checks import checked_against_the_map
 from planner.travel.reach import MANY_PAIRS, Reach, longest_trip
 from planner.travel.straight import every_pair, straight_trips, travel_per_length
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
-from planner.language import doubt
 
 _CUT_OFF = {"roads": "No road leads to any site", "terrain": "No way was found to any site"}
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.system.folders import user_folder
 from planner.language import doubt, doubts
+from planner.system.folders import user_folder
 
 # Raise this whenever the same inputs would give different arrays.
 _VERSION = 4

@@ -7,9 +7,9 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from planner.core.arrays import Floats, Ints
+from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.globe import arc_km, chord_of, vectors
-from planner.core.region import Places
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.reach import Reach, longest_trip

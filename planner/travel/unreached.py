@@ -7,8 +7,8 @@ import numpy as np
 
 from planner.core.arrays import Bools
 from planner.core.region import CandidateSites, ExcludedRow, Region
+from planner.language import count, doubt, some
 from planner.travel.reach import Reach
-from planner.language import doubt, count, some
 
 # Up to this share of the facilities, a few that stand apart are no cause for doubt.
 _USUAL_SHARE = 0.1

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from planner.core.plan import Changes, Column, Plan
 from planner.models import model_of
 from planner.models.budgets import staff_today
-from planner.core.plan import Changes, Column, Plan
 from planner.models.problem import Problem
 
 Table = tuple[pd.DataFrame, dict[str, Column]]

@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from planner.analysis.grid import Outcome
-from planner.core.plan import relative_gap
-from planner.views import theme
+from planner.core.layout import relative_gap
 from planner.language import number
+from planner.views import theme
 
 _STATUS = {
     "optimal": "Proved best",

@@ -9,14 +9,14 @@ from planner.analysis.grid import Outcome, check_grid, grid, numeric_settings, p
 from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_meant, trade_offs
 from planner.analysis.whatif import today_as_plan
 from planner.core.curve import Curve, CurvePoint
+from planner.core.layout import Layout
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers
 from planner.models.budgets import staff_today
-from planner.core.plan import Layout
 from planner.planning.preparing import prepare
 from planner.planning.solving import checked_plan, solve_problem
-from planner.store.database import Database
 from planner.planning.today.changes import with_changes
 from planner.planning.today.question import todays_question
+from planner.store.database import Database
 from tests.support import CASES, read_rows, write_rows
 
 WAIT = CASES / "small" / "max-cover-wait.toml"

@@ -6,10 +6,10 @@ from planner.analysis.suggestions import near_best, next_steps
 from planner.analysis.switching import with_model, with_standard
 from planner.models import model_of
 from planner.planning.preparing import prepare
+from planner.planning.solving import score_layout, solve_problem
 from planner.scenario.models import KINDS
 from planner.scenario.service import STANDARD_KEYS
 from planner.scenario.shelf import Shelf
-from planner.planning.solving import score_layout, solve_problem
 from planner.store.files import Files
 from tests.support import CASES, ROOT
 

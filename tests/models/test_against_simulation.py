@@ -10,9 +10,9 @@ from planner.analysis.simulation import Stress, simulate
 from planner.analysis.whatif import as_it_stands
 from planner.core.errors import InputError
 from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.dispatch import system
-from planner.planning.solving import solve_problem
 from tests.models.behaviour import calls_in_time, seen_in_time
 from tests.models.random_questions import changed
 from tests.models.test_behaviour_models import town

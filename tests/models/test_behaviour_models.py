@@ -8,10 +8,10 @@ import pytest
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.tradeoffs import trade_offs
 from planner.planning.preparing import prepare
+from planner.planning.solving import restore, solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.allowance import Allowance
 from planner.solvers.siting.roster import every_plan
-from planner.planning.solving import restore, solve_problem
 from tests.models.behaviour import QUESTIONS, WAIT
 from tests.models.random_questions import changed
 from tests.models.test_solved_by_enumeration import assert_bounds, assert_proved

@@ -11,9 +11,9 @@ from planner.models import model_of
 from planner.models.least_cost.paper import a_priori_points
 from planner.models.mobile_unit import paper as grasp
 from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.scenario import Scenario, load_scenario
 from planner.solvers.run import Run
-from planner.planning.solving import solve_problem
 from tests.literature import literature_case
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, small_optima

@@ -6,12 +6,12 @@ from random import Random
 import numpy as np
 import pytest
 
+from planner.core.layout import Layout
 from planner.models import model_of
-from planner.core.plan import Layout
 from planner.planning.preparing import prepare
+from planner.planning.solving import score_layout, solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.curved import method
-from planner.planning.solving import score_layout, solve_problem
 from tests.models.random_questions import QUESTIONS, changed, town
 from tests.support import CASES, ROOT, small_optima
 

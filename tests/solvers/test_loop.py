@@ -5,7 +5,7 @@ import time
 import numpy as np
 import pytest
 
-from planner.core.plan import Layout, Score
+from planner.core.layout import Layout, Score
 from planner.solvers import loop
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run

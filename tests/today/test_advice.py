@@ -13,18 +13,18 @@ from planner.analysis.compare.cases import Case, differing_rules
 from planner.analysis.compare.counterparts import classic_problem, classic_staff
 from planner.analysis.compare.pair import compare
 from planner.analysis.whatif import plan_as_it_stands, today_as_plan, with_site_change
+from planner.language import doubts
 from planner.models.covering.details import SPARE
 from planner.planning.preparing import prepare
-from planner.scenario import Scenario
-from planner.scenario.labels import LABELS, with_labels
-from planner.scenario.models import SETTINGS
 from planner.planning.solving import restore, solve_problem
 from planner.planning.today.changes import with_changes
 from planner.planning.today.question import todays_question
 from planner.planning.today.ranking import summing_to
+from planner.scenario import Scenario
+from planner.scenario.labels import LABELS, with_labels
+from planner.scenario.models import SETTINGS
 from planner.views.actions import brief_actions, swamped_today
 from planner.views.tables import in_km
-from planner.language import doubts
 from tests.support import CASES, ROOT, planar_problem, write_rows
 
 SAN_FRANCISCO = ROOT / "data" / "san-francisco" / "today.toml"

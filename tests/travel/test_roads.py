@@ -8,10 +8,10 @@ import shapely
 from pyproj import Geod
 
 from planner.core.errors import InputError
+from planner.language import doubts
 from planner.planning.preparing import prepare
 from planner.travel import pairs
 from planner.travel.roads import remembered, routing, tags
-from planner.language import doubts
 from tests.data_support import AMBULANCES, geojson, lines, osm, save, scenario_for, trips
 
 SPHERE = Geod(a=6371008.8, f=0)

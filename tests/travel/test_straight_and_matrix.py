@@ -5,8 +5,8 @@ from pyproj import Geod
 from planner.core.errors import InputError
 from planner.inputs import limits, read_region
 from planner.planning.preparing import prepare
-from planner.scenario import load_scenario
 from planner.planning.solving import solve_problem
+from planner.scenario import load_scenario
 from planner.travel import pairs
 from planner.travel.reach import Reach
 from planner.travel.trips import Trips

@@ -14,10 +14,10 @@ from pyproj import Transformer
 
 from planner import InputError
 from planner.inputs import limits
+from planner.language import doubts
 from planner.planning.preparing import prepare
 from planner.travel import pairs
 from planner.travel.terrain import cover, remembered, routing
-from planner.language import doubts
 from tests.data_support import geojson, scenario_for, trips
 from tests.support import OUTSIDE_DATA, needs_outside_data, read_rows, write_rows
 from tests.travel.terrain import (

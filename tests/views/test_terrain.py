@@ -11,9 +11,9 @@ from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
 from planner.analysis.switching import with_model
 from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.scenario.models import KINDS
 from planner.scenario.shelf import Shelf
-from planner.planning.solving import solve_problem
 from planner.views.exports import Bundle, formats
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.map.static import draw_map

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.core.plan import Column, Details, Figure, Plan
 from planner.models import model_of
-from planner.models.tables import MISSES, OVERLOADED, travel_figure
-from planner.core.plan import Column, Details, Figure, Layout, Plan
 from planner.models.problem import Problem
+from planner.models.tables import State, travel_figure
 from planner.scenario.differences import differing_settings, in_words
 from planner.scenario.models import QUESTIONS
 
@@ -41,7 +42,7 @@ class Case:
     def failing(self) -> pd.DataFrame:
         """The centres that miss the standard or are overloaded."""
         centres = self.details.centres
-        return centres[centres["state"].isin([MISSES, OVERLOADED])]
+        return centres[centres["state"].isin([State.MISSES, State.OVERLOADED])]
 
     @property
     def served(self) -> float:

@@ -11,12 +11,12 @@ import numpy as np
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.whatif import as_it_stands
 from planner.core.arrays import Ints
+from planner.core.plan import Plan
+from planner.language import count, number
 from planner.models import model_of
 from planner.models.model import nearest_layout
-from planner.core.plan import Plan
 from planner.models.problem import Problem, with_sites
 from planner.scenario.service import Standard
-from planner.language import count, number
 
 
 def classic_problem(ours: Case) -> Problem | None:

@@ -13,11 +13,12 @@ from planner.analysis.simulation.stress import Histogram, Stress
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import bin_labels, round_edges
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.core.plan import Details
 from planner.inputs.globe import vectors
+from planner.models.problem import Problem
 from planner.models.stress import Fleet
 from planner.models.tables import weighted_mean
-from planner.core.plan import Details, Layout
-from planner.models.problem import Problem
 from planner.queues.all_busy import chance_all_busy
 
 _FIRST_LOOKS = 600

@@ -12,10 +12,11 @@ from planner.analysis.simulation.stations import Station, stations_of
 from planner.analysis.simulation.stress import Histogram, Stress
 from planner.core.arrays import Floats
 from planner.core.bins import bin_labels, round_edges
+from planner.core.layout import Layout
+from planner.core.plan import Details
+from planner.models.problem import Problem
 from planner.models.stress import Lines, Measure
 from planner.models.tables import weighted_mean
-from planner.core.plan import Details, Layout
-from planner.models.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.service import Standard
 

@@ -7,9 +7,9 @@ import numpy as np
 from planner.analysis.simulation.stress import Stress
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
-from planner.models.stress import Lines
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.models.problem import Problem
+from planner.models.stress import Lines
 from planner.queues import standards
 from planner.scenario.service import Standard
 

@@ -9,8 +9,8 @@ from pydantic import Field, ValidationError
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
-from planner.models.stress import Measure
 from planner.core.plan import Column, Figure
+from planner.models.stress import Measure
 from planner.scenario.section import Section
 
 # Values of a centre's `verdict`, beside those of its `state` in `models.tables`.

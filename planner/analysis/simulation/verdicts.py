@@ -22,18 +22,19 @@ from planner.analysis.simulation.stress import (
 )
 from planner.core.arrays import Bools, Floats
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.core.plan import Column, Details, Figure, Plan
+from planner.language import count, number, some
 from planner.models import model_of
 from planner.models.model import nearest_layout
-from planner.models.stress import Lines, Measure
-from planner.models.tables import IDLE, OVERLOADED
-from planner.core.plan import Column, Details, Figure, Layout, Plan
 from planner.models.problem import Problem
-from planner.language import count, number, some
+from planner.models.stress import Lines, Measure
+from planner.models.tables import State
 
 # Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
 # whole margin through chance alone. At one and a half margins, that is one centre in 300.
 _BEYOND_DOUBT = 1.5
-_SHORT = (FAILS, OVERLOADED, WORSE, CLOSED)
+_SHORT = (FAILS, State.OVERLOADED, WORSE, CLOSED)
 _NO_PLACES = (
     "Without coordinates, which station is nearest beyond the limit is not known, so such calls "
     "go by the order of the sites' file."
@@ -149,7 +150,7 @@ def _centres(details: Details, findings: Findings, people: Floats) -> pd.DataFra
     found = findings.centres.reindex(planned.index).assign(promised=findings.promised)
     verdicts = np.select(
         [found["visits"].isna(), found["overloaded"].eq(True), found["simulated"].isna()],
-        [CLOSED, OVERLOADED, IDLE if findings.points is None else BACKUP],
+        [CLOSED, State.OVERLOADED, State.IDLE if findings.points is None else BACKUP],
         _verdicts(found, findings.measure).to_numpy(dtype=str),
     )
     found = _with_verdicts(found, findings.measure, verdicts)
@@ -277,7 +278,7 @@ def _notes(findings: Findings, centres: pd.DataFrame, stress: Stress) -> tuple[s
         )
     elif not stress.fresh_days:
         notes.append("One day's line carries over into the next, as the plan's formulas assume.")
-    if (centres["verdict"] == OVERLOADED).any():
+    if (centres["verdict"] == State.OVERLOADED).any():
         notes.append(
             "An overloaded centre gets more work than it can do, so its line grows without end. "
             "To see a single bad day, let each day start with nobody waiting."

@@ -13,8 +13,8 @@ from planner.inputs.headings import roles_named
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Reader, Table, pick
 from planner.inputs.text import fold, quoted
-from planner.scenario.sources import TableOptions
 from planner.language import doubt, some
+from planner.scenario.sources import TableOptions
 
 # How well a layer suits: first what settles the choice, then what only breaks a tie.
 Merit = tuple[tuple[float, ...], float]

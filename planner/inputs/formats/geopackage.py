@@ -13,8 +13,8 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import from_wkb, table_of
 from planner.inputs.table import Reader, Table
-from planner.system.side_files import side_files
 from planner.language import doubt
+from planner.system.side_files import side_files
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
 _WRITE_AHEAD = b"\2\2"

@@ -20,7 +20,7 @@ from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
-from planner.language import doubt, count, number
+from planner.language import count, doubt, number
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000

@@ -6,11 +6,11 @@ import numpy as np
 
 from planner.core.arrays import Ints
 from planner.core.errors import InputError
+from planner.core.region import ExcludedRow
 from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
-from planner.core.region import ExcludedRow
+from planner.language import count, doubt, number, some
 from planner.scenario.sources import PlacesSource
-from planner.language import doubt, count, number, some
 
 _FAULTY = "with problems"
 

@@ -20,8 +20,8 @@ from planner.inputs.meaning.namesakes import distinct_names
 from planner.inputs.meaning.shape_cells import is_shape, shapes_in, system_in
 from planner.inputs.table import Table
 from planner.inputs.text import fold, loose_id, quoted
-from planner.scenario.sources import TableOptions
 from planner.language import doubt, some
+from planner.scenario.sources import TableOptions
 
 LAYER_ADVICE = "Choose a map layer, such as GeoJSON, a GeoPackage or a zipped shapefile."
 _OUTLINE_VERTICES = 20_000

@@ -14,8 +14,8 @@ from planner.inputs.meaning.place_records import Reading
 from planner.inputs.numbers import Exact, cell_text
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
-from planner.scenario.sources import PlacesSource
 from planner.language import some
+from planner.scenario.sources import PlacesSource
 
 
 def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:

@@ -8,8 +8,8 @@ from planner.inputs.meaning.statuses import reads_as_statuses
 from planner.inputs.meaning.values import FIGURES
 from planner.inputs.numbers import looks_numeric
 from planner.inputs.text import fold, quoted
-from planner.scenario.sources import PlacesSource
 from planner.language import doubt, some
+from planner.scenario.sources import PlacesSource
 
 
 def guesses(

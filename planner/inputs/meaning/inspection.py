@@ -14,9 +14,9 @@ from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places, system_of
 from planner.inputs.meaning.sources import source_table
+from planner.language import count, doubts, number, remarks
 from planner.scenario.messages import explain
 from planner.scenario.sources import Demand
-from planner.language import count, doubts, number, remarks
 
 
 def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:

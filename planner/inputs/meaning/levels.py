@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from planner.core.errors import InputError
+from planner.core.region import CandidateSites, Level
 from planner.inputs.formats.any_file import read_table
 from planner.inputs.meaning.columns import heading_list, named_columns
 from planner.inputs.meaning.findings import listing
 from planner.inputs.numbers import decimal_evidence, is_blank
 from planner.inputs.text import quoted
-from planner.core.region import CandidateSites, Level
 
 _NEEDED = ("site", "level", "capacity", "cost")
 

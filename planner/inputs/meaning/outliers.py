@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Bools, Floats
+from planner.core.region import Places
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.inputs.meaning.findings import Finding
-from planner.core.region import Places
 from planner.language import doubt, number, some
 
 _LEAST_GAP_KM = 50

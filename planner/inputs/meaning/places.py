@@ -28,8 +28,8 @@ from planner.inputs.meaning.sources import boundary_of, joined_table, source_tab
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
-from planner.scenario.sources import Demand, PlacesSource
 from planner.language import doubt, number
+from planner.scenario.sources import Demand, PlacesSource
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (

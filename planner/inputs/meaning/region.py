@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from planner.core.errors import InputError
+from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Region
 from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
 from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
@@ -13,14 +14,13 @@ from planner.inputs.meaning.columns import heading_list
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places
-from planner.inputs.meaning.site_names import NO_DISTRICT, with_districts, with_names
+from planner.inputs.meaning.site_names import with_districts, with_names
 from planner.inputs.meaning.sources import boundary_of, joined_table
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.text import fold
-from planner.core.region import CandidateSites, DemandPoints, Region
+from planner.language import count, doubt, some
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
-from planner.language import doubt, count, some
 
 _regions: Memo[Region] = Memo(6)
 

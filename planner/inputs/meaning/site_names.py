@@ -7,10 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Places
 from planner.inputs.globe import arc_km, vectors, wrapped
-from planner.core.region import CandidateSites, DemandPoints, Places
 
-NO_DISTRICT = "No district"
 _WORDS = re.compile(r"(?!at-|grid-)\D{4}")
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 

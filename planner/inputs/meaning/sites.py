@@ -9,12 +9,12 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.core.region import CandidateSites, DemandPoints, Places
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.text import fold, quoted
-from planner.core.region import CandidateSites, DemandPoints, Places
-from planner.scenario.sources import AddedSite, SiteChange, Sites
 from planner.language import some
+from planner.scenario.sources import AddedSite, SiteChange, Sites
 
 
 def sites_from(

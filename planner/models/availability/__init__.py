@@ -4,16 +4,16 @@ import math
 from dataclasses import replace
 from typing import Any
 
+from planner.core.layout import Layout
 from planner.models.availability import formulation
 from planner.models.availability.needs import why_impossible
 from planner.models.curves import TradeOff, against_servers, probabilities
 from planner.models.first_settings import Start
 from planner.models.model import Model
+from planner.models.problem import Problem
 from planner.models.response.dispatching import in_practice, with_unlimited_trips
 from planner.models.stress import Fleet, Measure
 from planner.models.vehicles import classic, in_reach, staff_range
-from planner.core.plan import Layout
-from planner.models.problem import Problem
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.travel import neighbourhoods

@@ -7,18 +7,20 @@ are all busy with a chance of at most 1 - reliability (Marianov and ReVelle 1996
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout, Score
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, doubt, length, number
 from planner.models import rules, tables
 from planner.models.availability.needs import cover_of, needs_of
 from planner.models.model import Worth, nearest_layout
-from planner.models.site_columns import server_budget, unused_column_notes
-from planner.models.vehicles import UNUSED_COLUMNS, in_reach, staff_range
-from planner.core.plan import Column, Details, Figure, Layout, Score
 from planner.models.problem import Problem
+from planner.models.site_columns import server_budget, unused_column_notes
+from planner.models.tables import State, Why
+from planner.models.vehicles import UNUSED_COLUMNS, in_reach, staff_range
 from planner.queues.all_busy import NEVER, chance_all_busy
 from planner.scenario.models import Availability
 from planner.solvers import multicover
 from planner.solvers.run import Run
-from planner.language import doubt, count, length, number
 
 TOO_FEW = "Too few vehicles in reach"
 
@@ -58,14 +60,14 @@ def describe(problem: Problem, layout: Layout) -> Details:
     free = 1 - chance_all_busy(settings.busy, needs.load, near)
 
     points = tables.points_table(problem, layout)
-    points["why"] = np.where(covered, "", np.where(near > 0, TOO_FEW, tables.TOO_FAR))
+    points["why"] = np.where(covered, "", np.where(near > 0, TOO_FEW, Why.TOO_FAR))
     points["calls"] = problem.visits
     points["vehicles_needed"] = np.where(needs.vehicles < NEVER, needs.vehicles, np.nan)
     points["vehicles_in_reach"] = near
     points["availability"] = 100 * free
     centres = tables.centres_table(problem, layout)
     centres["spare"] = spare = _spare_vehicles(problem, layout)[layout.open_sites]
-    centres["state"] = np.where(spare == centres["servers"], tables.IDLE, tables.OPEN)
+    centres["state"] = np.where(spare == centres["servers"], State.IDLE, State.OPEN)
     columns = tables.shared_columns(problem) | {
         "servers": Column("Vehicles", 0),
         "visits": Column(f"Covered calls nearest to it (per {per})", 1),

@@ -6,15 +6,15 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.language import count
 from planner.models import rules
 from planner.models.budgets import affordable_staff, kept_beyond_budget
+from planner.models.problem import Problem
 from planner.models.site_columns import out_of_reach, server_budget
 from planner.models.vehicles import in_reach, staff_range
-from planner.models.problem import Problem
 from planner.queues.all_busy import NEVER, vehicles_needed
 from planner.scenario.models import Availability
 from planner.solvers.multicover import Cover
-from planner.language import count
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.language import count
 from planner.models.availability.formulation import layout_of
 from planner.models.availability.needs import cover_of
 from planner.models.problem import Problem
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
-from planner.language import count
 
 
 def check(problem: Problem) -> str | None:

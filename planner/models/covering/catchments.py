@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.models.problem import Problem
 
 FREE = -1

@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.layout import Layout, Score
+from planner.language import money
 from planner.models.budgets import budgets_of, ceiling_texts, staff_today
 from planner.models.covering import formulation as covering
+from planner.models.covering.questions import ALLOW_SPLITTING
 from planner.models.covering.swamped import beyond_the_budget
-from planner.models.tables import percent
-from planner.core.plan import Layout, Score
 from planner.models.problem import Problem
+from planner.models.tables import percent
 from planner.scenario.models import Covering
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
-from planner.language import ALLOW_SPLITTING, money
 
 
 def reason_and_cure(problem: Problem, run: Run) -> str:

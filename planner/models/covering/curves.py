@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.layout import Layout
+from planner.language import number
 from planner.models.budgets import budgets_of
 from planner.models.curves import POINTS, Changes, TradeOff, around, probabilities
 from planner.models.model import StaffRange
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
 from planner.scenario.models import Clinics, FewestCentres
-from planner.language import number
 
 
 def coverage_curves(

@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 
 from planner.core.arrays import Bools, Floats
+from planner.core.layout import Layout
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, length, number
 from planner.models import tables
 from planner.models.covering import formulation as covering
-from planner.models.rules import site_names
-from planner.core.plan import Column, Details, Figure, Layout
 from planner.models.problem import Problem
+from planner.models.rules import site_names
+from planner.models.tables import State
 from planner.queues import standards
 from planner.queues.erlang import Queue
 from planner.scenario.models import Covering
-from planner.language import count, length, number
 
 SPARE = "Spare: only shortens trips"
 
@@ -26,13 +28,13 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     served = covering.counted_shares(problem, layout, failing)
     centres, columns = _centres(problem, layout)
     states = np.where(
-        centres["people"] > 0, tables.MEETS if standard.kind != "none" else tables.OPEN, tables.IDLE
+        centres["people"] > 0, State.MEETS if standard.kind != "none" else State.OPEN, State.IDLE
     )
-    centres["state"] = np.where(failing[layout.open_sites], tables.MISSES, states)
+    centres["state"] = np.where(failing[layout.open_sites], State.MISSES, states)
     if spare_centres and not failing.any():
         centres.loc[_spare_centres(problem, layout), "state"] = SPARE
     if "utilisation" in centres:
-        centres.loc[centres["utilisation"] >= 100, "state"] = tables.OVERLOADED
+        centres.loc[centres["utilisation"] >= 100, "state"] = State.OVERLOADED
 
     points = tables.points_table(problem, layout, served)
     largest, reach = covering.capacities(problem, covering.staff_range(problem)[1]), problem.reach
@@ -168,7 +170,7 @@ def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[str, ...]:
             "Visit lengths are not exponential, so the queue figures are an approximation "
             "(Allen-Cunneen). The stress test checks them by simulation."
         )
-    unneeded = centres.index[centres["state"].isin([SPARE, tables.IDLE])].to_numpy()
+    unneeded = centres.index[centres["state"].isin([SPARE, State.IDLE])].to_numpy()
     unneeded = unneeded[~_there_to_stay(problem)[unneeded]]
     if len(unneeded):
         notes.append(f"Just as many could be served without {site_names(problem, unneeded)}.")

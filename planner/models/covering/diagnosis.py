@@ -5,18 +5,19 @@ import math
 import numpy as np
 
 from planner.core.arrays import Bools, Floats
+from planner.core.region import Places
+from planner.language import count, number, rounded_up
 from planner.models.budgets import kept_beyond_budget
 from planner.models.covering.formulation import capacities, staff_range
+from planner.models.covering.questions import ALLOW_SPLITTING
 from planner.models.covering.swamped import swamped_whatever_opens
+from planner.models.problem import Problem
 from planner.models.rules import LOAD_TOLERANCE, point_names, site_names
 from planner.models.tables import percent
-from planner.models.problem import Problem
 from planner.queues.standards import least_minutes, staff_needed
-from planner.core.region import Places
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 from planner.travel.reach import caution
 from planner.travel.straight import straight_reach
-from planner.language import ALLOW_SPLITTING, count, number, rounded_up
 
 
 def obstacle(problem: Problem, target: float = 0.0) -> str | None:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.core.layout import Layout
 from planner.models import rules
 from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.queues.standards import capacity
 from planner.scenario.models import Clinics, Covering

@@ -7,14 +7,14 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.language import count, number
 from planner.models.covering import formulation as covering
 from planner.models.first_settings import USUAL_SPEEDS
 from planner.models.model import InPractice
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.scenario.models import Clinics, WalkIn
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
-from planner.language import count, number
 
 _USUAL = {key: WalkIn.model_fields[key].default for key in ("spread", "patience")}
 # With no travel limit, more than these take too long for an aside.

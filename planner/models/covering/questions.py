@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from planner.core.layout import Layout
 from planner.models.first_settings import Start
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, MaxCover
 
@@ -21,3 +21,6 @@ def classic(problem: Problem, layout: Layout) -> MaxCover | None:
     """It gets as many centres as our plan opens, whatever is left of the budget."""
     queued = problem.scenario.standard.kind != "none"
     return MaxCover(centres=len(layout.open_sites)) if queued else None
+
+
+ALLOW_SPLITTING = "allow splitting"

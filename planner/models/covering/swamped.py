@@ -3,14 +3,15 @@
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.language import count, some
 from planner.models.budgets import affordable_staff, budgets_of
 from planner.models.covering.formulation import capacities, staff_range
+from planner.models.covering.questions import ALLOW_SPLITTING
 from planner.models.model import nearest_layout
-from planner.models.rules import LOAD_TOLERANCE, site_names
 from planner.models.problem import Problem
+from planner.models.rules import LOAD_TOLERANCE, site_names
 from planner.queues.standards import staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
-from planner.language import ALLOW_SPLITTING, count, some
 
 
 def swamped_whatever_opens(problem: Problem) -> str | None:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.layout import Layout
 from planner.models import tables
 from planner.models.curves import TradeOff, against_servers
 from planner.models.elastic import formulation
 from planner.models.first_settings import Start, rough
 from planner.models.model import Model
-from planner.models.stress import Lines, Measure, plain_lines
-from planner.core.plan import Layout
 from planner.models.problem import Problem
+from planner.models.stress import Lines, Measure, plain_lines
 from planner.scenario.models import Elastic
 
 

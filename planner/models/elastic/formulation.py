@@ -9,17 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout, Score
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, doubt, number
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
-from planner.models.site_columns import server_budget, staff_limits, unused_column_notes
-from planner.core.plan import Column, Details, Figure, Layout, Score
 from planner.models.problem import Problem
+from planner.models.site_columns import server_budget, staff_limits, unused_column_notes
+from planner.models.tables import State, Why
 from planner.queues.balking import served_load, true_balance
 from planner.scenario.models import Breakpoints, Elastic
 from planner.solvers import curved, loop
 from planner.solvers.curved.curves import tabulate
 from planner.solvers.run import Run
-from planner.language import doubt, count, number
 
 # Terms worked out for the tables of visits served, which sets how fine they are.
 _TABLE_TERMS = 2e7
@@ -89,7 +91,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres["really_served"] = really
     centres["turned_away"] = np.maximum(flows.arriving - flows.served, 0)
     centres["utilisation"], centres["mean_wait"] = 100 * true.served / staff, wait
-    centres["state"] = np.where(flows.arriving > 0, tables.OPEN, tables.IDLE)
+    centres["state"] = np.where(flows.arriving > 0, State.OPEN, State.IDLE)
 
     staying = np.zeros(len(layout.servers))
     busy = flows.arriving > 0
@@ -101,7 +103,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     queue_loss = np.maximum(come - turnout, 0)
     points["lost_to_distance"] = problem.people * (1 - come)
     points["lost_to_queues"] = problem.people * queue_loss
-    mainly = np.where(1 - come >= queue_loss, tables.TOO_FAR, tables.FULL)
+    mainly = np.where(1 - come >= queue_loss, Why.TOO_FAR, Why.FULL)
     points["why"] = np.where(points["served"] == 100, "", mainly)
     unit = problem.people_unit
     columns = tables.shared_columns(problem) | {

@@ -6,18 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import inner, lean
+from planner.core.layout import Layout
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
     share_at,
     staff_range,
 )
-from planner.models.site_columns import server_budget
-from planner.core.plan import Layout
 from planner.models.problem import Problem
+from planner.models.site_columns import server_budget
 from planner.scenario.models import Elastic
 from planner.solvers.run import Run
+from planner.system.compiled import inner, lean
 
 STARTS = 200
 KEPT_SOLUTIONS = 5

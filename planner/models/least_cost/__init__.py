@@ -5,22 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.layout import Layout
+from planner.core.region import Level
 from planner.inputs import read_region
 from planner.inputs.meaning.levels import levels_csv, listed_levels, read_levels
+from planner.language import number
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start, rough
 from planner.models.least_cost import formulation
 from planner.models.least_cost.levels import levels_where, why_impossible
 from planner.models.least_cost.worth import worth
 from planner.models.model import Model
-from planner.models.stress import Lines, plain_lines
-from planner.core.plan import Layout
 from planner.models.problem import Problem, with_sites
-from planner.core.region import Level
+from planner.models.stress import Lines, plain_lines
 from planner.scenario import Scenario
 from planner.scenario.models import LeastCost
 from planner.solvers import curved
-from planner.language import number
 
 _COSTED_ADDITIONS = 6
 

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout, Score
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, number
 from planner.models import rules, tables
 from planner.models.least_cost.levels import (
     Levels,
@@ -18,15 +21,14 @@ from planner.models.least_cost.levels import (
     travel_weights,
 )
 from planner.models.model import nearest_layout, one_each
-from planner.models.site_columns import unused_column_notes
-from planner.core.plan import Column, Details, Figure, Layout, Score
 from planner.models.problem import Problem
+from planner.models.site_columns import unused_column_notes
+from planner.models.tables import State
 from planner.queues.single_server import mean_waiting
 from planner.scenario.models import LeastCost
 from planner.solvers import curved, loop
 from planner.solvers.curved.feasibility import most_even
 from planner.solvers.run import Run
-from planner.language import count, number
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,8 +130,8 @@ def describe(problem: Problem, layout: Layout) -> Details:
     centres["building"] = by_centre(levels.cost)
     centres["travel_cost"] = costs.travel[layout.open_sites]
     centres["waiting"] = by_centre(costs.waiting)
-    usual = np.where(centres["people"] + centres["visits"] > 0, tables.OPEN, tables.IDLE)
-    centres["state"] = np.where(np.isinf(centres["mean_wait"]), tables.OVERLOADED, usual)
+    usual = np.where(centres["people"] + centres["visits"] > 0, State.OPEN, State.IDLE)
+    centres["state"] = np.where(np.isinf(centres["mean_wait"]), State.OVERLOADED, usual)
     columns = tables.shared_columns(problem) | {
         "servers": Column("Units open", 0),
         "level": Column("Level"),

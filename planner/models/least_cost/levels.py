@@ -7,13 +7,13 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.core.layout import Layout
+from planner.language import number, some
 from planner.models import rules
-from planner.models.site_columns import out_of_reach
-from planner.core.plan import Layout
 from planner.models.problem import Problem
+from planner.models.site_columns import out_of_reach
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.models import LeastCost
-from planner.language import number, some
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout
 from planner.models.least_cost.formulation import hourly_cost
 from planner.models.least_cost.levels import allowed_levels, too_little_capacity, travel_weights
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.models import LeastCost

@@ -7,10 +7,10 @@ from functools import cache, partial
 import numpy as np
 
 from planner.core.arrays import Ints
+from planner.core.layout import Layout
 from planner.models.least_cost.formulation import evaluate, hourly_cost, quick_bound, solve
 from planner.models.least_cost.levels import levels_where, travel_weights, why_impossible
 from planner.models.model import Worth, nearest_layout
-from planner.core.plan import Layout
 from planner.models.problem import Problem, with_sites
 from planner.queues.single_server import mean_waiting
 from planner.solvers.run import Run

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from planner.core.layout import Layout, Score
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
@@ -10,9 +11,8 @@ from planner.models.covering.details import describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.covering.swamped import advice
 from planner.models.model import Model
-from planner.models.rules import people_in_reach
-from planner.core.plan import Layout, Score
 from planner.models.problem import Problem
+from planner.models.rules import people_in_reach
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.stopgap import solve_by_highs
 from planner.solvers.packing.warm import warm_up

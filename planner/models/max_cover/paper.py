@@ -3,7 +3,6 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import lean
 from planner.models import rules
 from planner.models.budgets import budgets_of
 from planner.models.covering import formulation as covering
@@ -11,6 +10,7 @@ from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.models.problem import Problem
 from planner.scenario.models import Covering
 from planner.solvers.run import Run
+from planner.system.compiled import lean
 
 # Past this share of the time limit, the remaining centres are located without step 5.
 _HURRY = 0.8

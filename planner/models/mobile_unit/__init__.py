@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from planner.core.layout import Layout
 from planner.models import rules, tables
 from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
 from planner.models.first_settings import Start
 from planner.models.mobile_unit import formulation
 from planner.models.model import Model, one_each
-from planner.models.stress import Lines, plain_lines
-from planner.core.plan import Layout
 from planner.models.problem import Problem
+from planner.models.stress import Lines, plain_lines
 from planner.scenario.models import MobileUnit
 from planner.solvers.packing.warm import warm_up
 

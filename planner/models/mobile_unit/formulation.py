@@ -11,19 +11,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.core.layout import Layout, Score
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, number
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
 from planner.models.covering.formulation import counted_shares, packing_budgets
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth, one_each
-from planner.core.plan import Column, Details, Figure, Layout, Score
 from planner.models.problem import Problem
+from planner.models.tables import State
 from planner.scenario.models import MobileUnit
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, ProductLimit
 from planner.solvers.run import Run
-from planner.language import count, number
 
 
 @dataclass(frozen=True)
@@ -165,8 +167,8 @@ def describe(problem: Problem, layout: Layout) -> Details:
         )
     centres["state"] = np.select(
         [work.busy >= 1, late, work.calls == 0],
-        [tables.OVERLOADED, tables.MISSES, tables.IDLE],
-        tables.MEETS,
+        [State.OVERLOADED, State.MISSES, State.IDLE],
+        State.MEETS,
     )[opened]
     if (problem.sites.servers > 1).any() or (problem.sites.max_servers > 1).any():
         notes.append("Each base has one team, so the sites' staff columns are not used.")

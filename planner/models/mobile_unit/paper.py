@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import Random, below, lean, random_state
 from planner.models.budgets import budgets_of
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.models.problem import Problem
 from planner.scenario.models import MobileUnit
 from planner.solvers.run import Run
+from planner.system.compiled import Random, below, lean, random_state
 
 GREED = 0.85
 ITERATIONS = 20

@@ -7,25 +7,25 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
+from planner.core.layout import Layout, Score
+from planner.language import length
 from planner.models import rules
 from planner.models.budgets import affordable_staff
 from planner.models.curves import TradeOff, against_servers
 from planner.models.first_settings import Start
 from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth, nearest_layout
+from planner.models.problem import Problem
 from planner.models.response.details import describe
 from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
 from planner.models.vehicles import classic, in_reach, staff_range
-from planner.core.plan import Layout, Score
-from planner.models.problem import Problem
 from planner.solvers import loop
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch.estimate import Estimate
 from planner.solvers.dispatch.method import Dispatching, warm_up
 from planner.solvers.dispatch.system import is_exact, outcome_of
 from planner.solvers.run import Run
-from planner.language import length
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:

@@ -1,14 +1,16 @@
 """A fleet's plan in a planner's terms."""
 
+from planner.core.layout import Layout
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, doubt, length, number
 from planner.models import tables
 from planner.models.model import nearest_layout
+from planner.models.problem import Problem
 from planner.models.response.dispatching import dispatch_of, outcome
 from planner.models.site_columns import unused_column_notes
+from planner.models.tables import State, Why
 from planner.models.vehicles import UNUSED_COLUMNS, in_reach
-from planner.core.plan import Column, Details, Figure, Layout
-from planner.models.problem import Problem
 from planner.solvers.dispatch.system import CALLS, chances_busy
-from planner.language import doubt, count, length, number
 
 ALL_OUT = "Vehicles in reach are out"
 
@@ -21,13 +23,13 @@ def describe(problem: Problem, layout: Layout) -> Details:
         layout.open_sites,
     )
     points = tables.points_table(problem, layout, found.in_time)
-    points["why"] = points["why"].replace(tables.FULL, ALL_OUT)
+    points["why"] = points["why"].replace(Why.FULL, ALL_OUT)
     points["calls"] = problem.visits
     points["vehicles_in_reach"] = in_reach(problem, vehicles)
     centres = tables.centres_table(problem, layout)
     centres["utilisation"], centres["state"] = (
         100 * found.busy[opened] / vehicles[opened],
-        tables.OPEN,
+        State.OPEN,
     )
     columns = tables.shared_columns(problem) | {
         "servers": Column("Vehicles", 0),

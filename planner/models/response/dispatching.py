@@ -7,14 +7,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planner.core.arrays import Ints
+from planner.core.layout import Layout
 from planner.inputs.globe import vectors
+from planner.language import length, number
 from planner.models.model import InPractice
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.scenario.models import Vehicles
 from planner.solvers.dispatch.system import Dispatch, Outcome, outcome_of
 from planner.travel import reach_of
-from planner.language import length, number
 
 _systems: WeakKeyDictionary[Problem, Dispatch] = WeakKeyDictionary()
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.kernel_cache import NotCompiledError, cached_only
-from planner.models import tables
+from planner.core.layout import Layout
+from planner.core.plan import Details, Figure
 from planner.models.covering import details, own_choice, questions
 from planner.models.covering import formulation as covering
 from planner.models.covering.cures import most_served
@@ -16,12 +16,13 @@ from planner.models.covering.curves import coverage_curves
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start
 from planner.models.model import Model, Worth
+from planner.models.problem import Problem
 from planner.models.rules import LOAD_TOLERANCE
 from planner.models.shortest_trips.formulation import evaluate, obstacle, solve, total_travel
-from planner.core.plan import Details, Figure, Layout
-from planner.models.problem import Problem
+from planner.models.tables import Why
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, ShortestTrips
 from planner.solvers.median.method import warm_up
+from planner.system.kernel_cache import NotCompiledError, cached_only
 from planner.travel.reach import MANY_PAIRS
 
 
@@ -37,7 +38,7 @@ def _describe(problem: Problem, layout: Layout) -> Details:
     by_key, total = {figure.key: figure for figure in found.figures}, total_travel(problem, layout)
     in_all = Figure("total_travel", "Total travel", total, _unit(problem), int(total < 1000), -1)
     if problem.settings(ShortestTrips).target < 1:
-        full = found.points["why"] == tables.FULL
+        full = found.points["why"] == Why.FULL
         found.points.loc[full, "why"] = "Beyond the target"
     return replace(
         found,

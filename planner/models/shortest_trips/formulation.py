@@ -5,11 +5,11 @@ import threading
 
 import numpy as np
 
+from planner.core.layout import Layout, Score
 from planner.models import rules, tables
 from planner.models.covering import diagnosis
 from planner.models.covering import formulation as covering
 from planner.models.covering.cures import reason_and_cure
-from planner.core.plan import Layout, Score
 from planner.models.problem import Problem
 from planner.scenario.models import ShortestTrips
 from planner.solvers import loop

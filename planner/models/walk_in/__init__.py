@@ -4,6 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from planner.core.arrays import Ints
+from planner.core.layout import Layout, Score
+from planner.language import count
 from planner.models import rules
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
@@ -11,15 +13,13 @@ from planner.models.covering.curves import coverage_curves
 from planner.models.curves import TradeOff
 from planner.models.first_settings import Start
 from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth
-from planner.models.walk_in.details import describe
-from planner.core.plan import Layout, Score
 from planner.models.problem import Problem
+from planner.models.walk_in.details import describe
 from planner.scenario.models import Clinics
 from planner.solvers import loop
 from planner.solvers.choice.equilibrium import Equilibrium
 from planner.solvers.choice.method import OwnChoice, warm_up
 from planner.solvers.run import Run
-from planner.language import count
 
 
 def layout_of(problem: Problem, staff: Ints, levels: dict[int, str] | None = None) -> Layout:

@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.core.layout import Layout
+from planner.core.plan import Column, Details, Figure
+from planner.language import count, number
 from planner.models import tables
 from planner.models.covering import own_choice
-from planner.core.plan import Column, Details, Figure, Layout
 from planner.models.problem import Problem
+from planner.models.tables import State, Why
 from planner.queues.standards import measure_label
 from planner.scenario.models import WalkIn
-from planner.language import count, number
 
 WAITS, STAYS_AWAY = "Wait too long", "Stay away"
 
@@ -25,13 +27,13 @@ def describe(problem: Problem, layout: Layout) -> Details:
     centres["mean_wait"], centres["achieved"] = waits[opened], 100 * in_time[opened]
     holds = in_time[opened] >= standard.probability - 1e-9
     centres["state"] = np.select(
-        [~holds, centres["people"] > 0], [tables.MISSES, tables.MEETS], tables.IDLE
+        [~holds, centres["people"] > 0], [State.MISSES, State.MEETS], State.IDLE
     )
 
     coming = layout.served_share(size)
     seen = np.bincount(layout.point, layout.share * in_time[layout.site], size).astype(np.float64)
     points = tables.points_table(problem, layout, seen)
-    in_reach = points["why"] == tables.FULL
+    in_reach = points["why"] == Why.FULL
     points.loc[in_reach, "why"] = np.where(1 - coming > coming - seen, STAYS_AWAY, WAITS)[in_reach]
     columns = tables.shared_columns(problem) | {
         "achieved": Column(measure_label(standard), 1),

@@ -6,15 +6,16 @@ from typing import get_args
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout
+from planner.core.plan import Action, ActionKind, Changes, Details, Figure, Plan
 from planner.inputs.meaning.site_names import with_district
+from planner.language import count, money, some
 from planner.models import model_of
 from planner.models.budgets import budgets_of, staff_today
-from planner.core.plan import Action, ActionKind, Changes, Details, Figure, Layout, Plan
 from planner.models.problem import Problem
 from planner.planning.today.question import answered_by, todays_objective, todays_question
 from planner.planning.today.ranking import budget_used, ranked, summing_to, worth_of
 from planner.planning.today.undirected import undirected
-from planner.language import count, money, some
 
 _NOBODY = np.zeros(0, dtype=np.int64)
 

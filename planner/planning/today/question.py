@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from planner.core.plan import Plan
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals
-from planner.core.plan import Plan
 from planner.models.problem import Problem
 
 

@@ -6,10 +6,10 @@ import math
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.layout import Layout
 from planner.models import model_of
 from planner.models.budgets import budgets_of
 from planner.models.model import Worth
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 
 # Up to so many actions, all are weighed again at each step. Beyond, gains are taken only to shrink.

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
+from planner.core.plan import Figure, Plan
+from planner.language import count, number, some
 from planner.models import model_of
 from planner.models.budgets import staff_today
-from planner.models.tables import MISSES, OVERLOADED
-from planner.core.plan import Figure, Plan
 from planner.models.problem import Problem
-from planner.language import count, number, some
+from planner.models.tables import State
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ def undirected(question: Problem, today: Plan) -> Undirected:
     model, staff = model_of(today.model), staff_today(question)
     nearest = model.as_it_stands(question, staff, today.layout.levels if today.layout else {})
     centres = model.describe(question, nearest).centres
-    swamped = centres[centres["state"].isin([MISSES, OVERLOADED])]
+    swamped = centres[centres["state"].isin([State.MISSES, State.OVERLOADED])]
     swamped = swamped.sort_values("people", ascending=False, kind="stable")
     value = model.evaluate(question, nearest).objective
     figures, sentences = [], []

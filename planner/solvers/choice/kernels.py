@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import Random, inlined, inner, lean, uniform
 from planner.solvers.records import Records, record_type
 from planner.solvers.siting.moves import propose, undo
 from planner.solvers.siting.pairs import Pairs, open_site, shut_site
 from planner.solvers.siting.roster import Roster
+from planner.system.compiled import Random, inlined, inner, lean, uniform
 
 # A move is settled to each of these shares of a centre's load in turn, while it may yet be taken.
 _TOLERANCES, _DOUBT, _MOST_RESPONSES = (0.12, 0.04, 0.01, 0.0015), 0.1, 300

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import Random, random_state
-from planner.core.plan import Layout, Score
+from planner.core.layout import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.choice import kernels
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
@@ -18,6 +17,7 @@ from planner.solvers.siting.moves import new_move
 from planner.solvers.siting.parameters import PARAMETERS as P
 from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
 from planner.solvers.siting.roster import new_roster
+from planner.system.compiled import Random, random_state
 
 # Temperatures, as shares of what a centre sees in time.
 _HOT, _COLD = 0.012, 0.0015

@@ -2,11 +2,11 @@
 
 import math
 
-from planner.system.compiled import inner, lean
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.relaxation import Relaxation, evaluate, item_rows, refine
 from planner.solvers.curved.site_problem import take_relaxed
 from planner.solvers.curved.state import NONE
+from planner.system.compiled import inner, lean
 
 # The most that one answer counts in the means, and the failures after which steps shrink.
 _SHARE, _PATIENCE = 0.1, 5

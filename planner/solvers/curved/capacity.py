@@ -7,11 +7,11 @@ dominate, that part is most of the gap.
 import math
 
 from planner.core.arrays import Bools, Ints
-from planner.system.compiled import inner
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import MOST_FLIPS, sort_items
 from planner.solvers.curved.state import NONE
 from planner.solvers.records import Records
+from planner.system.compiled import inner
 
 _EFFORT = 1000
 

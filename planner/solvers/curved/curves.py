@@ -12,9 +12,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import inlined, inner
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import inlined, inner
 
 
 class Piece:

@@ -2,10 +2,10 @@
 
 import math
 
-from planner.system.compiled import inlined, inner
 from planner.solvers.curved.curves import soft_cost_at
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.state import NONE, TOUCHED, State, assign, dequeue, set_option
+from planner.system.compiled import inlined, inner
 
 # A point considers this many of its nearest open sites.
 _CHOICES = 4

@@ -8,8 +8,7 @@ from itertools import chain, product
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import random_state
-from planner.core.plan import PROOF_GAP, Layout
+from planner.core.layout import PROOF_GAP, Layout
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
@@ -23,6 +22,7 @@ from planner.solvers.curved.state import NONE, empty_state
 from planner.solvers.curved.tree import Choice, Explorer
 from planner.solvers.loop import CORES, Lane, Structure
 from planner.solvers.run import Run
+from planner.system.compiled import random_state
 
 _WORK_PER_CALL = 3_000_000
 _MOVES_PER_NODE = 100

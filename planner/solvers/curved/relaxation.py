@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import inlined, inner, lean
 from planner.solvers.curved.capacity import add_capacity
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.site_problem import relax, sort_items, take_whole
 from planner.solvers.curved.state import NO, NONE
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import inlined, inner, lean
 
 
 class Link:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import below, inner, lean, uniform
 from planner.solvers.curved.descent import best_pair, descend, pull, resize, shut
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.parameters import PARAMETERS as P
@@ -21,6 +20,7 @@ from planner.solvers.curved.state import (
     keep_if_best,
     set_option,
 )
+from planner.system.compiled import below, inner, lean, uniform
 
 # The most work that one settling may take, so that the clock is never long out of sight.
 _SETTLING_WORK = 20_000_000

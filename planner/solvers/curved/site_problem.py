@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from planner.core.arrays import Ints
-from planner.system.compiled import inner
 from planner.solvers.curved.curves import best_at_price, cost_at, price_at
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import inner
 
 MOST_FLIPS = 40
 

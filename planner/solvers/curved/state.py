@@ -6,11 +6,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import Random, inlined, inner
 from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.curved.curves import soft_cost_at, soft_price_at
 from planner.solvers.curved.network import Network
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import Random, inlined, inner
 
 # Typed constants: for a plain literal, numba compiles the function that receives it once more.
 NONE, YES, NO = cast(int, np.int64(-1)), cast(bool, np.True_), cast(bool, np.False_)

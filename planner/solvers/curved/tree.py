@@ -7,7 +7,6 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import random_state
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.node import Brancher, Node
@@ -16,6 +15,7 @@ from planner.solvers.curved.relaxation import Relaxation
 from planner.solvers.curved.search import adopt, best_of
 from planner.solvers.curved.site_problem import FLIP, ITEM, MOST_FLIPS, VALUE
 from planner.solvers.curved.state import NONE, empty_state
+from planner.system.compiled import random_state
 
 # Each site's option and each point's pair.
 Choice = tuple[Ints, Ints]

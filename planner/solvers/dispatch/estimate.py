@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import Random, inner, lean, uniform
 from planner.solvers.dispatch.system import Dispatch, chances_busy
 from planner.solvers.siting.moves import propose, undo
 from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs, open_site, shut_site
 from planner.solvers.siting.roster import STAFF, Roster
+from planner.system.compiled import Random, inner, lean, uniform
 
 # A point's list has about so many stations, within so many pairs for all points.
 _STATIONS_LISTED, _MOST_PAIRS = 12, 2_000_000

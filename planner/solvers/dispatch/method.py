@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import Random, random_state
-from planner.core.plan import Layout, Score
+from planner.core.layout import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch import estimate
 from planner.solvers.dispatch.system import MOST_STATES, Dispatch, chances_busy, outcome_of
@@ -19,6 +18,7 @@ from planner.solvers.siting.method import Cooling, Siting
 from planner.solvers.siting.moves import new_move
 from planner.solvers.siting.parameters import PARAMETERS as P
 from planner.solvers.siting.roster import new_roster
+from planner.system.compiled import Random, random_state
 
 # Temperatures, as shares of what a vehicle reaches in time.
 _HOT, _COLD = 0.02, 0.001

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import Random, below, inner, lean, uniform
 from planner.solvers.siting.prices import Trips
 from planner.solvers.siting.roster import Roster, fits, set_staff
+from planner.system.compiled import Random, below, inner, lean, uniform
 
 _STEPS, _STEPS_AT_FIRST_PRICE = 100, 50
 

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import Random, below, compiled, inner, lean, uniform
 from planner.solvers.median.question import Median
 from planner.solvers.siting.prices import Trips
 from planner.solvers.siting.roster import (
@@ -24,6 +23,7 @@ from planner.solvers.siting.roster import (
     new_roster,
     set_staff,
 )
+from planner.system.compiled import Random, below, compiled, inner, lean, uniform
 
 # A point's list is long enough for about so many open sites, and has at least so many in all.
 _OPEN_SITES_LISTED, _SHORTEST_LIST = 6, 40

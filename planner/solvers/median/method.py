@@ -9,8 +9,7 @@ from itertools import takewhile
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import random_state
-from planner.core.plan import Layout, Score
+from planner.core.layout import Layout, Score
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.median.interchange import interchanged, lists_of
@@ -23,6 +22,7 @@ from planner.solvers.packing.packing import Packing
 from planner.solvers.run import Run
 from planner.solvers.siting.method import Rounds, cooling
 from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
+from planner.system.compiled import random_state
 
 # The interchange's temperatures, as shares of a centre's travel.
 _HOT, _COLD = 0.05, 0.002

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import compiled
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.siting.prices import Trips
+from planner.system.compiled import compiled
 
 _CENTRES_TRIED = 6
 

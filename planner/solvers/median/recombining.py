@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csc_array, vstack
 
 from planner.core.arrays import Ints
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.highs import Milp
 from planner.solvers.median.question import Median
 from planner.solvers.run import Run

@@ -3,13 +3,13 @@
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import random_state
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance, Money
 from planner.solvers.median import district
 from planner.solvers.median.question import Median
 from planner.solvers.median.recombining import Catchments
 from planner.solvers.siting.roster import MOVABLE, new_roster
+from planner.system.compiled import random_state
 
 # A region has about so many rows, from so many centres, and at most so many other sites.
 _ROWS, _CENTRES, _SITES = 80, (3, 14), 150

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.highs import Milp, Outcome
 from planner.solvers.loop import Program
 from planner.solvers.multicover.cover import Cover

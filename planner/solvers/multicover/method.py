@@ -8,8 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import random_state
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.multicover import exact
@@ -17,6 +16,7 @@ from planner.solvers.multicover.cover import Cover, lagrangian_bound
 from planner.solvers.multicover.parameters import PARAMETERS as P
 from planner.solvers.multicover.search import anneal, break_ties, fleet_of, map_of
 from planner.solvers.run import Run
+from planner.system.compiled import random_state
 
 _CALLS_PER_ROUND = 40
 # Points looked at in one call of the kernel, and in a second on a slow computer.

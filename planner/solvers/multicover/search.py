@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import Random, below, lean, uniform
 from planner.solvers.multicover.cover import Cover
 from planner.solvers.multicover.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import Random, below, lean, uniform
 
 
 class Point:

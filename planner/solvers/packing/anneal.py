@@ -3,7 +3,6 @@
 import math
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import below, inlined, inner, lean, uniform
 from planner.solvers.packing import whole
 from planner.solvers.packing.cover import count_gains, draw_swap, update_gains
 from planner.solvers.packing.flow import mend_flow, pull
@@ -21,6 +20,7 @@ from planner.solvers.packing.moves import (
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.proposals import propose
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State
+from planner.system.compiled import below, inlined, inner, lean, uniform
 
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
 # Enough for an exact maximum flow with up to about 220 centres.

@@ -2,8 +2,8 @@
 
 import math
 
-from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.state import State
+from planner.system.compiled import below, inlined, inner, uniform
 
 # A site this many temperatures behind the best is never drawn.
 _HOPELESS = 8.0

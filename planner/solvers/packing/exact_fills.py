@@ -6,9 +6,9 @@ from itertools import chain, islice, takewhile
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import Random, below, lean, random_state
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.packing.packing import Packing
+from planner.system.compiled import Random, below, lean, random_state
 
 _FILLS_FOR_A_SITE = 1_000
 _DRAWS_AT_A_TIME = 2_000_000

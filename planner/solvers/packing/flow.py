@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from planner.system.compiled import inlined, inner
 from planner.solvers.packing.moves import is_pressing, nearest_open, shift, slack
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State
+from planner.system.compiled import inlined, inner
 
 
 @inlined

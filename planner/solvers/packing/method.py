@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from planner.core.plan import PROOF_GAP, Layout, relative_gap
+from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.packing import ties

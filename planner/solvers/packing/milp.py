@@ -3,7 +3,7 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.highs import Milp
 from planner.solvers.packing.packing import Packing
 

@@ -2,8 +2,8 @@
 
 import math
 
-from planner.system.compiled import inlined, inner
 from planner.solvers.packing.state import FLOW, NEAREST, State
+from planner.system.compiled import inlined, inner
 
 
 @inlined

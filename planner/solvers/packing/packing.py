@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import lean
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
+from planner.system.compiled import lean
 
 _CAPACITY_SLACK = 1e-10
 

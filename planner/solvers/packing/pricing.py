@@ -3,8 +3,8 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import compiled
 from planner.solvers.packing.packing import Packing
+from planner.system.compiled import compiled
 
 # Exact knapsacks are solved when all sites' tables together have at most this many cells.
 _LARGEST_TABLES = 1_500_000

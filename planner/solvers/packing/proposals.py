@@ -1,9 +1,9 @@
 """Which sites and staff a search tries to change next."""
 
-from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import staff_left
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import FLOW, NEAREST, State
+from planner.system.compiled import below, inlined, inner, uniform
 
 NO_MOVE = (-1, 0, -1, 0)
 

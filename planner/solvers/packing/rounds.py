@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.milp import best_shares
 from planner.solvers.packing.packing import Packing

@@ -7,8 +7,7 @@ import time
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import random_state
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.nearest import rationed
@@ -16,6 +15,7 @@ from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import Schedule
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State, clear_state
 from planner.solvers.packing.transport import best_flow
+from planner.system.compiled import random_state
 
 _SECONDS_BETWEEN_CHECKS = 0.02
 _NO_PAIRS = np.zeros(0, dtype=np.int64)

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import lean
 from planner.solvers.allowance import Allowance
 from planner.solvers.packing.pricing import Pricing, best_levels
+from planner.system.compiled import lean
 
 _BISECTIONS = 9
 # An option this many temperatures behind a site's best gets no weight.

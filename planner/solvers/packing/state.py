@@ -7,10 +7,10 @@ from numpy import int32
 from numpy.typing import NDArray
 
 from planner.core.arrays import Floats
-from planner.system.compiled import Random, random_state
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.records import Records, record_type
+from planner.system.compiled import Random, random_state
 
 Indices = NDArray[int32]
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import place, slack
 from planner.solvers.packing.state import SUBSET_ITEMS, State
+from planner.system.compiled import below, inlined, inner, uniform
 
 _OWN, _UNSERVED, _VICTIMS = 0, 1, 2
 _OF_EACH_KIND = SUBSET_ITEMS // 3

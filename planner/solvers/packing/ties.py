@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.arrays import Floats
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp

@@ -14,9 +14,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import compiled
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.packing.packing import Packing
+from planner.system.compiled import compiled
 
 # Serving a person is worth this many of the longest trip, so that travel only breaks ties.
 _SERVICE_OVER_TRAVEL = 1e7

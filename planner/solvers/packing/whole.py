@@ -1,10 +1,10 @@
 """Allocation of whole points: small knapsacks solved exactly, passed on from site to site."""
 
-from planner.system.compiled import below, inlined, inner, uniform
 from planner.solvers.packing.moves import is_pressing, nearest_open, place, slack
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import State
 from planner.solvers.packing.subset_sum import fill_exactly
+from planner.system.compiled import below, inlined, inner, uniform
 
 # What it costs to give up a point that another site has room for, as a share of its worth.
 _REHOMING_COST = 0.02

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import Random, random_state
-from planner.core.plan import Layout
+from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.loop import Lane, Structure
 from planner.solvers.run import Run
 from planner.solvers.siting.parameters import PARAMETERS as P
 from planner.solvers.siting.roster import Changes, every_plan
+from planner.system.compiled import Random, random_state
 
 _LONGEST_STEP = 2000
 Cooling = Callable[[float, float], Iterator[tuple[int, float]]]

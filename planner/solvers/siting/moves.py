@@ -3,10 +3,10 @@
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.system.compiled import Random, below, inner, uniform
 from planner.solvers.siting.pairs import Pairs
 from planner.solvers.siting.parameters import PARAMETERS
 from planner.solvers.siting.roster import CENTRES, MOVABLE, Roster, fits, set_staff
+from planner.system.compiled import Random, below, inner, uniform
 
 MOST_CHANGES = 12
 _NEAR_MOVES, _NEAR_SITES = PARAMETERS.near_moves, PARAMETERS.near_sites

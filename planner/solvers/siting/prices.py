@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.arrays import Floats, Ints
-from planner.system.compiled import compiled
 from planner.solvers.allowance import Allowance
 from planner.solvers.packing.site_choice import BestChoice
+from planner.system.compiled import compiled
 
 
 class Trips(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.system.compiled import inner, lean
 from planner.solvers.allowance import Allowance
+from planner.system.compiled import inner, lean
 
 CENTRES, STAFF, MONEY, MOVABLE = range(4)
 Changes = tuple[tuple[int, int], ...]

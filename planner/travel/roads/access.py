@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
-from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.core.region import Places
+from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.scenario.sources import Mode, Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.network import Network, Roads

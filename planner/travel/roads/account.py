@@ -3,10 +3,10 @@
 import numpy as np
 
 from planner.inputs.text import quoted
+from planner.language import doubt, number, some
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
 from planner.travel.roads.speeds import OTHER, is_not_a_road, like, speeds_for
-from planner.language import doubt, number, some
 
 # A smaller share of the roads is unlikely to change a plan.
 _WORTH_A_DOUBT = 0.05

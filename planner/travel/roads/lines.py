@@ -19,12 +19,12 @@ from planner.inputs.meaning.areas import layer_shapes
 from planner.inputs.meaning.columns import named_columns
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
+from planner.language import some
 from planner.scenario.sources import ROAD_ROLES, Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import OTHER, is_not_a_road, road_class, speeds_for
-from planner.language import some
 
 # A line that ends this close to another is taken to join it.
 _JOIN_DEGREES = 0.002 / KM_PER_DEGREE

@@ -10,11 +10,11 @@ import numpy as np
 from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.archives import first_bytes
+from planner.language import doubt
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import road_class, usual_speeds
 from planner.travel.trips import Progress
-from planner.language import doubt
 
 _CLASSES = tuple(usual_speeds("driving"))
 # Coordinates are in ten-millionths of a degree. This one is none.

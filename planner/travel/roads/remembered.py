@@ -1,8 +1,9 @@
 """Road trips for a scenario, with every slow step remembered."""
 
 from planner.core.errors import InputError
-from planner.inputs.memo import Memo, stamp
 from planner.core.region import Places
+from planner.inputs.memo import Memo, stamp
+from planner.language import number
 from planner.scenario.sources import Travel
 from planner.travel import stored
 from planner.travel.roads.access import Stops, Usable
@@ -11,7 +12,6 @@ from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.reading import read_roads
 from planner.travel.roads.speeds import road_class
 from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
-from planner.language import number
 
 FAR_FROM_ROAD_KM = 2
 _FAR = f"More than {FAR_FROM_ROAD_KM} km from a connected road"

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Floats, Ints
+from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, vectors
-from planner.core.region import Places
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.access import Stops, Usable

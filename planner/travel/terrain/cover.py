@@ -7,15 +7,15 @@ from functools import cached_property, partial
 import numpy as np
 
 from planner.core.errors import InputError
+from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.memo import Memo, stamp
-from planner.core.region import Places
+from planner.language import length
 from planner.scenario.sources import Travel
 from planner.travel.reach import longest_trip
 from planner.travel.terrain.grid import Grid
 from planner.travel.terrain.rasters import Values, read_window, whole_grid
 from planner.travel.trips import places_note
-from planner.language import length
 
 # A pace in minutes per metre times its speed in km/h.
 PACE_BY_SPEED = 0.06

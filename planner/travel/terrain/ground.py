@@ -6,8 +6,9 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
-from planner.inputs.crs import PLANAR
 from planner.core.region import Places
+from planner.inputs.crs import PLANAR
+from planner.language import count, doubt, length, number, some
 from planner.scenario.sources import Travel, class_number
 from planner.travel.roads.account import account_of
 from planner.travel.roads.remembered import network_of
@@ -18,7 +19,6 @@ from planner.travel.terrain.rasters import Values, heights_on
 from planner.travel.terrain.search import Going
 from planner.travel.terrain.world_cover import starting_speeds
 from planner.travel.trips import Progress
-from planner.language import doubt, count, length, number, some
 
 # A place on an impassable cell joins a passable one at most so many cells away.
 JOIN_CELLS = 2

@@ -16,12 +16,12 @@ from planner.inputs.formats.any_file import Merit, Purpose, read_table
 from planner.inputs.meaning.areas import LAYER_ADVICE, dimension_of, layer_shapes
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
+from planner.language import count, doubt, some
 from planner.scenario.sources import TableOptions, Travel, class_number
 from planner.travel.roads.access import speeds_on
 from planner.travel.roads.remembered import network_of
 from planner.travel.terrain.grid import Grid
 from planner.travel.trips import Progress, quiet
-from planner.language import doubt, count, some
 
 _OF_BARRIERS = re.compile(
     r"water|river|stream|lake|hydro|barrier|fleuve|rivi[eè]re|\b(rios?|lacs?|lagos?|eaux?)\b"

@@ -13,8 +13,8 @@ from planner.inputs.crs import PLANAR
 from planner.inputs.formats.archives import members_of
 from planner.inputs.formats.kinds import kind_of
 from planner.inputs.formats.raster_file import RasterFile, opened_raster
-from planner.travel.terrain.grid import Grid
 from planner.language import some
+from planner.travel.terrain.grid import Grid
 
 Values = NDArray[np.float32]
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.errors import InputError
-from planner.inputs.memo import Memo, settings_key
 from planner.core.region import Places, Region
+from planner.inputs.memo import Memo, settings_key
+from planner.language import doubt
 from planner.scenario.sources import Travel
 from planner.travel import stored
 from planner.travel.terrain.cover import cover_of
@@ -16,7 +17,6 @@ from planner.travel.terrain.rasters import Values
 from planner.travel.terrain.routing import route
 from planner.travel.terrain.search import Searcher
 from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
-from planner.language import doubt
 
 _ARRAYS = ("point", "site", "travel", "nearest", "longest")
 _MOVED = "On impassable ground, and joined to the nearest passable cell"

@@ -19,13 +19,14 @@ from planner.analysis.compare.counterparts import (
 from planner.analysis.whatif import allocated, held, today_as_plan
 from planner.core.arrays import Ints
 from planner.core.errors import InputError
-from planner.core.plan import Layout, Plan
+from planner.core.layout import Layout
+from planner.core.plan import Plan
+from planner.language import some
 from planner.models.problem import Problem
 from planner.planning.today.question import todays_question
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import ask, wait_until
-from planner.language import some
 
 THIS_PLAN, TODAY = "This plan", "Today"
 NO_QUEUES, FLOOR = "What if we ignored queues?", "A floor for every district"

@@ -9,6 +9,7 @@ import streamlit as st
 from planner.analysis.compare.cases import Case, overview
 from planner.analysis.compare.pair import Comparison, compare
 from planner.core.errors import InputError
+from planner.language import count
 from planner.ui.compare.choice import Pair
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
@@ -19,7 +20,6 @@ from planner.views.charts.findings import district_chart, travel_chart
 from planner.views.map.interactive import plan_layer
 from planner.views.map.scene import shared_scale
 from planner.views.tables import comparison_rows
-from planner.language import count
 
 _FIRST_CHOSEN = 8
 _SHIFTS = {

@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
+from planner.language import remarks
 from planner.scenario import Scenario
 from planner.ui.plan.forms.shared import travel_limit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.text import plain
-from planner.language import remarks
 
 
 class DataFields(Fields):

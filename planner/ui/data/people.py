@@ -5,13 +5,13 @@ from pathlib import Path
 import streamlit as st
 
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
+from planner.language import count
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, formats, problems, starter
 from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, FileState
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.session.workspace import Workspace
-from planner.language import count
 
 _ASK = f"{TABLES}, or a population raster"
 _PERIODS = {"year": "A year's", "day": "A day's", "hour": "An hour's"}

@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 
 from planner.inputs.meaning.place_records import Reading
+from planner.language import count
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.columns import LABELS
 from planner.ui.data.form import DataFields
 from planner.ui.data.problems import corrected, excluded
 from planner.ui.data.state import FileState
-from planner.language import count
 
 _LEAVE_OUT = "Leave out"
 _ROWS_IN_VIEW = 4

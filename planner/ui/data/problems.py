@@ -8,12 +8,12 @@ import streamlit as st
 
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.table import Table
+from planner.language import count, doubts, number, some
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.form import DataFields
 from planner.ui.data.state import FileState
 from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
-from planner.language import count, doubts, number, some
 
 _ROWS_SHOWN = 1000
 

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.core.errors import InputError
+from planner.language import doubts
 from planner.scenario.sources import Travel
 from planner.travel.roads.account import account_of, km_by_class
 from planner.travel.roads.reading import road_sample
@@ -16,7 +17,6 @@ from planner.travel.roads.speeds import speeds_for
 from planner.travel.terrain.overlays import along_roads
 from planner.ui.data.form import DataFields, named_columns
 from planner.ui.data.travel_settings import land_speeds
-from planner.language import doubts
 
 MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking": "On foot"}
 _COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}

@@ -6,6 +6,7 @@ import streamlit as st
 from planner.analysis.whatif import with_candidate
 from planner.core.errors import InputError
 from planner.core.region import Region
+from planner.language import count, number
 from planner.ui.data import problems, starter
 from planner.ui.data.boundaries import boundaries_step
 from planner.ui.data.form import DataFields
@@ -21,7 +22,6 @@ from planner.ui.widgets.map import show_map
 from planner.ui.widgets.notes import show_error
 from planner.ui.widgets.text import plain
 from planner.views.map.interactive import region_layer
-from planner.language import count, number
 
 _STEPS = {
     "demand": "1. People",

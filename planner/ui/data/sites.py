@@ -7,6 +7,7 @@ import streamlit as st
 
 from planner.analysis.whatif import without_added_site
 from planner.inputs.meaning.region import Needs
+from planner.language import count
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.facility_types import staff_table
@@ -14,7 +15,6 @@ from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.widgets.text import plain
-from planner.language import count
 
 CLICKING = "add-sites-by-click"
 _MEANINGS = {

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from planner.analysis.switching import FIRST_ADDITIONS
+from planner.core.region import Region
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
+from planner.language import count
 from planner.queues.standards import capacity
-from planner.core.region import Region
 from planner.scenario import Scenario
 from planner.scenario.shelf import Shelf
 from planner.scenario.units import KM_PER_UNIT, round_figure
 from planner.ui.session.workspace import Workspace
-from planner.language import count
 
 _VISITS_PER_PERSON = 0.5
 _MOST_NEW_CENTRES = 40

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from planner.core.errors import InputError
+from planner.core.region import Region
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.region import Needs, read_demand, read_sites, region_of
 from planner.inputs.meaning.sources import source_table
 from planner.inputs.table import Table
-from planner.core.region import Region
 from planner.scenario import Scenario
 from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource, Sites
 

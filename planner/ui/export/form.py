@@ -12,13 +12,13 @@ from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
 from planner.core.curve import Curve
 from planner.core.plan import Plan
+from planner.language import some
 from planner.models.problem import Problem
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound, kept
 from planner.ui.widgets.text import plain
 from planner.views.exports import Bundle
-from planner.language import some
 
 _NO_BASELINE = "None"
 _WORDS = ("title", "organisation", "notes")

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import streamlit as st
 
-from planner.system.folders import app_folder
 from planner.scenario import Scenario, load_scenario
 from planner.scenario.models import KINDS, QUESTIONS
+from planner.system.folders import app_folder
 from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain

@@ -5,6 +5,7 @@ from datetime import datetime
 import streamlit as st
 
 from planner.core.errors import InputError
+from planner.language import count
 from planner.store.archive import unpack_project
 from planner.store.database import Project
 from planner.ui.page import go_to
@@ -12,7 +13,6 @@ from planner.ui.session.tabs import delete_project
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.notes import show_error
 from planner.ui.widgets.text import plain
-from planner.language import count
 
 _RECENT = 4
 

@@ -6,11 +6,12 @@ import streamlit as st
 
 from planner.analysis.suggestions import Question, difference, near_best, next_steps
 from planner.analysis.whatif import making_room_for
+from planner.core.layout import Layout
+from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.models import model_of
-from planner.core.plan import Layout, Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.planning.solving import against_the_same_today, checked_plan, score_layout
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain

@@ -5,8 +5,8 @@ import streamlit as st
 from planner.analysis.practice import in_practice_if_ready
 from planner.analysis.switching import with_own_settings
 from planner.core.plan import Plan
-from planner.planning.preparing import prepare
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 

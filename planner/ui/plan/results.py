@@ -9,6 +9,7 @@ import streamlit as st
 
 from planner.analysis.compare.cases import Case, districts_of
 from planner.core.plan import Changes, Column, Plan
+from planner.language import number
 from planner.models.problem import Problem
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
@@ -19,7 +20,6 @@ from planner.ui.widgets.text import plain
 from planner.views.actions import brief_actions, how_to_read, swamped_today
 from planner.views.map.interactive import Visit
 from planner.views.tables import routing_sentence, unserved_rows
-from planner.language import number
 
 
 def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from planner.jobs.job import STOP_GRACE_SECONDS, Job
-from planner.models import model_of
 from planner.core.plan import Plan, nearness
-from planner.planning.preparing import prepare
+from planner.jobs.job import STOP_GRACE_SECONDS, Job
+from planner.language import number
+from planner.models import model_of
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
 from planner.planning.solving import gap_unit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
-from planner.language import number
 
 # A quick answer is waited for, so that the map is drawn once instead of twice.
 _QUICK_ANSWER_SECONDS = 0.4

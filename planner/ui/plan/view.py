@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.analysis.compare.cases import Case, differing_rules
 from planner.core.plan import Plan
+from planner.language import doubts
 from planner.models.problem import Problem
 from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
@@ -12,7 +13,6 @@ from planner.ui.widgets.map import show_map
 from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
 from planner.views.map.interactive import plan_layer
-from planner.language import doubts
 
 _PRESENTING = """<style>
 [data-testid="stSidebar"], [data-testid="stHeader"],

@@ -9,16 +9,16 @@ import streamlit as st
 
 from planner.analysis import whatif
 from planner.core.errors import InputError
-from planner.models import model_of
 from planner.core.plan import Plan
-from planner.planning.preparing import prepare
+from planner.language import count, number
+from planner.models import model_of
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
+from planner.planning.solving import against_the_same_today, layout_from
 from planner.scenario import Scenario
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
-from planner.planning.solving import against_the_same_today, layout_from
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
-from planner.language import count, number
 
 _THEN = {False: "Optimise the rest", True: "Score this exact plan"}
 

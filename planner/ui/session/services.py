@@ -5,10 +5,10 @@ from collections.abc import Callable
 from functools import cache
 from typing import ParamSpec, TypeVar
 
-from planner.system.folders import user_folder
 from planner.jobs.pool import Pool
 from planner.scenario.models import KINDS
 from planner.store.database import Database
+from planner.system.folders import user_folder
 
 Given = ParamSpec("Given")
 Made = TypeVar("Made")

@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from planner.analysis.compare.cases import Case
     from planner.analysis.compare.pair import Comparison
     from planner.analysis.simulation import StressResult
+    from planner.core.plan import Plan
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job
-    from planner.core.plan import Plan
     from planner.scenario import Scenario
     from planner.ui.compare.choice import Pair
     from planner.views.bundle import Bundle

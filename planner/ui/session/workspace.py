@@ -20,7 +20,8 @@ from planner.ui.session.state import PageState
 
 if TYPE_CHECKING:
     from planner.core.curve import Curve
-    from planner.core.plan import Layout, Plan
+    from planner.core.layout import Layout
+    from planner.core.plan import Plan
     from planner.models.problem import Problem
 
 _UNDO_STEPS = 40

@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.simulation import Stress
-from planner.models import model_of
-from planner.models.stress import Fleet
 from planner.core.plan import Plan
+from planner.models import model_of
 from planner.models.problem import Problem
+from planner.models.stress import Fleet
 from planner.ui.session.workspace import Workspace
 
 _VARIATION = {

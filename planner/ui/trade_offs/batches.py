@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from planner.core.layout import Layout
 from planner.jobs.batch import Batch, on_pool
-from planner.core.plan import Layout
 from planner.scenario import Scenario
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain

@@ -11,6 +11,7 @@ from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_
 from planner.core.curve import Curve
 from planner.core.errors import InputError
 from planner.jobs.batch import Batch
+from planner.language import number
 from planner.models.curves import TradeOff
 from planner.models.problem import Problem
 from planner.scenario.differences import differing_settings
@@ -27,7 +28,6 @@ from planner.views import theme
 from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.interactive import figure_of
 from planner.views.map.interactive import plan_layer
-from planner.language import number
 
 _MOST_POINTS = 60
 

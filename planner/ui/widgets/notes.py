@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import streamlit as st
 
-from planner.ui.widgets.text import plain
 from planner.language import count, doubts, remarks
+from planner.ui.widgets.text import plain
 
 
 def show_error(error: object) -> None:

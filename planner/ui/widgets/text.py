@@ -2,8 +2,8 @@
 
 import re
 
-from planner.scenario.labels import LABELS
 from planner.language import say
+from planner.scenario.labels import LABELS
 
 _WORD_JOINER = "\u2060"
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from planner.core.layout import Layout
 from planner.jobs.job import Job
-from planner.core.plan import Layout
 from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from planner.core.curve import Curve, CurvePoint
-from planner.views.charts.chart import Chart, Series
 from planner.language import number, within_best
+from planner.views.charts.chart import Chart, Series
 
 
 def curve_chart(curve: Curve) -> Chart:

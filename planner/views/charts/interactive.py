@@ -6,9 +6,9 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from planner.language import number
 from planner.views import theme
 from planner.views.charts.chart import Chart
-from planner.language import number
 
 
 def figure_of(chart: Chart) -> go.Figure:

@@ -11,8 +11,8 @@ import pandas as pd
 import shapely
 from shapely.affinity import translate
 
-from planner.inputs.crs import PLANAR
 from planner.core.plan import Column
+from planner.inputs.crs import PLANAR
 from planner.scenario.units import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.compare.cases import districts_of
+from planner.core.layout import SHARE_TOLERANCE
+from planner.core.plan import Column
+from planner.language import doubts, remarks
 from planner.models import model_of
 from planner.models.tables import trips
-from planner.core.plan import SHARE_TOLERANCE, Column
 from planner.scenario.models import QUESTIONS
 from planner.views.actions import full_actions, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, unserved_rows
-from planner.language import doubts, remarks
 
 Sheet = tuple[pd.DataFrame, dict[str, Column]]
 

@@ -5,12 +5,12 @@ import shapely
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Floats, Ints, Shapes
+from planner.core.layout import Layout
+from planner.core.region import Region
 from planner.inputs.globe import KM_PER_DEGREE, arc_km, vectors
 from planner.inputs.memo import Memo
-from planner.models.tables import trips
-from planner.core.plan import Layout
 from planner.models.problem import Problem
-from planner.core.region import Region
+from planner.models.tables import trips
 from planner.travel.reach import longest_trip
 from planner.travel.straight import travel_per_length
 from planner.views.map.backdrop import world_shapes

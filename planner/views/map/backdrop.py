@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from planner.core.arrays import Bools, Floats, Shapes
-from planner.inputs.memo import Memo, settings_key
 from planner.core.region import Region
+from planner.inputs.memo import Memo, settings_key
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import speeds_for

@@ -14,10 +14,10 @@ from branca.element import Element, MacroElement
 from folium.template import Template
 from pydantic_core import to_json
 
-from planner.inputs.memo import Memo
 from planner.core.plan import Plan
-from planner.models.problem import Problem
 from planner.core.region import Region
+from planner.inputs.memo import Memo
+from planner.models.problem import Problem
 from planner.scenario.sources import Travel
 from planner.views import theme
 from planner.views.map.backdrop import MARGIN, backdrop_of

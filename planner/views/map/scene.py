@@ -10,12 +10,13 @@ import pandas as pd
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.compare.travel import cut_off
 from planner.core.arrays import Floats, Ints, Shapes
-from planner.inputs.memo import Memo
-from planner.models.budgets import staff_today
-from planner.models.tables import IDLE, MISSES, OVERLOADED
 from planner.core.plan import Plan
-from planner.models.problem import Problem
 from planner.core.region import Region
+from planner.inputs.memo import Memo
+from planner.language import length, number
+from planner.models.budgets import staff_today
+from planner.models.problem import Problem
+from planner.models.tables import State
 from planner.scenario.sources import Travel
 from planner.views import theme
 from planner.views.map import views
@@ -24,7 +25,6 @@ from planner.views.map.backdrop import Backdrop, backdrop_of
 from planner.views.map.colours import centre_colours
 from planner.views.map.frame import Drawing, Frame, scale_unit
 from planner.views.map.views import District, View
-from planner.language import length, number
 
 # With more places than this in view they merge into cells, at least so many pixels wide.
 MOST_DOTS, CELL_PIXELS = 2500, 6
@@ -139,8 +139,8 @@ class Scene:
                 layout.levels[j][:7] if j in layout.levels else str(layout.servers[j]),
                 self.scale.colours[sites.ids[j]],
                 people,
-                states.get(j) in (MISSES, OVERLOADED),
-                states.get(j) == IDLE,
+                states.get(j) in (State.MISSES, State.OVERLOADED),
+                states.get(j) == State.IDLE,
                 bool(sites.keep[j]),
                 "" if j not in ranks else "restaffed" if before[j] else "new",
                 ranks.get(j, 0),

@@ -12,6 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from planner.inputs.globe import EARTH_RADIUS_KM
+from planner.language import count, number
 from planner.scenario.units import KM_PER_UNIT
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
@@ -23,7 +24,6 @@ from planner.views.map.scene import MOST_DOTS, Scene, Symbol
 from planner.views.map.static_markers import KEYS, draw_sites, draw_towns
 from planner.views.map.static_points import draw_arrows, draw_cells, draw_dots, is_crowded
 from planner.views.map.views import Mark, View
-from planner.language import count, number
 
 _LONGEST_LEGEND = 10
 _COLUMN_WIDTH = 155

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 
+from planner.language import number
 from planner.views import theme
 from planner.views.map.page import Page, round_down
 from planner.views.map.scene import CELL_PIXELS, CLOSE_PIXELS, MOST_CLOSE_DOTS, MOST_DOTS
 from planner.views.map.views import View
-from planner.language import number
 
 _TURN = np.linspace(0, 1, 25)
 _CIRCLE = np.column_stack([np.sin(2 * np.pi * _TURN[::2]), np.cos(2 * np.pi * _TURN[::2])])

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from planner.analysis.compare.cases import Case
 from planner.core.arrays import Floats, Ints
-from planner.inputs.memo import Memo
 from planner.core.region import Places
+from planner.inputs.memo import Memo
 from planner.travel.terrain.remembered import Surface, time_to_care
 from planner.views.map.frame import Frame
 

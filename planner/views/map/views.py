@@ -11,11 +11,11 @@ import shapely
 from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import round_edges
-from planner.models.tables import TOO_FAR
+from planner.language import length, number
+from planner.models.tables import Why
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame
 from planner.views.map.surface import Picture, banded
-from planner.language import length, number
 
 
 @dataclass(frozen=True)
@@ -124,10 +124,10 @@ def catchments_view(case: Case, colours: Ints, place: str, areas: tuple[Drawing,
 
 def left_out_view(case: Case) -> View:
     points, now = case.details.points, served_share(case)
-    near = (points["why"] != TOO_FAR).to_numpy()
+    near = (points["why"] != Why.TOO_FAR).to_numpy()
     causes = points["why"][near & (now < 1)].unique().tolist()
     cause = causes[0] if len(causes) == 1 else "In reach, but not served"
-    marks = (_SERVED, replace(LEFT_OUT, label=TOO_FAR), replace(_FULL, label=cause))
+    marks = (_SERVED, replace(LEFT_OUT, label=Why.TOO_FAR), replace(_FULL, label=cause))
     return _with_totals(View("left-out", "Left out", marks, ((now, 0), (1 - now, 1 + near))), case)
 
 

@@ -10,15 +10,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from planner.models import model_of
 from planner.core.plan import Column, Plan
+from planner.language import count, length, number
+from planner.models import model_of
 from planner.queues.standards import sentence
 from planner.scenario.files import data_files
 from planner.views.bundle import Bundle
 from planner.views.map.backdrop import WORLD_CREDIT
 from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Table
 from planner.views.tables import settings_rows
-from planner.language import count, length, number
 
 _PROOFS = {
     "optimal": "It is proved to be the best possible under the assumptions.",

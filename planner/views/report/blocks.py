@@ -7,14 +7,14 @@ from typing import Literal
 import pandas as pd
 
 from planner.analysis.simulation.stress import FAILS
-from planner.models.tables import MISSES, OVERLOADED
 from planner.core.plan import Column
+from planner.models.tables import State
 from planner.views.charts.chart import Chart
 from planner.views.map.scene import Scene
 from planner.views.tables import cell_text, in_km
 
 _IN_WORKBOOK = "The workbook has them all."
-FAILING = (MISSES, OVERLOADED, FAILS)
+FAILING = (State.MISSES, State.OVERLOADED, FAILS)
 
 
 @dataclass(frozen=True)

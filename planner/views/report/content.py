@@ -7,15 +7,15 @@ import pandas as pd
 
 from planner.analysis.compare.cases import districts_of
 from planner.analysis.practice import in_practice
-from planner.models.tables import MEETS, OPEN
 from planner.core.plan import Column, Figure
+from planner.language import count, doubts, number, some
+from planner.models.tables import State
 from planner.scenario.models import QUESTIONS
 from planner.views import actions
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
 from planner.views.tables import change_text, routing_sentence, unserved_rows
-from planner.language import count, doubts, number, some
 
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400
@@ -170,9 +170,9 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
     facts = [
         f"{f.label}: {f.text.removesuffix(' ' + f.label.lower())}." for f in details.figures[4:]
     ]
-    if centres["state"].eq(MEETS).all():
+    if centres["state"].eq(State.MEETS).all():
         facts.insert(0, "Every one meets the standard.")
-    if centres["state"].eq(MEETS).all() or centres["state"].eq(OPEN).all():
+    if centres["state"].eq(State.MEETS).all() or centres["state"].eq(State.OPEN).all():
         centres = centres.drop(columns="state")
     if "level" in centres:
         centres = centres.drop(columns="servers", errors="ignore")

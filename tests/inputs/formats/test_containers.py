@@ -16,8 +16,8 @@ from affine import Affine
 
 from planner.core.errors import InputError
 from planner.inputs import inspect_file
-from planner.store.files import Files
 from planner.language import doubts
+from planner.store.files import Files
 from tests.data_support import HEADINGS, TOWNS, lines, records, region_for, save, towns
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from planner import InputError, Scenario
-from planner.planning.preparing import prepare
 from planner.language import doubts
+from planner.planning.preparing import prepare
 
 VILLAGES = """id,lon,lat,population,district
 1,30.00,0.00,900,West

@@ -7,12 +7,12 @@ import pytest
 from pyproj import Transformer
 
 from planner.core.errors import InputError
+from planner.core.region import Level
 from planner.inputs import inspect_file, inspection_text, read_region
 from planner.inputs.meaning.levels import read_levels
 from planner.inputs.templates import template
-from planner.core.region import Level
-from planner.scenario import load_scenario
 from planner.language import doubts
+from planner.scenario import load_scenario
 from tests.data_support import (
     HEADINGS,
     TOWNS,

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from planner import evaluate, load_scenario, solve
+from planner.core.layout import Layout
 from planner.models import model_of
-from planner.core.plan import Layout
 from planner.planning.preparing import prepare
 from planner.planning.solving import checked_plan, solve_problem
 from tests.literature import literature_case

@@ -10,9 +10,9 @@ import pytest
 from planner import Scenario, solve
 from planner.models.covering.formulation import packing_of
 from planner.planning.preparing import prepare
+from planner.planning.solving import solve_problem
 from planner.solvers.packing.packing import simplified
 from planner.solvers.packing.tree import is_beyond_reach
-from planner.planning.solving import solve_problem
 from tests import covering_oracle as oracle
 from tests.literature import literature_case
 from tests.support import CASES, planar_problem, read_rows, small_optima

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from planner.analysis.switching import with_budget
+from planner.language import count
 from planner.models.budgets import staff_today, usage
 from planner.models.first_settings import with_staff_today
 from planner.scenario.models import ADDITIONS, MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields
-from planner.language import count
 
 _MOST = 1_000_000
 

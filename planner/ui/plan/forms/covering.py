@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.switching import with_standard
+from planner.language import count, number
 from planner.models.first_settings import rough, with_staff_today
 from planner.queues.standards import capacity
 from planner.scenario.models import (
@@ -17,7 +18,6 @@ from planner.scenario.models import (
 from planner.scenario.service import StandardKind
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
-from planner.language import count, number
 
 _STANDARDS: dict[StandardKind, str] = {
     "wait": "Most wait only a short time",

@@ -36,6 +36,15 @@ class Layout:
         nobody = np.zeros(0, dtype=np.int64)
         return cls(servers, nobody, nobody, np.zeros(0), levels or {})
 
+    def restaffed(self, servers: Ints) -> "Layout":
+        """Unallocated, with these staff. Sites that stay open keep their levels."""
+        return Layout.unallocated(servers, {j: n for j, n in self.levels.items() if servers[j]})
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether its sites' sizes have names, and are not numbers of staff."""
+        return bool(self.levels)
+
     def size_of(self, site: int) -> str:
         """An open site's level if it has one, and else its staff."""
         return self.levels.get(site) or str(self.servers[site])

@@ -1,7 +1,7 @@
 """What every model provides."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,13 @@ StaffRange = Callable[[Problem], tuple[Ints, Ints]]
 POINTS_WEIGHED_EXACTLY = 300_000
 
 
-def nearest_layout(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:
-    """Everyone goes to the nearest open site in reach, however busy it is."""
+def nearest_layout(problem: Problem, centres: Layout) -> Layout:
+    """Everyone goes to the nearest of these centres in reach, however busy it is."""
     reach = problem.reach
-    pairs = reach.nearest_open(servers)
-    return Layout(servers, reach.point[pairs], reach.site[pairs], np.ones(len(pairs)), levels)
+    pairs = reach.nearest_open(centres.servers)
+    return replace(
+        centres, point=reach.point[pairs], site=reach.site[pairs], share=np.ones(len(pairs))
+    )
 
 
 def one_each(problem: Problem) -> tuple[Ints, Ints]:
@@ -93,8 +95,14 @@ class Model:
     classic: Callable[[Problem, Layout], ModelSection | None] | None = None
     # Questions with one more centre open, where there is no budget to raise.
     additions: Callable[[Problem, Layout], list[Problem]] | None = None
-    # The layout that given sites, staff and levels lead to when nobody directs the patients.
-    as_it_stands: Callable[[Problem, Ints, dict[int, str]], Layout] = nearest_layout
+    # The capacity of each level that a site can open at, by name, where sizes have names.
+    levels_at: Callable[[Problem, int], dict[str, float]] | None = None
+    # Unallocated centres, each with the level that its row names, else its own, else its smallest.
+    with_levels: Callable[[Problem, Layout], Layout] = lambda problem, centres: centres
+    # The problem in which these centres can have no other level.
+    holding_levels: Callable[[Problem, Layout], Problem] = lambda problem, centres: problem
+    # The layout that given centres lead to when nobody directs the patients.
+    as_it_stands: Callable[[Problem, Layout], Layout] = nearest_layout
     # The same when a swamped centre still serves as many as it has room for.
     rationed: Callable[[Problem, Ints], Layout] | None = None
     # For any mix of two layouts' staff, site by site. By default it is estimated as they stand.

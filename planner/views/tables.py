@@ -11,7 +11,6 @@ import pandas as pd
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.compare.travel import QUANTILES
 from planner.core.plan import Column, Details, Figure, Plan
-from planner.models.tables import PASSING, REFUSED
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 

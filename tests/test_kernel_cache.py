@@ -1,5 +1,6 @@
 """The cache of compiled kernels, and the first plan on a computer that has none."""
 
+import builtins
 import importlib
 import json
 import os
@@ -7,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from numba.core.caching import FunctionCache
 
 from planner import load_scenario, solve
 from planner.planning.preparing import prepare
@@ -51,6 +53,44 @@ def test_a_change_in_another_file_is_noticed(kernel):
         with pytest.raises(NotCompiledError):
             kernel(2)(5)
     assert kernel(2)(5) == 7
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda patch: patch.delattr("numba.core.caching.CacheImpl._locator_classes"),
+        lambda patch: patch.setattr("numba.core.caching.IndexDataCacheFile.load", _with_option),
+    ],
+    ids=["a member is gone", "a method has other arguments"],
+)
+def test_the_plain_cache_takes_over_if_numba_changes(kernel, tmp_path, monkeypatch, change):
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "plain"))
+    monkeypatch.delitem(sys.modules, "planner.system.sealed_cache", raising=False)
+    import_module = builtins.__import__
+
+    def importing(name, *rest, **options):
+        """numba's own cache needs its members, so only our subclasses see them changed."""
+        with pytest.MonkeyPatch.context() as patch:
+            if name == "planner.system.sealed_cache":
+                change(patch)
+            return import_module(name, *rest, **options)
+
+    monkeypatch.setattr(builtins, "__import__", importing)
+    assert type(kernel(1)._cache) is FunctionCache
+    assert kernel(1)(5) == 6
+    with cached_only():
+        assert kernel(1)(5) == 6
+        with pytest.raises(NotCompiledError):
+            kernel(2)(5)
+    assert kernel(2)(5) == 7
+
+
+def _with_option(self, key, option):
+    raise NotImplementedError
+
+
+def test_the_installed_numba_takes_the_sealed_cache(kernel):
+    assert type(kernel(1)._cache) is not FunctionCache
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])

@@ -6,8 +6,12 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from planner.core.layout import PROOF_GAP, Layout, Score, relative_gap
+
+if TYPE_CHECKING:
+    from planner.language import Message
 
 _SAME_OBJECTIVE = 1e-10
 
@@ -33,10 +37,10 @@ class Run:
     best: Layout | None = field(default=None, init=False)
     objective: float | None = field(default=None, init=False)
     bound: float = field(init=False)
-    reason: str | None = field(default=None, init=False)
+    reason: "Message | None" = field(default=None, init=False)
     # What would help, if the time runs out with no plan.
-    advice: str = field(default="", init=False)
-    notes: list[str] = field(default_factory=list, init=False)
+    advice: "Message | None" = field(default=None, init=False)
+    notes: "list[Message]" = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         self.bound = math.inf if self.maximise else -math.inf
@@ -104,6 +108,6 @@ class Run:
                 self.bound = float(bound)
                 self.on_change()
 
-    def impossible(self, reason: str) -> None:
+    def impossible(self, reason: "Message") -> None:
         """Record that no plan exists: why, and the smallest change that would work."""
         self.reason = reason

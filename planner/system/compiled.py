@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.system.kernel_cache import KernelCache
+from planner.system.kernel_cache import cache_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Random = NDArray[np.uint64]
@@ -18,7 +18,7 @@ _UNWRAPPED = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 def _cached(function: Function, **options: Any) -> Function:
     kernel = numba.njit(**_OPTIONS, **options)(function)
-    kernel._cache = KernelCache(function)
+    cache_kernel(kernel, function)
     return cast(Function, kernel)
 
 

@@ -1,9 +1,12 @@
 """The demand points and sites of a scenario, read and checked. Rows keep the input's order."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.core.place_names import by_landmark, by_position, with_district
 from planner.language import Message, msg, verbatim
 
 # The district of the points whose cell is blank, where others have one.
@@ -11,6 +14,7 @@ NO_DISTRICT = msg("No district")
 
 
 def district_name(district: str) -> Message:
+    """For a district as a region holds it. A table's cells need `Region.district_choices`."""
     return NO_DISTRICT if district == NO_DISTRICT else verbatim(district)
 
 
@@ -28,6 +32,39 @@ class Places:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    def name_of(self, row: int) -> Message:
+        """Its name for a reader: one that we made up can be said in any language."""
+        name = self.names[row]
+        made = self._made_up_name(row) if self._may_be_made_up(row) else None
+        return made if made is not None and made == name else verbatim(name)
+
+    def name_choices(self, rows: Iterable[int]) -> Mapping[str, Message]:
+        """For `Column.choices`: the names that we made up, among those of these rows."""
+        return _Names(self, {self.names[row]: row for row in rows if self._may_be_made_up(row)})
+
+    def _may_be_made_up(self, row: int) -> bool:
+        return "°" in self.names[row]
+
+    def _made_up_name(self, row: int) -> Message:
+        return by_position(self.x[row], self.y[row])
+
+
+@dataclass(frozen=True, eq=False)
+class _Names(Mapping[str, Message]):
+    """Each message is made when it is asked for, since few of a million ever are."""
+
+    places: Places
+    rows: dict[str, int]
+
+    def __getitem__(self, name: str) -> Message:
+        return self.places.name_of(self.rows[name])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,10 +91,24 @@ class CandidateSites(Places):
     costs: Floats
     # As the file has them, and a travel matrix may. `names` are made up where these are missing.
     given_names: tuple[str, ...]
+    # For a site that we named after a place near it: that place, and a row of `by_landmark`'s
+    # km and way.
+    landmarks: tuple[str, ...]
+    bearings: Ints
 
-    def name_of(self, site: int) -> Message:
-        """Its name for a reader: one that we made up can be said in any language."""
-        return verbatim(self.names[site])
+    def whereabouts(self, row: int) -> Message:
+        """Its name, with its district unless the name has it."""
+        return with_district(self.name_of(row), self.districts[row])
+
+    def _may_be_made_up(self, row: int) -> bool:
+        return bool(self.landmarks[row]) or super()._may_be_made_up(row)
+
+    def _made_up_name(self, row: int) -> Message:
+        if landmark := self.landmarks[row]:
+            name = by_landmark(landmark, *self.bearings[row].tolist())
+        else:
+            name = super()._made_up_name(row)
+        return name if name == self.names[row] else with_district(name, self.districts[row])
 
 
 @dataclass(frozen=True)
@@ -97,6 +148,12 @@ class Region:
     def sites_today(self) -> CandidateSites:
         """Those that are kept here are the facilities that exist, whatever the what-ifs say."""
         return self.sites if self.unchanged_sites is None else self.unchanged_sites
+
+    @cached_property
+    def district_choices(self) -> Mapping[str, Message]:
+        """For `Column.choices`: the districts whose names we made up."""
+        every = dict.fromkeys((NO_DISTRICT, *(self.points.districts or ()), *self.sites.districts))
+        return {name: name for name in every if isinstance(name, Message)}
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from statistics import NormalDist
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.language import Message
 from planner.scenario.sources import Travel
 from planner.travel.trips import Trips
 
@@ -42,7 +43,9 @@ class Reach:
     site_count: int
     # For each point, the trip to its nearest site whether in reach or not; inf if there is none.
     nearest_travel: Floats
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    # Whose data the trips were worked out from, if a map has to say so. It is among the notes too.
+    credit: Message | None = None
 
     @classmethod
     def of(cls, trips: Trips, site_count: int) -> "Reach":
@@ -63,7 +66,7 @@ class Reach:
         )
         order[ties] = order[ties][np.lexsort((site[order[ties]], key[order[ties]]))]
         pairs = point[order], site[order], travel[order].astype(np.float64)
-        return cls(*pairs, site_count, trips.nearest, tuple(dict.fromkeys(trips.notes)))
+        return cls(*pairs, site_count, trips.nearest, tuple(dict.fromkeys(trips.notes)), trips.credit)
 
     def __len__(self) -> int:
         return len(self.point)

@@ -8,12 +8,12 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.region import Places
-from planner.language import count, number, some
+from planner.language import Message, msg, count, number, some
 
 # Called with the share of the work that is done and what is being worked on.
 Progress = Callable[[float, str], None]
 
-OSM_CREDIT = "Roads © OpenStreetMap contributors, under the Open Database Licence (ODbL)."
+OSM_CREDIT = msg("Roads © OpenStreetMap contributors, under the Open Database Licence (ODbL).")
 
 
 def quiet(share: float, doing: str) -> None:
@@ -55,15 +55,15 @@ class Trips:
     travel: Floats
     nearest: Floats
     longest: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    credit: Message | None = None
 
     def within(self, longest: float) -> "Trips":
         if longest >= self.longest:
             return self
         near = self.travel <= longest
-        return Trips(
-            self.point[near], self.site[near], self.travel[near], self.nearest, longest, self.notes
-        )
+        pairs = self.point[near], self.site[near], self.travel[near]
+        return Trips(*pairs, self.nearest, longest, self.notes, self.credit)
 
     def and_to(self, more: "Trips", first_site: int) -> "Trips":
         """These trips and those to more sites, which are numbered from `first_site`."""

@@ -2,22 +2,26 @@
 
 import re
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.core.place_names import by_landmark
 from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Places
 from planner.inputs.globe import arc_km, vectors, wrapped
 
 _WORDS = re.compile(r"(?!at-|grid-)\D{4}")
-_COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def with_names(
     sites: CandidateSites, points: DemandPoints, geographic: bool, *, points_have_names: bool
 ) -> CandidateSites:
-    """Candidates without a name become "4 km NE of Tambo, Hill District"."""
+    """Candidates without a name become "4 km NE of Tambo, Hill District".
+
+    These are the English of `CandidateSites.name_of`, put together without a message for each.
+    """
     districts, named = sites.districts, _is_named(sites)
     named_points = np.flatnonzero(_is_named(points) & points_have_names)
     if not points_have_names:
@@ -26,25 +30,27 @@ def with_names(
         named &= np.array([name not in cell_names for name in sites.names], dtype=bool)
     nameless, named_sites = np.flatnonzero(~named & ~sites.keep), np.flatnonzero(named)
     landmarks = [points.names[i] for i in named_points] + [sites.names[j] for j in named_sites]
-    names = list(sites.names)
+    names, named_after, bearings = list(sites.names), list(sites.landmarks), sites.bearings.copy()
     if landmarks and len(nameless):
         x = np.concatenate([points.x[named_points], sites.x[named_sites]])
         y = np.concatenate([points.y[named_points], sites.y[named_sites]])
         here = sites.x[nameless], sites.y[nameless]
         near, apart = _nearest(*here, x, y, geographic)
-        ways = _directions(here[0] - x[near], here[1] - y[near], here[1], geographic)
-        for j, k, km, way in zip(
-            nameless.tolist(), near.tolist(), apart.tolist(), ways.tolist(), strict=True
+        bearings[nameless, 0] = np.rint(apart) * (geographic & (apart >= 1))
+        bearings[nameless, 1] = _directions(here[0] - x[near], here[1] - y[near], here[1], geographic)
+        lead = cache(partial(by_landmark, ""))
+        for j, k, (km, way) in zip(
+            nameless.tolist(), near.tolist(), bearings[nameless].tolist(), strict=True
         ):
-            lead = f"{km:.0f} km {_COMPASS[way]} of" if geographic and km >= 1 else "Near"
-            names[j] = with_district(f"{lead} {landmarks[k]}", districts[j])
+            named_after[j] = landmarks[k]
+            names[j] = _with_district(lead(km, way) + landmarks[k], districts[j])
     elif not points_have_names:
         for j in nameless.tolist():
-            names[j] = with_district(names[j], districts[j])
-    return replace(sites, names=tuple(names))
+            names[j] = _with_district(names[j], districts[j])
+    return replace(sites, names=tuple(names), landmarks=tuple(named_after), bearings=bearings)
 
 
-def with_district(name: str, district: str) -> str:
+def _with_district(name: str, district: str) -> str:
     return name if name.endswith(district) else f"{name}, {district}"
 
 

@@ -43,6 +43,8 @@ def sites_from(
         districts=tuple(texts("district")),
         costs=np.full(len(positions), np.nan) if costs is None else costs[positions],
         given_names=places[1],
+        landmarks=("",) * len(positions),
+        bearings=np.zeros((len(positions), 2), dtype=np.int64),
     )
 
 
@@ -60,7 +62,8 @@ def plain_sites(places: Places) -> CandidateSites:
     no, none = np.zeros(size, dtype=bool), np.zeros(size, dtype=np.int64)
     where, blank = (places.ids, places.names, places.x, places.y), ("",) * size
     figures, no_cost = (none, none, np.zeros(size)), np.full(size, np.nan)
-    return CandidateSites(*where, no, no, *figures, blank, blank, blank, no_cost, places.names)
+    naming = places.names, blank, np.zeros((size, 2), dtype=np.int64)
+    return CandidateSites(*where, no, no, *figures, blank, blank, blank, no_cost, *naming)
 
 
 def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:

@@ -23,6 +23,11 @@ def by_position(lon: float, lat: float) -> Message:
     )
 
 
+def new_site(number: int | str) -> Message:
+    """What a site that was added on the map is called. Its id is "new-" and the number."""
+    return msg("New site {number}", number=str(number))
+
+
 def with_district(name: Message, district: str) -> Message:
     if name.endswith(district):
         return verbatim(name)

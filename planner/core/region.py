@@ -44,7 +44,7 @@ class Places:
         return _Names(self, {self.names[row]: row for row in rows if self._may_be_made_up(row)})
 
     def _may_be_made_up(self, row: int) -> bool:
-        return "°" in self.names[row]
+        return isinstance(self.names[row], Message) or "°" in self.names[row]
 
     def _made_up_name(self, row: int) -> Message:
         return by_position(self.x[row], self.y[row])

@@ -11,6 +11,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
+from planner.language import msg
 
 WGS84 = "EPSG:4326"
 PLANAR = "planar"
@@ -40,8 +41,11 @@ def _system(name: str) -> CRS:
             raise CRSError(name)
     except CRSError:
         raise InputError(
-            f"The coordinate system {name[:60]!r} is not known. Give an EPSG code, such as 32737 "
-            'for UTM zone 37 south, or "planar" for plain x and y.'
+            msg(
+                "The coordinate system {name} is not known. Give an EPSG code, such as 32737 for "
+                'UTM zone 37 south, or "planar" for plain x and y.',
+                name=repr(name[:60]),
+            )
         ) from None
     return system
 
@@ -55,7 +59,9 @@ def _transformer(source: str, target: str) -> Transformer:
     try:
         return Transformer.from_crs(_system(source), _system(target), always_xy=True)
     except ProjError:
-        raise InputError(f"{source[:60]} is not a system of the Earth. Give another.") from None
+        raise InputError(
+            msg("{name} is not a system of the Earth. Give another.", name=source[:60])
+        ) from None
 
 
 def reprojected(x: Floats, y: Floats, source: str, target: str = WGS84) -> tuple[Floats, Floats]:

@@ -4,6 +4,7 @@ import math
 from pathlib import Path
 
 from planner.core.errors import InputError
+from planner.language import msg
 
 MEGABYTE = 1_000_000
 FILE_BYTES = 500 * MEGABYTE
@@ -29,41 +30,62 @@ def check_file(path: Path, most_bytes: int | None = None) -> None:
     try:
         size = path.stat().st_size
         if not path.is_file():
-            raise InputError(f"{path} is not a file. Name the file itself, or zip the folder.")
+            raise InputError(
+                msg("{path} is not a file. Name the file itself, or zip the folder.", path=path)
+            )
         path.open("rb").close()
     except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        raise InputError(
+            msg("Cannot open {path}: {cause}. Check the path.", path=path, cause=error.strerror)
+        ) from None
     if size == 0:
-        raise InputError(f"{path.name} is empty. Save it again, with its rows.")
+        raise InputError(msg("{file} is empty. Save it again, with its rows.", file=path.name))
     check_size(path.name, size, most_bytes)
 
 
 def check_size(name: str, size: int, most_bytes: int) -> None:
     if size > most_bytes:
         raise InputError(
-            f"{name} is {math.ceil(size / MEGABYTE):,} MB; the limit is "
-            f"{most_bytes / MEGABYTE:,.0f} MB. Cut it down to the region of the study."
+            msg(
+                "{file} is {size} MB; the limit is {most:,.0f} MB. Cut it down to the region of "
+                "the study.",
+                file=name,
+                size=math.ceil(size / MEGABYTE),
+                most=most_bytes / MEGABYTE,
+            )
         )
 
 
 def check_table(name: str, rows: int, columns: int = 1) -> None:
     if rows > ROWS:
         raise InputError(
-            f"{name} has more than {ROWS:,} rows, which is the limit. "
-            "Merge small places, or split the study into regions."
+            msg(
+                "{file} has more than {most} rows, which is the limit. Merge small places, or "
+                "split the study into regions.",
+                file=name,
+                most=ROWS,
+            )
         )
     if rows * columns > CELLS:
         raise InputError(
-            f"{name} spans more than {CELLS:,} cells, which is the limit. "
-            "Delete the columns and stray cells that are not needed."
+            msg(
+                "{file} spans more than {most} cells, which is the limit. Delete the columns and "
+                "stray cells that are not needed.",
+                file=name,
+                most=CELLS,
+            )
         )
 
 
 def check_roads(name: str, vertices: int) -> None:
     if vertices > ROAD_NODES:
         raise InputError(
-            f"The roads in {name} have more than {ROAD_NODES:,} vertices, which is the "
-            "limit. Use an extract of the study's region."
+            msg(
+                "The roads in {file} have more than {most} vertices, which is the limit. Use an "
+                "extract of the study's region.",
+                file=name,
+                most=ROAD_NODES,
+            )
         )
 
 
@@ -71,6 +93,9 @@ def check_pairs(pairs: int, most: int | None = None) -> None:
     most = most or PAIRS
     if pairs > most:
         raise InputError(
-            f"More than {most:,} pairs of a point and a site are within reach, which is the "
-            "limit. Set a shorter travel limit, or use fewer candidate sites."
+            msg(
+                "More than {most} pairs of a point and a site are within reach, which is the "
+                "limit. Set a shorter travel limit, or use fewer candidate sites.",
+                most=most,
+            )
         )

@@ -12,7 +12,7 @@ from planner.core.errors import InputError
 from planner.inputs.headings import fit
 from planner.inputs.numbers import decimal_evidence, to_numbers
 from planner.inputs.text import fold, quoted
-from planner.language import doubt, some
+from planner.language import Message, doubt, msg, some
 
 
 @dataclass(eq=False)
@@ -26,10 +26,12 @@ class Table:
     # What else is said of each column, by heading: its HXL tag, or the heading above its own.
     tags: dict[str, str] = field(default_factory=dict)
     # Rows that are not records, such as totals, and what each is.
-    skipped: dict[int, str] = field(default_factory=dict)
+    skipped: dict[int, Message] = field(default_factory=dict)
     # Records, by position, that have more cells than there are headings.
     overlong: list[int] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
+    # Those of the notes that say what a boundary left in and out.
+    boundary_notes: tuple[Message, ...] = ()
     separator: str | None = None
     decimal: str | None = None
     # The sheet or layer that was read, and all that the file has.
@@ -73,15 +75,31 @@ class Table:
         hint = hint or ("." if self.separator == "," else None)
         if counts and hint != mark:
             if hint is None:
-                read = f"In {self.file}, {quoted(cell)} was read as {cell.replace(mark, '')}."
-                self.notes.append(doubt(f"{read} If it has decimals, set the decimal mark."))
+                note = msg(
+                    "In {file}, {cell} was read as {whole}. If it has decimals, set the decimal "
+                    "mark.",
+                    file=self.file,
+                    cell=quoted(cell),
+                    whole=cell.replace(mark, ""),
+                )
+                self.notes.append(doubt(note))
             return other
         if not counts and (hint or (mark == "." and self.separator != ";")):
             return hint or "."
         raise InputError(
-            f"{self.file}, row {self.rows[doubtful]}: {quoted(cell)} under {quoted(heading)} could "
-            f"be {cell.replace(mark, '')} or about {round(float(cell.replace(',', '.')))}. "
-            f'Set the decimal mark: decimal = "{other}" for the first, "{mark}" for the second.'
+            msg(
+                "{file}, row {row:d}: {cell} under {heading} could be {whole} or about "
+                '{fraction:d}. Set the decimal mark: decimal = "{other}" for the first, "{mark}" '
+                "for the second.",
+                file=self.file,
+                row=self.rows[doubtful],
+                cell=quoted(cell),
+                heading=quoted(heading),
+                whole=cell.replace(mark, ""),
+                fraction=round(float(cell.replace(",", "."))),
+                other=other,
+                mark=mark,
+            )
         )
 
 
@@ -94,7 +112,7 @@ def distinct_headings(cells: Sequence[str]) -> list[str]:
     seen: Counter[str] = Counter()
     headings = []
     for position, cell in enumerate(cells, 1):
-        heading = base = " ".join(cell.split()) or f"Column {position}"
+        heading = base = " ".join(cell.split()) or msg("Column {number:d}", number=position)
         while seen[heading]:
             seen[base] += 1
             heading = f"{base} ({seen[base]})"
@@ -103,11 +121,17 @@ def distinct_headings(cells: Sequence[str]) -> list[str]:
     return headings
 
 
-def pick(wanted: str, names: tuple[str, ...], file: str, kind: str) -> str:
-    """The sheet, layer or column with this name, whatever its case and accents."""
+def pick(wanted: str, names: tuple[str, ...], file: str, *, is_layer: bool = False) -> str:
+    """The column, or the sheet or layer, with this name, whatever its case and accents."""
     alike = [name for name in names if name == wanted]
     alike = alike or [name for name in names if fold(name) == fold(wanted) != ""]
     if len(alike) != 1:
-        known = some([quoted(name) for name in names], 30)
-        raise InputError(f"{file} has no {kind} {quoted(wanted)}. Choose one of {known}.")
+        # In English even where we made them up, since that is how a scenario has to name them.
+        known = some([quoted(str(name)) for name in names], 30)
+        about = {"file": file, "name": quoted(wanted), "known": known}
+        raise InputError(
+            msg("{file} has no sheet or layer {name}. Choose one of {known}.", **about)
+            if is_layer
+            else msg("{file} has no column {name}. Choose one of {known}.", **about)
+        )
     return alike[0]

@@ -3,9 +3,14 @@
 import codecs
 import re
 import unicodedata
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from typing import TypeVar
 
 from planner.core.errors import InputError, UnknownFormatError
+from planner.language import Message, msg, some, together
+
+Item = TypeVar("Item")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +24,7 @@ _WESTERN_LETTERS = set("áàâãäçéèêëíîïñóôõöúùûüßœÁÀÂÃ
 _SAMPLE_BYTES = 1_000_000
 
 
-def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, list[Message]]:
     """The text, and a note if its encoding had to be guessed."""
     stated = encoding or next((page for mark, page in _MARKS if raw.startswith(mark)), None)
     stated = stated or _unmarked_utf16(raw[:4000]) or _declared(raw[:200])
@@ -29,14 +34,27 @@ def decode(raw: bytes, name: str, encoding: str | None = None) -> tuple[str, lis
     except UnicodeError:
         if stated:
             raise InputError(
-                f"{name} is not valid {stated} text. Save it as CSV UTF-8, or set its encoding."
+                msg(
+                    "{file} is not valid {encoding} text. Save it as CSV UTF-8, or set its "
+                    "encoding.",
+                    file=name,
+                    encoding=stated,
+                )
             ) from None
         guess = _legacy_page(raw, name)
         text = raw.decode(guess, errors="replace")
-        notes.append(f"{name} was read as {guess} text. If names look wrong, set its encoding.")
+        notes.append(
+            msg(
+                "{file} was read as {encoding} text. If names look wrong, set its encoding.",
+                file=name,
+                encoding=guess,
+            )
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise UnknownFormatError(f"{name} is not a table or a map layer that QueueMap reads.")
+        raise UnknownFormatError(
+            msg("{file} is not a table or a map layer that QueueMap reads.", file=name)
+        )
     return text, notes
 
 
@@ -67,8 +85,12 @@ def _legacy_page(raw: bytes, name: str) -> str:
     if utf8.count("\ufffd") < len(utf8) / 4:
         line = raw.decode("utf-8", errors="replace").partition("\ufffd")[0].count("\n") + 1
         raise InputError(
-            f"{name} is UTF-8 text with another encoding mixed in, first on line {line}. "
-            "Retype that line and save it as CSV UTF-8, or set its encoding."
+            msg(
+                "{file} is UTF-8 text with another encoding mixed in, first on line {line:d}. "
+                "Retype that line and save it as CSV UTF-8, or set its encoding.",
+                file=name,
+                line=line,
+            )
         )
 
     def likeness(page: str) -> float:
@@ -127,5 +149,17 @@ def loose_id(text: str) -> str:
 
 
 def quoted(cell: str, longest: int = 40) -> str:
-    """A cell as a message shows it."""
+    """A cell as a message shows it. A name that we made up stays a message."""
+    if isinstance(cell, Message):
+        return together(['"', cell, '"'], "")
     return f'"{cell if len(cell) <= longest else cell[: longest - 1] + "…"}"'
+
+
+def some_said(items: Sequence[Item], words: Callable[[Item], str], most: int = 5) -> Message:
+    """As `some`, with words made only for those that are shown."""
+    return some([*map(words, items[:most]), *[""] * (len(items) - most)], most)
+
+
+def one_or_another(names: Sequence[str]) -> str:
+    """'A or B or C'."""
+    return reduce(lambda one, other: msg("{one} or {other}", one=one, other=other), names)

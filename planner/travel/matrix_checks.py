@@ -6,9 +6,19 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats
 from planner.core.region import Places, Region
-from planner.language import count, doubt, number, some
+from planner.language import (
+    Message,
+    cure,
+    doubt,
+    msg,
+    plural,
+    setting,
+    some,
+    together,
+)
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
+from planner.travel.matrix_units import in_words
 from planner.travel.straight import lengths
 from planner.travel.trips import Trips
 
@@ -25,21 +35,37 @@ def checked_against_the_map(trips: Trips, region: Region, sites: Places, travel:
     file, points = travel.file.name, region.points
     if region.why_no_map:
         zeros = np.bincount(trips.point[trips.travel == 0], minlength=len(points)) > 1
-        note = (
-            f"{file} gives a travel of 0 to several sites from {count(int(zeros.sum()), 'place')}."
+        warning = doubt(
+            plural(
+                "{file} gives a travel of 0 to several sites from {n} place. If 0 means no route, "
+                "leave those entries blank.",
+                "{file} gives a travel of 0 to several sites from {n} places. If 0 means no route, "
+                "leave those entries blank.",
+                zeros.sum(),
+                file=file,
+            )
         )
-        warning = doubt(f"{note} If 0 means no route, leave those entries blank.")
         return replace(trips, notes=trips.notes + (warning,) * bool(zeros.any()))
     sample = slice(None, None, len(trips.point) // _SAMPLE + 1)
     apart = lengths(points, sites, trips.point[sample], trips.site[sample], region.geographic)
     notes = _wrong_unit(apart, trips.travel[sample], travel, file) if region.geographic else []
     if (false := _false_zeros(trips, region, sites)).any():
         at = np.flatnonzero(false)[:3]
-        pairs = [f"{points.names[trips.point[k]]} – {sites.names[trips.site[k]]}" for k in at]
+        pairs = [
+            together([points.name_of(trips.point[k]), sites.name_of(trips.site[k])], " – ")
+            for k in at
+        ]
         notes.append(
             doubt(
-                f"{file} gives a travel of 0 for {count(int(false.sum()), 'pair')} too far apart "
-                f"for that, such as {some(pairs)}. That was taken to mean no route."
+                plural(
+                    "{file} gives a travel of 0 for {n} pair too far apart for that, such as "
+                    "{pairs}. That was taken to mean no route.",
+                    "{file} gives a travel of 0 for {n} pairs too far apart for that, such as "
+                    "{pairs}. That was taken to mean no route.",
+                    false.sum(),
+                    file=file,
+                    pairs=some(pairs),
+                )
             )
         )
         point, site, given = trips.point[~false], trips.site[~false], trips.travel[~false]
@@ -65,7 +91,7 @@ def _false_zeros(trips: Trips, region: Region, sites: Places) -> Bools:
     return false
 
 
-def _wrong_unit(km: Floats, given: Floats, travel: Travel, file: str) -> list[str]:
+def _wrong_unit(km: Floats, given: Floats, travel: Travel, file: str) -> list[Message]:
     usable = (km > 0.3) & (given > 0)
     if not usable.any() or travel.converts_by_speed:
         return []
@@ -73,17 +99,32 @@ def _wrong_unit(km: Floats, given: Floats, travel: Travel, file: str) -> list[st
     if travel.unit == "minutes":
         (low, high), implied = _KM_PER_HOUR, 60 / per_km
         others = {unit: implied * _MINUTES[read_as] / size for unit, size in _MINUTES.items()}
-        found = f"a speed of {number(implied)} km/h in a straight line"
+        found = msg(
+            "Read as {unit}, the figures in {file} imply a speed of {speed} km/h in a straight "
+            "line.",
+            unit=in_words(read_as),
+            file=file,
+            speed=implied,
+        )
     else:
         (low, high), implied = _DETOURS, per_km * KM_PER_UNIT[travel.unit]
         others = {unit: implied * size / KM_PER_UNIT[read_as] for unit, size in KM_PER_UNIT.items()}
-        found = f"routes {number(implied)} times as long as the straight line"
+        found = msg(
+            "Read as {unit}, the figures in {file} imply routes {ratio} times as long as the "
+            "straight line.",
+            unit=in_words(read_as),
+            file=file,
+            ratio=implied,
+        )
     if low <= implied <= high:
         return []
     likely = next((unit for unit, value in others.items() if low <= value <= high), None)
-    cure = (
-        f'If they are {likely}, say so (travel.file_unit = "{likely}").'
-        if likely
-        else "Check their unit, and the ids."
-    )
-    return [doubt(f"Read as {read_as}, the figures in {file} imply {found}. {cure}")]
+    advice = msg("Check their unit, and the ids.")
+    if likely:
+        change = msg('{setting} = "{value}"', setting=setting("travel.file_unit"), value=likely)
+        advice = msg(
+            "If they are {unit}, say so ({cure}).",
+            unit=in_words(likely),
+            cure=cure(change, {"travel.file_unit": likely}),
+        )
+    return [doubt(together([found, advice]))]

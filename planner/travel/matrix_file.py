@@ -18,13 +18,14 @@ from planner.inputs.meaning.findings import listing
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table
-from planner.inputs.text import fold, quoted
+from planner.inputs.text import fold, one_or_another, quoted
+from planner.language import Message, msg, setting, together
 from planner.scenario.sources import MATRIX_ROLES, Travel
 from planner.travel.matrix_units import said_in
 
 _UNREACHABLE = {"inf", "infinity", "+inf", "∞", "unreachable"}
 _STATISTIC = re.compile(r"\b(min|max|mean|median|avg|average|p \d+)\b")
-_ADVICE = (
+_ADVICE = msg(
     "Save the matrix as CSV, with a row for each pair (from, to, travel), or with the places' ids "
     "down the side and the sites' across the top."
 )
@@ -48,7 +49,7 @@ class Entries:
     says_which: bool
     # What the travel column's heading says of its unit.
     unit: str | None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
 
 def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
@@ -56,15 +57,14 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
     parts = _parts(travel, known)
     first = next(parts, None)
     if first is None:
-        raise InputError(f"{file.name} has no rows of travel figures. Add them.")
+        raise InputError(msg("{file} has no rows of travel figures. Add them.", file=file.name))
     headings = list(first.columns)
     if _starts_with_a_record(headings, known) and travel.header_row is None:
         return read_entries(file, travel.model_copy(update={"header_row": 0}), known)
     labelled = any(not known.isdisjoint(cells) for cells in first.columns.values())
     if known.isdisjoint(headings) and not labelled and all(map(looks_numeric, headings)):
-        raise InputError(
-            f"{file.name} has figures, but no ids to say which trips they are. {_ADVICE}"
-        )
+        fault = msg("{file} has figures, but no ids to say which trips they are.", file=file.name)
+        raise InputError(together([fault, _ADVICE]))
     reader, shown = _Reader(), first if travel.columns else _without_row_numbers(first, known)
     columns = _long_columns(shown, travel.columns, known)
     if columns:
@@ -81,10 +81,9 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
             starts, ends = ends, starts
         unit = None
     if reader.faults:
-        raise InputError(
-            f"{file.name} has entries that cannot be used:\n{listing(sorted(reader.faults))}\n"
-            "Correct them. For a pair that cannot be travelled, leave the entry blank."
-        )
+        heading = msg("{file} has entries that cannot be used:", file=file.name)
+        advice = msg("Correct them. For a pair that cannot be travelled, leave the entry blank.")
+        raise InputError(together([heading, listing(sorted(reader.faults)), advice], "\n"))
     back = values[1] if len(values) > 1 else None
     labels, notes = list(reader.index), list(dict.fromkeys(first.notes))
     return Entries(file.name, labels, starts, ends, values[0], back, says_which, unit, notes)
@@ -164,12 +163,30 @@ def _long_columns(table: Table, stated: dict[str, str], known: set[str]) -> dict
     others = [heading for heading in headings if heading not in (*ends, found.get("travel_back"))]
     rivals = [h for h in others if fit(h, "travel") or _STATISTIC.search(words_of(h))] or others
     if "travel" not in stated and (len(rivals) != 1 or len(ends) < 2):
-        raise InputError(
-            f"It is not clear which column of {table.file} holds the travel figure: is it "
-            f"{' or '.join(map(quoted, rivals[:8])) or 'missing'}? It has {heading_list(table)}. "
-            "Name the travel column, and if need be the point and site columns (travel.columns)."
-        )
+        raise InputError(_which_column(table, rivals))
     return {"travel": rivals[0], **found} if "travel" not in found else found
+
+
+def _which_column(table: Table, rivals: list[str]) -> Message:
+    question = (
+        msg(
+            "It is not clear which column of {file} holds the travel figure: is it {headings}?",
+            file=table.file,
+            headings=one_or_another(list(map(quoted, rivals[:8]))),
+        )
+        if rivals
+        else msg(
+            "It is not clear which column of {file} holds the travel figure: is it missing?",
+            file=table.file,
+        )
+    )
+    advice = msg(
+        "It has {headings}. Name the travel column, and if need be the point and site columns "
+        "({setting}).",
+        headings=heading_list(table),
+        setting=setting("travel.columns"),
+    )
+    return together([question, advice])
 
 
 def _wide_columns(table: Table, known: set[str]) -> tuple[str, list[str]]:
@@ -185,7 +202,11 @@ def _wide_columns(table: Table, known: set[str]) -> tuple[str, list[str]]:
     )
     across = [heading for heading in table.columns if heading != corner and heading not in text]
     if not across:
-        raise InputError(f"{table.file} has no travel figures. Add a column of them for each site.")
+        raise InputError(
+            msg(
+                "{file} has no travel figures. Add a column of them for each site.", file=table.file
+            )
+        )
     return corner, across
 
 
@@ -194,7 +215,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.index: dict[str, int] = {}
-        self.faults: list[tuple[int, str, str]] = []
+        self.faults: list[tuple[int, str, Message]] = []
         self.size = 0
         self.decimal: str | None = None
 
@@ -208,11 +229,18 @@ class _Reader:
         for i in np.flatnonzero(~(values >= 0)).tolist():
             cell = cells[i]
             if cell and not is_blank(cell) and cell.lower() not in _UNREACHABLE:
-                fault = "is negative" if values[i] < 0 else "is not a number"
-                self.fault(part.rows[i], f"{quoted(cell)} under {quoted(heading)} {fault}")
+                if len(self.faults) == _MOST_FAULTS:
+                    break
+                about = {"cell": quoted(cell), "heading": quoted(heading)}
+                self.fault(
+                    part.rows[i],
+                    msg("{cell} under {heading} is negative", **about)
+                    if values[i] < 0
+                    else msg("{cell} under {heading} is not a number", **about),
+                )
         return values
 
-    def fault(self, row: int, message: str) -> None:
+    def fault(self, row: int, message: Message) -> None:
         if len(self.faults) < _MOST_FAULTS:
             self.faults.append((row, "", message))
 
@@ -226,11 +254,15 @@ class _Reader:
             self.size += len(part) * per_row
             if self.size > limits.PAIRS:
                 raise InputError(
-                    f"{part.file} has more than {limits.PAIRS:,} entries, which is the limit. "
-                    "List only the pairs that could be within the travel limit."
+                    msg(
+                        "{file} has more than {most} entries, which is the limit. List only the "
+                        "pairs that could be within the travel limit.",
+                        file=part.file,
+                        most=limits.PAIRS,
+                    )
                 )
             for i in part.overlong:
-                self.fault(part.rows[i], "has more cells than there are headings")
+                self.fault(part.rows[i], msg("has more cells than there are headings"))
             yield part
 
     def long(

@@ -3,9 +3,16 @@
 import re
 
 from planner.inputs.headings import words_of
+from planner.language import Message, msg, unit_of
 from planner.scenario.sources import Travel
 
-TIME, DISTANCE = "a time", "a distance"
+TIME, DISTANCE = "time", "distance"
+_WORDS = {
+    TIME: msg("a time"),
+    DISTANCE: msg("a distance"),
+    "seconds": msg("seconds"),
+    "hours": msg("hours"),
+}
 _KINDS = {
     TIME: r"time|duration|temps|duree|tiempo|tempo|duracao|\btt\b",
     DISTANCE: r"\bdist|length|longueur|comprimento",
@@ -20,6 +27,11 @@ _UNITS = {
     # Last, since "min" may be a minimum.
     "minutes": r"\bmins?\b|(timemins?|minutes?|minutos)\b",
 }
+
+
+def in_words(unit: str) -> Message:
+    """A file's unit, or TIME or DISTANCE."""
+    return _WORDS.get(unit) or unit_of(unit)
 
 
 def contradicts(said: str | None, travel: Travel) -> bool:

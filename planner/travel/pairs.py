@@ -9,7 +9,7 @@ from planner.core.errors import InputError
 from planner.core.region import CandidateSites, Places, Region
 from planner.inputs import limits
 from planner.inputs.memo import Memo, settings_key
-from planner.language import doubt
+from planner.language import Message, doubt, msg
 from planner.scenario import Scenario
 from planner.travel.matrix import estimated_trips, matrix_trips
 from planner.travel.matrix_checks import checked_against_the_map
@@ -17,7 +17,10 @@ from planner.travel.reach import MANY_PAIRS, Reach, longest_trip
 from planner.travel.straight import every_pair, straight_trips, travel_per_length
 from planner.travel.trips import Progress, Trips, fingerprint, places_note, quiet
 
-_CUT_OFF = {"roads": "No road leads to any site", "terrain": "No way was found to any site"}
+_CUT_OFF = {
+    "roads": msg("No road leads to any site"),
+    "terrain": msg("No way was found to any site"),
+}
 
 _trips: Memo[Trips] = Memo(5)
 _reaches: Memo[Reach] = Memo(4)
@@ -90,7 +93,7 @@ def _reach(scenario: Scenario, region: Region, progress: Progress) -> Reach:
         limits.check_pairs(len(trips.point))
     if travel.by in _CUT_OFF:
         cut_off = np.isinf(trips.nearest)
-        note = places_note(region.points, cut_off, "demand point", _CUT_OFF[travel.by])
+        note = places_note(region.points, cut_off, _CUT_OFF[travel.by])
         trips = replace(trips, notes=(*trips.notes, *map(doubt, note)))
     return Reach.of(trips, len(sites))
 
@@ -111,7 +114,7 @@ def _find_trips(sites: Places, scenario: Scenario, region: Region, progress: Pro
         scale = travel_per_length(travel, region.geographic)
         return straight_trips(points, sites, region.geographic, scale, longest)
     if travel.by == "matrix":
-        progress(0, "Reading the travel matrix")
+        progress(0, msg("Reading the travel matrix"))
         trips = matrix_trips(points, sites, travel, team_travels)
         return checked_against_the_map(trips, region, sites, travel)
     if travel.by == "terrain":
@@ -120,8 +123,10 @@ def _find_trips(sites: Places, scenario: Scenario, region: Region, progress: Pro
         return terrain_trips(region, sites, travel, team_travels, longest, progress)
     if not region.geographic:
         raise InputError(
-            "Travel by road needs places on the Earth, but the demand is planar. "
-            "Give its coordinate system (crs), or use straight lines or a matrix."
+            msg(
+                "Travel by road needs places on the Earth, but the demand is planar. Give its "
+                "coordinate system (crs), or use straight lines or a matrix."
+            )
         )
     from planner.travel.roads.remembered import road_trips
 
@@ -136,7 +141,7 @@ def _matrix_neighbourhoods(region: Region, reach: Reach) -> Reach:
     stand_in = np.array(
         [place.get(own, -1) for own in zip(points.ids, points.x, points.y, strict=True)]
     )
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     if (stand_in >= 0).all():
         as_point = np.full(len(sites), -1)
         as_point[stand_in] = np.arange(size)
@@ -155,8 +160,10 @@ def _matrix_neighbourhoods(region: Region, reach: Reach) -> Reach:
         rows = by_site[nearest_site].tocoo()
         point, other, travel = covered[rows.row], rows.col, reach.travel[rows.data - 1]
         notes = (
-            "The matrix has no trips between demand points, so each point's neighbourhood is "
-            "taken to be the points that its nearest site reaches.",
+            msg(
+                "The matrix has no trips between demand points, so each point's neighbourhood is "
+                "taken to be the points that its nearest site reaches."
+            ),
         )
     itself, apart = np.arange(size), point != other
     point, other = np.append(itself, point[apart]), np.append(itself, other[apart])

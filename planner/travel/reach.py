@@ -66,7 +66,9 @@ class Reach:
         )
         order[ties] = order[ties][np.lexsort((site[order[ties]], key[order[ties]]))]
         pairs = point[order], site[order], travel[order].astype(np.float64)
-        return cls(*pairs, site_count, trips.nearest, tuple(dict.fromkeys(trips.notes)), trips.credit)
+        return cls(
+            *pairs, site_count, trips.nearest, tuple(dict.fromkeys(trips.notes)), trips.credit
+        )
 
     def __len__(self) -> int:
         return len(self.point)

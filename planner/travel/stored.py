@@ -1,9 +1,10 @@
 """Arrays kept on disk between runs. Losing them costs only time."""
 
 import hashlib
+import json
 import os
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from tempfile import NamedTemporaryFile
@@ -11,11 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from planner.language import doubt, doubts
+from planner.language import (
+    Message,
+)
+from planner.language.stored import restored, stored
 from planner.system.folders import user_folder
 
 # Raise this whenever the same inputs would give different arrays.
-_VERSION = 4
+_VERSION = 5
 _MOST_BYTES = 2_000_000_000
 
 
@@ -24,13 +28,13 @@ def _path(key: object) -> Path:
     return user_folder() / "road-cache" / f"{digest}.npz"
 
 
-def marked(notes: Sequence[str]) -> list[str]:
-    """Notes as plain text, each after a mark of its weight."""
-    return [("!" if doubts([note]) else " ") + note for note in notes]
+def as_text(notes: Sequence[Message]) -> str:
+    """For an array, which can hold no messages."""
+    return json.dumps([(stored(note), note) for note in notes])
 
 
-def weighed(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(doubt(note[1:]) if note[0] == "!" else str(note[1:]) for note in notes)
+def notes_in(text: object) -> tuple[Message, ...]:
+    return tuple(restored(parts, english) for parts, english in json.loads(str(text)))
 
 
 def load(key: object) -> dict[str, Any] | None:

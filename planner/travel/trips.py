@@ -7,16 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.core.region import Places
-from planner.language import Message, msg, count, number, some
+from planner.core.region import DemandPoints, Places
+from planner.inputs.text import some_said
+from planner.language import Message, msg, plural, together
 
 # Called with the share of the work that is done and what is being worked on.
-Progress = Callable[[float, str], None]
+Progress = Callable[[float, Message], None]
 
 OSM_CREDIT = msg("Roads © OpenStreetMap contributors, under the Open Database Licence (ODbL).")
 
 
-def quiet(share: float, doing: str) -> None:
+def quiet(share: float, doing: Message) -> None:
     """The progress report that nobody is watching."""
 
 
@@ -31,19 +32,27 @@ def has_own_place(sites: Places, points: Places) -> Bools:
 
 
 def places_note(
-    places: Places, which: Bools, kind: str, fault: str, *, with_ids: bool = False
-) -> list[str]:
-    """A sentence that names these places, the most populous first; none if there are none."""
+    places: Places, which: Bools, fault: Message, *, with_ids: bool = False
+) -> list[Message]:
+    """The `fault` as a heading to these places, the most populous first; none if there are none."""
     chosen = np.flatnonzero(which)
     if not len(chosen):
         return []
-    people = ""
-    if (sizes := getattr(places, "population", None)) is not None:
-        chosen = chosen[np.argsort(-sizes[chosen], kind="stable")]
-        people = f" with {number(sizes[chosen].sum())} people"
-    labels = ((places.names[k], places.ids[k]) for k in chosen)
-    names = [f"{name} [{code}]" if with_ids and name != code else name for name, code in labels]
-    return [f"{fault}: {count(len(chosen), kind)}{people} ({some(names, 10 if with_ids else 3)})."]
+    if isinstance(places, DemandPoints):
+        those = plural("{n} demand point", "{n} demand points", len(chosen))
+        if (sizes := places.population) is not None:
+            chosen = chosen[np.argsort(-sizes[chosen], kind="stable")]
+            people = plural("{n} person", "{n} people", sizes[chosen].sum())
+            those = msg("{places} with {people}", places=those, people=people)
+    else:
+        those = plural("{n} site", "{n} sites", len(chosen))
+
+    def label(k: int) -> Message:
+        name, code = places.name_of(k), places.ids[k]
+        return together([name, f"[{code}]"]) if with_ids and name != code else name
+
+    names = some_said(chosen.tolist(), label, 10 if with_ids else 3)
+    return [msg("{fault}: {places} ({names}).", fault=fault, places=those, names=names)]
 
 
 @dataclass(frozen=True, eq=False)

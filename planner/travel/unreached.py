@@ -7,7 +7,8 @@ import numpy as np
 
 from planner.core.arrays import Bools
 from planner.core.region import CandidateSites, ExcludedRow, Region
-from planner.language import count, doubt, some
+from planner.inputs.text import some_said
+from planner.language import cure, doubt, msg, plural, setting
 from planner.travel.reach import Reach
 
 # Up to this share of the facilities, a few that stand apart are no cause for doubt.
@@ -23,24 +24,30 @@ def with_unreached(region: Region, reach: Reach, *, leave_out: bool) -> Region:
         return region
     unreached = listed & (np.bincount(reach.site, minlength=len(today)) == 0)
     rows = np.flatnonzero(unreached).tolist()
-    those = (
-        f"{len(rows):,} of {count(int(listed.sum()), 'existing facility', 'existing facilities')}"
+    those = plural(
+        "{some} of {n} existing facility ({names})",
+        "{some} of {n} existing facilities ({names})",
+        listed.sum(),
+        some=len(rows),
+        names=some_said(rows, today.name_of, 3),
     )
-    those += f" ({some([today.names[j] for j in rows], 3)})"
     if not leave_out:
         warning = doubt(
-            f"No place can reach {those}, but the totals of centres and staff count them. To leave "
-            "them out, switch on sites.in_reach_only."
+            msg(
+                "No place can reach {facilities}, but the totals of centres and staff count them. "
+                "To leave them out, switch on {setting}.",
+                facilities=those,
+                setting=cure(setting("sites.in_reach_only"), {"sites.in_reach_only": True}),
+            )
         )
         many = len(rows) > max(_USUAL_SHARE * listed.sum(), 2)
         return replace(region, notes=(*region.notes, warning)) if many else region
     if not rows:
         return region
+    reason = msg("no place can reach it")
+    note = msg("Left out, as no place can reach them: {facilities}.", facilities=those)
     excluded = (
-        ExcludedRow(
-            *region.listed_rows[today.ids[j]], today.names[j], None, "no place can reach it"
-        )
-        for j in rows
+        ExcludedRow(*region.listed_rows[today.ids[j]], today.names[j], None, reason) for j in rows
     )
     return replace(
         region,
@@ -48,7 +55,7 @@ def with_unreached(region: Region, reach: Reach, *, leave_out: bool) -> Region:
         unchanged_sites=region.unchanged_sites and _shut(today, unreached),
         out_of_reach=frozenset(today.ids[j] for j in rows),
         excluded=(*region.excluded, *excluded),
-        notes=(*region.notes, f"Left out, as no place can reach them: {those}."),
+        notes=(*region.notes, note),
     )
 
 

@@ -12,8 +12,8 @@ from planner.inputs.formats.kinds import Kind, kind_of, layers_in
 from planner.inputs.headings import roles_named
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Reader, Table, pick
-from planner.inputs.text import fold, quoted
-from planner.language import doubt, some
+from planner.inputs.text import fold, quoted, some_said
+from planner.language import Message, doubt, msg, some, together
 from planner.scenario.sources import TableOptions
 
 # How well a layer suits: first what settles the choice, then what only breaks a tie.
@@ -22,7 +22,6 @@ Merit = tuple[tuple[float, ...], float]
 _SAMPLE = 300
 # Files that are opened to list what they hold. Others in an archive wait until they are read.
 _WITH_LAYERS = (".gpkg", ".xlsx", ".xlsm", ".xls", ".ods", ".topojson", ".json", ".gpx")
-_KINDS = {"raster": "a raster", "osm": "OpenStreetMap data"}
 
 _tables: Memo[Table] = Memo(6)
 
@@ -33,7 +32,7 @@ class Purpose:
 
     key: Hashable
     merit: Callable[[Table, str], Merit]
-    advice: str
+    advice: Message
     # For each other kind of file that will do, a table that stands for it when layers are judged.
     stand_ins: dict[Kind, Table] = field(default_factory=dict)
     sample: int | None = _SAMPLE
@@ -41,7 +40,7 @@ class Purpose:
 
 
 ANY_TABLE = Purpose(
-    "table", lambda table, _: ((roles_named(table.columns),), 0), "Save it as CSV or .xlsx."
+    "table", lambda table, _: ((roles_named(table.columns),), 0), msg("Save it as CSV or .xlsx.")
 )
 
 
@@ -54,7 +53,7 @@ class Layer:
     options: TableOptions
     name: str | None = None
     names: tuple[str, ...] = ()
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     def tables(self) -> Iterator[Table]:
         return map(self.labelled, self.read(None))
@@ -63,8 +62,13 @@ class Layer:
         table.decimal, table.sheet, table.sheets = self.options.decimal, self.name, self.names
         table.notes += self.notes
         if table.skipped:
-            rows = some([f"row {row} ({what})" for row, what in sorted(table.skipped.items())])
-            table.notes.append(f"Not counted as records in {table.file}: {rows}.")
+            rows = some_said(
+                sorted(table.skipped),
+                lambda row: msg("row {row:d} ({what})", row=row, what=table.skipped[row]),
+            )
+            table.notes.append(
+                msg("Not counted as records in {file}: {rows}.", file=table.file, rows=rows)
+            )
         return table
 
 
@@ -96,7 +100,7 @@ def chosen_layer(path: Path, options: TableOptions, purpose: Purpose) -> Iterato
                     layers[key] = Layer(member, read, options)
             yield _chosen(layers, path.name, options.sheet, purpose)
     except UnknownFormatError as error:
-        raise InputError(f"{error} {purpose.advice}") from None
+        raise InputError(together([error.message, purpose.advice])) from None
 
 
 def _readers(
@@ -106,10 +110,14 @@ def _readers(
     if kind in purpose.stand_ins:
         return {"": lambda _: [purpose.stand_ins[kind]]}
     if kind != "table":
-        raise UnknownFormatError(f"{name} is {_KINDS[kind]}, which cannot be used here.")
+        raise UnknownFormatError(
+            msg("{file} is a raster, which cannot be used here.", file=name)
+            if kind == "raster"
+            else msg("{file} is OpenStreetMap data, which cannot be used here.", file=name)
+        )
     if layers := layers_in(member.fetch(), name, options, purpose.grid, stack):
         return layers
-    raise UnknownFormatError(f"{name} has no sheets or layers.")
+    raise UnknownFormatError(msg("{file} has no sheets or layers.", file=name))
 
 
 def _listed(
@@ -136,11 +144,22 @@ def _chosen(layers: dict[str, Layer], file: str, wanted: str | None, purpose: Pu
         others = [other for other in merits if other != name]
         rivals = [other for other in others if merits[other][0] == merits[name][0]]
         passed_over = some([quoted(other, 80) for other in rivals or others], 3)
-        note = f"{quoted(name, 80)} was read from {file}, not {passed_over}"
-        cure = ", which would do as well. If that is wrong, name the sheet or layer."
-        layer.notes.append(doubt(note + cure) if rivals else f"{note}.")
+        about = {"layer": quoted(name, 80), "file": file, "others": passed_over}
+        layer.notes.append(
+            doubt(
+                msg(
+                    "{layer} was read from {file}, not {others}, which would do as well. If that "
+                    "is wrong, name the sheet or layer.",
+                    **about,
+                )
+            )
+            if rivals
+            else msg("{layer} was read from {file}, not {others}.", **about)
+        )
     elif len(names) > 1:
-        layer.notes.append(f"{quoted(name, 80)} was read from {file}, as asked.")
+        layer.notes.append(
+            msg("{layer} was read from {file}, as asked.", layer=quoted(name, 80), file=file)
+        )
     return layer
 
 
@@ -154,12 +173,14 @@ def _named(wanted: str, layers: dict[str, Layer], file: str) -> list[str]:
         )
 
     if wanted in layers:
-        return [wanted]
+        return [name for name in layers if name == wanted]
     if found := [name for name in layers if fold(wanted) in spellings(name) - {""}]:
         return found
     if "" in layers:
-        raise InputError(f"{file} has no sheets or layers: remove the sheet setting.")
-    return [pick(wanted, tuple(layers), file, "sheet or layer")]
+        raise InputError(
+            msg("{file} has no sheets or layers: remove the sheet setting.", file=file)
+        )
+    return [pick(wanted, tuple(layers), file, is_layer=True)]
 
 
 def _merit(layer: Layer, name: str, purpose: Purpose) -> Merit:

@@ -16,6 +16,7 @@ from typing import Any
 
 from planner.core.errors import InputError, UnknownFormatError, out_of_room
 from planner.inputs import limits
+from planner.language import msg, plural, together
 from planner.system.side_files import side_names
 
 # The files of an archive that hold data, the likeliest first; and those that may only describe it.
@@ -51,16 +52,28 @@ def opened(path: Path) -> Iterator[zipfile.ZipFile]:
             size = sum(entry.file_size for entry in entries)
             if size > limits.UNPACKED_BYTES or len(entries) > limits.ARCHIVE_MEMBERS:
                 raise InputError(
-                    f"{path.name} unpacks to {size / limits.MEGABYTE:,.0f} MB in {len(entries):,} "
-                    f"files; the limit is {limits.UNPACKED_BYTES / limits.MEGABYTE:,.0f} MB in "
-                    f"{limits.ARCHIVE_MEMBERS:,}. Keep only the layer that is needed."
+                    plural(
+                        "{file} unpacks to {size:,.0f} MB in {n} file; the limit is {most:,.0f} MB "
+                        "in {most_files}. Keep only the layer that is needed.",
+                        "{file} unpacks to {size:,.0f} MB in {n} files; the limit is {most:,.0f} "
+                        "MB in {most_files}. Keep only the layer that is needed.",
+                        len(entries),
+                        file=path.name,
+                        size=size / limits.MEGABYTE,
+                        most=limits.UNPACKED_BYTES / limits.MEGABYTE,
+                        most_files=limits.ARCHIVE_MEMBERS,
+                    )
                 )
             if any(entry.flag_bits & 1 for entry in entries):
-                raise InputError(f"{path.name} has a password. Save it without one.")
+                raise InputError(msg("{file} has a password. Save it without one.", file=path.name))
             yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise InputError(
-            f"{path.name} cannot be unpacked ({error}). Download or save it again."
+            msg(
+                "{file} cannot be unpacked ({cause}). Download or save it again.",
+                file=path.name,
+                cause=error,
+            )
         ) from None
 
 
@@ -117,16 +130,18 @@ def _zipped(archive: zipfile.ZipFile, name: str, scratch: Path) -> list[Member]:
         return folder / main
 
     if any(member.startswith("word/") for member in spelling):
-        raise UnknownFormatError(f"{name} is a Word document.")
+        raise UnknownFormatError(msg("{file} is a Word document.", file=name))
     if members(archive, ".gdbtable") and not members(archive, *_DATA):
-        raise InputError(f"{name} is a file geodatabase. Export the layer as a GeoPackage.")
+        raise InputError(
+            msg("{file} is a file geodatabase. Export the layer as a GeoPackage.", file=name)
+        )
     for endings in (_DATA, _PERHAPS_DATA):
         if found := [member for ending in endings for member in members(archive, ending)]:
             return [
                 Member(member, cache(partial(fetch, member, scratch / str(number))))
                 for number, member in enumerate(found)
             ]
-    raise UnknownFormatError(f"{name} holds no table, map layer or raster.")
+    raise UnknownFormatError(msg("{file} holds no table, map layer or raster.", file=name))
 
 
 def _decompressed(unpacker: Callable[..., Any], path: Path, name: str, target: Path) -> Path:
@@ -136,13 +151,21 @@ def _decompressed(unpacker: Callable[..., Any], path: Path, name: str, target: P
                 if copy.write(block) and copy.tell() > limits.UNPACKED_BYTES:
                     most = limits.UNPACKED_BYTES / limits.MEGABYTE
                     raise InputError(
-                        f"{name} unpacks to more than {most:,.0f} MB, which is the limit. Cut it "
-                        "down to the region of the study."
+                        msg(
+                            "{file} unpacks to more than {most:,.0f} MB, which is the limit. Cut "
+                            "it down to the region of the study.",
+                            file=name,
+                            most=most,
+                        )
                     )
     except (OSError, EOFError, zlib.error) as error:
         if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            raise InputError(f"{name} cannot be unpacked. {out_of_room(error)}") from None
-        raise InputError(f"{name} cannot be unpacked ({error}). Download it again.") from None
+            raise InputError(
+                together([msg("{file} cannot be unpacked.", file=name), out_of_room(error)])
+            ) from None
+        raise InputError(
+            msg("{file} cannot be unpacked ({cause}). Download it again.", file=name, cause=error)
+        ) from None
     if not target.stat().st_size:
-        raise InputError(f"{name} is empty. Save it again, with its rows.")
+        raise InputError(msg("{file} is empty. Save it again, with its rows.", file=name))
     return target

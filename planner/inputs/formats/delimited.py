@@ -9,6 +9,7 @@ from itertools import islice
 
 from planner.core.errors import InputError
 from planner.inputs.headings import roles_named
+from planner.language import msg
 
 _SEPARATORS = ("\t", ";", "|", ",")
 _INVISIBLE = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\u3000"
@@ -67,12 +68,12 @@ def _rows(text: str, separator: str, name: str) -> Iterator[list[str]]:
     for number, row in enumerate(_reader(text, separator), 1):
         if has_quotes:
             if any("\n" in cell for cell in row):
-                _check_quotes(row, separator, f"{name}, row {number}")
+                _check_quotes(row, separator, name, number)
             row = [_FORCED_TEXT.sub(r"\1", cell) if cell[:1] == "=" else cell for cell in row]
         yield [cell.strip(_INVISIBLE) for cell in row]
 
 
-def _check_quotes(row: list[str], separator: str, where: str) -> None:
+def _check_quotes(row: list[str], separator: str, name: str, row_number: int) -> None:
     """A quotation mark that is never closed swallows the rows after it."""
     for position, cell in enumerate(row):
         first, *later = cell.split("\n")
@@ -84,6 +85,10 @@ def _check_quotes(row: list[str], separator: str, where: str) -> None:
         has_numbers = re.search(rf"{re.escape(separator)}\s*-?\d", first)
         if width and has_numbers and width in (last, later[0].count(separator)):
             raise InputError(
-                f'{where}: a quotation mark (") opens and is not closed, so the rows after it '
-                "would be lost. Remove or close it."
+                msg(
+                    '{file}, row {row:d}: a quotation mark (") opens and is not closed, so the '
+                    "rows after it would be lost. Remove or close it.",
+                    file=name,
+                    row=row_number,
+                )
             )

@@ -10,6 +10,7 @@ from shapely.errors import ShapelyError
 from planner.inputs import limits
 from planner.inputs.numbers import cell_text
 from planner.inputs.table import Table, distinct_headings
+from planner.language import msg
 
 
 def layer(
@@ -42,4 +43,4 @@ def from_wkb(blobs: Any) -> Any:
     try:
         return shapely.from_wkb(np.array(blobs, dtype=object), on_invalid="fix")
     except (NotImplementedError, ShapelyError):
-        raise ValueError("it holds curved shapes; convert them to straight lines") from None
+        raise ValueError(msg("it holds curved shapes; convert them to straight lines")) from None

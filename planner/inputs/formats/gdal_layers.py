@@ -2,6 +2,7 @@
 
 import shutil
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,12 +11,19 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import from_wkb, table_of
 from planner.inputs.table import Table
+from planner.language import Message, msg, some
 from planner.system.side_files import side_files
 
 
 def read_with_gdal(
-    path: Path, name: str, kind: str, most: int | None = None, driver: str = "", **options: Any
+    path: Path,
+    name: str,
+    unusable: Callable[[str, object], Message],
+    most: int | None = None,
+    driver: str = "",
+    **options: Any,
 ) -> Table:
+    """`unusable` words a failure, given the file's name and the cause."""
     import pyogrio
     from pyogrio.errors import CRSError, DataLayerError, DataSourceError
 
@@ -43,24 +51,41 @@ def read_with_gdal(
         IndexError,
         UnboundLocalError,
     ) as error:
-        cause = str(error).replace(str(path.parent), "")
-        raise InputError(f"{name} is not a usable {kind} ({cause}). Export it again.") from None
+        folder = str(path.parent)
+        cause = str(error).replace(folder, "") if folder in str(error) else error
+        raise InputError(unusable(name, cause)) from None
     table.lacks_crs = table.crs is None
     return table
+
+
+def _not_a_flatgeobuf(name: str, cause: object) -> Message:
+    return msg(
+        "{file} is not a usable FlatGeobuf file ({cause}). Export it again.", file=name, cause=cause
+    )
+
+
+def _not_a_shapefile(name: str, cause: object) -> Message:
+    return msg(
+        "{file} is not a usable shapefile ({cause}). Export it again.", file=name, cause=cause
+    )
 
 
 def read_flatgeobuf(path: Path, name: str, most: int | None) -> list[Table]:
     with TemporaryDirectory() as scratch:
         copy = Path(shutil.copyfile(path, Path(scratch, "layer.fgb")))
-        return [read_with_gdal(copy, name, "FlatGeobuf file", most)]
+        return [read_with_gdal(copy, name, _not_a_flatgeobuf, most)]
 
 
 def read_shapefile(path: Path, name: str, encoding: str | None, most: int | None) -> list[Table]:
     parts = {".shp": path} | side_files(path)
     if missing := [part for part in (".shx", ".dbf") if part not in parts]:
         raise InputError(
-            f"{name} lacks the shapefile's {' and '.join(missing)}. Put the .shp, .shx, .dbf and "
-            ".prj files into one zip file."
+            msg(
+                "{file} lacks the shapefile's {parts}. Put the .shp, .shx, .dbf and .prj files "
+                "into one zip file.",
+                file=name,
+                parts=some(missing),
+            )
         )
     limits.check_table(name, (parts[".shx"].stat().st_size - 100) // 8)
     with TemporaryDirectory() as scratch:
@@ -69,7 +94,9 @@ def read_shapefile(path: Path, name: str, encoding: str | None, most: int | None
             shutil.copyfile(part, Path(scratch, "layer" + ending))
         stated = encoding or (None if ".cpg" in parts else _unstated_encoding(parts[".dbf"]))
         return [
-            read_with_gdal(Path(scratch, "layer.shp"), name, "shapefile", most, encoding=stated)
+            read_with_gdal(
+                Path(scratch, "layer.shp"), name, _not_a_shapefile, most, encoding=stated
+            )
         ]
 
 

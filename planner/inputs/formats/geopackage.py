@@ -13,7 +13,7 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import from_wkb, table_of
 from planner.inputs.table import Reader, Table
-from planner.language import doubt
+from planner.language import Message, doubt, msg
 from planner.system.side_files import side_files
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
@@ -30,8 +30,11 @@ def geopackage_layers(path: Path, name: str, stack: ExitStack) -> dict[str, Read
         left_behind = file.read(20)[18:] == _WRITE_AHEAD and not sides
     notes = [
         doubt(
-            f"{name} was copied while it was open in another program, so its latest edits may be "
-            "missing. Close it there and give it again, or give its -wal file with it."
+            msg(
+                "{file} was copied while it was open in another program, so its latest edits may "
+                "be missing. Close it there and give it again, or give its -wal file with it.",
+                file=name,
+            )
         )
     ] * (left_behind and not Path(f"{path}-wal").exists())
     with _explained(name):
@@ -39,7 +42,9 @@ def geopackage_layers(path: Path, name: str, stack: ExitStack) -> dict[str, Read
         database.execute("PRAGMA trusted_schema = OFF")
         layers = _listed(database)
     if not layers:
-        raise InputError(f"{name} has no layer of points, lines or areas. Export one to it.")
+        raise InputError(
+            msg("{file} has no layer of points, lines or areas. Export one to it.", file=name)
+        )
     return {key: partial(_read, database, name, key, layers[key], notes) for key in layers}
 
 
@@ -50,7 +55,13 @@ def _explained(name: str) -> Iterator[None]:
     except InputError:
         raise
     except (sqlite3.Error, TypeError, IndexError, ValueError) as error:
-        raise InputError(f"{name} is not a usable GeoPackage ({error}). Export it again.") from None
+        raise InputError(
+            msg(
+                "{file} is not a usable GeoPackage ({cause}). Export it again.",
+                file=name,
+                cause=error,
+            )
+        ) from None
 
 
 def _listed(database: sqlite3.Connection) -> dict[str, Any]:
@@ -75,7 +86,7 @@ def _read(
     name: str,
     layer: str,
     about: Any,
-    notes: list[str],
+    notes: list[Message],
     most: int | None,
 ) -> list[Table]:
     source, shapes, crs = '"' + layer.replace('"', '""') + '"', None, None

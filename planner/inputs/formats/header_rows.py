@@ -14,6 +14,7 @@ from planner.inputs.headings import fit, roles_named
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric, to_numbers
 from planner.inputs.table import Table, distinct_headings
 from planner.inputs.text import fold
+from planner.language import Message, msg
 
 Row = tuple[int, list[str]]
 
@@ -27,6 +28,7 @@ _REMARK = re.compile(
 )
 _COORDINATE = re.compile(r"\d[.,]\d{4}|°")
 _FIGURE = re.compile(r"\d[.,]\d|\d ?[°º]")
+_EMPTY, _REPEATED = msg("empty"), msg("a repeated header")
 _AXES = ("lon", "lat", "x", "y")
 
 
@@ -45,7 +47,9 @@ def tables_in(
     rows = ((number, row) for number, row in enumerate(cells, 1) if any(row))
     head = list(islice(rows, _HEAD_ROWS + min(header_row or 0, limits.ROWS)))
     if not head:
-        raise InputError(f"{name} has no rows. Check that the right file and sheet were saved.")
+        raise InputError(
+            msg("{file} has no rows. Check that the right file and sheet were saved.", file=name)
+        )
     header = _header(head, header_row, grid, name)
     body = chain((row for row in head if row[0] > header.last_row), rows)
     width = len(header.headings)
@@ -76,7 +80,13 @@ def _header(head: list[Row], stated: int | None, grid: bool, name: str) -> Heade
     else:
         at = next((i for i, (number, _) in enumerate(head) if number == stated), None)
         if stated and at is None:
-            raise InputError(f"Row {stated} of {name} is empty. Choose the row with the headings.")
+            raise InputError(
+                msg(
+                    "Row {row:d} of {file} is empty. Choose the row with the headings.",
+                    row=stated,
+                    file=name,
+                )
+            )
     if at is None:
         first = next(
             i for i, row in enumerate(rows) if stated == 0 or _filled(row) >= min(width, 2)
@@ -180,7 +190,7 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
     return headings
 
 
-def _table(records: list[Row], header: Header, name: str, skipped: dict[int, str]) -> Table:
+def _table(records: list[Row], header: Header, name: str, skipped: dict[int, Message]) -> Table:
     headings = distinct_headings(header.headings)
     width = len(headings)
     cells = [row if len(row) == width else (row + [""] * width)[:width] for _, row in records]
@@ -198,7 +208,7 @@ def _table(records: list[Row], header: Header, name: str, skipped: dict[int, str
 
 def _without_summaries(records: list[Row], header: Header, name: str) -> Table:
     skipped = _repeated_headers(records, header) | _remarks(records, len(header.headings))
-    skipped |= {n: "empty" for n, row in records if is_blank(row[0]) and all(map(is_blank, row))}
+    skipped |= {n: _EMPTY for n, row in records if is_blank(row[0]) and all(map(is_blank, row))}
     table = _table([row for row in records if row[0] not in skipped], header, name, skipped)
     if totals := _totals(table):
         skipped |= totals
@@ -206,13 +216,13 @@ def _without_summaries(records: list[Row], header: Header, name: str) -> Table:
     return table
 
 
-def _repeated_headers(records: list[Row], header: Header) -> dict[int, str]:
+def _repeated_headers(records: list[Row], header: Header) -> dict[int, Message]:
     headings = [cell.lower() for cell in header.headings]
     needed = max(2, 0.4 * _filled(headings))
     spellings = {form for cell in header.headings for form in (cell, cell.lower(), cell.upper())}
     spellings.discard("")
     return {
-        number: "a repeated header"
+        number: _REPEATED
         for number, row in records
         if not spellings.isdisjoint(row)
         and sum(a.lower() == b != "" for a, b in zip(row, headings, strict=False)) >= needed
@@ -220,7 +230,7 @@ def _repeated_headers(records: list[Row], header: Header) -> dict[int, str]:
     }
 
 
-def _remarks(records: list[Row], width: int) -> dict[int, str]:
+def _remarks(records: list[Row], width: int) -> dict[int, Message]:
     """Comment lines, and lone cells of text under the table."""
     if width < 2:
         return {}
@@ -241,7 +251,7 @@ def _remarks(records: list[Row], width: int) -> dict[int, str]:
         after_gap = number > records[position - 1][0] + 1
         begun = begun or after_gap or bool(_REMARK.match(text)) or len(text.split()) > 5
         found += [number] * begun
-    return dict.fromkeys(found, "a note")
+    return dict.fromkeys(found, msg("a note"))
 
 
 def _is_prose(row: list[str], width: int) -> bool:
@@ -250,7 +260,7 @@ def _is_prose(row: list[str], width: int) -> bool:
     return bool(_REMARK.match(row[0])) and (len(row) < width or not any(map(looks_numeric, row)))
 
 
-def _totals(table: Table) -> dict[int, str]:
+def _totals(table: Table) -> dict[int, Message]:
     """Rows that are labelled as totals, or whose figures all add up the rows above."""
     columns = [cells for cells in table.columns.values() if any(cells)][:40]
     full = [cells for cells in columns if cells.count("") <= max(len(cells) / 2, 1)]
@@ -269,7 +279,7 @@ def _totals(table: Table) -> dict[int, str]:
         mark = decimal_evidence(cells)[0] or ("," if "." in "".join(cells[:200]) else ".")
         figures[:, position] = to_numbers(cells, mark)
     running = np.vstack([np.zeros(figures.shape[1]), np.cumsum(np.nan_to_num(figures), axis=0)])
-    found: dict[int, str] = {}
+    found: dict[int, Message] = {}
     start, in_totals = 0, np.zeros(figures.shape[1])
     for i in sorted(suspects):
         own = figures[i]
@@ -287,6 +297,6 @@ def _totals(table: Table) -> dict[int, str]:
         else:
             is_total = all_add_up and (adds_up >= 3 or not (labels or columns[0][i]))
         if is_total:
-            found[table.rows[i]] = "a total"
+            found[table.rows[i]] = msg("a total")
             start, in_totals = i + 1, in_totals + np.nan_to_num(own)
     return found

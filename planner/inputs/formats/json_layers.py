@@ -16,7 +16,7 @@ from planner.inputs import limits
 from planner.inputs.formats.features import layer
 from planner.inputs.formats.gdal_layers import read_with_gdal
 from planner.inputs.table import Reader, Table
-from planner.language import doubt
+from planner.language import Message, doubt, msg, plural
 
 _ESRI_MEMBERS = ("geometryType", "spatialReference", "fields", "features", "hasZ", "hasM")
 
@@ -29,7 +29,9 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
         return {key: partial(_topology, document, key, name) for key in document["objects"]}
     features = document.get("features", [document] if "type" in document else None)
     if not isinstance(features, list) or not all(isinstance(f, dict) for f in features):
-        raise UnknownFormatError(f"{name} is JSON, but not a map layer or a list of records.")
+        raise UnknownFormatError(
+            msg("{file} is JSON, but not a map layer or a list of records.", file=name)
+        )
     limits.check_table(name, len(features))
     is_esri = any("attributes" in feature for feature in features[:1])
 
@@ -38,8 +40,14 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
         if _is_cut_short(document, len(features)):
             table.notes.append(
                 doubt(
-                    f"{name} says that it is incomplete: the server sent only the first "
-                    f"{len(features):,} records. Download it again, whole or in pages."
+                    plural(
+                        "{file} says that it is incomplete: the server sent only the first {n} "
+                        "record. Download it again, whole or in pages.",
+                        "{file} says that it is incomplete: the server sent only the first {n} "
+                        "records. Download it again, whole or in pages.",
+                        len(features),
+                        file=name,
+                    )
                 )
             )
         return [table]
@@ -55,7 +63,9 @@ def _parsed(text: str, name: str) -> Any:
             # Some tools write one feature to a line.
             return [json.loads(line.strip("\x1e")) for line in text.split("\n") if line.strip()]
         except (ValueError, RecursionError):
-            raise InputError(f"{name} is not valid JSON: {error}. Export it again.") from None
+            raise InputError(
+                msg("{file} is not valid JSON: {cause}. Export it again.", file=name, cause=error)
+            ) from None
 
 
 def _is_cut_short(document: dict[str, Any], size: int) -> bool:
@@ -110,10 +120,16 @@ def _topology(document: dict[str, Any], key: str, name: str, most: int | None) -
     return [table]
 
 
+def _unusable(name: str, cause: object) -> Message:
+    return msg(
+        "{file} is not a usable JSON map layer ({cause}). Export it again.", file=name, cause=cause
+    )
+
+
 def _by_gdal(driver: str, document: dict[str, Any], name: str) -> Table:
     with TemporaryDirectory() as scratch:
         copy = Path(scratch, "layer.json")
         copy.write_text(json.dumps(document), "ascii")
-        table = read_with_gdal(copy, name, "JSON map layer", driver=driver)
+        table = read_with_gdal(copy, name, _unusable, driver=driver)
     table.lacks_crs = False
     return table

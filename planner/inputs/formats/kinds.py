@@ -19,6 +19,7 @@ from planner.inputs.formats.parquet import read_parquet
 from planner.inputs.formats.workbooks import Rows, sheets_of
 from planner.inputs.table import Reader, Table
 from planner.inputs.text import decode
+from planner.language import Message, msg
 from planner.scenario.sources import TableOptions
 
 Kind = Literal["table", "raster", "osm"]
@@ -26,13 +27,6 @@ Kind = Literal["table", "raster", "osm"]
 _RASTERS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"EHFA_HEADER_TAG")
 _SHAPEFILE = b"\0\0\x27\x0a"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_OTHERS = {
-    (b"%PDF",): "a PDF document",
-    (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): "a picture",
-    (b"\x89HDF", b"CDF\1", b"CDF\2"): "a NetCDF or HDF file",
-    (b"<stata_dta", b"$FL2", b"RDX", b"X\n\0\0"): "a statistics program's own file",
-    (b"ncols", b"NCOLS"): "an ASCII grid",
-}
 _ARCHIVES = (b"Rar!", b"7z\xbc\xaf", b"\xfd7zXZ", b"\x1f\x8b", b"BZh9")
 
 
@@ -88,12 +82,25 @@ def layers_in(
 
 def _refuse_others(head: bytes, name: str, zipped: bool) -> None:
     if zipped or head.startswith(_ARCHIVES) or head[257:262] == b"ustar":
-        raise InputError(f"{name} is or holds an archive that must be unpacked first. Unpack it.")
+        raise InputError(
+            msg("{file} is or holds an archive that must be unpacked first. Unpack it.", file=name)
+        )
     if head[:1] == b"\3" and head[2:3] <= b"\x0c" and 0 in head[:32]:
-        raise InputError(f"{name} is the .dbf part of a shapefile. Give its .shp with the others.")
-    for marks, what in _OTHERS.items():
+        raise InputError(
+            msg("{file} is the .dbf part of a shapefile. Give its .shp with the others.", file=name)
+        )
+    others = {
+        (b"%PDF",): msg("{file} is a PDF document.", file=name),
+        (b"\x89PNG", b"\xff\xd8\xff", b"GIF8"): msg("{file} is a picture.", file=name),
+        (b"\x89HDF", b"CDF\1", b"CDF\2"): msg("{file} is a NetCDF or HDF file.", file=name),
+        (b"<stata_dta", b"$FL2", b"RDX", b"X\n\0\0"): msg(
+            "{file} is a statistics program's own file.", file=name
+        ),
+        (b"ncols", b"NCOLS"): msg("{file} is an ASCII grid.", file=name),
+    }
+    for marks, what in others.items():
         if head.startswith(marks):
-            raise UnknownFormatError(f"{name} is {what}.")
+            raise UnknownFormatError(what)
 
 
 def _delimited(
@@ -105,7 +112,7 @@ def _delimited(
         yield table
 
 
-def _noted(read: Reader, notes: list[str], most: int | None) -> Iterator[Table]:
+def _noted(read: Reader, notes: list[Message], most: int | None) -> Iterator[Table]:
     for table in read(most):
         table.notes += notes
         yield table

@@ -12,7 +12,7 @@ from planner.core.errors import InputError
 from planner.inputs.crs import WGS84
 from planner.inputs.formats.features import layer
 from planner.inputs.table import Table
-from planner.language import doubt
+from planner.language import doubt, msg
 
 # ArcGIS writes a placemark's attributes as a two-column table in its description.
 _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>", re.IGNORECASE)
@@ -21,13 +21,28 @@ _DESCRIBED = re.compile(r"<t[dh][^<>]*>([^<]+)</t[dh]>\s*<td[^<>]*>([^<]*)</td>"
 def read_kml(root: Element, name: str) -> Table:
     placemarks = root.findall(".//{*}Placemark")
     links = len(root.findall(".//{*}NetworkLink"))
-    about_links = "links to other files, which are not followed. Save the places themselves as KML."
     if not placemarks:
-        raise InputError(f"{name} only {about_links}" if links else f"{name} holds no places.")
+        raise InputError(
+            msg(
+                "{file} only links to other files, which are not followed. Save the places "
+                "themselves as KML.",
+                file=name,
+            )
+            if links
+            else msg("{file} holds no places.", file=name)
+        )
     records = [_properties(placemark) for placemark in placemarks]
     table = layer(name, records, [_shape(placemark) for placemark in placemarks], WGS84)
     if links:
-        table.notes.append(doubt(f"{name} also {about_links}"))
+        table.notes.append(
+            doubt(
+                msg(
+                    "{file} also links to other files, which are not followed. Save the places "
+                    "themselves as KML.",
+                    file=name,
+                )
+            )
+        )
     return table
 
 

@@ -16,6 +16,7 @@ from planner.inputs.formats.kml import read_kml
 from planner.inputs.formats.workbooks import Rows
 from planner.inputs.numbers import Exact, to_number
 from planner.inputs.table import Reader, Table
+from planner.language import msg
 
 _EXCEL = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _WIDEST_SPAN = 1000
@@ -30,15 +31,24 @@ def markup_layers(text: str, name: str, as_sheet: Callable[[Rows], Reader]) -> d
         page.feed(text)
         if not (tables := [rows for rows in page.tables if rows]):
             raise UnknownFormatError(
-                f"{name} is a web page with no table. A download may have failed."
+                msg("{file} is a web page with no table. A download may have failed.", file=name)
             )
-        return {f"Table {number}": as_sheet(rows) for number, rows in enumerate(tables, 1)}
+        return {
+            msg("Table {number:d}", number=number): as_sheet(rows)
+            for number, rows in enumerate(tables, 1)
+        }
     if "<!ENTITY" in text:
-        raise InputError(f"{name} defines XML entities, which data does not need. Export it again.")
+        raise InputError(
+            msg(
+                "{file} defines XML entities, which data does not need. Export it again.", file=name
+            )
+        )
     try:
         root = ElementTree.fromstring(text.lstrip())
     except ElementTree.ParseError as error:
-        raise InputError(f"{name} is not valid XML: {error}. Export it again.") from None
+        raise InputError(
+            msg("{file} is not valid XML: {cause}. Export it again.", file=name, cause=error)
+        ) from None
     if root.tag == _EXCEL + "Workbook":
         sheets = root.iterfind(_EXCEL + "Worksheet")
         return {s.get(_EXCEL + "Name", ""): as_sheet(_excel_rows(s, name)) for s in sheets}
@@ -46,7 +56,7 @@ def markup_layers(text: str, name: str, as_sheet: Callable[[Rows], Reader]) -> d
         return _gpx_layers(root, name)
     if _local(root) == "kml" or root.find(".//{*}Placemark") is not None:
         return {"": lambda _: [read_kml(root, name)]}
-    raise UnknownFormatError(f"{name} is XML, but not KML, GPX or a spreadsheet.")
+    raise UnknownFormatError(msg("{file} is XML, but not KML, GPX or a spreadsheet.", file=name))
 
 
 def _local(element: Element) -> str:
@@ -82,10 +92,10 @@ def _gpx_layers(root: Element, name: str) -> dict[str, Reader]:
 
     points, tracks = root.findall("{*}wpt"), root.findall("{*}trk") + root.findall("{*}rte")
     if not points and not tracks:
-        raise InputError(f"{name} holds no waypoints or tracks. Export it again.")
+        raise InputError(msg("{file} holds no waypoints or tracks. Export it again.", file=name))
     found = {
-        "waypoints": (points, list(map(shapely.Point, places(points)))),
-        "tracks": (tracks, list(map(line, tracks))),
+        msg("waypoints"): (points, list(map(shapely.Point, places(points)))),
+        msg("tracks"): (tracks, list(map(line, tracks))),
     }
     return {kind: reader(*own) for kind, own in found.items() if own[0]}
 

@@ -9,6 +9,7 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.features import table_of
 from planner.inputs.table import Table
+from planner.language import msg
 
 _ROWS_IN_A_PART = 50_000
 
@@ -24,8 +25,13 @@ def read_parquet(path: Path, name: str, grid: bool, most: int | None) -> Iterato
             size = sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
             if size > limits.UNPACKED_BYTES:
                 raise InputError(
-                    f"{name} unpacks to {size / limits.MEGABYTE:,.0f} MB; the limit is "
-                    f"{limits.UNPACKED_BYTES / limits.MEGABYTE:,.0f} MB. Keep only what is needed."
+                    msg(
+                        "{file} unpacks to {size:,.0f} MB; the limit is {most:,.0f} MB. Keep only "
+                        "what is needed.",
+                        file=name,
+                        size=size / limits.MEGABYTE,
+                        most=limits.UNPACKED_BYTES / limits.MEGABYTE,
+                    )
                 )
             if grid:
                 for number, part in enumerate(file.iter_batches(_ROWS_IN_A_PART)):
@@ -39,7 +45,11 @@ def read_parquet(path: Path, name: str, grid: bool, most: int | None) -> Iterato
         raise
     except (pyarrow.ArrowException, ValueError, LookupError, TypeError, OSError) as error:
         raise InputError(
-            f"{name} is not a usable Parquet file ({error}). Export it again."
+            msg(
+                "{file} is not a usable Parquet file ({cause}). Export it again.",
+                file=name,
+                cause=error,
+            )
         ) from None
 
 

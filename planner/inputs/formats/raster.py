@@ -20,7 +20,7 @@ from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
 from planner.inputs.table import Table
-from planner.language import count, doubt, number
+from planner.language import Message, doubt, msg, plural
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
@@ -33,11 +33,14 @@ def read_raster(
     path: Path, name: str, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
 ) -> Table:
     """Each cell's people, placed at their centre of gravity. Pixels are never divided."""
-    with opened_raster(path, name, "the number of people per pixel", crs) as grid:
+    with opened_raster(path, name, msg("the number of people per pixel"), crs) as grid:
         if not grid.system:
             raise InputError(
-                f"{name} does not say what its coordinates are. Give its .prj file with it, or set "
-                "its coordinate system (crs): 4326 for longitude and latitude."
+                msg(
+                    "{file} does not say what its coordinates are. Give its .prj file with it, or "
+                    "set its coordinate system (crs): 4326 for longitude and latitude.",
+                    file=name,
+                )
             )
         return _cells(grid, name, cell_km or DEFAULT_CELL_KM, boundary)
 
@@ -60,23 +63,35 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
             keys, sums = [merged[0]], [merged[1]]
         if len(keys[0]) > limits.ROWS:
             raise InputError(
-                f"{name} gives more than {limits.ROWS:,} cells of {cell_km:g} km, which is the "
-                "limit. Choose larger cells, or a boundary."
+                msg(
+                    "{file} gives more than {most} cells of {km:g} km, which is the limit. Choose "
+                    "larger cells, or a boundary.",
+                    file=name,
+                    most=limits.ROWS,
+                    km=cell_km,
+                )
             )
     if (marker := highest.marker(grid.raster.dtypes[0])) is not None:
         table = _cells(replace(grid, no_data=(*grid.no_data, marker)), name, cell_km, boundary)
-        note = (
-            f"{count(highest.pixels, 'pixel')} of {name} with the value {marker:,.10g} "
-            "were taken to mean no data, though the file does not say so. Check the total."
+        note = plural(
+            "{n} pixel of {file} with the value {value:,.10g} was taken to mean no data, though "
+            "the file does not say so. Check the total.",
+            "{n} pixels of {file} with the value {value:,.10g} were taken to mean no data, though "
+            "the file does not say so. Check the total.",
+            highest.pixels,
+            file=name,
+            value=marker,
         )
         return replace(table, notes=[*table.notes, doubt(note)])
     if not sum(map(len, keys)):
-        where = (
-            " inside the boundary. Check that both cover the same place"
-            if boundary is not None
-            else ""
+        raise InputError(
+            msg("{file} holds no people.", file=name)
+            if boundary is None
+            else msg(
+                "{file} holds no people inside the boundary. Check that both cover the same place.",
+                file=name,
+            )
         )
-        raise InputError(f"{name} holds no people{where}.")
     cells, (people, columns, rows) = _add_up(np.concatenate(keys), np.hstack(sums))
     x, y = grid.place(columns / people, rows / people)
     planar = system == PLANAR
@@ -94,41 +109,69 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
         crs=PLANAR if planar else WGS84,
         is_raster=True,
     )
-    table.notes.append(
-        f"{name} was read as people per pixel: {number(people.sum())} people"
-        f"{' inside the boundary' if boundary is not None else ''}, in {len(cells):,} cells of "
-        f"{number(max(cell_km, width_km, height_km))} km."
-    )
-    if boundary is not None:
-        table.notes.append(_outside(grid, name, people.sum(), on_edge))
+    read = {
+        "file": name,
+        "people": plural("{n} person", "{n} people", people.sum()),
+        "cells": plural("{n} cell", "{n} cells", len(cells)),
+        "km": max(cell_km, width_km, height_km),
+    }
+    if boundary is None:
+        table.notes.append(
+            msg("{file} was read as people per pixel: {people}, in {cells} of {km} km.", **read)
+        )
+    else:
+        table.boundary_notes = (
+            msg(
+                "{file} was read as people per pixel: {people} inside the boundary, in {cells} of "
+                "{km} km.",
+                **read,
+            ),
+            _outside(grid, name, people.sum(), on_edge),
+        )
+        table.notes += table.boundary_notes
     if negative:
-        table.notes.append(f"{negative:,} negative pixels of {name} were taken to mean no data.")
+        table.notes.append(
+            plural(
+                "{n} negative pixel of {file} was taken to mean no data.",
+                "{n} negative pixels of {file} were taken to mean no data.",
+                negative,
+                file=name,
+            )
+        )
     return replace(
         table, notes=table.notes + doubts_about(name, highest, grid.raster.dtypes[0], people.sum())
     )
 
 
-def _outside(grid: RasterFile, name: str, inside: float, on_edge: float) -> str:
+def _outside(grid: RasterFile, name: str, inside: float, on_edge: float) -> Message:
     """The people whom a boundary leaves out. With those inside, they make the raster's total."""
-    edge = "in pixels that it crosses but whose centres lie outside"
     if grid.raster.width * grid.raster.height > _PIXELS_WORTH_COUNTING:
-        return (
-            f"Left out by the boundary: {number(on_edge)} people {edge}, and all who live further "
-            f"out. {name} is too large to count those."
+        return msg(
+            "Left out by the boundary: {people} in pixels that it crosses but whose centres lie "
+            "outside, and all who live further out. {file} is too large to count those.",
+            people=plural("{n} person", "{n} people", on_edge),
+            file=name,
         )
     strips = _pixels(grid, name, None, Highest())
     total = round(sum(float(people[people > 0].sum()) for _, _, people, _ in strips))
     outside = total - round(inside)
     crossed = min(round(on_edge), outside)
     if not outside:
-        return f"The boundary leaves out nobody in {name}."
-    return (
-        f"Left out by the boundary: {outside:,} of the {total:,} people in {name}. Of them, "
-        f"{crossed:,} are {edge}, and {outside - crossed:,} are further out."
+        return msg("The boundary leaves out nobody in {file}.", file=name)
+    return msg(
+        "Left out by the boundary: {outside} of the {total} people in {file}. Of them, {crossed} "
+        "are in pixels that it crosses but whose centres lie outside, and {further} are further "
+        "out.",
+        outside=outside,
+        total=total,
+        file=name,
+        crossed=crossed,
+        further=outside - crossed,
     )
 
 
 def _position(lon: float, lat: float) -> str:
+    """The English of `place_names.by_position`, which is too slow for a million cells."""
     return f"{abs(lat):.3f}°{'S' if lat < 0 else 'N'} {abs(lon):.3f}°{'W' if lon < 0 else 'E'}"
 
 
@@ -183,7 +226,7 @@ def _pixels(
     if top >= bottom or left >= right:
         return
     grid.check_size(
-        int(bottom - top), int(right - left), "Give a boundary, or use a coarser raster."
+        int(bottom - top), int(right - left), msg("Give a boundary, or use a coarser raster.")
     )
     block_height = raster.block_shapes[0][0]
     step = max(_STRIP_PIXELS // (right - left) // block_height, 1) * block_height

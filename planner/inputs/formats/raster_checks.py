@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.inputs.text import fold
-from planner.language import doubt, number
+from planner.language import Message, doubt, msg, plural
 
 _MOST_IN_A_PIXEL = 1e9
 _MOST_IN_A_COUNTRY = 1.6e9
@@ -40,18 +40,42 @@ class Highest:
         return self.value if self.value >= _MOST_IN_A_PIXEL or (usual and apart) else None
 
 
-def doubts_about(name: str, highest: Highest, kind: str, people: float) -> list[str]:
-    found = {
-        f"{highest.pixels:,} pixels of {name} hold {highest.value:,.10g}, a usual mark for no "
-        "data. They were counted as people: check the total.": (
-            highest.is_limit_of(kind) or (highest.value in _MARKERS[2:] and highest.pixels > 1)
-        ),
-        f"{name} adds up to {number(people)} people, more than any country has. Check that it "
-        "holds people per pixel.": people > _MOST_IN_A_COUNTRY,
-        f"No pixel of {name} holds a whole person. Check that it is a raster of people.": (
-            highest.value < 1 and people > highest.value * 100
-        ),
-        f"By its name {name} holds people per square km, but it was read as people per pixel. "
-        "Check the total, or use the raster of counts.": re.search(r"\b(dens\w*|pd)\b", fold(name)),
-    }
-    return [doubt(text) for text, applies in found.items() if applies]
+def doubts_about(name: str, highest: Highest, kind: str, people: float) -> list[Message]:
+    found = []
+    if highest.is_limit_of(kind) or (highest.value in _MARKERS[2:] and highest.pixels > 1):
+        found.append(
+            plural(
+                "{n} pixel of {file} holds {value:,.10g}, a usual mark for no data. It was counted "
+                "as people: check the total.",
+                "{n} pixels of {file} hold {value:,.10g}, a usual mark for no data. They were "
+                "counted as people: check the total.",
+                highest.pixels,
+                file=name,
+                value=highest.value,
+            )
+        )
+    if people > _MOST_IN_A_COUNTRY:
+        found.append(
+            msg(
+                "{file} adds up to {people} people, more than any country has. Check that it holds "
+                "people per pixel.",
+                file=name,
+                people=people,
+            )
+        )
+    if highest.value < 1 and people > highest.value * 100:
+        found.append(
+            msg(
+                "No pixel of {file} holds a whole person. Check that it is a raster of people.",
+                file=name,
+            )
+        )
+    if re.search(r"\b(dens\w*|pd)\b", fold(name)):
+        found.append(
+            msg(
+                "By its name {file} holds people per square km, but it was read as people per "
+                "pixel. Check the total, or use the raster of counts.",
+                file=name,
+            )
+        )
+    return list(map(doubt, found))

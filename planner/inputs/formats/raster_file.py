@@ -15,6 +15,7 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import crs_name, reprojected
 from planner.inputs.formats.raster_sides import Sides, read_sides
+from planner.language import Message, msg
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class RasterFile:
         a, b, c, d, e, f = self.transform[:6]
         return reprojected(a * column + b * row + c, d * column + e * row + f, self.system)
 
-    def check_size(self, rows: int, columns: int, cure: str) -> None:
+    def check_size(self, rows: int, columns: int, advice: Message) -> None:
         """Before so many pixels are read piece by piece."""
         block_height, block_width = self.raster.block_shapes[0]
         if (
@@ -42,14 +43,20 @@ class RasterFile:
             or block_height * max(block_width, columns) > limits.RASTER_BLOCK_PIXELS
         ):
             raise InputError(
-                f"{self.name} is too large: the limit is {limits.RASTER_PIXELS:,} pixels, stored "
-                f"in rows of blocks of at most {limits.RASTER_BLOCK_PIXELS:,}. {cure}"
+                msg(
+                    "{file} is too large: the limit is {most} pixels, stored in rows of blocks of "
+                    "at most {block}. {advice}",
+                    file=self.name,
+                    most=limits.RASTER_PIXELS,
+                    block=limits.RASTER_BLOCK_PIXELS,
+                    advice=advice,
+                )
             )
 
 
 @contextmanager
 def opened_raster(
-    path: Path, name: str, holding: str, crs: str | int | None = None
+    path: Path, name: str, holding: Message, crs: str | int | None = None
 ) -> Iterator[RasterFile]:
     """`holding` says what its one band should hold. `crs` overrules the file."""
     import rasterio
@@ -64,11 +71,22 @@ def opened_raster(
             rasterio.open(path.resolve(), driver=_driver(path, name)) as raster,
         ):
             if raster.count != 1:
-                raise InputError(f"{name} has {raster.count} bands. Export the one with {holding}.")
+                raise InputError(
+                    msg(
+                        "{file} has {bands:d} bands. Export the one with {content}.",
+                        file=name,
+                        bands=raster.count,
+                        content=holding,
+                    )
+                )
             yield _placed(raster, name, crs, read_sides(path, name))
     except RasterioError as error:
         raise InputError(
-            f"{name} cannot be read as a raster ({error}). Download it again."
+            msg(
+                "{file} cannot be read as a raster ({cause}). Download it again.",
+                file=name,
+                cause=error,
+            )
         ) from None
 
 
@@ -77,7 +95,9 @@ def _driver(path: Path, name: str) -> str:
         if content[:4] != b"EHFA":
             return "GTiff"
         if content.find(b"ExternalRasterDMS") >= 0:
-            raise InputError(f"{name} keeps its pixels in another file. Export it as a GeoTIFF.")
+            raise InputError(
+                msg("{file} keeps its pixels in another file. Export it as a GeoTIFF.", file=name)
+            )
     return "HFA"
 
 
@@ -87,7 +107,9 @@ def _placed(raster: Any, name: str, crs: str | int | None, sides: Sides) -> Rast
     )
     crs = crs or sides.crs or (raster.crs and raster.crs.to_wkt()) or sides.projection
     if transform is None or abs(transform.determinant) < 1e-24:
-        raise InputError(f"{name} does not say where on Earth it is. Give its .tfw file with it.")
+        raise InputError(
+            msg("{file} does not say where on Earth it is. Give its .tfw file with it.", file=name)
+        )
     declared = tuple(value for value in (sides.no_data,) if value is not None)
     scale, offset = sides.scale or raster.scales[0], sides.offset or raster.offsets[0]
     return RasterFile(

@@ -9,6 +9,7 @@ from affine import Affine
 
 from planner.core.errors import InputError
 from planner.inputs import limits
+from planner.language import msg
 from planner.system.side_files import WORLD_FILES, side_files
 
 
@@ -41,14 +42,19 @@ def read_sides(path: Path, name: str) -> Sides:
                 _read_auxiliary(text, sides)
         except (ValueError, TypeError, ElementTree.ParseError) as error:
             raise InputError(
-                f"The {ending} file of {name} cannot be read ({error}). Download it again."
+                msg(
+                    "The {ending} file of {file} cannot be read ({cause}). Download it again.",
+                    ending=ending,
+                    file=name,
+                    cause=error,
+                )
             ) from None
     return sides
 
 
 def _read_auxiliary(text: str, sides: Sides) -> None:
     if "<!ENTITY" in text:
-        raise ValueError("it defines XML entities")
+        raise ValueError(msg("it defines XML entities"))
     root = ElementTree.fromstring(text)
     sides.crs = root.findtext("SRS")
     if steps := root.findtext("GeoTransform"):

@@ -10,6 +10,7 @@ from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats import archives
 from planner.inputs.numbers import cell_text
+from planner.language import msg
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _OPEN_DOCUMENT_TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell)?(?=[\s/>])([^<>]*)")
@@ -23,8 +24,12 @@ def sheets_of(path: Path, name: str, zipped: bool) -> dict[str, Callable[[int | 
 
     def refusal(error: Exception) -> InputError:
         return InputError(
-            f"{name} cannot be read as a workbook ({error}). Save it again as .xlsx or CSV, "
-            "without a password."
+            msg(
+                "{file} cannot be read as a workbook ({cause}). Save it again as .xlsx or CSV, "
+                "without a password.",
+                file=name,
+                cause=error,
+            )
         )
 
     def rows(sheet: Any, most: int | None) -> Rows:

@@ -1,5 +1,6 @@
 """The records of a reading that go into a plan, and the account of those that do not."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,12 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.core.errors import InputError
 from planner.core.region import ExcludedRow
-from planner.inputs.meaning.findings import listing
+from planner.inputs.meaning.edits import OUTSIDE
+from planner.inputs.meaning.findings import LISTED, Finding, listing, row_list
 from planner.inputs.meaning.place_records import Reading
-from planner.language import count, doubt, number, some
+from planner.inputs.text import some_said
+from planner.language import Message, cure, doubt, msg, plural, setting, together
 from planner.scenario.sources import PlacesSource
-
-_FAULTY = "with problems"
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,14 +21,15 @@ class Accepted:
     reading: Reading
     positions: Ints
     excluded: tuple[ExcludedRow, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
+    # Those of the notes that say what a boundary left in and out.
+    boundary_notes: tuple[Message, ...]
 
 
-def label(reading: Reading, index: int) -> str:
+def label(reading: Reading, index: int) -> Message:
     """A record's name, and its people if it has any."""
     people = reading.people(index)
-    parts = [reading.names[index][:60], count(people, "person", "people") if people else ""]
-    return ", ".join(filter(None, parts))
+    return together([reading.names[index][:60], _people(people) if people else ""], ", ")
 
 
 def accept(reading: Reading, source: PlacesSource) -> Accepted:
@@ -35,14 +37,7 @@ def accept(reading: Reading, source: PlacesSource) -> Accepted:
     table = reading.table
     blocking = [fault for fault in reading.findings if fault.blocks]
     if blocking and not source.exclude_problems:
-        records = {fault.index for fault in blocking}
-        faults = [(table.rows[f.index], label(reading, f.index), f.message) for f in blocking]
-        raise InputError(
-            f"{table.file} has problems in {count(len(records), 'row')}"
-            f"{_with_people(reading, records)}:\n{listing(faults)}\n"
-            f"Correct the file, or use the Data page. In a scenario, {source.table}.corrections "
-            f"corrects cells, and {source.table}.exclude_problems = true leaves these rows out."
-        )
+        raise InputError(_refusal(reading, blocking, source))
     reasons = {fault.index: fault.message for fault in reversed(blocking)} | reading.left_out
     excluded = tuple(
         ExcludedRow(table.file, table.rows[i], reading.names[i], reading.people(i), reasons[i])
@@ -51,26 +46,72 @@ def accept(reading: Reading, source: PlacesSource) -> Accepted:
     usable = reading.usable
     if not usable.any():
         raise InputError(
-            f"Every row of {table.file} is left out (the first: {excluded[0].reason}). "
-            "Check the boundary, the chosen rows and the columns."
+            msg(
+                "Every row of {file} is left out (the first: {reason}). Check the boundary, the "
+                "chosen rows and the columns.",
+                file=table.file,
+                reason=excluded[0].reason,
+            )
         )
-    notes = list(reading.notes)
-    groups: dict[str, set[int]] = {}
+    groups: dict[Message | None, list[int]] = {}
     for i in reasons:
-        groups.setdefault(reading.left_out.get(i, _FAULTY), set()).add(i)
-    for reason, records in groups.items():
-        names = some([reading.names[i] or f"row {table.rows[i]}" for i in sorted(records)], 3)
-        rows = f"{count(len(records), 'row')}{_with_people(reading, records)}"
-        note = f"Left out of {table.file}, {reason}: {rows} ({names})."
-        notes.append(doubt(note) if reason == _FAULTY else note)
-    if doubts := [fault for fault in reading.findings if usable[fault.index]]:
-        shown = [
-            f"{reading.names[f.index]} (row {table.rows[f.index]}) {f.message}" for f in doubts
-        ]
-        notes.append(doubt(f"Used as given in {table.file}, but worth checking: {some(shown, 3)}."))
-    return Accepted(reading, np.flatnonzero(usable), excluded, tuple(notes))
+        groups.setdefault(reading.left_out.get(i), []).append(i)
+    left_out = {why: _left_out(reading, why, sorted(records)) for why, records in groups.items()}
+    notes = [*reading.notes, *left_out.values()]
+    if doubtful := [fault for fault in reading.findings if usable[fault.index]]:
+        notes.append(_worth_checking(reading, doubtful))
+    outside = [left_out[OUTSIDE]] if OUTSIDE in left_out else []
+    return Accepted(
+        reading, np.flatnonzero(usable), excluded, tuple(notes), (*table.boundary_notes, *outside)
+    )
 
 
-def _with_people(reading: Reading, records: set[int]) -> str:
+def _refusal(reading: Reading, blocking: list[Finding], source: PlacesSource) -> Message:
+    table, key = reading.table, f"{source.table}.exclude_problems"
+    faults = [
+        (table.rows[f.index], label(reading, f.index) if len(blocking) <= LISTED else "", f.message)
+        for f in blocking
+    ]
+    rows = _rows(reading, {fault.index for fault in blocking})
+    advice = msg(
+        "Correct the file, or use the Data page. In a scenario, {corrections} corrects cells, and "
+        "{exclude_problems} leaves these rows out.",
+        corrections=setting(f"{source.table}.corrections"),
+        exclude_problems=cure(setting(f"{key} = true"), {key: True}),
+    )
+    heading = msg("{file} has problems in {rows}:", file=table.file, rows=rows)
+    return together([heading, listing(faults), advice], "\n")
+
+
+def _left_out(reading: Reading, reason: Message | None, records: list[int]) -> Message:
+    """Those with no `reason` are left out for their faults."""
+    table = reading.table
+    names = some_said(records, lambda i: reading.names[i] or row_list([table.rows[i]]), 3)
+    about = {"file": table.file, "rows": _rows(reading, records), "names": names}
+    if reason is None:
+        return doubt(msg("Left out of {file}, with problems: {rows} ({names}).", **about))
+    return msg("Left out of {file}, {reason}: {rows} ({names}).", reason=reason, **about)
+
+
+def _worth_checking(reading: Reading, faults: list[Finding]) -> Message:
+    def described(fault: Finding) -> Message:
+        name, row = reading.names[fault.index], reading.table.rows[fault.index]
+        return msg("{name} (row {row:d}) {fault}", name=name, row=row, fault=fault.message)
+
+    return doubt(
+        msg(
+            "Used as given in {file}, but worth checking: {faults}.",
+            file=reading.table.file,
+            faults=some_said(faults, described, 3),
+        )
+    )
+
+
+def _rows(reading: Reading, records: Collection[int]) -> Message:
+    rows = plural("{n} row", "{n} rows", len(records))
     people = sum(reading.people(i) or 0 for i in records)
-    return f" with {number(people)} people" if people else ""
+    return msg("{places} with {people}", places=rows, people=_people(people)) if people else rows
+
+
+def _people(people: float) -> Message:
+    return plural("{n} person", "{n} people", people)

@@ -20,10 +20,10 @@ from planner.inputs.meaning.namesakes import distinct_names
 from planner.inputs.meaning.shape_cells import is_shape, shapes_in, system_in
 from planner.inputs.table import Table
 from planner.inputs.text import fold, loose_id, quoted
-from planner.language import doubt, some
+from planner.language import Message, doubt, msg, some
 from planner.scenario.sources import TableOptions
 
-LAYER_ADVICE = "Choose a map layer, such as GeoJSON, a GeoPackage or a zipped shapefile."
+LAYER_ADVICE = msg("Choose a map layer, such as GeoJSON, a GeoPackage or a zipped shapefile.")
 _OUTLINE_VERTICES = 20_000
 _OF_BOUNDARIES = re.compile(
     r"\b(adm|admin|boundar|district|ward|limite|commune|municip|pcode|gid )"
@@ -40,7 +40,7 @@ class Areas:
     names: tuple[str, ...]
     # The heading that the names come from.
     column: str | None
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
     def containing(self, x: Floats, y: Floats) -> Ints:
         """For each place, the first area that it lies in, or -1."""
@@ -71,19 +71,27 @@ def dimension_of(table: Table) -> int:
     )
 
 
-def layer_shapes(table: Table, planar: bool, what: str) -> Shapes:
+def layer_shapes(table: Table, planar: bool, what: Message) -> Shapes:
     """A map layer's shapes in WGS84, or as they are if the region is planar."""
     table = with_shapes(table)
     if table.shapes is None:
         raise InputError(
-            f"{table.file} is a table with no shapes, so it holds no {what}. {LAYER_ADVICE}"
+            msg(
+                "{file} is a table with no shapes, so it holds no {things}. {advice}",
+                file=table.file,
+                things=what,
+                advice=LAYER_ADVICE,
+            )
         )
     shapes = reprojected_shapes(table.shapes, PLANAR if planar else crs_name(table.crs))
     west, south, east, north = shapely.total_bounds(shapes)
     if not planar and not (max(-south, north) <= 90.001 and max(-west, east) <= 360):
         raise InputError(
-            f"{table.file} is not in longitude and latitude, and does not say what it is in. "
-            "Export it with its coordinate system (a shapefile's .prj file)."
+            msg(
+                "{file} is not in longitude and latitude, and does not say what it is in. Export "
+                "it with its coordinate system (a shapefile's .prj file).",
+                file=table.file,
+            )
         )
     return shapes
 
@@ -115,14 +123,17 @@ def read_areas(
     table: Table, planar: bool, chosen: Sequence[str] = (), lines: bool = False
 ) -> Areas:
     """The layer's areas, or those with the `chosen` names. `lines` lets lines count too."""
-    shapes = layer_shapes(table, planar, "boundaries").copy()
+    shapes = layer_shapes(table, planar, msg("boundaries")).copy()
     columns = guess_columns(table, ("name", "district", "id"), {}, in_degrees=True)
     label = next((columns[role] for role in ("name", "district", "id") if role in columns), None)
     cells = distinct_names(table, label) if label else [""] * len(table)
-    names = tuple(cell or f"Area {row}" for cell, row in zip(cells, table.rows, strict=True))
+    names = tuple(
+        cell or msg("Area {number:d}", number=row)
+        for cell, row in zip(cells, table.rows, strict=True)
+    )
     usable = shapely.get_dimensions(shapes) >= (1 if lines else 2)
     if not usable.any():
-        raise InputError(f"{table.file} holds no areas. Choose a file of polygons.")
+        raise InputError(msg("{file} holds no areas. Choose a file of polygons.", file=table.file))
     notes = list(table.notes)
     if chosen:
         usable &= np.any([_called(name, table, names, notes) for name in chosen], axis=0)
@@ -130,7 +141,7 @@ def read_areas(
     return Areas(table, shapely.make_valid(shapes), names, label, tuple(notes))
 
 
-def _called(wanted: str, table: Table, names: Sequence[str], notes: list[str]) -> Bools:
+def _called(wanted: str, table: Table, names: Sequence[str], notes: list[Message]) -> Bools:
     """The areas with this name, or else those in a larger area that has it."""
     with_parents = [("", distinct_names(table, h)) for h in table.columns if "," in wanted]
     for same in (str, fold):
@@ -140,12 +151,24 @@ def _called(wanted: str, table: Table, names: Sequence[str], notes: list[str]) -
                 found = np.array([cell in spelt for cell in cells])
                 own = np.array(distinct_names(table, heading) if heading else names)[found]
                 if heading and len(twins := sorted(set(own.tolist()))) > 1:
-                    both = f"{len(twins)} areas of {table.file} are called {quoted(wanted)}"
-                    notes.append(doubt(f"{both}, and all are planned for: {'; '.join(twins[:5])}."))
+                    note = msg(
+                        "{areas:d} areas of {file} are called {name}, and all are planned for: "
+                        "{names}.",
+                        areas=len(twins),
+                        file=table.file,
+                        name=quoted(wanted),
+                        names="; ".join(twins[:5]),
+                    )
+                    notes.append(doubt(note))
                 return found
-    known = some([quoted(name) for name in dict.fromkeys(names)], 30)
+    known = some([quoted(str(name)) for name in dict.fromkeys(names)], 30)
     raise InputError(
-        f"{table.file} has no area {quoted(wanted)} at any level. Its areas are {known}."
+        msg(
+            "{file} has no area {name} at any level. Its areas are {known}.",
+            file=table.file,
+            name=quoted(wanted),
+            known=known,
+        )
     )
 
 

@@ -17,7 +17,7 @@ from planner.inputs.meaning.statuses import is_about_the_site, reads_as_statuses
 from planner.inputs.numbers import is_blank, looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
-from planner.language import some
+from planner.language import Message, msg, some
 
 COORDINATE_ROLES = ("lon", "lat", "x", "y", "location")
 # Headings under which the cells decide whether they are statuses.
@@ -27,9 +27,7 @@ _BARE_STATUS = ("state", "estado", "condition", "condicion", "stat", "sts", "ope
 def stated_columns(table: Table, stated: dict[str, str]) -> dict[str, str]:
     headings = tuple(table.columns)
     return {
-        role: pick(heading, headings, table.file, "column")
-        for role, heading in stated.items()
-        if heading
+        role: pick(heading, headings, table.file) for role, heading in stated.items() if heading
     }
 
 
@@ -43,8 +41,8 @@ def named_columns(table: Table, roles: Sequence[str], stated: dict[str, str]) ->
     return found
 
 
-def heading_list(table: Table) -> str:
-    return some([quoted(heading) for heading in table.columns], 20) or "none"
+def heading_list(table: Table) -> Message:
+    return some([quoted(heading) for heading in table.columns], 20) or msg("none")
 
 
 def guess_columns(
@@ -224,13 +222,21 @@ def has_location(table: Table, columns: dict[str, str]) -> bool:
 def no_coordinates(table: Table) -> InputError:
     if not table.has_header:
         return InputError(
-            f"{table.file} has no header row, and its cells do not show which column is the "
-            "longitude and which the latitude. Add a header row, or name the columns: they are "
-            f"{heading_list(table)}."
+            msg(
+                "{file} has no header row, and its cells do not show which column is the longitude "
+                "and which the latitude. Add a header row, or name the columns: they are "
+                "{headings}.",
+                file=table.file,
+                headings=heading_list(table),
+            )
         )
     return InputError(
-        f"{table.file} has no coordinates: no longitude and latitude, x and y, or location column "
-        f"was found among {heading_list(table)}. Name the columns that hold them or, if the rows "
-        "are areas with codes, join the table to a boundary file (areas). With a travel matrix "
-        "none are needed."
+        msg(
+            "{file} has no coordinates: no longitude and latitude, x and y, or location column was "
+            "found among {headings}. Name the columns that hold them or, if the rows are areas "
+            "with codes, join the table to a boundary file (areas). With a travel matrix none are "
+            "needed.",
+            file=table.file,
+            headings=heading_list(table),
+        )
     )

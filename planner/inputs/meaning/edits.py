@@ -9,21 +9,29 @@ from planner.core.arrays import Ints
 from planner.core.errors import InputError
 from planner.inputs.meaning import locations
 from planner.inputs.meaning.areas import Areas
-from planner.inputs.meaning.findings import row_list
+from planner.inputs.meaning.findings import role_name, row_list
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.numbers import Exact, cell_text
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
-from planner.language import some
+from planner.language import Message, msg, setting, some
 from planner.scenario.sources import PlacesSource
+
+OUTSIDE = msg("outside the boundary")
+_EXCLUDED = msg("excluded by the planner")
 
 
 def _positions(table: Table, rows: Sequence[int], key: str) -> list[int]:
     position = {row: i for i, row in enumerate(table.rows)} if rows else {}
     if unknown := [row for row in rows if row not in position]:
         raise InputError(
-            f"{key} names {row_list(unknown)}, but {table.file} has no record there. "
-            "Rows are numbered as in a spreadsheet; correct or remove it."
+            msg(
+                "{setting} names {rows}, but {file} has no record there. Rows are numbered as in a "
+                "spreadsheet; correct or remove it.",
+                setting=setting(key),
+                rows=row_list(unknown),
+                file=table.file,
+            )
         )
     return [position[row] for row in rows]
 
@@ -45,30 +53,45 @@ def correct(
                 table.columns[heading] = copies[heading] = list(table.columns[heading])
             copies[heading][i] = text if isinstance(fix.value, str) else Exact(text)
         elif fix.column in roles:
-            raise InputError(f"{key} changes {fix.column}, but {table.file} has no such column.")
+            raise InputError(
+                msg(
+                    "{setting} changes {role}, but {file} has no such column.",
+                    setting=setting(key),
+                    role=role_name(fix.column),
+                    file=table.file,
+                )
+            )
     if fixes:
         rows = row_list(sorted({fix.row for fix in fixes}))
-        table.notes.append(f"The scenario corrects {rows} of {table.file}.")
+        table.notes.append(
+            msg("The scenario corrects {rows} of {file}.", rows=rows, file=table.file)
+        )
     return moved
 
 
-def rows_left_out(source: PlacesSource, table: Table) -> dict[int, str]:
+def rows_left_out(source: PlacesSource, table: Table) -> dict[int, Message]:
     """The records that the planner excludes or filters out, by position, and why."""
-    left_out: dict[int, str] = {}
+    left_out: dict[int, Message] = {}
     for i in _positions(table, source.exclude_rows, f"{source.table}.exclude_rows"):
-        left_out[i] = "excluded by the planner"
+        left_out[i] = _EXCLUDED
     for wanted, kept in source.only.items():
-        heading = pick(wanted, tuple(table.columns), table.file, "column")
+        heading = pick(wanted, tuple(table.columns), table.file)
         cells, allowed = table.columns[heading], set(map(fold, kept))
         present = set(map(fold, set(cells)))
         if unknown := [quoted(value) for value in kept if fold(value) not in present]:
             raise InputError(
-                f"No row of {table.file} has {some(unknown)} under {quoted(heading)}. Choose "
-                f"among {some([quoted(cell) for cell in dict.fromkeys(cells)], 20)}."
+                msg(
+                    "No row of {file} has {values} under {heading}. Choose among {known}.",
+                    file=table.file,
+                    values=some(unknown),
+                    heading=quoted(heading),
+                    known=some([quoted(cell) for cell in dict.fromkeys(cells)], 20),
+                )
             )
+        reason = msg("not among the chosen values of {heading}", heading=quoted(heading))
         for i, cell in enumerate(cells):
             if fold(cell) not in allowed:
-                left_out.setdefault(i, f"not among the chosen values of {quoted(heading)}")
+                left_out.setdefault(i, reason)
     return left_out
 
 
@@ -81,7 +104,7 @@ def clip(reading: Reading, boundary: Areas, clipped: bool, name_districts: bool)
         area[outside] = boundary.nearest(reading.x[outside], reading.y[outside])
     else:
         for i in outside.tolist():
-            reading.left_out.setdefault(i, "outside the boundary")
+            reading.left_out.setdefault(i, OUTSIDE)
     if name_districts:
         _name_districts(reading, boundary, area)
 

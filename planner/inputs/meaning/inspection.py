@@ -14,7 +14,7 @@ from planner.inputs.meaning.findings import listing
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places, system_of
 from planner.inputs.meaning.sources import source_table
-from planner.language import count, doubts, number, remarks
+from planner.language import Message, doubts, msg, plural, remarks, together
 from planner.scenario.messages import explain
 from planner.scenario.sources import Demand
 
@@ -41,7 +41,7 @@ def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
             "crs": None,
             "columns": guess_columns(table, source.roles, source.columns, in_degrees(crs)),
             "points": [],
-            "problems": [{"row": None, "message": str(error), "severity": "error"}],
+            "problems": [{"row": None, "message": error.message, "severity": "error"}],
             "notes": list(table.notes),
         }
     points = _points(reading)
@@ -81,25 +81,38 @@ def _points(reading: Reading) -> list[dict[str, Any]]:
     ]
 
 
-def inspection_text(result: dict[str, Any]) -> str:
+def inspection_text(result: dict[str, Any]) -> Message:
     """The same for a person to read."""
-    sheet = f", sheet or layer {result['sheet']}" if result["sheet"] else ""
+    name = result["file"]
+    if result["sheet"]:
+        name = msg("{file}, sheet or layer {sheet}", file=name, sheet=result["sheet"])
     lines = [
-        f"{result['file']}{sheet}: {count(result['rows'], 'record')}, {result['located']:,} located"
+        plural(
+            "{file}: {n} record, {located} located",
+            "{file}: {n} records, {located} located",
+            result["rows"],
+            file=name,
+            located=result["located"],
+        )
     ]
     if people := sum(max(point["population"] or 0, 0) for point in result["points"]):
-        lines.append(f"People at the located places: {number(people)}")
+        lines.append(msg("People at the located places: {people}", people=people))
     if result["crs"]:
-        lines.append(f"Coordinate system: {result['crs'][:70]}")
-    lines += [f"  {role:<16}{heading}" for role, heading in result["columns"].items()]
-    lines += [f"Check: {note}" for note in doubts(result["notes"])] + remarks(result["notes"])
+        lines.append(msg("Coordinate system: {name}", name=result["crs"][:70]))
+    # The roles are keys, to be typed as they stand.
+    lines += [together([f"  {role:<16}", h], "") for role, h in result["columns"].items()]
+    lines += [msg("Check: {note}", note=note) for note in doubts(result["notes"])]
+    lines += remarks(result["notes"])
     lines += [problem["message"] for problem in result["problems"] if problem["row"] is None]
-    for severity, title in (("error", "To correct or exclude"), ("warning", "Worth checking")):
+    for severity, title in (
+        ("error", msg("To correct or exclude")),
+        ("warning", msg("Worth checking")),
+    ):
         faults = [
             (problem["row"], problem["name"], problem["message"])
             for problem in result["problems"]
             if problem["row"] is not None and problem["severity"] == severity
         ]
         if faults:
-            lines += [f"{title} ({len(faults):,}):", listing(faults)]
-    return "\n".join(lines)
+            lines += [msg("{title} ({faults}):", title=title, faults=len(faults)), listing(faults)]
+    return together(lines, "\n")

@@ -15,7 +15,7 @@ from planner.inputs.meaning.namesakes import parent_columns
 from planner.inputs.numbers import looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, loose_id, quoted
-from planner.language import doubt, some
+from planner.language import Message, doubt, msg, some
 
 
 @dataclass(eq=False)
@@ -25,8 +25,8 @@ class Joined:
     shapes: Shapes
     # The row's code or name, with that of its parent area where it takes one.
     labels: list[str]
-    causes: dict[int, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    causes: dict[int, Message] = field(default_factory=dict)
+    notes: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,30 +58,37 @@ class Join:
                 default=set(),
             )
             if not found:
-                joined.causes[i] = f"area {quoted(joined.labels[i])} is not in {theirs.file}"
+                joined.causes[i] = msg(
+                    "area {name} is not in {file}", name=quoted(joined.labels[i]), file=theirs.file
+                )
             elif len(homes) > 1 or (
                 len(found) > 1 and rows_with[code] > 1 and joined.labels[i] == code
             ):
-                where = f" (in {some(sorted(homes))})" * (len(homes) > 1)
-                joined.causes[i] = (
-                    f"{len(found)} areas of {theirs.file} are called {quoted(code)}{where}; which "
-                    "is this? Give the table a column of parent areas, or join by codes"
-                )
+                joined.causes[i] = _which_area(code, len(found), sorted(homes), theirs.file)
             else:
                 joined.shapes[i] = shapely.union_all(self.areas.shapes[found])
                 used.update(found)
                 scattered += [code] * (not parents and self._lie_apart(code, found))
         if scattered:
-            note = f"Areas of {theirs.file} that lie far apart were taken as one, by their name"
-            joined.notes.append(
-                doubt(f"{note}: {some(scattered)}. If they are not, join by codes.")
+            note = msg(
+                "Areas of {file} that lie far apart were taken as one, by their name: {names}. If "
+                "they are not, join by codes.",
+                file=theirs.file,
+                names=some(scattered),
             )
+            joined.notes.append(doubt(note))
         unused = [
             n for k, n in enumerate(self.areas.names) if k not in used and self.areas.shapes[k]
         ]
         if unused:
             listed = some(list(dict.fromkeys(unused)))
-            joined.notes.append(f"Areas of {theirs.file} with no row in the table: {listed}.")
+            joined.notes.append(
+                msg(
+                    "Areas of {file} with no row in the table: {names}.",
+                    file=theirs.file,
+                    names=listed,
+                )
+            )
         return joined
 
     def _parts(self, codes: set[str]) -> dict[str, list[int]]:
@@ -104,11 +111,27 @@ class Join:
         return bool(shapely.distance(shapes, shapes[sizes.argmax()]).max() > 2 * sizes.sum())
 
 
+def _which_area(code: str, areas: int, homes: list[str], file: str) -> Message:
+    about = {"areas": areas, "file": file, "name": quoted(code)}
+    if len(homes) > 1:
+        return msg(
+            "{areas:d} areas of {file} are called {name} (in {parents}); which is this? Give the "
+            "table a column of parent areas, or join by codes",
+            parents=some(homes),
+            **about,
+        )
+    return msg(
+        "{areas:d} areas of {file} are called {name}; which is this? Give the table a column of "
+        "parent areas, or join by codes",
+        **about,
+    )
+
+
 def find_join(table: Table, areas: Areas, column: str | None, areas_column: str | None) -> Join:
     """The pair of columns, one from each file, that has the most values in common."""
     theirs = areas.table
     if areas_column:
-        areas_column = pick(areas_column, tuple(theirs.columns), theirs.file, "column")
+        areas_column = pick(areas_column, tuple(theirs.columns), theirs.file)
 
     def values(source: Table) -> dict[str, tuple[set[str], set[str]]]:
         distinct = {heading: set(cells) - {""} for heading, cells in source.columns.items()}
@@ -127,10 +150,20 @@ def find_join(table: Table, areas: Areas, column: str | None, areas_column: str 
     ]
     best = max(allowed, key=matches.__getitem__, default=None)
     if best is None or not matches[best][0]:
+        about = {"file": table.file, "areas": theirs.file, "headings": heading_list(theirs)}
         raise InputError(
-            f"No {f'code under {quoted(column)}' if column else 'column'} of {table.file} matches "
-            f"the areas in {theirs.file}, whose columns are {heading_list(theirs)}. "
-            "Choose a boundary file with the same codes or names."
+            msg(
+                "No code under {heading} of {file} matches the areas in {areas}, whose columns are "
+                "{headings}. Choose a boundary file with the same codes or names.",
+                heading=quoted(column),
+                **about,
+            )
+            if column
+            else msg(
+                "No column of {file} matches the areas in {areas}, whose columns are {headings}. "
+                "Choose a boundary file with the same codes or names.",
+                **about,
+            )
         )
     others = []
     for heading in [h for h in ours if h != best[0] and not all(map(looks_numeric, ours[h][1]))]:

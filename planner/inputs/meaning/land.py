@@ -1,6 +1,7 @@
 """Which country a place is in, by a small world map. It shows a file that is back to front."""
 
 from collections import Counter
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,14 +10,26 @@ import numpy as np
 import shapely
 
 from planner.core.arrays import Floats
-from planner.language import doubt, some
+from planner.language import (
+    Message,
+    cure,
+    doubt,
+    msg,
+    setting,
+    some,
+    together,
+)
+from planner.scenario.sources import PlacesSource
 
 _WORLD = Path(__file__).parents[1] / "assets" / "countries.npz"
 # The coasts are coarse, and the smallest islands are missing.
 _SHORE_DEGREES = 0.25
 _SAMPLE = 200
 # Boxes that hold nothing but one ocean and its shores: west, east, south and north.
-_OCEANS = {"the Atlantic": (-60, 15, -55, 29), "the Indian Ocean": (39, 95, -55, 10)}
+_OCEANS = {(-60, 15, -55, 29): msg("the Atlantic"), (39, 95, -55, 10): msg("the Indian Ocean")}
+
+
+CHECK_COORDINATES = msg("Check their coordinates and coordinate system.")
 
 
 @cache
@@ -42,32 +55,65 @@ def share_on_land(lon: Floats, lat: Floats) -> float:
     return 1 - found[""] / found.total() if found else 0
 
 
-def where(lon: Floats, lat: Floats) -> str:
+def where(lon: Floats, lat: Floats) -> Message:
     """Such as "Kenya and Uganda", or "the sea"."""
     found, x, y = countries_at(lon, lat), np.nanmedian(lon), np.nanmedian(lat)
-    oceans = (name for name, (w, e, s, n) in _OCEANS.items() if w < x < e and s < y < n)
-    sea = next(oceans, "the sea")
-    return some([name or sea for name, n in found.most_common() if n >= 0.03 * found.total()], 3)
+    oceans = (name for (w, e, s, n), name in _OCEANS.items() if w < x < e and s < y < n)
+    sea = next(oceans, msg("the sea"))
+    names = [name for name, n in found.most_common() if n >= 0.03 * found.total()]
+    return some([Message(name) if name else sea for name in names], 3)
 
 
-def whereabouts(lon: Floats, lat: Floats, file: str, in_degrees: bool) -> list[str]:
+def whereabouts(
+    lon: Floats, lat: Floats, source: PlacesSource, file: str, in_degrees: bool
+) -> list[Message]:
     """A note that names the country, or a doubt if a slip would explain the places better."""
     here = countries_at(lon, lat)
     if not here:
         return []
-    said = f"The places in {file} lie in {where(lon, lat)}."
+    said = msg("The places in {file} lie in {countries}.", file=file, countries=where(lon, lat))
     at_sea, scattered = here[""] > 0.4 * here.total(), _largest_share(here) < 0.6
-    slips = {
-        "With the axes swapped": (lat, lon, "Swap them (swap_axes = true) if that is right."),
-        "With the latitude's sign changed": (lon, -lat, "Correct the file if that is right."),
-        "With the longitude's sign changed": (-lon, lat, "Correct the file if that is right."),
-    }
-    for slip, (x, y, cure) in slips.items() if in_degrees and (at_sea or scattered) else ():
+    slips: list[tuple[Floats, Floats, Callable[[Message], Message]]] = [
+        (
+            lat,
+            lon,
+            lambda there: msg(
+                "With the axes swapped they lie in {countries}. Swap them ({swap}) if that is "
+                "right.",
+                countries=there,
+                swap=swap_cure(source),
+            ),
+        ),
+        (
+            lon,
+            -lat,
+            lambda there: msg(
+                "With the latitude's sign changed they lie in {countries}. Correct the file if "
+                "that is right.",
+                countries=there,
+            ),
+        ),
+        (
+            -lon,
+            lat,
+            lambda there: msg(
+                "With the longitude's sign changed they lie in {countries}. Correct the file if "
+                "that is right.",
+                countries=there,
+            ),
+        ),
+    ]
+    for x, y, slip in slips if in_degrees and (at_sea or scattered) else ():
         there = countries_at(x, y)
         in_one_country = here.total() >= 20 and _largest_share(there) >= 0.95 and x is lat
         if (at_sea and there[""] <= 0.1 * there.total()) or in_one_country:
-            return [doubt(f"{said} {slip} they lie in {where(x, y)}. {cure}")]
-    return [doubt(f"{said} Check their coordinates and coordinate system.") if at_sea else said]
+            return [doubt(together([said, slip(where(x, y))]))]
+    return [doubt(together([said, CHECK_COORDINATES])) if at_sea else said]
+
+
+def swap_cure(source: PlacesSource, key: str = "swap_axes") -> Message:
+    """The setting, called by this `key`, with the change that turns the axes the other way."""
+    return cure(setting(f"{key} = true"), {f"{source.table}.swap_axes": not source.swap_axes})
 
 
 def _largest_share(found: Counter[str]) -> float:

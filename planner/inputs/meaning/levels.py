@@ -13,9 +13,10 @@ from planner.core.errors import InputError
 from planner.core.region import CandidateSites, Level
 from planner.inputs.formats.any_file import read_table
 from planner.inputs.meaning.columns import heading_list, named_columns
-from planner.inputs.meaning.findings import listing
+from planner.inputs.meaning.findings import listing, role_name
 from planner.inputs.numbers import decimal_evidence, is_blank
-from planner.inputs.text import quoted
+from planner.inputs.text import one_or_another, quoted
+from planner.language import Message, msg, together
 
 _NEEDED = ("site", "level", "capacity", "cost")
 
@@ -34,29 +35,41 @@ def listed_levels(file: Path, ids: set[str] | None = None) -> dict[str, tuple[Le
         columns.setdefault("site", columns["id"])
     if missing := [role for role in _NEEDED if role not in columns]:
         raise InputError(
-            f"{table.file} has no {' or '.join(missing)} column among {heading_list(table)}. "
-            "It needs site, level, capacity and cost, and may have cv."
+            msg(
+                "{file} has no {roles} column among {headings}. It needs site, level, capacity and "
+                "cost, and may have cv.",
+                file=table.file,
+                roles=one_or_another(list(map(role_name, missing))),
+                headings=heading_list(table),
+            )
         )
     if not len(table):
-        raise InputError(f"{table.file} lists no levels. Add a row for each site and level.")
+        raise InputError(
+            msg("{file} lists no levels. Add a row for each site and level.", file=table.file)
+        )
     cells = {role: table.columns[heading] for role, heading in columns.items()}
     numeric = [role for role in ("capacity", "cost", "cv") if role in columns]
     hint = next(filter(None, (decimal_evidence(cells[role])[0] for role in numeric)), None)
     figures = {role: table.numbers(columns[role], hint=hint) for role in numeric}
-    faults = [(i, "has more cells than there are headings") for i in table.overlong]
+    faults = [(i, msg("has more cells than there are headings")) for i in table.overlong]
     for role, values in figures.items():
-        must, fine = ("above 0", values > 0) if role == "capacity" else ("0 or more", values >= 0)
+        fine = values > 0 if role == "capacity" else values >= 0
         faults += [
-            (i, f"{role} {quoted(cells[role][i])} must be a number, {must}")
+            (i, _bad_figure(role, cells[role][i]))
             for i in np.flatnonzero(~fine).tolist()
             if not (role == "cv" and is_blank(cells[role][i]))
         ]
     levels: dict[str, dict[str, Level]] = defaultdict(dict)
     for i, (site, name) in enumerate(zip(cells["site"], cells["level"], strict=True)):
         if ids is not None and site not in ids:
-            faults.append((i, f"site {quoted(site)} is not among the sites"))
+            faults.append((i, msg("site {id} is not among the sites", id=quoted(site))))
         elif not name or name in levels[site]:
-            faults.append((i, f"level {quoted(name)} is blank, or repeated for {quoted(site)}"))
+            fault = msg(
+                "level {name} is blank, or repeated for {site}",
+                name=quoted(name),
+                site=quoted(site),
+            )
+            faults.append((i, fault))
         else:
             capacity, cost, *cv = (float(values[i]) for values in figures.values())
             levels[site][name] = Level(
@@ -64,8 +77,15 @@ def listed_levels(file: Path, ids: set[str] | None = None) -> dict[str, tuple[Le
             )
     if faults:
         lines = listing([(table.rows[i], "", fault) for i, fault in sorted(faults)])
-        raise InputError(f"{table.file} has problems:\n{lines}\nCorrect or delete these rows.")
+        heading = msg("{file} has problems:", file=table.file)
+        raise InputError(together([heading, lines, msg("Correct or delete these rows.")], "\n"))
     return {site: tuple(own.values()) for site, own in levels.items()}
+
+
+def _bad_figure(role: str, cell: str) -> Message:
+    if role == "capacity":
+        return msg("capacity {cell} must be a number, above 0", cell=quoted(cell))
+    return msg("{role} {cell} must be a number, 0 or more", role=role_name(role), cell=quoted(cell))
 
 
 def levels_csv(levels: Mapping[str, Sequence[Level]]) -> bytes:

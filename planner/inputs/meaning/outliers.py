@@ -9,11 +9,25 @@ from planner.core.arrays import Bools, Floats
 from planner.core.region import Places
 from planner.inputs.globe import arc_km, chord_of, vectors
 from planner.inputs.meaning.findings import Finding
-from planner.language import doubt, number, some
+from planner.inputs.meaning.land import CHECK_COORDINATES, swap_cure
+from planner.language import (
+    Message,
+    doubt,
+    length,
+    msg,
+    number,
+    plural,
+    some,
+    together,
+)
+from planner.scenario.sources import Sites
 
 _LEAST_GAP_KM = 50
 # A detached group with more distinct locations than this is an island, not a slip.
 _ISLAND = 25
+_SWAPPED = msg("its coordinates may be swapped")
+_LATITUDE = msg("its latitude may have the wrong sign")
+_LONGITUDE = msg("its longitude may have the wrong sign")
 
 
 def _gap(spots: Floats, geographic: bool) -> float:
@@ -56,24 +70,25 @@ def far_outliers(x: Floats, y: Floats, geographic: bool) -> list[Finding]:
     distance = rest.query(spots[far])[0]
     findings = []
     for i, away in zip(known[far], arc_km(distance) if geographic else distance, strict=True):
-        message = f"lies {number(away)}{' km' if geographic else ''} from the other places"
-        slips = {
-            "its coordinates may be swapped": (y[i], x[i]),
-            "its latitude may have the wrong sign": (x[i], -y[i]),
-            "its longitude may have the wrong sign": (-x[i], y[i]),
-        }
+        message = msg("lies {distance} from the other places", distance=_distance(away, geographic))
+        slips = (_SWAPPED, y[i], x[i]), (_LATITUDE, x[i], -y[i]), (_LONGITUDE, -x[i], y[i])
         suggestion = {}
-        for slip, (lon, lat) in slips.items() if geographic else ():
+        for slip, lon, lat in slips if geographic else ():
             if abs(lat) <= 90 and rest.query(vectors(lon, lat))[0][0] < gap / 2:
-                message, suggestion = f"{message}; {slip}", {"lon": float(lon), "lat": float(lat)}
+                message = msg("{fault}; {cause}", fault=message, cause=slip)
+                suggestion = {"lon": float(lon), "lat": float(lat)}
                 break
         findings.append(Finding(int(i), "location", message, False, suggestion))
     return findings
 
 
+def _distance(value: float, geographic: bool) -> Message:
+    return length(value, "km") if geographic else number(value)
+
+
 def sites_far_from_demand(
-    points: Places, sites: Places, geographic: bool, expected: Bools
-) -> list[str]:
+    points: Places, sites: Places, source: Sites, geographic: bool, expected: Bools
+) -> list[Message]:
     """A warning about sites that are much farther from all demand than the region is wide.
 
     The `expected` ones may be, as in a national list, unless no site is near or they look swapped.
@@ -87,16 +102,22 @@ def sites_far_from_demand(
     if not far.any():
         return []
     least = distance[far].min(keepdims=True)
-    away = f"{number(arc_km(least)[0])} km" if geographic else number(least[0])
+    away = _distance((arc_km(least) if geographic else least)[0], geographic)
     swapped = demand.query(vectors(sites.y[far], sites.x[far], geographic))[0]
     looks_swapped = (swapped <= gap).mean() > 0.5
     if expected[far].all() and not (far.all() or looks_swapped):
         return []
-    cure = (
-        "Their coordinates look swapped: swap the axes (sites.swap_axes = true)."
-        if looks_swapped
-        else "Check their coordinates and coordinate system."
+    advice = CHECK_COORDINATES
+    if looks_swapped:
+        swap = swap_cure(source, "sites.swap_axes")
+        advice = msg("Their coordinates look swapped: swap the axes ({swap}).", swap=swap)
+    note = plural(
+        "{n} of {sites} is far from the demand, {distance} or more from any demand point: {names}.",
+        "{n} of {sites} are far from the demand, {distance} or more from any demand point: "
+        "{names}.",
+        far.sum(),
+        sites=plural("{n} site", "{n} sites", len(sites)),
+        distance=away,
+        names=some([sites.names[j] for j in np.flatnonzero(far)]),
     )
-    names = some([sites.names[j] for j in np.flatnonzero(far)])
-    those = f"{far.sum():,} of {len(sites):,} sites are far from the demand"
-    return [doubt(f"{those}, {away} or more from any demand point: {names}. {cure}")]
+    return [doubt(together([note, advice]))]

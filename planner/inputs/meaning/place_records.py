@@ -9,6 +9,7 @@ from planner.core.arrays import Bools, Floats
 from planner.inputs.crs import PLANAR
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.table import Table
+from planner.language import Message
 
 
 @dataclass(eq=False)
@@ -27,8 +28,8 @@ class Reading:
     # The faults of the records that are not left out already.
     findings: list[Finding] = field(default_factory=list)
     # Records that the settings leave out, by position, and why.
-    left_out: dict[int, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    left_out: dict[int, Message] = field(default_factory=dict)
+    notes: list[Message] = field(default_factory=list)
     areas_column: str | None = None
     # False if the file has no coordinates, and x only numbers the records.
     located: bool = True

@@ -28,7 +28,7 @@ from planner.inputs.meaning.sources import boundary_of, joined_table, source_tab
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
-from planner.language import doubt, number
+from planner.language import doubt, msg, setting
 from planner.scenario.sources import Demand, PlacesSource
 
 # Settings that say what to do with the records, not how to read them.
@@ -78,7 +78,9 @@ def _read(
 ) -> Reading:
     original = source_table(source)
     if not len(original):
-        raise InputError(f"{original.file} has headings but no records. Add its rows.")
+        raise InputError(
+            msg("{file} has headings but no records. Add its rows.", file=original.file)
+        )
     crs = system_of(source, original, usual_crs)
     stated = {role: heading for role, heading in source.columns.items() if role in roles}
     if source.areas:
@@ -95,7 +97,7 @@ def _read(
         found = locations.Locations(
             np.arange(len(table), dtype=float), np.zeros(len(table)), PLANAR
         )
-    x, y, findings = locations.on_the_map(found, table.file)
+    x, y, findings = locations.on_the_map(found, source, table.file)
     ids, names = _labels(table, columns)
     if joined and columns.get("id") == columns["area"]:
         ids = joined.labels
@@ -127,7 +129,7 @@ def _read(
     )
     if reading.geographic:
         by_columns = in_degrees(found.crs) and not (join or table.is_raster)
-        reading.notes += whereabouts(x[usable], y[usable], table.file, by_columns)
+        reading.notes += whereabouts(x[usable], y[usable], source, table.file, by_columns)
     return reading
 
 
@@ -143,7 +145,12 @@ def _districts_from_outlines(demand: Demand, reading: Reading) -> None:
 def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str) -> Join | None:
     if source.areas is None:
         if "area" in columns:
-            raise InputError(f"The area column needs a boundary file: set {source.table}.areas.")
+            raise InputError(
+                msg(
+                    "The area column needs a boundary file: set {areas}.",
+                    areas=setting(f"{source.table}.areas"),
+                )
+            )
         return None
 
     areas = read_areas(joined_table(source, source.areas), crs == PLANAR)
@@ -155,8 +162,13 @@ def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str)
     if columns.get("district") == join.column and "district" not in source.columns:
         del columns["district"]
     table.notes.append(
-        f"{quoted(join.column)} in {table.file} was joined to {quoted(join.areas_column)} in "
-        f"{areas.table.file}."
+        msg(
+            "{heading} in {file} was joined to {areas_heading} in {areas}.",
+            heading=quoted(join.column),
+            file=table.file,
+            areas_heading=quoted(join.areas_column),
+            areas=areas.table.file,
+        )
     )
     return join
 
@@ -176,10 +188,9 @@ def _locate(
     else:
         if "location" in columns and not source.crs and crs != PLANAR:
             crs = crs_name(system_in(table.columns[columns["location"]]) or crs)
-        found = locations.from_cells(table, columns, crs)
+        found = locations.from_cells(table, columns, crs, source.swap_axes)
     if source.swap_axes:
         found.x, found.y = found.y, found.x
-        found.notes = [note for note in found.notes if "swap" not in note]
     for i, axis, value in moved:
         (found.x if axis in ("lon", "x") else found.y)[i] = value
     return found
@@ -211,9 +222,15 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
             )
             if scale > 1:
                 figures = (figures * scale).round(6)
-                note = f"{quoted(heading)} in {table.file} was multiplied by {scale:,.0f}"
-                total = number(np.nansum(figures))
-                table.notes.append(doubt(f"{note}, as its heading says: {total} in all."))
+                note = msg(
+                    "{heading} in {file} was multiplied by {scale:,.0f}, as its heading says: "
+                    "{total} in all.",
+                    heading=quoted(heading),
+                    file=table.file,
+                    scale=scale,
+                    total=np.nansum(figures),
+                )
+                table.notes.append(doubt(note))
             reading.figures[role] = figures
             reading.findings += values.check_figures(role, cells, figures)
         elif role == "status":
@@ -222,6 +239,8 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
         elif role in ("district", "level", "type"):
             reading.texts[role] = list(map(str, cells))
     reading.findings += values.check_staff(reading.figures)
-    shifted = "has more cells than there are headings; put quotes round text with a separator in it"
+    shifted = msg(
+        "has more cells than there are headings; put quotes round text with a separator in it"
+    )
     reading.findings += [Finding(i, "", shifted) for i in table.overlong]
     reading.x[table.overlong] = reading.y[table.overlong] = np.nan

@@ -11,6 +11,7 @@ from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
 from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
 from planner.inputs.meaning.columns import heading_list
+from planner.inputs.meaning.findings import role_name
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places
@@ -18,7 +19,15 @@ from planner.inputs.meaning.site_names import with_districts, with_names
 from planner.inputs.meaning.sources import boundary_of, joined_table
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.text import fold
-from planner.language import count, doubt, some
+from planner.language import (
+    Message,
+    doubt,
+    msg,
+    plural,
+    setting,
+    some,
+    together,
+)
 from planner.scenario import Scenario
 from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
 
@@ -36,7 +45,7 @@ class Needs:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
-        return cls(scenario.value("model.budget") is not None, scenario.travel.by == "matrix")
+        return cls(scenario.model.common.budget is not None, scenario.travel.by == "matrix")
 
     def roles(self, roles: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(role for role in roles if self.costs or role != "cost")
@@ -51,9 +60,8 @@ def region_of(demand: Demand, sites: Sites, needs: Needs) -> Region:
     key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
     region = _regions.get((*key, needs), lambda: _read(demand, sites, needs))
     if region.why_no_map and (sites.added or sites.spacing):
-        raise InputError(
-            f"{region.why_no_map} Sites cannot be added or put on a grid without them."
-        )
+        refusal = msg("Sites cannot be added or put on a grid without them.")
+        raise InputError(together([region.why_no_map, refusal]))
     if sites.added:
         region = _regions.get((*key, needs, sites.added), partial(_with_added, region, sites))
     if sites.changes:
@@ -61,7 +69,7 @@ def region_of(demand: Demand, sites: Sites, needs: Needs) -> Region:
         region = replace(region, sites=changed, unchanged_sites=region.sites)
     if not len(region.sites):
         raise InputError(
-            "There are no sites. Give a sites file, add sites, or generate candidates."
+            msg("There are no sites. Give a sites file, add sites, or generate candidates.")
         )
     return region
 
@@ -84,40 +92,51 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
             if source.file is not None:
                 accepted.append(accept(read(demand, sites, needs), source))
         except InputError as error:
-            faults.append(str(error))
+            faults.append(error.message)
     if faults:
-        raise InputError("\n".join(faults))
+        raise InputError(together(faults, "\n"))
     unplaced = [file.reading.table.file for file in accepted if not file.reading.located]
     geographic = accepted[0].reading.geographic and not unplaced
     points, notes = _points(accepted[0])
     candidates = _generated(sites, accepted[0], points)
+    far: list[Message] = []
     for listed in accepted[1:]:
         if listed.reading.geographic != geographic and not unplaced:
             raise InputError(
-                "One of the demand and the sites is planar and the other is on the Earth. "
-                "Give both the same kind of coordinate system (crs)."
+                msg(
+                    "One of the demand and the sites is planar and the other is on the Earth. Give "
+                    "both the same kind of coordinate system (crs)."
+                )
             )
         own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
         if unplaced:
             # No site of its own file may pass for the demand point that has its id.
             own = replace(own, x=np.full(len(own), -1000.0))
         else:
-            notes += sites_far_from_demand(points, own, geographic, own.keep & sites.in_reach_only)
+            expected = own.keep & sites.in_reach_only
+            far += sites_far_from_demand(points, own, sites, geographic, expected)
         candidates = site_lists.beside(own, candidates)
+    notes += far
     types = accepted[-1].reading.texts.get("type", ())
     by_type = set(map(fold, sites.staff_by_type))
     unstaffed = np.flatnonzero(candidates.keep & (candidates.servers == 0)).tolist()
     if sites.staff and (usual := sum(fold(candidates.types[j]) not in by_type for j in unstaffed)):
-        note = (
-            f"No staff figure is given for {count(usual, 'existing site')}, so each is taken to "
-            f"have {sites.staff} today."
+        note = plural(
+            "No staff figure is given for {n} existing site, so each is taken to have {staff:d} "
+            "today.",
+            "No staff figure is given for {n} existing sites, so each is taken to have {staff:d} "
+            "today.",
+            usual,
+            staff=sites.staff,
         )
         # One figure for all is most often the first guess, which nobody has yet looked at.
         notes.append(note if by_type else doubt(note))
-    candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, ""
+    candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, None
     if unplaced:
-        why_no_map = f"There is no map, because there are no coordinates in {some(unplaced)}."
-        notes.append(f"{why_no_map} The travel matrix gives every trip.")
+        why_no_map = msg(
+            "There is no map, because there are no coordinates in {files}.", files=some(unplaced)
+        )
+        notes.append(together([why_no_map, msg("The travel matrix gives every trip.")]))
     else:
         candidates, outlines = (
             with_districts(candidates, points, geographic),
@@ -133,6 +152,8 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
         outlines_of(outlines.shapes) if outlines else (),
         tuple(row for file in accepted for row in file.excluded),
         tuple(dict.fromkeys((*(note for file in accepted for note in file.notes), *notes))),
+        boundary_notes=accepted[0].boundary_notes,
+        site_notes=tuple(far),
         why_no_map=why_no_map,
         listed_rows={
             listed.reading.ids[i]: (listed.reading.table.file, listed.reading.table.rows[i])
@@ -147,7 +168,7 @@ def _with_added(region: Region, source: Sites) -> Region:
     return replace(region, sites=with_districts(sites, region.points, region.geographic))
 
 
-def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:
+def _points(accepted: Accepted) -> tuple[DemandPoints, list[Message]]:
     reading, positions = accepted.reading, accepted.positions
     file = reading.table.file
     population, visits = (
@@ -157,14 +178,23 @@ def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:
     role, amounts = ("population", population) if population is not None else ("visits", visits)
     if amounts is None:
         raise InputError(
-            f"{file} has no population or visits column among {heading_list(reading.table)}. "
-            "Add one, or say which it is (demand.columns)."
+            msg(
+                "{file} has no population or visits column among {headings}. Add one, or say which "
+                "it is ({columns}).",
+                file=file,
+                headings=heading_list(reading.table),
+                columns=setting("demand.columns"),
+            )
         )
     for name, column in (("population", population), ("visits", visits)):
         if column is not None and not column.any():
             raise InputError(
-                f"Every {name} figure in {file} is zero, so there is nobody to serve. "
-                "Check that the right column was chosen."
+                msg(
+                    "Every {role} figure in {file} is zero, so there is nobody to serve. Check "
+                    "that the right column was chosen.",
+                    role=role_name(name),
+                    file=file,
+                )
             )
     districts = None
     if given := reading.texts.get("district"):
@@ -173,7 +203,14 @@ def _points(accepted: Accepted) -> tuple[DemandPoints, list[str]]:
         *site_lists.places_from(reading, positions), population, visits, districts
     )
     empty = [points.names[i] for i in np.flatnonzero(amounts == 0)]
-    note = f"In {file}, {role} is zero for {count(len(empty), 'point')}: {some(empty, 3)}."
+    note = plural(
+        "In {file}, {role} is zero for {n} point: {names}.",
+        "In {file}, {role} is zero for {n} points: {names}.",
+        len(empty),
+        file=file,
+        role=role_name(role),
+        names=some(empty, 3),
+    )
     return points, [note] if empty else []
 
 

@@ -37,7 +37,9 @@ def with_names(
         here = sites.x[nameless], sites.y[nameless]
         near, apart = _nearest(*here, x, y, geographic)
         bearings[nameless, 0] = np.rint(apart) * (geographic & (apart >= 1))
-        bearings[nameless, 1] = _directions(here[0] - x[near], here[1] - y[near], here[1], geographic)
+        bearings[nameless, 1] = _directions(
+            here[0] - x[near], here[1] - y[near], here[1], geographic
+        )
         lead = cache(partial(by_landmark, ""))
         for j, k, (km, way) in zip(
             nameless.tolist(), near.tolist(), bearings[nameless].tolist(), strict=True

@@ -9,11 +9,12 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.core.place_names import new_site
 from planner.core.region import CandidateSites, DemandPoints, Places
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.text import fold, quoted
-from planner.language import some
+from planner.language import msg, setting, some, together
 from planner.scenario.sources import AddedSite, SiteChange, Sites
 
 
@@ -110,12 +111,20 @@ def with_staff(sites: CandidateSites, source: Sites, types: Sequence[str]) -> Ca
     by_type = {fold(name): staff for name, staff in source.staff_by_type.items()}
     known = {fold(name): name for name in dict.fromkeys(types) if name}
     if unknown := [quoted(name) for name in source.staff_by_type if fold(name) not in known]:
-        cure = (
-            f"Choose among {some([quoted(name) for name in known.values()], 20)}."
-            if known
-            else "No column of types was found: name it with sites.columns.type."
+        fault = msg(
+            "{setting} names {types}, which no site has.",
+            setting=setting("sites.staff_by_type"),
+            types=some(unknown),
         )
-        raise InputError(f"sites.staff_by_type names {some(unknown)}, which no site has. {cure}")
+        advice = (
+            msg("Choose among {known}.", known=some(list(map(quoted, known.values())), 20))
+            if known
+            else msg(
+                "No column of types was found: name it with {setting}.",
+                setting=setting("sites.columns.type"),
+            )
+        )
+        raise InputError(together([fault, advice]))
     servers = sites.servers.copy()
     for j in np.flatnonzero(sites.keep & (servers == 0)).tolist():
         staff = by_type.get(fold(sites.types[j]), source.staff or 0)
@@ -128,19 +137,31 @@ def with_added(
 ) -> CandidateSites:
     taken = set(sites.ids)
     for site in added:
+        about = {"setting": setting("sites.added"), "id": repr(site.id)}
         if site.id in taken:
             raise InputError(
-                f"sites.added uses the id {site.id!r}, which is taken. Choose another."
+                msg("{setting} uses the id {id}, which is taken. Choose another.", **about)
             )
         if geographic and not (abs(site.x) <= 540 and abs(site.y) <= 90):
             raise InputError(
-                f"sites.added puts {site.id!r} at x = {site.x:g}, y = {site.y:g}. "
-                "Give x as its longitude and y as its latitude."
+                msg(
+                    "{setting} puts {id} at x = {x:g}, y = {y:g}. Give x as its longitude and y as "
+                    "its latitude.",
+                    x=site.x,
+                    y=site.y,
+                    **about,
+                )
             )
         taken.add(site.id)
     x, y = np.array([(site.x, site.y) for site in added], dtype=np.float64).T
-    ids, names = tuple(s.id for s in added), tuple(s.name or s.id for s in added)
+    ids, names = tuple(s.id for s in added), tuple(map(_name, added))
     return joined(sites, plain_sites(Places(ids, names, wrapped(x) if geographic else x, y)))
+
+
+def _name(site: AddedSite) -> str:
+    """A scenario holds the name that we gave in English."""
+    ours = new_site(site.id.removeprefix("new-"))
+    return ours if site.name == ours else site.name or site.id
 
 
 def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> CandidateSites:
@@ -150,10 +171,20 @@ def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> Cand
     for change in changes:
         if change.id not in position:
             nearest = get_close_matches(change.id, sites.ids[:5000], n=1)
+            about = {"setting": setting("sites.changes"), "id": repr(change.id)}
             raise InputError(
-                f"sites.changes names the site {change.id!r}, which is not among the sites"
-                f"{f' (the nearest id is {nearest[0]!r})' if nearest else ''}. "
-                "Correct or remove it."
+                msg(
+                    "{setting} names the site {id}, which is not among the sites (the nearest id "
+                    "is {nearest}). Correct or remove it.",
+                    nearest=repr(nearest[0]),
+                    **about,
+                )
+                if nearest
+                else msg(
+                    "{setting} names the site {id}, which is not among the sites. Correct or "
+                    "remove it.",
+                    **about,
+                )
             )
         j = position[change.id]
         if change.status is not None:

@@ -14,9 +14,9 @@ from planner.inputs.meaning.areas import Areas, areas_table, dimension_of, read_
 from planner.inputs.meaning.columns import guess_columns, has_location
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Table
+from planner.language import msg, setting
 from planner.scenario.sources import Demand, PlacesSource
 
-_ADVICE = "Save its places as CSV, .xlsx or a map layer such as a GeoPackage"
 _OF_SITES = re.compile(
     r"facilit|clinic|hospital|health|sante|salud|saude|\bsites?\b|\bcent(re|er)s?\b"
 )
@@ -41,15 +41,29 @@ def _merit(for_demand: bool, table: Table, name: str) -> Merit:
 
 
 _DEMAND = Purpose(
-    "demand", partial(_merit, True), f"{_ADVICE}, or a raster as GeoTIFF.", {"raster": _RASTER}
+    "demand",
+    partial(_merit, True),
+    msg(
+        "Save its places as CSV, .xlsx or a map layer such as a GeoPackage, or a raster as GeoTIFF."
+    ),
+    {"raster": _RASTER},
 )
-_SITES = Purpose("sites", partial(_merit, False), f"{_ADVICE}.")
+_SITES = Purpose(
+    "sites",
+    partial(_merit, False),
+    msg("Save its places as CSV, .xlsx or a map layer such as a GeoPackage."),
+)
 
 
 def source_table(source: PlacesSource) -> Table:
     """The file's records as they stand; a raster's are its cells."""
     if source.file is None:
-        raise InputError(f"{source.table}.file is missing: add it to the scenario.")
+        raise InputError(
+            msg(
+                "{setting} is missing: add it to the scenario.",
+                setting=setting(f"{source.table}.file"),
+            )
+        )
     if not isinstance(source, Demand):
         return read_table(source.file, source, _SITES)
     edge = source.boundary and (
@@ -71,7 +85,11 @@ def _demand_table(demand: Demand) -> Table:
             )
         if demand.cell_km:
             raise InputError(
-                f"demand.cell_km would be ignored: {demand.file.name} is not a raster."
+                msg(
+                    "{setting} would be ignored: {file} is not a raster.",
+                    setting=setting("demand.cell_km"),
+                    file=demand.file.name,
+                )
             )
         return next(layer.tables())
 

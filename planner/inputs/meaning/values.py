@@ -1,55 +1,81 @@
 """The cells of a record other than its location, parsed and checked."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from planner.core.arrays import Bools, Floats
-from planner.inputs.meaning.findings import Finding
+from planner.inputs.meaning.findings import Finding, role_name
 from planner.inputs.meaning.statuses import status_of
 from planner.inputs.numbers import is_blank
 from planner.inputs.text import quoted
+from planner.language import Message, msg
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 
 AMOUNTS = ("population", "visits")
 FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes", "cost")
 _LARGEST = 1e12
+_NO_ID = msg("has no id")
 
 
 def check_figures(role: str, cells: Sequence[str], values: Floats) -> list[Finding]:
     """Amounts must be given. A site's figures may be blank, and then the scenario's apply."""
-    label = role.replace("_", " ")
-    findings = []
-    for i in np.flatnonzero(np.isnan(values)).tolist():
-        if not is_blank(cells[i]):
-            findings.append(Finding(i, role, f"{label} {quoted(cells[i])} is not a number"))
-        elif role in AMOUNTS:
-            findings.append(Finding(i, role, f"{label} is blank; write 0 if there is none"))
-    faults = {"is negative": values < 0, "is too large": values > _LARGEST}
-    if role in ("servers", "max_servers"):
-        faults["is not a whole number"] = values % 1 > 0
-        faults["is too large"] = values > MOST_STAFF_AT_A_SITE
-    if role in ("max_servers", "service_minutes"):
-        faults["must be above 0; leave it blank, or close the site"] = values == 0
-    for fault, where in faults.items():
-        for i in np.flatnonzero(where).tolist():
-            findings.append(Finding(i, role, f"{label} {quoted(cells[i])} {fault}"))
-    return findings
+    name = role_name(role)
+
+    def found(where: Bools, fault: Callable[[str], Message]) -> list[Finding]:
+        said = cache(fault)
+        return [Finding(i, role, said(quoted(cells[i]))) for i in np.flatnonzero(where).tolist()]
+
+    blank = np.isnan(values)
+    blank[blank] = [is_blank(cells[i]) for i in np.flatnonzero(blank).tolist()]
+    is_staff = role in ("servers", "max_servers")
+    return [
+        *found(
+            np.isnan(values) & ~blank,
+            lambda cell: msg("{role} {cell} is not a number", role=name, cell=cell),
+        ),
+        *found(
+            blank & (role in AMOUNTS),
+            lambda _: msg("{role} is blank; write 0 if there is none", role=name),
+        ),
+        *found(values < 0, lambda cell: msg("{role} {cell} is negative", role=name, cell=cell)),
+        *found(
+            values > (MOST_STAFF_AT_A_SITE if is_staff else _LARGEST),
+            lambda cell: msg("{role} {cell} is too large", role=name, cell=cell),
+        ),
+        *found(
+            (values % 1 > 0) & is_staff,
+            lambda cell: msg("{role} {cell} is not a whole number", role=name, cell=cell),
+        ),
+        *found(
+            (values == 0) & (role in ("max_servers", "service_minutes")),
+            lambda cell: msg(
+                "{role} {cell} must be above 0; leave it blank, or close the site",
+                role=name,
+                cell=cell,
+            ),
+        ),
+    ]
 
 
 def check_staff(figures: dict[str, Floats]) -> list[Finding]:
     if not {"servers", "max_servers"} <= figures.keys():
         return []
     over = (figures["servers"] > figures["max_servers"]) & (figures["max_servers"] > 0)
-    return [Finding(int(i), "servers", "servers exceeds max servers") for i in np.flatnonzero(over)]
+    fault = msg("servers exceeds max servers")
+    return [Finding(int(i), "servers", fault) for i in np.flatnonzero(over)]
 
 
 def read_statuses(cells: Sequence[str]) -> tuple[list[str], list[Finding]]:
     meaning = {cell: status_of(cell) for cell in set(cells)}
+    faults = {
+        cell: msg("status {cell} is not known; write keep, candidate or closed", cell=quoted(cell))
+        for cell, status in meaning.items()
+        if status is None
+    }
     findings = [
-        Finding(i, "status", f"status {quoted(cell)} is not known; write keep, candidate or closed")
-        for i, cell in enumerate(cells)
-        if meaning[cell] is None
+        Finding(i, "status", faults[cell]) for i, cell in enumerate(cells) if cell in faults
     ]
     return [meaning[cell] or "" for cell in cells], findings
 
@@ -62,8 +88,12 @@ def check_ids(ids: Sequence[str], rows: Sequence[int], counted: Bools) -> list[F
     findings = []
     for i, cell in enumerate(ids):
         if not cell:
-            findings.append(Finding(i, "id", "has no id"))
+            findings.append(Finding(i, "id", _NO_ID))
         elif counted[i] and first_row.setdefault(cell, rows[i]) != rows[i]:
-            message = f"id {quoted(cell)} is a duplicate: row {first_row[cell]} has it too"
+            message = msg(
+                "id {id} is a duplicate: row {row:d} has it too",
+                id=quoted(cell),
+                row=first_row[cell],
+            )
             findings.append(Finding(i, "id", message))
     return findings

@@ -12,6 +12,7 @@ from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
 from planner.core.region import Places
 from planner.inputs.globe import arc_km, chord_of, vectors
+from planner.language import msg, together
 from planner.scenario.sources import Mode, Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.network import Network, Roads
@@ -25,6 +26,11 @@ _ISLAND_ROAD_KM = 5
 _ISLAND_GAP_KM = 3
 _NO_STOPPING = ("motorway", "ferry")
 _BATCH = 5000
+_NONE_USABLE = {
+    "driving": msg("None of the roads can be used for driving."),
+    "motorbike": msg("None of the roads can be used for motorbike."),
+    "walking": msg("None of the roads can be used for walking."),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,10 +59,10 @@ class Usable:
         speed = speeds_on(network.roads, travel.mode, travel.speeds)[:, network.link_road]
         allowed = speed > 0
         if not allowed.any():
-            raise InputError(
-                f"None of the roads can be used for {travel.mode}. Choose another way of "
-                "travelling, or give some kind of road a speed above 0."
+            advice = msg(
+                "Choose another way of travelling, or give some kind of road a speed above 0."
             )
+            raise InputError(together([_NONE_USABLE[travel.mode], advice]))
         in_minutes = travel.unit == "minutes"
         per_km = 60 / np.maximum(speed, 1e-9) if in_minutes else 1 / KM_PER_UNIT[travel.unit]
         self.network = network

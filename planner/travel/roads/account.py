@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from planner.inputs.text import quoted
-from planner.language import doubt, number, some
+from planner.inputs.text import quoted, some_said
+from planner.language import Message, doubt, msg, percentage, setting, some
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
-from planner.travel.roads.speeds import OTHER, is_not_a_road, like, speeds_for
+from planner.travel.roads.speeds import OTHER, is_not_a_road, kind_name, like, speeds_for
 
 # A smaller share of the roads is unlikely to change a plan.
 _WORTH_A_DOUBT = 0.05
@@ -20,7 +20,7 @@ def km_by_class(network: Network, counted: object = True) -> dict[str, float]:
     return {roads.classes[k]: float(sums[k]) for k in np.argsort(-sums, kind="stable") if sums[k]}
 
 
-def account_of(network: Network, travel: Travel) -> list[str]:
+def account_of(network: Network, travel: Travel) -> list[Message]:
     assert travel.file is not None
     file, roads, every = travel.file.name, network.roads, km_by_class(network)
     speeds = dict(
@@ -29,14 +29,26 @@ def account_of(network: Network, travel: Travel) -> list[str]:
     by_own = (roads.own_speed >= 0) & (travel.mode != "walking")
     by_class = km_by_class(network, ~by_own)
 
-    def described(kind: str) -> str:
-        speed = f"at {speeds[kind]:g} km/h" if speeds[kind] else "not used"
-        return f"{kind} {number(every[kind])} km" + f" {speed}" * (
-            kind in by_class or not speeds[kind]
-        )
+    def described(kind: str) -> Message:
+        about = {"kind": kind_name(kind), "km": every[kind]}
+        if not speeds[kind]:
+            return msg("{kind} {km} km not used", **about)
+        if kind in by_class:
+            return msg("{kind} {km} km at {speed:g} km/h", speed=speeds[kind], **about)
+        return msg("{kind} {km} km", **about)
 
-    by = f", by {quoted(roads.class_column)}" * bool(roads.class_column)
-    notes = [*roads.notes, f"Kinds of road in {file}{by}: {some(list(map(described, every)), 15)}."]
+    kinds = some_said(list(every), described, 15)
+    notes = [
+        *roads.notes,
+        msg(
+            "Kinds of road in {file}, by {heading}: {kinds}.",
+            file=file,
+            heading=quoted(roads.class_column),
+            kinds=kinds,
+        )
+        if roads.class_column
+        else msg("Kinds of road in {file}: {kinds}.", file=file, kinds=kinds),
+    ]
     assumed = {
         kind: km
         for kind, km in by_class.items()
@@ -46,16 +58,30 @@ def account_of(network: Network, travel: Travel) -> list[str]:
     }
     if km := sum(assumed.values()):
         share = km / sum(every.values())
-        cause = f"The classes {some(list(map(quoted, assumed)))} in {file} have no speed"
-        cure = "Set their speeds (travel.speeds); 0 closes one."
-        if list(every) == [OTHER]:
-            cause = f"No column of road classes or speeds was found in {file}"
-            cure = "Name the column if there is one (travel.columns)."
         speed = speeds[next(iter(assumed))]
-        how_much = f"{number(km)} km ({share:.0%} of the roads)"
-        note = f"{cause}, so {how_much} are taken at {speed:g} km/h. {cure}"
+        about = {"file": file, "km": km, "share": percentage(100 * share, 0), "speed": speed}
+        if list(every) == [OTHER]:
+            note = msg(
+                "No column of road classes or speeds was found in {file}, so {km} km ({share} of "
+                "the roads) are taken at {speed:g} km/h. Name the column if there is one "
+                "({setting}).",
+                setting=setting("travel.columns"),
+                **about,
+            )
+        else:
+            note = msg(
+                "The classes {kinds} in {file} have no speed, so {km} km ({share} of the roads) "
+                "are taken at {speed:g} km/h. Set their speeds ({setting}); 0 closes one.",
+                kinds=some([quoted(kind) for kind in assumed]),
+                setting=setting("travel.speeds"),
+                **about,
+            )
         notes.append(doubt(note) if share >= _WORTH_A_DOUBT else note)
     if km := sum(km_by_class(network, by_own & (roads.own_speed == 0)).values()):
-        note = f"{number(km)} km of road in {file} have a speed of 0, and are taken as closed."
+        note = msg(
+            "{km} km of road in {file} have a speed of 0, and are taken as closed.",
+            km=km,
+            file=file,
+        )
         notes.append(doubt(note) if km >= _WORTH_A_DOUBT * sum(every.values()) else note)
     return notes

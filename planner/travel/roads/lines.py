@@ -19,16 +19,15 @@ from planner.inputs.meaning.areas import layer_shapes
 from planner.inputs.meaning.columns import named_columns
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.language import some
+from planner.language import msg, some
 from planner.scenario.sources import ROAD_ROLES, Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
-from planner.travel.roads.speeds import OTHER, is_not_a_road, road_class, speeds_for
+from planner.travel.roads.speeds import NO_ROAD, OTHER, is_not_a_road, road_class, speeds_for
 
 # A line that ends this close to another is taken to join it.
 _JOIN_DEGREES = 0.002 / KM_PER_DEGREE
-_NO_ROAD = "not a road"
 _OTHER_THINGS = ("waterway", "railway", "aerialway", "barrier", "power", "man_made", "boundary")
 
 
@@ -70,7 +69,7 @@ def road_columns(table: Table, travel: Travel) -> dict[str, str]:
 
 
 def from_lines(table: Table, travel: Travel) -> Roads:
-    lines, feature = shapely.get_parts(layer_shapes(table, False, "roads"), return_index=True)
+    lines, feature = shapely.get_parts(layer_shapes(table, False, msg("roads")), return_index=True)
     is_line = (shapely.get_type_id(lines) == 1) & ~shapely.is_empty(lines)
     lines, feature = lines[is_line], feature[is_line]
     limits.check_roads(table.file, int(shapely.get_num_coordinates(lines).sum()))
@@ -82,12 +81,15 @@ def from_lines(table: Table, travel: Travel) -> Roads:
     for i in range(len(table)) if "highway" in cells else ():
         # In a layer of all OpenStreetMap's lines, the others are of no class of road.
         if not cells["highway"][i] and cells.keys() & set(_OTHER_THINGS):
-            kinds[i] = _NO_ROAD
+            kinds[i] = NO_ROAD
     classes = tuple(dict.fromkeys(kinds[i] for i in feature.tolist()))
     if classes and all(map(is_not_a_road, classes)) and not travel.speeds:
         raise InputError(
-            f"The lines in {table.file} are not roads but {some(list(map(quoted, classes)))}. "
-            "Choose the file or layer of roads."
+            msg(
+                "The lines in {file} are not roads but {kinds}. Choose the file or layer of roads.",
+                file=table.file,
+                kinds=some(list(map(quoted, classes))),
+            )
         )
     position = {kind: k for k, kind in enumerate(classes)}
     own_speeds, about = _own_speeds(table, columns.get("speed")), []
@@ -99,7 +101,13 @@ def from_lines(table: Table, travel: Travel) -> Roads:
     node = np.unique(np.round(xy * 1e7) @ np.array([1, 1j]), return_inverse=True)[1]
     roads = Roads.of((wrapped(xy[:, 0]), xy[:, 1], node, road), about, classes)
     by = (
-        [f"Speeds in {table.file} come from {quoted(columns['speed'])}."]
+        [
+            msg(
+                "Speeds in {file} come from {heading}.",
+                file=table.file,
+                heading=quoted(columns["speed"]),
+            )
+        ]
         if "speed" in columns
         else []
     )

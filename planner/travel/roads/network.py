@@ -8,6 +8,10 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.inputs.globe import arc_km, vectors
+from planner.language import (
+    Message,
+)
+from planner.travel.trips import OSM_CREDIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +31,16 @@ class Roads:
     backward: Bools
     classes: tuple[str, ...]
     # What reading the file had to say, and the column that gave the classes.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     class_column: str = ""
     # The settlements that the file names, the largest kinds first, and their lon and lat.
     villages: tuple[str, ...] = ()
     village_places: Floats = field(default_factory=lambda: np.zeros((0, 2)))
+    from_osm: bool = False
+
+    @property
+    def credit(self) -> Message | None:
+        return OSM_CREDIT if self.from_osm else None
 
     @classmethod
     def of(

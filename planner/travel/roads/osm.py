@@ -10,7 +10,7 @@ import numpy as np
 from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.formats.archives import first_bytes
-from planner.language import doubt
+from planner.language import doubt, msg, percentage
 from planner.travel.roads import tags
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import road_class, usual_speeds
@@ -46,7 +46,7 @@ class _Ways:
         self.about.append((_CLASSES.index(kind), limit, np.nan, *tags.directions(tag)))
         if (size := len(self.about)) % 5000 == 0:
             limits.check_roads(self.name, len(self.vertices) // 4)
-            self.progress(0.3 * size / (size + 50_000), f"Reading roads: {size:,}")
+            self.progress(0.3 * size / (size + 50_000), msg("Reading roads: {roads}", roads=size))
         return True
 
     def unplaced(self) -> list[int]:
@@ -70,11 +70,18 @@ class _Ways:
         roads = Roads.of((x[placed] / 1e7, y[placed] / 1e7, node[placed], road), about, _CLASSES)
         if len(placed) and not placed.any():
             raise InputError(
-                f"{self.name} has roads but not their nodes. In Overpass, end the query with "
-                '"out geom;".'
+                msg(
+                    '{file} has roads but not their nodes. In Overpass, end the query with "out '
+                    'geom;".',
+                    file=self.name,
+                )
             )
         lacking = 1 - placed.sum() / max(len(placed), 1)
-        note = f"{self.name} lacks {lacking:.0%} of its roads' nodes, and roads are cut there."
+        note = msg(
+            "{file} lacks {share} of its roads' nodes, and roads are cut there.",
+            file=self.name,
+            share=percentage(100 * lacking, 0),
+        )
         villages = sorted(self.villages)
         return replace(
             roads,
@@ -92,7 +99,11 @@ def from_osm(path: Path, name: str, progress: Progress) -> Roads:
         raise
     except (RuntimeError, ValueError, KeyError, OverflowError, expat.ExpatError) as error:
         raise InputError(
-            f"{name} cannot be read as OpenStreetMap data ({error}). Download it again."
+            msg(
+                "{file} cannot be read as OpenStreetMap data ({cause}). Download it again.",
+                file=name,
+                cause=error,
+            )
         ) from None
     return ways.roads()
 
@@ -158,7 +169,7 @@ def _read_xml(path: Path, ways: _Ways) -> None:
             way = None
 
     def refuse(*_: object) -> None:
-        raise ValueError("it defines XML entities")
+        raise ValueError(msg("it defines XML entities"))
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = start, end

@@ -13,13 +13,14 @@ from planner.inputs.meaning.areas import dimension_of
 from planner.inputs.memo import Memo
 from planner.inputs.table import Table
 from planner.inputs.text import fold
+from planner.language import msg, setting, together
 from planner.scenario.sources import Travel
 from planner.travel.roads.lines import from_lines, likeness_to_roads
 from planner.travel.roads.network import Roads
 from planner.travel.roads.osm import from_osm
 from planner.travel.trips import OSM_CREDIT, Progress
 
-_ADVICE = "Choose an .osm.pbf file, or a map layer of roads."
+_ADVICE = msg("Choose an .osm.pbf file, or a map layer of roads.")
 _OF_ROADS = re.compile(r"road|route|highway|street|\bvias?\b|vial|carretera|estrada|rodovia|edges")
 _OF_OTHER_LINES = re.compile(
     r"rail|ferr[eo]|water|river|stream|hydro|power|bound|limit|coast|contour"
@@ -66,12 +67,17 @@ def read_roads(travel: Travel, progress: Progress) -> Roads:
         if kind_of(file := layer.member.fetch()) != "osm":
             roads = from_lines(table := next(layer.tables()), travel)
             if _OF_OSM.search(" ".join(map(fold, (*table.columns, table.sheet or "", table.file)))):
-                roads = replace(roads, notes=(*roads.notes, OSM_CREDIT))
+                roads = replace(roads, notes=(*roads.notes, OSM_CREDIT), from_osm=True)
         elif travel.columns:
-            raise InputError("travel.columns would be ignored with OpenStreetMap data: remove it.")
+            raise InputError(
+                msg(
+                    "{setting} would be ignored with OpenStreetMap data: remove it.",
+                    setting=setting("travel.columns"),
+                )
+            )
         else:
             roads = from_osm(file, travel.file.name, progress)
-            roads = replace(roads, notes=(*layer.notes, *roads.notes, OSM_CREDIT))
+            roads = replace(roads, notes=(*layer.notes, *roads.notes, OSM_CREDIT), from_osm=True)
     if not (np.diff(roads.road) == 0).any():
-        raise InputError(f"{travel.file.name} holds no roads. {_ADVICE}")
+        raise InputError(together([msg("{file} holds no roads.", file=travel.file.name), _ADVICE]))
     return roads

@@ -3,7 +3,7 @@
 from planner.core.errors import InputError
 from planner.core.region import Places
 from planner.inputs.memo import Memo, stamp
-from planner.language import number
+from planner.language import msg
 from planner.scenario.sources import Travel
 from planner.travel import stored
 from planner.travel.roads.access import Stops, Usable
@@ -11,10 +11,18 @@ from planner.travel.roads.account import account_of
 from planner.travel.roads.network import Network, Roads
 from planner.travel.roads.reading import read_roads
 from planner.travel.roads.speeds import road_class
-from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
+from planner.travel.trips import (
+    OSM_CREDIT,
+    Progress,
+    Trips,
+    fingerprint,
+    has_own_place,
+    places_note,
+    quiet,
+)
 
 FAR_FROM_ROAD_KM = 2
-_FAR = f"More than {FAR_FROM_ROAD_KM} km from a connected road"
+_FAR = msg("More than {km} km from a connected road", km=FAR_FROM_ROAD_KM)
 _ELSEWHERE_KM = 100
 
 _networks: Memo[Network] = Memo(2)
@@ -34,17 +42,18 @@ def _mode_key(travel: Travel) -> str:
 
 def network_of(travel: Travel, progress: Progress = quiet) -> Network:
     def read() -> Network:
-        progress(0, "Reading roads")
+        progress(0, msg("Reading roads"))
         if arrays := stored.load(_file_key(travel)):
             arrays["classes"], arrays["class_column"] = (
                 tuple(arrays["classes"].tolist()),
                 str(arrays["class_column"]),
             )
-            arrays["notes"] = stored.weighed(arrays["notes"])
+            arrays["notes"] = stored.notes_in(arrays["notes"])
+            arrays["from_osm"] = bool(arrays["from_osm"])
             arrays["villages"] = tuple(arrays["villages"].tolist())
             return Network(Roads(**arrays))
         roads = read_roads(travel, progress)
-        stored.save(_file_key(travel), vars(roads) | {"notes": stored.marked(roads.notes)})
+        stored.save(_file_key(travel), vars(roads) | {"notes": stored.as_text(roads.notes)})
         return Network(roads)
 
     return _networks.get(_file_key(travel), read)
@@ -74,12 +83,15 @@ def road_trips(
         from planner.travel.roads.routing import off_road_cost, route
 
         usable = _usable_roads(travel, progress)
-        progress(0.3, "Joining places to the nearest road")
+        progress(0.3, msg("Joining places to the nearest road"))
         stops = stops_of(points, travel), stops_of(sites, travel)
         if stops[0].off_road_km.min() > _ELSEWHERE_KM:
             raise InputError(
-                f"The nearest road is {number(stops[0].off_road_km.min())} km from the demand. "
-                "Choose a road file for this region, or check the coordinates."
+                msg(
+                    "The nearest road is {km} km from the demand. Choose a road file for this "
+                    "region, or check the coordinates.",
+                    km=stops[0].off_road_km.min(),
+                )
             )
         trips = route(
             usable, (points, sites), stops, off_road_cost(travel), from_sites, longest, progress
@@ -88,14 +100,16 @@ def road_trips(
             name: getattr(trips, name) for name in ("point", "site", "travel", "nearest", "longest")
         }
         found |= {"point_km": stops[0].off_road_km, "site_km": stops[1].off_road_km}
-        found["notes"] = stored.marked(account_of(usable.network, travel))
+        found["notes"] = stored.as_text(account_of(usable.network, travel))
+        found["from_osm"] = usable.network.roads.from_osm
         stored.save(key, found)
-        progress(1, "Routes found")
+        progress(1, msg("Routes found"))
     longest = float(found["longest"])
     own_place = has_own_place(sites, points)
     notes = (
-        *stored.weighed(found["notes"]),
-        *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, "demand point", _FAR),
-        *places_note(sites, own_place & (found["site_km"] > FAR_FROM_ROAD_KM), "site", _FAR),
+        *stored.notes_in(found["notes"]),
+        *places_note(points, found["point_km"] > FAR_FROM_ROAD_KM, _FAR),
+        *places_note(sites, own_place & (found["site_km"] > FAR_FROM_ROAD_KM), _FAR),
     )
-    return Trips(found["point"], found["site"], found["travel"], found["nearest"], longest, notes)
+    arrays = found["point"], found["site"], found["travel"], found["nearest"]
+    return Trips(*arrays, longest, notes, OSM_CREDIT if found["from_osm"] else None)

@@ -7,6 +7,7 @@ from planner.core.arrays import Floats, Ints
 from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.globe import EARTH_RADIUS_KM, arc_km, vectors
+from planner.language import msg
 from planner.scenario.sources import Travel
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.roads.access import Stops, Usable
@@ -60,9 +61,8 @@ def route(
         pairs += len(found_points[-1])
         limits.check_pairs(pairs)
         if j % (len(sites) // 50 + 1) == 0:
-            progress(
-                0.4 + 0.6 * j / len(sites), f"Finding routes: site {j + 1:,} of {len(sites):,}"
-            )
+            doing = msg("Finding routes: site {site} of {sites}", site=j + 1, sites=len(sites))
+            progress(0.4 + 0.6 * j / len(sites), doing)
     site = np.repeat(np.arange(len(sites)), list(map(len, found_points)))
     return Trips(np.concatenate(found_points), site, np.concatenate(found_travel), nearest, longest)
 

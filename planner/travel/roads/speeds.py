@@ -6,10 +6,11 @@ from difflib import get_close_matches
 
 from planner.core.errors import InputError
 from planner.inputs.text import fold
+from planner.language import Message, msg, setting, verbatim
 from planner.scenario.sources import Mode
 
 MODES: tuple[Mode, ...] = ("driving", "motorbike", "walking")
-OTHER = "other"
+OTHER, NO_ROAD = "other", "not a road"
 # km/h when driving, on a motorbike and walking; 0 closes the road.
 _USUAL = {
     "motorway": (90, 70, 0),
@@ -26,6 +27,27 @@ _USUAL = {
     "steps": (0, 0, 2.5),
     "ferry": (0, 0, 0),
     OTHER: (30, 30, 5),
+}
+# A kind's English is its key in `travel.speeds`.
+_NAMES: dict[str, Message] = {
+    name: name
+    for name in (
+        msg("motorway"),
+        msg("trunk"),
+        msg("primary"),
+        msg("secondary"),
+        msg("tertiary"),
+        msg("unclassified"),
+        msg("residential"),
+        msg("service"),
+        msg("track"),
+        msg("path"),
+        msg("footway"),
+        msg("steps"),
+        msg("ferry"),
+        msg("other"),
+        msg("not a road"),
+    )
 }
 _SAME_AS = {
     "road": "unclassified",
@@ -69,6 +91,11 @@ def road_class(label: str) -> str | None:
     return kind if kind in _USUAL else None
 
 
+def kind_name(kind: str) -> Message:
+    """The usual kinds of road can be said in any language, and a file's own stay as they are."""
+    return _NAMES.get(kind) or verbatim(kind)
+
+
 def is_not_a_road(kind: str) -> bool:
     return bool(_NOT_ROADS.fullmatch(fold(kind)))
 
@@ -86,8 +113,14 @@ def speeds_for(classes: Sequence[str], mode: Mode, chosen: dict[str, float]) -> 
     for kind in chosen:
         if kind not in valid:
             raise InputError(
-                f"travel.speeds names {kind!r}, which is not a kind of road here. The nearest is "
-                f"{get_close_matches(kind, valid, n=1, cutoff=0)[0]}; all are: {', '.join(valid)}."
+                msg(
+                    "{setting} names {kind}, which is not a kind of road here. The nearest is "
+                    "{nearest}; all are: {kinds}.",
+                    setting=setting("travel.speeds"),
+                    kind=repr(kind),
+                    nearest=get_close_matches(kind, valid, n=1, cutoff=0)[0],
+                    kinds=", ".join(valid),
+                )
             )
     speeds |= chosen
     return [speeds.get(kind, 0 if is_not_a_road(kind) else speeds[like(kind)]) for kind in classes]

@@ -10,7 +10,7 @@ from planner.core.errors import InputError
 from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.memo import Memo, stamp
-from planner.language import length
+from planner.language import cure, length, msg, setting, together
 from planner.scenario.sources import Travel
 from planner.travel.reach import longest_trip
 from planner.travel.terrain.grid import Grid
@@ -66,11 +66,12 @@ def cover_of(travel: Travel, points: Places, geographic: bool) -> Cover:
     key = stamp(file), geographic, travel.cell_km
     whole = _grids.get(key, lambda: whole_grid(file, geographic, travel.cell_km))
     cells = whole.cells(points.x, points.y)
-    for note in places_note(points, ~whole.holds(*cells), "demand point", f"Outside {file.name}"):
-        raise InputError(
-            f"{note} Use a raster that covers them, leave them out with a boundary, or check "
-            "their coordinates."
+    for note in places_note(points, ~whole.holds(*cells), msg("Outside {file}", file=file.name)):
+        advice = msg(
+            "Use a raster that covers them, leave them out with a boundary, or check their "
+            "coordinates."
         )
+        raise InputError(together([note, advice]))
 
     def read(top: int, left: int, grid: Grid) -> Cover:
         _check_size(file.name, grid)
@@ -104,9 +105,17 @@ def _check_size(name: str, grid: Grid) -> None:
     cells = grid.height * grid.width
     if cells > limits.TERRAIN_CELLS:
         factor = math.ceil(math.sqrt(2 * cells / limits.TERRAIN_CELLS))
+        km = f"{factor * grid.cell_metres / 1000:.2g}"
+        larger = msg("{setting} = {value}", setting=setting("travel.cell_km"), value=km)
         raise InputError(
-            f"The part of {name} that the trips could cross has {cells:,} cells of "
-            f"{length(round(grid.cell_metres, 1), 'm')}; the limit is {limits.TERRAIN_CELLS:,}. "
-            f"Set larger cells (travel.cell_km = {factor * grid.cell_metres / 1000:.2g}), a "
-            "shorter travel limit or a smaller region."
+            msg(
+                "The part of {file} that the trips could cross has {cells} cells of {size}; the "
+                "limit is {most}. Set larger cells ({cure}), a shorter travel limit or a smaller "
+                "region.",
+                file=name,
+                cells=cells,
+                size=length(round(grid.cell_metres, 1), "m"),
+                most=limits.TERRAIN_CELLS,
+                cure=cure(larger, {"travel.cell_km": float(km)}),
+            )
         )

@@ -8,7 +8,18 @@ from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
 from planner.core.region import Places
 from planner.inputs.crs import PLANAR
-from planner.language import count, doubt, length, number, some
+from planner.language import (
+    Message,
+    cure,
+    doubt,
+    length,
+    msg,
+    percentage,
+    plural,
+    setting,
+    some,
+    together,
+)
 from planner.scenario.sources import Travel, class_number
 from planner.travel.roads.account import account_of
 from planner.travel.roads.remembered import network_of
@@ -22,7 +33,6 @@ from planner.travel.trips import Progress
 
 # A place on an impassable cell joins a passable one at most so many cells away.
 JOIN_CELLS = 2
-_ON_ROADS = {"driving": "by car", "motorbike": "by motorbike", "walking": "on foot"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +51,8 @@ class Ground:
     whole: Grid
     grid: Grid
     going: Going
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
+    credit: Message | None
 
     def footing(self, places: Places) -> Footing:
         grid, pace = self.grid, self.going.pace
@@ -67,130 +78,230 @@ def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
     assert travel.file is not None
     grid, name, roads = cover.grid, travel.file.name, along_roads(travel, progress)
     if not cover.classes and not cover.friction_kmh[1]:
-        raise InputError(f"{name} has no data round the demand. Choose a raster of this region.")
+        raise InputError(
+            msg("{file} has no data round the demand. Choose a raster of this region.", file=name)
+        )
     road_kinds = set(roads.speeds if roads else ())
     pace, notes = (_land_cover if cover.classes else _friction)(cover, travel, name, road_kinds)
     notes += _grid_notes(grid, travel, name, grid != cover.whole)
     walked, heights = np.zeros((0, 0), dtype=bool), np.zeros((0, 0), dtype=np.float32)
     if travel.elevation:
-        progress(0.1, "Reading the elevation")
+        progress(0.1, msg("Reading the elevation"))
         heights = heights_on(grid, travel.elevation)
         walked = ~np.isin(cover.values, [class_number(key) or 0 for key in travel.ridden])
         notes += _height_notes(heights, np.isfinite(pace), travel.elevation.name)
     if travel.barriers:
-        progress(0.15, "Laying the barriers")
+        progress(0.15, msg("Laying the barriers"))
         barred, more = barriers_on(grid, travel.barriers)
         pace[barred] = np.inf
         notes += more
     if roads:
-        progress(0.2, "Laying the roads")
+        progress(0.2, msg("Laying the roads"))
         notes += _lay_roads(grid, roads, pace, walked)
     metres = np.ascontiguousarray(grid.steps[0][:, : travel.neighbours])
     going = Going(pace.ravel(), walked.ravel(), heights.ravel(), metres)
-    return Ground(cover.whole, grid, going, tuple(notes))
+    credit = network_of(roads).roads.credit if roads else None
+    return Ground(cover.whole, grid, going, tuple(notes), credit)
 
 
 def _friction(
     cover: Cover, travel: Travel, name: str, road_kinds: set[str]
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Message]]:
     if travel.speeds.keys() - road_kinds or travel.elevation:
-        key = "elevation" if travel.elevation else "speeds"
+        key = setting("travel.elevation" if travel.elevation else "travel.speeds")
         raise InputError(
-            f"{name} holds fractions, so it is a friction surface, which has its own speeds and "
-            f"slopes. Remove travel.{key}, or choose a raster of land-cover classes."
+            msg(
+                "{file} holds fractions, so it is a friction surface, which has its own speeds and "
+                "slopes. Remove {setting}, or choose a raster of land-cover classes.",
+                file=name,
+                setting=key,
+            )
         )
     usual, fastest = cover.friction_kmh
-    speeds = (
-        f"half of it is crossed at {number(usual)} km/h or less, the fastest at {number(fastest)}"
-    )
-    notes = [f"{name} was read as a friction surface in minutes per metre: {speeds}."]
+    about = {"file": name, "usual": usual, "fastest": fastest}
+    notes = [
+        msg(
+            "{file} was read as a friction surface in minutes per metre: half of it is crossed at "
+            "{usual} km/h or less, the fastest at {fastest}.",
+            **about,
+        )
+    ]
     if fastest > 200 or fastest < 2 or usual < 0.2:
         notes = [
             doubt(
-                f"The unit of {name} looks wrong. Read as minutes per metre, {speeds}. Walking is "
-                "about 0.012: convert it if it holds another unit, such as seconds or km/h."
+                msg(
+                    "The unit of {file} looks wrong. Read as minutes per metre, half of it is "
+                    "crossed at {usual} km/h or less, the fastest at {fastest}. Walking is about "
+                    "0.012: convert it if it holds another unit, such as seconds or km/h.",
+                    **about,
+                )
             )
         ]
     if odd := int((cover.values <= 0).sum()):
-        notes.append(f"Taken as impassable: {count(odd, 'cell')} of {name} with 0 or less.")
+        notes.append(
+            plural(
+                "Taken as impassable: {n} cell of {file} with 0 or less.",
+                "Taken as impassable: {n} cells of {file} with 0 or less.",
+                odd,
+                file=name,
+            )
+        )
     return np.where(cover.values > 0, cover.values, np.float64(np.nan)), notes
 
 
 def _land_cover(
     cover: Cover, travel: Travel, name: str, road_kinds: set[str]
-) -> tuple[Floats, list[str]]:
+) -> tuple[Floats, list[Message]]:
     speeds, found = travel.class_speeds, sorted(cover.classes)
     if missing := [str(each) for each in found if each not in speeds]:
-        raise InputError(_no_speed(name, missing, found, bool(speeds)))
+        raise InputError(_no_speed(name, missing, found, travel))
     pace = np.full(cover.values.shape, np.nan)
     for each in found:
         pace[cover.values == each] = PACE_BY_SPEED / speeds[each] if speeds[each] else np.inf
-    listed = [f"{n} at {speeds[n]:g} km/h" if speeds[n] else f"{n} impassable" for n in found]
-    notes = [f"{name} was read as land cover, with the classes {some(listed, 25)}."]
+    listed = [
+        msg("{cover:d} at {speed:g} km/h", cover=n, speed=speeds[n])
+        if speeds[n]
+        else msg("{cover:d} impassable", cover=n)
+        for n in found
+    ]
+    notes = [
+        msg(
+            "{file} was read as land cover, with the classes {classes}.",
+            file=name,
+            classes=some(listed, 25),
+        )
+    ]
     if both := sorted(kind for kind in road_kinds if class_number(kind) in cover.classes):
         notes.append(
             doubt(
-                f"{some(both)} is both a land-cover class and a kind of road, so they share one "
-                "speed. Give the kinds of road other names."
+                msg(
+                    "{classes} is both a land-cover class and a kind of road, so they share one "
+                    "speed. Give the kinds of road other names.",
+                    classes=some(both),
+                )
             )
         )
     return pace, notes
 
 
-def _no_speed(name: str, missing: list[str], found: list[int], has_some: bool) -> str:
+def _no_speed(name: str, missing: list[str], found: list[int], travel: Travel) -> Message:
     if len(found) > MOST_CLASSES:
-        return (
-            f"{name} holds {len(found):,} different whole numbers, so it is neither land cover nor "
-            "a friction surface in minutes per metre. Choose one of those."
+        return msg(
+            "{file} holds {values} different whole numbers, so it is neither land cover nor a "
+            "friction surface in minutes per metre. Choose one of those.",
+            file=name,
+            values=len(found),
         )
-    classes = f"{'class' if len(missing) == 1 else 'classes'} {some(missing, 25)}"
-    cause = "" if has_some else f"{name} holds whole numbers, so it is land cover. "
-    text = f"{cause}There is no speed for {classes} of {name}. Give each in km/h (travel.speeds)"
-    usual = starting_speeds(found)
-    hint = ", ".join(f"{each} = {usual[each]:g}" for each in missing if usual)
-    return f"{text}; 0 is impassable." + f" For ESA WorldCover, start from {hint}." * bool(hint)
+    sentences = []
+    if not travel.class_speeds:
+        sentences.append(msg("{file} holds whole numbers, so it is land cover.", file=name))
+    sentences.append(
+        plural(
+            "There is no speed for class {classes} of {file}. Give each in km/h ({setting}); 0 is "
+            "impassable.",
+            "There is no speed for classes {classes} of {file}. Give each in km/h ({setting}); 0 "
+            "is impassable.",
+            len(missing),
+            classes=some(missing, 25),
+            file=name,
+            setting=setting("travel.speeds"),
+        )
+    )
+    if usual := starting_speeds(found):
+        speeds = {each: usual[each] for each in missing}
+        listed = ", ".join(f"{each} = {speed:g}" for each, speed in speeds.items())
+        hint = msg("For ESA WorldCover, start from {speeds}.", speeds=listed)
+        sentences.append(cure(hint, {"travel.speeds": travel.speeds | speeds}))
+    return together(sentences)
 
 
-def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[str]:
-    found = {
-        f"{name} has no coordinate system, so its x and y are taken as metres.": (
-            grid.system == PLANAR
-        ),
-        f"{name} was coarsened to cells of {length(round(grid.cell_metres), 'm')}, each with the "
-        "commonest of its values. Narrow rivers and roads in it are lost.": travel.cell_km,
-        f"With no travel limit, paths keep to the {grid.height:,} by {grid.width:,} cells of "
-        f"{name} round the demand.": is_part and travel.limit is None,
-        doubt(
-            f"The projection of {name} distorts lengths here by up to {grid.steps[1]:.0%}. "
-            "Export it in longitude and latitude, or in the local UTM zone."
-        ): grid.steps[1] > TRUE_ENOUGH,
-    }
-    return [note for note, applies in found.items() if applies]
+def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[Message]:
+    notes = []
+    if grid.system == PLANAR:
+        notes.append(
+            msg("{file} has no coordinate system, so its x and y are taken as metres.", file=name)
+        )
+    if travel.cell_km:
+        notes.append(
+            msg(
+                "{file} was coarsened to cells of {size}, each with the commonest of its values. "
+                "Narrow rivers and roads in it are lost.",
+                file=name,
+                size=length(round(grid.cell_metres), "m"),
+            )
+        )
+    if is_part and travel.limit is None:
+        notes.append(
+            msg(
+                "With no travel limit, paths keep to the {height} by {width} cells of {file} round "
+                "the demand.",
+                height=grid.height,
+                width=grid.width,
+                file=name,
+            )
+        )
+    if grid.steps[1] > TRUE_ENOUGH:
+        note = msg(
+            "The projection of {file} distorts lengths here by up to {share}. Export it in "
+            "longitude and latitude, or in the local UTM zone.",
+            file=name,
+            share=percentage(100 * grid.steps[1], 0),
+        )
+        notes.append(doubt(note))
+    return notes
 
 
-def _height_notes(heights: Values, passable: Bools, name: str) -> list[str]:
+def _height_notes(heights: Values, passable: Bools, name: str) -> list[Message]:
     if np.isnan(heights).all():
-        raise InputError(f"{name} has no heights round the demand. Choose a raster of this region.")
-    notes = [f"Walking is slowed by the slopes in {name}, whose heights are taken as metres."]
+        raise InputError(
+            msg(
+                "{file} has no heights round the demand. Choose a raster of this region.", file=name
+            )
+        )
+    notes = [
+        msg(
+            "Walking is slowed by the slopes in {file}, whose heights are taken as metres.",
+            file=name,
+        )
+    ]
     if unknown := int((np.isnan(heights) & passable).sum()):
         share = unknown / np.count_nonzero(passable)
-        note = f"Taken as flat: {count(unknown, 'cell')} ({share:.1%}) with no height in {name}."
+        note = plural(
+            "Taken as flat: {n} cell ({share}) with no height in {file}.",
+            "Taken as flat: {n} cells ({share}) with no height in {file}.",
+            unknown,
+            share=percentage(100 * share, 1),
+            file=name,
+        )
         notes.append(doubt(note) if share > 0.05 else note)
     return notes
 
 
-def _lay_roads(grid: Grid, roads: Travel, pace: Floats, walked: Bools) -> list[str]:
+def _lay_roads(grid: Grid, roads: Travel, pace: Floats, walked: Bools) -> list[Message]:
     """A road counts where it is faster than the ground, so also over what is impassable."""
     assert roads.file is not None
     speed, ridden = road_speeds_on(grid, roads)
     notes, name, laid = account_of(network_of(roads), roads), roads.file.name, speed > 0
     if not laid.any():
-        return [*notes, doubt(f"No open road in {name} lies in the region. Check the file.")]
-    notes.append(f"The roads in {name} are travelled {_ON_ROADS[roads.mode]}, in both directions.")
+        note = msg("No open road in {file} lies in the region. Check the file.", file=name)
+        return [*notes, doubt(note)]
+    by_mode = {
+        "driving": msg("The roads in {file} are travelled by car, in both directions.", file=name),
+        "motorbike": msg(
+            "The roads in {file} are travelled by motorbike, in both directions.", file=name
+        ),
+        "walking": msg("The roads in {file} are travelled on foot, in both directions.", file=name),
+    }
+    notes.append(by_mode[roads.mode])
     if bridges := int((laid & ~np.isfinite(pace)).sum()):
         notes.append(
-            f"Taken as bridges: {count(bridges, 'cell')} where a road meets what is impassable. A "
-            "road that only runs beside a river, in the same cell, opens it too."
+            plural(
+                "Taken as bridges: {n} cell where a road meets what is impassable. A road that "
+                "only runs beside a river, in the same cell, opens it too.",
+                "Taken as bridges: {n} cells where a road meets what is impassable. A road that "
+                "only runs beside a river, in the same cell, opens it too.",
+                bridges,
+            )
         )
     road_pace = PACE_BY_SPEED / speed[laid]
     if walked.size:

@@ -16,7 +16,7 @@ from planner.inputs.formats.any_file import Merit, Purpose, read_table
 from planner.inputs.meaning.areas import LAYER_ADVICE, dimension_of, layer_shapes
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.language import count, doubt, some
+from planner.language import Message, doubt, msg, plural, some
 from planner.scenario.sources import TableOptions, Travel, class_number
 from planner.travel.roads.access import speeds_on
 from planner.travel.roads.remembered import network_of
@@ -53,8 +53,11 @@ def road_speeds_on(grid: Grid, travel: Travel) -> tuple[Floats, Bools]:
     assert travel.file is not None
     if grid.system == PLANAR:
         raise InputError(
-            f"The roads in {travel.file.name} cannot be laid on a raster with no coordinate "
-            "system. Export the raster with one, or remove the roads."
+            msg(
+                "The roads in {file} cannot be laid on a raster with no coordinate system. Export "
+                "the raster with one, or remove the roads.",
+                file=travel.file.name,
+            )
         )
     roads = network_of(travel).roads
     own = speeds_on(roads, travel.mode, travel.speeds).max(axis=0)
@@ -77,25 +80,39 @@ def road_speeds_on(grid: Grid, travel: Travel) -> tuple[Floats, Bools]:
     return speeds[burnt], ((is_own > 0) & (travel.mode != "walking"))[burnt]
 
 
-def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[str]]:
+def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[Message]]:
     """The cells that a barrier touches. A pond smaller than a cell counts only at its centre."""
     tables = _barrier_layers(file)
     shapes = np.concatenate(
-        [layer_shapes(t, not grid.geographic, "rivers or lakes") for t in tables]
+        [layer_shapes(t, not grid.geographic, msg("rivers or lakes")) for t in tables]
     )
     if not np.isfinite(shapely.get_coordinates(shapes)).all():
         raise InputError(
-            f"A shape in {file.name} has a corner that is no number. Mend or delete it."
+            msg(
+                "A shape in {file} has a corner that is no number. Mend or delete it.",
+                file=file.name,
+            )
         )
     notes = [note for table in tables for note in table.notes]
     if unused := int((shapely.get_dimensions(shapes) < 1).sum()):
         notes.append(
-            doubt(f"No barrier: {count(unused, 'record')} of {file.name} with no line or area.")
+            doubt(
+                plural(
+                    "No barrier: {n} record of {file} with no line or area.",
+                    "No barrier: {n} records of {file} with no line or area.",
+                    unused,
+                    file=file.name,
+                )
+            )
         )
     shapes = shapely.get_parts(shapely.get_parts(shapes[~shapely.is_missing(shapes)]))
     shapes = shapes[(shapely.get_dimensions(shapes) > 0) & ~shapely.is_empty(shapes)]
     if not len(shapes):
-        raise InputError(f"{file.name} holds no lines or areas. Choose a layer of rivers or lakes.")
+        raise InputError(
+            msg(
+                "{file} holds no lines or areas. Choose a layer of rivers or lakes.", file=file.name
+            )
+        )
     shapes = shapely.transform(shapes, lambda xy: np.column_stack(grid.cells(*xy.T)[::-1]))
     west, north, east, south = shapely.bounds(shapes).T
     is_area = shapely.get_dimensions(shapes) == 2
@@ -106,10 +123,17 @@ def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[str]]:
     layers = some(
         [quoted(table.sheet) for table in tables if table.sheet and len(table.sheets) > 1]
     )
-    source = f"{file.name} ({layers})" if layers else file.name
-    if not barred.any():
-        return barred > 0, [*notes, doubt(f"No barrier in {source} lies in the region. Check it.")]
-    return barred > 0, [*notes, f"The barriers in {source} close {count(barred.sum(), 'cell')}."]
+    source = msg("{file} ({layers})", file=file.name, layers=layers) if layers else file.name
+    if barred.any():
+        note = plural(
+            "The barriers in {file} close {n} cell.",
+            "The barriers in {file} close {n} cells.",
+            barred.sum(),
+            file=source,
+        )
+    else:
+        note = doubt(msg("No barrier in {file} lies in the region. Check it.", file=source))
+    return barred > 0, [*notes, note]
 
 
 def _barrier_layers(file: Path) -> list[Table]:

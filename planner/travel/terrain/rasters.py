@@ -13,13 +13,13 @@ from planner.inputs.crs import PLANAR
 from planner.inputs.formats.archives import members_of
 from planner.inputs.formats.kinds import kind_of
 from planner.inputs.formats.raster_file import RasterFile, opened_raster
-from planner.language import some
+from planner.language import Message, msg, some
 from planner.travel.terrain.grid import Grid
 
 Values = NDArray[np.float32]
 
-_GROUND = "the land-cover classes or the minutes per metre"
-_CURE = "Cut it down to the region of the study, or use a coarser raster."
+_GROUND = msg("the land-cover classes or the minutes per metre")
+_CURE = msg("Cut it down to the region of the study, or use a coarser raster.")
 # Larger figures, of either sign, only ever stand for no data.
 _ABSURD = 1e9
 # The lowest and the highest land.
@@ -27,19 +27,35 @@ _HEIGHTS = -500, 9000
 
 
 @contextmanager
-def _opened(path: Path, holding: str, geographic: bool) -> Iterator[RasterFile]:
+def _opened(path: Path, holding: Message, geographic: bool) -> Iterator[RasterFile]:
     with members_of(path, path.name) as members:
         found = [member for member in members if kind_of(member.fetch()) == "raster"]
         if not found:
-            raise InputError(f"{path.name} is not a raster. Choose a GeoTIFF that holds {holding}.")
+            raise InputError(
+                msg(
+                    "{file} is not a raster. Choose a GeoTIFF that holds {content}.",
+                    file=path.name,
+                    content=holding,
+                )
+            )
         if len(found) > 1:
             names = some([member.name for member in found])
-            raise InputError(f"{path.name} holds {names}. Give only the raster with {holding}.")
+            raise InputError(
+                msg(
+                    "{file} holds {rasters}. Give only the raster with {content}.",
+                    file=path.name,
+                    rasters=names,
+                    content=holding,
+                )
+            )
         with opened_raster(found[0].fetch(), path.name, holding) as file:
             if geographic and not file.system:
                 raise InputError(
-                    f"{path.name} does not say what its coordinates are. Give its .prj file with "
-                    "it, or export it again with its coordinate system."
+                    msg(
+                        "{file} does not say what its coordinates are. Give its .prj file with it, "
+                        "or export it again with its coordinate system.",
+                        file=path.name,
+                    )
                 )
             yield replace(file, system=file.system or PLANAR)
 
@@ -87,7 +103,7 @@ def heights_on(grid: Grid, path: Path) -> Values:
     from rasterio.enums import Resampling
     from rasterio.vrt import WarpedVRT
 
-    with _opened(path, "heights in metres", grid.geographic) as file:
+    with _opened(path, msg("heights in metres"), grid.geographic) as file:
         file.check_size(1, 1, _CURE)
         # Warping needs a system on both sides, and on a plane any will do.
         known = PLANAR not in (file.system, grid.system)

@@ -7,7 +7,7 @@ import numpy as np
 from planner.core.errors import InputError
 from planner.core.region import Places, Region
 from planner.inputs.memo import Memo, settings_key
-from planner.language import doubt
+from planner.language import Message, doubt, msg, together
 from planner.scenario.sources import Travel
 from planner.travel import stored
 from planner.travel.terrain.cover import cover_of
@@ -19,8 +19,10 @@ from planner.travel.terrain.search import Searcher
 from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
 
 _ARRAYS = ("point", "site", "travel", "nearest", "longest")
-_MOVED = "On impassable ground, and joined to the nearest passable cell"
-_STRANDED = f"On impassable ground, with no passable cell within {JOIN_CELLS}, so cut off"
+_MOVED = msg("On impassable ground, and joined to the nearest passable cell")
+_STRANDED = msg(
+    "On impassable ground, with no passable cell within {cells}, so cut off", cells=JOIN_CELLS
+)
 
 _grounds: Memo[Ground] = Memo(2)
 _to_one_site: Memo[Trips] = Memo(50)
@@ -53,13 +55,15 @@ def terrain_trips(
     progress: Progress,
 ) -> Trips:
     assert travel.file is not None
-    progress(0, "Reading the terrain")
+    progress(0, msg("Reading the terrain"))
     points, ground = region.points, _ground(travel, region, progress)
     here, there = ground.footing(points), ground.footing(sites)
     outside = ~ground.whole.holds(*ground.whole.cells(sites.x, sites.y))
-    left_out = places_note(sites, outside, "site", f"Outside {travel.file.name}, so out of reach")
+    fault = msg("Outside {file}, so out of reach", file=travel.file.name)
+    left_out = places_note(sites, outside, fault)
     if outside.all():
-        raise InputError(f"{left_out[0]} Use a raster that covers them, or check the coordinates.")
+        advice = msg("Use a raster that covers them, or check the coordinates.")
+        raise InputError(together([*left_out, advice]))
     key = _key(travel), ground.grid, from_sites, fingerprint(points), fingerprint(sites)
 
     def search() -> Trips:
@@ -74,13 +78,15 @@ def terrain_trips(
         stored.save(key, {name: getattr(trips, name) for name in _ARRAYS})
     own_place = has_own_place(sites, points)
     there = replace(there, moved=there.moved & own_place, stranded=there.stranded & own_place)
-    notes = (*_footing_notes(points, here, "demand point"), *_footing_notes(sites, there, "site"))
-    return replace(trips, notes=(*ground.notes, *notes, *map(doubt, left_out)))
+    notes = (*_footing_notes(points, here), *_footing_notes(sites, there))
+    return replace(
+        trips, notes=(*ground.notes, *notes, *map(doubt, left_out)), credit=ground.credit
+    )
 
 
-def _footing_notes(places: Places, footing: Footing, kind: str) -> list[str]:
-    stranded = places_note(places, footing.stranded, kind, _STRANDED)
-    return [*places_note(places, footing.moved, kind, _MOVED), *map(doubt, stranded)]
+def _footing_notes(places: Places, footing: Footing) -> list[Message]:
+    stranded = places_note(places, footing.stranded, _STRANDED)
+    return [*places_note(places, footing.moved, _MOVED), *map(doubt, stranded)]
 
 
 def time_to_care(

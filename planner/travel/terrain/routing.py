@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.inputs import limits
+from planner.language import msg
 from planner.travel.terrain.search import Going, Searcher
 from planner.travel.trips import Progress, Trips
 
@@ -70,7 +71,11 @@ def _in_lanes(
                 if any(each.done() and each.exception() for each in lanes):
                     break
                 done = len(searches) - length_hint(waiting)
-                words = f"Finding the ways to the sites: {done:,} of {len(searches):,}"
+                words = msg(
+                    "Finding the ways to the sites: {done} of {searches}",
+                    done=done,
+                    searches=len(searches),
+                )
                 progress(0.25 + 0.75 * done / len(searches), words)
         finally:
             stop[0] = True

@@ -2,19 +2,21 @@
 
 from collections.abc import Collection
 
+from planner.language import msg
+
 # Each class's name and km/h.
 WORLD_COVER = {
-    10: ("Trees", 2.0),
-    20: ("Shrubs", 3.0),
-    30: ("Grassland", 4.0),
-    40: ("Cropland", 3.5),
-    50: ("Built-up", 5.0),
-    60: ("Bare ground", 4.0),
-    70: ("Snow and ice", 1.5),
-    80: ("Water", 0.0),
-    90: ("Wetland", 1.5),
-    95: ("Mangroves", 1.0),
-    100: ("Moss and lichen", 3.5),
+    10: (msg("Trees"), 2.0),
+    20: (msg("Shrubs"), 3.0),
+    30: (msg("Grassland"), 4.0),
+    40: (msg("Cropland"), 3.5),
+    50: (msg("Built-up"), 5.0),
+    60: (msg("Bare ground"), 4.0),
+    70: (msg("Snow and ice"), 1.5),
+    80: (msg("Water"), 0.0),
+    90: (msg("Wetland"), 1.5),
+    95: (msg("Mangroves"), 1.0),
+    100: (msg("Moss and lichen"), 3.5),
 }
 
 

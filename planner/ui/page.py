@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, NoReturn
 import streamlit as st
 
 from planner.core.errors import InputError, out_of_room
+from planner.language import (
+    Message,
+    msg,
+    say,
+    speaking,
+    tr,
+)
+from planner.ui.example_words import example_text
 from planner.ui.session.access import require_role
+from planner.ui.session.language import tab_language
 from planner.ui.session.navigation_fix import let_page_changes_win
 from planner.ui.session.tabs import TAB_PARAMETER, this_workspace
 from planner.ui.session.workspace import Workspace
@@ -23,6 +32,7 @@ if TYPE_CHECKING:
     from planner.models.problem import Problem
     from planner.scenario import Scenario
 
+# Code knows a page by these names, and readers by its title.
 PAGES = {
     "Home": "app.py",
     "Data": "pages/1_Data.py",
@@ -32,6 +42,15 @@ PAGES = {
     "Stress test": "pages/5_Stress_test.py",
     "Export": "pages/6_Export.py",
 }
+TITLES = {
+    "Home": msg("Home"),
+    "Data": msg("Data"),
+    "Plan": msg("Plan"),
+    "Trade-offs": msg("Trade-offs"),
+    "Compare": msg("Compare"),
+    "Stress test": msg("Stress test"),
+    "Export": msg("Export"),
+}
 _HERE = Path(__file__).parent
 
 
@@ -40,10 +59,25 @@ class UnusableSettingsError(InputError):
 
 
 @contextmanager
-def page(title: str) -> Iterator[Workspace]:
-    """Wrap a page's body in this. An `InputError` inside is shown as a message."""
+def page(name: str) -> Iterator[Workspace]:
+    """Wrap a page's body in this. It is in the tab's language, and shows any `InputError`."""
+    with speaking(tab_language()):
+        workspace = _begin(name)
+        try:
+            yield workspace
+        except InputError as error:
+            is_of_settings = isinstance(error, UnusableSettingsError)
+            show_error(error, workspace if is_of_settings else None, "page")
+            if is_of_settings and workspace.undo_steps:
+                st.button(tr("Undo the last change"), "undo-last", on_click=workspace.undo)
+        except OSError as error:
+            show_error(out_of_room(error))
+
+
+def _begin(name: str) -> Workspace:
     let_page_changes_win()
-    st.set_page_config(f"{title} · QueueMap", _HERE / "icon.svg", "wide", initial_sidebar_state=330)
+    title = f"{say(TITLES[name])} · QueueMap"
+    st.set_page_config(title, _HERE / "icon.svg", "wide", initial_sidebar_state=330)
     st.html(_HERE / "style.css")
     guest = require_role() == "guest"
     try:
@@ -51,52 +85,48 @@ def page(title: str) -> Iterator[Workspace]:
     except InputError as error:
         show_error(error)
         st.stop()
-    if title != "Data":
+    if name != "Data":
         workspace.pages.awaited_way = None
-    _menu(workspace, title)
+    _menu(workspace, name)
     # Always there, so that a message coming or going does not rebuild the map below it.
     with st.container(key="message"):
         message, workspace.message = workspace.message, None
         if message:
-            show_error(message)
-    try:
-        yield workspace
-    except InputError as error:
-        show_error(error)
-        if isinstance(error, UnusableSettingsError) and workspace.undo_steps:
-            st.button("Undo the last change", on_click=workspace.undo)
-    except OSError as error:
-        show_error(out_of_room(error))
+            show_error(message, workspace, "message")
+    return workspace
 
 
 def _menu(workspace: Workspace, current: str) -> None:
     with st.container(key="menu", horizontal=True, vertical_alignment="center", gap="xxsmall"):
         st.html('<span class="qm-brand">Queue<b>Map</b></span>', width="content")
-        for title in PAGES:
-            with st.container(key="current-page" if title == current else None, width="content"):
-                link(workspace, title)
-        name = workspace.database.project_name(workspace.project) or ""
-        where = " · ".join(filter(None, ["Guest" if workspace.guest else "", name]))
+        for name in PAGES:
+            with st.container(key="current-page" if name == current else None, width="content"):
+                link(workspace, name)
+        project = say(example_text(workspace.database.project_name(workspace.project) or ""))
+        where = " · ".join(filter(None, [tr("Guest") if workspace.guest else "", project]))
         st.html(f'<div class="qm-project">{html.escape(where)}</div>')
 
 
-def link(workspace: Workspace, title: str, label: str | None = None) -> None:
+def link(workspace: Workspace, name: str, label: Message | None = None) -> None:
     icon = ":material/arrow_forward:" if label else None
     st.page_link(
-        PAGES[title], label=label or title, icon=icon, query_params={TAB_PARAMETER: workspace.tab}
+        PAGES[name],
+        label=say(label or TITLES[name]),
+        icon=icon,
+        query_params={TAB_PARAMETER: workspace.tab},
     )
 
 
-def go_to(workspace: Workspace, title: str) -> NoReturn:
-    st.switch_page(PAGES[title], query_params={TAB_PARAMETER: workspace.tab})
+def go_to(workspace: Workspace, name: str) -> NoReturn:
+    st.switch_page(PAGES[name], query_params={TAB_PARAMETER: workspace.tab})
 
 
 def require_scenario(workspace: Workspace) -> Scenario:
     """The current scenario. Without one the page says where to begin, and stops."""
     if workspace.scenario is None:
-        st.info("There is no data in this tab yet.")
-        link(workspace, "Home", "Open an example or a saved project")
-        link(workspace, "Data", "Load your own data")
+        st.info(tr("There is no data in this tab yet."))
+        link(workspace, "Home", msg("Open an example or a saved project"))
+        link(workspace, "Data", msg("Load your own data"))
         st.stop()
     return workspace.scenario
 
@@ -107,9 +137,14 @@ def prepared(workspace: Workspace, *, even_if_stopped: bool = False) -> Problem:
 
     scenario, pages = require_scenario(workspace), workspace.pages
     if not even_if_stopped and pages.stopped == scenario:
-        st.button("Work out the travel", on_click=setattr, args=(pages, "stopped", None))
+        st.button(
+            tr("Work out the travel"),
+            "resume-travel",
+            on_click=setattr,
+            args=(pages, "stopped", None),
+        )
         raise UnusableSettingsError(
-            "You stopped before the travel was worked out. Go on, or change it first."
+            msg("You stopped before the travel was worked out. Go on, or change it first.")
         )
     pages.stopped = None
     with st.container(key="preparing", horizontal=True, vertical_alignment="bottom"):
@@ -121,13 +156,15 @@ def prepared(workspace: Workspace, *, even_if_stopped: bool = False) -> Problem:
         nonlocal is_shown
         bar.progress(min(max(done, 0.0), 1.0), plain(what))
         if not is_shown:
-            stop.button("Stop", "stop-travel", on_click=setattr, args=(pages, "stopped", scenario))
+            stop.button(
+                tr("Stop"), "stop-travel", on_click=setattr, args=(pages, "stopped", scenario)
+            )
         is_shown = True
 
     try:
         return prepare(scenario, report)
     except InputError as error:
-        raise UnusableSettingsError(str(error)) from error
+        raise UnusableSettingsError(error.message) from error
     finally:
         bar.empty()
         stop.empty()
@@ -138,13 +175,17 @@ def require_plan(workspace: Workspace) -> tuple[Problem, Plan]:
     require_scenario(workspace)
     shown = workspace.shown()
     if shown is None or shown[1].layout is None:
-        st.info("A plan is being worked out." if workspace.solving else "There is no plan yet.")
-        link(workspace, "Plan", "Go to the plan")
+        st.info(
+            tr("A plan is being worked out.") if workspace.solving else tr("There is no plan yet.")
+        )
+        link(workspace, "Plan", msg("Go to the plan"))
         st.stop()
     if workspace.stale:
         st.warning(
-            "The settings have changed since this plan was made. This page shows the plan with the "
-            "settings it was made for; solve again on the Plan page to bring it up to date.",
+            tr(
+                "The settings have changed since this plan was made. This page shows the plan with "
+                "the settings it was made for; solve again on the Plan page to bring it up to date."
+            ),
             icon=":material/history:",
         )
     return shown

@@ -5,6 +5,7 @@ import os
 
 import streamlit as st
 
+from planner.language import msg, plural, say, together, tr
 from planner.system.folders import user_folder
 from planner.system.sharing import PASSCODE_VARIABLE, Door, Role, host_key
 from planner.ui.session.services import shared
@@ -43,12 +44,20 @@ def require_role() -> Role:
 def _ask_for_passcode(door: Door) -> None:
     address = str(st.context.ip_address or "")
     with st.columns([1, 2, 1])[1], st.form("passcode"):
-        st.header("Join the workshop", anchor=False)
-        guess = st.text_input("Passcode", type="password", help="The facilitator has it.")
-        if st.form_submit_button("Join", type="primary"):
+        st.header(tr("Join the workshop"), anchor=False)
+        guess = st.text_input(
+            tr("Passcode"), type="password", help=tr("The facilitator has it."), key="guess"
+        )
+        if st.form_submit_button(tr("Join"), type="primary", key="join"):
             too_soon = door.seconds_to_wait(address) > 0
             if door.admits(guess, address):
                 st.session_state["role"] = "guest"
                 st.rerun()
-            cause = "Too soon after a wrong passcode" if too_soon else "That is not the passcode"
-            st.error(f"{cause}. Try again in {math.ceil(door.seconds_to_wait(address))} seconds.")
+            cause = (
+                msg("Too soon after a wrong passcode.")
+                if too_soon
+                else msg("That is not the passcode.")
+            )
+            seconds = math.ceil(door.seconds_to_wait(address))
+            wait = plural("Try again in {n} second.", "Try again in {n} seconds.", seconds)
+            st.error(say(together([cause, wait])))

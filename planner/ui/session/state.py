@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 if TYPE_CHECKING:
     from planner.analysis.compare.cases import Case
     from planner.analysis.compare.pair import Comparison
+    from planner.analysis.compare.workflows import Pair
     from planner.analysis.simulation import StressResult
+    from planner.analysis.suggestions import Question
     from planner.core.plan import Plan
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job
     from planner.scenario import Scenario
-    from planner.ui.compare.choice import Pair
     from planner.views.bundle import Bundle
     from planner.views.map.interactive import Visit
 
@@ -57,14 +58,16 @@ class PageState:
     visit: Visit | None = None
     score_only: bool = False
     waited_for: Job | None = None
-    # The plan that the ideas were asked of, and a labelled job for each.
-    ideas: tuple[Plan | None, list[tuple[str, Job]]] = field(default_factory=lambda: (None, []))
+    # The plan that the ideas were asked of, and a job for each.
+    ideas: tuple[Plan | None, list[tuple[Question, Job]]] = field(
+        default_factory=lambda: (None, [])
+    )
     editing_levels: bool = False
 
     batches: dict[str, Batch] = field(default_factory=dict)
     clicked_point: tuple[Batch | None, int] = (None, 0)
 
-    # The labels chosen as A and B, by their widgets' keys.
+    # What is chosen as A and B, by their widgets' keys.
     compared: dict[str, str] = field(default_factory=dict)
     floor_percent: int | None = None
     cases: dict[str, Remembered[Case]] = field(default_factory=lambda: defaultdict(Remembered))

@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from planner.language import msg
 from planner.ui.session.services import database, pool, shared
 from planner.ui.session.workspace import Workspace
 
@@ -50,7 +51,7 @@ def delete_project(asker: Workspace, project: int) -> None:
             if workspace.project == project:
                 workspace.empty()
                 if workspace is not asker:
-                    workspace.message = "This project has been deleted in another tab."
+                    workspace.message = msg("This project has been deleted in another tab.")
         in_use = [saved for workspace in live.values() for saved in workspace.history]
     asker.database.delete_project(project, in_use)
 

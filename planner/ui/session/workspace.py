@@ -12,6 +12,11 @@ from typing import IO, TYPE_CHECKING, Any
 from planner.core.errors import InputError
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
+from planner.language import (
+    Message,
+    msg,
+    together,
+)
 from planner.scenario import Scenario
 from planner.scenario.shelf import Shelf
 from planner.store.database import Database, Draft
@@ -49,8 +54,8 @@ class Workspace:
     # The plan before this one, with its problem.
     previous: tuple[Problem, Plan] | None = None
     # A refusal, and a change made on the planner's behalf. Each is told once.
-    message: str | None = None
-    notice: str | None = None
+    message: Message | None = None
+    notice: Message | None = None
     # The latest trade-off curve, and the scenario that it was drawn for.
     curve: tuple[Scenario, Curve] | None = None
     pages: PageState = field(default_factory=PageState)
@@ -189,7 +194,7 @@ class Workspace:
             if self.scenario:
                 self.edit(self.scenario.changed(changes))
         except InputError as error:
-            self.message = str(error)
+            self.message = error.message
 
     def show(self, problem: Problem, plan: Plan) -> None:
         """Take a plan together with the scenario that it answers."""
@@ -212,14 +217,14 @@ class Workspace:
                     return
                 self.message = job.error
                 if job.plan is None:
-                    self.message = job.error or "Stopped before there was a plan."
+                    self.message = job.error or msg("Stopped before there was a plan.")
                     return
                 try:
                     answered = self._answered(self.saved.scenario, problem, finish(job.plan))
                     # Solving completes the edit that called for it: the two undo together.
                     self._step(answered, undoable=self.saved.result is not None and not self.stale)
                 except InputError as error:
-                    self.message = str(error)
+                    self.message = error.message
 
         with self._lock:
             self._let_go_of_job()
@@ -236,7 +241,7 @@ class Workspace:
         """Keep the scenario and its plan in the project under a name."""
         with self._lock:
             if self.guest or self.saved is None:
-                raise InputError("Only the host can change the saved projects.")
+                raise InputError(msg("Only the host can change the saved projects."))
             if self.database.project_name(self.project) is None:
                 self.project = self.database.create_project(name)
             assert self.project is not None
@@ -270,7 +275,7 @@ class Workspace:
 
     def _answered(self, scenario: Scenario, problem: Problem, plan: Plan) -> Saved:
         self._note_previous()
-        result = plan.to_dict()
+        result = plan.to_store()
         self._shown = (result, (problem, plan))
         saved = self.saved or Saved(scenario)
         solved = problem.scenario
@@ -306,7 +311,9 @@ class Workspace:
         try:
             self.database.save_draft(self.tab, Draft(self.project, self.guest, saved))
         except InputError as error:
-            self.message = f"Your work is on the screen, but is not saved. {error}"
+            self.message = together(
+                [msg("Your work is on the screen, but is not saved."), error.message]
+            )
 
     def _let_go_of_job(self) -> None:
         job, self.job = self.job, None

@@ -3,14 +3,21 @@
 from collections.abc import Callable, Container, Mapping
 from contextlib import nullcontext
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from planner.core.errors import InputError
+from planner.language import Message, say
 from planner.models.problem import Problem
+from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import worded
+
+# What stands on each side of a field's path in a sentence.
+_SLOT = "\0"
 
 
 def bound(
@@ -21,13 +28,14 @@ def bound(
     # default, and report that as a change.
     st.session_state[key] = value
 
+    @in_this_language
     def changed() -> None:
         try:
             # Around a change of page Streamlit also calls back for widgets that did not change.
             if st.session_state.get(key, value) != value:
                 apply(st.session_state[key])
         except InputError as error:
-            workspace.message = str(error)
+            workspace.message = error.message
 
     return {"key": key, "on_change": changed}
 
@@ -44,6 +52,11 @@ def kept(
 class Fields:
     def __init__(self, workspace: Workspace, problem: Problem) -> None:
         self.workspace, self.problem, self.scenario = workspace, problem, problem.scenario
+        self._slots: dict[str, Callable[[], None]] = {}
+
+    def _value(self, path: str) -> Any:
+        """Unlike `Scenario.value`, it fails on a setting that does not exist."""
+        return attrgetter(path)(self.scenario)
 
     def bound(self, key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
         return bound(self.workspace, key, value, apply)
@@ -61,7 +74,7 @@ class Fields:
         Each edit applies at once. The widget stays while it alone changes the section, so that
         quick edits are not lost, and starts afresh when anything else does, such as Undo.
         """
-        workspace, now = self.workspace, getattr(self.scenario, section)
+        workspace, now = self.workspace, self._value(section)
         turn, shown = workspace.pages.tables.get(key, (0, now))
         turn += shown != now
         workspace.pages.tables[key], widget = (turn, now), f"{key}-{turn}"
@@ -69,26 +82,27 @@ class Fields:
         def apply() -> None:
             if edits := st.session_state.get(widget, {}).get("edited_rows"):
                 workspace.change(changes({int(row): cells for row, cells in edits.items()}))
-                workspace.pages.tables[key] = turn, getattr(workspace.scenario, section)
+                workspace.pages.tables[key] = turn, attrgetter(section)(workspace.scenario)
 
         st.data_editor(rows, key=widget, on_change=apply, hide_index=True, **options)
 
     def number(
         self,
-        label: str,
+        label: Message,
         path: str,
         least: float,
         most: float = 1e9,
         *,
         step: float = 1,
         percent: bool = False,
-        blank: str | None = None,
+        blank: Message | None = None,
+        help: Message | None = None,
         default: float | None = None,
         **options: Any,
     ) -> None:
         """Whole numbers if `least` is an int. `blank` is what it means to have no value."""
         kind, scale = type(least), 100 if percent else 1
-        value = self.scenario.value(path)
+        value = self._value(path)
         value = default if value is None else kind(round(value * scale, 10))
 
         def apply(new: float | None) -> None:
@@ -102,54 +116,62 @@ class Fields:
         )
         with row:
             st.number_input(
-                label,
+                say(label),
                 kind(least if value is None else min(least, value)),
                 kind(most if value is None else max(most, value)),
                 value,
                 kind(step),
                 "%d" if kind is int else "%g",
-                placeholder=blank,
+                placeholder=blank and say(blank),
+                help=help and say(help),
                 **self.bound(path + "-blank" * (value is None), value, apply),
                 **options,
             )
             if blank and value is not None:
                 clear = partial(self.workspace.change, {path: None})
-                st.button(":material/close:", f"clear-{path}", blank, clear, type="tertiary")
+                st.button(":material/close:", f"clear-{path}", say(blank), clear, type="tertiary")
 
     def switch(
         self,
-        label: str,
+        label: Message,
         path: str,
-        help: str | None = None,
+        help: Message | None = None,
         *,
         value: bool | None = None,
         apply: Callable[[Any], None] | None = None,
     ) -> None:
         """With `value` and `apply`, the switch stands for more than one setting."""
-        value = self.scenario.value(path) if value is None else value
-        st.toggle(label, value, help=help, **self.bound(path, value, apply or self._setter(path)))
+        value = self._value(path) if value is None else value
+        bound = self.bound(path, value, apply or self._setter(path))
+        st.toggle(say(label), value, help=help and say(help), **bound)
 
     def choice(
         self,
-        label: str,
+        label: Message,
         path: str,
-        options: Mapping[Any, str],
+        options: Mapping[Any, Message],
         apply: Callable[[Any], None] | None = None,
     ) -> None:
-        value, keys = self.scenario.value(path), list(options)
+        value, keys = self._value(path), list(options)
         bound = self.bound(path, value, apply or self._setter(path))
-        st.selectbox(label, keys, keys.index(value), options.__getitem__, **bound)
+        st.selectbox(say(label), keys, keys.index(value), worded(options), **bound)
 
     def _setter(self, path: str) -> Callable[[Any], None]:
         return lambda new: self.workspace.change({path: new})
 
-    def sentence(self, *parts: str | Callable[[dict[str, Any]], None], key: str) -> None:
-        """Words with fields between them. A field gets the options that fit it into the line."""
+    def slot(self, label: Message, path: str, least: float, most: float, **options: Any) -> str:
+        """A `number` as an argument of the message that `sentence` shows."""
+        options |= {"label_visibility": "collapsed", "width": 62}
+        self._slots[path] = partial(self.number, label, path, least, most, **options)
+        return _SLOT + path + _SLOT
+
+    def sentence(self, words: Message, key: str) -> None:
+        """Words with fields between them, in the order that the reader's language gives."""
         with st.container(
             horizontal=True, vertical_alignment="center", gap="xsmall", key=f"sentence-{key}"
         ):
-            for part in parts:
-                if isinstance(part, str):
-                    st.markdown(part, width="content")
-                else:
-                    part({"label_visibility": "collapsed", "width": 62})
+            for place, part in enumerate(say(words).split(_SLOT)):
+                if place % 2:
+                    self._slots[part]()
+                elif part.strip():
+                    st.markdown(part.strip(), width="content")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from planner.core.plan import Figure
+from planner.language import Message, decimal, msg, say, tr
 
 
 def show_figures(
@@ -24,15 +25,13 @@ def show_figures(
 
 
 def _card(figure: Figure, earlier: float | None) -> str:
-    value = html.escape(figure.text)
-    if math.isfinite(figure.value) and not figure.in_percent:
-        number, _, unit = value.partition(" ")
-        value = f"{number} <small>{unit}</small>"
+    number, unit = map(_text, figure.parts(figure.value))
+    value = f"{number} <small>{unit}</small>" if unit else number
     return (
         f'<div class="qm-figure" data-figure="{figure.key}">'
-        f'<div class="qm-label">{html.escape(figure.label)}{_change(figure, earlier)}</div>'
+        f'<div class="qm-label">{_text(figure.label)}{_change(figure, earlier)}</div>'
         f'<div class="qm-value">{value}</div>'
-        f'<div class="qm-detail">{html.escape(figure.detail) or "&nbsp;"}</div></div>'
+        f'<div class="qm-detail">{_text(figure.detail) or "&nbsp;"}</div></div>'
     )
 
 
@@ -41,14 +40,21 @@ def _change(figure: Figure, earlier: float | None) -> str:
         return ""
     change = figure.value - earlier
     if not math.isfinite(change):
-        text = f"was {figure.format(earlier)}"
+        text = tr("was {value}", value=figure.format(earlier))
     elif round(change, figure.decimals) == 0:
-        text, change = "no change", 0
+        text, change = tr("no change"), 0
     else:
-        unit = " points" if figure.in_percent else " m" * figure.in_metres
-        text = f"{'▲' if change > 0 else '▼'} {abs(change):,.{figure.decimals}f}{unit}"
+        size = decimal(abs(change), figure.decimals)
+        if figure.in_percent:
+            size = msg("{value} points", value=size)
+        elif figure.in_metres:
+            size = msg("{value} {unit}", value=size, unit=figure.unit)
+        text = f"{'▲' if change > 0 else '▼'} {say(size)}"
     verdict = change * figure.better if figure.better else 0
     mood = " qm-better" if verdict > 0 else " qm-worse" if verdict < 0 else ""
-    return (
-        f'<span class="qm-change{mood}" title="Since the previous plan">{html.escape(text)}</span>'
-    )
+    title = _text(msg("Since the previous plan"))
+    return f'<span class="qm-change{mood}" title="{title}">{html.escape(text)}</span>'
+
+
+def _text(words: Message) -> str:
+    return html.escape(say(words))

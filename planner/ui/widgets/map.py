@@ -11,6 +11,7 @@ from streamlit import runtime
 from streamlit_folium import st_folium
 
 from planner.core.region import Region
+from planner.language import msg, tr
 from planner.scenario.sources import Travel
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound
@@ -45,8 +46,13 @@ def street_map_switch(workspace: Workspace) -> None:
 
     if _tiles():
         st.toggle(
-            "Street map (needs the internet)",
-            help=plain(f"Asks {urlsplit(_tiles()).hostname} for the area that you look at."),
+            tr("Street map (needs the internet)"),
+            help=plain(
+                msg(
+                    "Asks {server} for the area that you look at.",
+                    server=urlsplit(_tiles()).hostname,
+                )
+            ),
             **bound(workspace, _STREET_MAP, _wants_street_map(workspace), choose),
         )
 

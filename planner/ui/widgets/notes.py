@@ -1,26 +1,74 @@
-"""Messages by their weight: errors and doubts in view, the rest folded away."""
+"""Messages by their weight: errors and doubts in view with their cures, the rest folded away."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
 
 import streamlit as st
 
-from planner.language import count, doubts, remarks
+from planner.core.errors import InputError
+from planner.language import Message, capitalised, cures_in, doubts, msg, plural, remarks, say
+from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
+# Where the words of a cure are for those who edit a scenario file, its button has its own.
+_BUTTONS = dict.fromkeys(("demand.swap_axes", "sites.swap_axes"), msg("Swap the coordinates"))
 
-def show_error(error: object) -> None:
-    st.error(plain(error), icon=":material/error:")
+
+def show_error(
+    error: InputError | Message, workspace: Workspace | None = None, key: str = "error"
+) -> None:
+    """With the workspace whose settings are at fault, the error's cures are offered too."""
+    message = error.message if isinstance(error, InputError) else error
+    st.error(plain(message), icon=":material/error:")
+    if workspace:
+        offer_cures(workspace, [message], key)
 
 
-def show_doubts(notes: Iterable[str]) -> None:
-    if found := [plain(note) for note in dict.fromkeys(doubts(notes))]:
+def show_doubts(
+    notes: Iterable[Message], workspace: Workspace | None = None, key: str = "doubts"
+) -> None:
+    """With the workspace whose settings are in doubt, the doubts' cures are offered too."""
+    if found := list(dict.fromkeys(doubts(notes))):
         st.warning(
-            "\n".join("- " * (len(found) > 1) + note for note in found), icon=":material/help:"
+            "\n".join("- " * (len(found) > 1) + plain(note) for note in found),
+            icon=":material/help:",
         )
+        if workspace:
+            offer_cures(workspace, found, key)
 
 
-def fold_remarks(notes: Iterable[str]) -> None:
+def offer_cures(workspace: Workspace, messages: Iterable[Message | None], key: str) -> None:
+    """A button for each change that the messages propose. It is an edit like any other."""
+    cures = {str(cure.changes): cure for message in messages for cure in cures_in(message)}
+    useful = [
+        (c, c.changes) for c in cures.values() if c.changes and _applies(workspace, c.changes)
+    ]
+    if not useful:
+        return
+    with st.container(horizontal=True, gap="xsmall"):
+        for place, (cure, changes) in enumerate(useful):
+            st.button(
+                plain(_BUTTONS.get(next(iter(changes))) or capitalised(cure)),
+                f"cure-{key}-{place}",
+                on_click=workspace.change,
+                args=(dict(changes),),
+            )
+
+
+def _applies(workspace: Workspace, changes: Mapping[str, Any]) -> bool:
+    """Not if it has been made already, or if the settings as they are now would refuse it."""
+    with suppress(InputError):
+        if scenario := workspace.scenario:
+            return scenario.changed(dict(changes)).model_dump() != scenario.model_dump()
+    return False
+
+
+def fold_remarks(notes: Iterable[Message]) -> None:
     if found := remarks(notes):
-        with st.expander(f"{count(len(found), 'note')} on the data and the plan"):
+        title = plural(
+            "{n} note on the data and the plan", "{n} notes on the data and the plan", len(found)
+        )
+        with st.expander(say(title)):
             for note in found:
                 st.caption(plain(note))

@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.core.plan import Column
+from planner.language import Message, say
 from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.interactive import figure_of
@@ -31,16 +32,17 @@ def show_table(
                 on_pick(table.index[row])
 
     table, columns = in_km(table, columns)
-    frame, used = shown(table, columns), [columns[name] for name in table.columns]
-    formats = {
-        column.header: st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
-        for column in used
-        if column.decimals is not None
-    }
-    words = [column.header for column in used if column.decimals is None]
-    failing = [header for header in words if frame[header].isin(FAILING).any()]
-    is_coloured = failing and len(frame) <= _MOST_COLOURED_ROWS
-    coloured = frame.style.map(_colour, subset=pd.Index(failing)) if is_coloured else frame
+    frame = shown(table, columns)
+    formats, failing = {}, {}
+    for name, heading in zip(table.columns, frame.columns, strict=True):
+        cells, column = table[name], columns[name]
+        if column.decimals is not None:
+            formats[heading] = st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
+        elif column.choices and (fails := cells.isin(FAILING)).any():
+            failing[heading] = [f"color: {theme.RED}" * each for each in fails]
+    coloured: Any = frame
+    if failing and len(frame) <= _MOST_COLOURED_ROWS:
+        coloured = frame.style.apply(lambda cells: failing[cells.name], subset=list(failing))
     st.dataframe(
         coloured,
         column_config=formats,
@@ -52,15 +54,16 @@ def show_table(
     )
 
 
-def open_tab(names: list[str], key: str) -> tuple[str, Any]:
-    """The tab in front, which alone need be filled."""
-    tabs = list(zip(names, st.tabs(names, key=key, on_change="rerun"), strict=True))
-    return next((each for each in tabs if each[1].open), tabs[0])
+def open_tab(names: Mapping[str, Message], key: str) -> tuple[str, Any]:
+    """The name of the tab in front, which alone need be filled, and its container."""
+    labels, state = {name: say(label) for name, label in names.items()}, st.session_state
+    # Streamlit knows a tab only by its label, which another language changes.
+    if key in state and state[key] not in labels.values() and state.get(f"{key}-open") in labels:
+        state[key] = labels[state[f"{key}-open"]]
+    tabs = list(zip(names, st.tabs([*labels.values()], key=key, on_change="rerun"), strict=True))
+    state[f"{key}-open"], tab = next((each for each in tabs if each[1].open), tabs[0])
+    return state[f"{key}-open"], tab
 
 
 def show_chart(chart: Chart, height: int = 340) -> None:
     st.plotly_chart(figure_of(chart), theme=None, height=height, config={"displayModeBar": False})
-
-
-def _colour(word: object) -> str:
-    return f"color: {theme.RED}" if word in FAILING else ""

@@ -1,6 +1,8 @@
 """Users' text made safe for Streamlit, which reads most strings as Markdown."""
 
 import re
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from planner.language import say
 from planner.scenario.labels import LABELS
@@ -21,3 +23,9 @@ def plain(text: object) -> str:
     )
     escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", broken)
     return "  \n".join(line.strip() for line in escaped.splitlines())
+
+
+def worded(options: Mapping[Any, str]) -> Callable[[Any], str]:
+    """A widget's `format_func`. Streamlit also calls it outside the page, so all is said now."""
+    said = {option: say(label) for option, label in options.items()}
+    return lambda option: said.get(option, str(option))

@@ -7,6 +7,7 @@ import streamlit as st
 from planner.core.layout import Layout
 from planner.jobs.job import Job
 from planner.models.problem import Problem
+from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
 
 
@@ -19,6 +20,7 @@ def wait_until(done: Callable[[], bool], draw: Callable[[], object], seconds: fl
     """Redraw just this part of the page until `done`, then the whole page."""
 
     @st.fragment(run_every=seconds)
+    @in_this_language
     def poll() -> None:
         if done():
             st.rerun()

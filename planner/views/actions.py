@@ -1,103 +1,134 @@
 """A plan's actions and today's swamped centres, as tables."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
-from planner.core.plan import Changes, Column, Plan
+from planner.core.layout import Layout
+from planner.core.plan import Changes, Column, Figure, Plan
+from planner.language import NO_UNIT, Message, capitalised, msg, together
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.problem import Problem
+from planner.scenario.words import Servers
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 
+_KINDS = (msg("open"), msg("add-staff"), msg("remove-staff"), msg("close"))
+_TODAY_AND_AFTER = {
+    Servers.STAFF: (msg("Staff today"), msg("Staff after")),
+    Servers.VEHICLES: (msg("Vehicles today"), msg("Vehicles after")),
+    Servers.TEAMS: (msg("Teams today"), msg("Teams after")),
+    Servers.CENTRES: (msg("Centres today"), msg("Centres after")),
+}
 
-def how_to_read(changes: Changes) -> str:
+
+def how_to_read(changes: Changes) -> Message:
     """The sentences that go above the list of actions."""
     gains = [action.gain for action in changes.actions if action.gain is not None]
     if not gains:
-        return "The most useful come first. No gain can be given for each on its own."
-    text = (
-        "The best value comes first. Each gain is what the action adds to those above it, so the "
-        "list can be cut off wherever the budget ends."
-    )
+        return msg("The most useful come first. No gain can be given for each on its own.")
+    sentences = [
+        msg(
+            "The best value comes first. Each gain is what the action adds to those above it, so "
+            "the list can be cut off wherever the budget ends."
+        )
+    ]
     if min(gains) < 0 < gains[-1]:
-        text += " An action that loses on its own pays together with those below it."
-    return text + " The single gains are estimates; their total is not." * changes.estimated
+        sentences.append(msg("An action that loses on its own pays together with those below it."))
+    if changes.estimated:
+        sentences.append(msg("The single gains are estimates; their total is not."))
+    return together(sentences)
 
 
 def brief_actions(plan: Plan) -> Table:
     """In order, with running totals, and indexed by site."""
     changes = plan.changes
     actions = changes.actions if changes else ()
-    table = pd.DataFrame(
-        {"order": np.arange(1, len(actions) + 1), "action": [each.text for each in actions]},
-        index=np.array([each.site for each in actions], dtype=np.int64),
-    )
-    columns = {"order": Column("Order", 0), "action": Column("Action")}
-    figures = {each.key: each for each in plan.details.figures} if plan.details else {}
-    for key, figure in (("gain", figures.get("gain")), ("cost", figures.get("spent"))):
-        values = [getattr(each, key) for each in actions]
-        if figure and None not in values:
-            word, unit = figure.label.split()[0], f" ({figure.unit})" * bool(figure.unit)
-            estimated = key == "gain" and changes is not None and changes.estimated
-            label = f"Estimated {word.lower()}" if estimated else word
-            table[key], table[f"{key}_so_far"] = values, np.cumsum(values)
-            columns[key] = Column(label + unit, figure.decimals)
-            columns[f"{key}_so_far"] = Column(f"{label} so far{unit}", figure.decimals)
+    sites = np.array([each.site for each in actions], dtype=np.int64)
+    texts = pd.Series([each.text for each in actions], sites, dtype=object)
+    table = pd.DataFrame({"order": np.arange(1, len(actions) + 1), "action": texts}, sites)
+    columns = {"order": Column(msg("Order"), 0), "action": Column(msg("Action"))}
+    for key, values, figure, (label, so_far) in _amounts(changes) if changes else ():
+        if None not in values:
+            table[key], table[f"{key}_so_far"] = values, np.cumsum(np.array(values, dtype=float))
+            columns[key] = Column(label, figure.decimals, figure.unit)
+            columns[f"{key}_so_far"] = Column(so_far, figure.decimals, figure.unit)
     return table, columns
+
+
+def _amounts(
+    changes: Changes,
+) -> Iterator[tuple[str, list[float | None], Figure, tuple[Message, Message]]]:
+    """Each action's gain and cost: a key, the values, their figure and two columns' labels."""
+    if changes.gain and changes.today.details:
+        saves = changes.today.details.objective.better <= 0
+        labels = {
+            (False, False): (msg("Gain"), msg("Gain so far")),
+            (False, True): (msg("Estimated gain"), msg("Estimated gain so far")),
+            (True, False): (msg("Saving"), msg("Saving so far")),
+            (True, True): (msg("Estimated saving"), msg("Estimated saving so far")),
+        }[saves, changes.estimated]
+        yield "gain", [each.gain for each in changes.actions], changes.gain, labels
+    if changes.cost:
+        labels = msg("Cost"), msg("Cost so far")
+        yield "cost", [each.cost for each in changes.actions], changes.cost, labels
 
 
 def full_actions(problem: Problem, plan: Plan) -> Table:
     """With what it takes to join each action back to the sites file."""
     table, columns = brief_actions(plan)
-    actions, staff = (
-        plan.changes.actions if plan.changes else (),
-        problem.scenario.model.server_words[1],
-    )
+    actions = plan.changes.actions if plan.changes else ()
+    today, after = _TODAY_AND_AFTER[problem.scenario.model.servers_are]
+    cells, site_columns = _sites(problem, table.index.tolist())
     table = table.assign(
         kind=[each.kind for each in actions],
-        **_site_columns(problem, table.index.tolist()),
+        **cells,
         servers_before=[each.servers_before for each in actions],
         servers=[each.servers for each in actions],
     )
-    return table, columns | _SITE_COLUMNS | {
-        "kind": Column("Kind"),
-        "servers_before": Column(f"{staff.capitalize()} today", 0),
-        "servers": Column(f"{staff.capitalize()} after", 0),
+    return table, columns | site_columns | {
+        "kind": Column(msg("Kind"), choices={kind: kind for kind in _KINDS}),
+        "servers_before": Column(today, 0),
+        "servers": Column(after, 0),
     }
 
 
 def swamped_today(problem: Problem, plan: Plan) -> Table:
     """Today's centres that cannot cope if nobody directs the patients, the busiest first."""
     rows, staff = list(plan.changes.swamped if plan.changes else ()), staff_today(problem)
-    people = model_of(plan.model).as_it_stands(problem, staff, {}).by_site(problem.people)
-    table = pd.DataFrame(
-        {**_site_columns(problem, rows), "servers": staff[rows], "people": people[rows]}
-    )
-    return table, _SITE_COLUMNS | {
-        "servers": Column(f"{problem.scenario.model.server_words[1].capitalize()} today", 0),
-        "people": Column(f"{problem.people_unit.capitalize()} who go there", 0),
+    layout = model_of(plan.model).as_it_stands(problem, Layout.unallocated(staff))
+    cells, columns = _sites(problem, rows)
+    people = layout.by_site(problem.people)
+    table = pd.DataFrame({**cells, "servers": staff[rows], "people": people[rows]})
+    return table, columns | {
+        "servers": Column(_TODAY_AND_AFTER[problem.scenario.model.servers_are][0], 0),
+        "people": Column(msg("{people} who go there", people=capitalised(problem.people_unit)), 0),
     }
 
 
-def first_action(plan: Plan) -> str:
-    """Such as "First: add 4 staff at Tambo (+61,000 people, cost 40,000)."."""
-    if not (plan.changes and plan.changes.actions and plan.details):
-        return ""
-    action, gain, facts = plan.changes.actions[0], plan.changes.gain, []
-    if gain and action.gain is not None:
-        facts.append("about " * plan.changes.estimated + gain.format(action.gain, "+"))
-    if action.cost is not None:
-        spent = plan.details.figure("spent")
-        facts.append(f"cost {spent.format(action.cost)}")
-    outcome = f" ({', '.join(facts)})" if facts else ""
-    return f"First, {action.text[0].lower()}{action.text[1:]}{outcome}."
+def first_action(plan: Plan) -> Message:
+    """Such as "First, add 4 staff at Tambo (+61,000 people, cost 40,000)."."""
+    changes = plan.changes
+    if not (changes and changes.actions):
+        return NO_UNIT
+    action, facts = changes.actions[0], []
+    if changes.gain and action.gain is not None:
+        gain = changes.gain.format(action.gain, signed=True)
+        facts.append(msg("about {gain}", gain=gain) if changes.estimated else gain)
+    if changes.cost and action.cost is not None:
+        facts.append(msg("cost {cost}", cost=changes.cost.format(action.cost)))
+    if not facts:
+        return msg("First, {action!l}.", action=action.text)
+    return msg("First, {action!l} ({facts}).", action=action.text, facts=together(facts, ", "))
 
 
-_SITE_COLUMNS = {"id": Column("Id"), "name": Column("Name"), "district": Column("District")}
-
-
-def _site_columns(problem: Problem, rows: list[int]) -> dict[str, list[str]]:
+def _sites(problem: Problem, rows: list[int]) -> tuple[dict[str, list[str]], dict[str, Column]]:
     sites = problem.sites
     given = {"id": sites.ids, "name": sites.names, "district": sites.districts}
-    return {key: [cells[j] for j in rows] for key, cells in given.items() if any(cells)}
+    return {key: [cells[j] for j in rows] for key, cells in given.items() if any(cells)}, {
+        "id": Column(msg("Id")),
+        "name": Column(msg("Name"), choices=sites.name_choices(rows)),
+        "district": Column(msg("District"), choices=problem.region.district_choices),
+    }

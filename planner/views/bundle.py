@@ -10,6 +10,7 @@ from planner.core.arrays import Shapes
 from planner.core.curve import Curve
 from planner.core.errors import InputError
 from planner.core.plan import Plan
+from planner.language import Message, msg, together, verbatim
 from planner.models.problem import Problem
 from planner.scenario.models import QUESTIONS
 from planner.views.charts.chart import Chart
@@ -22,6 +23,8 @@ from planner.views.charts.findings import (
 )
 from planner.views.map.areas import catchments
 from planner.views.map.scene import Scene, plan_scene
+
+_BASELINE = msg("the baseline")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,19 +41,21 @@ class Bundle:
     organisation: str = ""
     notes: str = ""
     # What the report calls the baseline.
-    baseline_name: str = "the baseline"
+    baseline_name: Message = _BASELINE
 
     def __post_init__(self) -> None:
         if self.plan.layout is None:
-            raise InputError(f"There is no plan to export. {self.plan.reason or 'Solve first.'}")
+            reason = self.plan.reason or msg("Solve first.")
+            raise InputError(together([msg("There is no plan to export."), reason]))
 
     @property
-    def heading(self) -> str:
-        return self.title.strip() or self.problem.scenario.name or QUESTIONS[self.plan.model]
+    def heading(self) -> Message:
+        given = self.title.strip() or self.problem.scenario.name
+        return verbatim(given) if given else QUESTIONS[self.plan.model]
 
     @cached_property
     def case(self) -> Case:
-        return Case("This plan", self.problem, self.plan)
+        return Case(msg("This plan"), self.problem, self.plan)
 
     @cached_property
     def scene(self) -> Scene:
@@ -71,7 +76,8 @@ class Bundle:
             charts |= {f"curve-{k}": chart for k, chart in enumerate(extra_charts(self.curve), 2)}
         if self.comparison:
             both = travel_chart([self.comparison.before, self.comparison.after])
-            charts["compare-travel"] = both and replace(both, title="Length of trips in both plans")
+            title = msg("Length of trips in both plans")
+            charts["compare-travel"] = both and replace(both, title=title)
         if self.stress:
             charts["stress-centres"] = promise_chart(self.stress)
             charts["stress-histogram"] = histogram_chart(self.stress)

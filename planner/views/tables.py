@@ -1,7 +1,7 @@
-"""A plan's tables as people see them: headers with units, and rounded figures."""
+"""A plan's tables as people see them: headings with units, and rounded figures."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +11,19 @@ import pandas as pd
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.compare.travel import QUANTILES
 from planner.core.plan import Column, Details, Figure, Plan
+from planner.language import (
+    METRES,
+    NO_UNIT,
+    Message,
+    decimal,
+    language,
+    msg,
+    say,
+    together,
+    tr,
+    unit_of,
+    verbatim,
+)
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 
@@ -23,6 +36,12 @@ def centres_frame(plan: Plan) -> pd.DataFrame:
     return shown(details.centres, details.columns) if details else pd.DataFrame()
 
 
+def table_of(rows: Iterable[Sequence[object]], columns: Mapping[str, Column]) -> pd.DataFrame:
+    """Its messages stay messages, where pandas would keep only their English."""
+    table = pd.DataFrame(list(rows), columns=list(columns), dtype=object)
+    return table.astype({key: float for key in columns if columns[key].decimals is not None})
+
+
 def unserved_rows(details: Details) -> pd.DataFrame:
     points = details.points
     left_out = points.loc[points["served"] < 100, [key for key in _UNSERVED if key in points]]
@@ -33,58 +52,78 @@ def in_km(
     table: pd.DataFrame, columns: Mapping[str, Column]
 ) -> tuple[pd.DataFrame, Mapping[str, Column]]:
     """Metres that run into thousands, as km. For reading: exports keep the scenario's unit."""
-    long = [k for k in table.columns if columns[k].in_metres and table[k].max() >= 1000]
-    headers = {key: Column(columns[key].header.removesuffix("(m)") + "(km)", 1) for key in long}
-    return table.assign(**{key: table[key] / 1000 for key in long}), {**columns, **headers}
+    metres = [key for key in table.columns if verbatim(columns[key].unit).is_the(METRES)]
+    long = [key for key in metres if table[key].max() >= 1000]
+    in_km = {key: replace(columns[key], decimals=1, unit=unit_of("km")) for key in long}
+    return table.assign(**{key: table[key] / 1000 for key in long}), {**columns, **in_km}
 
 
 def shown(table: pd.DataFrame, columns: Mapping[str, Column]) -> pd.DataFrame:
-    """Headers in place of keys, numbers rounded, and blanks for infinities."""
-    return pd.DataFrame(
-        {columns[key].header: _rounded(table[key], columns[key]) for key in table.columns},
-        index=table.index,
-    )
+    """Said headings in place of keys, said cells, numbers rounded, and blanks for infinities."""
+    cells = {key: _rounded(said_cells(table[key], columns[key]), columns[key]) for key in table}
+    headings = [say(columns[key].heading) for key in table.columns]
+    return pd.DataFrame(cells, index=table.index).set_axis(headings, axis="columns")
+
+
+def said_cells(cells: pd.Series, column: Column) -> pd.Series:
+    """With our own words in the reader's language. As they stand, they are their English."""
+    has_messages = column.decimals is None and (cells.dtype == object or bool(column.choices))
+    if not has_messages or language().code == "en":
+        return cells
+    words = map(column.words_for, cells.tolist())
+    said = [say(each) if isinstance(each, str) else each for each in words]
+    return pd.Series(said, cells.index, dtype=cells.dtype)
 
 
 def cell_text(value: object, column: Column) -> str:
     """One value as it is printed."""
     if column.decimals is None or not isinstance(value, int | float | np.number):
-        return "" if value is None else str(value)
+        return "" if value is None else say(column.words_for(value))
     if np.isnan(value):
         return "–"
-    return "overloaded" if np.isinf(value) else f"{value:z,.{column.decimals}f}"
+    return tr("overloaded") if np.isinf(value) else say(decimal(float(value), column.decimals))
 
 
 def change_text(before: Figure, after: Figure) -> str:
-    """'+1,200 people', '-3.5 points' or 'no change'."""
+    """'+1,200 people', '−3.5 points' or 'no change', said."""
     if not np.isfinite([before.value, after.value]).all():
-        return "–" if before.text == after.text else f"was {before.text}"
+        both = not np.isfinite([before.value, after.value]).any()
+        return "–" if both else tr("was {figure}", figure=before.text)
     change = after.value - before.value
     if not round(change, after.decimals):
-        return "no change"
-    unit = "points" if after.in_percent else after.unit
-    return replace(after, unit=unit).format(change, "+").replace("-", "−")
+        return tr("no change")
+    figure = replace(after, unit=msg("points")) if after.in_percent else after
+    digits, unit = figure.parts(change, signed=True)
+    return say(together([say(digits).replace("-", "−"), unit]))
 
 
 def comparison_rows(comparison: Comparison) -> list[tuple[str, ...]]:
     """A label, the figure in each plan and the change, for the headline figures and the trips."""
     pairs = list(comparison.figures)
     if (spread := comparison.spread) and np.isfinite(spread.quantiles).all():
-        for label, (old, new) in zip(QUANTILES, spread.quantiles.T, strict=True):
-            figure = Figure("", label, old, spread.unit, 0 if spread.unit == "m" else 1)
+        for label, (old, new) in zip(QUANTILES.values(), spread.quantiles.T, strict=True):
+            figure = Figure("", label, old, unit_of(spread.unit), 0 if spread.unit == "m" else 1)
             pairs.append((figure, replace(figure, value=new)))
-    return [(new.label, old.text, new.text, change_text(old, new)) for old, new in pairs]
+    return [
+        (say(new.label), say(old.text), say(new.text), change_text(old, new)) for old, new in pairs
+    ]
 
 
-def routing_sentence(details: Details) -> str:
+def routing_sentence(details: Details) -> Message:
     """Who is sent where, for the models that direct people."""
-    figures = {figure.key: figure for figure in details.figures}
-    if PASSING not in figures:
-        return ""
-    refused = f"{figures[REFUSED].text} are" if figures[REFUSED].value else "nobody is"
-    return (
-        f"{figures[PASSING].text} of those served are sent past a nearer open centre, and "
-        f"{refused} turned away though one is in reach."
+    if (routing := details.routing) is None:
+        return NO_UNIT
+    if not routing.refused.value:
+        return msg(
+            "{share} of those served are sent past a nearer open centre, and nobody is turned away "
+            "though one is in reach.",
+            share=routing.passing.text,
+        )
+    return msg(
+        "{share} of those served are sent past a nearer open centre, and {people} are turned away "
+        "though one is in reach.",
+        share=routing.passing.text,
+        people=routing.refused.text,
     )
 
 

@@ -1,5 +1,6 @@
 // The base map: the backdrop, tiles, a scale bar, and a view that fits until someone moves it.
-window.QueueMap = window.QueueMap || {};
+// The types of all the scripts are in .ci/js/map.d.ts.
+window.QueueMap ??= /** @type {typeof QueueMap} */ ({});
 
 QueueMap.element = function (tag, className, parent, text) {
   const element = L.DomUtil.create(tag, className, parent);
@@ -12,16 +13,20 @@ QueueMap.roundDown = function (value) {
   return power * [5, 2, 1].find(step => step * power <= value * (1 + 1e-9));
 };
 
-QueueMap.number = (value, decimals) => value.toLocaleString("en-GB", decimals === undefined
-  ? {maximumSignificantDigits: 3}
-  : {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+// `labels` has the words for each number that `roundDown` gives, short of the absurd.
+QueueMap.label = (labels, value) => labels[value.toExponential(0)] ?? value.toExponential(0);
+
+// Grouped and in Latin digits, as Python writes them for the same reader.
+QueueMap.number = (value, decimals) => value.toLocaleString(document.documentElement.lang, {
+  numberingSystem: "latn", useGrouping: "always", minimumFractionDigits: decimals, maximumFractionDigits: decimals,
+});
 
 // Puts an element in a corner of the map, where clicks and the wheel do not reach the map.
 QueueMap.control = function (map, position, box) {
   L.DomEvent.disableClickPropagation(box).disableScrollPropagation(box);
   // Leaflet would take a click on something that removes itself for a click on the map.
   L.DomEvent.on(box, "click", L.DomEvent.stopPropagation);
-  return Object.assign(L.control({position}), {onAdd: () => box}).addTo(map);
+  return Object.assign(new L.Control({position}), {onAdd: () => box}).addTo(map);
 };
 
 QueueMap.title = function (map, title) {
@@ -61,6 +66,7 @@ QueueMap.projection = function (map, data) {
     const factor = map.getZoomScale(map.getZoom(), zoom);
     return {factor, shift: origin.multiplyBy(factor).subtract(map.getPixelOrigin())};
   };
+  /** @type {Projection["corners"]} */
   const corners = ring => {
     const found = [];
     for (let k = 0, x = 0, y = 0; k < ring.length; k += 2) {
@@ -120,21 +126,26 @@ QueueMap.projection = function (map, data) {
 
 QueueMap.base = function (map, data, backdrop) {
   const container = map.getContainer();
-  const state = map.queuemap = {
+  map.queuemap = {
     theme: data.theme,
     bounds: L.latLngBounds(data.bounds),
-    lengthUnit: data.geographic ? "km" : "map units",
+    words: data.words,
+    scaleBar: data.scaleBar,
     touched: false,
     projection: QueueMap.projection(map, data),
     towns: backdrop.towns,
   };
+  const state = map.queuemap;
   for (const [name, colour] of Object.entries(data.theme)) {
     container.style.setProperty(`--${name}`, colour);
   }
   container.style.background = backdrop.sea;
-  map.attributionControl.setPrefix(false).addAttribution(backdrop.credit);
+  document.documentElement.lang = data.language;
+  map.attributionControl.setPrefix(false).addAttribution(data.words.credit);
+  L.control.zoom({zoomInTitle: data.words.zoomIn, zoomOutTitle: data.words.zoomOut}).addTo(map);
 
   // The controls stand beside a tall region, and above and below a wide one.
+  /** @type {Record<string, Pair[]>} */
   const LAYOUTS = {sides: [[205, 12], [125, 12]], strips: [[16, 48], [16, 72]]};
   state.fit = (bounds = state.bounds) => {
     if (!container.clientWidth || !container.clientHeight) return;
@@ -161,8 +172,8 @@ QueueMap.base = function (map, data, backdrop) {
 
   // The ground lies under the tiles, so it shows only where they cannot be fetched.
   const [[south, west], [north, east]] = data.bounds, {margin} = data;
-  const known = [[south - margin, west - margin], [north + margin, east + margin]];
-  for (const [pane, zIndex] of [["ground", 150], ["lines", 250]]) {
+  const known = [L.latLng(south - margin, west - margin), L.latLng(north + margin, east + margin)];
+  for (const [pane, zIndex] of [["ground", "150"], ["lines", "250"]]) {
     map.createPane(pane).style.zIndex = zIndex;
     new QueueMap.Painter((context, view) => {
       if (pane === "ground") {
@@ -181,7 +192,7 @@ QueueMap.base = function (map, data, backdrop) {
       // A street map has its own names, and is credited only once it shows.
       container.classList.add("qm-with-tiles");
       if (data.tiles.includes("openstreetmap")) {
-        map.attributionControl.addAttribution("Street map © OpenStreetMap contributors");
+        map.attributionControl.addAttribution(data.words.streetCredit);
       }
     });
   }
@@ -190,13 +201,12 @@ QueueMap.base = function (map, data, backdrop) {
   state.drawScale = () => {
     const middle = map.getSize().y / 2;
     const [left, right] = [0, 110].map(x => map.containerPointToLatLng([x, middle]));
-    const metres = {km: 1000, miles: 1609.344}[state.lengthUnit];
+    const {metres, labels} = state.scaleBar;
     const most = map.distance(left, right) / (data.geographic ? metres : 1);
     if (!(most > 0)) return;
     const length = QueueMap.roundDown(most);
     bar.style.width = `${110 * length / most}px`;
-    const unit = length === 1 ? state.lengthUnit.replace(/s$/, "") : state.lengthUnit;
-    bar.textContent = `${QueueMap.number(length)} ${unit}`;
+    bar.textContent = QueueMap.label(labels, length);
   };
   QueueMap.control(map, "bottomright", bar);
   map.on("moveend", state.drawScale);
@@ -214,6 +224,7 @@ QueueMap.link = function (map, name) {
     const detail = {from: map, centre: map.getCenter(), zoom: map.getZoom(), view: map.queuemap.view};
     window.parent.dispatchEvent(new CustomEvent(type, {detail}));
   });
+  /** @param {CustomEventInit} event */
   const follow = ({detail}) => {
     if (detail.from === map) return;
     leading = false;

@@ -9,16 +9,16 @@
     const buttons = views.length < 2 ? [] : views.map(({key, title}) => {
       const button = element("button", "", box, title);
       button.addEventListener("click", () => choose(key));
-      return [key, button];
+      return {key, button};
     });
-    box.mark = chosen => buttons.forEach(([key, button]) => button.setAttribute("aria-pressed", key === chosen));
-    return box;
+    const mark = chosen => buttons.forEach(({key, button}) => button.setAttribute("aria-pressed", String(key === chosen)));
+    return Object.assign(box, {mark});
   };
 
   // `lists` holds, for each kind of place, its word, its names, their districts and how to go to one.
-  QueueMap.search = function (lists) {
+  QueueMap.search = function (words, lists) {
     const box = element("div", "qm-search"), field = element("input", "", box), found = element("div", "", box);
-    Object.assign(field, {type: "search", placeholder: "Find a place", ariaLabel: "Find a place"});
+    Object.assign(field, {type: "search", placeholder: words.find, ariaLabel: words.find});
     field.addEventListener("input", () => {
       const wanted = plain(field.value.trim()), hits = [];
       for (const list of wanted ? lists : []) {
@@ -38,7 +38,7 @@
           list.go(k);
         });
       }
-      if (wanted && !hits.length) element("i", "", found, "No place has that name.");
+      if (wanted && !hits.length) element("i", "", found, words.notFound);
     });
     field.addEventListener("keydown", event => event.key === "Enter" && found.querySelector("button")?.click());
     return box;
@@ -72,10 +72,10 @@
       style.border = ringed && !asCell ? `1.5px solid ${colour}` : "1px solid var(--rule)";
     }
     if (full) {
-      element("div", "qm-shade", box, `Darkest: ${QueueMap.number(full)} ${data.peopleUnit} in a square`);
+      element("div", "qm-shade", box, QueueMap.label(data.darkest, full));
     } else if (view.slices.length) {
       const amount = QueueMap.roundDown(Math.min((9 / people.perRoot) ** 2, data.largest || 1));
-      const style = entry("size", `${QueueMap.number(amount)} ${data.peopleUnit}`);
+      const style = entry("size", QueueMap.label(data.amounts, amount));
       style.width = style.height = `${2 * people.radius(amount)}px`;
     }
   };

@@ -1,7 +1,14 @@
 // Sites and names. No badge or name covers another, or a control.
-QueueMap.Markers = class {
+// biome-ignore lint/correctness/noUnusedVariables: map-plan.js uses it.
+class Markers {
+  /** @param {QMap} map @param {L.FeatureGroup} group @param {PlanData} data @param {People} people @param {number} selected */
   constructor(map, group, data, people, selected) {
-    Object.assign(this, {map, group, data, people, selected, shown: []});
+    this.map = map;
+    this.group = group;
+    this.data = data;
+    this.people = people;
+    this.selected = selected;
+    this.shown = [];
     this.centreAt = new Map(data.centres.map((centre, k) => [centre.row, k]));
     this.kindOf = new Map(Object.entries(data.sites.others).flatMap(([kind, rows]) => rows.map(row => [row, kind])));
     this.ruler = document.createElement("canvas").getContext("2d");
@@ -13,10 +20,10 @@ QueueMap.Markers = class {
     const {sites} = this.data, anchor = QueueMap.element("div", "");
     const face = QueueMap.element("div", className + (row === this.selected ? " qm-selected" : ""), anchor, text);
     Object.assign(face.style, {left: `${offset.x}px`, top: `${offset.y}px`});
-    face.dataset.site = row;
+    face.dataset.site = String(row);
     const icon = L.divIcon({className: "qm-anchor", html: anchor, iconSize: [0, 0]});
     const marker = L.marker([sites.y[row], sites.x[row]], {icon, keyboard: false, zIndexOffset: text ? 4000 : 0});
-    marker.feature = {type: "Feature", properties: {site: row}};
+    marker.feature = {type: "Feature", geometry: null, properties: {site: row}};
     return Object.assign(marker.addTo(this.group), {face});
   }
 
@@ -65,6 +72,7 @@ QueueMap.Markers = class {
     return true;
   }
 
+  /** @param {Centre} centre @param {L.Point} at @param {View} view @param {boolean} small */
   badge(centre, at, view, small) {
     const text = centre.change ? String(centre.rank) : centre.badge, high = centre.change ? 28 : small ? 18 : 24;
     const rim = centre.failing || (centre.kept && !centre.change) ? 8 : 3;
@@ -84,6 +92,7 @@ QueueMap.Markers = class {
   }
 
   // Decides what gets a badge, a marker or a name in this view. The other sites are left to `paint`.
+  /** @param {View} view */
   arrange(view) {
     const {map, data, selected} = this, size = map.getSize(), frame = map.getContainer().getBoundingClientRect();
     this.shown.splice(0).forEach(layer => this.group.removeLayer(layer));
@@ -98,7 +107,7 @@ QueueMap.Markers = class {
 
     const centres = data.centres.filter(({row}) => inView(row));
     const ranked = centres.filter(centre => centre.change).sort((a, b) => a.rank - b.rank);
-    const others = centres.filter(centre => !centre.change).sort((a, b) => b.failing - a.failing || b.people - a.people);
+    const others = centres.filter(centre => !centre.change).sort((a, b) => Number(b.failing) - Number(a.failing) || b.people - a.people);
     const withBadges = others.length <= data.most.badges && (view.arrows || !data.hasBefore);
     // Numbers take a small share of the region, and new centres get at least half of them.
     const {bounds} = map.queuemap, region = L.bounds([bounds.getNorthWest(), bounds.getSouthEast()].map(
@@ -117,6 +126,7 @@ QueueMap.Markers = class {
     const badged = new Set(badges.map(({centre}) => centre));
     const quiet = !isAboutCentres && others.length > data.most.sites;
     this.painted = centres.filter(centre => !badged.has(centre) && !(quiet && !centre.change && !centre.failing));
+    /** @type {Set<string>} */
     this.symbols = new Set(this.painted.map(centre => centre.change || (centre.failing ? "failing" : "existing")));
     for (const centre of badged) {
       const flags = [centre.change || "centre", centre.failing && "failing", centre.idle && "idle",
@@ -134,7 +144,7 @@ QueueMap.Markers = class {
     const written = new Set();
     let labelsLeft = 14;
     for (const [words, x, y] of view.labels) {
-      if (labelsLeft) labelsLeft -= this.write(words, map.latLngToContainerPoint([y, x]), "");
+      if (labelsLeft && this.write(words, map.latLngToContainerPoint([y, x]), "")) labelsLeft -= 1;
     }
     for (const {centre, at, size: beside} of view.labels.length ? [] : badges) {
       if (written.size >= (isAboutCentres ? 16 : 8)) break;
@@ -146,10 +156,11 @@ QueueMap.Markers = class {
       const at = L.point(townPixels[2 * k], townPixels[2 * k + 1]).add(shift);
       if (!isIn(at) || written.has(towns.names[k])) continue;
       tried += 1;
-      left -= this.write(towns.names[k], at, "qm-town");
+      if (this.write(towns.names[k], at, "qm-town")) left -= 1;
     }
   }
 
+  /** @param {Context} context */
   paint(context) {
     const {theme} = this.map.queuemap, pixels = this.people.sitePixels, many = this.painted.length > 300;
     const draw = (row, half, round, fill, line) => {
@@ -177,4 +188,4 @@ QueueMap.Markers = class {
       context.stroke(new Path2D(`M${pixels[2 * row]} ${pixels[2 * row + 1]}l${offset.x} ${offset.y}`));
     }
   }
-};
+}

@@ -2,15 +2,17 @@
 (function () {
   const {element} = QueueMap;
 
+  /** @param {string} title @param {Fact[]} facts @param {number} row @param {string} [footer] */
   function tooltip(title, facts, row, footer) {
     const lines = facts
-      .map(({header, values, words, decimals}) => [header, words ? words[values[row]] : values[row], decimals])
-      .filter(([, value]) => value !== null && value !== "")
-      .map(([header, value, decimals]) => [header, typeof value === "number" ? QueueMap.number(value, decimals) : value]);
+      .map(({header, values, words, decimals}) => ({header, decimals, value: words ? words[values[row]] : values[row]}))
+      .filter(({value}) => value !== null && value !== "")
+      .map(({header, decimals, value}) => [header, typeof value === "number" ? QueueMap.number(value, decimals) : value]);
     return QueueMap.facts(title, lines, footer);
   }
 
   // One marker follows the pointer to sites that have none, so that any can be clicked.
+  /** @param {QMap} map @param {L.FeatureGroup} group @param {PlanData} data @param {People} people @param {Markers} markers */
   function hover(map, group, data, people, markers) {
     const tip = element("div", "qm-tooltip", map.getContainer());
     const open = data.centres.map(centre => centre.row), others = Object.values(data.sites.others).flat();
@@ -57,11 +59,12 @@
   }
 
   // Ways to go to a site, a point, a town or a district. `redraw` is for when the map does not move.
+  /** @param {QMap} map @param {PlanData} data @param {People} people @param {() => void} redraw */
   function journeys(map, data, people, redraw) {
     const state = map.queuemap;
     const toPlace = places => row => {
       // Close enough for the places to come apart.
-      const at = [places.y[row], places.x[row]], apart = map.getZoom() + Math.log2(20 / (people.spacing || 20));
+      const at = L.latLng(places.y[row], places.x[row]), apart = map.getZoom() + Math.log2(20 / (people.spacing || 20));
       Object.assign(state, {touched: true, district: null, found: at});
       map.setView(at, Math.max(map.getZoom(), state.homeZoom + 0.5, Math.min(apart, state.homeZoom + 7)), {animate: false});
       redraw();
@@ -76,6 +79,7 @@
   }
 
   // In strips, because the picture's rows are evenly spaced and the map's latitudes are not.
+  /** @param {Context} context @param {QMap} map @param {Picture} picture @param {() => void} loaded */
   function drawPicture(context, map, picture, loaded) {
     picture.image ??= Object.assign(new Image(), {onload: loaded, src: `data:image/png;base64,${picture.png}`});
     const {image, box: [west, south, east, north]} = picture, {width, height} = image;
@@ -89,14 +93,15 @@
     }
   }
 
+  /** @param {QMap} map @param {L.FeatureGroup} group @param {PlanData} data @param {number} [selected] @param {Visit} [visit] */
   function draw(map, group, data, selected, visit) {
-    const {sites, centres, districts} = data, state = map.queuemap;
+    const {sites, centres, districts} = data, state = map.queuemap, {words} = state;
     state.clear?.();
     for (const key of ["x", "y", "names"]) {
       sites[key] = data.points[key].slice(0, sites.shared).concat(sites[key]);
     }
     sites.shared = 0;
-    state.lengthUnit = data.lengthUnit;
+    state.scaleBar = data.scaleBar;
     if (!state.draws) {
       centres.forEach(({row}) => state.bounds.extend([sites.y[row], sites.x[row]]));
       state.fitUntouched();
@@ -104,8 +109,8 @@
     state.draws = (state.draws || 0) + 1;
     state.drawScale();
 
-    const people = new QueueMap.People(map, data, selected);
-    const markers = new QueueMap.Markers(map, group, data, people, selected);
+    const people = new People(map, data, selected);
+    const markers = new Markers(map, group, data, people, selected);
     const viewNow = () => data.views.find(({key}) => key === state.view) ?? data.views[0];
     const districtNow = () => districts.find(({name}) => name === state.district);
     let drawn = {arrows: 0, full: 0}, moving = false;
@@ -132,8 +137,8 @@
       moving = false;
       const view = viewNow(), alone = districtNow();
       buttons.mark(view.key);
-      panel.replaceChildren(...(alone ? [QueueMap.facts(alone.name, alone.facts)] : []));
-      if (alone) element("button", "", panel, "Show everything").addEventListener("click", () => go.district());
+      panel.replaceChildren(...(alone ? [QueueMap.facts(alone.label, alone.facts)] : []));
+      if (alone) element("button", "", panel, words.showAll).addEventListener("click", () => go.district());
       people.project();
       const before = legend.offsetHeight;
       markers.arrange(view);
@@ -154,16 +159,16 @@
     const districtFact = data.points.facts.find(({isDistrict}) => isDistrict);
     const districtOf = point => districtFact?.words[districtFact.values[point]];
     const aroundSite = row => sites.districts.words[sites.districts.values[row]];
-    const search = QueueMap.search([
-      {word: "District", names: districts.map(({name}) => name), go: k => go.district(districts[k].name)},
-      {word: "Centre", names: centres.map(({row}) => sites.names[row]), where: k => aroundSite(centres[k].row),
+    const search = QueueMap.search(words, [
+      {word: words.district, names: districts.map(({label}) => label), go: k => go.district(districts[k].name)},
+      {word: words.centre, names: centres.map(({row}) => sites.names[row]), where: k => aroundSite(centres[k].row),
         go: k => go.site(centres[k].row)},
-      {word: "Place", names: data.points.names, where: districtOf, go: go.point},
-      {word: "Town", names: state.towns.names, go: go.town},
-      {word: "Site", names: sites.arePoints ? [] : sites.names, where: aroundSite, go: go.site},
+      {word: words.place, names: data.points.names, where: districtOf, go: go.point},
+      {word: words.town, names: state.towns.names, go: go.town},
+      {word: words.site, names: sites.arePoints ? [] : sites.names, where: aroundSite, go: go.site},
     ]);
-    const controls = [["topright", buttons], ["topleft", search], ["topleft", panel], ["bottomleft", legend]]
-      .map(([position, box]) => QueueMap.control(map, position, box));
+    const controls = [QueueMap.control(map, "topright", buttons), QueueMap.control(map, "topleft", search),
+      QueueMap.control(map, "topleft", panel), QueueMap.control(map, "bottomleft", legend)];
     // Leaflet repaints as a move ends, before the markers are arranged. Only the later painting is needed.
     const moves = {movestart: () => { moving = true; }, moveend: () => queueMicrotask(redraw)};
     map.on(moves);
@@ -199,6 +204,7 @@
   }
 
   // The last plan stays on the map, in a group of its own, until the next has arrived.
+  /** @param {QMap} map @param {PlanData | string} source */
   async function show(map, source, ...rest) {
     const state = map.queuemap, turn = state.asked = {};
     state.group ??= L.featureGroup().addTo(map);
@@ -211,8 +217,8 @@
     // An earlier plan must not pass for this one.
     state.clear?.();
     state.url = null;
-    const warning = element("div", "qm-title", undefined, "The map did not arrive. ");
-    element("button", "", warning, "Try again").addEventListener("click", () => show(map, source, ...rest));
+    const warning = element("div", "qm-title", undefined, `${state.words.lost} `);
+    element("button", "", warning, state.words.retry).addEventListener("click", () => show(map, source, ...rest));
     state.warning = QueueMap.control(map, "topleft", warning);
   }
 

@@ -1,7 +1,11 @@
 // A view's people: dots with arrows or, where those would crowd, shaded cells.
-QueueMap.People = class {
+// biome-ignore lint/correctness/noUnusedVariables: map-plan.js uses it.
+class People {
+  /** @param {QMap} map @param {PlanData} data @param {number} selected */
   constructor(map, data, selected) {
-    Object.assign(this, {map, data, selected});
+    this.map = map;
+    this.data = data;
+    this.selected = selected;
     const {people} = data.points;
     this.largestFirst = data.largestFirst ??= Uint32Array.from(people.keys()).sort((a, b) => people[b] - people[a]);
     this.siteColours = new Map(data.centres.map(centre => [centre.row, centre.colour]));
@@ -9,6 +13,7 @@ QueueMap.People = class {
       const letters = atob(text);
       return new Uint8Array(letters.length).map((_, k) => letters.charCodeAt(k));
     };
+    /** @param {View} view */
     this.slicesOf = view => view.decoded ??= view.slices.map(([share, mark]) => (
       [bytes(share), typeof mark === "number" ? new Uint8Array(people.length).fill(mark) : bytes(mark)]));
   }
@@ -18,7 +23,8 @@ QueueMap.People = class {
     const key = `${map.getZoom()} ${map.getPixelOrigin()} ${map.getSize()}`;
     if (key === this.projected) return;
     this.projected = key;
-    [this.pointPixels, this.sitePixels] = [data.points, data.sites].map(projection.pixels);
+    this.pointPixels = projection.pixels(data.points);
+    this.sitePixels = projection.pixels(data.sites);
     const [x, y] = [data.points.x[0], data.points.y[0]];
     const spacing = projection.local(x, y).distanceTo(projection.local(x, y + data.points.spacing));
     this.spacing = spacing * projection.now().factor;
@@ -50,6 +56,7 @@ QueueMap.People = class {
   }
 
   // Returns what was drawn, for the legend.
+  /** @param {Context} context @param {L.Bounds} bounds @param {View} view */
   paint(context, {min, max}, view) {
     const near = (pixels, k, margin) => pixels[2 * k] > min.x - margin && pixels[2 * k] < max.x + margin
       && pixels[2 * k + 1] > min.y - margin && pixels[2 * k + 1] < max.y + margin;
@@ -65,6 +72,7 @@ QueueMap.People = class {
   }
 
   // Returns the people in a cell of the darkest shade. All places count, so a pan changes nothing.
+  /** @param {Context} context @param {View} view */
   drawCells(context, view) {
     const {people} = this.data.points, {marks} = view, pixels = this.pointPixels, kinds = marks.length;
     const side = Math.max(this.data.cellPixels, Math.round(this.spacing));
@@ -76,7 +84,11 @@ QueueMap.People = class {
         const y = Math.floor((pixels[2 * (spot >> 2) + 1] + this.spacing * (spot & 2 ? 0.25 : -0.25)) / side);
         const key = x * 32749 + y;
         let cell = numbers.get(key);
-        if (cell === undefined) numbers.set(key, cell = totals.push(0) - 1), corners.push(x * side, y * side);
+        if (cell === undefined) {
+          cell = totals.push(0) - 1;
+          numbers.set(key, cell);
+          corners.push(x * side, y * side);
+        }
         totals[cell] += people[spot >> 2] / 4;
         return cell;
       });
@@ -110,15 +122,16 @@ QueueMap.People = class {
     return full;
   }
 
+  /** @param {Context} context */
   drawArrows(context, near, selectedOnly) {
     const {points, sites, outward} = this.data.arrows;
     const shown = [...points.keys()].filter(k => (!selectedOnly || sites[k] === this.selected)
       && (near(this.pointPixels, points[k], 0) || near(this.sitePixels, sites[k], 0)));
     const head = shown.length > 600 ? 5 : 7;
     const picked = this.siteColours.has(this.selected);
+    const spot = (pixels, row) => L.point(pixels[2 * row], pixels[2 * row + 1]);
     for (const k of shown) {
-      const ends = [[this.pointPixels, points[k]], [this.sitePixels, sites[k]]].map(
-        ([pixels, row]) => L.point(pixels[2 * row], pixels[2 * row + 1]));
+      const ends = [spot(this.pointPixels, points[k]), spot(this.sitePixels, sites[k])];
       const [from, to] = outward ? ends.reverse() : ends;
       const chosen = sites[k] === this.selected, length = from.distanceTo(to);
       context.strokeStyle = this.data.palette[this.siteColours.get(sites[k])][0];
@@ -141,6 +154,7 @@ QueueMap.People = class {
   }
 
   // Each is a pie of its marks.
+  /** @param {Context} context @param {View} view @param {Uint32Array} rows */
   drawDots(context, view, rows) {
     const {people} = this.data.points, pixels = this.pointPixels, slices = this.slicesOf(view);
     for (const i of rows) {
@@ -165,4 +179,4 @@ QueueMap.People = class {
       }
     }
   }
-};
+}

@@ -15,7 +15,7 @@
 }
 
 #set document(title: report.title)
-#set text(font: report.fonts, size: 9.5pt, fill: colour("ink"), lang: "en", region: "gb")
+#set text(font: report.fonts, size: 9.5pt, fill: colour("ink"), lang: report.language, region: report.region)
 #set par(leading: 0.6em, spacing: 0.9em)
 #set list(spacing: 0.7em)
 #set page(
@@ -23,7 +23,7 @@
   margin: (x: 51pt, top: 46pt, bottom: 54pt),
   footer: context small[
     #shortened(report.title, 80) #h(1fr)
-    Page #counter(page).display() of #counter(page).final().first()
+    #report.footer.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))
   ],
 )
 #show heading: it => block(
@@ -47,7 +47,7 @@
   columns: (1fr,) * part.cards.len(), inset: 8pt, column-gutter: 5pt, fill: colour("panel"),
   ..part.cards.map(card => {
     set par(spacing: 6pt, leading: 0.45em)
-    let size = if part.cards.any(card => card.value.len() > 8) { 14pt } else { 16pt }
+    let size = if part.cards.any(card => card.value.clusters().len() > 8) { 14pt } else { 16pt }
     par(small(card.label))
     par[#text(size: size, weight: "bold", fill: colour("primary"), card.value) #text(size: 8pt, card.unit)]
     if card.detail != "" { par(small(card.detail)) }

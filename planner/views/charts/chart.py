@@ -5,20 +5,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from planner.language import Message
 from planner.views.theme import LINE_COLOURS
 
 
 @dataclass(frozen=True)
 class Series:
-    name: str
+    name: Message
     # Numbers for lines; the names of the categories for bars and dots.
-    x: Sequence[float] | Sequence[str]
+    x: Sequence[float] | Sequence[Message]
     y: Sequence[float]
     colour: str | None = None
     # Half the width of each value's confidence interval.
     margins: Sequence[float] = ()
     # For each value: a further line for its hover text, and a number that a click returns.
-    notes: Sequence[str] = ()
+    notes: Sequence[Message] = ()
     keys: Sequence[int] = ()
     hollow: bool = False
 
@@ -27,14 +28,14 @@ class Series:
 class Chart:
     """Labels carry their units."""
 
-    title: str
-    x_label: str
-    y_label: str
+    title: Message
+    x_label: Message
+    y_label: Message
     series: tuple[Series, ...]
     kind: Literal["lines", "bars", "dots"] = "lines"
     log_x: bool = False
     # A level to mark with a dashed line, and its label.
-    target: tuple[float, str] | None = None
+    target: tuple[float, Message] | None = None
 
     def colour(self, index: int) -> str:
         return self.series[index].colour or LINE_COLOURS[index % len(LINE_COLOURS)]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from planner.core.curve import Curve, CurvePoint
-from planner.language import number, within_best
+from planner.language import NO_UNIT, Message, msg, number, together, within_best
 from planner.views.charts.chart import Chart, Series
 
 
@@ -16,21 +16,21 @@ def curve_chart(curve: Curve) -> Chart:
 def extra_charts(curve: Curve) -> list[Chart]:
     """A chart for each of the curve's further figures."""
 
-    def chart(key: str, label: str) -> Chart:
-        return _chart(curve, label, label, lambda point: point.figures.get(key), lambda _: "")
+    def chart(key: str, label: Message) -> Chart:
+        return _chart(curve, label, label, lambda point: point.figures.get(key), lambda _: NO_UNIT)
 
     return [chart(key, label) for key, label in curve.extra_figures.items()]
 
 
 def _chart(
     curve: Curve,
-    title: str,
-    y_label: str,
+    title: Message,
+    y_label: Message,
     value_of: Callable[[CurvePoint], float | None],
-    note_of: Callable[[CurvePoint], str],
+    note_of: Callable[[CurvePoint], Message],
 ) -> Chart:
     # A line keeps its place, and so its colour, while it has no points yet.
-    lines: dict[str, dict[int, float]] = {point.line: {} for point in curve.points}
+    lines: dict[Message, dict[int, float]] = {point.line: {} for point in curve.points}
     for key, point in enumerate(curve.points):
         value = value_of(point)
         if value is not None and math.isfinite(value):
@@ -48,12 +48,13 @@ def _chart(
     return Chart(title, curve.x_label, y_label, series, log_x=curve.log_x)
 
 
-def _note(point: CurvePoint) -> str:
+def _note(point: CurvePoint) -> Message:
     parts = []
     if point.gain is not None:
-        parts.append(f"{'+' if point.gain >= 0 else ''}{number(point.gain)} for each one more")
+        gain = together(["+" * (point.gain >= 0), number(point.gain)], "")
+        parts.append(msg("{gain} for each one more", gain=gain))
     if point.status == "optimal":
-        parts.append("proved the best possible")
+        parts.append(msg("proved the best possible"))
     elif point.gap is not None:
         parts.append(point.nearness or within_best(point.gap))
-    return "; ".join(parts)
+    return together(parts, "; ")

@@ -6,9 +6,13 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from planner.language import number
+from planner.language import (
+    msg,
+    say,
+)
 from planner.views import theme
 from planner.views.charts.chart import Chart
+from planner.views.reader import separators
 
 
 def figure_of(chart: Chart) -> go.Figure:
@@ -25,6 +29,7 @@ def figure_of(chart: Chart) -> go.Figure:
         x_axis["dtick"] = 1
     figure.update_layout(
         template="none",
+        separators=separators(),
         title={
             "text": f"<b>{_text(chart.title)}</b>",
             "x": 0,
@@ -62,8 +67,10 @@ def _trace(chart: Chart, index: int) -> go.Scatter | go.Bar:
             _text(line)
             for line in (
                 series.name,
-                f"{chart.x_label}: {number(at) if isinstance(at, int | float) else at}",
-                f"{chart.y_label}: {number(value)}" if math.isfinite(value) else "",
+                msg("{label}: {value}", label=chart.x_label, value=at),
+                msg("{label}: {value}", label=chart.y_label, value=value)
+                if math.isfinite(value)
+                else "",
                 series.notes[k] if series.notes else "",
             )
             if line
@@ -99,5 +106,5 @@ def _trace(chart: Chart, index: int) -> go.Scatter | go.Bar:
 
 
 def _text(text: str) -> str:
-    """plotly reads tags in labels, and TeX between dollar signs."""
-    return html.escape(text, quote=False).replace("$", "&#36;")
+    """Said and escaped, since plotly reads tags in labels, and TeX between dollar signs."""
+    return html.escape(say(text), quote=False).replace("$", "&#36;")

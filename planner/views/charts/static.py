@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from planner.language import language, say
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
 from planner.views.charts.chart import Chart
@@ -18,13 +19,15 @@ def draw_chart(chart: Chart, size: tuple[float, float] = SLIDE) -> Figure:
     figure = new_figure(size, layout="constrained")
     axes = figure.add_subplot()
     handles = [_draw_series(axes, chart, index, text) for index in range(len(chart.series))]
-    names = [series.name for series in chart.series]
+    names = [say(series.name) for series in chart.series]
     if chart.target:
         handles.append(axes.axhline(chart.target[0], color=theme.MUTED, linestyle="--", lw=1))
-        names.append(chart.target[1])
-    axes.set_title(fitted(chart.title, text * 1.3, size[0] * 0.86), loc="left", **style(text * 1.3))
-    axes.set_xlabel(chart.x_label, **style(text))
-    axes.set_ylabel(fitted(chart.y_label, text, size[1] * 0.8), **style(text))
+        names.append(say(chart.target[1]))
+    axes.set_title(
+        fitted(say(chart.title), text * 1.3, size[0] * 0.86), loc="left", **style(text * 1.3)
+    )
+    axes.set_xlabel(say(chart.x_label), **style(text))
+    axes.set_ylabel(fitted(say(chart.y_label), text, size[1] * 0.8), **style(text))
     axes.tick_params(
         labelsize=text, labelfontfamily=font(text).get_family(), colors=theme.MUTED, length=0
     )
@@ -32,7 +35,7 @@ def draw_chart(chart: Chart, size: tuple[float, float] = SLIDE) -> Figure:
     if chart.kind == "lines":
         _number_axis(axes, chart)
     else:
-        _category_axis(axes, [str(x) for x in chart.series[0].x], size[0], text)
+        _category_axis(axes, [say(x) for x in chart.series[0].x], size[0], text)
     axes.grid(axis="y", color=theme.RULE, linewidth=0.6)
     axes.set_axisbelow(True)
     axes.spines[["top", "right", "left"]].set_visible(False)
@@ -91,4 +94,4 @@ def _category_axis(axes: Axes, names: list[str], width: float, text: float) -> N
 
 
 def _tick(value: float, _: int) -> str:
-    return f"{round(value, 8):z,.12g}"
+    return language().number(round(value, 8), "z,.12g")

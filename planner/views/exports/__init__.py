@@ -1,10 +1,15 @@
-"""Every file that a plan can leave as. Each is built only when its `build` is called."""
+"""Every file that a plan can leave as. Each is built only when its `build` is called.
+
+Reports, pictures and the workbook are in the reader's language. Programs read the CSV and GIS
+files, so those, and the names of all files, are the same in every language.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Literal
 
+from planner.language import Message, msg
 from planner.views.bundle import Bundle
 from planner.views.exports import documents, gis, sheets, spreadsheets
 
@@ -28,7 +33,7 @@ _MIME = {
 @dataclass(frozen=True)
 class Format:
     file_name: str
-    label: str
+    label: Message
     group: Group
     build: Callable[[Bundle], bytes]
 
@@ -40,27 +45,29 @@ class Format:
 def formats(bundle: Bundle) -> list[Format]:
     """The files that this bundle has the content for."""
     found = [
-        Format("report.pdf", "Report", "Report", documents.pdf),
-        Format("report.html", "Interactive report", "Report", documents.html),
-        Format("map.html", "Interactive map", "Report", documents.interactive_map),
-        Format("plan.xlsx", "Workbook", "Tables", spreadsheets.workbook),
-        Format("plan.gpkg", "All layers", "GIS", gis.geopackage),
+        Format("report.pdf", msg("Report"), "Report", documents.pdf),
+        Format("report.html", msg("Interactive report"), "Report", documents.html),
+        Format("map.html", msg("Interactive map"), "Report", documents.interactive_map),
+        Format("plan.xlsx", msg("Workbook"), "Tables", spreadsheets.workbook),
+        Format("plan.gpkg", msg("All layers"), "GIS", gis.geopackage),
     ]
     if bundle.problem.scenario.travel.by == "terrain":
-        found.append(Format("travel-time.tif", "Time to care", "GIS", gis.geotiff))
+        found.append(Format("travel-time.tif", msg("Time to care"), "GIS", gis.geotiff))
     for kind in ("png", "svg"):
-        found.append(Format(f"map.{kind}", "Map", "Pictures", partial(documents.still_map, kind)))
+        found.append(
+            Format(f"map.{kind}", msg("Map"), "Pictures", partial(documents.still_map, kind))
+        )
         found += [
             Format(f"{name}.{kind}", chart.title, "Pictures", partial(documents.chart, name, kind))
             for name, chart in bundle.charts.items()
         ]
     found += [
-        Format(f"{name}.csv", name.capitalize(), "Tables", partial(spreadsheets.csv, name))
+        Format(f"{name}.csv", sheets.TITLES[name], "Tables", partial(spreadsheets.csv, name))
         for name in sheets.names(bundle)
     ]
     # GeoJSON is longitude and latitude by definition, so planar data cannot go into it.
     found += [
-        Format(f"{name}.geojson", name.capitalize(), "GIS", partial(gis.geojson, name))
+        Format(f"{name}.geojson", sheets.TITLES[name], "GIS", partial(gis.geojson, name))
         for name in gis.layers(bundle)
         if bundle.problem.region.geographic
     ]

@@ -98,7 +98,6 @@ def _crs(bundle: Bundle) -> str:
 
 
 def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
-
     details, frame = bundle.case.details, bundle.scene.scale.frame
     points, sites, rows = (
         bundle.problem.points,
@@ -131,7 +130,6 @@ def _layer(name: str, bundle: Bundle) -> tuple[pd.DataFrame, Any]:
 
 
 def _cut_at_antimeridian(shapes: Any) -> Any:
-
     for k, (west, _, east, _) in enumerate(shapely.bounds(shapes).reshape(-1, 4)):
         if not (west < -180 or east > 180):
             continue
@@ -149,7 +147,7 @@ def _fields(table: pd.DataFrame, columns: dict[str, Column]) -> pd.DataFrame:
     """Names that any GIS takes, with their units: `mean_travel_km`."""
 
     def name(key: str) -> str:
-        header = columns[key].header.lower().replace("%", "percent")
+        header = columns[key].export_name.lower().replace("%", "percent")
         return "centre_id" if key == "site" else re.sub(r"[^a-z0-9]+", "_", header).strip("_")
 
     return table.replace([np.inf, -np.inf], np.nan).rename(columns=name).reset_index(drop=True)

@@ -1,23 +1,50 @@
 """The tables that go into the workbook and the CSV files. Their figures are not rounded."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from planner.analysis.compare.cases import districts_of
 from planner.core.layout import SHARE_TOLERANCE
-from planner.core.plan import Column
-from planner.language import doubts, remarks
+from planner.core.plan import Column, Figure
+from planner.language import (
+    PERCENT,
+    doubts,
+    msg,
+    remarks,
+    together,
+)
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.scenario.models import QUESTIONS
 from planner.views.actions import full_actions, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
-from planner.views.tables import settings_rows, unserved_rows
+from planner.views.tables import settings_rows, table_of, unserved_rows
 
 Sheet = tuple[pd.DataFrame, dict[str, Column]]
+
+# What people call each sheet and each GIS layer, by the stem of its file's name.
+TITLES = {
+    "summary": msg("Summary"),
+    "actions": msg("Actions"),
+    "centres": msg("Centres"),
+    "points": msg("Points"),
+    "allocation": msg("Allocation"),
+    "unserved": msg("Unserved"),
+    "districts": msg("Districts"),
+    "swamped": msg("Swamped"),
+    "curve": msg("Curve"),
+    "comparison": msg("Comparison"),
+    "stress": msg("Stress"),
+    "excluded": msg("Excluded"),
+    "settings": msg("Settings"),
+    "demand": msg("Demand"),
+    "catchments": msg("Catchments"),
+}
+_STATUSES = (msg("waiting"), msg("optimal"), msg("feasible"), msg("infeasible"), msg("no-plan"))
 
 
 def names(bundle: Bundle) -> list[str]:
@@ -61,7 +88,11 @@ def allocation(bundle: Bundle) -> Sheet:
         },
         index=pd.MultiIndex.from_arrays([point, site]),
     )
-    columns = bundle.case.details.columns | {"share": Column("Share of the place (%)", 1)}
+    shared = bundle.case.details.columns
+    columns = shared | {
+        "centre": replace(shared["centre"], choices=sites.name_choices(layout.open_sites.tolist())),
+        "share": Column(msg("Share of the place"), 1, PERCENT),
+    }
     return table.iloc[np.argsort(point, kind="stable")], columns
 
 
@@ -69,37 +100,41 @@ def _summary(bundle: Bundle) -> Sheet:
     plan, model, details = bundle.plan, model_of(bundle.plan.model), bundle.case.details
     changes = plan.changes
     baseline = bundle.baseline.details if bundle.baseline else None
-    before = {(f.key, f.unit): f.value for f in baseline.figures} if baseline else {}
     words = [
-        ("Title", bundle.heading),
-        ("Organisation", bundle.organisation),
-        ("Question", QUESTIONS[plan.model]),
-        ("Plan", details.summary),
-        ("Against today", changes.summary if changes else ""),
-        ("Without building", changes.without_building if changes else ""),
-        ("Proof", "".join(plan.proof)),
-        *(("Broken rule", text) for text in plan.violations),
-        *(("Check", text) for text in doubts(plan.notes)),
-        ("Notes", bundle.notes),
-        *(("Note", text) for text in remarks(plan.notes)),
-        ("Data", bundle.problem.scenario.credits),
-        ("Made with", program()),
+        (msg("Title"), bundle.heading),
+        (msg("Organisation"), bundle.organisation),
+        (msg("Question"), QUESTIONS[plan.model]),
+        (msg("Plan"), details.summary),
+        (msg("Against today"), changes.summary if changes else ""),
+        (msg("Without building"), changes.without_building if changes else ""),
+        (msg("Proof"), together(plan.proof, ", ")),
+        *((msg("Broken rule"), text) for text in plan.violations),
+        *((msg("Check"), text) for text in doubts(plan.notes)),
+        (msg("Notes"), bundle.notes),
+        *((msg("Note"), text) for text in remarks(plan.notes)),
+        (msg("Data"), bundle.problem.scenario.credits),
+        (msg("Made with"), program()),
     ]
     objective = model.objective_label(bundle.problem)
+
+    def before(figure: Figure) -> float | None:
+        found = baseline.like(figure) if baseline else None
+        return found.value if found else None
+
     rows = [
-        *((f.label, f.value, before.get((f.key, f.unit)), f.unit) for f in details.figures),
+        *((f.label, f.value, before(f), f.unit) for f in details.figures),
         *((f.label, f.value, None, f.unit) for f in (changes.figures if changes else ())),
-        (f"Objective: {objective}", plan.objective, None, ""),
-        (f"Bound: {objective}", plan.bound, None, ""),
+        (msg("Objective: {objective}", objective=objective), plan.objective, None, ""),
+        (msg("Bound: {objective}", objective=objective), plan.bound, None, ""),
         *((item, None, None, text) for item, text in words if text),
     ]
     columns = {
-        "item": Column("Item"),
-        "value": Column("Value", 1),
-        "baseline": Column("Baseline", 1),
-        "text": Column("Unit or text"),
+        "item": Column(msg("Item")),
+        "value": Column(msg("Value"), 1),
+        "baseline": Column(msg("Baseline"), 1),
+        "text": Column(msg("Unit or text")),
     }
-    table = pd.DataFrame(rows, columns=list(columns)).astype({"value": float, "baseline": float})
+    table = table_of(rows, columns)
     return table if baseline else table.drop(columns="baseline"), columns
 
 
@@ -107,12 +142,12 @@ def _curve(bundle: Bundle) -> Sheet | None:
     if (curve := bundle.curve) is None:
         return None
     columns = {
-        "line": Column("Line"),
+        "line": Column(msg("Line")),
         "x": Column(curve.x_label, 0 if all(float(p.x).is_integer() for p in curve.points) else 2),
         "y": Column(curve.y_label, 1),
-        "gain": Column("Change for each one more", 1),
-        "status": Column("Status"),
-        "gap": Column("Gap to the best possible (%)", 2),
+        "gain": Column(msg("Change for each one more"), 1),
+        "status": Column(msg("Status"), choices={status: status for status in _STATUSES}),
+        "gap": Column(msg("Gap to the best possible"), 2, PERCENT),
     } | {f"figure {key}": Column(label, 1) for key, label in curve.extra_figures.items()}
     rows = [
         (
@@ -126,12 +161,12 @@ def _curve(bundle: Bundle) -> Sheet | None:
         )
         for p in curve.points
     ]
-    return pd.DataFrame(rows, columns=list(columns)), columns
+    return table_of(rows, columns), columns
 
 
 def _settings(bundle: Bundle) -> Sheet:
-    columns = {"setting": Column("Setting"), "value": Column("Value")}
-    return pd.DataFrame(settings_rows(bundle.problem.scenario), columns=list(columns)), columns
+    columns = {"setting": Column(msg("Setting")), "value": Column(msg("Value"))}
+    return table_of(settings_rows(bundle.problem.scenario), columns), columns
 
 
 _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {

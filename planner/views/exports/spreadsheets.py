@@ -13,13 +13,20 @@ import pandas as pd
 
 from planner.core.errors import InputError
 from planner.core.plan import Column
+from planner.language import (
+    msg,
+    plural,
+    say,
+)
 from planner.views import theme
 from planner.views.bundle import Bundle
 from planner.views.exports import sheets
+from planner.views.tables import said_cells
 
 _EXCEL_ROWS = 1_048_576
 _EXCEL_CHARACTERS = 32_767
-_CUT = "… [cut short: Excel holds no more in a cell. The CSV file has it all.]"
+_CUT = msg("… [cut short: Excel holds no more in a cell. The CSV file has it all.]")
+_EXCEL_TITLE, _NOT_IN_TITLES = 31, r"[\[\]:*?/\\]"
 # What a spreadsheet would calculate: a leading =, +, - or @, unless the whole is a plain number.
 # Where Excel splits on semicolons or tabs, a cell may start after one, whatever the quotes say.
 _FORMULA = r'^(?![+-]?\d+(?:\.\d+)?$)(?=\s*[=+\-@]|[\t\r])|(?<=[;\t\r\n])(?=[ "]*[=+\-@])'
@@ -32,10 +39,10 @@ def workbook(bundle: Bundle) -> bytes:
     """XlsxWriter makes all but the rows, over which it would take twenty seconds for a country."""
     import xlsxwriter
 
-    tables = {name: sheets.sheet(name, bundle) for name in sheets.names(bundle)}
+    tables = {name: _said(*sheets.sheet(name, bundle)) for name in sheets.names(bundle)}
     empty, file = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(empty, {"in_memory": True}) as book:
-        book.set_properties({"title": bundle.heading, "company": bundle.organisation})
+        book.set_properties({"title": say(bundle.heading), "company": bundle.organisation})
         for name, sheet in tables.items():
             _lay_out(book, name, *sheet)
     parts = {f"xl/worksheets/sheet{k}.xml": sheet for k, sheet in enumerate(tables.values(), 1)}
@@ -55,28 +62,46 @@ def csv(name: str, bundle: Bundle) -> bytes:
         _csv_text(table[key]) if columns[key].decimals is None else _csv_numbers(table[key])
         for key in table.columns
     ]
-    headers = _csv_text(pd.Series([columns[key].header for key in table.columns]))
+    headers = _csv_text(pd.Series([columns[key].export_name for key in table.columns]))
     rows = (headers, *zip(*cells, strict=True))
     return "".join(f"{','.join(row)}\r\n" for row in rows).encode("utf-8-sig")
+
+
+def _said(table: pd.DataFrame, columns: dict[str, Column]) -> sheets.Sheet:
+    return table.assign(
+        **{key: said_cells(table[key], columns[key]) for key in table.columns}
+    ), columns
+
+
+def _title(book: Any, name: str) -> str:
+    """A translation may not be one that Excel takes, or may be another sheet's too."""
+    title = re.sub(_NOT_IN_TITLES, " ", say(sheets.TITLES[name]))[:_EXCEL_TITLE].strip("'")
+    taken = {page.name.lower() for page in book.worksheets()}
+    return f"{title[: _EXCEL_TITLE - 3]} {len(taken) + 1}" if title.lower() in taken else title
 
 
 def _lay_out(book: Any, name: str, table: pd.DataFrame, columns: dict[str, Column]) -> None:
     if len(table) >= _EXCEL_ROWS:
         raise InputError(
-            f"The {name} table has {len(table):,} rows, more than Excel holds. Use the CSV files."
+            plural(
+                "The {table!l} table has {n} row, more than Excel holds. Use the CSV files.",
+                "The {table!l} table has {n} rows, more than Excel holds. Use the CSV files.",
+                len(table),
+                table=sheets.TITLES[name],
+            )
         )
-    page = book.add_worksheet(name.capitalize())
+    page = book.add_worksheet(_title(book, name))
     head = {"bold": True, "text_wrap": True, "font_color": theme.PAPER, "bg_color": theme.PRIMARY}
     for k, key in enumerate(table.columns):
-        column = columns[key]
+        column, heading = columns[key], say(columns[key].heading)
         if column.decimals is None:
             width = min(max(map(len, _texts(table[key])), default=0), 90)
             look = {"num_format": "@", "text_wrap": width == 90, "valign": "top"}
         else:
             width = len(f"{_finite(table[key]).abs().max():,.{column.decimals}f}")
             look = {"num_format": f"#,##0.{'0' * column.decimals}".rstrip(".")}
-        page.set_column(k, k, max(width, min(len(column.header), 16)) + 4, book.add_format(look))
-        page.write_string(0, k, column.header, book.add_format(head))
+        page.set_column(k, k, max(width, min(len(heading), 16)) + 4, book.add_format(look))
+        page.write_string(0, k, heading, book.add_format(head))
     page.set_row(0, 32)
     page.freeze_panes(1, 0)
     if name not in ("summary", "settings"):
@@ -147,5 +172,6 @@ def _fitted(text: str) -> str:
         or len(text.encode("utf-16-le")) <= 2 * _EXCEL_CHARACTERS
     ):
         return text
-    room = 2 * (_EXCEL_CHARACTERS - len(_CUT))
-    return text.encode("utf-16-le")[:room].decode("utf-16-le", "ignore") + _CUT
+    cut = say(_CUT)
+    room = 2 * (_EXCEL_CHARACTERS - len(cut))
+    return text.encode("utf-16-le")[:room].decode("utf-16-le", "ignore") + cut

@@ -9,15 +9,15 @@ import shapely
 from planner.core.arrays import Bools, Floats, Shapes
 from planner.core.region import Region
 from planner.inputs.memo import Memo, settings_key
+from planner.language import NO_UNIT, Message, msg, together
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Roads
 from planner.travel.roads.speeds import speeds_for
 from planner.travel.terrain.overlays import along_roads
-from planner.travel.trips import OSM_CREDIT
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame, outlines
 
-WORLD_CREDIT = "Natural Earth; towns from GeoNames (CC BY 4.0)."
+WORLD_CREDIT = msg("Natural Earth; towns from GeoNames (CC BY 4.0).")
 # How far the backdrop reaches beyond the frame, in spans.
 MARGIN = 1.5
 _WORLD = theme.ASSETS / "vendor" / "world" / "world.parquet"
@@ -37,7 +37,7 @@ class Backdrop:
     # The most notable first.
     towns: tuple[str, ...]
     town_places: Floats
-    credit: str
+    credit: Message
 
 
 @lru_cache(maxsize=4)
@@ -122,7 +122,7 @@ def _backdrop(region: Region, frame: Frame, roads: Travel | None) -> Backdrop:
         Drawing("borders", world_shapes(frame, "border"), None, theme.MUTED, 1.1, 0.7, dashed=True),
         Drawing("outlines", own, line=theme.MUTED, opacity=0.45),
     ]
-    credit = WORLD_CREDIT if frame.geographic else ""
+    credit = WORLD_CREDIT if frame.geographic else NO_UNIT
     if roads:
         from planner.travel.roads.remembered import network_of
 
@@ -138,7 +138,7 @@ def _backdrop(region: Region, frame: Frame, roads: Travel | None) -> Backdrop:
             towns + [found.villages[k] for k in rows],
             np.vstack([places, villages[rows]]),
         )
-        credit = f"{OSM_CREDIT} {credit}" if OSM_CREDIT in found.notes else credit
+        credit = together([found.credit, credit])
     sea = theme.SEA if frame.geographic else theme.PANEL
     return Backdrop(sea, tuple(ground), tuple(lines), tuple(towns), places, credit)
 

@@ -10,7 +10,10 @@ import shapely
 
 from planner.core.arrays import Floats, Shapes
 from planner.core.region import Places, Region
+from planner.language import Message, length, msg, plural, unit_of
 from planner.scenario import Scenario
+
+MAP_UNITS = "map units"
 
 
 @dataclass(frozen=True)
@@ -115,8 +118,17 @@ def scale_unit(scenario: Scenario, geographic: bool) -> str:
     if geographic:
         return "miles" if unit == "miles" else "km"
     if scenario.travel.by in ("matrix", "terrain"):
-        return "map units"
+        return MAP_UNITS
     return "km" if unit == "minutes" else unit
+
+
+def scale_label(value: float, unit: str) -> Message:
+    """For a scale bar, in a `scale_unit`. Metres stay metres."""
+    if unit == MAP_UNITS:
+        return plural("{n} map unit", "{n} map units", value)
+    if unit == "miles":
+        return length(value, unit)
+    return msg("{value} {unit}", value=value, unit=unit_of(unit))
 
 
 def _parts(geometry: dict[str, Any]) -> Iterator[tuple[list[Any], bool]]:

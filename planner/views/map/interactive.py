@@ -1,6 +1,7 @@
 """The Leaflet map. Python sends plain arrays, and the scripts in assets/ draw them.
 
-Users' text travels only as JSON and reaches the page only as `textContent`.
+Users' text travels only as JSON and reaches the page only as `textContent`. The scripts hold no
+words: they get them said.
 """
 
 import base64
@@ -17,13 +18,27 @@ from pydantic_core import to_json
 from planner.core.plan import Plan
 from planner.core.region import Region
 from planner.inputs.memo import Memo
+from planner.language import (
+    NO_UNIT,
+    Message,
+    language,
+    say,
+)
 from planner.models.problem import Problem
 from planner.scenario.sources import Travel
 from planner.views import theme
 from planner.views.map.backdrop import MARGIN, backdrop_of
-from planner.views.map.frame import Frame
-from planner.views.map.payload import STEPS_ACROSS, backdrop_data, js_data, plan_data
+from planner.views.map.frame import MAP_UNITS, Frame
+from planner.views.map.payload import (
+    STEPS_ACROSS,
+    backdrop_data,
+    base_words,
+    js_data,
+    plan_data,
+    scale_bar,
+)
 from planner.views.map.scene import Scale, Scene, plan_scene, region_scene
+from planner.views.reader import language_tag
 
 STREET_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
@@ -78,12 +93,15 @@ def base_map(
         prefer_canvas=True,
         font_size="13px",
         zoom_snap=0.1,
+        # The scripts add it, with its titles in the reader's language.
+        zoom_control=False,
         minZoom=1 if frame.geographic else -30,
         maxZoom=19 if frame.geographic else 30,
     )
     chart.default_js = [(name, _data_uri(name, "text/javascript")) for name in _SCRIPTS]
     chart.default_css = [(name, _data_uri(name, "text/css")) for name in _STYLES]
     chart.glyphicons_css = ""
+    backdrop = backdrop_of(region, frame, travel)
     data = {
         "geographic": frame.geographic,
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
@@ -92,9 +110,11 @@ def base_map(
         "margin": MARGIN * frame.span,
         "step": frame.span / STEPS_ACROSS,
         "theme": theme.NAMED_COLOURS,
+        "language": language_tag(),
+        "words": base_words(backdrop),
+        "scaleBar": scale_bar("km" if frame.geographic else MAP_UNITS),
     }
-    backdrop = backdrop_data(backdrop_of(region, frame, travel), frame)
-    chart.add_child(_Call("base", f"{js_data(data)}, {backdrop}"))
+    chart.add_child(_Call("base", f"{js_data(data)}, {backdrop_data(backdrop, frame)}"))
     return chart
 
 
@@ -110,7 +130,14 @@ def plan_layer(
 ) -> Layer:
     """`selected` is a site's id."""
     ids, compared = problem.sites.ids, scale.cases if scale else ()
-    key = problem, plan, show_candidates, passing, *(case.plan for case in compared)
+    key = (
+        language().code,
+        problem,
+        plan,
+        show_candidates,
+        passing,
+        *(case.plan for case in compared),
+    )
 
     def packed() -> bytes:
         return _packed(replace(plan_scene(problem, plan, scale, show_candidates), passing=passing))
@@ -121,21 +148,21 @@ def plan_layer(
 
 def region_layer(region: Region) -> Layer:
     """The points and sites alone."""
-    return Layer(_layers.get(region, lambda: _packed(region_scene(region))))
+    return Layer(_layers.get((language().code, region), lambda: _packed(region_scene(region))))
 
 
 def _packed(scene: Scene) -> bytes:
     return gzip.compress(to_json(plan_data(scene)), 1, mtime=0)
 
 
-def map_html(scene: Scene, title: str = "") -> str:
+def map_html(scene: Scene, title: Message = NO_UNIT) -> str:
     """The interactive map as one page that needs no internet."""
     scale = scene.scale if len(scene.scale.cases) > 1 else None
     chart = base_map(scene.region, scale=scale, travel=scene.travel)
     _group(plan_data(scene), -1).add_to(chart)
     if title:
-        chart.add_child(_Call("title", js_data(title)))
-    return str(chart.get_root().render())
+        chart.add_child(_Call("title", js_data(say(title))))
+    return str(chart.get_root().render()).replace("<html>", f'<html lang="{language_tag()}">', 1)
 
 
 class _Verbatim(Element):  # type: ignore[misc]

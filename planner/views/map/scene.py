@@ -1,5 +1,6 @@
 """What a map shows, whoever draws it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -10,20 +11,33 @@ import pandas as pd
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.compare.travel import cut_off
 from planner.core.arrays import Floats, Ints, Shapes
+from planner.core.difference import difference
+from planner.core.layout import Layout
 from planner.core.plan import Plan
 from planner.core.region import Region
 from planner.inputs.memo import Memo
-from planner.language import length, number
+from planner.language import (
+    NO_UNIT,
+    Message,
+    capitalised,
+    length,
+    msg,
+    number,
+    percentage,
+    plural,
+    verbatim,
+)
 from planner.models.budgets import staff_today
 from planner.models.problem import Problem
-from planner.models.tables import State
+from planner.models.tables import FAILING_STATES, State
 from planner.scenario.sources import Travel
+from planner.scenario.words import Servers
 from planner.views import theme
-from planner.views.map import views
+from planner.views.map import legend, views
 from planner.views.map.areas import catchments, district_shapes, spacing_of
 from planner.views.map.backdrop import Backdrop, backdrop_of
 from planner.views.map.colours import centre_colours
-from planner.views.map.frame import Drawing, Frame, scale_unit
+from planner.views.map.frame import MAP_UNITS, Drawing, Frame, scale_unit
 from planner.views.map.views import District, View
 
 # With more places than this in view they merge into cells, at least so many pixels wide.
@@ -79,7 +93,9 @@ class Scene:
     region: Region
     scale: Scale
     people: Floats
-    people_unit: str
+    people_unit: Message
+    # So many of them, in words.
+    amount: Callable[[float], Message]
     length_unit: str
     travel: Travel | None = None
     show_candidates: bool = True
@@ -107,15 +123,21 @@ class Scene:
         return others[0] if same else None
 
     @cached_property
-    def staff_before(self) -> Ints | None:
-        if self._rival:
-            staff = {site["id"]: site["servers"] for site in self._rival.plan.sites}
-            return np.array([staff.get(site, 0) for site in self.region.sites.ids], dtype=np.int64)
-        return (
-            staff_today(self.case.problem)
-            if self.case and self.case.problem.existing.any()
-            else None
-        )
+    def before(self) -> Layout | None:
+        """The centres that this plan's are set against: the other plan's, or else today's."""
+        if self.case is None:
+            return None
+        if self._rival is None:
+            problem = self.case.problem
+            return Layout.unallocated(staff_today(problem)) if problem.existing.any() else None
+        theirs, ids = self._rival.layout, self._rival.problem.sites.ids
+        opened = {ids[j]: j for j in theirs.open_sites.tolist()}
+        rows = {j: opened[site] for j, site in enumerate(self.region.sites.ids) if site in opened}
+        staff = np.zeros(len(self.region.sites), dtype=np.int64)
+        staff[list(rows)] = theirs.servers[list(rows.values())]
+        by_level = theirs.has_levels and self.case.layout.has_levels
+        levels = {j: theirs.size_of(row) for j, row in rows.items()} if by_level else None
+        return Layout.unallocated(staff, levels)
 
     @cached_property
     def centres(self) -> tuple[Centre, ...]:
@@ -123,26 +145,24 @@ class Scene:
         if self.case is None:
             return ()
         layout, table, sites = self.case.layout, self.case.details.centres, self.region.sites
-        before = layout.servers if self.staff_before is None else self.staff_before
-        changes = None if self._rival else self.case.plan.changes
-        ranks = (
-            {a.site: k for k, a in reversed(list(enumerate(changes.actions, 1)))} if changes else {}
-        )
-        if not changes:
+        differs = difference(self.before or layout, layout)
+        new = set(differs.opened.tolist())
+        if changes := None if self._rival else self.case.plan.changes:
+            ranks = {a.site: k for k, a in reversed(list(enumerate(changes.actions, 1)))}
+        else:
             rows = table["people"].sort_values(ascending=False, kind="stable").index.to_numpy()
-            changed = rows[layout.servers[rows] != before[rows]]
-            ranks = {j: k for k, j in enumerate(changed.tolist(), 1)}
+            ranks = {j: k for k, j in enumerate(rows[np.isin(rows, differs.sites)].tolist(), 1)}
         states = table.get("state", pd.Series()).to_dict()
         return tuple(
             Centre(
                 j,
-                layout.levels[j][:7] if j in layout.levels else str(layout.servers[j]),
+                layout.size_of(j)[:7],
                 self.scale.colours[sites.ids[j]],
                 people,
-                states.get(j) in (State.MISSES, State.OVERLOADED),
+                states.get(j) in FAILING_STATES,
                 states.get(j) == State.IDLE,
                 bool(sites.keep[j]),
-                "" if j not in ranks else "restaffed" if before[j] else "new",
+                "" if j not in ranks else "new" if j in new else "restaffed",
                 ranks.get(j, 0),
             )
             for j, people in zip(table.index, table["people"], strict=True)
@@ -165,19 +185,24 @@ class Scene:
         found = districts_of(self.case) if self.case else None
         if found is None or len(found[0]) < 2:
             return ()
-        shapes, unit = district_shapes(self.region, self.scale.frame), self.people_unit.capitalize()
+        shapes = district_shapes(self.region, self.scale.frame)
         homes = [self.region.sites.districts[centre.row] for centre in self.centres]
         new = [home for home, c in zip(homes, self.centres, strict=True) if c.change == "new"]
 
         def facts(name: str, people: float, served: float, left: float, trip: float) -> District:
-            listed = {unit: number(people), "Served": f"{served:.1f}%", "Left out": number(left)}
-            listed["Centres"] = f"{homes.count(name):,}" + f" ({new.count(name):,} new)" * (
-                name in new
-            )
-            listed |= (
-                {"Mean travel": length(trip, self.travel.unit)} if self.travel and trip >= 0 else {}
-            )
-            return District(name, shapes[name], served, tuple(listed.items()))
+            centres = number(homes.count(name))
+            if n := new.count(name):
+                centres = plural("{all} ({n} new)", "{all} ({n} new)", n, all=centres)
+            listed = [
+                (capitalised(self.people_unit), number(people)),
+                (msg("Served"), percentage(served, 1)),
+                (msg("Left out"), number(left)),
+                (msg("Centres"), centres),
+            ]
+            if self.travel and trip >= 0:
+                listed.append((msg("Mean travel"), length(trip, self.travel.unit)))
+            label = verbatim(self.region.district_choices.get(name, name))
+            return District(name, label, shapes[name], served, tuple(listed))
 
         rows = found[0].itertuples(index=False)
         return tuple(facts(*r) for r in rows if r[0] in shapes and shapes[r[0]].area and r[1] > 0)
@@ -203,10 +228,12 @@ class Scene:
         case, centres, found = self.case, self.centres, []
         if case is None:
             return {"people": views.people_view(len(self.people))}
-        if self.staff_before is not None:
+        if self.before is not None:
             today = case.plan.changes.today if case.plan.changes else None
-            other = self._rival or (today and today.details and Case("", case.problem, today))
-            gained = "Served only in this plan" if self._rival else "Served now, and not today"
+            other = self._rival or (today and today.details and Case(NO_UNIT, case.problem, today))
+            gained = (
+                msg("Served only in this plan") if self._rival else msg("Served now, and not today")
+            )
             areas = self._areas([c for c in centres if c.change], views.GAIN, views.GAIN)
             before = views.served_share(other) if other else None
             lost = cut_off(self._rival or case, case)
@@ -216,14 +243,14 @@ class Scene:
             self._areas([centre for centre in centres if centre.colour == k], colour, colour)
             for k, colour in enumerate(theme.CENTRE_COLOURS)
         )
-        found.append(views.catchments_view(case, colours, self._place.lower(), tinted))
+        found.append(views.catchments_view(case, colours, self._place.served, tinted))
         found += [views.left_out_view(case), views.travel_view(case, self.scale.frame)]
         found += [views.districts_view(self.districts)] if self.districts else []
         return {view.key: view for view in found}
 
     @property
-    def _place(self) -> str:
-        return "Base" if self.team_travels else "Centre"
+    def _place(self) -> legend.Place:
+        return legend.BASE if self.team_travels else legend.CENTRE
 
     @cached_property
     def other_sites(self) -> dict[Symbol, Ints]:
@@ -252,28 +279,27 @@ class Scene:
         )
 
     @cached_property
-    def symbols(self) -> dict[Symbol, str]:
+    def symbols(self) -> dict[Symbol, Message]:
         """What each kind of symbol means. A legend lists those that are drawn."""
-        place, staff = self._place, "staff"
-        if self.case:
-            model = self.case.problem.scenario.model
-            staff = "level" if self.case.layout.levels else model.server_words[1]
-        new, more = f"New {place.lower()}, by rank", f"{staff.capitalize()} changed, by rank"
-        if self._rival:
-            new, more = f"{place} only in this plan", f"Other {staff} in this plan"
+        servers = self.case.problem.scenario.model.servers_are if self.case else Servers.STAFF
+        place, size = self._place, legend.SIZES[servers]
         return {
-            "new": new,
-            "restaffed": more,
-            "centre": f"{place}, with its {staff}",
-            "kept-centre": f"{place} that is kept",
-            "existing": place if self.staff_before is None else f"Unchanged {place.lower()}",
-            "failing": "Fails its standard",
-            "idle": "Open but idle",
-            "kept": "Site that is kept",
-            "closed": "Closed site",
-            "candidate": "Candidate site",
-            "arrow": "Team drives out" if self.team_travels else "Trip to the centre",
+            "new": place.only_here if self._rival else place.new,
+            "restaffed": size.other_here if self._rival else size.changed,
+            "centre": size.badge,
+            "kept-centre": place.kept,
+            "existing": place.plain if self.before is None else place.unchanged,
+            "failing": msg("Fails its standard"),
+            "idle": msg("Open but idle"),
+            "kept": msg("Site that is kept"),
+            "closed": msg("Closed site"),
+            "candidate": msg("Candidate site"),
+            "arrow": place.arrow,
         }
+
+    def darkest(self, people: float) -> Message:
+        """What the shading of cells means."""
+        return msg("Darkest: {amount} in a square", amount=self.amount(people))
 
     def legend_marks(self, view: View) -> list[int]:
         """The numbers of the view's marks that someone is under."""
@@ -284,7 +310,9 @@ class Scene:
 def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
     """One scale for several plans. A site has the same colour in all of them."""
     frame = Frame.around(*(problem.region for problem, _ in cases))
-    solved = tuple(Case("", p, plan) for p, plan in cases if plan and plan.layout and plan.details)
+    solved = tuple(
+        Case(NO_UNIT, p, plan) for p, plan in cases if plan and plan.layout and plan.details
+    )
     opened = [
         {sites.ids[j]: (sites.x[j], sites.y[j]) for j in case.layout.open_sites}
         for case in solved
@@ -308,8 +336,15 @@ def region_scene(region: Region) -> Scene:
     points = region.points
     people = np.asarray(points.visits if points.population is None else points.population)
     scale = Scale(Frame.around(region), float(people.max()), float(people.sum()))
-    unit = "visits" if points.population is None else "people"
-    return Scene(region, scale, people, unit, "km" if region.geographic else "map units")
+    by_visits = points.population is None
+
+    def amount(n: float) -> Message:
+        if by_visits:
+            return plural("{n} visit", "{n} visits", n)
+        return plural("{n} person", "{n} people", n)
+
+    unit = msg("visits") if by_visits else msg("people")
+    return Scene(region, scale, people, unit, amount, "km" if region.geographic else MAP_UNITS)
 
 
 def plan_scene(
@@ -321,8 +356,9 @@ def plan_scene(
         scale or shared_scale((problem, plan)),
         problem.people,
         problem.people_unit,
+        problem.amount,
         scale_unit(scenario, region.geographic),
         scenario.travel,
         show_candidates,
-        Case("", problem, plan) if plan and plan.layout and plan.details else None,
+        Case(NO_UNIT, problem, plan) if plan and plan.layout and plan.details else None,
     )

@@ -12,12 +12,12 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from planner.inputs.globe import EARTH_RADIUS_KM
-from planner.language import count, number
+from planner.language import NO_UNIT, Message, say
 from planner.scenario.units import KM_PER_UNIT
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
 from planner.views.fonts import font
-from planner.views.map.frame import Drawing
+from planner.views.map.frame import Drawing, scale_label
 from planner.views.map.labels import Placer
 from planner.views.map.page import Page, round_down
 from planner.views.map.scene import MOST_DOTS, Scene, Symbol
@@ -30,7 +30,10 @@ _COLUMN_WIDTH = 155
 
 
 def draw_map(
-    scene: Scene, title: str = "", size: tuple[float, float] = SLIDE, view: str | None = None
+    scene: Scene,
+    title: Message = NO_UNIT,
+    size: tuple[float, float] = SLIDE,
+    view: str | None = None,
 ) -> Figure:
     """The legend stands at the side where that leaves the region as large, else underneath."""
     shown = scene.views[view] if view else next(iter(scene.views.values()))
@@ -50,15 +53,15 @@ def draw_map(
     figure = new_figure(size)
     box = (edge / width, (below + edge) / height, page.width / width, page.height / height)
     axes = figure.add_axes(box)
-    heading = fitted(title, 1.5 * text, width - 2 * edge)
+    heading = fitted(say(title), 1.5 * text, width - 2 * edge)
     figure.text(edge / width, 1 - above / 2 / height, heading, va="center", **style(1.5 * text))
-    credit = fitted(scene.backdrop.credit, 0.72 * text, width - 2 * edge)
+    credit = fitted(say(scene.backdrop.credit), 0.72 * text, width - 2 * edge)
     figure.text(edge / width, (edge + 2) / height, credit, **style(0.72 * text, theme.MUTED))
     entries = draw_view(axes, page, shown)
     plain: dict[str, Any] = {"linestyle": "", "ms": 0.9 * text}
     figure.legend(
         [Line2D([], [], **plain | key) for key, _ in entries],
-        [label for _, label in entries],
+        [say(label) for _, label in entries],
         loc="upper left",
         bbox_to_anchor=(box[0] + box[2], box[1] + box[3]) if at_side else (0, box[1]),
         ncols=columns, frameon=False, prop=font(text), labelcolor=theme.INK, handlelength=1.4,
@@ -68,7 +71,7 @@ def draw_map(
     return figure
 
 
-def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], str]]:
+def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], Message]]:
     """Returns the legend: each key's look and its label."""
     scene, backdrop = page.scene, page.scene.backdrop
     axes.set(xlim=(0, page.width), ylim=(0, page.height), xticks=[], yticks=[], fc=backdrop.sea)
@@ -80,7 +83,7 @@ def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], 
         extent = left, right, low, high
         axes.imshow(view.picture.pixels, extent=extent, aspect="auto", alpha=0.85, zorder=1)
     in_cells = is_crowded(page, view)
-    measure: list[tuple[dict[str, Any], str]] = []
+    measure: list[tuple[dict[str, Any], Message]] = []
     symbols: set[Symbol] = set()
     if view.slices and in_cells:
         measure = [({"marker": ""}, draw_cells(axes, page, view))]
@@ -89,7 +92,7 @@ def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], 
         people = round_down(min((0.7 * page.text / page.per_root) ** 2, scene.scale.largest or 1))
         key = {"marker": "o", "mfc": "none", "mec": theme.MUTED}
         size = {"ms": 2 * page.per_root * math.sqrt(people)}
-        measure = [(key | size, f"{number(people)} {scene.people_unit}")]
+        measure = [(key | size, scene.amount(people))]
         if view.arrows and len(scene.arrows[0]) > 0 and len(scene.people) <= MOST_DOTS:
             draw_arrows(axes, page)
             symbols.add("arrow")
@@ -145,7 +148,7 @@ def _draw_scale(axes: Axes, page: Page, placer: Placer) -> None:
     left = right - length * per_unit
     x, y = [left, left, right, right], [low + 3, low, low, low + 3]
     axes.plot(x, y, color=theme.INK, lw=0.9, zorder=7, gid="scale")
-    words = count(length, unit.removesuffix("s"), unit)
+    words = say(scale_label(length, unit))
     axes.text(right - 3, low + 3, words, ha="right", va="bottom", zorder=7, **style(text))
     span = max(right - left, text_width(words, text) + 3)
     placer.take(right - span / 2, low + text / 2, span, 2.4 * text)

@@ -8,6 +8,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.patches import FancyBboxPatch
 from matplotlib.patheffects import withStroke
 
+from planner.language import say
 from planner.views import theme
 from planner.views.canvas import fitted, style, text_width
 from planner.views.map.labels import Offset, Placer, beside, spiral
@@ -55,7 +56,7 @@ def draw_sites(axes: Axes, page: Page, view: View, placer: Placer) -> set[Symbol
     others = sorted(
         (c for c in scene.centres if not c.change), key=lambda c: (not c.failing, -c.people)
     )
-    with_badges = len(others) <= MOST_BADGES and (view.arrows or scene.staff_before is None)
+    with_badges = len(others) <= MOST_BADGES and (view.arrows or scene.before is None)
     badges: dict[Centre, tuple[Offset, Offset]] = {}
     for centre in (*ranked, *others[: None if with_badges else 0]):
         wanted = not centre.change or len(badges) < most
@@ -80,9 +81,10 @@ def draw_sites(axes: Axes, page: Page, view: View, placer: Placer) -> set[Symbol
             drawn.add(symbol)
     left = _MOST_NAMES
     for words, x, y in view.labels:
-        left -= left and _write(axes, page, placer, words, page.place(np.array([x, y])), "district")
+        spot = page.place(np.array([x, y]))
+        left -= left and _write(axes, page, placer, say(words), spot, "district")
     for centre, (at, taken) in () if view.labels else badges.items():
-        name = scene.region.sites.names[centre.row].partition(", ")[0]
+        name = say(scene.region.sites.name_of(centre.row)).partition(", ")[0]
         left -= left and _write(axes, page, placer, name, at, f"name-{centre.row}", taken)
     return drawn
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba_array
 
-from planner.language import number
+from planner.language import Message
 from planner.views import theme
 from planner.views.map.page import Page, round_down
 from planner.views.map.scene import CELL_PIXELS, CLOSE_PIXELS, MOST_CLOSE_DOTS, MOST_DOTS
@@ -28,7 +28,7 @@ def is_crowded(page: Page, view: View) -> bool:
     return len(page.points) > most and apart < 1.5 * CLOSE_PIXELS
 
 
-def draw_cells(axes: Axes, page: Page, view: View) -> str:
+def draw_cells(axes: Axes, page: Page, view: View) -> Message:
     """Returns what the shading means."""
     scene = page.scene
     side = max(CELL_PIXELS * page.pixel, page.spacing)
@@ -53,7 +53,7 @@ def draw_cells(axes: Axes, page: Page, view: View) -> str:
             ),
             autolim=False,
         )
-    return f"Darkest: {number(full)} {scene.people_unit} in a square"
+    return scene.darkest(full)
 
 
 def draw_dots(axes: Axes, page: Page, view: View) -> None:

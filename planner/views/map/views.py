@@ -11,7 +11,7 @@ import shapely
 from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import round_edges
-from planner.language import length, number
+from planner.language import NO_UNIT, Message, length, msg, number, percentage, together
 from planner.models.tables import Why
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame
@@ -23,7 +23,8 @@ class Mark:
     """How some people are drawn: as a share of a dot or, where dots crowd, as a cell."""
 
     name: str
-    label: str
+    # Empty for a mark that the legend leaves out.
+    label: Message
     colour: str
     # A dot's fill, and whether it has a rim of its own colour.
     opacity: float = 0.85
@@ -39,13 +40,13 @@ class Mark:
 @dataclass(frozen=True, eq=False)
 class View:
     key: str
-    title: str
+    title: Message
     marks: tuple[Mark, ...]
     # For each slice of a dot: every place's share in it, and the number of its mark.
     slices: tuple[tuple[Floats, Ints | int], ...]
     areas: tuple[Drawing, ...] = ()
     # Words on the map, each with its x and y.
-    labels: tuple[tuple[str, float, float], ...] = ()
+    labels: tuple[tuple[Message, float, float], ...] = ()
     arrows: bool = False
     picture: Picture | None = None
 
@@ -64,11 +65,12 @@ class View:
 @dataclass(frozen=True, eq=False)
 class District:
     name: str
+    label: Message
     shape: shapely.Geometry
     # In per cent.
     served: float
     # Its own figures, as labels and values.
-    facts: tuple[tuple[str, str], ...]
+    facts: tuple[tuple[Message, Message], ...]
 
     @property
     def middle(self) -> tuple[float, float]:
@@ -81,20 +83,20 @@ class District:
 
 
 # Marks differ in shape and darkness as well as colour, for greyscale and the colour-blind.
-LEFT_OUT = Mark("unserved", "Not served", theme.RED, 0.15, True, palest=0, darkest=0.95)
-_FULL = Mark("full", "", "#3F2480", 0.8, True, "diamond", palest=0.05, darkest=1)
-_SERVED = Mark("served", "Served", "#B7C2C7", 0.55, palest=0.1, darkest=0.45, weight=0)
-_CUT_OFF = replace(_FULL, name="cut-off", label="Cut off in this plan", palest=0.45, weight=3)
+LEFT_OUT = Mark("unserved", msg("Not served"), theme.RED, 0.15, True, palest=0, darkest=0.95)
+_FULL = Mark("full", NO_UNIT, "#3F2480", 0.8, True, "diamond", palest=0.05, darkest=1)
+_SERVED = Mark("served", msg("Served"), "#B7C2C7", 0.55, palest=0.1, darkest=0.45, weight=0)
+_CUT_OFF = replace(_FULL, name="cut-off", label=msg("Cut off in this plan"), palest=0.45, weight=3)
 GAIN = "#1C9BE0"
-_GAINED = Mark("gained", "", GAIN, 0.95, cell="round", palest=0.45, darkest=1, weight=3)
+_GAINED = Mark("gained", NO_UNIT, GAIN, 0.95, cell="round", palest=0.45, darkest=1, weight=3)
 _NEAR_TO_FAR = ("#F6EFA6", "#A5DBB5", "#4DB3C4", "#2C6FB0", "#22307F")
 _BEYOND = ("#FBE3CF", "#EFB8A9")
 _DISTRICT_BANDS = {95: "#FFF9F0", 85: "#FCDDB8", 70: "#F6A96E", 50: "#DD6438", 0: "#96201C"}
 
 
-def people_view(size: int, label: str = "Demand point") -> View:
-    mark = Mark("point", label, theme.PRIMARY, 0.6, palest=0.08, darkest=0.9)
-    return View("people", "People", (mark,), ((np.ones(size), 0),))
+def people_view(size: int) -> View:
+    mark = Mark("point", msg("Demand point"), theme.PRIMARY, 0.6, palest=0.08, darkest=0.9)
+    return View("people", msg("People"), (mark,), ((np.ones(size), 0),))
 
 
 def served_share(case: Case) -> Floats:
@@ -102,33 +104,35 @@ def served_share(case: Case) -> Floats:
 
 
 def changes_view(
-    case: Case, before: Floats | None, gained: str, areas: tuple[Drawing, ...], cut_off: Bools
+    case: Case, before: Floats | None, gained: Message, areas: tuple[Drawing, ...], cut_off: Bools
 ) -> View:
     now = served_share(case)
     gain = np.zeros(len(now)) if before is None else np.maximum(now - before, 0).round(6)
     marks = (replace(_GAINED, label=gained), _SERVED, LEFT_OUT, _CUT_OFF)
     slices = (gain, 0), (now - gain, 1), (1 - now, 2 + cut_off if cut_off.any() else 2)
-    return View("changes", "Changes", marks, slices, areas)
+    return View("changes", msg("Changes"), marks, slices, areas)
 
 
-def catchments_view(case: Case, colours: Ints, place: str, areas: tuple[Drawing, ...]) -> View:
+def catchments_view(case: Case, colours: Ints, served: Message, areas: tuple[Drawing, ...]) -> View:
     first = int(colours[colours >= 0].min(initial=len(theme.CENTRE_COLOURS)))
     marks = [
-        Mark("served", f"Served, in its {place}'s colour" * (k == first), colour, palest=0.3)
+        Mark("served", served if k == first else NO_UNIT, colour, palest=0.3)
         for k, colour in enumerate(theme.CENTRE_COLOURS)
     ]
     now = served_share(case)
     slices = (now, np.maximum(colours, 0)), (1 - now, len(marks))
-    return View("catchments", "Who goes where", (*marks, LEFT_OUT), slices, areas, arrows=True)
+    return View("catchments", msg("Who goes where"), (*marks, LEFT_OUT), slices, areas, arrows=True)
 
 
 def left_out_view(case: Case) -> View:
     points, now = case.details.points, served_share(case)
     near = (points["why"] != Why.TOO_FAR).to_numpy()
     causes = points["why"][near & (now < 1)].unique().tolist()
-    cause = causes[0] if len(causes) == 1 else "In reach, but not served"
-    marks = (_SERVED, replace(LEFT_OUT, label=Why.TOO_FAR), replace(_FULL, label=cause))
-    return _with_totals(View("left-out", "Left out", marks, ((now, 0), (1 - now, 1 + near))), case)
+    cause = Why(causes[0]).label if len(causes) == 1 else msg("In reach, but not served")
+    marks = (_SERVED, replace(LEFT_OUT, label=Why.TOO_FAR.label), replace(_FULL, label=cause))
+    return _with_totals(
+        View("left-out", msg("Left out"), marks, ((now, 0), (1 - now, 1 + near))), case
+    )
 
 
 def travel_view(case: Case, frame: Frame) -> View:
@@ -150,19 +154,31 @@ def travel_view(case: Case, frame: Frame) -> View:
         return _surface_view(case, frame, edges, colours[::-1].tolist())
     marks = list(map(_band, _spans(edges, travel.unit), colours.tolist()))
     band = np.where(np.isnan(trips), len(edges), np.searchsorted(edges[:-1], trips))
-    marks.append(replace(LEFT_OUT, label="No centre in reach"))
-    return _with_totals(View("travel", "Travel", tuple(marks), ((np.ones(len(band)), band),)), case)
+    marks.append(replace(LEFT_OUT, label=msg("No centre in reach")))
+    return _with_totals(
+        View("travel", msg("Travel"), tuple(marks), ((np.ones(len(band)), band),)), case
+    )
 
 
-def _spans(edges: list[float], unit: str) -> list[str]:
+def _spans(edges: list[float], unit: str) -> list[Message]:
     """Each band's people are its own, so its label says where it begins too."""
-    ends = [length(edge, "min" if unit == "minutes" else unit) for edge in edges]
-    return [f"Up to {ends[0]}"] + [
-        f"{low.removesuffix(high[high.index(' ') :])} to {high}" for low, high in pairwise(ends)
+
+    def end(edge: float) -> Message:
+        return msg("{n} min", n=edge) if unit == "minutes" else length(edge, unit)
+
+    def start(low: float, high: float) -> Message:
+        """With a unit only where the end has another."""
+        if unit != "m" or high < 1000:
+            return number(low)
+        return end(low) if low < 1000 else number(low / 1000)
+
+    return [msg("Up to {high}", high=end(edges[0]))] + [
+        msg("{low} to {high}", low=start(low, high), high=end(high))
+        for low, high in pairwise(edges)
     ]
 
 
-def _band(label: str, colour: str) -> Mark:
+def _band(label: Message, colour: str) -> Mark:
     return Mark("band", label, colour, 0.95, palest=0.85, darkest=0.85)
 
 
@@ -170,39 +186,44 @@ def _surface_view(case: Case, frame: Frame, edges: list[float], colours: list[st
     """The time to the nearest open centre from all the land. People would hide it."""
     if case.problem.scenario.travel.limit:
         edges, colours = [*edges, 2 * edges[-1]], [*colours, _BEYOND[0]]
-    labels = [*_spans(edges, "minutes"), "Longer, or no way"]
+    labels = [*_spans(edges, "minutes"), msg("Longer, or no way")]
     marks = tuple(map(_band, labels, colours := [*colours, _BEYOND[1]]))
     picture = banded(case, frame, edges, colours)
-    view = View("travel", "Travel", marks, ((np.ones(len(picture.bands)), picture.bands),))
+    view = View("travel", msg("Travel"), marks, ((np.ones(len(picture.bands)), picture.bands),))
     return replace(_with_totals(view, case), slices=(), picture=picture)
 
 
 def districts_view(districts: Sequence[District]) -> View:
     floors, marks, areas = list(_DISTRICT_BANDS), [], []
     for floor, above in zip(floors, [None, *floors], strict=False):
-        words = (
-            f"{floor}% or more"
-            if above is None
-            else f"{floor} to {above}%"
-            if floor
-            else f"Under {above}%"
-        )
+        if above is None:
+            words = msg("{low}% or more served", low=floor)
+        elif floor:
+            words = msg("{low} to {high}% served", low=floor, high=above)
+        else:
+            words = msg("Under {high}% served", high=above)
         shapes = [d.shape for d in districts if floor <= round(d.served) < (above or np.inf)]
         if shapes:
             colour = _DISTRICT_BANDS[floor]
-            marks.append(Mark("district", f"{words} served", colour, 1, palest=1, darkest=1))
+            marks.append(Mark("district", words, colour, 1, palest=1, darkest=1))
             areas.append(
                 Drawing("districts", np.array(shapes, object), colour, theme.MUTED, 0.7, 0.9)
             )
     worst_first = sorted(districts, key=lambda district: district.served)
-    labels = [(f"{d.name[:22]} {d.served:.0f}%", *d.middle) for d in worst_first]
-    return View("districts", "Districts", tuple(marks), (), tuple(areas), tuple(labels))
+    labels = [
+        (
+            together([d.label if len(d.name) <= 22 else d.name[:22], percentage(d.served, 0)]),
+            *d.middle,
+        )
+        for d in worst_first
+    ]
+    return View("districts", msg("Districts"), tuple(marks), (), tuple(areas), tuple(labels))
 
 
 def _with_totals(view: View, case: Case) -> View:
     amounts = view.amounts(case.problem.people)
     marks = [
-        replace(mark, label=f"{mark.label}: {number(people)}")
+        replace(mark, label=msg("{label}: {value}", label=mark.label, value=people))
         for mark, people in zip(view.marks, amounts, strict=True)
     ]
     return replace(view, marks=tuple(marks))

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from planner.analysis.compare.pair import UNCHANGED
+from planner.analysis.compare.pair import CentreChange
+from planner.language import NO_UNIT, msg, plural, together
 from planner.views.bundle import Bundle
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.report.blocks import Block, Bullets, Heading, Maps, Paragraph, Table
@@ -13,16 +14,27 @@ def trade_offs(bundle: Bundle) -> Iterator[Block]:
     charts = [chart for name, chart in bundle.charts.items() if name.startswith("curve")]
     if not charts or bundle.curve is None:
         return
-    yield Heading("Trade-offs")
+    yield Heading(msg("Trade-offs"))
     points = bundle.curve.points
     solved = sum(point.y is not None for point in points)
     proved = sum(point.status == "optimal" for point in points)
-    text = (
-        f"Each point is a plan of its own; {proved} of the {solved} are proved the best possible."
-    )
-    if solved < len(points):
-        text += f" Another {len(points) - solved} had no plan or were not solved."
-    yield Paragraph(text)
+    sentences = [
+        plural(
+            "Each point is a plan of its own; {n} of the {solved} is proved the best possible.",
+            "Each point is a plan of its own; {n} of the {solved} are proved the best possible.",
+            proved,
+            solved=solved,
+        )
+    ]
+    if unsolved := len(points) - solved:
+        sentences.append(
+            plural(
+                "Another {n} had no plan or was not solved.",
+                "Another {n} had no plan or were not solved.",
+                unsolved,
+            )
+        )
+    yield Paragraph(together(sentences))
     yield from charts
 
 
@@ -31,33 +43,34 @@ def comparison(bundle: Bundle) -> Iterator[Block]:
     if found is None:
         return
     cases = {"A": found.before, "B": found.after}
-    labels = [f"{letter}: {case.name}" for letter, case in cases.items()]
+    labels = [msg("{label}: {value}", label=key, value=case.name) for key, case in cases.items()]
     pairs = [(case.problem, case.plan) for case in cases.values()]
-    yield Heading("Comparison")
-    yield Paragraph(" ".join((found.summary, *found.notes)))
+    yield Heading(msg("Comparison"))
+    yield Paragraph(together((found.summary, *found.notes)))
     if not any(problem.region.why_no_map for problem, _ in pairs):
         scale = shared_scale(*pairs) if found.same_area else None
         scenes = [plan_scene(*pair, scale, show_candidates=False) for pair in pairs]
         yield Maps(tuple(zip(labels, scenes, strict=True)))
-    yield Table.of_text(("Figure", *labels, "Change"), comparison_rows(found), numbers=True)
-    changed = found.centres[found.centres["change"] != UNCHANGED].drop(
+    headers = msg("Figure"), *labels, msg("Change")
+    yield Table.of_text(headers, comparison_rows(found), numbers=True)
+    changed = found.centres[found.centres["change"] != CentreChange.UNCHANGED].drop(
         columns=["id", "state_a", "state_b"]
     )
     if len(changed):
-        yield Paragraph("The centres that change:")
+        yield Paragraph(msg("The centres that change:"))
         yield Table.of(changed, found.columns, 25)
     if chart := bundle.charts.get("compare-travel"):
         yield chart
     if found.districts is not None and len(found.districts) > 1:
-        yield Table.of(found.districts, found.columns, 15, "")
+        yield Table.of(found.districts, found.columns, 15, NO_UNIT)
 
 
 def stress_test(bundle: Bundle) -> Iterator[Block]:
     result = bundle.stress
     if result is None:
         return
-    yield Heading("Stress test")
-    yield Paragraph(f"{result.conditions} {result.summary}")
+    yield Heading(msg("Stress test"))
+    yield Paragraph(together([result.conditions, result.summary]))
     if chart := bundle.charts.get("stress-centres"):
         yield chart
     yield Table.of(result.worst_first.drop(columns="id"), result.columns, 40)

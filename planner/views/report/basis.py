@@ -3,7 +3,6 @@
 import hashlib
 import math
 from collections.abc import Iterator
-from dataclasses import asdict
 from importlib import metadata
 from itertools import zip_longest
 from pathlib import Path
@@ -11,125 +10,176 @@ from pathlib import Path
 import pandas as pd
 
 from planner.core.plan import Column, Plan
-from planner.language import count, length, number
+from planner.language import (
+    Message,
+    capitalised,
+    length,
+    minutes,
+    msg,
+    number,
+    plural,
+    together,
+    tr,
+    verbatim,
+)
 from planner.models import model_of
+from planner.models.problem import Problem
 from planner.queues.standards import sentence
+from planner.scenario import Scenario
 from planner.scenario.files import data_files
+from planner.scenario.sources import Travel
 from planner.views.bundle import Bundle
 from planner.views.map.backdrop import WORLD_CREDIT
 from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Table
-from planner.views.tables import settings_rows
+from planner.views.tables import settings_rows, table_of
 
 _PROOFS = {
-    "optimal": "It is proved to be the best possible under the assumptions.",
-    "feasible": "How near it is to the best possible is not known.",
-    "scored": "The plan was scored as it stands; no better one was looked for.",
-}
-_TRAVEL = {
-    "straight-line": "in straight lines",
-    "matrix": "from a table of trips",
-    "roads": "along the roads",
-    "terrain": "over the terrain",
+    "optimal": msg("It is proved to be the best possible under the assumptions."),
+    "feasible": msg("How near it is to the best possible is not known."),
+    "scored": msg("The plan was scored as it stands; no better one was looked for."),
 }
 
 
-def proof_sentence(plan: Plan) -> str:
+def proof_sentence(plan: Plan) -> Message:
     if plan.status == "feasible" and plan.gap is not None:
-        return f"It is proved to be {plan.nearness}."
+        return msg("It is proved to be {nearness}.", nearness=plan.nearness)
     return _PROOFS[plan.status]
 
 
 def assumptions(bundle: Bundle) -> Iterator[Block]:
     problem, model = bundle.problem, model_of(bundle.plan.model)
     scenario = problem.scenario
-    travel, service, per = scenario.travel, scenario.service, scenario.demand.per
-    demand = f"The data has {count(len(problem.points), 'demand point')}"
-    demand += f" and {count(len(problem.sites), 'possible site')}"
-    if problem.visits.any():
-        demand += f", with {number(problem.visits.sum())} visits per {per} in all"
-    limit = (
-        "no limit" if travel.limit is None else f"a limit of {length(travel.limit, travel.unit)}"
-    )
-    facts = [f"{demand}.", f"Travel is measured {_TRAVEL[travel.by]}, with {limit}."]
-    if service.minutes:
-        facts.append(f"Serving one visit takes {count(service.minutes, 'minute')} on average.")
-    if per != "hour":
-        days = f", {count(service.days_per_year, 'day')} a year" if per == "year" else ""
-        facts.append(f"The service is open {count(service.hours_per_day, 'hour')} a day{days}.")
-    if scenario.standard.kind != "none":
-        facts.append(f"The standard is that {sentence(scenario.standard)}.")
-    yield Heading("Assumptions")
-    yield from (
-        Paragraph(" ".join(part.split())) for part in scenario.notes.split("\n\n") if part.strip()
-    )
+    facts = _data(problem), _travel(scenario.travel), *_service(scenario)
+    yield Heading(msg("Assumptions"))
+    for part in scenario.notes.split("\n\n"):
+        if part.strip():
+            yield Paragraph(verbatim(" ".join(part.split())))
     yield Bullets((*facts, *model.assumptions, *bundle.plan.notes))
+
+
+def _data(problem: Problem) -> Message:
+    points = plural("{n} demand point", "{n} demand points", len(problem.points))
+    sites = plural("{n} possible site", "{n} possible sites", len(problem.sites))
+    if not problem.visits.any():
+        return msg("The data has {points} and {sites}.", points=points, sites=sites)
+    return msg(
+        "The data has {points} and {sites}, with {visits} in all.",
+        points=points,
+        sites=sites,
+        visits=plural("{n} visit {per}", "{n} visits {per}", problem.visits.sum(), per=problem.per),
+    )
+
+
+def _travel(travel: Travel) -> Message:
+    if travel.limit is None:
+        limit = msg("no limit")
+    else:
+        limit = msg("a limit of {length}", length=length(travel.limit, travel.unit))
+    return {
+        "straight-line": msg("Travel is measured in straight lines, with {limit}.", limit=limit),
+        "matrix": msg("Travel is measured from a table of trips, with {limit}.", limit=limit),
+        "roads": msg("Travel is measured along the roads, with {limit}.", limit=limit),
+        "terrain": msg("Travel is measured over the terrain, with {limit}.", limit=limit),
+    }[travel.by]
+
+
+def _service(scenario: Scenario) -> Iterator[Message]:
+    service = scenario.service
+    if service.minutes:
+        yield msg("Serving one visit takes {time} on average.", time=minutes(service.minutes))
+    hours = plural("{n} hour", "{n} hours", service.hours_per_day)
+    if scenario.demand.per == "day":
+        yield msg("The service is open {hours} a day.", hours=hours)
+    elif scenario.demand.per == "year":
+        days = plural("{n} day", "{n} days", service.days_per_year)
+        yield msg("The service is open {hours} a day, {days} a year.", hours=hours, days=days)
+    if scenario.standard.kind != "none":
+        yield msg("The standard is that {standard}.", standard=sentence(scenario.standard))
 
 
 def excluded_rows(bundle: Bundle) -> Iterator[Block]:
     excluded = bundle.problem.region.excluded
-    yield Heading("Input rows that were excluded")
+    yield Heading(msg("Input rows that were excluded"))
     if not excluded:
-        yield Paragraph("None.")
+        yield Paragraph(msg("None."))
         return
     yield Paragraph(
-        f"No figure in this report counts {'this row' if len(excluded) == 1 else 'these rows'}."
+        plural(
+            "No figure in this report counts this row.",
+            "No figure in this report counts these rows.",
+            len(excluded),
+        )
     )
     yield Table.of(*excluded_table(bundle), 30)
 
 
 def excluded_table(bundle: Bundle) -> tuple[pd.DataFrame, dict[str, Column]]:
-    table = pd.DataFrame([asdict(row) for row in bundle.problem.region.excluded])
     columns = {
-        "file": Column("File"),
-        "row": Column("Row", 0),
-        "name": Column("Name"),
-        "people": Column(bundle.problem.people_unit.capitalize(), 0),
-        "reason": Column("Reason"),
+        "file": Column(msg("File")),
+        "row": Column(msg("Row"), 0),
+        "name": Column(msg("Name")),
+        "people": Column(capitalised(bundle.problem.people_unit), 0),
+        "reason": Column(msg("Reason")),
     }
-    return table.astype({"people": float}), columns
+    rows = [(r.file, r.row, r.name, r.people, r.reason) for r in bundle.problem.region.excluded]
+    return table_of(rows, columns), columns
 
 
 def proof(bundle: Bundle) -> Iterator[Block]:
     plan, model = bundle.plan, model_of(bundle.plan.model)
     objective = plan.objective or 0
-    value = number(objective) if math.isfinite(objective) else "without limit"
-    text = f"{model.objective_label(bundle.problem)}: {value}."
-    if plan.status == "feasible" and plan.bound is not None:
-        side = "more" if model.maximise else "less"
-        text += f" No plan that keeps the same rules can reach {side} than {number(plan.bound)}."
-    yield Heading("How good the plan is")
-    yield Paragraph(f"{text} {proof_sentence(plan)}")
+    value = number(objective) if math.isfinite(objective) else msg("without limit")
+    sentences = [msg("{label}: {value}.", label=model.objective_label(bundle.problem), value=value)]
+    if plan.status == "feasible" and (bound := plan.bound) is not None:
+        sentences.append(
+            msg("No plan that keeps the same rules can reach more than {bound}.", bound=bound)
+            if model.maximise
+            else msg("No plan that keeps the same rules can reach less than {bound}.", bound=bound)
+        )
+    yield Heading(msg("How good the plan is"))
+    yield Paragraph(together([*sentences, proof_sentence(plan)]))
     if plan.violations:
-        yield Paragraph("The plan breaks these rules:", "warning")
+        yield Paragraph(msg("The plan breaks these rules:"), "warning")
         yield Bullets(plan.violations)
 
 
 def credits(bundle: Bundle) -> Iterator[Block]:
-    given = " ".join(bundle.problem.scenario.credits.split())
-    yield Heading("Credits")
-    yield Paragraph(f"Data: {given or 'the files listed below; the scenario names no source.'}")
+    yield Heading(msg("Credits"))
+    if given := " ".join(bundle.problem.scenario.credits.split()):
+        yield Paragraph(msg("Data: {credit}", credit=given))
+    else:
+        yield Paragraph(msg("Data: the files listed below; the scenario names no source."))
     if credit := bundle.problem.road_credit:
-        yield Paragraph(f"{credit} See openstreetmap.org/copyright.")
+        terms = msg("See {address}.", address="openstreetmap.org/copyright")
+        yield Paragraph(together([credit, terms]))
     if bundle.problem.region.geographic:
-        yield Paragraph(f"Maps: {WORLD_CREDIT}")
-    yield Paragraph(f"Model: {model_of(bundle.plan.model).source}")
+        yield Paragraph(msg("Maps: {credit}", credit=WORLD_CREDIT))
+    yield Paragraph(msg("Model: {credit}", credit=model_of(bundle.plan.model).source))
 
 
 def reproduction(bundle: Bundle) -> Iterator[Block]:
     scenario = bundle.problem.scenario
     solve = scenario.solve
-    yield Heading("To make this plan again")
+    yield Heading(msg("To make this plan again"))
     yield Paragraph(
-        f"Open the project file in {program()}, or give these settings and files to "
-        f"“queuemap solve”. The method was “{solve.method}” with seed {solve.seed} and a limit of "
-        f"{count(solve.seconds, 'second')}. A search that the clock cuts short may end on another "
-        "plan on another computer; the project file also holds the plan itself."
+        msg(
+            "Open the project file in {program}, or give these settings and files to “{command}”. "
+            "The method was “{method}” with seed {seed:d} and a limit of {time}. A search that the "
+            "clock cuts short may end on another plan on another computer; the project file also "
+            "holds the plan itself.",
+            program=program(),
+            command="queuemap solve",
+            method=solve.method,
+            seed=solve.seed,
+            time=plural("{n} second", "{n} seconds", solve.seconds),
+        )
     )
     digests = {key: f" ({_digest(file)})" for key, file in data_files(scenario).items()}
     rows = [(key, value + digests.get(key, "")) for key, value in settings_rows(scenario)]
     half = (len(rows) + 1) // 2
     paired = zip_longest(rows[:half], rows[half:], fillvalue=("", ""))
-    yield Table.of_text(("Setting", "Value") * 2, [left + right for left, right in paired])
+    headers = (msg("Setting"), msg("Value")) * 2
+    yield Table.of_text(headers, [left + right for left, right in paired])
 
 
 def program() -> str:
@@ -142,6 +192,7 @@ def program() -> str:
 def _digest(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            return f"SHA-256 starts {hashlib.file_digest(file, 'sha256').hexdigest()[:16]}"
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
-        return "the file is no longer there"
+        return tr("the file is no longer there")
+    return tr("SHA-256 starts {digits}", digits=digest[:16])

@@ -1,4 +1,4 @@
-"""The parts that a report is made of. All their text is plain text, never markup."""
+"""The parts that a report is made of. Their words are plain text, never markup."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,39 +6,41 @@ from typing import Literal
 
 import pandas as pd
 
-from planner.analysis.simulation.stress import FAILS
+from planner.analysis.simulation.stress import Verdict
 from planner.core.plan import Column
-from planner.models.tables import State
+from planner.language import NO_UNIT, Message, msg, plural, together
+from planner.models.tables import FAILING_STATES
 from planner.views.charts.chart import Chart
 from planner.views.map.scene import Scene
 from planner.views.tables import cell_text, in_km
 
-_IN_WORKBOOK = "The workbook has them all."
-FAILING = (State.MISSES, State.OVERLOADED, FAILS)
+_IN_WORKBOOK = msg("The workbook has them all.")
+FAILING = (*FAILING_STATES, Verdict.FAILS)
 
 
 @dataclass(frozen=True)
 class Heading:
-    text: str
+    text: Message
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    text: str
+    text: Message
     tone: Literal["plain", "lead", "small", "warning", "doubt"] = "plain"
 
 
 @dataclass(frozen=True)
 class Bullets:
-    items: tuple[str, ...]
+    items: tuple[Message, ...]
 
 
 @dataclass(frozen=True)
 class Card:
-    label: str
-    value: str
-    unit: str
-    detail: str = ""
+    label: Message
+    value: Message
+    unit: Message
+    detail: Message
+    # Said already.
     change: str = ""
 
 
@@ -49,12 +51,13 @@ class Cards:
 
 @dataclass(frozen=True)
 class Table:
-    headers: tuple[str, ...]
+    headers: tuple[Message, ...]
+    # Said already.
     rows: tuple[tuple[str, ...], ...]
     numeric: tuple[bool, ...]
     # For each row, whether it is about a centre that fails.
     flagged: tuple[bool, ...]
-    note: str = ""
+    note: Message = NO_UNIT
 
     @classmethod
     def of(
@@ -62,23 +65,26 @@ class Table:
         table: pd.DataFrame,
         columns: Mapping[str, Column],
         most: int = 40,
-        rest: str = _IN_WORKBOOK,
+        rest: Message = _IN_WORKBOOK,
     ) -> "Table":
         """The first `most` rows. `rest` says where the others are."""
         shown, columns = in_km(table.head(most), columns)
         used = [columns[key] for key in table.columns]
         judged = shown[[key for key in ("state", "state_b", "verdict") if key in shown]]
+        note = plural(
+            "The first {most} of {n} row.", "The first {most} of {n} rows.", len(table), most=most
+        )
         return cls(
-            tuple(column.header for column in used),
+            tuple(column.heading for column in used),
             tuple(tuple(map(cell_text, row, used)) for row in shown.itertuples(index=False)),
             tuple(column.decimals is not None for column in used),
             tuple(judged.isin(FAILING).any(axis=1).tolist()),
-            f"The first {most} of {len(table):,} rows. {rest}".strip() if len(table) > most else "",
+            together([note, rest]) if len(table) > most else NO_UNIT,
         )
 
     @classmethod
     def of_text(
-        cls, headers: tuple[str, ...], rows: list[tuple[str, ...]], numbers: bool = False
+        cls, headers: tuple[Message, ...], rows: list[tuple[str, ...]], numbers: bool = False
     ) -> "Table":
         numeric = (False, *[numbers] * (len(headers) - 1))
         return cls(headers, tuple(rows), numeric, (False,) * len(rows))
@@ -88,7 +94,7 @@ class Table:
 class Maps:
     """The plan's map, or several with captions side by side on one scale."""
 
-    scenes: tuple[tuple[str, Scene], ...]
+    scenes: tuple[tuple[Message, Scene], ...]
     # The key of one view, for paper. The HTML report's first map offers them all.
     view: str | None = None
 
@@ -98,8 +104,8 @@ Block = Heading | Paragraph | Bullets | Cards | Table | Maps | Chart
 
 @dataclass(frozen=True, eq=False)
 class Report:
-    title: str
-    byline: str
+    title: Message
+    byline: Message
     # Page one, which stands alone: these blocks and then the map, or why there is none.
     front: tuple[Block, ...]
     map: Maps | Paragraph

@@ -5,10 +5,17 @@ from functools import cache
 import jinja2
 from plotly.offline import get_plotlyjs
 
+from planner.language import (
+    Message,
+    msg,
+    say,
+    together,
+)
 from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.interactive import figure_of
 from planner.views.map.interactive import map_html
+from planner.views.reader import language_tag
 from planner.views.report.blocks import Report
 
 
@@ -16,6 +23,8 @@ def report_html(report: Report) -> bytes:
     has_charts = any(isinstance(block, Chart) for block in report.body)
     page = _template().render(
         report=report,
+        language=language_tag(),
+        map_title=lambda caption: together([msg("Map"), caption]),
         colours=theme.NAMED_COLOURS,
         kind=lambda block: type(block).__name__,
         map_html=map_html,
@@ -28,4 +37,9 @@ def report_html(report: Report) -> bytes:
 @cache
 def _template() -> jinja2.Template:
     source = (theme.ASSETS / "report.html").read_text("utf-8")
-    return jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, finalize=_said)
+    return environment.from_string(source)
+
+
+def _said(value: object) -> object:
+    return say(value) if isinstance(value, Message) else value

@@ -1,17 +1,17 @@
 """The report typeset by typst. Text goes in as data, so it is never read as markup."""
 
 import json
-from dataclasses import asdict
 from typing import Any
 
 import typst
 
+from planner.language import Message, language, msg, say
 from planner.views import theme
 from planner.views.canvas import Picture, picture
 from planner.views.charts.chart import Chart
 from planner.views.charts.static import draw_chart
 from planner.views.map.static import draw_map
-from planner.views.report.blocks import Block, Maps, Report
+from planner.views.report.blocks import Block, Card, Maps, Report
 
 _SVG: Picture = "svg"
 # In points, on A4 with the template's margins.
@@ -21,7 +21,12 @@ _BODY_MAP = (_WIDTH, 370.0)
 
 
 def report_pdf(report: Report) -> bytes:
+    locale = language().locale
     data = {
+        "language": locale.language,
+        "region": locale.territory,
+        # Only typst knows the numbers.
+        "footer": msg("Page {page} of {pages}", page="{page}", pages="{pages}"),
         "title": report.title,
         "byline": report.byline,
         "fonts": theme.FONTS,
@@ -36,9 +41,19 @@ def report_pdf(report: Report) -> bytes:
     pdf: bytes = typst.compile(
         theme.ASSETS / "report.typ",
         font_paths=[theme.FONT_FOLDER],
-        sys_inputs={"report": json.dumps(data)},
+        sys_inputs={"report": json.dumps(_said(data))},
     )
     return pdf
+
+
+def _said(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _said(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return list(map(_said, data))
+    if isinstance(data, Card):
+        return _said(vars(data))
+    return say(data) if isinstance(data, Message) else data
 
 
 def _data(block: Block) -> dict[str, Any]:
@@ -52,7 +67,7 @@ def _data(block: Block) -> dict[str, Any]:
         crowded = block.kind != "lines" and len(block.series[0].x) > 10
         size = (_CHART[0], _CHART[1] + 25 * crowded + 15 * (len(block.series) > 1))
         return {"kind": "Pictures", "pictures": [picture(draw_chart(block, size), _SVG).decode()]}
-    return {"kind": type(block).__name__, **asdict(block)}
+    return {"kind": type(block).__name__, **vars(block)}
 
 
 def _maps(maps: Maps, size: tuple[float, float]) -> list[str]:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.language import tr
 from planner.ui.page import page, prepared
 from planner.ui.plan import status, view, whatif
 from planner.ui.plan.forms.sidebar import settings
@@ -31,7 +32,13 @@ with page("Plan") as workspace:
                 status.show_status(workspace, plan)
         if presenting:
             view.hide_everything_else()
-            st.button("Stop presenting", type="tertiary", on_click=present, args=(workspace, False))
+            st.button(
+                tr("Stop presenting"),
+                "stop-presenting",
+                type="tertiary",
+                on_click=present,
+                args=(workspace, False),
+            )
         else:
             toolbar(workspace, problem)
     view.figures(workspace, drawn, plan, live=live, large=presenting)

@@ -9,12 +9,18 @@ from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.meaning.areas import Areas, areas_table, read_areas
 from planner.inputs.meaning.namesakes import larger_areas
+from planner.language import (
+    msg,
+    plural,
+    tr,
+)
 from planner.scenario.shelf import of_boundary
 from planner.ui.data import formats
-from planner.ui.data.form import DataFields, show_remarks
+from planner.ui.data.form import DataFields, by_name, show_remarks
 from planner.ui.data.state import DataState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.widgets.notes import show_doubts, show_error
+from planner.ui.widgets.text import worded
 
 
 def boundaries_step(fields: DataFields, state: DataState) -> None:
@@ -37,8 +43,10 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
 
     if file is None:
         st.markdown(
-            "**Optional.** Boundaries are drawn under the plan, also without the internet. They "
-            "can limit the plan to some districts, and give each place its district."
+            tr(
+                "**Optional.** Boundaries are drawn under the plan, also without the internet. "
+                "They can limit the plan to some districts, and give each place its district."
+            )
         )
         ask_for_file(
             fields.workspace,
@@ -48,7 +56,13 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         )
         return
     with file_line(file):
-        fields.button("Remove", used(None, clip=False), type="tertiary", icon=":material/close:")
+        fields.button(
+            msg("Remove"),
+            "remove-boundary",
+            used(None, clip=False),
+            type="tertiary",
+            icon=":material/close:",
+        )
     clips = demand.boundary is not None
 
     def set_clipping(on: bool) -> None:
@@ -57,7 +71,7 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         fields.workspace.change(changes | last)
 
     clip = fields.bound("clip", clips, set_clipping)
-    st.toggle("Plan only for the people inside these boundaries", **clip)
+    st.toggle(tr("Plan only for the people inside these boundaries"), **clip)
     try:
         table = areas_table(file, layer, demand.boundary_names)
         path = "demand.boundary_layer" if clips else "demand.outlines_layer"
@@ -70,12 +84,18 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         _choose_areas(fields, areas, afresh | {path: table.sheet})
     about = list(areas.notes)
     if error_now := state.demand.error or state.errors.get("demand"):
-        show_error(error_now)
+        show_error(error_now, fields.workspace, "file")
     elif state.preview:
-        about += [note for note in state.preview.notes if "boundary" in note and clips]
+        about += state.preview.boundary_notes if clips else ()
         if districts := state.preview.points.districts:
-            about.append(f"Results can be shown for {len(set(districts)):,} districts.")
-    show_doubts(about)
+            about.append(
+                plural(
+                    "Results can be shown for {n} district.",
+                    "Results can be shown for {n} districts.",
+                    len(set(districts)),
+                )
+            )
+    show_doubts(about, fields.workspace)
     show_remarks(about)
 
 
@@ -85,9 +105,11 @@ def _choose_areas(fields: DataFields, areas: Areas, afresh: dict[str, Any]) -> N
 
     chosen = list(fields.scenario.demand.boundary_names)
     larger = larger_areas(areas.table, areas.column) if areas.column else []
+    named = by_name([*larger, *sorted({*areas.names, *chosen})])
     st.multiselect(
-        "Areas to plan for",
-        list(dict.fromkeys([*larger, *sorted({*areas.names, *chosen})])),
-        placeholder="All of them",
+        tr("Areas to plan for"),
+        list(named),
+        format_func=worded(named),
+        placeholder=tr("All of them"),
         **fields.bound("boundary-names", chosen, choose),
     )

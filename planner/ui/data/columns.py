@@ -11,8 +11,9 @@ from planner.core.errors import InputError
 from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
 from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table
+from planner.language import msg, tr
 from planner.scenario.sources import PlacesSource
-from planner.ui.data.form import DataFields
+from planner.ui.data.form import WORK_IT_OUT, DataFields, by_name
 from planner.ui.data.formats import (
     choose_layer,
     choose_rows,
@@ -25,24 +26,24 @@ from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.widgets.notes import show_error
 
 LABELS = {
-    "lon": "Longitude",
-    "lat": "Latitude",
-    "x": "X (east)",
-    "y": "Y (north)",
-    "location": "Or both in one column",
-    "area": "Area code",
-    "id": "Id",
-    "name": "Name",
-    "population": "Population",
-    "visits": "Visits or calls",
-    "district": "District or group",
-    "status": "Status",
-    "servers": "Staff today",
-    "max_servers": "Most staff",
-    "service_minutes": "Minutes per visit",
-    "level": "Size",
-    "type": "Type",
-    "cost": "Cost to open",
+    "lon": msg("Longitude"),
+    "lat": msg("Latitude"),
+    "x": msg("X (east)"),
+    "y": msg("Y (north)"),
+    "location": msg("Or both in one column"),
+    "area": msg("Area code"),
+    "id": msg("Id"),
+    "name": msg("Name"),
+    "population": msg("Population"),
+    "visits": msg("Visits or calls"),
+    "district": msg("District or group"),
+    "status": msg("Status"),
+    "servers": msg("Staff today"),
+    "max_servers": msg("Most staff"),
+    "service_minutes": msg("Minutes per visit"),
+    "level": msg("Size"),
+    "type": msg("Type"),
+    "cost": msg("Cost to open"),
 }
 
 
@@ -57,7 +58,7 @@ def choose_columns(fields: DataFields, file: FileState, roles: Sequence[str]) ->
         placing = ()
     else:
         placing = (*(("x", "y") if "x" in found else ("lon", "lat")), "location")
-    options = {"": "None"} | {heading: heading for heading in table.columns}
+    options = {"": msg("None"), **by_name(table.columns)}
     shown = (*placing, *roles)
     for first in range(0, len(shown), 3):
         for cell, role in zip(st.columns(3, gap="xsmall"), shown[first : first + 3], strict=False):
@@ -101,21 +102,21 @@ def join_areas(fields: DataFields, file: FileState) -> None:
         ask_for_file(
             fields.workspace,
             f"{name}-areas",
-            f"Boundaries of the areas: {LAYERS}",
+            msg("Boundaries of the areas: {formats}", formats=LAYERS),
             lambda path: fields.workspace.change(afresh | {f"{name}.areas": path}),
         )
         return
-    with file_line(source.areas, "gives the areas"):
+    with file_line(source.areas, msg("gives the areas")):
         fields.button(
-            "Remove", afresh | {f"{name}.areas": None}, key=f"{name}-no-areas", type="tertiary"
+            msg("Remove"), f"{name}-no-areas", afresh | {f"{name}.areas": None}, type="tertiary"
         )
     with suppress(InputError):
         areas = joined_table(source, source.areas)
         choose_layer(fields, f"{name}.areas_layer", areas, afresh)
         fields.select(
-            "Its column with the same codes",
+            msg("Its column with the same codes"),
             f"{name}-areas-column",
-            {"": "Work it out"} | {heading: heading for heading in areas.columns},
+            {"": WORK_IT_OUT, **by_name(areas.columns)},
             (file.reading.areas_column if file.reading else source.areas_column) or "",
             lambda heading: {f"{name}.areas_column": heading or None},
         )
@@ -129,29 +130,31 @@ def lacks_coordinates(file: FileState) -> bool:
     return not has_location(table, _best_guess(file.source, table))
 
 
-def show_trouble(file: FileState, other: InputError | None) -> None:
+def show_trouble(fields: DataFields, file: FileState, other: InputError | None) -> None:
     if lacks_coordinates(file):
         st.warning(
-            "**Where are these places?** Choose the columns with their coordinates or, if the rows "
-            "are areas with codes or names, give a boundary file. With your own travel table "
-            "(step 4) they need neither.",
+            tr(
+                "**Where are these places?** Choose the columns with their coordinates or, if the "
+                "rows are areas with codes or names, give a boundary file. With your own travel "
+                "table (step 4) they need neither."
+            ),
             icon=":material/not_listed_location:",
         )
     elif error := file.error or other:
-        show_error(error)
+        show_error(error, fields.workspace, "file")
 
 
 def reading_options(fields: DataFields, file: FileState, roles: Sequence[str]) -> None:
     """Everything about a table or layer, with the rarely needed folded away unless it failed."""
     source, table, unplaced = file.source, file.table, lacks_coordinates(file)
     if table:
-        st.markdown("**Check the columns.** Change any that QueueMap guessed wrongly.")
+        st.markdown(tr("**Check the columns.** Change any that QueueMap guessed wrongly."))
     choose_sheet(fields, source, table)
     choose_columns(fields, file, roles)
     if source.areas or unplaced:
         join_areas(fields, file)
     failed = file.error is not None and not unplaced
-    with st.expander("Coordinates, row filter and number format", expanded=failed):
+    with st.expander(tr("Coordinates, row filter and number format"), expanded=failed):
         choose_system(fields, source)
         if table:
             choose_rows(fields, source, table)

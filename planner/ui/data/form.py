@@ -5,12 +5,20 @@ from typing import Any
 
 import streamlit as st
 
-from planner.language import remarks
+from planner.language import (
+    Message,
+    msg,
+    remarks,
+    say,
+)
 from planner.scenario import Scenario
-from planner.ui.plan.forms.shared import travel_limit
+from planner.scenario.words import ServiceFor
+from planner.ui.plan.forms.shared import TRAVEL_LIMIT, travel_limit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import Fields
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, worded
+
+WORK_IT_OUT = msg("Work it out")
 
 
 class DataFields(Fields):
@@ -23,7 +31,7 @@ class DataFields(Fields):
 
     def select(
         self,
-        label: str,
+        label: Message,
         key: str,
         options: Mapping[Any, str],
         value: Any,
@@ -35,23 +43,31 @@ class DataFields(Fields):
         shown = options if value is None or value in options else {value: str(value), **options}
         if value is None:
             more["index"] = None
-        st.selectbox(label, list(shown), format_func=lambda o: shown.get(o, o), **bound, **more)
+        st.selectbox(say(label), list(shown), format_func=worded(shown), **bound, **more)
 
-    def button(self, label: str, changes: dict[str, Any], **more: Any) -> None:
-        st.button(label, on_click=self.workspace.change, args=(changes,), **more)
+    def button(self, label: Message, key: str, changes: dict[str, Any], **more: Any) -> None:
+        st.button(say(label), key, on_click=self.workspace.change, args=(changes,), **more)
+
+
+def by_name(names: Iterable[str]) -> dict[str, str]:
+    """Options that a file names. Those that we named for it are messages."""
+    return {str(name): name for name in names}
 
 
 def limit_field(fields: DataFields) -> None:
     """Teams have limits of their own, so the label says whose this is."""
     model = fields.scenario.model
-    label = "Travel limit" + f" for {model.service}" * model.team_travels
+    label = {
+        ServiceFor.AMBULANCES: msg("Travel limit for ambulances"),
+        ServiceFor.MOBILE_TEAMS: msg("Travel limit for mobile teams"),
+    }.get(model.service, TRAVEL_LIMIT)
     travel_limit(fields, label, optional="travel.limit" not in model.needs)
 
 
-def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str]) -> None:
+def named_columns(fields: DataFields, headings: list[str], labels: dict[str, Message]) -> None:
     """A list for each role of a travel file."""
     stated = fields.scenario.travel.columns
-    options = {"": "Work it out"} | {heading: heading for heading in headings}
+    options = {"": WORK_IT_OUT, **by_name(headings)}
     for cell, (role, label) in zip(
         st.columns(len(labels), gap="xsmall"), labels.items(), strict=True
     ):
@@ -63,6 +79,6 @@ def named_columns(fields: DataFields, headings: list[str], labels: dict[str, str
             fields.select(label, f"travel-column-{role}", options, stated.get(role, ""), changes)
 
 
-def show_remarks(notes: Iterable[str]) -> None:
+def show_remarks(notes: Iterable[Message]) -> None:
     for note in dict.fromkeys(remarks(notes)):
         st.caption(plain(note))

@@ -6,30 +6,39 @@ from typing import Any
 import streamlit as st
 
 from planner.inputs.table import Table
+from planner.language import (
+    msg,
+    tr,
+    verbatim,
+)
 from planner.scenario.sources import PlacesSource, TableOptions
-from planner.ui.data.form import DataFields
+from planner.ui.data.form import WORK_IT_OUT, DataFields, by_name
+from planner.ui.widgets.text import worded
 
 _SYSTEMS = {
-    "": "Longitude and latitude, or as the file says",
-    "EPSG:4326": "Longitude and latitude (EPSG:4326)",
-    "planar": "Plain x and y",
+    "": msg("Longitude and latitude, or as the file says"),
+    "EPSG:4326": msg("Longitude and latitude (EPSG:4326)"),
+    "planar": msg("Plain x and y"),
 } | {
-    f"EPSG:{base + zone}": f"UTM zone {zone} {side} (EPSG:{base + zone})"
+    f"EPSG:{base + zone}": name
     for zone in range(1, 61)
-    for base, side in ((32600, "north"), (32700, "south"))
+    for base, name in (
+        (32600, msg("UTM zone {zone} north (EPSG:{code:d})", zone=zone, code=32600 + zone)),
+        (32700, msg("UTM zone {zone} south (EPSG:{code:d})", zone=zone, code=32700 + zone)),
+    )
 }
 _ENCODINGS = {
-    "": "Work it out",
-    "utf-8": "UTF-8",
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1256": "Arabic",
-    "cp1254": "Turkish",
-    "cp1258": "Vietnamese",
-    "cp874": "Thai",
-    "gb18030": "Chinese",
-    "mac_roman": "Old Macintosh",
+    "": WORK_IT_OUT,
+    "utf-8": verbatim("UTF-8"),
+    "cp1252": msg("Western European"),
+    "cp1250": msg("Central European"),
+    "cp1251": msg("Cyrillic"),
+    "cp1256": msg("Arabic"),
+    "cp1254": msg("Turkish"),
+    "cp1258": msg("Vietnamese"),
+    "cp874": msg("Thai"),
+    "gb18030": msg("Chinese"),
+    "mac_roman": msg("Old Macintosh"),
 }
 _MOST_FILTER_VALUES = 300
 
@@ -48,9 +57,9 @@ def choose_sheet(fields: DataFields, source: TableOptions, table: Table | None) 
     if table and len(table.sheets) > 1:
         name = source.table
         fields.select(
-            "Sheet or layer",
+            msg("Sheet or layer"),
             f"{name}-sheet",
-            {sheet: sheet for sheet in table.sheets},
+            by_name(table.sheets),
             table.sheet,
             lambda sheet: forget(name) | {f"{name}.sheet": sheet, f"{name}.header_row": None},
         )
@@ -59,45 +68,47 @@ def choose_sheet(fields: DataFields, source: TableOptions, table: Table | None) 
 def choose_layer(fields: DataFields, path: str, table: Table, afresh: dict[str, Any]) -> None:
     """Of a file of areas. `afresh` drops what was said about the layer before."""
     if len(table.sheets) > 1:
-        layers = {layer: layer for layer in table.sheets}
-        fields.select("Layer", path, layers, table.sheet, lambda layer: afresh | {path: layer})
+        layers = by_name(table.sheets)
+        fields.select(msg("Layer"), path, layers, table.sheet, lambda layer: afresh | {path: layer})
 
 
 def choose_system(fields: DataFields, source: PlacesSource, swap: bool = True) -> None:
     name = source.table
     fields.select(
-        "The coordinates are",
+        msg("The coordinates are"),
         f"{name}-crs",
         _SYSTEMS,
         source.crs or "",
         lambda crs: {f"{name}.crs": crs or None},
         accept_new_options=True,
-        help="For any other projection, type its EPSG code.",
+        help=tr("For any other projection, type its EPSG code."),
     )
     if swap:
         fields.switch(
-            "Swap the two coordinates",
+            msg("Swap the two coordinates"),
             f"{name}.swap_axes",
-            "Use this if the places are in the wrong part of the world.",
+            msg("Use this if the places are in the wrong part of the world."),
         )
 
 
 def choose_writing(fields: DataFields, source: TableOptions) -> None:
     """For the rare file whose way of writing cannot be worked out."""
     name = source.table
-    marks = {"": "Work it out", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
-    rows = {-1: "Work it out", 0: "There are none"} | {n: f"Row {n}" for n in range(1, 51)}
+    marks = {"": WORK_IT_OUT, ".": msg("Point: 1,234.5"), ",": msg("Comma: 1.234,5")}
+    rows = {-1: WORK_IT_OUT, 0: msg("There are none")} | {
+        n: msg("Row {row}", row=n) for n in range(1, 51)
+    }
     left, middle, right = st.columns(3, gap="xsmall")
-    for cell, label, key, options in (
-        (left, "Decimal mark", "decimal", marks),
-        (middle, "Alphabet", "encoding", _ENCODINGS),
+    for cell, label, key, options, now in (
+        (left, msg("Decimal mark"), "decimal", marks, source.decimal),
+        (middle, msg("Alphabet"), "encoding", _ENCODINGS, source.encoding),
     ):
         with cell:
             path = f"{name}.{key}"
-            fields.select(label, path, options, getattr(source, key) or "", partial(_set, path))
+            fields.select(label, path, options, now or "", partial(_set, path))
     with right:
         fields.select(
-            "Headings",
+            msg("Headings"),
             f"{name}-header",
             rows,
             -1 if source.header_row is None else source.header_row,
@@ -115,13 +126,16 @@ def choose_rows(fields: DataFields, source: PlacesSource, table: Table) -> None:
     few = [
         h for h, cells in table.columns.items() if len(set(cells[:20_000])) <= _MOST_FILTER_VALUES
     ]
-    heading, few = next(iter(source.only), None), list(dict.fromkeys([*few, *source.only]))
+    heading, named = next(iter(source.only), None), by_name([*few, *source.only])
     left, right = st.columns([1, 2], gap="xsmall")
     heading = left.selectbox(
-        "Use only rows where",
-        few,
-        few.index(heading) if heading in few else None,
-        placeholder="Any row",
+        tr("Use only rows where"),
+        list(named),
+        None if heading is None else list(named).index(heading),
+        worded(named),
+        # It starts afresh for another file or filter.
+        f"{name}-filter-{heading}-{list(named)}",
+        placeholder=tr("Any row"),
     )
     if heading in table.columns:
         kept = list(source.only.get(heading, ()))
@@ -131,4 +145,9 @@ def choose_rows(fields: DataFields, source: PlacesSource, table: Table) -> None:
             fields.workspace.change({f"{name}.only": only or None})
 
         values = sorted({*map(str, table.columns[heading]), *kept})
-        right.multiselect("is one of", values, **fields.bound(f"{name}-only", kept, keep))
+        right.multiselect(
+            tr("is one of"),
+            values,
+            placeholder=tr("Choose options"),
+            **fields.bound(f"{name}-only", kept, keep),
+        )

@@ -8,14 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from planner.inputs.meaning.place_records import Reading
-from planner.language import count
+from planner.language import Message, plural, say, together, tr
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.columns import LABELS
 from planner.ui.data.form import DataFields
 from planner.ui.data.problems import corrected, excluded
 from planner.ui.data.state import FileState
 
-_LEAVE_OUT = "Leave out"
+_LEAVE_OUT = "leave_out"
 _ROWS_IN_VIEW = 4
 
 
@@ -27,11 +27,15 @@ def problem_list(fields: DataFields, file: FileState) -> None:
         return
     table, roles = problem_table(reading, file.as_given, source)
     left = len({fault.index for fault in reading.findings})
-    title = f"**{count(left, 'row')} to look at**" if left else "The rows that were dealt with"
-    with st.expander(title, expanded=bool(left)):
+    to_do = plural("**{n} row to look at**", "**{n} rows to look at**", left)
+    with st.expander(
+        say(to_do) if left else tr("The rows that were dealt with"), expanded=bool(left)
+    ):
         st.caption(
-            "Tick a row to leave it out, or double-click a cell on the right to correct it. Your "
-            "file is not changed."
+            tr(
+                "Tick a row to leave it out, or double-click a cell on the right to correct it. "
+                "Your file is not changed."
+            )
         )
         fields.table(
             f"{source.table}-problems",
@@ -39,13 +43,14 @@ def problem_list(fields: DataFields, file: FileState) -> None:
             source.table,
             partial(changes_from, source, table),
             height=195 if len(table) > _ROWS_IN_VIEW else "content",
-            disabled=["Row", "Name", "People", "Problem"],
-            column_config={role: st.column_config.TextColumn(LABELS[role]) for role in roles}
+            disabled=["row", "place", "people", "problem"],
+            column_config={role: st.column_config.TextColumn(say(LABELS[role])) for role in roles}
             | {
-                "Row": st.column_config.NumberColumn(format="%d", width=60),
-                "People": st.column_config.NumberColumn(format="localized", width=80),
-                "Problem": st.column_config.TextColumn(width="large"),
-                _LEAVE_OUT: st.column_config.CheckboxColumn(width=80),
+                "row": st.column_config.NumberColumn(tr("Row"), format="%d", width=60),
+                "place": st.column_config.TextColumn(tr("Name")),
+                "people": st.column_config.NumberColumn(tr("People"), format="localized", width=80),
+                "problem": st.column_config.TextColumn(tr("Problem"), width="large"),
+                _LEAVE_OUT: st.column_config.CheckboxColumn(tr("Leave out"), width=80),
             },
             placeholder="",
         )
@@ -62,7 +67,7 @@ def problem_table(
         as_given.findings, key=lambda f: (not f.blocks, -(as_given.people(f.index) or 0))
     )
     every = [*first, *reading.findings]
-    faults: dict[int, list[str]] = {fault.index: [] for fault in every}
+    faults: dict[int, list[Message]] = {fault.index: [] for fault in every}
     for fault in reading.findings:
         faults[fault.index].append(fault.message)
     at_fault = {fault.role for fault in every}
@@ -84,16 +89,17 @@ def problem_table(
     lines = [
         {
             _LEAVE_OUT: rows[i] in left_out,
-            "Row": rows[i],
-            "Name": reading.names[i],
-            "People": reading.people(i),
-            "Problem": "; ".join(own) or ("Left out" if i in reading.left_out else "None now"),
+            "row": rows[i],
+            "place": say(reading.names[i]),
+            "people": reading.people(i),
+            "problem": say(together(own, "; "))
+            or (tr("Left out") if i in reading.left_out else tr("None now")),
         }
         | {role: cell(i, role) for role in roles}
         for i, own in faults.items()
     ]
-    table = pd.DataFrame(lines, list(faults)).astype({"People": float})
-    return table if "population" in reading.figures else table.drop(columns="People"), roles
+    table = pd.DataFrame(lines, list(faults)).astype({"people": float})
+    return table if "population" in reading.figures else table.drop(columns="people"), roles
 
 
 def changes_from(
@@ -103,7 +109,7 @@ def changes_from(
     rows = set(source.exclude_rows)
     fixes: dict[tuple[int, str], str] = {}
     for position, edited in edits.items():
-        row = int(table["Row"].iloc[position])
+        row = int(table["row"].iloc[position])
         if _LEAVE_OUT in edited:
             rows = rows | {row} if edited[_LEAVE_OUT] else rows - {row}
         fixes |= {(row, role): text or "" for role, text in edited.items() if role != _LEAVE_OUT}

@@ -1,6 +1,5 @@
 """What is wrong with a file, and the quick ways of dealing with it."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,21 +7,13 @@ import streamlit as st
 
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.table import Table
-from planner.language import count, doubts, number, some
+from planner.language import Message, msg, plural, say, some, tr
 from planner.scenario.sources import PlacesSource
 from planner.ui.data.form import DataFields
 from planner.ui.data.state import FileState
-from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
 
 _ROWS_SHOWN = 1000
-
-
-def doubts_about(fields: DataFields, file: FileState, more: Sequence[str] = ()) -> None:
-    found, source = doubts([*file.notes, *more]), file.source
-    show_doubts(found)
-    if any("swap_axes" in note for note in (*found, str(file.error))):
-        fields.button("Swap the coordinates", {f"{source.table}.swap_axes": not source.swap_axes})
 
 
 def summary(fields: DataFields, file: FileState) -> None:
@@ -33,15 +24,22 @@ def summary(fields: DataFields, file: FileState) -> None:
     blocked = {f.index for f in reading.findings if f.blocks and file.blocked}
     doubtful = {f.index for f in reading.findings if not f.blocks} - blocked
     if blocked:
-        needs = "needs" if len(blocked) == 1 else "need"
+        attention = plural(
+            "**{rows} needs attention.** Correct or leave out each in the list above.",
+            "**{rows} need attention.** Correct or leave out each in the list above.",
+            len(blocked),
+            rows=_rows(reading, blocked),
+        )
         st.error(
-            f"**{_rows(reading, blocked)} {needs} attention.** Correct or leave out each in the "
-            "list above.",
+            say(attention),
             icon=":material/error:",
         )
     if doubtful:
         st.warning(
-            f"**Far from the rest: {_rows(reading, doubtful)}.** Used as given unless left out.",
+            tr(
+                "**Far from the rest: {rows}.** Used as given unless left out.",
+                rows=_rows(reading, doubtful),
+            ),
             icon=":material/wrong_location:",
         )
     suggested = [fault for fault in reading.findings if fault.suggestion and not source.crs]
@@ -51,20 +49,25 @@ def summary(fields: DataFields, file: FileState) -> None:
             fixes = {
                 (rows[f.index], axis): v for f in suggested for axis, v in f.suggestion.items()
             }
-            fields.button(
-                f"Correct {count(len(suggested), 'likely slip')}", corrected(source, fixes)
-            )
-        for records, what in ((blocked, "with problems"), (doubtful, "far away")):
+            label = plural("Correct {n} likely slip", "Correct {n} likely slips", len(suggested))
+            fields.button(label, "correct-slips", corrected(source, fixes))
+        faulty = plural(
+            "Leave out {n} row with problems", "Leave out {n} rows with problems", len(blocked)
+        )
+        far = plural("Leave out {n} row far away", "Leave out {n} rows far away", len(doubtful))
+        for records, label, key in ((blocked, faulty, "faulty"), (doubtful, far, "far")):
             if records:
-                label = f"Leave out {count(len(records), 'row')} {what}"
                 chosen = {*source.exclude_rows, *(reading.table.rows[i] for i in records)}
-                fields.button(label, excluded(source, chosen))
+                fields.button(label, f"leave-out-{key}", excluded(source, chosen))
     _done_so_far(fields, source, reading)
 
 
-def _rows(reading: Reading, records: set[int]) -> str:
+def _rows(reading: Reading, records: set[int]) -> Message:
     people = sum(reading.people(i) or 0 for i in records)
-    return count(len(records), "row") + (f" ({number(people)} people)" if people else "")
+    rows = plural("{n} row", "{n} rows", len(records))
+    if not people:
+        return rows
+    return plural("{rows} ({n} person)", "{rows} ({n} people)", people, rows=rows)
 
 
 def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> None:
@@ -76,26 +79,38 @@ def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> 
     )
     if unused:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Left out: {_rows(reading, unused)}")
+            st.markdown(tr("Left out: {rows}", rows=_rows(reading, unused)))
             if source.exclude_rows or source.exclude_problems:
                 back = {f"{name}.{key}": None for key in ("exclude_rows", "exclude_problems")}
-                fields.button("Put back", back, type="tertiary", icon=":material/undo:")
+                fields.button(
+                    msg("Put back"), "put-back", back, type="tertiary", icon=":material/undo:"
+                )
     for heading, values in source.only.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(plain(f"Only rows where {heading} is {some(values, 4, either=True)}"))
+            among = some(values, 4, either=True)
+            st.markdown(
+                plain(msg("Only rows where {column} is {values}", column=heading, values=among))
+            )
             others = {key: list(cells) for key, cells in source.only.items() if key != heading}
             fields.button(
-                "Use all",
+                msg("Use all"),
+                f"{name}-unfilter-{list(source.only).index(heading)}",
                 {f"{name}.only": others or None},
-                key=f"{name}-unfilter-{list(source.only).index(heading)}",
                 type="tertiary",
                 icon=":material/filter_alt_off:",
             )
     if source.corrections:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"Corrected: {count(len({fix.row for fix in source.corrections}), 'row')}")
+            rows = len({fix.row for fix in source.corrections})
+            st.markdown(say(plural("Corrected: {n} row", "Corrected: {n} rows", rows)))
             undo = {f"{name}.corrections": None}
-            fields.button("Undo corrections", undo, type="tertiary", icon=":material/undo:")
+            fields.button(
+                msg("Undo corrections"),
+                "undo-corrections",
+                undo,
+                type="tertiary",
+                icon=":material/undo:",
+            )
 
 
 def excluded(source: PlacesSource, rows: set[int]) -> dict[str, Any]:
@@ -108,16 +123,20 @@ def corrected(source: PlacesSource, fixes: dict[tuple[int, str], Any]) -> dict[s
     return {f"{source.table}.corrections": listed or None}
 
 
-def rows_as_read(table: Table, left_out: dict[int, str] | None = None, height: int = 400) -> None:
+def rows_as_read(
+    table: Table, left_out: dict[int, Message] | None = None, height: int = 400
+) -> None:
     """The first records, after any that are left out."""
     reasons = left_out or {}
     shown = list(dict.fromkeys([*reasons, *range(min(len(table), _ROWS_SHOWN))]))[
         : len(reasons) + _ROWS_SHOWN
     ]
-    columns = {heading: [str(cells[i]) for i in shown] for heading, cells in table.columns.items()}
+    columns = {
+        say(heading): [str(cells[i]) for i in shown] for heading, cells in table.columns.items()
+    }
     if reasons:
-        columns = {"Left out because": [reasons.get(i, "") for i in shown]} | columns
-    index = pd.Index([table.rows[i] for i in shown], name="Row in the file")
+        columns = {tr("Left out because"): [say(reasons.get(i, "")) for i in shown]} | columns
+    index = pd.Index([table.rows[i] for i in shown], name=tr("Row in the file"))
     st.dataframe(pd.DataFrame(columns, index=index), height=height)
     if len(shown) < len(table):
-        st.caption(f"{len(shown):,} of {len(table):,} rows are shown.")
+        st.caption(tr("{shown} of {total} rows are shown.", shown=len(shown), total=len(table)))

@@ -8,18 +8,22 @@ import pandas as pd
 import streamlit as st
 
 from planner.core.errors import InputError
-from planner.language import doubts
+from planner.language import doubts, msg, say, tr
 from planner.scenario.sources import Travel
 from planner.travel.roads.account import account_of, km_by_class
 from planner.travel.roads.reading import road_sample
 from planner.travel.roads.remembered import network_of
-from planner.travel.roads.speeds import speeds_for
+from planner.travel.roads.speeds import kind_name, speeds_for
 from planner.travel.terrain.overlays import along_roads
-from planner.ui.data.form import DataFields, named_columns
+from planner.ui.data.form import DataFields, by_name, named_columns
 from planner.ui.data.travel_settings import land_speeds
 
-MODES = {"driving": "By car or ambulance", "motorbike": "By motorbike", "walking": "On foot"}
-_COLUMNS = {"class": "Kind of road", "speed": "Speed (km/h)", "oneway": "One way"}
+MODES = {
+    "driving": msg("By car or ambulance"),
+    "motorbike": msg("By motorbike"),
+    "walking": msg("On foot"),
+}
+_COLUMNS = {"class": msg("Kind of road"), "speed": msg("Speed (km/h)"), "oneway": msg("One way")}
 
 
 def road_speeds(fields: DataFields) -> None:
@@ -32,13 +36,13 @@ def road_speeds(fields: DataFields) -> None:
         km, in_doubt = km_by_class(network), bool(doubts(account_of(network, travel)))
     if sample and len(sample.sheets) > 1:
         fields.select(
-            "Layer",
+            msg("Layer"),
             "travel-layer",
-            {layer: layer for layer in sample.sheets},
+            by_name(sample.sheets),
             sample.sheet,
             lambda layer: {"travel.sheet": layer, "travel.columns": None, "travel.speeds": kept},
         )
-    with st.expander("Speed on each kind of road", expanded=in_doubt):
+    with st.expander(tr("Speed on each kind of road"), expanded=in_doubt):
         if sample and sample.columns:
             named_columns(fields, list(sample.columns), _COLUMNS)
         if km:
@@ -53,20 +57,21 @@ def _speeds(fields: DataFields, travel: Travel, km: dict[str, float]) -> None:
         chosen = given | {kinds[row]: edit["speed"] or 0 for row, edit in edits.items()}
         return {"travel.speeds": chosen or None}
 
+    names = [say(kind_name(kind)) for kind in kinds]
     speeds = speeds_for(kinds, travel.mode, travel.speeds)
     fields.table(
         "road-speeds",
         # By its index the widget notices when the rows are others, as after a road is closed.
-        pd.DataFrame({"kind": kinds, "km": km.values(), "speed": np.array(speeds, float)}, kinds),
+        pd.DataFrame({"kind": names, "km": km.values(), "speed": np.array(speeds, float)}, kinds),
         "travel",
         changes,
         height=250 if len(kinds) > 6 else "content",
         disabled=["kind", "km"],
         column_config={
-            "kind": "Kind of road",
-            "km": st.column_config.NumberColumn("Length (km)", format="%,.0f"),
+            "kind": tr("Kind of road"),
+            "km": st.column_config.NumberColumn(tr("Length (km)"), format="%,.0f"),
             "speed": st.column_config.NumberColumn(
-                "km per hour (0 closes it)", min_value=0, max_value=300, step=0.5, format="%g"
+                tr("km per hour (0 closes it)"), min_value=0, max_value=300, step=0.5, format="%g"
             ),
         },
     )

@@ -6,7 +6,7 @@ import streamlit as st
 from planner.analysis.whatif import with_candidate
 from planner.core.errors import InputError
 from planner.core.region import Region
-from planner.language import count, number
+from planner.language import msg, plural, say, together, tr
 from planner.ui.data import problems, starter
 from planner.ui.data.boundaries import boundaries_step
 from planner.ui.data.form import DataFields
@@ -24,10 +24,10 @@ from planner.ui.widgets.text import plain
 from planner.views.map.interactive import region_layer
 
 _STEPS = {
-    "demand": "1. People",
-    "boundary": "2. Boundaries",
-    "sites": "3. Sites",
-    "travel": "4. Travel",
+    "demand": msg("1. People"),
+    "boundary": msg("2. Boundaries"),
+    "sites": msg("3. Sites"),
+    "travel": msg("4. Travel"),
 }
 _MAP_HEIGHT = 520
 _STYLE = """<style>
@@ -45,7 +45,7 @@ def data_screen(workspace: Workspace) -> None:
     if workspace.scenario is None:
         first_file(workspace)
         return
-    with st.spinner("Reading the files"):
+    with st.spinner(tr("Reading the files")):
         state = data_state(workspace.scenario)
         # Cells of another size call for another fit.
         while state.preview and starter.follow_the_data(
@@ -76,7 +76,11 @@ def data_screen(workspace: Workspace) -> None:
         elif file.table:
             problems.rows_as_read(file.table, height=_MAP_HEIGHT)
     has_rows = step in ("demand", "sites") and state.preview
-    if has_rows and file.table and st.toggle("Show the file's rows as they were read"):
+    if (
+        has_rows
+        and file.table
+        and st.toggle(tr("Show the file's rows as they were read"), key="rows-as-read")
+    ):
         problems.rows_as_read(file.table, file.reading.left_out if file.reading else None)
 
 
@@ -86,12 +90,12 @@ def _travel(fields: DataFields, region: Region | None, ready: bool) -> bool:
     if fields.workspace.pages.awaited_way:
         return False
     if not ready:
-        st.caption("Travel is worked out once the marked steps are dealt with.")
+        st.caption(tr("Travel is worked out once the marked steps are dealt with."))
         return False
     try:
-        travel_outcome(prepared(fields.workspace))
+        travel_outcome(fields.workspace, prepared(fields.workspace))
     except InputError as error:
-        show_error(error)
+        show_error(error, fields.workspace, "travel")
         return False
     return True
 
@@ -106,7 +110,7 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
         for key, label in _STEPS.items():
             troubled = key in ("demand", "sites") and not state.is_ready(key)
             st.button(
-                label,
+                say(label),
                 key=f"step-{key}",
                 type="secondary" if key == step else "tertiary",
                 icon=":material/error:" if troubled else None,
@@ -116,21 +120,23 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
             )
         st.space("stretch")
         st.button(
-            "Undo",
+            tr("Undo"),
+            "data-undo",
             type="tertiary",
             icon=":material/undo:",
             on_click=workspace.undo,
             disabled=not workspace.undo_steps,
         )
-        why_not = None if ready else "First deal with the steps that are marked."
+        why_not = None if ready else msg("First deal with the steps that are marked.")
         if workspace.pages.awaited_way:
-            why_not = "First give the file for this way of travelling, or choose another way."
+            why_not = msg("First give the file for this way of travelling, or choose another way.")
         wanted = st.button(
-            "Make a plan",
+            tr("Make a plan"),
+            "make-plan",
             type="primary",
             icon=":material/arrow_forward:",
             disabled=bool(why_not),
-            help=why_not,
+            help=why_not and say(why_not),
         )
     with st.container(key="making"):
         if wanted:
@@ -143,17 +149,20 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
 
 def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -> None:
     points, sites = region.points, region.sites
-    amounts, unit = points.population, "people"
-    if amounts is None:
-        amounts, unit = np.asarray(points.visits), "visits"
+    if points.population is None:
+        total = plural("{n} visit", "{n} visits", float(np.asarray(points.visits).sum()))
+    else:
+        total = plural("{n} person", "{n} people", float(points.population.sum()))
     kept = int(sites.keep.sum())
     parts = [
-        f"**{number(float(amounts.sum()))} {unit}** in {count(len(points), 'place')}",
-        count(kept, "existing facility", "existing facilities") if kept else "",
-        count(len(sites) - kept - int(sites.closed.sum()), "possible site"),
+        plural("**{total}** in {n} place", "**{total}** in {n} places", len(points), total=total),
+        plural("{n} existing facility", "{n} existing facilities", kept) if kept else None,
+        plural(
+            "{n} possible site", "{n} possible sites", len(sites) - kept - int(sites.closed.sum())
+        ),
     ]
     with st.container(key="data-summary"):
-        st.markdown(" · ".join(filter(None, parts)))
+        st.markdown(say(together(parts, " · ")))
 
     def clicked(x: float, y: float) -> None:
         if clickable and st.session_state.get(CLICKING):
@@ -172,6 +181,8 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
     )
     if starter.is_unsolved_start(fields.workspace):
         st.caption(
-            "The first plan uses starting figures for visits, staff and standards. "
-            "You set your own beside it."
+            tr(
+                "The first plan uses starting figures for visits, staff and standards. "
+                "You set your own beside it."
+            )
         )

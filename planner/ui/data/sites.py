@@ -6,20 +6,28 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.whatif import without_added_site
+from planner.core.plan import with_unit
+from planner.core.region import CandidateSites
 from planner.inputs.meaning.region import Needs
-from planner.language import count
+from planner.language import (
+    msg,
+    plural,
+    tr,
+    unit_of,
+)
 from planner.scenario.sources import PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.facility_types import staff_table
 from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
+from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
 
 CLICKING = "add-sites-by-click"
 _MEANINGS = {
-    "keep": "Existing facilities, which stay open",
-    "candidate": "Possible sites, to choose among",
+    "keep": msg("Existing facilities, which stay open"),
+    "candidate": msg("Possible sites, to choose among"),
 }
 _MANY_SITES = 20_000
 
@@ -45,22 +53,29 @@ def sites_step(fields: DataFields, state: DataState) -> None:
         fields.workspace.edit(scenario)
 
     if sites.file is None:
-        label = f"Existing facilities or possible sites, if you have a list ({TABLES})"
+        label = msg(
+            "Existing facilities or possible sites, if you have a list ({formats})", formats=TABLES
+        )
         ask_for_file(fields.workspace, "sites", label, use, example="sites")
     else:
-        with file_line(sites.file, count(len(file.table), "row") if file.table else ""):
+        with file_line(sites.file, file.size):
             usual = {"sites.candidates": None} if sites.generated == "none" else {}
-            fields.button("Remove", no_file | usual, type="tertiary", icon=":material/close:")
+            fields.button(
+                msg("Remove"),
+                "remove-sites",
+                no_file | usual,
+                type="tertiary",
+                icon=":material/close:",
+            )
     with st.container(gap="xsmall"):
-        columns.show_trouble(file, state.errors.get("sites"))
-        together = state.preview.notes if state.preview else ()
-        far = [note for note in together if "far from the demand" in note]
-        problems.doubts_about(fields, file, far)
+        columns.show_trouble(fields, file, state.errors.get("sites"))
+        beside_demand = state.preview.site_notes if state.preview else ()
+        show_doubts([*file.notes, *beside_demand], fields.workspace)
         problems.summary(fields, file)
     _choices(fields, state)
     if file.reading:
         staff_table(fields, file.reading)
-    _added(fields)
+    _added(fields, state.preview.sites if state.preview else None)
     if sites.file:
         roles = (
             "name",
@@ -80,15 +95,15 @@ def _choices(fields: DataFields, state: DataState) -> None:
     sites, region = fields.scenario.sites, state.preview
     if sites.file:
         has_status = state.sites.reading and "status" in state.sites.reading.columns
-        label = "Rows with no status are" if has_status else "The places in this file are"
+        label = msg("Rows with no status are") if has_status else msg("The places in this file are")
         fields.select(
             label, "sites-status", _MEANINGS, sites.status, lambda status: {"sites.status": status}
         )
     options = {
-        "demand": "At any place where people live",
-        "largest": "At the largest places",
-        "grid": "On a regular grid",
-        "none": "Only at sites from my file or my clicks",
+        "demand": msg("At any place where people live"),
+        "largest": msg("At the largest places"),
+        "grid": msg("On a regular grid"),
+        "none": msg("Only at sites from my file or my clicks"),
     }
 
     def changes(kind: str) -> dict[str, Any]:
@@ -106,15 +121,17 @@ def _choices(fields: DataFields, state: DataState) -> None:
         else (st.container(), st.empty())
     )
     with left:
-        fields.select("New centres may go", "sites-candidates", options, sites.generated, changes)
+        fields.select(
+            msg("New centres may go"), "sites-candidates", options, sites.generated, changes
+        )
     with right:
         if sites.count:
-            fields.number("How many", "sites.count", 1)
+            fields.number(msg("How many"), "sites.count", 1)
         if sites.spacing:
-            unit = "km" if region is None or region.geographic else "map units"
-            fields.number(f"Spacing ({unit})", "sites.spacing", 0.01)
+            unit = unit_of("km") if region is None or region.geographic else msg("map units")
+            fields.number(with_unit(msg("Spacing"), unit), "sites.spacing", 0.01)
     if region and len(region.sites) > _MANY_SITES:
-        st.caption("With so many sites, plans come sooner from the largest places or a grid.")
+        st.caption(tr("With so many sites, plans come sooner from the largest places or a grid."))
 
 
 def _changes_to_added(fields: DataFields) -> list[dict[str, Any]] | None:
@@ -124,17 +141,23 @@ def _changes_to_added(fields: DataFields) -> list[dict[str, Any]] | None:
     return [change.model_dump() for change in sites.changes if change.id in added] or None
 
 
-def _added(fields: DataFields) -> None:
+def _added(fields: DataFields, sites: CandidateSites | None) -> None:
     scenario = fields.scenario
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.toggle("Add sites by clicking on the map", key=CLICKING)
+        st.toggle(tr("Add sites by clicking on the map"), key=CLICKING)
         if scenario.sites.changes:
-            label = f"Clear {count(len(scenario.sites.changes), 'what-if')}"
-            fields.button(label, {"sites.changes": None}, type="tertiary")
+            label = plural("Clear {n} what-if", "Clear {n} what-ifs", len(scenario.sites.changes))
+            fields.button(label, "clear-what-ifs", {"sites.changes": None}, type="tertiary")
         if scenario.sites.added:
             last = scenario.sites.added[-1]
+            name = (
+                sites.name_of(sites.ids.index(last.id))
+                if sites and last.id in sites.ids
+                else last.name or last.id
+            )
             st.button(
-                plain(f"Remove {last.name or last.id}"),
+                plain(msg("Remove {site}", site=name)),
+                "remove-added",
                 on_click=fields.workspace.edit,
                 args=(without_added_site(scenario, last.id),),
                 type="tertiary",

@@ -10,11 +10,13 @@ from planner.analysis.switching import FIRST_ADDITIONS
 from planner.core.region import Region
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
-from planner.language import count
+from planner.language import msg
 from planner.queues.standards import capacity
 from planner.scenario import Scenario
+from planner.scenario.models import Ceiling, MaxCover
 from planner.scenario.shelf import Shelf
 from planner.scenario.units import KM_PER_UNIT, round_figure
+from planner.scenario.words import Servers
 from planner.ui.session.workspace import Workspace
 
 _VISITS_PER_PERSON = 0.5
@@ -40,7 +42,7 @@ def start(workspace: Workspace, file: Path) -> None:
         }
     )
     workspace.start_project(name, scenario)
-    fitted = {path: scenario.value(path) for path in _FOLLOW_THE_DATA}
+    fitted = {path: scenario.settings().get(path) for path in _FOLLOW_THE_DATA}
     workspace.edit(scenario, Shelf(fitted=fitted), undoable=False)
 
 
@@ -62,7 +64,7 @@ def follow_the_data(workspace: Workspace, region: Region, is_raster: bool) -> bo
     before = workspace.undo_steps[-1].scenario if workspace.undo_steps else scenario
     before = scenario if workspace.redo_steps or workspace.pages.followed is scenario else before
     changes: dict[str, Any] = {}
-    if is_unsolved_start(workspace) and scenario.model.kind == "max-cover":
+    if is_unsolved_start(workspace) and isinstance(scenario.model, MaxCover):
         fitted = _fitted(scenario, region)
         fitted |= _fitted_cells(scenario, before, region) if is_raster else {}
         own_budget = scenario.model.kind_of_budget != "new_centres" or _BUDGET - shelf.fitted.keys()
@@ -93,19 +95,25 @@ def _budget_beside_today(
 ) -> dict[str, Any]:
     """A ceiling on the total that today's network alone passes gives way to one on additions."""
     sites, model, changes = region.sites_today, scenario.model, dict[str, Any]()
-    each = scenario.value("model.servers_per_centre") or 1
+    given = model.common
+    each = given.servers_per_centre or 1
     staff = int(np.where(sites.servers > 0, sites.servers, each)[sites.keep].sum())
-    for in_all, added, there, words in (
-        ("model.centres", "model.new_centres", int(sites.keep.sum()), ("centre", "centres")),
-        ("model.servers", "model.extra_servers", staff, model.server_words),
-    ):
-        ceiling = fitted.get(in_all, scenario.value(in_all))
+    counted: list[tuple[Ceiling, Ceiling, int, Servers]] = [
+        ("centres", "new_centres", int(sites.keep.sum()), Servers.CENTRES),
+        ("servers", "extra_servers", staff, model.servers_are),
+    ]
+    for in_all, added, there, what in counted:
+        ceiling = fitted.get(f"model.{in_all}", given.ceilings.get(in_all))
         if model.budgets and ceiling is not None and ceiling < there:
-            more = fitted.get(added, scenario.value(added))
-            changes |= {in_all: None, added: FIRST_ADDITIONS if more is None else more}
-            workspace.notice = (
-                f"Today's network has {count(there, *words)}, which is more than your budget of "
-                f"{ceiling:,} in all. The budget is now {changes[added]:,} on top of today's."
+            more = fitted.get(f"model.{added}", given.ceilings.get(added))
+            more = FIRST_ADDITIONS if more is None else more
+            changes |= {f"model.{in_all}": None, f"model.{added}": more}
+            workspace.notice = msg(
+                "Today's network has {network}, which is more than your budget of {ceiling} in "
+                "all. The budget is now {more} on top of today's.",
+                network=what.count(there),
+                ceiling=ceiling,
+                more=more,
             )
     return changes
 

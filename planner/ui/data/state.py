@@ -10,6 +10,7 @@ from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.region import Needs, read_demand, read_sites, region_of
 from planner.inputs.meaning.sources import source_table
 from planner.inputs.table import Table
+from planner.language import Message, plural
 from planner.scenario import Scenario
 from planner.scenario.sources import RASTER_SUFFIXES, PlacesSource, Sites
 
@@ -32,7 +33,15 @@ class FileState:
         return self.source.file is not None and self.source.file.suffix.lower() in RASTER_SUFFIXES
 
     @property
-    def notes(self) -> list[str]:
+    def size(self) -> Message | None:
+        if not self.table:
+            return None
+        if self.is_raster:
+            return plural("{n} cell", "{n} cells", len(self.table))
+        return plural("{n} row", "{n} rows", len(self.table))
+
+    @property
+    def notes(self) -> list[Message]:
         return self.reading.notes if self.reading else self.table.notes if self.table else []
 
     @property

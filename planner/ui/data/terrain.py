@@ -9,6 +9,7 @@ import streamlit as st
 
 from planner.core.errors import InputError
 from planner.core.region import Region
+from planner.language import msg, say, tr
 from planner.scenario.sources import Travel
 from planner.travel.terrain.cover import MOST_CLASSES, cover_of
 from planner.travel.terrain.world_cover import WORLD_COVER, starting_speeds
@@ -17,10 +18,17 @@ from planner.ui.data.road_speeds import MODES, road_speeds
 from planner.ui.data.travel_settings import land_speeds, with_mode
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 
+# What is asked for, and what the file is called once it is there.
 _LAYERS = {
-    "elevation": "Hills: a raster of heights in metres",
-    "roads": f"Roads: an OpenStreetMap extract (.osm.pbf), or {LAYERS}",
-    "barriers": f"Rivers and lakes that cannot be crossed: {LAYERS}",
+    "elevation": (msg("Hills: a raster of heights in metres"), msg("hills")),
+    "roads": (
+        msg("Roads: an OpenStreetMap extract (.osm.pbf), or {formats}", formats=LAYERS),
+        msg("roads"),
+    ),
+    "barriers": (
+        msg("Rivers and lakes that cannot be crossed: {formats}", formats=LAYERS),
+        msg("rivers and lakes that cannot be crossed"),
+    ),
 }
 
 
@@ -37,23 +45,24 @@ def terrain_settings(fields: DataFields, region: Region | None) -> None:
     limit_field(fields)
     if classes := classes_in(travel, region):
         lacking = bool(classes.keys() - travel.class_speeds.keys())
-        with st.expander("Speed on each kind of land", expanded=lacking):
+        with st.expander(tr("Speed on each kind of land"), expanded=lacking):
             _speeds(fields, classes)
-    with st.expander("Hills, roads and rivers" if classes else "Roads and rivers"):
-        for key in _LAYERS:
+    with st.expander(tr("Hills, roads and rivers") if classes else tr("Roads and rivers")):
+        files = {"elevation": travel.elevation, "roads": travel.roads, "barriers": travel.barriers}
+        for key, file in files.items():
             # A friction surface already allows for its hills.
-            if key != "elevation" or classes or travel.elevation:
-                _layer(fields, key)
+            if key != "elevation" or classes or file:
+                _layer(fields, key, file)
         fields.number(
-            "Larger cells, if the raster is too large (km)",
+            msg("Larger cells, if the raster is too large (km)"),
             "travel.cell_km",
             0.001,
             100,
-            blank="As they are",
+            blank=msg("As they are"),
         )
     if travel.roads:
         fields.select(
-            "On the roads, people travel",
+            msg("On the roads, people travel"),
             "travel-mode",
             MODES,
             travel.mode,
@@ -62,7 +71,7 @@ def terrain_settings(fields: DataFields, region: Region | None) -> None:
         road_speeds(fields)
 
 
-def _layer(fields: DataFields, key: str) -> None:
+def _layer(fields: DataFields, key: str, file: Path | None) -> None:
     travel, setting = fields.scenario.travel, f"travel.{key}"
     given: dict[str, Any] = {}
     removed: dict[str, Any] = {setting: None}
@@ -74,13 +83,14 @@ def _layer(fields: DataFields, key: str) -> None:
     def use(file: Path) -> None:
         fields.workspace.change({setting: file} | given)
 
-    if file := getattr(travel, key):
-        with file_line(file, _LAYERS[key].partition(":")[0].lower()):
+    asked, called = _LAYERS[key]
+    if file:
+        with file_line(file, called):
             fields.button(
-                "Remove", removed, key=f"remove-{key}", type="tertiary", icon=":material/close:"
+                msg("Remove"), f"remove-{key}", removed, type="tertiary", icon=":material/close:"
             )
     else:
-        ask_for_file(fields.workspace, f"travel-{key}-over", _LAYERS[key], use, large=True)
+        ask_for_file(fields.workspace, f"travel-{key}-over", asked, use, large=True)
 
 
 def _speeds(fields: DataFields, classes: dict[int, float]) -> None:
@@ -96,7 +106,7 @@ def _speeds(fields: DataFields, classes: dict[int, float]) -> None:
         chosen = [number for number in speeds if ridden.get(number)]
         return {"travel.speeds": speeds, "travel.ridden": chosen}
 
-    names = {number: name for number, (name, _) in WORLD_COVER.items() if named}
+    names = {number: say(name) for number, (name, _) in WORLD_COVER.items() if named}
     table = {
         "kind": [f"{number} {names.get(number, '')}".strip() for number in classes],
         "share": [100 * share for share in classes.values()],
@@ -111,20 +121,22 @@ def _speeds(fields: DataFields, classes: dict[int, float]) -> None:
         changes,
         height=285 if len(classes) > 7 else "content",
         disabled=["kind", "share"],
-        placeholder="Needs a speed",
+        placeholder=tr("Needs a speed"),
         column_config={
-            "kind": "Class",
-            "share": st.column_config.NumberColumn("Of the land", format="%.1f%%"),
+            "kind": tr("Class"),
+            "share": st.column_config.NumberColumn(tr("Of the land"), format="%.1f%%"),
             "speed": st.column_config.NumberColumn(
-                "km per hour (0 is impassable)", min_value=0, max_value=300, format="%g"
+                tr("km per hour (0 is impassable)"), min_value=0, max_value=300, format="%g"
             ),
             "ridden": st.column_config.CheckboxColumn(
-                "Ridden", help="Hills slow only those who walk."
+                tr("Ridden"), help=tr("Hills slow only those who walk.")
             ),
         },
     )
     if named:
         st.caption(
-            "The classes are ESA WorldCover's, and start at cautious walking speeds. For a wet "
-            "season, save this scenario on the Plan page, lower the speeds, solve, and compare."
+            tr(
+                "The classes are ESA WorldCover's, and start at cautious walking speeds. For a wet "
+                "season, save this scenario on the Plan page, lower the speeds, solve, and compare."
+            )
         )

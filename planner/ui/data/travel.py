@@ -7,6 +7,10 @@ import streamlit as st
 
 from planner.core.errors import InputError
 from planner.core.region import Region
+from planner.language import (
+    msg,
+    tr,
+)
 from planner.scenario.shelf import of_way
 from planner.travel.matrix_file import heading_says, matrix_head
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
@@ -18,19 +22,29 @@ from planner.ui.data.terrain import classes_in, terrain_settings
 from planner.ui.data.travel_settings import is_ready, with_file_unit, with_mode, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.plan.forms.shared import speed
+from planner.ui.widgets.text import worded
 
 _WAYS = {
-    "straight-line": "Straight line",
-    "roads": "Along roads",
-    "terrain": "Over terrain",
-    "matrix": "My own travel table",
+    "straight-line": msg("Straight line"),
+    "roads": msg("Along roads"),
+    "terrain": msg("Over terrain"),
+    "matrix": msg("My own travel table"),
 }
-_UNITS = {"minutes": "Minutes", "km": "Kilometres", "miles": "Miles", "m": "Metres"}
+_UNITS = {
+    "minutes": msg("Minutes"),
+    "km": msg("Kilometres"),
+    "miles": msg("Miles"),
+    "m": msg("Metres"),
+}
 _ASK = {
-    "roads": f"An OpenStreetMap extract (.osm.pbf), or roads as {LAYERS}",
-    "terrain": "A GeoTIFF: a friction surface (minutes per metre), such as the Malaria Atlas "
-    "Project's, or land cover, such as ESA WorldCover",
-    "matrix": "A row for each place and site, or places down the side and sites across the top",
+    "roads": msg("An OpenStreetMap extract (.osm.pbf), or roads as {formats}", formats=LAYERS),
+    "terrain": msg(
+        "A GeoTIFF: a friction surface (minutes per metre), such as the Malaria Atlas "
+        "Project's, or land cover, such as ESA WorldCover"
+    ),
+    "matrix": msg(
+        "A row for each place and site, or places down the side and sites across the top"
+    ),
 }
 
 
@@ -62,7 +76,7 @@ def travel_step(fields: DataFields, region: Region | None) -> None:
     way = workspace.pages.awaited_way or travel.by
     bound = fields.bound("travel-way", way, choose)
     st.radio(
-        "Travel is measured", list(_WAYS), format_func=_WAYS.__getitem__, horizontal=True, **bound
+        tr("Travel is measured"), list(_WAYS), format_func=worded(_WAYS), horizontal=True, **bound
     )
     if way != travel.by:
         ask_for_file(
@@ -73,11 +87,19 @@ def travel_step(fields: DataFields, region: Region | None) -> None:
             example="matrix" if way == "matrix" else None,
             large=True,
         )
-        st.caption(f"Until there is a file, travel stays as it was: {_WAYS[travel.by].lower()}.")
+        st.caption(
+            tr("Until there is a file, travel stays as it was: {way!l}.", way=_WAYS[travel.by])
+        )
         return
     if travel.file:
         with file_line(travel.file):
-            st.button("Remove", on_click=remove, type="tertiary", icon=":material/close:")
+            st.button(
+                tr("Remove"),
+                "remove-travel",
+                on_click=remove,
+                type="tertiary",
+                icon=":material/close:",
+            )
     if way == "terrain":
         terrain_settings(fields, region)
     else:
@@ -89,7 +111,7 @@ def _unit_and_limit(fields: DataFields) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
         fields.select(
-            "Measured in",
+            msg("Measured in"),
             "travel-unit",
             _UNITS,
             scenario.travel.unit,
@@ -104,12 +126,12 @@ def _straight(fields: DataFields) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
         fields.number(
-            "Detour factor",
+            msg("Detour factor"),
             "travel.detour",
             1.0,
             10,
             step=0.1,
-            help="Real routes wind. At 1.3, a trip is 30% longer than the straight line.",
+            help=msg("Real routes wind. At 1.3, a trip is 30% longer than the straight line."),
         )
     with right:
         speed(fields)
@@ -120,7 +142,7 @@ def _roads(fields: DataFields) -> None:
     left, right = st.columns(2, gap="xsmall")
     with left:
         fields.select(
-            "People travel",
+            msg("People travel"),
             "travel-mode",
             MODES,
             travel.mode,
@@ -129,11 +151,11 @@ def _roads(fields: DataFields) -> None:
     with right:
         if travel.unit == "minutes":
             fields.number(
-                "Speed off the road (km per hour)",
+                msg("Speed off the road (km per hour)"),
                 "travel.off_road_speed",
                 0.5,
                 100,
-                help="Between a place and its nearest road.",
+                help=msg("Between a place and its nearest road."),
             )
         speed(fields)
     _unit_and_limit(fields)
@@ -148,24 +170,24 @@ def _matrix(fields: DataFields) -> None:
 
     left, right = st.columns(2, gap="xsmall")
     with left:
-        units = _UNITS | {"seconds": "Seconds", "hours": "Hours"}
+        units = _UNITS | {"seconds": msg("Seconds"), "hours": msg("Hours")}
         fields.select(
-            "The table's figures are",
+            msg("The table's figures are"),
             "travel-file-unit",
             units,
             None if unsettled else travel.file_unit or travel.unit,
             lambda unit: with_file_unit(scenario, fields.workspace.shelf, unit),
-            placeholder="Choose a unit",
+            placeholder=tr("Choose a unit"),
         )
     with right:
         limit_field(fields)
     ways = {
-        "": "As its headings say",
-        "point-to-site": "From places to sites",
-        "site-to-point": "From sites to places",
+        "": msg("As its headings say"),
+        "point-to-site": msg("From places to sites"),
+        "site-to-point": msg("From sites to places"),
     }
     fields.select(
-        "Its trips run",
+        msg("Its trips run"),
         "travel-direction",
         ways,
         travel.direction or "",
@@ -174,9 +196,9 @@ def _matrix(fields: DataFields) -> None:
     speed(fields)
     # With more than one figure for a trip, the planner has to say which.
     in_doubt = bool(head and len(head.suited_to("travel")) > 1)
-    with st.expander("Columns and number format", expanded=in_doubt):
+    with st.expander(tr("Columns and number format"), expanded=in_doubt):
         if head:
             formats.choose_sheet(fields, travel, head)
-            labels = {"point": "Place", "site": "Site", "travel": "Travel"}
+            labels = {"point": msg("Place"), "site": msg("Site"), "travel": msg("Travel")}
             named_columns(fields, list(head.columns)[:50], labels)
         formats.choose_writing(fields, travel)

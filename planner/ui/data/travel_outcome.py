@@ -1,30 +1,50 @@
 """What the travel figures come to, so that a wrong unit, speed or road file is noticed early."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from planner.core.arrays import Ints
+from planner.language import (
+    Message,
+    capitalised,
+    msg,
+    percentage,
+    say,
+    together,
+    tr,
+)
 from planner.models.problem import Problem
 from planner.travel.roads.remembered import FAR_FROM_ROAD_KM, stops_of
 from planner.ui.data.form import show_remarks
+from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.notes import show_doubts
 
 
-def travel_outcome(problem: Problem) -> None:
+def travel_outcome(workspace: Workspace, problem: Problem) -> None:
     people, reach = problem.people, problem.reach
 
-    def share(points: Any) -> str:
-        return f"**{100 * people[points].sum() / people.sum():.1f}%**"
+    def share(sites: Ints) -> Message:
+        near = reach.point[reach.nearest_open(sites)]
+        return percentage(100 * people[near].sum() / people.sum(), 1)
 
-    usable = reach.point[reach.nearest_open(np.where(problem.sites.closed, 0, 1))]
-    text = f"{share(usable)} of {problem.people_unit} have a possible site within the limit."
+    usable = share(np.where(problem.sites.closed, 0, 1))
+    text = [
+        msg(
+            "**{share}** of {people} have a possible site within the limit.",
+            share=usable,
+            people=problem.people_unit,
+        )
+    ]
     if problem.sites.keep.any():
-        near = reach.point[reach.nearest_open(problem.sites.keep.astype(np.int64))]
-        text += f" {share(near)} have an existing facility within it, before queues are counted."
-    show_doubts(reach.notes)
-    st.info(text, icon=":material/route:")
+        text.append(
+            msg(
+                "**{share}** have an existing facility within it, before queues are counted.",
+                share=share(problem.sites.keep.astype(np.int64)),
+            )
+        )
+    show_doubts(reach.notes, workspace)
+    st.info(say(together(text)), icon=":material/route:")
     show_remarks(reach.notes)
     if problem.scenario.travel.by == "roads":
         _far_from_roads(problem)
@@ -36,9 +56,9 @@ def _far_from_roads(problem: Problem) -> None:
     if len(far):
         far = far[np.argsort(-km[far])]
         table = {
-            "Place": [problem.points.names[i] for i in far],
-            problem.people_unit.capitalize(): problem.people[far].round(),
-            "To the nearest road (km)": km[far].round(1),
+            tr("Place"): [say(problem.points.name_of(i)) for i in far],
+            say(capitalised(problem.people_unit)): problem.people[far].round(),
+            tr("To the nearest road (km)"): km[far].round(1),
         }
-        with st.expander("The places that are far from any road"):
+        with st.expander(tr("The places that are far from any road")):
             st.dataframe(pd.DataFrame(table), hide_index=True, height=240)

@@ -13,12 +13,13 @@ from planner.core.errors import InputError, out_of_room
 from planner.inputs import limits
 from planner.inputs.formats.kinds import check_size
 from planner.inputs.templates import Template, template
+from planner.language import Message, msg, say, tr
 from planner.system.side_files import WORLD_FILES
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
-TABLES = "CSV, Excel or a map layer (GeoPackage, shapefile, GeoJSON, KML and others)"
-LAYERS = "a GeoPackage, a shapefile, GeoJSON, KML or another map layer"
+TABLES = msg("CSV, Excel or a map layer (GeoPackage, shapefile, GeoJSON, KML and others)")
+LAYERS = msg("a GeoPackage, a shapefile, GeoJSON, KML or another map layer")
 # What comes with a shapefile or a raster and is never data itself.
 _BESIDE = (
     *(".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd", ".qml", ".shp.xml"),
@@ -29,7 +30,7 @@ _BESIDE = (
 def ask_for_file(
     workspace: Workspace,
     key: str,
-    label: str,
+    label: Message,
     use: Callable[[Path], None],
     *,
     example: Template | None = None,
@@ -46,7 +47,7 @@ def ask_for_file(
                 st.session_state[f"{key}-turn"] = turn + 1
                 use(file)
         except InputError as error:
-            workspace.message = str(error)
+            workspace.message = error.message
         except OSError as error:
             workspace.message = out_of_room(error)
 
@@ -59,7 +60,7 @@ def ask_for_file(
 
     with st.container(key=f"upload-{key}", gap="xsmall"):
         st.file_uploader(
-            label,
+            say(label),
             accept_multiple_files=True,
             key=drop,
             on_change=take,
@@ -68,18 +69,20 @@ def ask_for_file(
         )
         with st.container(horizontal=True, gap="small"):
             if example:
-                with st.popover("Paste cells", type="tertiary", key=f"{paste}-box"):
+                with st.popover(tr("Paste cells"), type="tertiary", key=f"{paste}-box"):
                     st.text_area(
-                        "Copy cells from a spreadsheet, with their headings",
+                        tr("Copy cells from a spreadsheet, with their headings"),
                         key=paste,
                         height=180,
                         width=460,
                     )
-                    st.button("Use these cells", key=f"{paste}-use", on_click=take, args=(pasted,))
+                    st.button(
+                        tr("Use these cells"), key=f"{paste}-use", on_click=take, args=(pasted,)
+                    )
             if large and not workspace.guest:
-                with st.popover("Very large file", type="tertiary", key=f"{path}-box"):
+                with st.popover(tr("Very large file"), type="tertiary", key=f"{path}-box"):
                     st.text_input(
-                        "Its path on this computer",
+                        tr("Its path on this computer"),
                         key=path,
                         width=460,
                         on_change=take,
@@ -87,7 +90,7 @@ def ask_for_file(
                     )
             if example:
                 st.download_button(
-                    "Download a template",
+                    tr("Download a template"),
                     template(example),
                     f"{example}-template.csv",
                     "text/csv",
@@ -105,11 +108,15 @@ def keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | 
     main = [file for file in files if not file.name.lower().endswith(_BESIDE)]
     endings = {file.name[-4:].lower() for file in files}
     if endings & {".shp", ".shx", ".dbf"} and not {".shp", ".shx", ".dbf"} <= endings:
-        raise InputError("A shapefile needs its .shp, .shx, .dbf and .prj files. Add the others.")
+        raise InputError(
+            msg("A shapefile needs its .shp, .shx, .dbf and .prj files. Add the others.")
+        )
     if len(main) != 1:
         raise InputError(
-            "Give one file at a time, together with any that belong to it: a shapefile's parts, "
-            "a raster's .tfw and .aux.xml, or a GeoPackage's -wal."
+            msg(
+                "Give one file at a time, together with any that belong to it: a shapefile's "
+                "parts, a raster's .tfw and .aux.xml, or a GeoPackage's -wal."
+            )
         )
     for file in files:
         limits.check_size(file.name, file.getbuffer().nbytes, limits.FILE_BYTES)
@@ -124,7 +131,7 @@ def keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | 
 
 def keep_from_path(workspace: Workspace, text: str) -> Path | None:
     if workspace.guest:
-        raise InputError("Only the host can open a file by its path. Upload it instead.")
+        raise InputError(msg("Only the host can open a file by its path. Upload it instead."))
     if not text.strip():
         return None
     path = Path(text.strip().strip('"')).expanduser()
@@ -132,7 +139,7 @@ def keep_from_path(workspace: Workspace, text: str) -> Path | None:
     return workspace.database.files.copy(path)
 
 
-def file_line(file: Path, detail: str = "") -> DeltaGenerator:
+def file_line(file: Path, detail: Message | None = None) -> DeltaGenerator:
     """Returns the line, for a button at its end."""
     more = f" :gray[· {plain(detail)}]" if detail else ""
     line = st.container(horizontal=True, vertical_alignment="center")

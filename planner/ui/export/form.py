@@ -12,14 +12,23 @@ from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
 from planner.core.curve import Curve
 from planner.core.plan import Plan
-from planner.language import some
+from planner.language import (
+    Message,
+    msg,
+    say,
+    some,
+    tr,
+)
 from planner.models.problem import Problem
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
+from planner.ui.example_words import example_text
+from planner.ui.page import TITLES
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound, kept
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, worded
 from planner.views.exports import Bundle
 
+# A key that is saved with the project.
 _NO_BASELINE = "None"
 _WORDS = ("title", "organisation", "notes")
 _EDIT_ARRIVES_SECONDS = 0.3
@@ -28,30 +37,34 @@ _EDIT_ARRIVES_SECONDS = 0.3
 def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
     cases = named_cases(workspace, problem, plan)
     with st.sidebar:
-        st.markdown("#### Your words")
+        st.markdown(f"#### {tr('Your words')}")
         words = _words(workspace, Bundle(problem, plan).heading)
-        st.markdown("#### In the report")
-        others = [label for label in cases if label != THIS_PLAN]
-        options, usual = [*others, _NO_BASELINE], TODAY if TODAY in others else _NO_BASELINE
-        label = st.selectbox(
-            "Headline figures against", options, **kept(workspace, "baseline", usual, options)
+        st.markdown(f"#### {tr('In the report')}")
+        options = {key: offer.label for key, offer in cases.items() if key != THIS_PLAN}
+        options[_NO_BASELINE] = msg("None")
+        usual, this = TODAY if TODAY in options else _NO_BASELINE, cases[THIS_PLAN].load()
+        chosen = st.selectbox(
+            tr("Headline figures against"),
+            list(options),
+            format_func=worded(options),
+            **kept(workspace, "baseline", usual, options),
         )
         baseline: dict[str, Any] = {}
-        if label != _NO_BASELINE:
-            case = cases[label]()
-            name = "today's facilities" if label == TODAY else f"“{case.name}”"
-            if rules := differing_rules(case, cases[THIS_PLAN]()):
-                st.caption(f"No changes are shown, as the two differ in {some(rules)}.")
+        if chosen != _NO_BASELINE:
+            case = cases[chosen].load()
+            name = (
+                msg("today's facilities") if chosen == TODAY else msg("“{label}”", label=case.name)
+            )
+            if rules := differing_rules(case, this):
+                st.caption(
+                    tr("No changes are shown, as the two differ in {rules}.", rules=some(rules))
+                )
             else:
                 baseline = {"baseline": case.plan, "baseline_name": name}
         found = {
-            "curve": ("Trade-off curve", "Trade-offs", _curve(workspace, problem)),
-            "comparison": (
-                "Comparison",
-                "Compare",
-                _comparison(workspace, cases[THIS_PLAN]().plan),
-            ),
-            "stress": ("Stress test", "Stress test", _stress(workspace)),
+            "curve": (msg("Trade-off curve"), TITLES["Trade-offs"], _curve(workspace, problem)),
+            "comparison": (msg("Comparison"), TITLES["Compare"], _comparison(workspace, this.plan)),
+            "stress": (msg("Stress test"), TITLES["Stress test"], _stress(workspace)),
         }
         parts = {key: _offer(workspace, key, *offer) for key, offer in found.items()}
     bundle = workspace.pages.bundle = Bundle(problem, plan, **baseline, **parts, **words)
@@ -72,7 +85,7 @@ def built(workspace: Workspace, build: Callable[[Bundle], bytes]) -> bytes:
             return content
 
 
-def _words(workspace: Workspace, usual_title: str) -> dict[str, Any]:
+def _words(workspace: Workspace, usual_title: Message) -> dict[str, Any]:
     def field(name: str) -> dict[str, Any]:
         def write(text: str) -> None:
             workspace.write(workspace.words | {name: text})
@@ -81,21 +94,26 @@ def _words(workspace: Workspace, usual_title: str) -> dict[str, Any]:
         return bound(workspace, f"export-{name}", workspace.words.get(name, ""), write)
 
     return {
-        "title": st.text_input("Title", placeholder=usual_title, **field("title")),
-        "organisation": st.text_input("Organisation", **field("organisation")),
-        "notes": st.text_area("Notes", height=130, **field("notes")),
+        "title": st.text_input(
+            tr("Title"), placeholder=say(example_text(usual_title)), **field("title")
+        ),
+        "organisation": st.text_input(tr("Organisation"), **field("organisation")),
+        "notes": st.text_area(tr("Notes"), height=130, **field("notes")),
     }
 
 
-def _offer(workspace: Workspace, key: str, label: str, page: str, part: Any) -> Any:
+def _offer(workspace: Workspace, key: str, label: Message, page: Message, part: Any) -> Any:
     if part is None:
-        st.checkbox(label, disabled=True, help=f"Run it for this plan on the {page} page first.")
+        hint = tr("Run it for this plan on the {page} page first.", page=page)
+        st.checkbox(say(label), key=f"report-{key}-lacking", disabled=True, help=hint)
         return None
-    wanted = st.checkbox(label, **kept(workspace, f"report-{key}", True))
+    wanted = st.checkbox(say(label), **kept(workspace, f"report-{key}", True))
     if isinstance(part, StressResult):
         st.caption(plain(part.conditions))
     elif isinstance(part, Comparison):
-        st.caption(plain(f"{part.before.name} against {part.after.name}."))
+        st.caption(
+            plain(msg("{before} against {after}.", before=part.before.name, after=part.after.name))
+        )
     return part if wanted else None
 
 

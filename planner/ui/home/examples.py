@@ -5,9 +5,14 @@ from pathlib import Path
 
 import streamlit as st
 
+from planner.language import (
+    say,
+    tr,
+)
 from planner.scenario import Scenario, load_scenario
 from planner.scenario.models import KINDS, QUESTIONS
 from planner.system.folders import app_folder
+from planner.ui.example_words import example_text
 from planner.ui.page import go_to, prepared
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
@@ -27,7 +32,7 @@ def _examples() -> list[dict[Path, Scenario]]:
 
 def example_cards(workspace: Workspace) -> None:
     for examples in _examples():
-        st.markdown(f"#### {plain(next(iter(examples.values())).name)}")
+        st.markdown(f"#### {plain(example_text(next(iter(examples.values())).name))}")
         with st.container(horizontal=True, gap="xsmall"):
             for file, scenario in examples.items():
                 with st.container(border=True, width=250, height="stretch", gap="xsmall"):
@@ -41,7 +46,8 @@ def example_cards(workspace: Workspace) -> None:
 def _card(file: Path, scenario: Scenario) -> bool:
     if (picture := file.with_suffix(".png")).exists():
         st.image(picture, width="stretch")
-    st.markdown(f":primary[{QUESTIONS[scenario.model.kind]}]  \n**{plain(scenario.name)}**")
-    st.caption(plain(scenario.notes))
+    question, name = say(QUESTIONS[scenario.model.kind]), plain(example_text(scenario.name))
+    st.markdown(f":primary[{question}]  \n**{name}**")
+    st.caption(plain(example_text(scenario.notes)))
     st.space("stretch")
-    return st.button("Open", key=f"example-{file.parent.name}-{file.stem}", width="stretch")
+    return st.button(tr("Open"), key=f"example-{file.parent.name}-{file.stem}", width="stretch")

@@ -5,9 +5,15 @@ from datetime import datetime
 import streamlit as st
 
 from planner.core.errors import InputError
-from planner.language import count
+from planner.language import (
+    date,
+    plural,
+    say,
+    tr,
+)
 from planner.store.archive import unpack_project
 from planner.store.database import Project
+from planner.ui.example_words import example_text
 from planner.ui.page import go_to
 from planner.ui.session.tabs import delete_project
 from planner.ui.session.workspace import Workspace
@@ -21,13 +27,16 @@ def recent_projects(workspace: Workspace) -> None:
     projects = workspace.database.projects()
     if not projects:
         return
-    st.subheader("The host's projects" if workspace.guest else "Recent projects", anchor=False)
+    st.subheader(
+        tr("The host's projects") if workspace.guest else tr("Recent projects"), anchor=False
+    )
     for column, project in zip(st.columns(_RECENT), projects, strict=False):
         # The key ties an open panel to its project, not to its place on the page.
         with column.container(border=True, height="stretch", gap="xsmall", key=_card(project)):
             _project(workspace, project)
     if projects[_RECENT:]:
-        with st.expander(count(len(projects) - _RECENT, "older project")):
+        older = plural("{n} older project", "{n} older projects", len(projects) - _RECENT)
+        with st.expander(say(older)):
             for project in projects[_RECENT:]:
                 with st.container(horizontal=True, vertical_alignment="center", key=_card(project)):
                     _project(workspace, project)
@@ -39,21 +48,22 @@ def _card(project: Project) -> str:
 
 def _project(workspace: Workspace, project: Project) -> None:
     database = workspace.database
-    changed = datetime.fromtimestamp(project.updated).strftime("%d %b %Y, %H:%M")
-    saved_count = count(project.scenario_count, "named scenario")
-    st.markdown(f"**{plain(project.name)}**  \n:gray[{changed} · {saved_count}]", width="stretch")
+    changed = say(date(datetime.fromtimestamp(project.updated), with_time=True))
+    named = say(plural("{n} named scenario", "{n} named scenarios", project.scenario_count))
+    title = plain(example_text(project.name))
+    st.markdown(f"**{title}**  \n:gray[{changed} · {named}]", width="stretch")
     with st.container(horizontal=True, gap="xsmall", width="content"):
-        opened = st.button("Continue", key=f"project-{project.id}")
+        opened = st.button(tr("Continue"), key=f"project-{project.id}")
         if not workspace.guest:
-            with st.popover("Edit", key=f"edit-{project.id}"):
-                name = st.text_input("Name", project.name, key=f"name-{project.id}").strip()
+            with st.popover(tr("Edit"), key=f"edit-{project.id}"):
+                name = st.text_input(tr("Name"), project.name, key=f"name-{project.id}").strip()
                 if name and name != project.name:
                     database.rename_project(project.id, name)
                     st.rerun()
                 sure = st.checkbox(
-                    "Delete it, its scenarios and its files for good", key=f"sure-{project.id}"
+                    tr("Delete it, its scenarios and its files for good"), key=f"sure-{project.id}"
                 )
-                if st.button("Delete", key=f"delete-{project.id}", disabled=not sure):
+                if st.button(tr("Delete"), key=f"delete-{project.id}", disabled=not sure):
                     delete_project(workspace, project.id)
                     st.rerun()
     if opened and (saved := database.latest(project.id)):
@@ -62,8 +72,10 @@ def _project(workspace: Workspace, project: Project) -> None:
 
 
 def open_project_file(workspace: Workspace) -> None:
-    with st.popover("Open a project file", icon=":material/folder_open:"):
-        upload = st.file_uploader("A .zip from QueueMap's Export page", type="zip")
+    with st.popover(tr("Open a project file"), icon=":material/folder_open:", key="open-project"):
+        upload = st.file_uploader(
+            tr("A .zip from QueueMap's Export page"), type="zip", key="project-file"
+        )
         if not upload:
             return
         try:

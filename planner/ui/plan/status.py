@@ -8,12 +8,13 @@ import streamlit as st
 
 from planner.core.plan import Plan, nearness
 from planner.jobs.job import STOP_GRACE_SECONDS, Job
-from planner.language import number
+from planner.language import Message, msg, say, together, tr
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.planning.solving import gap_unit
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.notes import offer_cures
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
 
@@ -49,7 +50,14 @@ def waiting_briefly(workspace: Workspace) -> Iterator[None]:
 
 def solve_button(workspace: Workspace) -> None:
     with st.container(key="solve-bar"):
-        st.button("Solve", type="primary", width="stretch", on_click=solve_now, args=(workspace,))
+        st.button(
+            tr("Solve"),
+            "solve",
+            type="primary",
+            width="stretch",
+            on_click=solve_now,
+            args=(workspace,),
+        )
 
 
 def on_screen(workspace: Workspace, job: Job | None) -> tuple[Problem, Plan] | None:
@@ -75,45 +83,63 @@ def show_progress(job: Job, drawn: Plan | None, *, stale: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(
                 min(job.elapsed / job.problem.scenario.solve.seconds, 1.0),
-                "**Earlier settings.** " * stale + _progress_text(job),
+                say(
+                    together([msg("**Earlier settings.**") if stale else None, _progress_text(job)])
+                ),
             )
-            st.button("Stop", icon=":material/stop:", on_click=stop)
+            st.button(tr("Stop"), "stop-solving", icon=":material/stop:", on_click=stop)
 
     wait_until(redraw, draw, min(0.25 + _redraw_seconds(job) / 6, 0.6))
 
 
-def _progress_text(job: Job) -> str:
+def _progress_text(job: Job) -> Message:
     progress = job.progress
     if job.state == "queued":
-        return "Waiting for a solver to be free…"
+        return msg("Waiting for a solver to be free…")
     if job.state == "preparing":
-        return "Getting the solver ready. The first time on a computer this takes about a minute…"
+        return msg(
+            "Getting the solver ready. The first time on a computer this takes about a minute…"
+        )
     if progress.objective is None:
-        return "Looking for a first plan…"
+        return msg("Looking for a first plan…")
     label = model_of(job.problem.scenario.model.kind).objective_label(job.problem)
     gap = nearness(progress.objective, progress.bound, gap_unit(job.problem))
-    return f"Solving… {label}, best so far: **{number(progress.objective)}** · {gap}"
+    return msg(
+        "Solving… {objective}, best so far: **{value}** · {gap}",
+        objective=label,
+        value=progress.objective,
+        gap=gap,
+    )
 
 
 def verdict(plan: Plan) -> str:
     """How sure we are of a plan, as a coloured phrase."""
     (lead, rest), (colour, icon) = plan.proof, _LOOKS.get(plan.status, ("gray", "edit_note"))
-    return f":{colour}[:material/{icon}: **{lead}**{rest}]"
+    words = tr("**{verdict}**, {detail}", verdict=lead, detail=rest) if rest else f"**{say(lead)}**"
+    return f":{colour}[:material/{icon}: {words}]"
 
 
 def show_status(workspace: Workspace, plan: Plan | None) -> None:
     if plan is None:
-        st.info("Choose the settings at the side, then press **Solve**.")
+        st.info(tr("Choose the settings at the side, then press **Solve**."))
     elif workspace.stale:
         st.warning(
-            "**Stale:** the settings have changed since this answer. Press **Solve** to update it.",
+            tr(
+                "**Stale:** the settings have changed since this answer. Press **Solve** to "
+                "update it."
+            ),
             icon=":material/history:",
         )
     elif plan.layout is None:
-        lead = "This cannot be done." if plan.status == "infeasible" else "No plan was found."
-        reason = plan.reason or ""
-        st.error(f"**{lead}** {plain(reason)}", icon=":material/block:")
+        lead = (
+            msg("This cannot be done.")
+            if plan.status == "infeasible"
+            else msg("No plan was found.")
+        )
+        st.error(f"**{say(lead)}** {plain(plan.reason or '')}", icon=":material/block:")
+        offer_cures(workspace, [plan.reason], "reason")
     elif plan.violations:
-        st.warning(f"**Scored as it stands.** {plain(' '.join(plan.violations))}")
+        st.warning(f"**{tr('Scored as it stands.')}** {plain(together(plan.violations))}")
+        offer_cures(workspace, plan.violations, "violations")
     else:
         st.markdown(verdict(plan))

@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.analysis.compare.cases import Case, differing_rules
 from planner.core.plan import Plan
-from planner.language import doubts
+from planner.language import doubts, msg, say
 from planner.models.problem import Problem
 from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
@@ -33,11 +33,13 @@ def figures(
         if plan and plan.details:
             last = workspace.shown() if live else None
             last = last if last and last[1].details else workspace.previous
-            before = Case("", *last) if last else None
+            before = Case(msg("The previous plan"), *last) if last else None
             # Between plans under different rules, a change would be put down to the centres.
             same_question = before and before.plan.model == plan.model
             alike = (
-                before and same_question and not differing_rules(before, Case("", problem, plan))
+                before
+                and same_question
+                and not differing_rules(before, Case(msg("This plan"), problem, plan))
             )
             show_figures(
                 plan.details.figures,
@@ -46,12 +48,14 @@ def figures(
                 large=large,
             )
             st.markdown(plain(plan.details.summary))
-        show_doubts(plan.notes if plan else problem.notes)
+        # A doubt about earlier settings may have a cure that does not suit the present ones.
+        is_current = problem.scenario.asks_the_same_as(workspace.scenario or problem.scenario)
+        show_doubts(plan.notes if plan else problem.notes, workspace if is_current else None)
 
 
 def map_height(problem: Problem, plan: Plan | None, presenting: bool) -> int:
     """So that the map's foot is on a screen 768 pixels high, under one or two doubts too."""
-    lines = sum(len(note) // 140 + 1 for note in doubts(plan.notes if plan else problem.notes))
+    lines = sum(len(say(note)) // 140 + 1 for note in doubts(plan.notes if plan else problem.notes))
     return (550 if presenting else 510) - min(24 * (lines + bool(lines)), 72)
 
 

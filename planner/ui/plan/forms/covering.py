@@ -1,11 +1,9 @@
 """The form for the most people, the fewest centres and the shortest trips."""
 
-from typing import Any
-
 import streamlit as st
 
 from planner.analysis.switching import with_standard
-from planner.language import count, number
+from planner.language import Message, msg, plural, tr
 from planner.models.first_settings import rough, with_staff_today
 from planner.queues.standards import capacity
 from planner.scenario.models import (
@@ -16,17 +14,18 @@ from planner.scenario.models import (
     ShortestTrips,
 )
 from planner.scenario.service import StandardKind
+from planner.scenario.words import Servers
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
 
-_STANDARDS: dict[StandardKind, str] = {
-    "wait": "Most wait only a short time",
-    "time-in-centre": "Most are out within a time",
-    "queue-length": "Most find a short line",
-    "mean-wait": "A limit on the mean wait",
-    "mean-time-in-centre": "A limit on the mean stay",
-    "mean-people": "A limit on the mean crowd",
-    "none": "None: ignore queues",
+_STANDARDS: dict[StandardKind, Message] = {
+    "wait": msg("Most wait only a short time"),
+    "time-in-centre": msg("Most are out within a time"),
+    "queue-length": msg("Most find a short line"),
+    "mean-wait": msg("A limit on the mean wait"),
+    "mean-time-in-centre": msg("A limit on the mean stay"),
+    "mean-people": msg("A limit on the mean crowd"),
+    "none": msg("None: ignore queues"),
 }
 
 
@@ -35,8 +34,8 @@ def form(fields: Fields) -> None:
     assert isinstance(model, Covering)
     budget(fields)
     if isinstance(model, ShortestTrips):
-        fields.number("Serve at least (%)", "model.target", 0.1, 100, percent=True)
-    shared.heading("Standards")
+        fields.number(msg("Serve at least (%)"), "model.target", 0.1, 100, percent=True)
+    shared.heading(msg("Standards"))
     shared.travel_limit(fields)
     _standard(fields)
     _consequence(fields, model)
@@ -47,16 +46,16 @@ def more(fields: Fields) -> None:
     def switch(kind: StandardKind) -> None:
         fields.workspace.edit(with_standard(fields.problem, fields.workspace.shelf, kind))
 
-    fields.choice("Queue standard", "standard.kind", _STANDARDS, switch)
+    fields.choice(msg("Queue standard"), "standard.kind", _STANDARDS, switch)
     fields.switch(
-        "A place may be split between centres",
+        msg("A place may be split between centres"),
         "model.split",
-        "Needed when one town is more than a centre can take. It may also be served in part.",
+        msg("Needed when one town is more than a centre can take. It may also be served in part."),
     )
     fields.switch(
-        "People go to the nearest centre",
+        msg("People go to the nearest centre"),
         "model.nearest",
-        "Nobody is directed elsewhere, so each centre must cope with all who live nearest.",
+        msg("Nobody is directed elsewhere, so each centre must cope with all who live nearest."),
     )
     shared.district_floor(fields)
     shared.variability(fields)
@@ -78,17 +77,19 @@ def _in_all(fields: Fields, model: Clinics) -> None:
     left, right = st.columns(2)
     with left:
         if fewest:
-            fields.number("Serve at least (%)", "model.target", 0.1, 100, percent=True)
+            fields.number(msg("Serve at least (%)"), "model.target", 0.1, 100, percent=True)
         else:
             fields.number(
-                "Centres",
+                msg("Centres"),
                 "model.centres",
                 0,
                 1_000_000,
-                blank=None if model.servers is None else "Any",
+                blank=None if model.servers is None else msg("Any"),
             )
     with right:
-        label, key = ("Staff at most", "max_servers") if chooses else ("Staff at each", "servers")
+        label, key = (
+            (msg("Staff at most"), "max_servers") if chooses else (msg("Staff at each"), "servers")
+        )
         fields.number(label, f"model.{key}_per_centre", 1, MOST_STAFF_AT_A_SITE, default=1)
 
     def choose_staff(on: bool) -> None:
@@ -104,61 +105,68 @@ def _in_all(fields: Fields, model: Clinics) -> None:
         fields.workspace.change(with_staff_today(fields.problem) | own)
 
     fields.switch(
-        "Let the plan share out the staff", "share-out", value=chooses, apply=choose_staff
+        msg("Let the plan share out the staff"), "share-out", value=chooses, apply=choose_staff
     )
     if fewest:
         fields.choice(
-            "Use as few as possible", "model.minimise", {"centres": "Centres", "servers": "Staff"}
+            msg("Use as few as possible"),
+            "model.minimise",
+            {"centres": msg("Centres"), "servers": msg("Staff")},
         )
         if model.centres is not None:
-            fields.number("Centres at most", "model.centres", 0, 1_000_000, blank="Any")
+            fields.number(msg("Centres at most"), "model.centres", 0, 1_000_000, blank=msg("Any"))
     if model.servers is not None or (chooses and not fewest):
-        fields.number("Staff in all", "model.servers", 0, 1_000_000, blank="Any")
+        fields.number(msg("Staff in all"), "model.servers", 0, 1_000_000, blank=msg("Any"))
 
 
 def _standard(fields: Fields) -> None:
     kind = fields.scenario.standard.kind
 
-    def share(options: dict[str, Any]) -> None:
-        fields.number(
-            "Share of patients (%)", "standard.probability", 1.0, 99.99, percent=True, **options
-        )
-
-    def minutes(options: dict[str, Any]) -> None:
-        fields.number("Minutes", "standard.minutes", 0.0, 100_000, **options)
-
-    def people(options: dict[str, Any]) -> None:
-        fields.number(
-            "People", "standard.people", 0 if kind == "queue-length" else 0.0, 100_000, **options
-        )
-
-    if kind == "wait":
-        fields.sentence(share, "% of patients wait at most", minutes, "minutes", key=kind)
-    elif kind == "time-in-centre":
-        fields.sentence(share, "% of patients are out within", minutes, "minutes", key=kind)
-    elif kind == "queue-length":
-        fields.sentence(share, "% of patients find at most", people, "people waiting", key=kind)
-    elif kind == "mean-people":
-        fields.sentence("On average at most", people, "present", key=kind)
-    elif kind != "none":
-        what = "wait" if kind == "mean-wait" else "stay"
-        fields.sentence(f"Mean {what} at most", minutes, "minutes", key=kind)
+    share = fields.slot(
+        msg("Share of patients (%)"), "standard.probability", 1.0, 99.99, percent=True
+    )
+    minutes = fields.slot(msg("Minutes"), "standard.minutes", 0.0, 100_000)
+    people = fields.slot(
+        msg("People"), "standard.people", 0 if kind == "queue-length" else 0.0, 100_000
+    )
+    sentences = {
+        "wait": msg(
+            "{share}% of patients wait at most {minutes} minutes", share=share, minutes=minutes
+        ),
+        "time-in-centre": msg(
+            "{share}% of patients are out within {minutes} minutes", share=share, minutes=minutes
+        ),
+        "queue-length": msg(
+            "{share}% of patients find at most {people} people waiting", share=share, people=people
+        ),
+        "mean-people": msg("On average at most {people} present", people=people),
+        "mean-wait": msg("Mean wait at most {minutes} minutes", minutes=minutes),
+        "mean-time-in-centre": msg("Mean stay at most {minutes} minutes", minutes=minutes),
+    }
+    if kind != "none":
+        fields.sentence(sentences[kind], key=kind)
 
 
 def _consequence(fields: Fields, model: Covering) -> None:
     scenario, problem = fields.scenario, fields.problem
     if scenario.standard.kind == "none" or not scenario.service.minutes:
-        st.caption("People count as served however crowded their centre is. See More settings.")
+        st.caption(tr("People count as served however crowded their centre is. See More settings."))
         return
     staff = model.max_servers_per_centre or model.servers_per_centre or 1
     hourly = capacity(scenario.standard, scenario.service.minutes, staff, scenario.service.cv)
     if not hourly:
-        st.caption(":red[No centre can meet this, even when empty. Solve to see what would work.]")
+        warning = tr("No centre can meet this, even when empty. Solve to see what would work.")
+        st.caption(f":red[{warning}]")
         return
-    daily = f"{number(hourly * scenario.service.hours_per_day)} visits a day"
-    people = ""
+    team = Servers.STAFF.count(staff)
+    visits = plural("{n} visit a day", "{n} visits a day", hourly * scenario.service.hours_per_day)
+    takes = tr("One centre with {staff} can take {visits}.", staff=team, visits=visits)
     if problem.points.population is not None and problem.rates.any():
-        people = (
-            f", about {number(rough(hourly * problem.people.sum() / problem.rates.sum()))} people"
+        people = problem.amount(rough(hourly * problem.people.sum() / problem.rates.sum()))
+        takes = tr(
+            "One centre with {staff} can take {visits}, about {people}.",
+            staff=team,
+            visits=visits,
+            people=people,
         )
-    st.caption(f"One centre with {count(staff, 'staff member', 'staff')} can take {daily}{people}.")
+    st.caption(takes)

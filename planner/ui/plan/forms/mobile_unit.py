@@ -1,5 +1,6 @@
 """The form for mobile teams."""
 
+from planner.language import msg
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
 
@@ -8,21 +9,22 @@ def form(fields: Fields) -> None:
     if additions.is_asked(fields):
         additions.form(fields)
     else:
-        fields.number("Teams (one at each base)", "model.centres", 0, 1_000_000)
-    shared.heading("Standards")
-    shared.travel_limit(fields, "Teams drive at most")
-    fields.sentence(
-        "Mean wait at most",
-        lambda options: fields.number("Minutes", "standard.minutes", 0.1, 100_000, **options),
-        "minutes",
-        key="wait",
-    )
-    shared.workload(fields, "call", "Time on scene")
+        fields.number(msg("Teams (one at each base)"), "model.centres", 0, 1_000_000)
+    shared.heading(msg("Standards"))
+    shared.travel_limit(fields, msg("Teams drive at most"))
+    minutes = fields.slot(msg("Minutes"), "standard.minutes", 0.1, 100_000)
+    fields.sentence(msg("Mean wait at most {minutes} minutes", minutes=minutes), key="wait")
+    shared.workload(fields, msg("Time on scene"))
 
 
 def more(fields: Fields) -> None:
     fields.number(
-        "Drives for each call", "model.round_trip", 0.0, 10, step=0.5, help="2 is out and back."
+        msg("Drives for each call"),
+        "model.round_trip",
+        0.0,
+        10,
+        step=0.5,
+        help=msg("2 is out and back."),
     )
     shared.district_floor(fields)
     shared.variability(fields)

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.language import msg
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
@@ -9,8 +10,8 @@ from planner.ui.widgets.fields import Fields
 
 def form(fields: Fields) -> None:
     fleet(fields)
-    shared.travel_limit(fields, "In time if the vehicle is within", optional=False)
-    shared.workload(fields, "call", "Time a call takes a vehicle")
+    shared.travel_limit(fields, msg("In time if the vehicle is within"), optional=False)
+    shared.workload(fields, msg("Time a call takes a vehicle"))
 
 
 def more(fields: Fields) -> None:
@@ -20,8 +21,8 @@ def more(fields: Fields) -> None:
 def fleet(fields: Fields) -> None:
     left, right = st.columns(2)
     with left:
-        additions.servers(fields, "Vehicles")
+        additions.servers(fields, msg("Vehicles"))
     with right:
         path = "model.max_servers_per_centre"
-        fields.number("Most at a station", path, 1, MOST_STAFF_AT_A_SITE, blank="Any")
-    shared.heading("Standards")
+        fields.number(msg("Most at a station"), path, 1, MOST_STAFF_AT_A_SITE, blank=msg("Any"))
+    shared.heading(msg("Standards"))

@@ -4,11 +4,16 @@ import math
 
 import streamlit as st
 
+from planner.core.plan import with_unit
+from planner.language import Message, msg, plural, say, together, tr, unit_of
 from planner.ui.widgets.fields import Fields
 
+TRAVEL_LIMIT = msg("Travel limit")
+_VISIT_LENGTH = msg("Length of a visit")
 
-def heading(text: str) -> None:
-    st.markdown(f"#### {text}", anchors=False)
+
+def heading(text: Message) -> None:
+    st.markdown(f"#### {say(text)}", anchors=False)
 
 
 def step_for(value: float | None) -> float:
@@ -16,14 +21,14 @@ def step_for(value: float | None) -> float:
     return float(10 ** (math.floor(math.log10(value * 2)) - 1)) if value else 1.0
 
 
-def travel_limit(fields: Fields, label: str = "Travel limit", *, optional: bool = True) -> None:
+def travel_limit(fields: Fields, label: Message = TRAVEL_LIMIT, *, optional: bool = True) -> None:
     travel = fields.scenario.travel
     fields.number(
-        f"{label} ({travel.unit})",
+        with_unit(label, unit_of(travel.unit)),
         "travel.limit",
         0.0,
         step=step_for(travel.limit),
-        blank="No limit" if optional else None,
+        blank=msg("No limit") if optional else None,
     )
 
 
@@ -31,28 +36,37 @@ def speed(fields: Fields) -> None:
     travel = fields.scenario.travel
     if travel.speed is not None:
         unit = "km" if travel.unit == "minutes" else travel.unit
-        fields.number(f"Speed ({unit} per hour)", "travel.speed", 0.01, step=step_for(travel.speed))
+        label = msg("Speed ({unit} per hour)", unit=unit_of(unit))
+        fields.number(label, "travel.speed", 0.01, step=step_for(travel.speed))
 
 
-def workload(
-    fields: Fields, visit: str = "visit", length: str | None = "Length of a visit"
-) -> None:
-    scenario = fields.scenario
-    heading("Workload")
+def workload(fields: Fields, length: Message | None = _VISIT_LENGTH) -> None:
+    scenario, per = fields.scenario, fields.problem.per
+    heading(msg("Workload"))
     if fields.problem.points.visits is None:
         fields.number(
-            f"{visit.capitalize()}s per person per {scenario.demand.per}",
+            msg("Calls per person {per}", per=per)
+            if scenario.model.team_travels
+            else msg("Visits per person {per}", per=per),
             "demand.visits_per_person",
             1e-9,
             10_000,
             step=step_for(scenario.demand.visits_per_person),
         )
     if length:
-        fields.number(f"{length} (minutes, on average)", "service.minutes", 0.1, 10_000)
+        label = msg("{label} (minutes, on average)", label=length)
+        fields.number(label, "service.minutes", 0.1, 10_000)
     if scenario.demand.per != "hour":
-        service = scenario.service
-        days = f", {service.days_per_year:g} days a year" * (scenario.demand.per == "year")
-        st.caption(f"Open {service.hours_per_day:g} hours a day{days}. See More settings.")
+        hours, days = scenario.service.hours_per_day, scenario.service.days_per_year
+        opening = plural("Open {n:g} hour a day.", "Open {n:g} hours a day.", hours)
+        if scenario.demand.per == "year":
+            opening = plural(
+                "Open {n:g} hour a day, {days}.",
+                "Open {n:g} hours a day, {days}.",
+                hours,
+                days=plural("{n:g} day a year", "{n:g} days a year", days),
+            )
+        st.caption(say(together([opening, msg("See More settings.")])))
 
 
 def opening_hours(fields: Fields) -> None:
@@ -60,29 +74,29 @@ def opening_hours(fields: Fields) -> None:
     if per != "hour":
         left, right = st.columns(2)
         with left:
-            fields.number("Open hours a day", "service.hours_per_day", 0.5, 24)
+            fields.number(msg("Open hours a day"), "service.hours_per_day", 0.5, 24)
         if per == "year":
             with right:
-                fields.number("Open days a year", "service.days_per_year", 1.0, 366)
+                fields.number(msg("Open days a year"), "service.days_per_year", 1.0, 366)
 
 
 def currency(fields: Fields) -> None:
     def apply(text: str) -> None:
         fields.workspace.change({"model.currency": text.strip() or None})
 
-    value = fields.scenario.value("model.currency")
+    value = fields.scenario.model.common.currency
     bound = fields.bound("model.currency", value, apply)
-    st.text_input("Currency", value, max_chars=12, placeholder="Such as USD", **bound)
+    st.text_input(tr("Currency"), value, max_chars=12, placeholder=tr("Such as USD"), **bound)
 
 
 def variability(fields: Fields) -> None:
     fields.number(
-        "Variability of visit length (spread ÷ mean)",
+        msg("Variability of visit length (spread ÷ mean)"),
         "service.cv",
         0.0,
         10,
         step=0.1,
-        help="0: every visit takes the same time. 1: very mixed, the usual cautious choice.",
+        help=msg("0: every visit takes the same time. 1: very mixed, the usual cautious choice."),
     )
 
 
@@ -90,46 +104,51 @@ def random_travel(fields: Fields) -> None:
     if fields.scenario.travel.limit is None:
         return
     fields.number(
-        "Variability of trips (spread ÷ mean)",
+        msg("Variability of trips (spread ÷ mean)"),
         "travel.cv",
         0.0,
         3,
         step=0.05,
-        help="Above 0, a place is in reach only if enough of its trips stay within the limit.",
+        help=msg("Above 0, a place is in reach only if enough of its trips stay within the limit."),
     )
     if fields.scenario.travel.cv:
-        fields.number("Trips within the limit (%)", "travel.confidence", 1.0, 99.9, percent=True)
+        fields.number(
+            msg("Trips within the limit (%)"), "travel.confidence", 1.0, 99.9, percent=True
+        )
 
 
 def district_floor(fields: Fields) -> None:
     if fields.problem.points.districts:
         fields.number(
-            "Serve in every district at least (%)",
+            msg("Serve in every district at least (%)"),
             "model.district_floor",
             0.0,
             100,
             step=5,
             percent=True,
-            help="The Compare page shows what this floor costs in total coverage.",
+            help=msg("The Compare page shows what this floor costs in total coverage."),
         )
 
 
 def as_published(fields: Fields) -> None:
     fields.switch(
-        "Use the paper's own formula",
+        msg("Use the paper's own formula"),
         "model.as_published",
-        "It flatters the plan, and is here to reproduce the paper. The true figures are shown too.",
+        msg(
+            "It flatters the plan, and is here to reproduce the paper. The true figures are shown "
+            "too."
+        ),
     )
 
 
 def solving(fields: Fields) -> None:
     methods = {
-        "auto": "Search, then try to prove it best",
-        "fast": "Quick: search only",
-        "exact": "Put proof first",
-        "paper": "The paper's own method",
+        "auto": msg("Search, then try to prove it best"),
+        "fast": msg("Quick: search only"),
+        "exact": msg("Put proof first"),
+        "paper": msg("The paper's own method"),
     }
-    fields.choice("Method", "solve.method", methods)
+    fields.choice(msg("Method"), "solve.method", methods)
     fields.number(
-        "Time limit (seconds)", "solve.seconds", 0.1, 120 if fields.workspace.guest else 86_400
+        msg("Time limit (seconds)"), "solve.seconds", 0.1, 120 if fields.workspace.guest else 86_400
     )

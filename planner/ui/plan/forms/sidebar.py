@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.analysis.switching import with_model
 from planner.core.errors import InputError
+from planner.language import Message, msg, say, tr
 from planner.models import model_of
 from planner.scenario.models import GROUPS, QUESTIONS
 from planner.ui.plan.forms import (
@@ -18,8 +19,9 @@ from planner.ui.plan.forms import (
 )
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.map import street_map_switch
+from planner.ui.widgets.text import worded
 
-_Fork = tuple[str, dict[str, "_Fork | str"]]
+_Fork = tuple[Message, list[tuple[Message, "_Fork | str"]]]
 # Each module has `form`, for the main settings, and `more`, for the rest.
 _FORMS = {
     "max-cover": covering,
@@ -33,58 +35,58 @@ _FORMS = {
     "response": response,
 }
 _LABELS = {
-    kind: f"{who}: {question}" for who, group in GROUPS.items() for kind, question in group.items()
+    kind: msg("{who}: {question}", who=who, question=question)
+    for who, group in GROUPS.items()
+    for kind, question in group.items()
 }
 # Each question, and for each answer the next question or the model.
+_WHAT_MATTERS: _Fork = (
+    msg("What matters most?"),
+    [
+        (msg("Serving as many as the budget allows"), "max-cover"),
+        (msg("Serving everyone with few centres"), "fewest-centres"),
+        (msg("Short trips"), "shortest-trips"),
+        (msg("The cost of building, travel and waiting"), "least-cost"),
+    ],
+)
+_AT_CENTRES: _Fork = (
+    msg("Do they go where they are sent?"),
+    [
+        (msg("Yes"), _WHAT_MATTERS),
+        (msg("No, they pick a centre themselves"), "walk-in"),
+        (msg("Yes, but many give up if it is far or busy"), "elastic"),
+    ],
+)
+_EMERGENCIES: _Fork = (
+    msg("What counts?"),
+    [
+        (msg("The calls reached in time"), "response"),
+        (msg("A promise to each place"), "availability"),
+    ],
+)
+_BY_TEAMS: _Fork = (
+    msg("Can a call wait its turn?"),
+    [(msg("No, it is an emergency"), _EMERGENCIES), (msg("Yes"), "mobile-unit")],
+)
 _CHOOSER: _Fork = (
-    "Who travels?",
-    {
-        "Patients go to a centre": (
-            "Do they go where they are sent?",
-            {
-                "Yes": (
-                    "What matters most?",
-                    {
-                        "Serving as many as the budget allows": "max-cover",
-                        "Serving everyone with few centres": "fewest-centres",
-                        "Short trips": "shortest-trips",
-                        "The cost of building, travel and waiting": "least-cost",
-                    },
-                ),
-                "No, they pick a centre themselves": "walk-in",
-                "Yes, but many give up if it is far or busy": "elastic",
-            },
-        ),
-        "A team goes to the patient": (
-            "Can a call wait its turn?",
-            {
-                "No, it is an emergency": (
-                    "What counts?",
-                    {
-                        "The calls reached in time": "response",
-                        "A promise to each place": "availability",
-                    },
-                ),
-                "Yes": "mobile-unit",
-            },
-        ),
-    },
+    msg("Who travels?"),
+    [(msg("Patients go to a centre"), _AT_CENTRES), (msg("A team goes to the patient"), _BY_TEAMS)],
 )
 
 
 def settings(fields: Fields) -> None:
     kind = fields.scenario.model.kind
-    fields.choice("Question", "model.kind", _LABELS, lambda new: _switch(fields, new))
+    fields.choice(msg("Question"), "model.kind", _LABELS, lambda new: _switch(fields, new))
     with st.container(horizontal=True, gap="small"):
-        with st.popover("Help me choose", type="tertiary"):
+        with st.popover(tr("Help me choose"), type="tertiary", key="chooser"):
             _chooser(fields)
-        with st.popover("How this works", type="tertiary"):
+        with st.popover(tr("How this works"), type="tertiary", key="how-it-works"):
             model = model_of(kind)
-            st.markdown("\n".join(f"- {assumption}" for assumption in model.assumptions))
-            st.caption(f"Source: {model.source}")
+            st.markdown("\n".join(f"- {say(assumption)}" for assumption in model.assumptions))
+            st.caption(tr("Source: {source}", source=model.source))
     forms = _FORMS[kind]
     forms.form(fields)
-    with st.expander("More settings"):
+    with st.expander(tr("More settings")):
         shared.opening_hours(fields)
         forms.more(fields)
         shared.speed(fields)
@@ -99,15 +101,22 @@ def _switch(fields: Fields, kind: str) -> None:
     try:
         workspace.edit(with_model(fields.problem, workspace.shelf, kind, workspace.keep_file))
     except InputError as error:
-        workspace.message = str(error)
+        workspace.message = error.message
 
 
 def _chooser(fields: Fields) -> None:
     step: _Fork | str = _CHOOSER
+    key = "chooser"
     while not isinstance(step, str):
         question, answers = step
-        step = answers[st.radio(question, list(answers))]
+        words = worded({place: answer for place, (answer, _) in enumerate(answers)})
+        place = st.radio(say(question), range(len(answers)), format_func=words, key=f"{key}-answer")
+        step, key = answers[place][1], f"{key}-{place}"
     kind = step
     current = kind == fields.scenario.model.kind
-    label = f"{'You are asking' if current else 'Ask'}: {QUESTIONS[kind]}"
-    st.button(label, type="primary", disabled=current, on_click=_switch, args=(fields, kind))
+    label = (
+        tr("You are asking: {question}", question=QUESTIONS[kind])
+        if current
+        else tr("Ask: {question}", question=QUESTIONS[kind])
+    )
+    st.button(label, "ask", type="primary", disabled=current, on_click=_switch, args=(fields, kind))

@@ -13,11 +13,12 @@ import pandas as pd
 
 from benchmarks.harness import ROOT, print_titled
 from planner.analysis.compare.cases import Case
-from planner.analysis.compare.counterparts import classic_problem, classic_staff
 from planner.analysis.compare.pair import compare
+from planner.analysis.compare.workflows import without_queues
 from planner.analysis.simulation import simulate
-from planner.analysis.whatif import allocated, held, plan_as_it_stands
+from planner.analysis.whatif import plan_as_it_stands
 from planner.core.plan import Plan
+from planner.language import msg
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
@@ -37,12 +38,9 @@ def timed(label: str, build: Callable[[], bytes | str]) -> list[str]:
 
 def full_bundle() -> Bundle:
     problem = prepare(load_scenario(EXAMPLE).changed({"solve.method": "fast", "solve.seconds": 2}))
-    ours = Case("This plan", problem, solve_problem(problem))
-    classic = classic_problem(ours)
-    assert classic is not None
-    staff = classic_staff(ours, solve_problem(classic))
-    judged = allocated(problem, staff, {}, solve_problem(held(problem, staff, {})))
-    comparison = compare(Case("Ignoring queues", problem, judged), ours)
+    ours = Case(msg("This plan"), problem, solve_problem(problem))
+    pair = without_queues(ours, lambda _, question, start: solve_problem(question, start=start))
+    comparison = compare(pair.before, ours)
     return Bundle(problem, ours.plan, comparison=comparison, stress=simulate(problem, ours.plan))
 
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.language import msg, tr
 from planner.ui.compare.choice import choose_pair, named_cases
 from planner.ui.compare.view import show_comparison
 from planner.ui.page import link, page, require_plan
@@ -11,5 +12,5 @@ with page("Compare") as workspace:
     if pair := choose_pair(workspace, cases):
         show_comparison(workspace, pair, cases)
     else:
-        st.info("There is only one plan so far. Save it, change something, and come back.")
-        link(workspace, "Plan", "Go to the plan")
+        st.info(tr("There is only one plan so far. Save it, change something, and come back."))
+        link(workspace, "Plan", msg("Go to the plan"))

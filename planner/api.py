@@ -8,6 +8,7 @@ from planner.analysis import simulation
 from planner.analysis.whatif import plan_as_it_stands
 from planner.core.errors import InputError
 from planner.core.plan import Plan
+from planner.language import msg
 from planner.planning.preparing import prepare
 from planner.planning.solving import score_layout, solve_problem
 from planner.scenario import Scenario, load_scenario
@@ -36,8 +37,10 @@ def simulate(scenario: Scenario | str | Path, plan: Plan, **switches: Any) -> di
     asked = problem.scenario.model.kind, problem.points.ids, problem.sites.ids
     if (plan.model, plan.point_ids, plan.site_ids) != asked:
         raise InputError(
-            "The plan answers another model, or has other places or sites, than this scenario. "
-            "Give the scenario that it was made for."
+            msg(
+                "The plan answers another model, or has other places or sites, than this scenario. "
+                "Give the scenario that it was made for."
+            )
         )
     judged = score_layout(problem, plan.layout) if plan.layout else plan
     return simulation.simulate(problem, judged, stress).to_dict()

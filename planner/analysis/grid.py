@@ -4,27 +4,30 @@ import math
 import re
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 from planner.core.errors import InputError
-from planner.core.plan import Plan
+from planner.core.plan import Plan, Status
+from planner.language import Message, msg, unit_of
 from planner.models.problem import Problem
 from planner.scenario import Scenario
 
 LARGEST_GRID = 10_000
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _POINTS_SOLVED_IN_A_SECOND = 1500
+# The settings that run from 0 to 1.
+SHARES = ("standard.probability", "model.target", "model.district_floor", "model.reliability")
 
 
 @dataclass(frozen=True)
 class Outcome:
     """`status` is a plan's, or "invalid" if the settings were refused, or "failed"."""
 
-    status: str
+    status: Status | Literal["invalid", "failed"]
     objective: float | None = None
     bound: float | None = None
     figures: dict[str, float] = field(default_factory=dict)
-    reason: str | None = None
+    reason: Message | None = None
     # Where the whole result is kept.
     key: str = ""
 
@@ -46,8 +49,13 @@ def grid(axes: dict[str, list[Any]]) -> list[dict[str, Any]]:
     size = math.prod(len(values) for values in axes.values())
     if not 1 <= len(axes) <= 2 or not 0 < size <= LARGEST_GRID:
         raise InputError(
-            f"A sweep varies one or two settings over at most {LARGEST_GRID:,} combinations; "
-            f"this one has {len(axes)} and {size:,}. Change the list of values."
+            msg(
+                "A sweep varies one or two settings over at most {most} combinations; "
+                "this one has {settings} and {size}. Change the list of values.",
+                most=LARGEST_GRID,
+                settings=len(axes),
+                size=size,
+            )
         )
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
@@ -63,18 +71,30 @@ def parse_values(text: str) -> list[Any]:
             spaced = text.split(",")
         elif len(spaced) == 1 and not _GROUPED.fullmatch(spaced[0]):
             raise InputError(
-                f"{text!r} could be read in two ways. Put a space after each comma that parts two "
-                "values, as in 2,000, 3,500."
+                msg(
+                    "{text} could be read in two ways. Put a space after each comma that parts two "
+                    "values, as in 2,000, 3,500.",
+                    text=repr(text),
+                )
             )
         parts = [p for each in spaced for p in (each.split(",") if _is_list(each) else [each])]
         return list(dict.fromkeys(_value(part) for part in parts if part.strip()))
     ends = [_value(part) for part in text.split(":")]
     if len(ends) > 3 or not all(type(end) in (int, float) for end in ends):
-        raise InputError(f"{text!r} is not a range. Write from:to or from:to:step, such as 2:10.")
+        raise InputError(
+            msg(
+                "{text} is not a range. Write from:to or from:to:step, such as 2:10.",
+                text=repr(text),
+            )
+        )
     first, last, step = [*ends, 1][:3]
     if step <= 0 or last < first or (last - first) / step >= LARGEST_GRID:
         raise InputError(
-            f"{text!r} must rise in steps above 0, to at most {LARGEST_GRID:,} values."
+            msg(
+                "{text} must rise in steps above 0, to at most {most} values.",
+                text=repr(text),
+                most=LARGEST_GRID,
+            )
         )
     return [round(first + n * step, 10) for n in range(int((last - first) / step + 1e-9) + 1)]
 
@@ -107,38 +127,39 @@ def check_grid(scenario: Scenario, cells: list[dict[str, Any]]) -> None:
         raise error
 
 
-def numeric_settings(problem: Problem) -> dict[str, str]:
+def numeric_settings(problem: Problem) -> dict[str, Message]:
     """The settings of this scenario that a planner can sweep, with their labels and units."""
     scenario = problem.scenario
-    per, unit = scenario.demand.per, scenario.travel.unit
-    currency = scenario.value("model.currency") or "money"
+    unit, currency = scenario.travel.unit, scenario.model.common.currency or msg("money")
+    distance = unit_of("km" if unit == "minutes" else unit)
+    one = {"minutes": msg("minute"), "miles": msg("mile")}.get(unit) or unit_of(unit)
     labels = {
-        "model.centres": "Centres or teams (number)",
-        "model.servers": "Staff or vehicles in all (number)",
-        "model.new_centres": "New centres or teams (number)",
-        "model.extra_servers": "Extra staff or vehicles (number)",
-        "model.budget": f"Money to spend ({currency})",
-        "model.centre_cost": f"Cost of a centre ({currency})",
-        "model.server_cost": f"Cost of a member of staff ({currency})",
-        "model.servers_per_centre": "Staff at each centre (number)",
-        "model.max_servers_per_centre": "Most at one site (number)",
-        "travel.limit": f"Travel limit ({unit})",
-        "travel.speed": f"Speed ({'km' if unit == 'minutes' else unit} per hour)",
-        "travel.cv": "Variability of trips (spread ÷ mean)",
-        "standard.minutes": "Standard (minutes)",
-        "standard.people": "Standard (people)",
-        "standard.probability": "Share within the standard (0 to 1)",
-        "service.minutes": "Length of a visit (minutes)",
-        "service.cv": "Variability of visits (spread ÷ mean)",
-        "service.hours_per_day": "Opening (hours a day)",
-        "demand.visits_per_person": f"Visits (per person per {per})",
-        "model.target": "Share to serve (0 to 1)",
-        "model.district_floor": "Floor for every district (0 to 1)",
-        "model.reliability": "Chance that a vehicle is free (0 to 1)",
-        "model.round_trip": "Drives for each call (number)",
-        "model.waiting_room": "Waiting room (people)",
-        "model.travel_cost": f"Cost of travel (per {unit})",
-        "model.waiting_cost": "Cost of waiting (per person-hour)",
+        "model.centres": msg("Centres or teams (number)"),
+        "model.servers": msg("Staff or vehicles in all (number)"),
+        "model.new_centres": msg("New centres or teams (number)"),
+        "model.extra_servers": msg("Extra staff or vehicles (number)"),
+        "model.budget": msg("Money to spend ({currency})", currency=currency),
+        "model.centre_cost": msg("Cost of a centre ({currency})", currency=currency),
+        "model.server_cost": msg("Cost of a member of staff ({currency})", currency=currency),
+        "model.servers_per_centre": msg("Staff at each centre (number)"),
+        "model.max_servers_per_centre": msg("Most at one site (number)"),
+        "travel.limit": msg("Travel limit ({unit})", unit=unit_of(unit)),
+        "travel.speed": msg("Speed ({unit} per hour)", unit=distance),
+        "travel.cv": msg("Variability of trips (spread ÷ mean)"),
+        "standard.minutes": msg("Standard (minutes)"),
+        "standard.people": msg("Standard (people)"),
+        "standard.probability": msg("Share within the standard (0 to 1)"),
+        "service.minutes": msg("Length of a visit (minutes)"),
+        "service.cv": msg("Variability of visits (spread ÷ mean)"),
+        "service.hours_per_day": msg("Opening (hours a day)"),
+        "demand.visits_per_person": msg("Visits (per person {per})", per=problem.per),
+        "model.target": msg("Share to serve (0 to 1)"),
+        "model.district_floor": msg("Floor for every district (0 to 1)"),
+        "model.reliability": msg("Chance that a vehicle is free (0 to 1)"),
+        "model.round_trip": msg("Drives for each call (number)"),
+        "model.waiting_room": msg("Waiting room (people)"),
+        "model.travel_cost": msg("Cost of travel (per {unit})", unit=one),
+        "model.waiting_cost": msg("Cost of waiting (per person-hour)"),
     }
     unusable = set(scenario.model.ignores)
     unusable |= {

@@ -1,25 +1,40 @@
 """Questions to ask around a plan: other plans nearly as good, and the best thing to add next."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
 from planner.analysis.whatif import budgets, held, staff_range
+from planner.core.difference import difference
 from planner.core.layout import Layout
-from planner.language import some
+from planner.core.plan import Plan
+from planner.inputs.text import some_said
+from planner.language import Message, capitalised, msg, together
 from planner.models import model_of
 from planner.models.problem import Problem, with_sites
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.scenario.words import Servers
 
 _ALTERNATIVES = 4
 
 
+class Idea(Enum):
+    ONE_MORE_CENTRE = auto()
+    ONE_MORE_SERVER = auto()
+    WITHOUT_A_CENTRE = auto()
+
+
 @dataclass(frozen=True)
 class Question:
-    """Of the questions that share a label, only the best answer is worth showing."""
+    """Of the questions that share an idea and a site, only the best answer is worth showing."""
 
-    label: str
+    idea: Idea
+    label: Message
     problem: Problem
+    # The row of the centre that it does without.
+    site: int | None = None
 
 
 def near_best(problem: Problem, layout: Layout) -> list[Question]:
@@ -30,8 +45,10 @@ def near_best(problem: Problem, layout: Layout) -> list[Question]:
     rows, aside = np.arange(len(problem.sites)), replace(problem, aside=True)
     return [
         Question(
-            f"Without {problem.sites.names[j]}",
+            Idea.WITHOUT_A_CENTRE,
+            msg("Without {site}", site=problem.sites.name_of(j)),
             with_sites(aside, closed=problem.sites.closed | (rows == j)),
+            j,
         )
         for j in by_size[picks].tolist()
     ]
@@ -40,47 +57,69 @@ def near_best(problem: Problem, layout: Layout) -> list[Question]:
 def next_steps(problem: Problem, layout: Layout) -> list[Question]:
     """One more centre or staff member, with everything in the plan left where it is."""
     model, staff = problem.scenario.model, layout.servers
+    centre = msg("One more team") if model.team_travels else msg("One more centre")
     if additions := model_of(model.kind).additions:
         found = additions(replace(problem, aside=True), layout)
-        return [Question("One more centre", each) for each in found]
+        return [Question(Idea.ONE_MORE_CENTRE, centre, each) for each in found]
     fewest, most = staff_range(problem)
     free = (staff == 0) & ~problem.sites.closed
     centres, total = len(layout.open_sites), int(staff.sum())
-    around = held(problem, staff, {}, free)
+    around = held(problem, layout, free)
     questions = []
-    if hasattr(model, "centres") and free.any():
-        label = "One more team" if model.team_travels else "One more centre"
+    if model.takes("centres") and free.any():
         new_staff = {
             "servers": np.where(free, most, staff),
             "max_servers": np.where(free, most, staff),
         }
         more = budgets(problem, centres + 1, total + int(most[free].max()))
-        questions.append(Question(label, with_sites(around, more, **new_staff)))
+        questions.append(
+            Question(Idea.ONE_MORE_CENTRE, centre, with_sites(around, more, **new_staff))
+        )
     if model.staffed:
         more = budgets(problem, len(staff), total + 1) | {"model.servers": total + 1}
         ceiling = np.minimum(np.maximum(staff + 1, fewest), MOST_STAFF_AT_A_SITE)
-        if hasattr(model, "servers_per_centre"):
+        if model.takes("servers_per_centre"):
             more |= {"model.servers_per_centre": None, "model.max_servers_per_centre": 1}
             around = with_sites(around, closed=staff == 0)
-        label = f"One more {model.server_words[0]}"
-        questions.append(Question(label, with_sites(around, more, max_servers=ceiling)))
+        vehicles = model.servers_are is Servers.VEHICLES
+        label = msg("One more vehicle") if vehicles else msg("One more staff member")
+        questions.append(
+            Question(Idea.ONE_MORE_SERVER, label, with_sites(around, more, max_servers=ceiling))
+        )
     return questions
 
 
-def difference(problem: Problem, before: Layout, after: Layout) -> str:
+def worth_showing(
+    problem: Problem, layout: Layout, answers: Iterable[tuple[Question, Plan | None]]
+) -> list[tuple[Question, Plan]]:
+    """Additions first, and the best first. None repeats another's question or layout."""
+    sign = -1 if model_of(problem.scenario.model.kind).maximise else 1
+    found = [(asked, plan, plan.layout) for asked, plan in answers if plan and plan.layout]
+    found.sort(
+        key=lambda each: (each[0].idea is Idea.WITHOUT_A_CENTRE, sign * (each[1].objective or 0))
+    )
+    seen: set[object] = {layout.servers.tobytes()}
+    rows = []
+    for asked, plan, other in found:
+        marks = {(asked.idea, asked.site), other.servers.tobytes()}
+        if not marks & seen:
+            rows.append((asked, plan))
+        seen |= marks
+    return rows
+
+
+def steps_between(problem: Problem, before: Layout, after: Layout) -> Message:
     """What has to change to get from one layout to the other."""
-    names = problem.sites.names
-    was, now = before.servers, after.servers
-    parts = {
-        "open": (was == 0) & (now > 0),
-        "shut": (was > 0) & (now == 0),
-        "add staff at": (was > 0) & (now > was),
-        "take staff from": (now > 0) & (now < was),
-    }
-    said = [
-        f"{verb} {some([names[j] for j in np.flatnonzero(at)], 3)}"
-        for verb, at in parts.items()
-        if at.any()
-    ]
-    text = "; ".join(said)
-    return text[:1].upper() + text[1:]
+    found = difference(before, after)
+    added = (after.servers - before.servers)[found.resized]
+    opened, closed, grown, cut = (
+        some_said(rows.tolist(), problem.sites.name_of, 3)
+        for rows in (found.opened, found.closed, found.resized[added > 0], found.resized[added < 0])
+    )
+    steps = (
+        opened and msg("open {sites}", sites=opened),
+        closed and msg("shut {sites}", sites=closed),
+        grown and msg("add staff at {sites}", sites=grown),
+        cut and msg("take staff from {sites}", sites=cut),
+    )
+    return capitalised(together(steps, "; "))

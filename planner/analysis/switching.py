@@ -22,7 +22,7 @@ from planner.models.first_settings import (
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.scenario.models import SETTINGS, STAFFING, ModelSection
+from planner.scenario.models import SETTINGS, STAFFING, Ceiling, ModelSection
 from planner.scenario.service import STANDARD_KEYS, StandardKind
 from planner.scenario.shelf import (
     CURRENCY,
@@ -44,9 +44,9 @@ _SIZES_THE_DEMAND = ("demand.visits_per_person", "service.hours_per_day", "servi
 
 def with_standard(problem: Problem, shelf: Shelf, kind: StandardKind) -> Scenario:
     """Another kind of queue standard. It starts with figures that a centre can meet."""
-    scenario = problem.scenario
+    scenario, model = problem.scenario, problem.scenario.model.common
     visit = scenario.service.minutes or 15
-    staff = max(scenario.value(f"model.{key}") or 1 for key in STAFFING)
+    staff = model.servers_per_centre or model.max_servers_per_centre or 1
     usual = {
         "minutes": {"time-in-centre": 4 * visit, "mean-time-in-centre": 2 * visit}.get(kind, visit),
         "people": 2 if kind == "queue-length" else staff + 1,
@@ -57,7 +57,7 @@ def with_standard(problem: Problem, shelf: Shelf, kind: StandardKind) -> Scenari
     return scenario.changed(changes | shelf.recall(of_standard(type(scenario.model), kind)))
 
 
-def with_budget(problem: Problem, shelf: Shelf, kind: str) -> Scenario:
+def with_budget(problem: Problem, shelf: Shelf, kind: Ceiling) -> Scenario:
     """Another way of adding to today's network: one of `ADDITIONS`."""
     scenario, model = problem.scenario, type(problem.scenario.model)
     own = shelf.recall(of_budget(model, kind)) or _first_budget(problem, kind)
@@ -67,7 +67,7 @@ def with_budget(problem: Problem, shelf: Shelf, kind: str) -> Scenario:
     return scenario.changed(changes | _currency(shelf, model, changes))
 
 
-def _first_budget(problem: Problem, kind: str) -> Changes:
+def _first_budget(problem: Problem, kind: Ceiling) -> Changes:
     scenario, staffed = problem.scenario, problem.scenario.model.staffed
     if kind == "new_centres":
         each = {"model.servers_per_centre": 2, "model.max_servers_per_centre": None}
@@ -116,7 +116,7 @@ def _start(problem: Problem, own: Changes, keep_file: KeepFile) -> Start:
     demand = _with_visits(problem) | {path: own[path] for path in _SIZES_THE_DEMAND if path in own}
     problem = replace(problem, scenario=old.changed(demand))
     kept, usable = int(problem.sites.keep.sum()), int((~problem.sites.closed).sum())
-    centres = max(old.value("model.centres") or min(usable, 6), kept, 1)
+    centres = max(old.model.common.centres or min(usable, 6), kept, 1)
     minutes = own.get("service.minutes") or old.service.minutes or 15
     trip = own.get("travel.limit", old.travel.limit) or _usual_trip(problem)
     rate = float(problem.rates.sum())
@@ -144,8 +144,12 @@ def _first_model(problem: Problem, model: type[ModelSection], first: Changes) ->
     ):
         if in_all in first and there:
             first[added] = max(int(first.pop(in_all) - there), FIRST_ADDITIONS)
-        for key in first.keys() & {in_all, added} if model.service == old.model.service else ():
-            first[key] = old.value(f"model.{key}") or first[key]
+    if model.service == old.model.service:
+        first |= {
+            key: n
+            for key, n in old.model.common.ceilings.items()
+            if n and key in first and key != "budget"
+        }
     return first
 
 

@@ -7,14 +7,16 @@ from planner.analysis.grid import Outcome
 from planner.core.bins import round_edges
 from planner.core.curve import Curve, CurvePoint
 from planner.core.layout import Layout, relative_gap
-from planner.core.plan import Plan, nearness
+from planner.core.plan import Plan, nearness, with_unit
+from planner.language import Message, msg, plural, verbatim
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
 from planner.models.problem import Problem, with_sites
 from planner.planning.solving import gap_unit
-from planner.scenario.models import ADDITIONS
+from planner.scenario.models import ADDITIONS, CEILINGS, Ceiling, ModelSection
+from planner.scenario.words import Servers
 
 # A marker's radius, as a share of the chart's height.
 _OVERLAP = 0.015
@@ -24,59 +26,65 @@ def trade_offs(problem: Problem, layout: Layout | None = None) -> dict[str, Trad
     """The curves that suit a problem, ranging around its budgets or those that `layout` uses."""
     model = problem.scenario.model
     found = model_of(model.kind).curves(problem, layout)
-    has_budget = problem.existing.any() and any(hasattr(model, key) for key in ADDITIONS)
+    has_budget = problem.existing.any() and any(map(model.takes, ADDITIONS))
     added = _curves_from_today(problem, found[0].lines) if has_budget else []
-    added.sort(key=lambda each: not problem.scenario.value(each.setting))
-    asks_so = any(getattr(model, key, None) is not None for key in ADDITIONS)
+    ceilings = model.common.ceilings
+    spent = [f"model.{key}" for key, n in ceilings.items() if n]
+    added.sort(key=lambda each: each.setting not in spent)
+    asks_so = not ceilings.keys().isdisjoint(ADDITIONS)
     return {each.name: each for each in (added + found if asks_so else found + added)}
 
 
-def _curves_from_today(problem: Problem, lines: dict[str, Changes]) -> list[TradeOff]:
+def _curves_from_today(problem: Problem, lines: dict[Message, Changes]) -> list[TradeOff]:
     """One for each way of adding to today's network, with nothing added at its first point."""
-    scenario, model = problem.scenario, problem.scenario.model
+    model, common = problem.scenario.model, problem.scenario.model.common
     question = with_sites(problem, totals(problem, 0, 0))
     served = model_of(question.scenario.model.kind).objective_label(question)
-    alone, staff = model.as_budget_question | model.without_ceilings(), model.server_words[1]
-    places = "teams" if model.team_travels else "centres"
+    alone = model.as_budget_question | model.without_ceilings()
     curves = []
 
-    def add(name: str, key: str, against: str, unit: str, usual: float, base: Changes) -> None:
-        values = _from_nothing(scenario.value(f"model.{key}") or usual, whole=key != "budget")
-        title, x_label = f"Against {against}", f"{against.capitalize()} ({unit})"
+    def add(
+        name: str, key: Ceiling, title: Message, x_label: Message, usual: float, base: Changes
+    ) -> None:
+        values = _from_nothing(common.ceilings.get(key) or usual, whole=key != "budget")
         curves.append(
             TradeOff(name, title, f"model.{key}", x_label, values, lines, served, base=base)
         )
 
-    if scenario.value("model.budget") is not None:
-        unit, base = scenario.value("model.currency") or "amount", model.as_budget_question
+    if common.budget is not None:
+        x_label = with_unit(msg("Money spent"), verbatim(common.currency or msg("amount")))
+        usual = 10 * (common.centre_cost or 1)
         add(
-            "budget",
-            "budget",
-            "money spent",
-            unit,
-            10 * (scenario.value("model.centre_cost") or 1),
-            base,
+            "budget", "budget", msg("Against money spent"), x_label, usual, model.as_budget_question
         )
-    if hasattr(model, "extra_servers"):
-        usual, unit = max(staff_today(problem).sum() // 20, POINTS // 2), "number"
-        base = alone
-        if hasattr(model, "servers_per_centre"):
+    if model.takes("extra_servers"):
+        usual, unit, base = max(staff_today(problem).sum() // 20, POINTS // 2), msg("number"), alone
+        if model.takes("servers_per_centre"):
             base = alone | with_growing_staff(problem) | {"model.new_centres": 0}
-            unit = f"at today's centres, up to {base['model.max_servers_per_centre']} at each"
-        add("extra-staff", "extra_servers", f"extra {staff}", unit, usual, base)
-    if hasattr(model, "new_centres"):
-        usual = max(problem.existing.sum() // 20, POINTS // 2)
-        most, each = (scenario.value(f"model.{key}servers_per_centre") for key in ("max_", ""))
-        unit = f"up to {most} staff at each" if most else f"{each or 1} staff at each"
-        add(
-            "new-centres",
-            "new_centres",
-            f"new {places}",
-            unit if model.staffed else "number",
-            usual,
-            alone,
-        )
+            unit = msg(
+                "at today's centres, up to {most:d} at each",
+                most=base["model.max_servers_per_centre"],
+            )
+        vehicles = model.servers_are is Servers.VEHICLES
+        title = msg("Against extra vehicles") if vehicles else msg("Against extra staff")
+        x_label = with_unit(model.servers_are.extra_heading, unit)
+        add("extra-staff", "extra_servers", title, x_label, usual, base)
+    if model.takes("new_centres"):
+        usual, teams = max(problem.existing.sum() // 20, POINTS // 2), model.team_travels
+        title = msg("Against new teams") if teams else msg("Against new centres")
+        x_label = with_unit(msg("New teams") if teams else msg("New centres"), _size_of_each(model))
+        add("new-centres", "new_centres", title, x_label, usual, alone)
     return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
+
+
+def _size_of_each(model: ModelSection) -> Message:
+    if not model.staffed:
+        return msg("number")
+    if most := model.common.max_servers_per_centre:
+        return plural("up to {n:d} staff at each", "up to {n:d} staff at each", most)
+    return plural(
+        "{n:d} staff at each", "{n:d} staff at each", model.common.servers_per_centre or 1
+    )
 
 
 def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
@@ -108,13 +116,15 @@ def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, 
     """A plan's x and y on a curve; None if it also spends what the curve holds at nothing."""
     if plan.layout is None or plan.details is None or plan.objective is None:
         return None
-    scenario, key = problem.scenario, trade_off.setting.removeprefix("model.")
+    scenario = problem.scenario
+    key = next((each for each in CEILINGS if trade_off.setting == f"model.{each}"), None)
     used, x = usage(problem, plan.layout.servers), scenario.value(trade_off.setting)
+    ceilings = scenario.model.common.ceilings
     # Today's network and hand-made plans were not made for the scenario's budget.
-    if trade_off.is_budget and (x is None or plan.status == "scored"):
+    if key and (x is None or plan.status == "scored"):
         x = used[key]
     is_today = plan.changes is not None and not plan.changes.actions
-    spends_more = any(scenario.value(f"model.{other}") for other in ADDITIONS if other != key)
+    spends_more = any(ceilings.get(other) for other in ADDITIONS if other != key)
     if trade_off.starts_from_today and spends_more and not is_today:
         return None
     figures = {figure.key: figure.value for figure in plan.details.figures}
@@ -135,18 +145,19 @@ def curve_of(trade_off: TradeOff, outcomes: Mapping[int, Outcome]) -> Curve:
         if outcome.objective is not None:
             y = outcome.figures[trade_off.y_figure] if trade_off.y_figure else outcome.objective
             gap = None if outcome.bound is None else relative_gap(outcome.objective, outcome.bound)
-            point = replace(point, y=y, gap=gap, gain=_gain(points[:index], point, y))
+            on_its_line = points[index - index % len(trade_off.values) : index]
+            point = replace(point, y=y, gap=gap, gain=_gain(on_its_line, point, y))
             if trade_off.gap_unit and outcome.bound is not None:
                 words = nearness(outcome.objective, outcome.bound, trade_off.gap_unit)
                 point = replace(point, nearness=words)
         points[index] = point
     labels = (trade_off.title, trade_off.x_label, trade_off.y_label)
     log_x = trade_off.log_x and min(trade_off.values) > 0
-    return Curve(*labels, tuple(points), trade_off.extra_figures, log_x)
+    return Curve(*labels, tuple(points), trade_off.extra_figures, log_x, trade_off.in_percent)
 
 
 def _gain(earlier: Sequence[CurvePoint], point: CurvePoint, y: float) -> float | None:
     for before in reversed(earlier):
-        if before.line == point.line and before.y is not None:
+        if before.y is not None:
             return (y - before.y) / (point.x - before.x)
     return None

@@ -1,18 +1,18 @@
 """Curves and sweeps from the command line."""
 
-import json
 import sys
 from contextlib import ExitStack, closing
-from dataclasses import asdict, replace
-from typing import Any
+from dataclasses import replace
 
 from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
 from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
+from planner.cli.json_lines import sweep_json
 from planner.core.curve import Curve
 from planner.core.errors import InputError
-from planner.core.plan import RESULT_FORMAT, Plan
+from planner.core.plan import Plan
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
+from planner.language import msg, say
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.planning.solving import warm_up
@@ -32,12 +32,20 @@ def solved_curve(
 ) -> tuple[Curve, dict[int, Outcome]]:
     offered = trade_offs(problem, plan.layout if plan else None)
     if against is not None and against not in offered:
-        raise InputError(f"--against {against}: this model's curves are {', '.join(offered)}.")
+        raise InputError(
+            msg(
+                "--against {name}: this model's curves are {names}.",
+                name=against,
+                names=", ".join(offered),
+            )
+        )
     trade_off = offered[against or next(iter(offered))]
     if values is not None:
         numbers = parse_values(values)
         if not numbers or not all(type(value) in (int, float) for value in numbers):
-            raise InputError(f"--values {values}: give numbers, such as 2,4,8 or 1:10.")
+            raise InputError(
+                msg("--values {values}: give numbers, such as 2,4,8 or 1:10.", values=values)
+            )
         trade_off = replace(trade_off, values=tuple(numbers))
     if one_line:
         trade_off = replace(trade_off, lines=dict(list(trade_off.lines.items())[:1]))
@@ -53,22 +61,8 @@ def solved_curve(
 def _finished(batch: Batch) -> dict[int, Outcome]:
     outcomes = batch.wait()
     if batch.why_unsaved:
-        print(batch.why_unsaved, file=sys.stderr)
+        print(say(batch.why_unsaved), file=sys.stderr)
     return outcomes
-
-
-def _row(outcome: Outcome) -> dict[str, Any]:
-    return {name: value for name, value in asdict(outcome).items() if name != "key"}
-
-
-def curve_result(drawn: tuple[Curve, dict[int, Outcome]]) -> dict[str, Any]:
-    curve, outcomes = drawn
-    points = [
-        {"line": point.line, "x": point.x, "y": point.y, "gain": point.gain} | _row(outcomes[index])
-        for index, point in enumerate(curve.points)
-    ]
-    labels = {"title": curve.title, "x": curve.x_label, "y": curve.y_label}
-    return {"format": RESULT_FORMAT, **labels, "points": points}
 
 
 def run_sweep(
@@ -86,10 +80,14 @@ def run_sweep(
         batch = Batch(scenario, cells, solvers, Database(user_folder()))
         outcomes = _finished(batch)
     if batch.resumed:
-        print(f"{batch.resumed} of {len(cells)} plans were kept from before.", file=sys.stderr)
+        kept = msg(
+            "{kept:d} of {total:d} plans were kept from before.",
+            kept=batch.resumed,
+            total=len(cells),
+        )
+        print(say(kept), file=sys.stderr)
     if as_json:
-        rows = [{"settings": cells[index]} | _row(outcomes[index]) for index in range(len(cells))]
-        print(json.dumps({"format": RESULT_FORMAT, "cells": rows}, allow_nan=False))
+        print(sweep_json(cells, outcomes))
     else:
         from planner.models import model_of
         from planner.views.sweep import sweep_table

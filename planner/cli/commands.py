@@ -1,7 +1,7 @@
 """The commands. Each imports what it needs when it runs, so that the others start quickly."""
 
-import json
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,21 +10,35 @@ import typer
 from planner.cli import questions
 from planner.cli.questions import AsJson, File, Method, Seconds, Seed, one_scenario, pairs, solved
 from planner.core.errors import InputError
+from planner.language import Message, msg, say, some, together
 
 NO_PLAN = 1
+_CURVES = (
+    "centres",
+    "servers",
+    "new-centres",
+    "extra-staff",
+    "budget",
+    "busy",
+    "waiting-cost",
+    "variability",
+)
 
 
 def solve(
-    files: Annotated[list[Path], typer.Argument(help="Scenario files, or project .zip files.")],
+    files: Annotated[
+        list[Path], typer.Argument(help=msg("Scenario files, or project .zip files."))
+    ],
     as_json: AsJson = False,
     seconds: Seconds = None,
     method: Method = None,
     seed: Seed = None,
     iterations: Annotated[
-        int | None, typer.Option(help="A limit in moves, in place of seconds, for exact repeats.")
+        int | None,
+        typer.Option(help=msg("A limit in moves, in place of seconds, for exact repeats.")),
     ] = None,
 ) -> None:
-    """Solve each scenario in turn."""
+    from planner.cli.json_lines import plan_json
     from planner.cli.printing import plan_text
     from planner.planning.preparing import prepare
 
@@ -37,11 +51,11 @@ def solve(
             problem = prepare(scenario)
             plan = questions.plan_for(problem, in_a_hurry=len(scenarios) == 1)
         except InputError as error:
-            raise InputError(f"{label}: {error}") from None
+            raise InputError(
+                msg("{scenario}: {error}", scenario=label, error=error.message)
+            ) from None
         print(
-            json.dumps(plan.to_dict(), allow_nan=False)
-            if as_json
-            else plan_text(label, problem, plan),
+            plan_json(plan) if as_json else plan_text(label, problem, plan),
             flush=True,
         )
         all_solved &= plan.layout is not None
@@ -49,23 +63,23 @@ def solve(
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A demand or sites file.")],
+    file: Annotated[Path, typer.Argument(help=msg("A demand or sites file."))],
     as_json: AsJson = False,
     column: Annotated[
-        list[str] | None, typer.Option(help="ROLE=HEADING, such as population=POP2000.")
+        list[str] | None, typer.Option(help=msg("ROLE=HEADING, such as population=POP2000."))
     ] = None,
-    crs: Annotated[str | None, typer.Option(help="An EPSG code, or planar.")] = None,
+    crs: Annotated[str | None, typer.Option(help=msg("An EPSG code, or planar."))] = None,
     sheet: str | None = None,
     encoding: str | None = None,
-    decimal: Annotated[str | None, typer.Option(help="The decimal mark.")] = None,
-    header_row: Annotated[int | None, typer.Option(help="0 if there is none.")] = None,
+    decimal: Annotated[str | None, typer.Option(help=msg("The decimal mark."))] = None,
+    header_row: Annotated[int | None, typer.Option(help=msg("0 if there is none."))] = None,
     areas: Annotated[
-        Path | None, typer.Option(help="Boundaries that a table's area codes join to.")
+        Path | None, typer.Option(help=msg("Boundaries that a table's area codes join to."))
     ] = None,
-    boundary: Annotated[Path | None, typer.Option(help="Clip to this boundary.")] = None,
-    cell_km: Annotated[float | None, typer.Option(help="The cell size for a raster.")] = None,
+    boundary: Annotated[Path | None, typer.Option(help=msg("Clip to this boundary."))] = None,
+    cell_km: Annotated[float | None, typer.Option(help=msg("The cell size for a raster."))] = None,
 ) -> None:
-    """Say how a demand or sites file is read, without solving."""
+    from planner.cli.json_lines import inspection_json
     from planner.inputs import inspect_file, inspection_text
 
     table: dict[str, Any] = {
@@ -76,10 +90,10 @@ def inspect(
     }
     places = {"crs": crs, "areas": areas, "boundary": boundary, "cell_km": cell_km}
     result = inspect_file(file, columns=pairs(column, "--column") or None, **table, **places)
-    print(json.dumps(result, allow_nan=False) if as_json else inspection_text(result))
+    print(inspection_json(result) if as_json else say(inspection_text(result)))
     if not result["located"]:
         causes = [problem["message"] for problem in result["problems"]]
-        raise InputError(f"No row has a usable location. {' '.join(causes[:1])}")
+        raise InputError(together([msg("No row has a usable location."), *causes[:1]]))
 
 
 def curve(
@@ -87,40 +101,38 @@ def curve(
     as_json: AsJson = False,
     against: Annotated[
         str | None,
-        typer.Option(
-            help="centres, servers, new-centres, extra-staff, budget, busy, waiting-cost or "
-            "variability."
-        ),
+        typer.Option(help=msg("{names}.", names=some(_CURVES, len(_CURVES), either=True))),
     ] = None,
-    values: Annotated[str | None, typer.Option(help="Such as 2,4,8 or 1:10.")] = None,
+    values: Annotated[str | None, typer.Option(help=msg("Such as 2,4,8 or 1:10."))] = None,
     one_line: Annotated[
-        bool, typer.Option("--one-line", help="Only the scenario's own standard.")
+        bool, typer.Option("--one-line", help=msg("Only the scenario's own standard."))
     ] = False,
     seconds: Seconds = None,
     method: Method = None,
 ) -> None:
-    """Solve a trade-off curve. --seconds is for each point."""
-    from planner.cli.batches import curve_result, solved_curve
+    from planner.cli.batches import solved_curve
+    from planner.cli.json_lines import curve_json
     from planner.cli.printing import curve_text
     from planner.planning.preparing import prepare
 
     problem = prepare(one_scenario(file, seconds=seconds, method=method))
     drawn = solved_curve(problem, against, values, one_line=one_line, seconds=seconds)
-    print(json.dumps(curve_result(drawn), allow_nan=False) if as_json else curve_text(drawn[0]))
+    print(curve_json(*drawn) if as_json else curve_text(drawn[0]))
     raise typer.Exit(0 if any(drawn[0].lines.values()) else NO_PLAN)
 
 
 def sweep(
     file: File,
     vary: Annotated[
-        list[str], typer.Option(help="SETTING=VALUES, once or twice: model.centres=2:10.")
+        list[str], typer.Option(help=msg("SETTING=VALUES, once or twice: model.centres=2:10."))
     ],
     as_json: AsJson = False,
     seconds: Seconds = None,
     method: Method = None,
-    scheduler: Annotated[str | None, typer.Option(help="The address of a Dask scheduler.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help=msg("The address of a Dask scheduler."))
+    ] = None,
 ) -> None:
-    """Solve a grid of settings on all cores. Run it again to resume."""
     from planner.cli.batches import run_sweep
 
     scenario = one_scenario(file, seconds=seconds, method=method)
@@ -131,31 +143,33 @@ def sweep(
 def simulate(
     file: File,
     as_json: AsJson = False,
-    surge: Annotated[float, typer.Option(help="Demand as a multiple: 1.2 is 20% more.")] = 1,
+    surge: Annotated[float, typer.Option(help=msg("Demand as a multiple: 1.2 is 20% more."))] = 1,
     peak: Annotated[
-        float, typer.Option(help="The morning's arrivals as a multiple of the mean.")
+        float, typer.Option(help=msg("The morning's arrivals as a multiple of the mean."))
     ] = 1,
     peak_hours: float = 2,
-    cv: Annotated[float | None, typer.Option(help="Another variability of service.")] = None,
-    close: Annotated[list[str] | None, typer.Option(help="The id of a centre to shut.")] = None,
+    cv: Annotated[float | None, typer.Option(help=msg("Another variability of service."))] = None,
+    close: Annotated[
+        list[str] | None, typer.Option(help=msg("The id of a centre to shut."))
+    ] = None,
     nearest: Annotated[
-        bool, typer.Option("--nearest", help="Everyone goes to the nearest centre.")
+        bool, typer.Option("--nearest", help=msg("Everyone goes to the nearest centre."))
     ] = False,
     own_choice: Annotated[
-        bool, typer.Option("--own-choice", help="People choose by trip and wait.")
+        bool, typer.Option("--own-choice", help=msg("People choose by trip and wait."))
     ] = False,
     fresh_days: Annotated[
-        bool, typer.Option("--fresh-days", help="Each day starts with no line.")
+        bool, typer.Option("--fresh-days", help=msg("Each day starts with no line."))
     ] = False,
     precision: Annotated[
-        float, typer.Option(help="The half-width wanted of each 95% interval.")
+        float, typer.Option(help=msg("The half-width wanted of each 95% interval."))
     ] = 0.01,
-    seed: Annotated[int, typer.Option(help="The simulation's random seed.")] = 0,
+    seed: Annotated[int, typer.Option(help=msg("The simulation's random seed."))] = 0,
     seconds: Seconds = None,
     method: Method = None,
 ) -> None:
-    """Solve a scenario, then stress test its plan."""
     from planner.analysis import simulation
+    from planner.cli.json_lines import stress_json
     from planner.cli.printing import stress_text
 
     demand = {"surge": surge, "peak": peak, "peak_hours": peak_hours, "nearest": nearest}
@@ -165,25 +179,24 @@ def simulate(
     result = simulation.simulate(
         *solved(one_scenario(file, seconds=seconds, method=method)), stress
     )
-    print(json.dumps(result.to_dict(), allow_nan=False) if as_json else stress_text(result))
+    print(stress_json(result) if as_json else stress_text(result))
 
 
 def export(
     file: File,
-    out: Annotated[Path, typer.Option(help="The folder to write to.")],
+    out: Annotated[Path, typer.Option(help=msg("The folder to write to."))],
     title: str = "",
     organisation: str = "",
     notes: str = "",
     with_curve: Annotated[
-        bool, typer.Option("--curve/--no-curve", help="Solve the trade-off curve too.")
+        bool, typer.Option("--curve/--no-curve", help=msg("Solve the trade-off curve too."))
     ] = False,
     with_stress: Annotated[
-        bool, typer.Option("--stress/--no-stress", help="Run the stress test too.")
+        bool, typer.Option("--stress/--no-stress", help=msg("Run the stress test too."))
     ] = False,
     seconds: Seconds = None,
     method: Method = None,
 ) -> None:
-    """Solve a scenario and write every export format."""
     from planner.analysis import simulation
     from planner.analysis.whatif import today_as_plan
     from planner.cli.batches import solved_curve
@@ -203,7 +216,7 @@ def export(
         problem,
         plan,
         baseline=today_as_plan(problem, plan.changes.today) if plan.changes else None,
-        baseline_name="today",
+        baseline_name=msg("today"),
         curve=solved_curve(problem, plan=plan)[0] if with_curve else None,
         stress=simulation.simulate(problem, plan) if with_stress else None,
         title=words["title"],
@@ -211,18 +224,30 @@ def export(
         notes=words["notes"],
     )
     files = {each.file_name: each.build(bundle) for each in formats(bundle)}
-    saved = Saved(scenario, scenario, plan.to_dict(), words={k: v for k, v in words.items() if v})
+    saved = Saved(scenario, scenario, plan.to_store(), words={k: v for k, v in words.items() if v})
     name = scenario.name or file.stem
     files["project.zip"] = pack_project(name, [saved], questions.scratch_files(), files)
     try:
         written = write_together(files.items(), out, exported_beside(out / "project.zip"))
     except OSError as error:
         raise InputError(
-            f"Cannot write to {out}: {error.strerror}. Nothing there has changed. Make room or "
-            "close any of its files that are open, or choose another --out."
+            msg(
+                "Cannot write to {folder}: {cause}. Nothing there has changed. Make room or "
+                "close any of its files that are open, or choose another --out.",
+                folder=out,
+                cause=error.strerror,
+            )
         ) from None
     print(*written, sep="\n")
-    print(*plan.notes, sep="\n", file=sys.stderr, end="\n" if plan.notes else "")
+    print(*map(say, plan.notes), sep="\n", file=sys.stderr, end="\n" if plan.notes else "")
 
 
-ALL = (solve, inspect, curve, sweep, simulate, export)
+# Each with its help.
+ALL: dict[Callable[..., None], Message] = {
+    solve: msg("Solve each scenario in turn."),
+    inspect: msg("Say how a demand or sites file is read, without solving."),
+    curve: msg("Solve a trade-off curve. --seconds is for each point."),
+    sweep: msg("Solve a grid of settings on all cores. Run it again to resume."),
+    simulate: msg("Solve a scenario, then stress test its plan."),
+    export: msg("Solve a scenario and write every export format."),
+}

@@ -14,9 +14,11 @@ import typer
 from planner import __version__
 from planner.core.errors import InputError
 from planner.jobs.memory import tune_memory
+from planner.language import LANGUAGE_VARIABLE, msg, some, tr
 from planner.system.folders import HOME_VARIABLE, app_folder, user_folder
 from planner.system.sharing import PASSCODE_VARIABLE, SHORTEST_PASSCODE, host_key, new_passcode
 
+HELP = msg("Site and staff health services, queues included. With no command, opens the dashboard.")
 LOOPBACK = "127.0.0.1"
 _EVERY_NETWORK = "0.0.0.0"
 _USUAL_PORTS = range(8501, 8601)
@@ -25,25 +27,40 @@ _USUAL_PORTS = range(8501, 8601)
 def dashboard(
     context: typer.Context,
     data_folder: Annotated[
-        Path | None, typer.Option(help=f"Where work is saved. Or set {HOME_VARIABLE}.")
+        Path | None,
+        typer.Option(help=msg("Where work is saved. Or set {variable}.", variable=HOME_VARIABLE)),
+    ] = None,
+    language: Annotated[
+        str | None,
+        typer.Option(
+            help=msg(
+                "The language of what people read. Or set {variable}. Default: {code}.",
+                variable=LANGUAGE_VARIABLE,
+                code="en",
+            )
+        ),
     ] = None,
     port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="Default: 8501 or the next free.")
+        int | None, typer.Option(min=1, max=65535, help=msg("Default: 8501 or the next free."))
     ] = None,
-    browser: Annotated[bool, typer.Option(help="Open a browser tab.")] = True,
+    browser: Annotated[bool, typer.Option(help=msg("Open a browser tab."))] = True,
     share: Annotated[
-        bool, typer.Option("--share", help="Let the room's network in, with a passcode.")
+        bool, typer.Option("--share", help=msg("Let the room's network in, with a passcode."))
     ] = False,
     passcode: Annotated[
         str | None,
-        typer.Option(help=f"With --share. Or set {PASSCODE_VARIABLE}. Default: a random one."),
+        typer.Option(
+            help=msg(
+                "With --share. Or set {variable}. Default: a random one.",
+                variable=PASSCODE_VARIABLE,
+            )
+        ),
     ] = None,
     address: Annotated[
-        str | None, typer.Option(help="With --share: listen on this address only.")
+        str | None, typer.Option(help=msg("With --share: listen on this address only."))
     ] = None,
-    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    version: Annotated[bool, typer.Option("--version", help=msg("Print the version."))] = False,
 ) -> None:
-    """Site and staff health services, queues included. With no command, opens the dashboard."""
     if version:
         print(f"queuemap {__version__}")
         raise typer.Exit
@@ -51,8 +68,12 @@ def dashboard(
         os.environ[HOME_VARIABLE] = str(data_folder.resolve())
     if context.invoked_subcommand:
         return
+    if language:
+        os.environ[LANGUAGE_VARIABLE] = language
     if not share and (passcode or address):
-        raise InputError("--passcode and --address are for sharing: add --share, or remove them.")
+        raise InputError(
+            msg("--passcode and --address are for sharing: add --share, or remove them.")
+        )
     address = address or (_EVERY_NETWORK if share else LOOPBACK)
     port = _free_port(address, port)
     flags = {"server.address": address, "server.port": port, "server.headless": "true"}
@@ -63,17 +84,28 @@ def dashboard(
         passcode = passcode or os.environ.get(PASSCODE_VARIABLE) or new_passcode()
         if len(passcode.strip()) < SHORTEST_PASSCODE:
             raise InputError(
-                f"That passcode is easily guessed: use {SHORTEST_PASSCODE} characters or more."
+                msg(
+                    "That passcode is easily guessed: use {least} characters or more.",
+                    least=SHORTEST_PASSCODE,
+                )
             )
         os.environ[PASSCODE_VARIABLE] = passcode
         flags["server.allowedHosts"] = "*"
         url += f"?host={host_key(user_folder())}"
-        rooms = " or ".join(f"http://{each}:{port}/" for each in _room_addresses(address))
-        print(f"Guests open {rooms} and give the passcode {passcode}")
+        rooms = [f"http://{each}:{port}/" for each in _room_addresses(address)]
+        links = some(rooms, len(rooms), either=True)
+        print(
+            tr(
+                "Guests open {links} and give the passcode {passcode}",
+                links=links,
+                passcode=passcode,
+            )
+        )
+        print(tr("QueueMap is at {link} (keep this link to yourself)", link=url))
     else:
         os.environ.pop(PASSCODE_VARIABLE, None)
-    print(f"QueueMap is at {url}{' (keep this link to yourself)' if share else ''}")
-    print(f"Work is saved in {user_folder()}. Press Ctrl+C to stop.", flush=True)
+        print(tr("QueueMap is at {link}", link=url))
+    print(tr("Work is saved in {folder}. Press Ctrl+C to stop.", folder=user_folder()), flush=True)
     if browser:
         threading.Thread(
             target=_open_when_ready, args=(url, own_address, port), daemon=True
@@ -95,7 +127,13 @@ def _free_port(address: str, wanted: int | None) -> int:
             refusal = error
         else:
             return port
-    raise InputError(f"Cannot listen on {address}:{port}: {refusal}. Choose another --port.")
+    raise InputError(
+        msg(
+            "Cannot listen on {address}: {cause}. Choose another --port.",
+            address=f"{address}:{port}",
+            cause=refusal,
+        )
+    )
 
 
 def _room_addresses(address: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from planner.core.plan import Plan
-from planner.language import doubts, remarks
+from planner.language import doubts, msg, percentage, remarks, say, tr
 
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
@@ -15,6 +15,16 @@ if TYPE_CHECKING:
     from planner.models.problem import Problem
 
 _LONGEST_TABLE = 40
+_STATUS = {
+    "optimal": msg("optimal"),
+    "feasible": msg("feasible"),
+    "infeasible": msg("infeasible"),
+    "no-plan": msg("no-plan"),
+    "scored": msg("scored"),
+    "invalid": msg("invalid"),
+    "failed": msg("failed"),
+    "waiting": msg("waiting"),
+}
 
 
 def plan_text(label: str, problem: Problem, plan: Plan) -> str:
@@ -22,13 +32,25 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
     from planner.views.actions import brief_actions
     from planner.views.tables import centres_frame, shown
 
-    lines = [f"{label}: {plan.status} after {plan.seconds:.1f} s"]
+    lines = [
+        tr(
+            "{scenario}: {status} after {seconds:.1f} s",
+            scenario=label,
+            status=_STATUS[plan.status],
+            seconds=plan.seconds,
+        )
+    ]
     if plan.details is None:
         lines.append(plan.reason or "")
     else:
         lines.append(plan.details.summary)
         lines.append(
-            f"Objective {plan.objective:,.10g}; bound {plan.bound:,.10g}; gap {plan.gap:.3%}"
+            msg(
+                "Objective {objective:,.10g}; bound {bound:,.10g}; gap {gap}",
+                objective=plan.objective,
+                bound=plan.bound,
+                gap=percentage(100 * (plan.gap or 0), 3),
+            )
         )
         if practice := in_practice_if_ready(problem, plan):
             lines.append(practice.sentence)
@@ -36,22 +58,29 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
             lines += filter(None, (changes.summary, changes.without_building))
             lines.append(_table(shown(*brief_actions(plan))))
         lines.append(_table(centres_frame(plan)))
-    lines[3:3] = [f"Check: {note}" for note in doubts(plan.notes)]
-    return "\n".join([*lines, *(f"Note: {note}" for note in remarks(plan.notes)), ""])
+    lines[3:3] = [msg("Check: {note}", note=note) for note in doubts(plan.notes)]
+    lines += [msg("Note: {note}", note=note) for note in remarks(plan.notes)]
+    return "\n".join(map(say, [*lines, ""]))
 
 
 def curve_text(curve: Curve) -> str:
-    rows = [(p.line, p.x, p.y, p.gain, p.status) for p in curve.points]
-    columns = ["Line", curve.x_label, curve.y_label, "Change for each unit", "Status"]
+    rows = [(say(p.line), p.x, p.y, p.gain, say(_STATUS[p.status])) for p in curve.points]
+    columns = [
+        tr("Line"),
+        say(curve.x_label),
+        say(curve.y_label),
+        tr("Change for each unit"),
+        tr("Status"),
+    ]
     table = pd.DataFrame(rows, columns=columns).round(2).to_string(index=False, na_rep="-")
-    return f"{curve.title}\n{table}"
+    return f"{say(curve.title)}\n{table}"
 
 
 def stress_text(result: StressResult) -> str:
     from planner.views.tables import shown
 
     table = _table(shown(result.centres, result.columns))
-    return "\n".join([result.conditions, result.summary, table, *result.notes])
+    return "\n".join(map(say, [result.conditions, result.summary, table, *result.notes]))
 
 
 def _table(frame: pd.DataFrame) -> str:

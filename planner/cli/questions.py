@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from planner.core.errors import InputError
+from planner.language import msg, say, tr
 
 if TYPE_CHECKING:
     from planner.core.plan import Plan
@@ -19,12 +20,12 @@ if TYPE_CHECKING:
     from planner.store.files import Files
 
 File = Annotated[
-    Path, typer.Argument(help="A scenario file, or a project .zip (its first scenario).")
+    Path, typer.Argument(help=msg("A scenario file, or a project .zip (its first scenario)."))
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON and nothing else.")]
-Seconds = Annotated[float | None, typer.Option(help="The limit on solving time.")]
-Method = Annotated[str | None, typer.Option(help="auto, fast, exact or paper.")]
-Seed = Annotated[int | None, typer.Option(help="The random seed.")]
+AsJson = Annotated[bool, typer.Option("--json", help=msg("Print JSON and nothing else."))]
+Seconds = Annotated[float | None, typer.Option(help=msg("The limit on solving time."))]
+Method = Annotated[str | None, typer.Option(help=msg("auto, fast, exact or paper."))]
+Seed = Annotated[int | None, typer.Option(help=msg("The random seed."))]
 
 
 @cache
@@ -80,7 +81,7 @@ def plan_for(problem: "Problem", *, in_a_hurry: bool = False) -> "Plan":
 
             compile_behind()
             return plan
-        print("Compiling the solver. This takes about a minute, once.", file=sys.stderr)
+        print(tr("Compiling the solver. This takes about a minute, once."), file=sys.stderr)
     return solve_problem(problem)
 
 
@@ -91,7 +92,7 @@ def solved(scenario: "Scenario") -> "tuple[Problem, Plan]":
     problem = prepare(scenario)
     plan = plan_for(problem)
     if plan.layout is None:
-        print(plan.reason, file=sys.stderr)
+        print(say(plan.reason), file=sys.stderr)
         raise typer.Exit(1)
     return problem, plan
 
@@ -101,6 +102,12 @@ def pairs(given: list[str] | None, option: str) -> dict[str, str]:
     for text in given or []:
         name, equals, value = text.partition("=")
         if not equals or name.strip() in found:
-            raise InputError(f"{option} {text}: write NAME=VALUE, and give each name once.")
+            raise InputError(
+                msg(
+                    "{option} {text}: write NAME=VALUE, and give each name once.",
+                    option=option,
+                    text=text,
+                )
+            )
         found[name.strip()] = value
     return found

@@ -19,6 +19,8 @@ from planner.core.layout import PROOF_GAP, Layout
 from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.jobs.pool import Pool
+from planner.language import Message, msg, together
+from planner.language.stored import restored
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
@@ -39,6 +41,10 @@ from planner.store.files import digest
 class SolveFailedError(RuntimeError):
     """A solve ended without an answer, through no fault of its question."""
 
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.message = message
+
 
 @dataclass(frozen=True)
 class Solvers:
@@ -58,7 +64,7 @@ def on_pool(pool: Pool, owner: str = "") -> Solvers:
             if stop.is_set() and not job.stopped:
                 job.stop()
         if job.plan is None or job.error:
-            raise SolveFailedError(job.error or "Stopped.")
+            raise SolveFailedError(job.error or msg("Stopped."))
         return job.plan
 
     return Solvers(solve, pool.batch_workers)
@@ -93,12 +99,20 @@ def on_dask(address: str) -> Iterator[Solvers]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask. In the project: pip install ".[dask]"') from None
+        raise InputError(
+            msg(
+                "--scheduler needs Dask. In the project: {command}", command='pip install ".[dask]"'
+            )
+        ) from None
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address}: {error}. Check the address."
+            msg(
+                "No Dask scheduler answers at {address}: {error}. Check the address.",
+                address=address,
+                error=error,
+            )
         ) from None
 
     def solve(problem: Problem, _stop: threading.Event) -> Plan:
@@ -107,7 +121,9 @@ def on_dask(address: str) -> Iterator[Solvers]:
         except InputError:
             raise
         except Exception as error:
-            raise SolveFailedError(f"The Dask worker failed: {error!r}") from error
+            raise SolveFailedError(
+                msg("The Dask worker failed: {error}", error=repr(error))
+            ) from error
         return plan
 
     with client:
@@ -141,7 +157,7 @@ class Batch:
         self.resumed, self.known = 0, known
         # The plans that the disk had no room for, and why.
         self._unsaved: dict[str, dict[str, Any]] = {}
-        self.why_unsaved = ""
+        self.why_unsaved: Message | None = None
         self._stop, self._preparing = threading.Event(), threading.Lock()
         threads = ThreadPoolExecutor(solvers.at_once)
         self._tasks = [threads.submit(self._solve, index) for index in range(len(cells))]
@@ -179,7 +195,7 @@ class Batch:
 
     def _keep(self, index: int, plan: Plan, key: str) -> None:
         outcome = Outcome.of(plan, key)
-        content = {"outcome": asdict(outcome), "result": plan.to_dict()}
+        content = {"outcome": asdict(outcome), "result": plan.to_store()}
         try:
             if plan.status == "no-plan":
                 # It is tried again next time.
@@ -189,9 +205,8 @@ class Batch:
                 self._unsaved.pop(key, None)
         except InputError as error:
             self._unsaved[key] = content
-            self.why_unsaved = (
-                f"These plans are all shown, but not all are kept for next time. {error}"
-            )
+            unsaved = msg("These plans are all shown, but not all are kept for next time.")
+            self.why_unsaved = together([unsaved, error.message])
         self._report(index, outcome)
 
     def _report(self, index: int, outcome: Outcome) -> None:
@@ -222,7 +237,7 @@ class Batch:
             scenario = self.scenario.changed(self.cells[index])
             key = fingerprint(scenario)
             if remembered := self.memory.recall(key):
-                self._report(index, replace(Outcome(**remembered["outcome"]), key=key))
+                self._report(index, _recalled(remembered, key))
                 self.resumed += 1
                 return
             with self._preparing:
@@ -231,10 +246,17 @@ class Batch:
             if not self._stop.is_set():
                 self._keep(index, plan, key)
         except InputError as error:
-            self._report(index, Outcome("invalid", reason=str(error)))
+            self._report(index, Outcome("invalid", reason=error.message))
         except SolveFailedError as error:
             if not self._stop.is_set():
-                self._report(index, Outcome("failed", reason=str(error)))
+                self._report(index, Outcome("failed", reason=error.message))
+
+
+def _recalled(content: dict[str, Any], key: str) -> Outcome:
+    """The outcome has its reason in English, and the result has it as a message."""
+    outcome, messages = Outcome(**content["outcome"]), content["result"].get("messages", {})
+    reason = outcome.reason and restored(messages.get("reason"), outcome.reason)
+    return replace(outcome, reason=reason, key=key)
 
 
 def _may_beat(problem: Problem, other: Outcome, own: Outcome) -> bool:

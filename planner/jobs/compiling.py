@@ -13,6 +13,7 @@ import numpy as np
 
 from planner.core.errors import InputError
 from planner.jobs.pool import worker_environment
+from planner.language import LANGUAGE_VARIABLE, speaking, tr
 from planner.system.folders import app_folder, user_folder
 
 # A compiler that was started longer ago than this is taken to have died.
@@ -69,8 +70,13 @@ def compile_everything(cores: int) -> None:
         examples = {file.stem: file for file in sorted((app_folder() / "data").glob("*/*.toml"))}
         tasks += [pool.submit(_papers_method, example) for example in examples.values()]
         while left := wait(tasks, 5).not_done:
-            done = f"{len(tasks) - len(left)} of {len(tasks)} parts"
-            print(f"Compiling: {done} after {time.monotonic() - began:.0f} s", file=sys.stderr)
+            progress = tr(
+                "Compiling: {done} of {parts} parts after {seconds:.0f} s",
+                done=len(tasks) - len(left),
+                parts=len(tasks),
+                seconds=time.monotonic() - began,
+            )
+            print(progress, file=sys.stderr)
     for task in tasks:
         task.result()
 
@@ -95,7 +101,8 @@ def compile_behind() -> None:
 
 if __name__ == "__main__":
     try:
-        compile_everything(1 if sys.argv[1:] else min(os.cpu_count() or 1, 2))
+        with speaking(os.environ.get(LANGUAGE_VARIABLE, "en")):
+            compile_everything(1 if sys.argv[1:] else min(os.cpu_count() or 1, 2))
     finally:
         for marker in sys.argv[1:]:
             Path(marker).unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from planner.jobs.memory import tune_memory
 from planner.jobs.pool import worker_environment
+from planner.language import language, speaking
 from planner.views.exports import Bundle, Format, formats
 
 POINTS_WORTH_A_PROCESS = 10_000
@@ -30,7 +31,7 @@ def build_all(bundle: Bundle) -> Generator[bytes, None, None]:
         if len(bundle.problem.points) >= POINTS_WORTH_A_PROCESS:
             # A copy has none of the bundle's cached drawings.
             (folder / _REQUEST).write_bytes(pickle.dumps(replace(bundle)))
-            command = [sys.executable, "-P", "-m", __name__, str(folder)]
+            command = [sys.executable, "-P", "-m", __name__, str(folder), language().code]
             # Its own temporary files go with the folder, even if it is killed.
             environment = worker_environment() | {"TMPDIR": str(folder)}
             helper = cleanup.enter_context(subprocess.Popen(command, env=environment))
@@ -50,4 +51,5 @@ def build_from_the_end(folder: Path) -> None:
 
 if __name__ == "__main__":
     tune_memory()
-    build_from_the_end(Path(sys.argv[1]))
+    with speaking(sys.argv[2]):
+        build_from_the_end(Path(sys.argv[1]))

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Literal
 
+from planner.language import Message
+
 if TYPE_CHECKING:
     from planner.core.layout import Layout
     from planner.core.plan import Plan
@@ -41,7 +43,7 @@ class Job:
     state: Literal["queued", "preparing", "running", "done"] = "queued"
     progress: Progress = field(default_factory=Progress)
     plan: Plan | None = None
-    error: str | None = None
+    error: Message | None = None
     began: float | None = None
     stopped: bool = False
     interrupt: Callable[[], None] = lambda: None
@@ -90,7 +92,7 @@ class Job:
             return None
         return checked_plan(self.problem, progress.layout, progress.bound, self.elapsed)
 
-    def finish(self, plan: Plan | None = None, error: str | None = None) -> None:
+    def finish(self, plan: Plan | None = None, error: Message | None = None) -> None:
         with self._lock:
             if self.state == "done":
                 return

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from planner.jobs.job import Job
+from planner.language import msg
 
 CORES = min(os.cpu_count() or 2, 16)
 _KEPT_WARM = 2
-_CRASHED = (
+_CRASHED = msg(
     "The solver's process ended unexpectedly, perhaps for lack of memory. "
     "Your work is saved: solve again."
 )

@@ -2,7 +2,7 @@
 
 It reads pickled requests from its parent on standard input and answers on standard output:
 ("warm", kind) with ("ready",); ("solve", problem, start, stopgap) with ("started",), some
-("progress", Progress) and then ("plan", Plan) or ("error", message). ("stop",) ends a solve early.
+("progress", Progress) and then ("plan", Plan) or ("error", Message). ("stop",) ends a solve early.
 """
 
 import contextlib
@@ -21,6 +21,7 @@ from planner.core.errors import InputError
 from planner.core.layout import Layout
 from planner.jobs.job import Progress
 from planner.jobs.memory import give_memory_back, tune_memory
+from planner.language import msg
 from planner.models.problem import Problem
 from planner.planning.solving import is_compiled, solve_problem, stopgap_plan, warm_up
 from planner.solvers.run import Run
@@ -71,12 +72,15 @@ class _Worker:
             elif not (request[3] and self.stop_the_gap(request[1], stop)):
                 self.solve(request[1], request[2], stop)
         except InputError as error:
-            self.send("error", str(error))
+            self.send("error", error.message)
         except MemoryError:
-            self.send("error", "The computer ran out of memory. Use fewer sites or points.")
+            self.send("error", msg("The computer ran out of memory. Use fewer sites or points."))
         except Exception as error:
             traceback.print_exc()
-            self.send("error", f"The solver failed ({error!r}). Try the Quick method.")
+            self.send(
+                "error",
+                msg("The solver failed ({error}). Try the Quick method.", error=repr(error)),
+            )
 
     def stop_the_gap(self, problem: Problem, stop: threading.Event) -> bool:
         if is_compiled(problem.scenario.model.kind):

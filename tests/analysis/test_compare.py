@@ -3,16 +3,10 @@ from dataclasses import replace
 import pytest
 
 from planner.analysis.compare.cases import Case, differing_rules, districts_of, overview
-from planner.analysis.compare.counterparts import (
-    classic_problem,
-    classic_staff,
-    floor_price,
-    swamped_sentence,
-    takes_a_floor,
-    with_floor,
-)
+from planner.analysis.compare.counterparts import classic_problem, swamped_sentence, takes_a_floor
 from planner.analysis.compare.pair import compare
-from planner.analysis.whatif import allocated, held, plan_as_it_stands
+from planner.analysis.compare.workflows import NoPlanError, Step, price_of_floor, without_queues
+from planner.analysis.whatif import plan_as_it_stands
 from planner.core.errors import InputError
 from planner.planning.solving import solve_problem
 from tests.support import planar_problem
@@ -94,7 +88,8 @@ def test_any_two_models_compare_and_gains_less_losses_are_the_change():
     for before, after in zip(cases, cases[1:] + cases[:1], strict=True):
         moved = shifts(compare(before, after))
         assert moved["gain"] - moved["lose"] == pytest.approx(after.served - before.served)
-    table = overview(cases)
+    table, columns = overview(cases)
+    table.columns = [columns[key].heading for key in table]
     assert table["Served (people)"].tolist() == [round(case.served) for case in cases]
     assert table["Total cost (per day)"].count() == 1
 
@@ -105,16 +100,14 @@ def test_districts_come_worst_first(tmp_path):
     assert table["served"].tolist() == pytest.approx([0, 100 / 3, 100])
 
 
-def ignoring_queues(ours, classic):
-    staff = classic_staff(ours, classic)
-    answer = solve_problem(held(ours.problem, staff, {}))
-    return Case("Ignoring queues", ours.problem, allocated(ours.problem, staff, {}, answer))
+def solve_here(_step, problem, start):
+    return solve_problem(problem, start=start)
 
 
 def test_ignoring_queues_covers_more_on_paper_and_is_judged_by_the_same_rule():
     ours = solved("Ours", small("max-cover-wait")[0])
     classic = solve_problem(classic_problem(ours))
-    ignoring = ignoring_queues(ours, classic)
+    ignoring = without_queues(ours, solve_here).before
     # The known optimum of the same case without a standard.
     assert classic.objective == 13_266
     # Here its two sites do as well as ours, though they serve far fewer when nobody is directed.
@@ -130,7 +123,7 @@ def test_ignoring_queues_covers_more_on_paper_and_is_judged_by_the_same_rule():
 
 def test_the_classic_plan_gets_as_many_staff_as_ours():
     ours = solved("Ours", small("max-cover-server-budget", {"A": 1})[0])
-    ignoring = ignoring_queues(ours, solve_problem(classic_problem(ours)))
+    ignoring = without_queues(ours, solve_here).before
     assert ignoring.layout.servers.sum() == ours.layout.servers.sum()
 
 
@@ -142,11 +135,15 @@ def test_the_price_of_a_floor(tmp_path):
     model = {"kind": "max-cover", "centres": 3}
     problem = planar_problem(tmp_path, ROAD, travel={"limit": 1}, model=model)
     assert takes_a_floor(problem)
-    free, floored = solved("Free", problem), solved("Floor", with_floor(problem, 0.5))
-    # The three largest villages, against the largest of each district.
-    assert (free.served, floored.served) == (1400, 1050)
-    assert "costs 350 people (22.6 points" in floor_price(free, floored)
-    assert "from 0.0% to 66.7%" in floor_price(free, floored)
+    adding = price_of_floor(solved("Free", problem), 0.5, solve_here)
+    for pair in (adding, price_of_floor(adding.after, 0, solve_here)):
+        # The three largest villages, against the largest of each district.
+        assert (pair.before.served, pair.after.served) == (1400, 1050)
+        assert "costs 350 people (22.6 points" in pair.finding
+        assert "from 0.0% to 66.7%" in pair.finding
+    with pytest.raises(NoPlanError) as none:
+        price_of_floor(adding.before, 1, solve_here)
+    assert (none.value.step, none.value.answer.status) == (Step.FLOOR, "infeasible")
 
 
 def test_a_scenario_without_a_plan_is_refused(tmp_path):

@@ -41,12 +41,12 @@ def test_an_exact_plan_changes_only_the_edited_site(name, tmp_path):
     before = evaluate(
         edited.scenario, {s["id"]: s.get("level", s["servers"]) for s in plan.sites}
     ).layout
-    staff = whatif.edited_staff(edited, before)
-    held = solve_problem(whatif.held(edited, staff, before.levels))
-    assert opened(held) == opened(plan) | {new: staff[-1]}
+    centres = whatif.edited_centres(edited, before)
+    held = solve_problem(whatif.held(edited, centres))
+    assert opened(held) == opened(plan) | {new: centres.servers[-1]}
     assert score_layout(edited, held.layout).status == "scored"
-    restored = whatif.with_levels_for(
-        edited, whatif.without_added_site(edited.scenario, new), Files(tmp_path).keep
+    restored = model_of(scenario.model.kind).following_sites(
+        whatif.without_added_site(edited.scenario, new), Files(tmp_path).keep
     )
     assert solve_problem(prepare(restored)).objective == pytest.approx(plan.objective)
 
@@ -75,7 +75,7 @@ def test_the_best_next_centre_and_staff_member_match_trying_each():
     def with_staff(j, more):
         staff = plan.layout.servers.copy()
         staff[j] += more
-        return solve_problem(whatif.held(problem, staff, {})).objective
+        return solve_problem(whatif.held(problem, plan.layout.restaffed(staff))).objective
 
     (first,) = plan.layout.open_sites
     assert found["One more centre"].objective == max(

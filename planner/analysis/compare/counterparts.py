@@ -11,12 +11,16 @@ import numpy as np
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.whatif import as_it_stands
 from planner.core.arrays import Ints
+from planner.core.layout import Layout
 from planner.core.plan import Plan
-from planner.language import count, number
+from planner.language import Message, msg, percentage, plural, together
 from planner.models import model_of
 from planner.models.model import nearest_layout
 from planner.models.problem import Problem, with_sites
 from planner.scenario.service import Standard
+from planner.scenario.words import Servers
+
+IGNORING_QUEUES = msg("Ignoring queues")
 
 
 def classic_problem(ours: Case) -> Problem | None:
@@ -37,37 +41,44 @@ def classic_problem(ours: Case) -> Problem | None:
     )
 
 
-def classic_staff(ours: Case, classic: Plan) -> Ints:
+def classic_centres(ours: Case, classic: Plan) -> Layout:
     """The classic plan's sites, staffed as ours are. Judge them by way of `held`."""
-    sites = Case("Ignoring queues", ours.problem, classic).layout.servers > 0
-    return _staff(ours, sites.astype(np.int64))
+    sites = Case(IGNORING_QUEUES, ours.problem, classic).layout.servers > 0
+    return Layout.unallocated(_staff(ours, sites.astype(np.int64)))
 
 
-def swamped_sentence(classic: Case, ours: Case) -> str:
+def swamped_sentence(classic: Case, ours: Case) -> Message:
     """`classic` has been judged by our rules. What happens at the nearest is said of both."""
     problem = ours.problem
-    in_reach = problem.people[nearest_layout(problem, classic.layout.servers, {}).point].sum()
-    text = (
-        f"A plan that looks only at travel opens {count(len(classic.layout.open_sites), 'centre')} "
-        f"and seems to cover {number(in_reach)} {problem.people_unit}. Judged by the same rules as "
-        f"this plan it serves {number(classic.served)}, against {number(ours.served)} when the "
-        "queues are planned for."
+    in_reach = problem.people[nearest_layout(problem, classic.layout).point].sum()
+    on_paper = msg(
+        "A plan that looks only at travel opens {centres} and seems to cover {people}. Judged by "
+        "the same rules as this plan it serves {theirs}, against {ours} when the queues are "
+        "planned for.",
+        centres=Servers.CENTRES.count(len(classic.layout.open_sites)),
+        people=problem.amount(in_reach),
+        theirs=classic.served,
+        ours=ours.served,
     )
     theirs, own = (
-        Case("", problem, as_it_stands(problem, case.layout.servers, {}))
-        for case in (classic, ours)
+        replace(case, plan=as_it_stands(problem, case.layout)) for case in (classic, ours)
     )
-    if len(theirs.failing) or len(own.failing):
-        text += (
-            f" If {problem.scenario.model.undirected}, {len(theirs.failing):,} of its centres and "
-            f"{len(own.failing):,} of this plan's are swamped, and they serve "
-            f"{number(theirs.served)} and {number(own.served)} within the standard."
-        )
-    return text
+    if not len(theirs.failing) and not len(own.failing):
+        return on_paper
+    undirected = msg(
+        "If {undirected}, {their_centres} of its centres and {our_centres} of this plan's are "
+        "swamped, and they serve {theirs} and {ours} within the standard.",
+        undirected=problem.scenario.model.undirected,
+        their_centres=len(theirs.failing),
+        our_centres=len(own.failing),
+        theirs=theirs.served,
+        ours=own.served,
+    )
+    return together([on_paper, undirected])
 
 
 def takes_a_floor(problem: Problem) -> bool:
-    model_has_it = problem.scenario.value("model.district_floor") is not None
+    model_has_it = problem.scenario.model.takes("district_floor")
     return model_has_it and len(set(problem.points.districts or ())) > 1
 
 
@@ -77,34 +88,50 @@ def with_floor(problem: Problem, floor: float) -> Problem:
     return replace(problem, scenario=problem.scenario.changed(changes))
 
 
-def floor_price(free: Case, floored: Case) -> str:
+def floor_price(free: Case, floored: Case) -> Message:
     """What the floor costs in the objective, and what it buys the worst district."""
-    model, problem = model_of(floored.plan.model), floored.problem
+    floor = percentage(100 * floored.problem.scenario.model.common.district_floor)
     loss = (free.plan.objective or 0) - (floored.plan.objective or 0)
-    loss = max(loss if model.maximise else -loss, 0)
-    unit = problem.people_unit if model.maximise else f"more {_minimised(floored, loss)}"
-    price = f"{number(loss)} {unit}" if loss else "nothing"
-    if loss and model.maximise:
-        price += f" ({100 * loss / problem.people.sum():.1f} points of total coverage)"
-    floor = 100 * problem.scenario.value("model.district_floor")
-    worst = [table["served"].min() for table, _ in filter(None, map(districts_of, (free, floored)))]
-    proved = free.plan.status == floored.plan.status == "optimal"
-    return (
-        f"Serving at least {floor:g}% of every district costs {price}. The worst district goes "
-        f"from {worst[0]:.1f}% to {worst[1]:.1f}% served."
-        + (
-            ""
-            if proved
-            else " The two plans are not both proved best, so the price is an estimate."
+    loss = max(loss if model_of(floored.plan.model).maximise else -loss, 0)
+    price = (
+        msg(
+            "Serving at least {floor} of every district costs {price}.",
+            floor=floor,
+            price=_price(floored, loss),
         )
+        if loss
+        else msg("Serving at least {floor} of every district costs nothing.", floor=floor)
     )
+    before, after = (
+        percentage(table["served"].min(), 1)
+        for table, _ in filter(None, map(districts_of, (free, floored)))
+    )
+    sentences = [
+        price,
+        msg("The worst district goes from {before} to {after} served.", before=before, after=after),
+    ]
+    if not free.plan.status == floored.plan.status == "optimal":
+        sentences.append(
+            msg("The two plans are not both proved best, so the price is an estimate.")
+        )
+    return together(sentences)
 
 
-def _minimised(case: Case, amount: float) -> str:
-    counted = case.problem.scenario.value("model.minimise")
-    if counted is None:
-        return case.details.objective.unit
-    return "staff" if counted == "servers" else "centre" if amount == 1 else "centres"
+def _price(case: Case, loss: float) -> Message:
+    problem = case.problem
+    if model_of(case.plan.model).maximise:
+        points = 100 * loss / problem.people.sum()
+        return msg(
+            "{people} ({points:.1f} points of total coverage)",
+            people=problem.amount(loss),
+            points=points,
+        )
+    match problem.scenario.model.common.minimise:
+        case "servers":
+            return plural("{n} more staff member", "{n} more staff", loss)
+        case "centres":
+            return plural("{n} more centre", "{n} more centres", loss)
+    return msg("{amount} more {unit}", amount=loss, unit=case.details.objective.unit)
 
 
 def _staff(ours: Case, is_open: Ints) -> Ints:
@@ -112,7 +139,8 @@ def _staff(ours: Case, is_open: Ints) -> Ints:
     problem, staff_range = ours.problem, model_of(ours.plan.model).staff_range
     fewest, most = staff_range(problem)
     staff = np.maximum(fewest, 1) * is_open
-    work = nearest_layout(problem, staff, {}).by_site(problem.rates) * problem.service_minutes
+    nearest = nearest_layout(problem, Layout.unallocated(staff))
+    work = nearest.by_site(problem.rates) * problem.service_minutes
     busiest = [(-work[j] / staff[j], j) for j in np.flatnonzero(is_open & (staff < most))]
     heapq.heapify(busiest)
     for _ in range(ours.layout.servers.sum() - staff.sum()):

@@ -1,30 +1,47 @@
 """What changes from one plan to another: centres, people and districts."""
 
+from collections import ChainMap, Counter
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from planner.analysis.compare.cases import Case, differing_rules, districts_of
 from planner.analysis.compare.travel import Spread, conversion, cut_off, spread_of
+from planner.core.difference import difference
+from planner.core.layout import Layout
 from planner.core.plan import Column, Figure
 from planner.core.region import Region
-from planner.language import count, number, some
-
-OPENED, CLOSED, RESTAFFED, MOVED, UNCHANGED = "Opened", "Closed", "Restaffed", "Moved", "Unchanged"
-GAINS, LOSES, NEARER, FARTHER = "Gains service", "Loses service", "Shorter trip", "Longer trip"
-CUT_OFF = "Cut off"
+from planner.inputs.text import some_said
+from planner.language import PERCENT, Labelled, Message, msg, plural, some, together
 
 _NOISE = 1e-6
 
 
+class CentreChange(Labelled):
+    OPENED = msg("Opened")
+    CLOSED = msg("Closed")
+    MOVED = msg("Moved")
+    RESTAFFED = msg("Restaffed")
+    UNCHANGED = msg("Unchanged")
+
+
+class PlaceChange(Labelled):
+    CUT_OFF = msg("Cut off")
+    LOSES = msg("Loses service")
+    FARTHER = msg("Longer trip")
+    GAINS = msg("Gains service")
+    NEARER = msg("Shorter trip")
+
+
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A and B in the column headers stand for `before` and `after`."""
+    """A and B in the columns' labels stand for `before` and `after`."""
 
     before: Case
     after: Case
-    summary: str
+    summary: Message
     # Figures that both plans have in the same unit.
     figures: tuple[tuple[Figure, Figure], ...]
     # People who gain or lose service, those with a shorter or longer trip, and any cut off.
@@ -37,7 +54,7 @@ class Comparison:
     spread: Spread | None
     # Whether the two describe the same part of the world, so that one frame suits both maps.
     same_area: bool
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def compare(before: Case, after: Case) -> Comparison:
@@ -49,18 +66,20 @@ def compare(before: Case, after: Case) -> Comparison:
     shifts = tuple(
         Figure(key, label, float(affected.get(change, 0)), unit)
         for key, label, change in (
-            ("gain", "Gain service", GAINS),
-            ("lose", "Lose service", LOSES),
-            ("nearer", "Shorter trip", NEARER),
-            ("farther", "Longer trip", FARTHER),
+            ("gain", msg("Gain service"), PlaceChange.GAINS),
+            ("lose", msg("Lose service"), PlaceChange.LOSES),
+            ("nearer", msg("Shorter trip"), PlaceChange.NEARER),
+            ("farther", msg("Longer trip"), PlaceChange.FARTHER),
         )
     )
     spread = spread_of([before, after])
     if spread is None:
         shifts = shifts[:2]
-        notes.append("One plan measures travel in time and one in distance: trips do not compare.")
-    if CUT_OFF in affected:
-        shifts += (Figure("cut_off", CUT_OFF, float(affected[CUT_OFF]), unit),)
+        notes.append(
+            msg("One plan measures travel in time and one in distance: trips do not compare.")
+        )
+    if (lost := PlaceChange.CUT_OFF) in affected:
+        shifts += (Figure("cut_off", lost.label, float(affected[lost]), unit),)
     return Comparison(
         before,
         after,
@@ -87,15 +106,14 @@ def _overlap(first: Region, second: Region) -> bool:
 
 
 def _paired_figures(before: Case, after: Case) -> tuple[tuple[Figure, Figure], ...]:
-    earlier = {(f.label, f.unit): f for f in before.figures}
-    pairs = [(earlier[f.label, f.unit], f) for f in after.figures if (f.label, f.unit) in earlier]
+    earlier = {(f.key, f.unit): f for f in before.figures}
+    pairs = [(earlier[f.key, f.unit], f) for f in after.figures if (f.key, f.unit) in earlier]
     if before.plan.model == after.plan.model:
         # The model's own headline figures, unless they repeat one of the above.
-        own = {(f.key, f.unit): f for f in before.details.figures}
         pairs += [
             (old, new)
             for new in after.details.figures
-            if (old := own.get((new.key, new.unit)))
+            if (old := before.details.like(new))
             and not any(np.allclose([old.value, new.value], [a.value, b.value]) for a, b in pairs)
         ]
     return tuple(pairs)
@@ -103,10 +121,10 @@ def _paired_figures(before: Case, after: Case) -> tuple[tuple[Figure, Figure], .
 
 def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
     def side(case: Case) -> pd.DataFrame:
-        centres, sites, levels = case.details.centres, case.problem.sites, case.layout.levels
+        centres, sites = case.details.centres, case.problem.sites
         rows = centres.index.to_numpy(dtype=np.int64)
         return centres[["id", "name", "people", "state"]].assign(
-            size=[levels.get(j, str(case.layout.servers[j])) for j in rows.tolist()],
+            size=[case.layout.size_of(j) for j in rows.tolist()],
             x=sites.x[rows],
             y=sites.y[rows],
             area=same_area or case is after,
@@ -120,12 +138,14 @@ def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
     in_place = np.isclose(both["x_a"], both["x_b"], 1e-7) & np.isclose(
         both["y_a"], both["y_b"], 1e-7
     )
+    found = difference(_by_row(both["size_a"]), _by_row(both["size_b"]))
+    rows = np.arange(len(both))
     tests = {
-        OPENED: both["size_a"].isna(),
-        CLOSED: both["size_b"].isna(),
-        MOVED: ~in_place,
-        RESTAFFED: both["size_a"] != both["size_b"],
-        UNCHANGED: np.ones(len(both), dtype=bool),
+        CentreChange.OPENED: np.isin(rows, found.opened),
+        CentreChange.CLOSED: np.isin(rows, found.closed),
+        CentreChange.MOVED: ~in_place,
+        CentreChange.RESTAFFED: np.isin(rows, found.resized),
+        CentreChange.UNCHANGED: np.ones(len(both), dtype=bool),
     }
     kind = np.argmax(np.array(list(tests.values()), dtype=bool), axis=0)
     table = pd.DataFrame(
@@ -141,7 +161,13 @@ def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
     return table.iloc[np.argsort(kind, kind="stable")].reset_index(drop=True)
 
 
-def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, list[str]]:
+def _by_row(sizes: pd.Series) -> Layout:
+    """The two plans' sites may differ, so each is put on the rows of their joint table."""
+    is_open = sizes.notna().to_numpy().astype(np.int64)
+    return Layout.unallocated(is_open, {j: sizes.iloc[j] for j in np.flatnonzero(is_open).tolist()})
+
+
+def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, list[Message]]:
     old, new = before.details.points, after.details.points
     new = new.assign(cut_off=cut_off(before, after))
     both = old.iloc[: len(old) if same_area else 0].merge(new, on="id", suffixes=("_a", "_b"))
@@ -151,11 +177,11 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
     throughout = np.minimum(both["served_a"], both["served_b"]) / 100
     extra = (both["travel_b"] - both["travel_a"]) / np.maximum(both["travel_b"], 1e-3)
     tests = {
-        CUT_OFF: (both["cut_off"], pd.Series(1.0, both.index)),
-        LOSES: (gain < -_NOISE, -gain),
-        FARTHER: (extra > _NOISE, throughout),
-        GAINS: (gain > _NOISE, gain),
-        NEARER: (extra < -_NOISE, throughout),
+        PlaceChange.CUT_OFF: (both["cut_off"], pd.Series(1.0, both.index)),
+        PlaceChange.LOSES: (gain < -_NOISE, -gain),
+        PlaceChange.FARTHER: (extra > _NOISE, throughout),
+        PlaceChange.GAINS: (gain > _NOISE, gain),
+        PlaceChange.NEARER: (extra < -_NOISE, throughout),
     }
     # A place can gain service for some of its people and a longer trip for the others.
     changed = pd.concat(
@@ -169,22 +195,30 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
     return table, _matching_notes(before, after, both, same_area)
 
 
-def _matching_notes(before: Case, after: Case, both: pd.DataFrame, same_area: bool) -> list[str]:
+def _matching_notes(
+    before: Case, after: Case, both: pd.DataFrame, same_area: bool
+) -> list[Message]:
     if not same_area:
-        return ["The two scenarios cover different areas, so places and centres are not matched."]
+        return [
+            msg("The two scenarios cover different areas, so places and centres are not matched.")
+        ]
     notes, matched = [], set(both["id"].tolist())
     for case in (before, after):
-        points = case.details.points
-        # On Arrow's strings, `isin` takes a second for a country.
-        alone = points[[each not in matched for each in points["id"].tolist()]]
-        if len(alone):
+        places = case.problem.points
+        alone = [i for i, each in enumerate(places.ids) if each not in matched]
+        if alone:
             notes.append(
-                f"Only {case.name} has {some(alone['name'].tolist())} "
-                f"({number(alone['people'].sum())} {case.problem.people_unit}): "
-                "they count as neither a gain nor a loss."
+                msg(
+                    "Only {plan} has {places} ({people}): they count as neither a gain nor a loss.",
+                    plan=case.name,
+                    places=some_said(alone, places.name_of, 5),
+                    people=case.problem.amount(case.problem.people[alone].sum()),
+                )
             )
     if not np.allclose(both["people_a"], both["people_b"]):
-        notes.append(f"The demand differs. Gains and losses count the demand of {after.name}.")
+        notes.append(
+            msg("The demand differs. Gains and losses count the demand of {plan}.", plan=after.name)
+        )
     return notes
 
 
@@ -200,39 +234,86 @@ def _districts(before: Case, after: Case) -> pd.DataFrame | None:
 
 
 def _columns(before: Case, after: Case) -> dict[str, Column]:
-    shared = after.details.columns
-    columns = {key: shared[key] for key in ("id", "name", "district", "people")} | {
-        "change": Column("Change"),
-        "affected": Column(f"{shared['people'].header} affected", 0),
-        "points_gained": Column("Change (percentage points)", 1),
+    shared, earlier = after.details.columns, before.details.columns
+    columns = {key: shared[key] for key in ("id", "people")} | {
+        "change": Column(msg("Change"), choices=CentreChange.labels() | PlaceChange.labels()),
+        "affected": Column(msg("{people} affected", people=shared["people"].heading), 0),
+        "points_gained": Column(msg("Change"), 1, msg("percentage points")),
     }
+    for key in ("name", "district"):
+        # The choices are made only when they are asked for, so they are chained and not copied.
+        both: list[Any] = [shared[key].choices, earlier[key].choices]
+        columns[key] = replace(shared[key], choices=ChainMap(*both))
     for side, case in (("a", before), ("b", after)):
         own = case.details.columns
         each = {
-            "size": Column("Level" if case.layout.levels else own["servers"].header),
+            "size": Column(msg("Level") if case.layout.has_levels else own["servers"].heading),
             "people": own["people"],
             "state": own["state"],
             "centre": own["centre"],
-            "served": Column("Served (%)", 1),
+            "served": Column(msg("Served"), 1, PERCENT),
             "travel": shared["travel"],
         }
         for key, column in each.items():
-            columns[f"{key}_{side}"] = replace(column, header=f"{side.upper()}: {column.header}")
+            label = msg("{plan}: {label}", plan=side.upper(), label=column.label)
+            columns[f"{key}_{side}"] = replace(column, label=label, released_as="")
     return columns
 
 
-def _summary(before: Case, after: Case, centres: pd.DataFrame, shifts: tuple[Figure, ...]) -> str:
-    tally = centres["change"].value_counts()
-    verbs = {OPENED: "opens", CLOSED: "closes", MOVED: "moves", RESTAFFED: "restaffs"}
-    acts = [
-        f"{verb} {count(tally[kind], 'centre')}" for kind, verb in verbs.items() if kind in tally
+def _summary(
+    before: Case, after: Case, centres: pd.DataFrame, shifts: tuple[Figure, ...]
+) -> Message:
+    tally = Counter(centres["change"])
+    acts = {
+        CentreChange.OPENED: plural(
+            "opens {n} centre", "opens {n} centres", tally[CentreChange.OPENED]
+        ),
+        CentreChange.CLOSED: plural(
+            "closes {n} centre", "closes {n} centres", tally[CentreChange.CLOSED]
+        ),
+        CentreChange.MOVED: plural(
+            "moves {n} centre", "moves {n} centres", tally[CentreChange.MOVED]
+        ),
+        CentreChange.RESTAFFED: plural(
+            "restaffs {n} centre", "restaffs {n} centres", tally[CentreChange.RESTAFFED]
+        ),
+    }
+    done = some([words for kind, words in acts.items() if tally[kind]])
+    sentences = [
+        msg(
+            "Compared with “{before}”, “{after}” {acts}.",
+            before=before.name,
+            after=after.name,
+            acts=done,
+        )
+        if done
+        else msg(
+            "Compared with “{before}”, “{after}” has the same centres.",
+            before=before.name,
+            after=after.name,
+        )
     ]
-    text = f"Compared with “{before.name}”, “{after.name}” {some(acts) or 'has the same centres'}."
-    if shifts:
-        gain, lose = shifts[:2]
-        text += f" Service is gained by {gain.text} and lost by {lose.text}."
-    for lost in (shift for shift in shifts if shift.key == "cut_off"):
-        text += f" Travel differs between them, and {lost.text} no longer have a centre in reach."
+    people = {shift.key: shift.text for shift in shifts}
+    if people:
+        sentences.append(
+            msg(
+                "Service is gained by {gain} and lost by {loss}.",
+                gain=people["gain"],
+                loss=people["lose"],
+            )
+        )
+    if "cut_off" in people:
+        sentences.append(
+            msg(
+                "Travel differs between them, and {people} no longer have a centre in reach.",
+                people=people["cut_off"],
+            )
+        )
     if rules := differing_rules(before, after):
-        text += f" They differ in {some(rules)}, so the change is not due to their centres alone."
-    return text
+        sentences.append(
+            msg(
+                "They differ in {rules}, so the change is not due to their centres alone.",
+                rules=some(rules),
+            )
+        )
+    return together(sentences)

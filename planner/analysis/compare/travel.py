@@ -8,11 +8,16 @@ import numpy as np
 from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats
 from planner.core.bins import bin_labels, round_edges
+from planner.language import Message, msg
 from planner.models.tables import trips
 from planner.scenario.differences import differing_settings
 from planner.scenario.units import KM_PER_UNIT
 
-QUANTILES = {"Half travel at most": 0.5, "Nine in ten travel at most": 0.9, "Longest trip": 1.0}
+QUANTILES = {
+    0.5: msg("Half travel at most"),
+    0.9: msg("Nine in ten travel at most"),
+    1.0: msg("Longest trip"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +25,7 @@ class Spread:
     """A row for each case, in one unit and one set of bins."""
 
     unit: str
-    bins: tuple[str, ...]
+    bins: tuple[Message, ...]
     # The percentage of those served whose trip falls in each bin.
     shares: Floats
     # The trip at each of `QUANTILES`; NaN if nobody is served.
@@ -64,7 +69,7 @@ def spread_of(cases: Sequence[Case]) -> Spread | None:
     for travel, people in samples:
         counts = np.histogram(np.minimum(travel, edges[-1]), edges, weights=people)[0]
         shares.append(100 * counts / (counts.sum() or 1))
-        levels = list(QUANTILES.values())
+        levels = list(QUANTILES)
         quantiles.append(
             np.quantile(travel, levels, weights=people, method="inverted_cdf")
             if len(travel)

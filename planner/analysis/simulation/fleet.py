@@ -14,8 +14,9 @@ from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import bin_labels, round_edges
 from planner.core.errors import InputError
 from planner.core.layout import Layout
-from planner.core.plan import Details
+from planner.core.plan import Details, with_unit
 from planner.inputs.globe import vectors
+from planner.language import PERCENT, msg, unit_of
 from planner.models.problem import Problem
 from planner.models.stress import Fleet
 from planner.models.tables import weighted_mean
@@ -35,7 +36,7 @@ def simulate_fleet(
     """`layout` allocates each covered point to the station whose row it counts in."""
     scenario, opened, size = problem.scenario, layout.open_sites, len(problem.points)
     if not problem.rates.any():
-        raise InputError("There are no calls to simulate: every point's visits are 0.")
+        raise InputError(msg("There are no calls to simulate: every point's visits are 0."))
     home = np.full(size, len(opened))
     home[layout.point] = np.searchsorted(opened, layout.site)
     edges = round_edges(scenario.travel.limit or 1)
@@ -76,10 +77,10 @@ def simulate_fleet(
     covered = planned.assign(free=planned["availability"] * planned["calls"])
     sums = covered.groupby("site")[["free", "calls"]].sum()
     histogram = Histogram(
-        "How far away the vehicle was",
-        f"Travel to the call ({scenario.travel.unit})",
-        "Share of calls (%)",
-        (*bin_labels(edges), "Beyond the limit", "None free"),
+        msg("How far away the vehicle was"),
+        with_unit(msg("Travel to the call"), unit_of(scenario.travel.unit)),
+        with_unit(msg("Share of calls"), PERCENT),
+        (*bin_labels(edges), msg("Beyond the limit"), msg("None free")),
         runs.percentages(outcomes.sum(axis=0)),
         {j: runs.percentages(row) for j, row in zip(opened.tolist(), outcomes, strict=False)},
     )

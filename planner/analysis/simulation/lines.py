@@ -13,7 +13,8 @@ from planner.analysis.simulation.stress import Histogram, Stress
 from planner.core.arrays import Floats
 from planner.core.bins import bin_labels, round_edges
 from planner.core.layout import Layout
-from planner.core.plan import Details
+from planner.core.plan import Details, with_unit
+from planner.language import PERCENT, msg, unit_of
 from planner.models.problem import Problem
 from planner.models.stress import Lines, Measure
 from planner.models.tables import weighted_mean
@@ -79,10 +80,10 @@ def simulate_lines(
     staying = centres["simulated"].fillna(0) / 100 if "arriving" in details.centres else 1
     all_waits = np.array(list(waits.values())).reshape(-1, len(edges) + 1)
     histogram = Histogram(
-        "Simulated waits",
-        "Wait (minutes)",
-        "Share of visits (%)",
-        ("No wait", *bin_labels(edges), f"Over {edges[-1]:,g}"),
+        msg("Simulated waits"),
+        with_unit(msg("Wait"), unit_of("minutes")),
+        with_unit(msg("Share of visits"), PERCENT),
+        (msg("No wait"), *bin_labels(edges), msg("Over {minutes:,g}", minutes=edges[-1])),
         runs.percentages(np.asarray(rates * staying) @ all_waits),
         waits,
     )
@@ -206,6 +207,6 @@ def _estimate(
 
 
 def _wanted_margin(value: float, station: Station, test: _Test) -> float:
-    if test.measure.unit == "%":
+    if test.measure.in_percent:
         return 100 * test.stress.precision
     return _FOR_MEANS * test.stress.precision * max(value, test.measure.target or 6 * station.job)

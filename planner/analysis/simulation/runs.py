@@ -10,6 +10,7 @@ from planner.analysis.simulation.kernels import Day
 from planner.analysis.simulation.stress import Histogram, Stress
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
+from planner.language import Message, msg, plural
 from planner.models.stress import Measure
 from planner.scenario import Scenario
 
@@ -40,16 +41,27 @@ def day_of(scenario: Scenario, stress: Stress) -> Day:
     hours = scenario.service.hours_per_day
     if stress.peak > 1 and stress.peak * stress.peak_hours > hours:
         raise InputError(
-            f"A peak of {stress.peak_hours:g} hours at {stress.peak:g} times the average would "
-            f"hold more than all the visits of a day of {hours:g} hours. Shorten it to "
-            f"{math.floor(10 * hours / stress.peak) / 10:g} hours, or lower it."
+            msg(
+                "A peak of {peak} at {times:g} times the average would hold more than all the "
+                "visits of a day of {day}. Shorten it to {longest}, or lower it.",
+                peak=_hours(stress.peak_hours),
+                times=stress.peak,
+                day=_hours(hours),
+                longest=_hours(math.floor(10 * hours / stress.peak) / 10),
+            )
         )
     if stress.fresh_days and hours == 24:
         raise InputError(
-            "A service that is open 24 hours a day never closes, so its days cannot start empty. "
-            "Switch that off, or set the opening hours."
+            msg(
+                "A service that is open 24 hours a day never closes, so its days cannot start "
+                "empty. Switch that off, or set the opening hours."
+            )
         )
     return float(hours), float(stress.peak_hours), float(stress.peak), float(stress.fresh_days)
+
+
+def _hours(n: float) -> Message:
+    return plural("{n:g} hour", "{n:g} hours", n)
 
 
 def whole_days(hours: float, day: Day) -> float:

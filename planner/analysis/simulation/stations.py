@@ -8,6 +8,7 @@ from planner.analysis.simulation.stress import Stress
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.layout import Layout
+from planner.language import msg, setting
 from planner.models.problem import Problem
 from planner.models.stress import Lines
 from planner.queues import standards
@@ -65,9 +66,12 @@ def stations_of(problem: Problem, layout: Layout, lines: Lines, stress: Stress) 
     service, cv, rates, drives = lines.service, lines.cv, lines.rates, lines.drives
     if not service[layout.open_sites].all() or not problem.rates.any():
         raise InputError(
-            "A stress test needs to know how many visits there are and how long they take: set "
-            "the visits per person (demand.visits_per_person) and the length of a visit "
-            "(service.minutes)."
+            msg(
+                "A stress test needs to know how many visits there are and how long they take: set "
+                "the visits per person ({visits}) and the length of a visit ({minutes}).",
+                visits=setting("demand.visits_per_person"),
+                minutes=setting("service.minutes"),
+            )
         )
     return [
         Station(

@@ -10,20 +10,29 @@ from pydantic import Field, ValidationError
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.plan import Column, Figure
+from planner.language import Labelled, Message, msg, verbatim
 from planner.models.stress import Measure
+from planner.models.tables import State
 from planner.scenario.section import Section
 
-# Values of a centre's `verdict`, beside those of its `state` in `models.tables`.
-HOLDS = "Holds"
-AT_LIMIT = "At the limit"
-FAILS = "Fails"
-CLOSED = "Closed"
-# A station that is no covered place's nearest.
-BACKUP = "Backs up others"
-# A place that was promised no ambulance.
-UNCOVERED = "Not covered"
-# In place of `FAILS`, for models that set no standard.
-WORSE = "Worse than promised"
+
+class Verdict(Labelled):
+    """Of a centre or a place. A centre may instead be `State.IDLE` or `State.OVERLOADED`."""
+
+    HOLDS = msg("Holds")
+    AT_LIMIT = msg("At the limit")
+    FAILS = msg("Fails")
+    CLOSED = msg("Closed")
+    # A station that is no covered place's nearest.
+    BACKUP = msg("Backs up others")
+    # A place that was promised no ambulance.
+    UNCOVERED = msg("Not covered")
+    # In place of `FAILS`, for models that set no standard.
+    WORSE = msg("Worse than promised")
+
+
+# The verdicts that let people down.
+SHORT = (Verdict.FAILS, State.OVERLOADED, Verdict.WORSE, Verdict.CLOSED)
 
 
 class Stress(Section):
@@ -56,17 +65,21 @@ class Stress(Section):
         except ValidationError as error:
             fault = error.errors()[0]
             raise InputError(
-                f"The stress test's {fault['loc'][0]} is {fault['input']!r}: "
-                f"{fault['msg'][0].lower()}{fault['msg'][1:]}."
+                msg(
+                    "The stress test's {switch} is {value}: {rule!l}.",
+                    switch=str(fault["loc"][0]),
+                    value=repr(fault["input"]),
+                    rule=fault["msg"],
+                )
             ) from None
 
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    title: str
-    x_label: str
-    y_label: str
-    bins: tuple[str, ...]
+    title: Message
+    x_label: Message
+    y_label: Message
+    bins: tuple[Message, ...]
     # Percentages by bin: of all visits, and of each centre's by its row in the sites.
     overall: Floats
     by_centre: dict[int, Floats]
@@ -82,8 +95,8 @@ class StressResult:
 
     stress: Stress
     # The switches, in a sentence.
-    conditions: str
-    summary: str
+    conditions: Message
+    summary: Message
     measure: Measure
     figures: tuple[Figure, ...]
     centres: pd.DataFrame
@@ -91,7 +104,10 @@ class StressResult:
     columns: dict[str, Column]
     histogram: Histogram
     visits_simulated: int
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+
+    def name_of(self, site: int) -> Message:
+        return verbatim(self.columns["name"].words_for(self.centres.loc[site, "name"]))
 
     @property
     def worst_first(self) -> pd.DataFrame:
@@ -106,25 +122,28 @@ class StressResult:
         result = {
             "format": 1,
             "stress": self.stress.model_dump(mode="json"),
-            "summary": self.summary,
-            "measure": self.measure.header,
+            "summary": str(self.summary),
+            "measure": str(self.measure.heading),
             "target": self.measure.target,
             "figures": {"growth": None}
             | {figure.key: _finite(figure.value) for figure in self.figures},
             "centres": _records(self.centres),
             "histogram": {
-                "of": histogram.x_label,
-                "bins": list(histogram.bins),
+                "of": str(histogram.x_label),
+                "bins": list(map(str, histogram.bins)),
                 "percent": histogram.overall.tolist(),
             },
             "visits_simulated": self.visits_simulated,
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
         return result if self.points is None else result | {"points": _records(self.points)}
 
 
 def _records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    return [{key: _finite(v) for key, v in row.items()} for row in table.to_dict("records")]
+    return [
+        {key: str(v) if isinstance(v, str) else _finite(v) for key, v in row.items()}
+        for row in table.to_dict("records")
+    ]
 
 
 def _finite(value: Any) -> Any:

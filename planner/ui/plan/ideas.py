@@ -4,12 +4,18 @@ from dataclasses import replace
 
 import streamlit as st
 
-from planner.analysis.suggestions import Question, difference, near_best, next_steps
+from planner.analysis.suggestions import (
+    Question,
+    near_best,
+    next_steps,
+    steps_between,
+    worth_showing,
+)
 from planner.analysis.whatif import making_room_for
 from planner.core.layout import Layout
 from planner.core.plan import Plan
 from planner.jobs.job import Job
-from planner.models import model_of
+from planner.language import Message, msg, tr
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.planning.solving import against_the_same_today, checked_plan, score_layout
@@ -23,14 +29,14 @@ _LONGEST_SECONDS = 3.0
 def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     layout = plan.layout
     if layout is None or workspace.stale or workspace.solving:
-        st.info("Ideas are worked out around a finished, up-to-date plan. Solve first.")
+        st.info(tr("Ideas are worked out around a finished, up-to-date plan. Solve first."))
         return
     asked_of, jobs = workspace.pages.ideas
     if asked_of is not plan:
         for _, job in jobs:
             job.stop()
         questions = next_steps(problem, layout) + near_best(problem, layout)
-        jobs = [(each.label, _submit(workspace, each, layout)) for each in questions]
+        jobs = [(each, _submit(workspace, each, layout)) for each in questions]
         workspace.pages.ideas = plan, jobs
 
     def finished() -> int:
@@ -39,14 +45,14 @@ def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if finished() < len(jobs):
         wait_until(
             lambda: finished() == len(jobs),
-            lambda: st.progress(finished() / len(jobs), "Trying other plans…"),
+            lambda: st.progress(finished() / len(jobs), tr("Trying other plans…")),
         )
         return
-    rows = _distinct(problem, layout, jobs)
+    rows = worth_showing(problem, layout, [(asked, job.plan) for asked, job in jobs])
     if not rows:
-        st.info("No other plan keeps the standards, and nothing added would serve more.")
-    for place, (label, other) in enumerate(rows):
-        _row(workspace, problem, plan, place, label, other)
+        st.info(tr("No other plan keeps the standards, and nothing added would serve more."))
+    for place, (asked, other) in enumerate(rows):
+        _row(workspace, problem, plan, place, asked.label, other)
 
 
 def _submit(workspace: Workspace, question: Question, start: Layout) -> Job:
@@ -56,31 +62,12 @@ def _submit(workspace: Workspace, question: Question, start: Layout) -> Job:
     return workspace.pool.submit(Job(problem, start, workspace.tab, batch=True))
 
 
-def _distinct(
-    problem: Problem, layout: Layout, jobs: list[tuple[str, Job]]
-) -> list[tuple[str, Plan]]:
-    """The best answer for each label, leaving out those that repeat another's sites and staff."""
-    sign = -1 if model_of(problem.scenario.model.kind).maximise else 1
-    answers = [(label, job.plan) for label, job in jobs if job.plan and job.plan.layout]
-    answers.sort(key=lambda each: (each[0].startswith("Without"), sign * (each[1].objective or 0)))
-    seen: set[str | bytes] = {layout.servers.tobytes()}
-    rows = []
-    for label, plan in answers:
-        marks: set[str | bytes] = {label, plan.layout.servers.tobytes() if plan.layout else b""}
-        if not marks & seen:
-            rows.append((label, plan))
-        seen |= marks
-    return rows
-
-
 def _row(
-    workspace: Workspace, problem: Problem, plan: Plan, place: int, label: str, other: Plan
+    workspace: Workspace, problem: Problem, plan: Plan, place: int, label: Message, other: Plan
 ) -> None:
     assert plan.layout and plan.details and other.layout and other.details
-    layout, figure = other.layout, other.details.figures[0]
-    now = next(
-        (each.value for each in plan.details.figures if each.key == figure.key), figure.value
-    )
+    layout, figure = other.layout, other.details.lead
+    now = (plan.details.like(figure) or figure).value
 
     def adopt() -> None:
         roomier = prepare(making_room_for(problem, layout))
@@ -93,8 +80,9 @@ def _row(
         workspace.show(roomier, against_the_same_today(roomier, adopted, plan))
 
     same = round(figure.value - now, figure.decimals) == 0
-    change = "Just as good" if same else figure.format(figure.value - now, "+")
+    change = msg("Just as good") if same else figure.format(figure.value - now, signed=True)
     what, effect, action = st.columns([5, 3, 1.4], vertical_alignment="center")
-    what.markdown(f"**{plain(label)}**  \n{plain(difference(problem, plan.layout, layout))}")
-    effect.markdown(f"{figure.label}: {figure.text}  \n**{change}**")
-    action.button("Show it", key=f"idea-{place}", on_click=adopt, width="stretch")
+    what.markdown(f"**{plain(label)}**  \n{plain(steps_between(problem, plan.layout, layout))}")
+    reached = msg("{label}: {value}", label=figure.label, value=figure.text)
+    effect.markdown(f"{plain(reached)}  \n**{plain(change)}**")
+    action.button(tr("Show it"), key=f"idea-{place}", on_click=adopt, width="stretch")

@@ -5,6 +5,7 @@ import streamlit as st
 from planner.analysis.practice import in_practice_if_ready
 from planner.analysis.switching import with_own_settings
 from planner.core.plan import Plan
+from planner.language import tr
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.ui.session.workspace import Workspace
@@ -20,6 +21,6 @@ def practice(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         workspace.edit(scenario)
         workspace.solve(prepare(scenario))
 
-    st.markdown("**In practice**")
+    st.markdown(f"**{tr('In practice')}**")
     st.caption(plain(found.sentence))
-    st.button("Plan for that", on_click=ask, disabled=workspace.stale)
+    st.button(tr("Plan for that"), "plan-for-practice", on_click=ask, disabled=workspace.stale)

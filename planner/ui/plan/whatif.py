@@ -10,7 +10,7 @@ import streamlit as st
 from planner.analysis import whatif
 from planner.core.errors import InputError
 from planner.core.plan import Plan
-from planner.language import count, number
+from planner.language import msg, plural, say, together, tr
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
@@ -18,9 +18,9 @@ from planner.planning.solving import against_the_same_today, layout_from
 from planner.scenario import Scenario
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.session.workspace import Workspace
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, worded
 
-_THEN = {False: "Optimise the rest", True: "Score this exact plan"}
+_THEN = {False: msg("Optimise the rest"), True: msg("Score this exact plan")}
 
 
 def select(workspace: Workspace, what: str | tuple[float, float] | None) -> None:
@@ -40,29 +40,29 @@ def panel(workspace: Workspace, problem: Problem, plan: Plan | None) -> None:
     elif isinstance(what, tuple):
         _place(workspace, problem, *what)
     else:
-        st.markdown("**What if…**")
-        st.caption("Click a site to keep, close or restaff it. Click anywhere else to add one.")
+        st.markdown(f"**{tr('What if…')}**")
+        st.caption(tr("Click a site to keep, close or restaff it. Click anywhere else to add one."))
     score_only = workspace.pages.score_only
     workspace.pages.score_only = st.radio(
-        "After a change", list(_THEN), int(score_only), format_func=_THEN.__getitem__, key="then"
+        tr("After a change"), list(_THEN), int(score_only), format_func=worded(_THEN), key="then"
     )
     sites = problem.scenario.sites
     if sites.changes and site is None:
-        changes = count(len(sites.changes), "site change")
+        clear = plural("Clear {n} site change", "Clear {n} site changes", len(sites.changes))
         cleared = partial(problem.scenario.changed, {"sites.changes": None})
-        _action(workspace, f"Clear {changes}", cleared, type="tertiary")
+        _action(workspace, "clear", say(clear), cleared, type="tertiary")
 
 
 def _action(
-    workspace: Workspace, label: str, edited: Callable[[], Scenario], **options: Any
+    workspace: Workspace, key: str, label: str, edited: Callable[[], Scenario], **options: Any
 ) -> None:
     def act() -> None:
         try:
             apply(workspace, edited())
         except InputError as error:
-            workspace.message = str(error)
+            workspace.message = error.message
 
-    st.button(label, on_click=act, **options)
+    st.button(label, f"what-if-{key}", on_click=act, **options)
 
 
 def apply(workspace: Workspace, scenario: Scenario) -> None:
@@ -73,12 +73,11 @@ def apply(workspace: Workspace, scenario: Scenario) -> None:
     if not (st.session_state.get("then") and result and result["objective"] is not None):
         workspace.solve(problem)
         return
-    before = layout_from(problem, result)
-    staff = whatif.edited_staff(problem, before)
-    question = replace(whatif.held(problem, staff, before.levels), aside=False)
+    centres = whatif.edited_centres(problem, layout_from(problem, result))
+    question = replace(whatif.held(problem, centres), aside=False)
 
     def scored(answer: Plan) -> Plan:
-        plan = whatif.allocated(problem, staff, before.levels, answer)
+        plan = whatif.allocated(problem, centres, answer)
         return against_the_same_today(problem, plan, answer)
 
     workspace.solve(problem, by_way_of=question, finish=scored)
@@ -89,15 +88,15 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
     j = sites.ids.index(site)
     now = next((each for each in plan.sites if each["id"] == site), None) if plan else None
     status = (
-        "Must stay open"
+        msg("Must stay open.")
         if sites.keep[j]
-        else "Must stay shut"
+        else msg("Must stay shut.")
         if sites.closed[j]
-        else "The plan decides"
+        else msg("The plan decides.")
     )
     in_reach = problem.people[problem.reach.point[problem.reach.site == j]].sum()
-    st.markdown(f"**{plain(sites.names[j])}**")
-    st.caption(f"{status}. {number(in_reach)} {problem.people_unit} in reach.")
+    st.markdown(f"**{plain(sites.name_of(j))}**")
+    st.caption(say(together([status, msg("{people} in reach.", people=problem.amount(in_reach))])))
     change = partial(whatif.with_site_change, scenario, site)
 
     def with_those_under_it(status: str | None, **more: None) -> Scenario:
@@ -115,26 +114,29 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
         keep = partial(change, status="keep")
         _action(
             workspace,
-            "Keep" if now else "Open here",
+            "keep",
+            tr("Keep") if now else tr("Open here"),
             keep,
             disabled=bool(sites.keep[j]),
             width="stretch",
         )
         _action(
             workspace,
-            "Close",
+            "close",
+            tr("Close"),
             partial(with_those_under_it, "closed"),
             disabled=bool(sites.closed[j]),
             width="stretch",
         )
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
-        if problem.levels and problem.levels[j]:
-            names = [level.name for level in problem.levels[j]]
+        levels_at = model_of(scenario.model.kind).levels_at
+        if levels_at and (names := list(levels_at(problem, j))):
             index = names.index(now["level"]) if now and now.get("level") in names else 0
-            st.selectbox("Size", names, index, key=f"size-{site}-{index}")
+            st.selectbox(tr("Size"), names, index, key=f"size-{site}-{index}")
             _action(
                 workspace,
-                "Set",
+                "size",
+                tr("Set"),
                 lambda: change(status="keep", level=st.session_state[f"size-{site}-{index}"]),
             )
         elif scenario.model.staffed:
@@ -142,20 +144,27 @@ def _site(workspace: Workspace, problem: Problem, plan: Plan | None, site: str) 
                 int(now["servers"] if now else whatif.staff_range(problem)[0][j]),
                 MOST_STAFF_AT_A_SITE,
             )
-            word, key = scenario.model.server_words[1], f"staff-{site}-{staff}"
-            st.number_input(word.capitalize(), 1, MOST_STAFF_AT_A_SITE, staff, key=key)
-            _action(workspace, "Set", lambda: change(status="keep", servers=st.session_state[key]))
+            heading, key = scenario.model.servers_are.heading, f"staff-{site}-{staff}"
+            st.number_input(say(heading), 1, MOST_STAFF_AT_A_SITE, staff, key=key)
+            _action(
+                workspace,
+                "staff",
+                tr("Set"),
+                lambda: change(status="keep", servers=st.session_state[key]),
+            )
     if any(added.id == site for added in scenario.sites.added):
         _action(
             workspace,
-            "Remove this new site",
+            "remove",
+            tr("Remove this new site"),
             partial(whatif.without_added_site, scenario, site),
             type="tertiary",
         )
     elif any(each.id == site for each in scenario.sites.changes):
         _action(
             workspace,
-            "Take back this change",
+            "take-back",
+            tr("Take back this change"),
             partial(with_those_under_it, None, servers=None, level=None),
             type="tertiary",
         )
@@ -167,13 +176,13 @@ def _place(workspace: Workspace, problem: Problem, x: float, y: float) -> None:
         select(workspace, site)
         return scenario
 
-    st.markdown("**A new site**")
+    st.markdown(f"**{tr('A new site')}**")
     st.caption(
-        f"At latitude {y:.4f}, longitude {x:.4f}."
+        tr("At latitude {y:.4f}, longitude {x:.4f}.", x=x, y=y)
         if problem.region.geographic
-        else f"At x {number(x)}, y {number(y)}."
+        else tr("At x {x}, y {y}.", x=x, y=y)
     )
-    st.text_input("Name", key="new-site", placeholder="Optional", max_chars=120)
+    st.text_input(tr("Name"), key="new-site", placeholder=tr("Optional"), max_chars=120)
     with st.container(horizontal=True, gap="xsmall"):
-        _action(workspace, "Add it here", added, type="primary")
-        st.button("Cancel", on_click=select, args=(workspace, None))
+        _action(workspace, "add", tr("Add it here"), added, type="primary")
+        st.button(tr("Cancel"), "what-if-cancel", on_click=select, args=(workspace, None))

@@ -6,20 +6,26 @@ import streamlit as st
 
 from planner.analysis.simulation import Stress
 from planner.core.plan import Plan
+from planner.language import Message, msg, tr
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.models.stress import Fleet
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.text import worded
 
 _VARIATION = {
-    "As planned": None,
-    "All the same length": 0.0,
-    "Fairly even (vary by half the mean)": 0.5,
-    "Random (vary by the mean)": 1.0,
-    "Uneven (vary by 1.5 times the mean)": 1.5,
-    "Very uneven (vary by twice the mean)": 2.0,
+    None: msg("As planned"),
+    0.0: msg("All the same length"),
+    0.5: msg("Fairly even (vary by half the mean)"),
+    1.0: msg("Random (vary by the mean)"),
+    1.5: msg("Uneven (vary by 1.5 times the mean)"),
+    2.0: msg("Very uneven (vary by twice the mean)"),
 }
-_PRECISION = {"±2 points (quickest)": 0.02, "±1 point": 0.01, "±0.5 points (slowest)": 0.005}
+_PRECISION = {
+    0.02: msg("±2 points (quickest)"),
+    0.01: msg("±1 point"),
+    0.005: msg("±0.5 points (slowest)"),
+}
 
 
 def stress_form(workspace: Workspace, problem: Problem, plan: Plan) -> Stress:
@@ -32,24 +38,30 @@ def stress_form(workspace: Workspace, problem: Problem, plan: Plan) -> Stress:
 
 
 def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
-    st.markdown("#### Demand")
+    st.markdown(f"#### {tr('Demand')}")
     surge = st.slider(
-        "Surge in demand", -50, 200, round(100 * (last.surge - 1)), 5, "%+d%%", key="stress-surge"
+        tr("Surge in demand"),
+        -50,
+        200,
+        round(100 * (last.surge - 1)),
+        5,
+        "%+d%%",
+        key="stress-surge",
     )
     switches = {"surge": 1 + surge / 100}
     hours = problem.scenario.service.hours_per_day
-    if hours >= 2 and st.toggle("A morning peak", last.peak > 1, key="stress-has-peak"):
+    if hours >= 2 and st.toggle(tr("A morning peak"), last.peak > 1, key="stress-has-peak"):
         longest = float(hours // 2)
         length = st.slider(
-            "Lasting", 0.5, longest, min(float(last.peak_hours), longest), 0.5, "%g hours",
-            key=f"stress-peak-hours-{longest}",
+            tr("Lasting"), 0.5, longest, min(float(last.peak_hours), longest), 0.5,
+            tr("{hours} hours", hours="%g"), key=f"stress-peak-hours-{longest}",
         )  # fmt: skip
         # The peak cannot hold more than the whole day's visits.
         highest = min(10 * hours // length / 10, 4.0)
         height = st.slider(
-            "As busy as", 1.1, highest, min(last.peak if last.peak > 1 else 1.5, highest), 0.1,
-            "%.1f × the average", key=f"stress-peak-{highest}",
-            help="The rest of the day is quieter, so the day's total stays the same.",
+            tr("As busy as"), 1.1, highest, min(last.peak if last.peak > 1 else 1.5, highest), 0.1,
+            tr("{times} × the average", times="%.1f"), key=f"stress-peak-{highest}",
+            help=tr("The rest of the day is quieter, so the day's total stays the same."),
         )  # fmt: skip
         switches |= {"peak": round(height, 1), "peak_hours": length}
     return switches
@@ -57,52 +69,57 @@ def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
 
 def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:
     assert plan.details is not None
-    st.markdown("#### Service")
-    variation = _pick("Length of visits", _VARIATION, last.cv, "stress-cv")
+    st.markdown(f"#### {tr('Service')}")
+    variation = _pick(tr("Length of visits"), _VARIATION, last.cv, "stress-cv")
     centres = plan.details.centres
     twins = centres["name"].duplicated(keep=False)
-    labels = centres["name"].where(~twins, centres["name"] + " (" + centres["id"] + ")")
-    names = dict(zip(centres["id"], labels, strict=True))
+    names = {}
+    for j, twin in zip(centres.index, twins, strict=True):
+        site, name = problem.sites.ids[j], problem.sites.name_of(j)
+        names[site] = msg("{name} ({id})", name=name, id=site) if twin else name
     closed = st.multiselect(
-        "Close a centre", list(names), [site for site in last.closed if site in names],
-        format_func=names.__getitem__, key="stress-closed", placeholder="None", select_all=False,
-        help="Its people go to the nearest open centre in reach, if there is one.",
+        tr("Close a centre"), list(names), [site for site in last.closed if site in names],
+        format_func=worded(names), key="stress-closed", placeholder=tr("None"), select_all=False,
+        help=tr("Its people go to the nearest open centre in reach, if there is one."),
     )  # fmt: skip
     switches: dict[str, Any] = {"cv": variation, "closed": tuple(closed)}
     if plan.layout and isinstance(model_of(plan.model).simulated(problem, plan.layout), Fleet):
         return switches
     switches["nearest"] = st.toggle(
-        "Everyone goes to the nearest centre", last.nearest, key="stress-nearest",
-        help="Whatever the plan says, and including people whom the plan has no room for.",
+        tr("Everyone goes to the nearest centre"), last.nearest, key="stress-nearest",
+        help=tr("Whatever the plan says, and including people whom the plan has no room for."),
     )  # fmt: skip
     if model_of(plan.model).own_choice and not problem.scenario.model.people_choose:
         chooses = st.toggle(
-            "People choose for themselves", last.own_choice, key="stress-own-choice",
-            disabled=switches["nearest"], help="By the trip and the usual wait. Some stay away.",
+            tr("People choose for themselves"), last.own_choice, key="stress-own-choice",
+            disabled=switches["nearest"],
+            help=tr("By the trip and the usual wait. Some stay away."),
         )  # fmt: skip
         switches["own_choice"] = chooses and not switches["nearest"]
     if problem.scenario.service.hours_per_day < 24:
         switches["fresh_days"] = st.toggle(
-            "Each day starts with nobody waiting", last.fresh_days, key="stress-fresh",
-            help="Staff stay until the line is gone. Use this to see one bad day, like market day.",
+            tr("Each day starts with nobody waiting"), last.fresh_days, key="stress-fresh",
+            help=tr(
+                "Staff stay until the line is gone. Use this to see one bad day, like market day."
+            ),
         )  # fmt: skip
     return switches
 
 
 def _runs(last: Stress) -> dict[str, Any]:
-    with st.expander("Precision and seed"):
+    with st.expander(tr("Precision and seed")):
         precision = _pick(
-            "Precision for each centre", _PRECISION, last.precision, "stress-precision"
+            tr("Precision for each centre"), _PRECISION, last.precision, "stress-precision"
         )
         seed = st.number_input(
-            "Seed", 0, 2**31 - 1, last.seed, key="stress-seed",
-            help="The same seed gives the same figures; another gives a fresh sample.",
+            tr("Seed"), 0, 2**31 - 1, last.seed, key="stress-seed",
+            help=tr("The same seed gives the same figures; another gives a fresh sample."),
         )  # fmt: skip
     return {"precision": precision, "seed": seed}
 
 
-def _pick(label: str, options: dict[str, Any], last: object, key: str) -> Any:
-    values = list(options.values())
-    return options[
-        st.selectbox(label, options, values.index(last) if last in values else 0, key=key)
-    ]
+def _pick(label: str, options: dict[Any, Message], last: object, key: str) -> Any:
+    """By position, since Streamlit takes None for no choice."""
+    values, words = list(options), worded(dict(enumerate(options.values())))
+    index = values.index(last) if last in values else 0
+    return values[st.selectbox(label, range(len(values)), index, words, key)]

@@ -4,11 +4,12 @@ import streamlit as st
 
 from planner.analysis.simulation import Stress, StressResult, simulate
 from planner.core.plan import Plan
+from planner.language import tr
 from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.tables import show_chart, show_table
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, worded
 from planner.views.charts.findings import histogram_chart, promise_chart
 
 
@@ -16,7 +17,7 @@ def stress_result(
     workspace: Workspace, problem: Problem, plan: Plan, stress: Stress
 ) -> StressResult:
     def run() -> StressResult:
-        with st.spinner("Simulating…"):
+        with st.spinner(tr("Simulating…")):
             return simulate(problem, plan, stress)
 
     with st.container(key="simulating"):
@@ -31,9 +32,10 @@ def show_stress(result: StressResult) -> None:
         show_chart(promise_chart(result), 360)
     with right:
         chart = st.container()
-        names = {j: result.centres.loc[j, "name"] for j in result.histogram.by_centre}
+        names = {j: result.name_of(j) for j in result.histogram.by_centre}
         centre = st.selectbox(
-            "Histogram for", list(names), None, lambda j: str(names[j]), placeholder="All centres",
+            tr("Histogram for"), list(names), None, worded(names), "stress-histogram",
+            placeholder=tr("All centres"),
             label_visibility="collapsed",
         )  # fmt: skip
         with chart:
@@ -41,7 +43,7 @@ def show_stress(result: StressResult) -> None:
     if result.points is None:
         show_table(result.worst_first.drop(columns="id"), result.columns)
     else:
-        stations, places = st.tabs(["Stations", "Places"])
+        stations, places = st.tabs([tr("Stations"), tr("Places")])
         with stations:
             show_table(result.worst_first.drop(columns="id"), result.columns)
         with places:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from planner.core.layout import Layout
 from planner.jobs.batch import Batch, on_pool
+from planner.language import msg, plural, say, tr
 from planner.scenario import Scenario
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
@@ -41,17 +42,32 @@ def batch_progress(workspace: Workspace, key: str, batch: Batch) -> None:
     failed = any(outcome.status == "failed" for outcome in batch.outcomes.values())
     with st.container(horizontal=True, vertical_alignment="center", key=f"progress-{key}"):
         if batch.running:
-            st.progress(done / total, f"{done} of {total} plans solved")
-            st.button("Stop", key=f"stop-{key}", on_click=batch.stop)
+            st.progress(
+                done / total,
+                say(
+                    plural(
+                        "{done:d} of {n:d} plan solved",
+                        "{done:d} of {n:d} plans solved",
+                        total,
+                        done=done,
+                    )
+                ),
+            )
+            st.button(tr("Stop"), key=f"stop-{key}", on_click=batch.stop)
         elif done < total or failed:
-            st.caption(f"{done} of {total} plans were tried. Those that are done are kept.")
-            if st.button("Resume", key=f"resume-{key}"):
+            tried = msg(
+                "{done:d} of {total:d} plans were tried. Those that are done are kept.",
+                done=done,
+                total=total,
+            )
+            st.caption(say(tried))
+            if st.button(tr("Resume"), key=f"resume-{key}"):
                 del workspace.pages.batches[key]
                 batch_for(
                     workspace, key, batch.scenario, batch.cells, start=True, known=batch.known
                 )
                 st.rerun()
         else:
-            st.caption(f"All {total} plans are done.")
+            st.caption(say(plural("The plan is done.", "All {n:d} plans are done.", total)))
     if batch.why_unsaved:
         st.warning(plain(batch.why_unsaved))

@@ -11,10 +11,11 @@ from planner.analysis.tradeoffs import curve_of, known_layouts, place_on, point_
 from planner.core.curve import Curve
 from planner.core.errors import InputError
 from planner.jobs.batch import Batch
-from planner.language import number
+from planner.language import msg, say, tr
 from planner.models.curves import TradeOff
 from planner.models.problem import Problem
 from planner.scenario.differences import differing_settings
+from planner.scenario.labels import LABELS
 from planner.ui.page import go_to
 from planner.ui.plan.status import verdict
 from planner.ui.session.workspace import Workspace
@@ -22,7 +23,7 @@ from planner.ui.trade_offs.batches import batch_for, batch_progress
 from planner.ui.widgets.fields import kept
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
-from planner.ui.widgets.text import plain
+from planner.ui.widgets.text import plain, worded
 from planner.ui.widgets.waiting import wait_until
 from planner.views import theme
 from planner.views.charts.curves import curve_chart, extra_charts
@@ -71,25 +72,32 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
     offered = {name: each for name, each in offered.items() if each.starts_from_today} or offered
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.segmented_control(
-            "Curve",
+            tr("Curve"),
             list(offered),
             required=True,
-            format_func=lambda key: offered[key].title,
+            format_func=worded({key: each.title for key, each in offered.items()}),
             label_visibility="collapsed",
             **kept(workspace, f"curve-{kind}-{next(iter(offered))}", next(iter(offered)), offered),
         )
         trade_off = offered[name]
-        with st.popover("Range and lines"):
+        with st.popover(tr("Range and lines")):
             usual = ", ".join(f"{value:.12g}" for value in trade_off.values)
             text = st.text_input(
-                trade_off.x_label,
-                help="A list such as 2, 4, 8 or a range such as 2:10.",
+                say(trade_off.x_label),
+                help=tr("A list such as 2, 4, 8 or a range such as 2:10."),
                 **kept(workspace, f"curve-values-{name}", usual),
             )
-            every = list(trade_off.lines)
-            lines = st.multiselect("Lines", every, **kept(workspace, f"lines-{every}", every))
+            # Projects save a line by its English, which is the same for every reader.
+            labels = {str(line): line for line in trade_off.lines}
+            every = list(labels)
+            lines = st.multiselect(
+                tr("Lines"),
+                every,
+                format_func=worded(labels),
+                **kept(workspace, f"lines-{every}", every),
+            )
             seconds = st.number_input(
-                "Seconds for each plan",
+                tr("Seconds for each plan"),
                 0.1,
                 600.0,
                 step=0.5,
@@ -101,10 +109,13 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
         values = [value for value in parse_values(text) if type(value) in (int, float)]
     if not 0 < len(values) <= _MOST_POINTS:
         st.error(
-            f"Give 1 to {_MOST_POINTS} numbers under Range and lines. The usual ones are shown."
+            tr(
+                "Give 1 to {most} numbers under Range and lines. The usual ones are shown.",
+                most=_MOST_POINTS,
+            )
         )
         values = list(trade_off.values)
-    chosen = {line: trade_off.lines[line] for line in every if line in (lines or every[:1])}
+    chosen = {line: own for line, own in trade_off.lines.items() if line in (lines or every[:1])}
     return replace(trade_off, values=tuple(values), lines=chosen), seconds
 
 
@@ -116,7 +127,7 @@ def _chart(workspace: Workspace, problem: Problem, trade_off: TradeOff, batch: B
     if (own := _own_point(workspace, problem, trade_off)) is not None:
         mark = {"size": 24, "symbol": "circle-open", "color": theme.INK, "line_width": 2.5}
         figure.add_scatter(
-            x=[own[0]], y=[own[1]], mode="markers+text", marker=mark, text=["Your plan"],
+            x=[own[0]], y=[own[1]], mode="markers+text", marker=mark, text=[tr("Your plan")],
             textposition="top left", showlegend=False, hoverinfo="skip", cliponaxis=False,
         )  # fmt: skip
     event = st.plotly_chart(
@@ -156,20 +167,21 @@ def _clicked_plan(
     clicked = bool(found and found[1].details)
     found = found if clicked else None if workspace.stale else workspace.shown()
     if not found or found[1].details is None:
-        st.info("Click a point on the curve to see its plan.", icon=":material/touch_app:")
+        st.info(tr("Click a point on the curve to see its plan."), icon=":material/touch_app:")
         return
     asked, plan = found
-    title, label = "**Your plan.** Click a point on the curve to see another.", "Use this plan"
+    title = f"**{tr('Your plan.')}** {tr('Click a point on the curve to see another.')}"
+    label = tr("Use this plan")
     if clicked:
         point = trade_off.questions()[index]
-        title = f"**{trade_off.x_label}: {number(point.x)}** · {plain(point.line)}"
-        if set(trade_off.lines[point.line]) & set(
-            differing_settings(problem.scenario, asked.scenario)
-        ):
-            label = "Use it, with its standard"
+        place = msg("{label}: {value}", label=trade_off.x_label, value=point.x)
+        title = f"**{plain(place)}** · {plain(point.line)}"
+        standard = list(trade_off.lines.values())[index // len(trade_off.values)]
+        if standard.keys() & differing_settings(problem.scenario, asked.scenario):
+            label = tr("Use it, with its standard")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"{title}  \n{verdict(plan)}", width="stretch")
-        use = clicked and st.button(label, type="primary")
+        use = clicked and st.button(label, "use-point", type="primary")
     with st.container(key="compact-figures"):
         show_figures(found[1].details.figures)
     show_map(
@@ -188,18 +200,21 @@ def _clicked_plan(
 
 def _table(curve: Curve, batch: Batch) -> None:
     gain = (
-        "Gain for each extra one (points)"
-        if "%" in curve.y_label
-        else f"Change for each extra one: {curve.y_label}"
+        tr("Gain for each extra one (points)")
+        if curve.in_percent
+        else tr("Change for each extra one: {label}", label=curve.y_label)
     )
     rows = [
         {
-            "Line": point.line,
-            curve.x_label: point.x,
-            curve.y_label: point.y,
+            tr("Line"): say(point.line),
+            say(curve.x_label): point.x,
+            say(curve.y_label): point.y,
             gain: point.gain,
-            "From the best possible, at most (%)": None if point.gap is None else 100 * point.gap,
-            "Why there is no plan": batch.outcomes[index].reason,
+            tr("From the best possible, at most (%)"): None
+            if point.gap is None
+            else 100 * point.gap,
+            tr("Why there is no plan"): (reason := batch.outcomes[index].reason)
+            and say(reason, LABELS),
         }
         for index, point in enumerate(curve.points)
         if index in batch.outcomes

@@ -2,38 +2,54 @@
 
 import streamlit as st
 
-from planner.analysis.grid import check_grid, grid, numeric_settings, parse_values, seconds_for_each
+from planner.analysis.grid import (
+    SHARES,
+    check_grid,
+    grid,
+    numeric_settings,
+    parse_values,
+    seconds_for_each,
+)
 from planner.jobs.batch import fingerprint
+from planner.language import Message, msg, plural, say, together, tr
 from planner.models import model_of
 from planner.models.first_settings import rough
 from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress
 from planner.ui.widgets.fields import kept
+from planner.ui.widgets.text import worded
 from planner.ui.widgets.waiting import wait_until
 from planner.views.sweep import heat_map, sweep_table
 
-_NOTHING = "Nothing"
+# Projects have saved their sweeps under these keys.
+_ACROSS, _UPWARDS, _NOTHING = "Across", "Upwards", "Nothing"
+_AXES = {
+    _ACROSS: (msg("Across"), msg("Values across")),
+    _UPWARDS: (msg("Upwards"), msg("Values upwards")),
+}
 
 
 def sweep(workspace: Workspace, problem: Problem) -> None:
     labels, kind = numeric_settings(problem), problem.scenario.model.kind
     across, up, run = st.columns([3, 3, 2], vertical_alignment="bottom")
     with across:
-        axes = _axis(workspace, problem, "Across", labels, next(iter(labels)))
+        axes = _axis(workspace, problem, _ACROSS, labels, next(iter(labels)))
     with up:
-        others = {_NOTHING: _NOTHING} | {path: labels[path] for path in labels if path not in axes}
+        others = {_NOTHING: msg("Nothing")} | {
+            path: labels[path] for path in labels if path not in axes
+        }
         usual = "travel.limit" if "travel.limit" in others else _NOTHING
-        axes |= _axis(workspace, problem, "Upwards", others, usual)
+        axes |= _axis(workspace, problem, _UPWARDS, others, usual)
     seconds = run.number_input(
-        "Seconds for each plan",
+        tr("Seconds for each plan"),
         0.1,
         3600.0,
         step=0.5,
         format="%g",
         **kept(workspace, "sweep-seconds", float(seconds_for_each(problem))),
     )
-    asked = run.button("Run the sweep", type="primary", width="stretch")
+    asked = run.button(tr("Run the sweep"), "run-sweep", type="primary", width="stretch")
     scenario = problem.scenario.changed({"solve.seconds": seconds})
     values = {path: parse_values(text) for path, text in axes.items()}
     cells = grid(values)
@@ -45,9 +61,8 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
     start = workspace.choices.get("sweep-run") == this_sweep
     batch = batch_for(workspace, "sweep", scenario, cells, start=start)
     if batch is None:
-        st.caption(
-            f"{len(cells):,} plans, on every core. A stopped sweep resumes where it left off."
-        )
+        size = plural("{n} plan, on every core.", "{n} plans, on every core.", len(cells))
+        st.caption(say(together([size, msg("A stopped sweep resumes where it left off.")])))
         return
     objective = model_of(kind).objective_label(problem)
 
@@ -66,24 +81,26 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
 
 
 def _axis(
-    workspace: Workspace, problem: Problem, name: str, labels: dict[str, str], usual: str
+    workspace: Workspace, problem: Problem, axis: str, labels: dict[str, Message], usual: str
 ) -> dict[str, str]:
     """The chosen setting, if there is one, and its values as they were typed."""
-    chosen = kept(workspace, f"sweep-{name}", usual, labels)
-    path = st.selectbox(name, list(labels), format_func=labels.__getitem__, **chosen)
+    name, values = _AXES[axis]
+    chosen = kept(workspace, f"sweep-{axis}", usual, labels)
+    path = st.selectbox(say(name), list(labels), format_func=worded(labels), **chosen)
     if path == _NOTHING:
         return {}
-    around = _around(problem.scenario.value(path), labels[path])
+    around = _around(path, problem.scenario.value(path))
+    # The key has the English label for its unit: values typed in one unit do not suit another.
     text = st.text_input(
-        f"Values {name.lower()}",
-        help="A list such as 2, 4, 8 or a range such as 2:10 or 0.8:0.95:0.05.",
+        say(values),
+        help=tr("A list such as 2, 4, 8 or a range such as 2:10 or 0.8:0.95:0.05."),
         **kept(workspace, f"sweep-{labels[path]}", ", ".join(f"{n:.12g}" for n in around)),
     )
     return {path: text}
 
 
-def _around(value: float, label: str) -> list[float]:
-    if "0 to 1" in label:
+def _around(path: str, value: float) -> list[float]:
+    if path in SHARES:
         return [0.5, 0.7, 0.8, 0.9, 0.95]
     if isinstance(value, int):
         step = max(value // 4, 1)

@@ -10,7 +10,6 @@ from planner.analysis.whatif import budgets, held, staff_range
 from planner.core.difference import difference
 from planner.core.layout import Layout
 from planner.core.plan import Plan
-from planner.inputs.text import some_said
 from planner.language import Message, capitalised, msg, together
 from planner.models import model_of
 from planner.models.problem import Problem, with_sites
@@ -113,7 +112,7 @@ def steps_between(problem: Problem, before: Layout, after: Layout) -> Message:
     found = difference(before, after)
     added = (after.servers - before.servers)[found.resized]
     opened, closed, grown, cut = (
-        some_said(rows.tolist(), problem.sites.name_of, 3)
+        problem.site_names(rows, 3)
         for rows in (found.opened, found.closed, found.resized[added > 0], found.resized[added < 0])
     )
     steps = (

@@ -131,7 +131,7 @@ def held(problem: Problem, centres: Layout, free: Bools | None = None) -> Proble
         servers=np.where(is_open, staff, sites.servers),
         max_servers=np.where(is_open, staff, sites.max_servers),
     )
-    return model.holding_levels(question, model.with_levels(problem, centres))
+    return model.holding_levels(question, centres)
 
 
 def budgets(problem: Problem, centres: int, servers: int) -> dict[str, Any]:

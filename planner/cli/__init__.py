@@ -2,6 +2,7 @@
 
 import os
 import sys
+from typing import get_args, get_type_hints
 
 import typer
 from typer.core import TyperArgument, TyperGroup, TyperOption
@@ -40,10 +41,13 @@ def _program() -> TyperGroup:
     for command, words in commands.ALL.items():
         app.command(help=say(words))(command)
     program = typer.main.get_group(app)
-    for each in (program, *program.commands.values()):
+    callbacks = dashboard.dashboard, *commands.ALL
+    for each, callback in zip((program, *program.commands.values()), callbacks, strict=True):
+        # Typer has made plain strings of the options' help, so it is taken from their annotations.
+        hints = get_type_hints(callback, include_extras=True)
         for option in each.params:
             if isinstance(option, TyperOption | TyperArgument) and option.help:
-                option.help = say(option.help)
+                option.help = say(get_args(hints[option.name or ""])[1].help)
     return program
 
 

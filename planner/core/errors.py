@@ -1,5 +1,7 @@
 """The one exception that callers need to catch."""
 
+from pathlib import Path
+
 from planner.language import Message, msg, verbatim
 
 
@@ -13,6 +15,10 @@ class InputError(ValueError):
 
 class UnknownFormatError(InputError):
     """Says what a file is. Whoever asked for it adds what would do instead."""
+
+
+def cannot_open(file: Path, error: OSError) -> Message:
+    return msg("Cannot open {file}: {cause}. Check the path.", file=file, cause=error.strerror)
 
 
 def out_of_room(error: OSError) -> Message:

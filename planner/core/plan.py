@@ -106,6 +106,10 @@ class Routing:
     passing: Figure
     refused: Figure
 
+    @property
+    def figures(self) -> tuple[Figure, Figure]:
+        return self.passing, self.refused
+
 
 @dataclass(frozen=True, eq=False)
 class Details:

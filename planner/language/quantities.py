@@ -70,11 +70,11 @@ def date(when: datetime.datetime, *, with_time: bool = False) -> Message:
     return Message(pattern, {"when": when.replace(tzinfo=None).isoformat()}, Form.DATE)
 
 
-def some(names: Sequence[str], most: int = 5, *, either: bool = False) -> Message:
-    """'A, B and 7 more'."""
-    shown = list(names[:most])
-    if len(names) > most:
-        shown.append(plural("{n} more", "{n} more", len(names) - most))
+def some(names: Sequence[str], most: int = 5, *, either: bool = False, of: int = 0) -> Message:
+    """'A, B and 7 more'. `of` is the number in all, where `names` holds only the first."""
+    shown, more = list(names[:most]), max(len(names), of) - most
+    if more > 0:
+        shown.append(plural("{n} more", "{n} more", more))
     return Message("", _in_order(shown), Form.ONE_OF if either else Form.ALL_OF)
 
 

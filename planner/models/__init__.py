@@ -5,6 +5,10 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from planner.core.errors import InputError
+from planner.language import (
+    msg,
+    setting,
+)
 from planner.models.model import Model
 from planner.models.problem import Problem
 from planner.solvers.run import Run
@@ -33,19 +37,33 @@ def papers_method(problem: Problem) -> Callable[[Problem, Run], None]:
     name = f"planner.models.{_FOLDERS[kind]}.paper"
     if not find_spec(name):
         raise InputError(
-            f'The paper gives no method for {kind}. Set solve.method to "auto", "fast" or "exact".'
+            msg(
+                'The paper gives no method for {model}. Set {method} to "auto", "fast" or "exact".',
+                model=kind,
+                method=setting("solve.method"),
+            )
         )
     module = import_module(name)
     if unsupported := module.check(problem):
         raise InputError(
-            f"The paper's method for {kind} cannot handle {unsupported}. Do without that, or set "
-            'solve.method to "auto".'
+            msg(
+                "The paper's method for {model} cannot handle {what}. Do without that, or set "
+                '{method} to "auto".',
+                model=kind,
+                what=unsupported,
+                method=setting("solve.method"),
+            )
         )
 
     def method(problem: Problem, run: Run) -> None:
         if run.iterations:
             run.iterations = None
-            run.notes.append("The paper's method keeps to the time limit, not to solve.iterations.")
+            run.notes.append(
+                msg(
+                    "The paper's method keeps to the time limit, not to {moves}.",
+                    moves=setting("solve.iterations"),
+                )
+            )
         module.solve(problem, run)
 
     return method

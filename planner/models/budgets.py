@@ -7,9 +7,10 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
-from planner.language import count, doubt, money, some
+from planner.language import Message, cure, doubt, money, msg, plural, setting
 from planner.models.problem import Problem
-from planner.scenario.models import CEILINGS
+from planner.scenario.models import Ceiling
+from planner.scenario.words import Servers
 
 # Sums of money may exceed the budget by this share, which is rounding noise and no more.
 MONEY_TOLERANCE = 1e-11
@@ -37,40 +38,41 @@ def staff_today(problem: Problem) -> Ints:
     sites, scenario = problem.region.sites_today, problem.scenario
     if not scenario.model.staffed:
         return sites.keep.astype(np.int64)
-    usual = scenario.value("model.servers_per_centre") or 1
-    usual = np.where(sites.max_servers > 0, np.minimum(sites.max_servers, usual), usual)
+    given = scenario.model.common.servers_per_centre or 1
+    usual = np.where(sites.max_servers > 0, np.minimum(sites.max_servers, given), given)
     return np.where(sites.servers > 0, sites.servers, usual) * sites.keep
 
 
 def staff_may_grow(problem: Problem) -> bool:
     """Whether the budget is one that can add staff to kept sites."""
-    value = problem.scenario.value
-    return value("model.extra_servers") is not None or value("model.budget") is not None
+    given = problem.scenario.model.common
+    return given.extra_servers is not None or given.budget is not None
 
 
 def budgets_of(problem: Problem) -> Budgets:
-    today, sites = staff_today(problem), problem.sites
+    today, sites, given = staff_today(problem), problem.sites, problem.scenario.model.common
 
-    def setting(key: str) -> Any:
-        return problem.scenario.value(f"model.{key}")
-
-    def ceiling(in_all: str, added: str, there: int) -> int | None:
-        given = [setting(in_all), None if setting(added) is None else there + setting(added)]
-        return min((each for each in given if each is not None), default=None)
+    def ceiling(in_all: int | None, added: int | None, there: int) -> int | None:
+        both = in_all, None if added is None else there + added
+        return min((each for each in both if each is not None), default=None)
 
     own_cost = ~np.isnan(sites.costs)
-    priced = setting("centre_cost") or setting("server_cost") or own_cost.any()
-    if setting("budget") is not None and not priced:
+    if given.budget is not None and not (given.centre_cost or given.server_cost or own_cost.any()):
         raise InputError(
-            "model.budget limits nothing while everything is free: set model.centre_cost or "
-            "model.server_cost, or give the sites a cost column."
+            msg(
+                "{budget} limits nothing while everything is free: set {centre_cost} or "
+                "{server_cost}, or give the sites a cost column.",
+                budget=setting("model.budget"),
+                centre_cost=setting("model.centre_cost"),
+                server_cost=setting("model.server_cost"),
+            )
         )
     return Budgets(
-        ceiling("centres", "new_centres", int(np.count_nonzero(today[sites.keep]))),
-        ceiling("servers", "extra_servers", int(today.sum())),
-        setting("budget"),
-        np.where(own_cost, sites.costs, setting("centre_cost") or 0.0) * (today == 0),
-        setting("server_cost") or 0.0,
+        ceiling(given.centres, given.new_centres, int(np.count_nonzero(today[sites.keep]))),
+        ceiling(given.servers, given.extra_servers, int(today.sum())),
+        given.budget,
+        np.where(own_cost, sites.costs, given.centre_cost or 0.0) * (today == 0),
+        given.server_cost or 0.0,
         today,
     )
 
@@ -78,8 +80,8 @@ def budgets_of(problem: Problem) -> Budgets:
 def totals(problem: Problem, centres: int, servers: int) -> dict[str, Any]:
     """The changes that ask for the most that so many centres and staff in all can do."""
     model = problem.scenario.model
-    given = {"centres": centres, "servers": servers}
-    ceilings = {f"model.{key}": value for key, value in given.items() if hasattr(model, key)}
+    given: dict[Ceiling, int] = {"centres": centres, "servers": servers}
+    ceilings = {f"model.{key}": value for key, value in given.items() if model.takes(key)}
     return model.as_budget_question | model.without_ceilings() | ceilings
 
 
@@ -99,25 +101,29 @@ def affordable_staff(problem: Problem, limits: tuple[Ints, Ints]) -> Ints:
     return np.where(problem.sites.closed | (most < fewest), 0, most)
 
 
-def _in_words(problem: Problem, key: str, amount: float) -> str:
-    one, many = problem.scenario.model.server_words
-    words = {
-        "centres": ("centre", "centres"),
-        "new_centres": ("new centre", "new centres"),
-        "servers": (one, many),
-        "extra_servers": (f"extra {one}", f"extra {many}"),
-    }
-    currency = problem.scenario.value("model.currency")
-    return money(amount, currency) if key == "budget" else count(amount, *words[key])
+def in_words(problem: Problem, key: Ceiling, amount: float) -> Message:
+    """So much of a ceiling, such as "3 new centres"."""
+    model = problem.scenario.model
+    match key:
+        case "centres":
+            return Servers.CENTRES.count(amount)
+        case "new_centres":
+            return plural("{n} new centre", "{n} new centres", amount)
+        case "servers":
+            return model.servers_are.count(amount)
+        case "extra_servers":
+            return model.servers_are.count_extra(amount)
+        case "budget":
+            return money(amount, model.common.currency)
 
 
-def ceiling_texts(problem: Problem) -> dict[str, str]:
-    """The scenario's ceilings by key, such as "3 new centres"."""
-    given = {key: problem.scenario.value(f"model.{key}") for key in CEILINGS}
-    return {key: _in_words(problem, key, n) for key, n in given.items() if n is not None}
+def ceiling_texts(problem: Problem) -> dict[Ceiling, Message]:
+    """The scenario's ceilings in words."""
+    given = problem.scenario.model.common.ceilings
+    return {key: in_words(problem, key, n) for key, n in given.items()}
 
 
-def usage(problem: Problem, staff: Ints) -> dict[str, float]:
+def usage(problem: Problem, staff: Ints) -> dict[Ceiling, float]:
     """What these staff use of each kind of ceiling."""
     budgets = budgets_of(problem)
     standing = problem.sites.keep & (budgets.staff_today > 0)
@@ -130,58 +136,76 @@ def usage(problem: Problem, staff: Ints) -> dict[str, float]:
     }
 
 
-def _excesses(problem: Problem, staff: Ints) -> dict[str, tuple[str, str]]:
-    """For each ceiling that these staff break: what they use, and the ceiling."""
-    used = usage(problem, staff)
-    return {
-        key: (_in_words(problem, key, used[key]), ceiling)
-        for key, ceiling in ceiling_texts(problem).items()
-        if used[key] > problem.scenario.value(f"model.{key}") * (1 + MONEY_TOLERANCE)
-    }
+def _excesses(problem: Problem, staff: Ints) -> dict[Ceiling, float]:
+    """What these staff use of each ceiling that they break."""
+    used, given = usage(problem, staff), problem.scenario.model.common.ceilings
+    return {key: used[key] for key, n in given.items() if used[key] > n * (1 + MONEY_TOLERANCE)}
 
 
-def broken_budgets(problem: Problem, staff: Ints) -> list[str]:
+def broken_budgets(problem: Problem, staff: Ints) -> list[Message]:
     return [
-        f"The plan uses {used}; the budget is {ceiling}."
-        for used, ceiling in _excesses(problem, staff).values()
+        msg(
+            "The plan uses {used}; the budget is {budget}.",
+            used=in_words(problem, key, used),
+            budget=ceiling_texts(problem)[key],
+        )
+        for key, used in _excesses(problem, staff).items()
     ]
 
 
-def kept_beyond_budget(problem: Problem, fewest_staff: Ints) -> str | None:
+def kept_beyond_budget(problem: Problem, fewest_staff: Ints) -> Message | None:
     """Why the kept sites alone make the question impossible, if they do."""
     keep = problem.sites.keep
-    for key, (used, ceiling) in _excesses(problem, fewest_staff * keep).items():
-        changed = keep & (fewest_staff > staff_today(problem))
-        at = np.flatnonzero(keep if key in ("centres", "servers") else changed)
-        return (
-            f"Keeping {some([problem.sites.names[j] for j in at])} takes {used}, but the budget "
-            f"is {ceiling}. Allow at least {used}, or keep fewer sites."
+    for key, amount in _excesses(problem, fewest_staff * keep).items():
+        changed, used = keep & (fewest_staff > staff_today(problem)), in_words(problem, key, amount)
+        return msg(
+            "Keeping {sites} takes {used}, but the budget is {budget}. "
+            "{allow!u}, or keep fewer sites.",
+            sites=problem.site_names(keep if key in ("centres", "servers") else changed),
+            used=used,
+            budget=ceiling_texts(problem)[key],
+            allow=cure(msg("allow at least {amount}", amount=used), {f"model.{key}": amount}),
         )
     return None
 
 
-def budget_notes(problem: Problem) -> tuple[str, ...]:
+def budget_notes(problem: Problem) -> tuple[Message, ...]:
     """What is assumed where the scenario gives no figure."""
-    scenario, sites = problem.scenario, problem.region.sites_today
-    notes: list[str] = []
+    model, sites = problem.scenario.model, problem.region.sites_today
+    given, notes = model.common, []
     unstaffed = sites.keep & (sites.servers == 0)
-    if scenario.model.staffed and unstaffed.any():
-        staff = count(int(staff_today(problem)[unstaffed].max()), *scenario.model.server_words)
-        lacking = f"No staff figure is given for {count(int(unstaffed.sum()), 'existing site')}"
-        notes.append(doubt(f"{lacking}, so each is taken to have {staff} today."))
-    most = scenario.value("model.max_servers_per_centre")
-    capped = sites.keep & (sites.max_servers == 0) & (sites.servers >= (most or np.inf))
+    if model.staffed and unstaffed.any():
+        lacking = plural(
+            "No staff figure is given for {n} existing site, so each is taken to have {staff} "
+            "today.",
+            "No staff figure is given for {n} existing sites, so each is taken to have {staff} "
+            "today.",
+            unstaffed.sum(),
+            staff=model.servers_are.count(staff_today(problem)[unstaffed].max()),
+        )
+        notes.append(doubt(lacking))
+    most = given.max_servers_per_centre or np.inf
+    capped = sites.keep & (sites.max_servers == 0) & (sites.servers >= most)
     if staff_may_grow(problem) and capped.any():
         notes.append(
-            f"Nothing can be added at {count(int(capped.sum()), 'existing site')} with "
-            f"{count(most, *scenario.model.server_words)} or more, the most allowed at one."
-        )
-    if scenario.value("model.budget") is not None:
-        free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
-        if scenario.value("model.centre_cost") is None and free.any():
-            notes.append(
-                doubt(f"Opening is free at {count(int(free.sum()), 'site')} with no cost.")
+            plural(
+                "Nothing can be added at {n} existing site with {staff} or more, the most allowed "
+                "at one.",
+                "Nothing can be added at {n} existing sites with {staff} or more, the most allowed "
+                "at one.",
+                capped.sum(),
+                staff=model.servers_are.count(most),
             )
-        if scenario.model.staffed and scenario.value("model.server_cost") is None:
-            notes.append(doubt("No cost is given for a member of staff, so staff are free."))
+        )
+    if given.budget is not None:
+        free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
+        if given.centre_cost is None and free.any():
+            unpriced = plural(
+                "Opening is free at {n} site with no cost.",
+                "Opening is free at {n} sites with no cost.",
+                free.sum(),
+            )
+            notes.append(doubt(unpriced))
+        if model.staffed and given.server_cost is None:
+            notes.append(doubt(msg("No cost is given for a member of staff, so staff are free.")))
     return tuple(notes)

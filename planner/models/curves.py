@@ -5,6 +5,8 @@ from typing import Any
 
 from planner.core.arrays import Ints
 from planner.core.curve import CurvePoint
+from planner.core.plan import with_unit
+from planner.language import NO_UNIT, Message, msg
 from planner.models.problem import Problem
 from planner.models.site_columns import server_budget
 from planner.scenario.models import ADDITIONS, CEILINGS
@@ -18,19 +20,21 @@ POINTS = 10
 @dataclass(frozen=True)
 class TradeOff:
     name: str
-    title: str
+    title: Message
     setting: str
-    x_label: str
+    x_label: Message
     values: tuple[float, ...]
     # The first line is the scenario's own standard.
-    lines: dict[str, Changes]
-    y_label: str
+    lines: dict[Message, Changes]
+    y_label: Message
     # The figure on the y axis; the objective if None.
     y_figure: str | None = None
     base: Changes = field(default_factory=dict)
-    extra_figures: dict[str, str] = field(default_factory=dict)
-    gap_unit: str = ""
+    extra_figures: dict[str, Message] = field(default_factory=dict)
+    gap_unit: Message = NO_UNIT
     log_x: bool = False
+    # Whether y is a percentage, so that its changes are in points.
+    in_percent: bool = False
 
     @property
     def is_budget(self) -> bool:
@@ -61,14 +65,21 @@ def probabilities(own: float) -> list[float]:
     return [p for p in usual if p > own + 1e-9][:1] + [p for p in usual if p < own - 1e-9][-1:]
 
 
+def counted(what: Message) -> Message:
+    """The label of an axis that counts."""
+    return with_unit(what, msg("number"))
+
+
 def against_servers(
-    problem: Problem, limits: tuple[Ints, Ints], title: str, lines: dict[str, Changes], y_label: str
+    problem: Problem,
+    limits: tuple[Ints, Ints],
+    title: Message,
+    lines: dict[Message, Changes],
+    y_label: Message,
 ) -> TradeOff:
     """For the models whose budget is staff or vehicles in all."""
     (fewest, most), sites, model = limits, problem.sites, problem.scenario.model
-    capped = problem.scenario.value("model.max_servers_per_centre") is not None
-    ceiling = int(most[~sites.closed].sum()) if capped else 10**6
+    ceiling = int(most[~sites.closed].sum()) if model.common.max_servers_per_centre else 10**6
     values = around(server_budget(problem), int(fewest[sites.keep].sum()), ceiling)
-    word, base = model.server_words[1], model.without_ceilings()
-    x = "model.servers", f"{word.capitalize()} (number)", values
-    return TradeOff("servers", f"{title} against {word}", *x, lines, y_label, base=base)
+    x = "model.servers", counted(model.servers_are.heading), values
+    return TradeOff("servers", title, *x, lines, y_label, base=model.without_ceilings())

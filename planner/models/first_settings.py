@@ -23,16 +23,16 @@ def with_staff_today(problem: Problem) -> dict[str, Any]:
     sites, scenario = problem.region.sites_today, problem.scenario
     if not (scenario.model.staffed and (sites.keep & (sites.servers == 0)).any()):
         return {}
-    return {"sites.staff": scenario.value("model.servers_per_centre") or 1}
+    return {"sites.staff": scenario.model.common.servers_per_centre or 1}
 
 
 def with_growing_staff(problem: Problem) -> dict[str, Any]:
     """The changes that let a covering model choose each centre's staff, today's included."""
-    value = problem.scenario.value
-    usual = min(max(2 * (value("model.servers_per_centre") or 1), 12), MOST_STAFF_AT_A_SITE)
+    given = problem.scenario.model.common
+    usual = min(max(2 * (given.servers_per_centre or 1), 12), MOST_STAFF_AT_A_SITE)
     return with_staff_today(problem) | {
         "model.servers_per_centre": None,
-        "model.max_servers_per_centre": value("model.max_servers_per_centre") or usual,
+        "model.max_servers_per_centre": given.max_servers_per_centre or usual,
     }
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import Details
+from planner.language import Message
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start
 from planner.models.problem import Problem
@@ -52,7 +53,7 @@ class InPractice:
     """What a plan achieves when its assumption about people or vehicles is dropped."""
 
     value: float
-    sentence: str
+    sentence: Message
     # The question that plans for this, with the same budget.
     scenario: Scenario
 
@@ -60,11 +61,11 @@ class InPractice:
 @dataclass(frozen=True)
 class Model:
     # Plain sentences for "How this works" and the report, and the paper they come from.
-    assumptions: tuple[str, ...]
-    source: str
+    assumptions: tuple[Message, ...]
+    source: Message
     maximise: bool
     # What the objective counts, with its unit, such as "People served".
-    objective_label: Callable[[Problem], str]
+    objective_label: Callable[[Problem], Message]
     # Offers layouts and bounds to the run until it is over, by `run.method`.
     solve: Callable[[Problem, Run], None]
     # A finite, valid bound that takes no time.
@@ -85,7 +86,7 @@ class Model:
     # The fewest and most staff that each site may have if it opens.
     staff_range: StaffRange = one_each
     # Why no plan exists, where that shows without a search. No method runs then.
-    obstacle: Callable[[Problem], str | None] = lambda problem: None
+    obstacle: Callable[[Problem], Message | None] = lambda problem: None
     # A method that needs next to no compiling, for a small problem on a new computer.
     stopgap: Callable[[Problem, Run], None] | None = None
     simulated: Callable[[Problem, Layout], Lines | Fleet] = plain_lines

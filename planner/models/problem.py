@@ -1,5 +1,6 @@
 """A scenario with its files read and its travel worked out: all that a model needs."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -7,12 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.core.region import CandidateSites, DemandPoints, Level, Region
-from planner.language import Message, msg, plural, verbatim
+from planner.core.region import CandidateSites, DemandPoints, Level, Places, Region
+from planner.language import Message, msg, plural, some
 from planner.scenario import Scenario
 from planner.scenario.words import per
 from planner.travel import Reach
-from planner.travel.trips import OSM_CREDIT
 
 Settings = TypeVar("Settings")
 
@@ -89,6 +89,17 @@ class Problem:
             return plural("{n} person", "{n} people", people)
         return plural("{n} visit {per}", "{n} visits {per}", people, per=self.per)
 
+    def site_names(self, which: Bools | Ints, most: int = 5) -> Message:
+        """'A, B and 7 more'."""
+        return _names(self.sites, which, most)
+
+    def point_names(self, which: Bools | Ints) -> Message:
+        return _names(self.points, which, 5)
+
+    @cached_property
+    def point_name_choices(self) -> Mapping[str, Message]:
+        return self.points.name_choices(range(len(self.points)))
+
     @cached_property
     def districts(self) -> tuple[list[str], Ints]:
         """The districts' names, and each point's place in that list."""
@@ -103,18 +114,6 @@ class Problem:
         return np.where(own > 0, own, self.scenario.service.minutes or 0.0)
 
     @property
-    def road_credit(self) -> Message | None:
-        """What the roads' licence asks of every map and report that rests on them."""
-        return (
-            OSM_CREDIT
-            if any(
-                verbatim(n).is_the(verbatim(OSM_CREDIT)) and n == OSM_CREDIT
-                for n in self.reach.notes
-            )
-            else None
-        )
-
-    @property
     def notes(self) -> tuple[Message, ...]:
         found = self.region.notes + self.reach.notes
         if self.neighbours is not None:
@@ -124,6 +123,11 @@ class Problem:
                 msg("The demand file has a visits column, so visits per person is not used."),
             )
         return tuple(dict.fromkeys(found))
+
+
+def _names(places: Places, which: Bools | Ints, most: int) -> Message:
+    rows = np.arange(len(places))[which]
+    return some([places.name_of(row) for row in rows[:most].tolist()], most, of=len(rows))
 
 
 def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **columns: Any) -> Problem:

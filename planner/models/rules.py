@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from planner.core.arrays import Bools, Floats, Ints
+from planner.core.arrays import Floats, Ints
 from planner.core.layout import SHARE_TOLERANCE, Layout
-from planner.language import some
+from planner.core.region import district_name
+from planner.language import Message, msg, percentage, some
 from planner.models.budgets import broken_budgets
 from planner.models.problem import Problem
 
@@ -12,46 +13,39 @@ from planner.models.problem import Problem
 LOAD_TOLERANCE = 1e-9
 
 
-def site_names(problem: Problem, which: Bools | Ints) -> str:
-    return some([problem.sites.names[j] for j in np.arange(len(problem.sites))[which]])
-
-
-def point_names(problem: Problem, which: Bools | Ints) -> str:
-    return some([problem.points.names[i] for i in np.arange(len(problem.points))[which]])
-
-
 def broken_site_rules(
     problem: Problem, layout: Layout, staff_range: tuple[Ints, Ints]
-) -> list[str]:
+) -> list[Message]:
     """Kept and closed sites, staff per site and the budgets."""
-    staff, sites = layout.servers, problem.sites
-    is_open = staff > 0
-    faults = {
-        "is closed, but the plan opens it": is_open & sites.closed,
-        "must be kept, but the plan shuts it": ~is_open & sites.keep,
-        "has a number of staff that is not allowed there": (staff != 0)
-        & ((staff < staff_range[0]) | (staff > staff_range[1])),
-    }
-    broken = [f"{site_names(problem, at)} {fault}." for fault, at in faults.items() if at.any()]
+    staff, sites, names, broken = layout.servers, problem.sites, problem.site_names, []
+    if (at := (staff > 0) & sites.closed).any():
+        broken.append(msg("{sites} is closed, but the plan opens it.", sites=names(at)))
+    if (at := (staff <= 0) & sites.keep).any():
+        broken.append(msg("{sites} must be kept, but the plan shuts it.", sites=names(at)))
+    if (at := (staff != 0) & ((staff < staff_range[0]) | (staff > staff_range[1]))).any():
+        broken.append(
+            msg("{sites} has a number of staff that is not allowed there.", sites=names(at))
+        )
     return broken + broken_budgets(problem, staff)
 
 
-def broken_allocation_rules(problem: Problem, layout: Layout, *, split: bool = False) -> list[str]:
+def broken_allocation_rules(
+    problem: Problem, layout: Layout, *, split: bool = False
+) -> list[Message]:
     """Points go only to open sites in reach, at most once, and whole unless they may split."""
-    served = layout.served_share(len(problem.points))
-    unusable = ~(layout.share > 0) if split else layout.share != 1
-    faults = {
-        "is sent to a site that is not open": layout.point[layout.servers[layout.site] <= 0],
-        "is sent beyond the travel limit": layout.point[
-            problem.reach.find(layout.point, layout.site) < 0
-        ],
-        "is allocated more than once": np.flatnonzero(served > 1 + SHARE_TOLERANCE),
-        "has a share that is not allowed": layout.point[unusable],
-    }
-    return [f"{point_names(problem, at)} {fault}." for fault, at in faults.items() if len(at)]
+    served, names, broken = layout.served_share(len(problem.points)), problem.point_names, []
+    if len(at := layout.point[layout.servers[layout.site] <= 0]):
+        broken.append(msg("{places} is sent to a site that is not open.", places=names(at)))
+    if len(at := layout.point[problem.reach.find(layout.point, layout.site) < 0]):
+        broken.append(msg("{places} is sent beyond the travel limit.", places=names(at)))
+    if len(at := np.flatnonzero(served > 1 + SHARE_TOLERANCE)):
+        broken.append(msg("{places} is allocated more than once.", places=names(at)))
+    if len(at := layout.point[~(layout.share > 0) if split else layout.share != 1]):
+        broken.append(msg("{places} has a share that is not allowed.", places=names(at)))
+    return broken
 
 
-def broken_nearest_rule(problem: Problem, layout: Layout, *, all_go: bool = True) -> list[str]:
+def broken_nearest_rule(problem: Problem, layout: Layout, *, all_go: bool = True) -> list[Message]:
     """Points go to their nearest open site only; with `all_go`, none in reach stays away."""
     reach = problem.reach
     pairs = reach.nearest_open(layout.servers)
@@ -63,7 +57,14 @@ def broken_nearest_rule(problem: Problem, layout: Layout, *, all_go: bool = True
         astray |= (nearest >= 0) & (layout.served_share(len(nearest)) == 0)
     if not astray.any():
         return []
-    return [f"{point_names(problem, astray)} does not go to the nearest open centre."]
+    places = problem.point_names(astray)
+    return [msg("{places} does not go to the nearest open centre.", places=places)]
+
+
+def broken_target(problem: Problem, served: float, target: float) -> list[Message]:
+    if served >= target * float(problem.people.sum()) * (1 - LOAD_TOLERANCE):
+        return []
+    return [msg("The plan serves less than the target of {share}.", share=percentage(100 * target))]
 
 
 def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:
@@ -75,13 +76,16 @@ def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:
     return district, floor * np.bincount(district, problem.people) * (np.array(names) != "")
 
 
-def broken_district_floor(problem: Problem, served: Floats, floor: float) -> list[str]:
+def broken_district_floor(problem: Problem, served: Floats, floor: float) -> list[Message]:
     if not floor:
         return []
     district, floors = district_floors(problem, floor)
     short = np.bincount(district, problem.people * served) < floors * (1 - LOAD_TOLERANCE)
-    names = [problem.districts[0][d] for d in np.flatnonzero(short)]
-    return [f"Less than {100 * floor:g}% of {some(names)} is served."] if names else []
+    if not short.any():
+        return []
+    names = some([district_name(problem.districts[0][d]) for d in np.flatnonzero(short)])
+    share = percentage(100 * floor)
+    return [msg("Less than {share} of {districts} is served.", share=share, districts=names)]
 
 
 def people_in_reach(problem: Problem) -> float:

@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from planner.core.arrays import Bools, Ints
-from planner.language import rounded_up
+from planner.language import Message, cure, msg, rounded_up, together, unit_of
 from planner.models.budgets import budgets_of, staff_may_grow
 from planner.models.problem import Problem
-from planner.models.rules import point_names, site_names
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.travel.reach import caution
 
@@ -27,7 +26,7 @@ def staff_limits(problem: Problem, most: int | None) -> tuple[Ints, Ints]:
     return fewest, np.maximum(np.where(ceiling > 0, ceiling, usual), fewest)
 
 
-def unused_column_notes(problem: Problem, reasons: dict[str, str]) -> tuple[str, ...]:
+def unused_column_notes(problem: Problem, reasons: dict[str, Message]) -> tuple[Message, ...]:
     """A note for each of these columns that holds a value, giving the reason it is not used."""
     sites = problem.sites
     filled = {
@@ -37,25 +36,42 @@ def unused_column_notes(problem: Problem, reasons: dict[str, str]) -> tuple[str,
         "level": np.array([bool(level) for level in sites.levels], dtype=bool),
     }
     return tuple(
-        f"The {column} given for {site_names(problem, filled[column])} is not used: {reason}."
+        msg(
+            "The {column} given for {sites} is not used: {reason}.",
+            column=column,
+            sites=problem.site_names(filled[column]),
+            reason=reason,
+        )
         for column, reason in reasons.items()
         if filled[column].any()
     )
 
 
-def out_of_reach(problem: Problem, stranded: Bools, rule: str) -> str:
+def out_of_reach(problem: Problem, stranded: Bools, rule: Message) -> Message:
     """Why points with no usable site in reach break `rule`, and the limit that would mend it."""
-    travel, reach = problem.scenario.travel, problem.reach
-    reason = f"{rule}, but no site that can open is in reach of {point_names(problem, stranded)}."
+    travel, reach, places = problem.scenario.travel, problem.reach, problem.point_names(stranded)
+    said = [
+        msg("{rule}, but no site that can open is in reach of {places}.", rule=rule, places=places)
+    ]
     has_shut_site = np.isin(reach.point, np.flatnonzero(stranded))
     if has_shut_site.any():
-        shut = site_names(problem, np.unique(reach.site[has_shut_site]))
-        reason += f" The sites in reach cannot open ({shut}): allow one of them."
+        shut = problem.site_names(np.unique(reach.site[has_shut_site]))
+        said.append(msg("The sites in reach cannot open ({sites}): allow one of them.", sites=shut))
         stranded = stranded & (np.diff(reach.start) == 0)
     if not stranded.any():
-        return reason
+        return together(said)
     farthest = float(reach.nearest_travel[stranded].max()) * caution(travel)
     if not math.isfinite(farthest):
-        return f"{reason} Some have no route to any site: add a site there, or a route."
-    limit = f"{rounded_up(farthest)} {travel.unit}"
-    return f"{reason} Raise the travel limit to at least {limit}, or add a site nearby."
+        return together(
+            [*said, msg("Some have no route to any site: add a site there, or a route.")]
+        )
+    limit, unit = rounded_up(farthest), unit_of(travel.unit)
+    further = msg("raise the travel limit to at least {limit} {unit}", limit=limit, unit=unit)
+    return together([*said, further_or_nearer(further, limit)])
+
+
+def further_or_nearer(raise_the_limit: Message, limit: float) -> Message:
+    """The two cures for places that are out of reach."""
+    return msg(
+        "{cure!u}, or add a site nearby.", cure=cure(raise_the_limit, {"travel.limit": limit})
+    )

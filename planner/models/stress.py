@@ -8,16 +8,18 @@ import pandas as pd
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout
+from planner.core.plan import with_unit
+from planner.language import PERCENT, Message
 from planner.models.problem import Problem
-from planner.queues.standards import measure_label
+from planner.queues.standards import measure_of
 
 
 @dataclass(frozen=True)
 class Measure:
     """The figure by which each centre is judged."""
 
-    label: str
-    unit: str
+    label: Message
+    unit: Message
     # +1 if more is better, -1 if less is.
     better: int
     target: float | None = None
@@ -25,8 +27,12 @@ class Measure:
     noise: float = 0.0
 
     @property
-    def header(self) -> str:
-        return f"{self.label} ({self.unit})"
+    def in_percent(self) -> bool:
+        return self.unit.is_the(PERCENT)
+
+    @property
+    def heading(self) -> Message:
+        return with_unit(self.label, self.unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +68,11 @@ class Fleet:
 def plain_lines(problem: Problem, layout: Layout) -> Lines:
     """Everyone who is allocated comes and stays, and is judged by the scenario's standard."""
     standard = problem.scenario.standard
-    label, _, unit = measure_label(standard).removesuffix(")").rpartition(" (")
+    shown = measure_of(standard)
     most = None if standard.kind == "none" else standard.minutes or standard.people
     aim = (1, 100 * standard.probability) if standard.probability else (-1, most)
     return Lines(
-        Measure(label, unit, *aim),
+        Measure(shown.label, shown.unit, *aim),
         problem.service_minutes / 60,
         np.full(len(problem.sites), problem.scenario.service.cv),
         problem.rates[layout.point] * layout.share,

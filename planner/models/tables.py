@@ -6,6 +6,7 @@ Points: `id`, `name`, `district` if any, `people`, `site` and `centre` (id and n
 with the largest share, "" if none), `travel`, `served` (%), `people_unserved` and `why`.
 """
 
+from collections import ChainMap
 from functools import lru_cache
 from typing import Any
 
@@ -15,7 +16,16 @@ import pandas as pd
 from planner.core.arrays import Bools, Floats
 from planner.core.layout import SHARE_TOLERANCE, Layout
 from planner.core.plan import Column, Figure, Routing
-from planner.language import PERCENT, Labelled, capitalised, msg, percentage, unit_of
+from planner.language import (
+    NO_UNIT,
+    PERCENT,
+    Labelled,
+    Message,
+    capitalised,
+    msg,
+    percentage,
+    unit_of,
+)
 from planner.models.problem import Problem
 
 
@@ -47,13 +57,15 @@ class Why(Labelled):
 FAILING_STATES = (State.MISSES, State.OVERLOADED)
 
 
-def shared_columns(problem: Problem) -> dict[str, Column]:
+def shared_columns(problem: Problem, layout: Layout) -> dict[str, Column]:
+    our_names: Any = problem.sites.name_choices(layout.open_sites.tolist())
+    places: Any = problem.point_name_choices
     unit, people = problem.scenario.travel.unit, capitalised(problem.people_unit)
     trip = 0 if unit == "m" else 1, unit_of(unit)
     return {
         "id": Column(msg("Id")),
-        "name": Column(msg("Name")),
-        "district": Column(msg("District")),
+        "name": Column(msg("Name"), choices=ChainMap(our_names, places)),
+        "district": Column(msg("District"), choices=problem.region.district_choices),
         "servers": Column(msg("Staff"), 0),
         "people": Column(people, 0),
         "people_in_reach": Column(msg("{people} in reach", people=people), 0),
@@ -63,7 +75,7 @@ def shared_columns(problem: Problem) -> dict[str, Column]:
         "mean_wait": Column(msg("Mean wait"), 1, unit_of("minutes")),
         "state": Column(msg("State"), choices=State.labels()),
         "site": Column(msg("Centre id")),
-        "centre": Column(msg("Centre")),
+        "centre": Column(msg("Centre"), choices=our_names),
         "travel": Column(msg("Travel"), *trip),
         "served": Column(msg("Served"), 0, PERCENT),
         "people_unserved": Column(msg("{people} left out", people=people), 0),
@@ -151,6 +163,24 @@ def percent(part: float, whole: float) -> float:
     return 100 * part / whole if whole else 0.0
 
 
+def served_label(problem: Problem) -> Message:
+    if problem.points.population is not None:
+        return msg("People served")
+    return msg("Visits {per} served", per=problem.per)
+
+
+def served_of_all(problem: Problem, people: float) -> Message:
+    """'900 of 1,000 people (90.0%)'."""
+    total = float(problem.people.sum())
+    return msg(
+        "{part} of {total} {unit} ({share})",
+        part=people,
+        total=total,
+        unit=problem.people_unit,
+        share=percentage(percent(people, total), 1),
+    )
+
+
 def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
     """The people served, as a number and as a share of everyone, in reach or not."""
     people, total = float(problem.people @ served), float(problem.people.sum())
@@ -177,15 +207,20 @@ def routing_figures(problem: Problem, layout: Layout, served: Floats) -> Routing
     )
 
 
+def wait_figure(wait: float, detail: Message = NO_UNIT) -> Figure:
+    return Figure("wait", msg("Mean wait"), wait, unit_of("minutes"), 1, -1, detail)
+
+
+def utilisation_figure(busy: float) -> Figure:
+    return Figure("utilisation", msg("Utilisation"), busy, PERCENT)
+
+
 def queue_figures(centres: pd.DataFrame) -> tuple[Figure, Figure]:
     """The mean wait over all visits, and utilisation over all staff."""
     wait = weighted_mean(centres["mean_wait"].to_numpy(), centres["visits"].to_numpy())
     busy = weighted_mean(centres["utilisation"].to_numpy(), centres["servers"].to_numpy())
     detail = msg("staff busy {share} of the time", share=percentage(busy, 0))
-    return (
-        Figure("wait", msg("Mean wait"), wait, unit_of("minutes"), 1, -1, detail),
-        Figure("utilisation", msg("Utilisation"), busy, PERCENT),
-    )
+    return wait_figure(wait, detail), utilisation_figure(busy)
 
 
 def explain_left_out(

@@ -2,6 +2,7 @@
 
 from planner.core.errors import InputError
 from planner.inputs import read_region
+from planner.language import msg, setting
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.scenario import Scenario
@@ -16,12 +17,18 @@ def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
     needs_visits = model.needs_visits or scenario.standard.kind != "none"
     if needs_visits and region.points.visits is None and not scenario.demand.visits_per_person:
         raise InputError(
-            "The demand file has no visits column: add one, or set demand.visits_per_person."
+            msg(
+                "The demand file has no visits column: add one, or set {visits}.",
+                visits=setting("demand.visits_per_person"),
+            )
         )
-    if getattr(model, "district_floor", 0) and region.points.districts is None:
+    if model.common.district_floor and region.points.districts is None:
         raise InputError(
-            "model.district_floor needs a district for each point: name the demand file's "
-            "district column, or remove the floor."
+            msg(
+                "{floor} needs a district for each point: name the demand file's district column, "
+                "or remove the floor.",
+                floor=setting("model.district_floor"),
+            )
         )
     reach = reach_of(scenario, region, progress)
     region = with_unreached(region, reach, leave_out=scenario.sites.in_reach_only)

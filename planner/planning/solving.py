@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ import numpy as np
 from planner.core.errors import InputError
 from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.core.plan import Plan, Status
-from planner.language import doubt
+from planner.language import NO_UNIT, Message, doubt, msg, setting, together
+from planner.language.stored import restored
 from planner.models import model_of, papers_method
 from planner.models.budgets import broken_budgets, budget_notes, kept_beyond_budget
 from planner.models.problem import Problem
@@ -32,14 +34,16 @@ _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
 # Put by for ranking the actions, which cannot be cut short.
 _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 
-_NO_PLAN = (
+_NO_PLAN = msg(
     "No plan that keeps every rule was found in the time allowed, and none is proved impossible."
 )
-_MORE_TIME = "Allow more time, or ease a standard or the budget."
+_MORE_TIME = msg("Allow more time, or ease a standard or the budget.")
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(
-    "This plan was made while the solvers were being compiled, which takes a minute or two on a "
-    "new computer. Solving again after that may give a better one."
+    msg(
+        "This plan was made while the solvers were being compiled, which takes a minute or two on "
+        "a new computer. Solving again after that may give a better one."
+    )
 )
 
 
@@ -123,7 +127,7 @@ def solve_problem(
 
 def _todays_best(problem: Problem, seconds: float, stop: threading.Event) -> tuple[Problem, Plan]:
     """A floor for districts that today's network cannot keep is no reason to give no gain."""
-    if problem.scenario.value("model.district_floor"):
+    if problem.scenario.model.common.district_floor:
         question, seconds = todays_question(problem, floor=True), seconds / 2
         today = _solved_aside(question, seconds, None, stop)
         if todays_objective(problem, today) is not None:
@@ -189,8 +193,13 @@ def stored_start(problem: Problem) -> Layout | None:
         return layout_from(problem, json.loads(file.read_bytes()))
     except (OSError, ValueError, KeyError, TypeError, OverflowError) as error:
         raise InputError(
-            f"solve.start: {file.name} cannot be read as a result of `queuemap solve --json` "
-            f"({error!r}). Name such a file, or remove the key."
+            msg(
+                "{start}: {file} cannot be read as a result of `queuemap solve --json` ({cause}). "
+                "Name such a file, or remove the key.",
+                start=setting("solve.start"),
+                file=file.name,
+                cause=repr(error),
+            )
         ) from None
 
 
@@ -202,12 +211,12 @@ def _plan_of(problem: Problem, run: Run) -> Plan:
     if run.reason:
         return _assemble(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
     bound = run.bound if math.isfinite(run.bound) else None
-    reason = f"{_NO_PLAN} {run.advice or _MORE_TIME}"
+    reason = together([_NO_PLAN, run.advice or _MORE_TIME])
     return _assemble(problem, None, "no-plan", bound, run.elapsed, reason, notes)
 
 
 def checked_plan(
-    problem: Problem, layout: Layout, bound: float, seconds: float, notes: tuple[str, ...] = ()
+    problem: Problem, layout: Layout, bound: float, seconds: float, notes: tuple[Message, ...] = ()
 ) -> Plan:
     """A solver's layout and bound as a plan, called optimal only if the two meet."""
     plan = _assemble(problem, layout, "feasible", bound, seconds, None, notes)
@@ -217,7 +226,7 @@ def checked_plan(
     beyond = (plan.objective - bound) * (1 if model.maximise else -1)
     if beyond > PROOF_GAP * max(abs(plan.objective), 1e-3):
         # A checked plan disproves the bound, so the solver's numerics failed: claim nothing.
-        warning = "The solver's bound failed a check, so a weaker and safe one is shown."
+        warning = msg("The solver's bound failed a check, so a weaker and safe one is shown.")
         return replace(plan, bound=model.quick_bound(problem), notes=(*plan.notes, warning))
     if beyond >= 0:
         return replace(plan, status="optimal", bound=plan.objective)
@@ -262,7 +271,7 @@ def with_better(problem: Problem, plan: Plan, known: Sequence[Layout]) -> Plan:
     better_today = best(answered_by(todays_question(problem), today.model), today)
     if better is plan and better_today is today:
         return plan
-    afresh = better if better is not plan else _restored(problem, plan.to_dict())
+    afresh = better if better is not plan else _restored(problem, plan.to_store())
     return with_changes(problem, afresh, better_today)
 
 
@@ -297,18 +306,22 @@ def _restored(problem: Problem, result: dict[str, Any]) -> Plan:
     has_plan = result["objective"] is not None
     layout = layout_from(problem, result) if has_plan else None
     status, bound, seconds = result["status"], result["bound"], result["seconds"]
-    notes = tuple(result.get("notes", ()))
+    # Older results hold their notes in English only.
+    messages, english = result.get("messages", {}), result.get("notes", ())
+    parts = chain(messages.get("notes", ()), repeat(None))
+    notes = tuple(map(restored, parts, english))
+    reason = result.get("reason") and restored(messages.get("reason"), result["reason"])
     if layout is not None and bound is not None:
         return checked_plan(problem, layout, bound, seconds, notes)
     if layout is not None:
         status = "scored"
-    return _assemble(problem, layout, status, bound, seconds, result.get("reason"), notes)
+    return _assemble(problem, layout, status, bound, seconds, reason, notes)
 
 
-def gap_unit(problem: Problem) -> str:
+def gap_unit(problem: Problem) -> Message:
     """People, where there is a today and the objective counts them; else none."""
     counts_people = model_of(problem.scenario.model.kind).counts_people
-    return problem.people_unit if counts_people and problem.existing.any() else ""
+    return problem.people_unit if counts_people and problem.existing.any() else NO_UNIT
 
 
 def _assemble(
@@ -317,8 +330,8 @@ def _assemble(
     status: Status,
     bound: float | None,
     seconds: float,
-    reason: str | None,
-    notes: tuple[str, ...],
+    reason: Message | None,
+    notes: tuple[Message, ...],
 ) -> Plan:
     kind = problem.scenario.model.kind
     model = model_of(kind)

@@ -4,7 +4,8 @@ from functools import lru_cache
 
 from scipy.optimize import brentq
 
-from planner.language import count, number
+from planner.core.plan import Column
+from planner.language import PERCENT, Message, minutes, msg, percentage, plural, unit_of
 from planner.queues.erlang import Queue, service_quantile
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.service import Standard
@@ -67,32 +68,40 @@ def least_minutes(standard: Standard, service_minutes: float, cv: float) -> floa
     return service_minutes if standard.kind == "mean-time-in-centre" else 0.0
 
 
-def sentence(standard: Standard) -> str:
-    """The standard as a planner would say it."""
-    share, minutes = f"{100 * standard.probability:g}%", count(standard.minutes, "minute")
-    people = count(standard.people, "person", "people")
-    return {
-        "none": "no queue standard",
-        "wait": f"{share} of patients wait at most {minutes}"
-        if standard.minutes
-        else f"{share} of patients are seen at once",
-        "queue-length": f"{share} of patients find at most {people} waiting",
-        "time-in-centre": f"{share} of patients are out within {minutes}",
-        "mean-wait": f"the mean wait is at most {minutes}",
-        "mean-time-in-centre": f"the mean time in the centre is at most {minutes}",
-        "mean-people": f"a centre holds at most {people} on average",
-    }[standard.kind]
+def sentence(standard: Standard) -> Message:
+    """The standard as a planner would say it, as a clause."""
+    share, time = percentage(100 * standard.probability), minutes(standard.minutes)
+    people = plural("{n} person", "{n} people", standard.people)
+    match standard.kind:
+        case "none":
+            return msg("no queue standard")
+        case "wait" if not standard.minutes:
+            return msg("{share} of patients are seen at once", share=share)
+        case "wait":
+            return msg("{share} of patients wait at most {time}", share=share, time=time)
+        case "queue-length":
+            return msg(
+                "{share} of patients find at most {people} waiting", share=share, people=people
+            )
+        case "time-in-centre":
+            return msg("{share} of patients are out within {time}", share=share, time=time)
+        case "mean-wait":
+            return msg("the mean wait is at most {time}", time=time)
+        case "mean-time-in-centre":
+            return msg("the mean time in the centre is at most {time}", time=time)
+        case "mean-people":
+            return msg("a centre holds at most {people} on average", people=people)
 
 
-def measure_label(standard: Standard) -> str:
-    """The heading, with its unit, for what `achieved` returns (shares as percentages)."""
-    minutes = number(standard.minutes)
-    return {
-        "none": "Mean wait (minutes)",
-        "wait": f"Seen within {minutes} min (%)",
-        "queue-length": f"Find at most {number(standard.people)} waiting (%)",
-        "time-in-centre": f"Out within {minutes} min (%)",
-        "mean-wait": "Mean wait (minutes)",
-        "mean-time-in-centre": "Mean time in centre (minutes)",
-        "mean-people": "Mean number present (people)",
+def measure_of(standard: Standard) -> Column:
+    """How to show what `achieved` returns, with shares as percentages."""
+    label, unit = {
+        "none": (msg("Mean wait"), unit_of("minutes")),
+        "wait": (msg("Seen within {minutes} min", minutes=standard.minutes), PERCENT),
+        "queue-length": (msg("Find at most {people} waiting", people=standard.people), PERCENT),
+        "time-in-centre": (msg("Out within {minutes} min", minutes=standard.minutes), PERCENT),
+        "mean-wait": (msg("Mean wait"), unit_of("minutes")),
+        "mean-time-in-centre": (msg("Mean time in centre"), unit_of("minutes")),
+        "mean-people": (msg("Mean number present"), msg("people")),
     }[standard.kind]
+    return Column(label, 1, unit)

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationError, model_validator
 
 from planner.core.errors import InputError
+from planner.language import msg, setting
 from planner.scenario.messages import explain
 from planner.scenario.models import ModelSettings
-from planner.scenario.section import Section
+from planner.scenario.section import Section, set_to
 from planner.scenario.service import Service, Standard
 from planner.scenario.sources import Demand, Sites, Travel
 
@@ -65,7 +66,9 @@ class Scenario(Section):
             table, _, key = path.rpartition(".")
             target = tables.setdefault(table, {}) if table else tables
             if not isinstance(target, dict):
-                raise InputError(f"{path} is not a setting. Name one as table.key: model.centres.")
+                raise InputError(
+                    msg("{path} is not a setting. Name one as table.key: model.centres.", path=path)
+                )
             if value is None:
                 target.pop(key, None)
             else:
@@ -95,33 +98,69 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _check_model_keys(self) -> Self:
-        kind = self.model.kind
+        kind, only = self.model.kind, self.model.standard_kind
         for path in self.model.ignores:
             table, key = path.split(".")
-            if key in getattr(self, table).changed_keys():
-                raise ValueError(f"{path} would be ignored by the {kind} model: remove it")
+            if key in self.value(table).changed_keys():
+                raise ValueError(
+                    msg(
+                        "{key} would be ignored by the {model} model: remove it",
+                        key=setting(path),
+                        model=kind,
+                    )
+                )
         for path in self.model.needs:
             if self.value(path) is None:
-                raise ValueError(f"{path} is missing: the {kind} model needs it")
+                raise ValueError(
+                    msg(
+                        "{key} is missing: the {model} model needs it",
+                        key=setting(path),
+                        model=kind,
+                    )
+                )
         if self.standard.kind != "none" and self.service.minutes is None:
-            raise ValueError("service.minutes is missing: a queue standard needs the visit length")
-        if self.model.standard_kind not in (None, self.standard.kind):
-            only = self.model.standard_kind
-            raise ValueError(f'{kind} needs standard.kind = "{only}" and standard.minutes')
+            raise ValueError(
+                msg(
+                    "{key} is missing: a queue standard needs the visit length",
+                    key=setting("service.minutes"),
+                )
+            )
+        if only not in (None, self.standard.kind):
+            raise ValueError(
+                msg(
+                    "{model} needs {standard} and {minutes}",
+                    model=kind,
+                    standard=set_to("standard.kind", only),
+                    minutes=setting("standard.minutes"),
+                )
+            )
         return self
 
     @model_validator(mode="after")
     def _check_travel_keys(self) -> Self:
-        travel = self.travel
+        travel, speed = self.travel, setting("travel.speed")
         in_minutes = travel.unit == "minutes"
         needs_speed = travel.by == "straight-line" if in_minutes else self.model.needs_speed
         if needs_speed and travel.speed is None:
-            raise ValueError("travel.speed is missing: it turns distances into travel times")
+            raise ValueError(
+                msg("{key} is missing: it turns distances into travel times", key=speed)
+            )
         if travel.speed is not None and not needs_speed and not travel.converts_by_speed:
             raise ValueError(
-                f"travel.speed would be ignored by the {self.model.kind} model with "
-                f'travel.by = "{travel.by}" and travel.unit = "{travel.unit}": remove it'
+                msg(
+                    "{key} would be ignored by the {model} model with {way} and {unit}: remove it",
+                    key=speed,
+                    model=self.model.kind,
+                    way=set_to("travel.by", travel.by),
+                    unit=set_to("travel.unit", travel.unit),
+                )
             )
         if travel.cv and travel.limit is None:
-            raise ValueError("travel.cv would be ignored without travel.limit: set the limit")
+            raise ValueError(
+                msg(
+                    "{key} would be ignored without {limit}: set the limit",
+                    key=setting("travel.cv"),
+                    limit=setting("travel.limit"),
+                )
+            )
         return self

@@ -3,6 +3,7 @@
 import filecmp
 from pathlib import Path
 
+from planner.language import Message, msg
 from planner.scenario.core import Scenario
 from planner.scenario.labels import LABELS
 from planner.scenario.models import CEILINGS, PRICES, STAFFING
@@ -16,16 +17,16 @@ _NO_RULE = {
 }
 _TABLES_OF_RULES = ("demand", "travel", "service", "standard", "model")
 _IN_WORDS = {
-    "model.split": "whether places may be split",
-    "model.nearest": "whether people go to the nearest",
-    "model.as_published": "whether the paper's own formula is used",
-    "model.busy": "how busy vehicles are estimated",
-    "model.travel_cost_per": "what travel is paid for",
-    "travel.file_unit": "the unit of the travel table",
-    "travel.direction": "the direction of the travel table",
-    "travel.ridden": "the land that is ridden",
-    "demand.swap_axes": "the order of the coordinates",
-    "demand.exclude_problems": "the rows left out",
+    "model.split": msg("whether places may be split"),
+    "model.nearest": msg("whether people go to the nearest"),
+    "model.as_published": msg("whether the paper's own formula is used"),
+    "model.busy": msg("how busy vehicles are estimated"),
+    "model.travel_cost_per": msg("what travel is paid for"),
+    "travel.file_unit": msg("the unit of the travel table"),
+    "travel.direction": msg("the direction of the travel table"),
+    "travel.ridden": msg("the land that is ridden"),
+    "demand.swap_axes": msg("the order of the coordinates"),
+    "demand.exclude_problems": msg("the rows left out"),
 }
 
 
@@ -33,7 +34,7 @@ def differing_settings(one: Scenario, other: Scenario) -> list[str]:
     """The paths of the rules that differ."""
     paths: list[str] = []
     for table in _TABLES_OF_RULES:
-        first, second = (getattr(s, table).model_dump(exclude_defaults=True) for s in (one, other))
+        first, second = (s.value(table).model_dump(exclude_defaults=True) for s in (one, other))
         differing = (key for key in first | second if not _same(first.get(key), second.get(key)))
         paths += [f"{table}.{key}" for key in differing]
     # A speed that only one question needs does not move anyone in or out of reach.
@@ -48,7 +49,7 @@ def _same(one: object, other: object) -> bool:
     return one == other
 
 
-def in_words(path: str) -> str:
+def in_words(path: str) -> Message:
     """To follow "They differ in"."""
     label = LABELS["standard.kind" if path.startswith("standard.") else path]
-    return _IN_WORDS.get(path) or f"the {label[0].lower()}{label[1:]}"
+    return _IN_WORDS.get(path) or msg("the {setting!l}", setting=label)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import tomli_w
 
-from planner.core.errors import InputError
+from planner.core.errors import InputError, cannot_open
+from planner.language import msg
 from planner.scenario.core import Scenario
 from planner.scenario.section import Section
 
@@ -18,13 +19,15 @@ def load_scenario(path: str | Path) -> Scenario:
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
     except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        raise InputError(cannot_open(path, error)) from None
     except UnicodeDecodeError:
-        raise InputError(f"{path.name} is not UTF-8 text. Save it as UTF-8.") from None
+        raise InputError(
+            msg("{file} is not UTF-8 text. Save it as UTF-8.", file=path.name)
+        ) from None
     try:
         scenario = parse_scenario(text)
     except InputError as error:
-        raise InputError(f"{path.name}: {error}") from None
+        raise InputError(msg("{file}: {fault}", file=path.name, fault=error.message)) from None
     return with_paths(scenario, lambda file: (path.parent / file).resolve())
 
 
@@ -33,7 +36,9 @@ def parse_scenario(text: str) -> Scenario:
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"This is not valid TOML: {error}. Correct that line.") from None
+        raise InputError(
+            msg("This is not valid TOML: {fault}. Correct that line.", fault=error)
+        ) from None
     return Scenario.from_dict(tables)
 
 

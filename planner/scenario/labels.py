@@ -123,3 +123,11 @@ _BY_TABLE = {
     },
 }
 LABELS = {f"{table}.{key}": label for table, own in _BY_TABLE.items() for key, label in own.items()}
+# Messages also name a switch with its value, and one role among the columns.
+LABELS |= {
+    "swap_axes = true": LABELS["demand.swap_axes"],
+    "sites.swap_axes = true": LABELS["sites.swap_axes"],
+    "demand.exclude_problems = true": LABELS["demand.exclude_problems"],
+    "sites.exclude_problems = true": LABELS["sites.exclude_problems"],
+    "sites.columns.type": LABELS["sites.columns"],
+}

@@ -1,53 +1,91 @@
 """Validation errors reworded for the person who wrote the scenario."""
 
-from difflib import get_close_matches
+from decimal import Decimal
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
 
+from planner.language import Message, msg, setting, together
 from planner.scenario.models import SETTINGS
+from planner.scenario.section import valid_keys
 
 
-def explain(error: ValidationError, root: type[BaseModel], tables: dict[str, Any]) -> str:
+def explain(error: ValidationError, root: type[BaseModel], tables: dict[str, Any]) -> Message:
     """Every fault, one to a line."""
-    return "\n".join(dict.fromkeys(_sentence(dict(f), root, tables) for f in error.errors()))
+    return together(dict.fromkeys(_sentence(f, root, tables) for f in error.errors()), "\n")
 
 
-def _sentence(fault: dict[str, Any], root: type[BaseModel], tables: dict[str, Any]) -> str:
+def _sentence(fault: ErrorDetails, root: type[BaseModel], tables: dict[str, Any]) -> Message:
     place = [str(part) for part in fault["loc"] if part not in SETTINGS]
-    path = ".".join(place)
+    key = setting(".".join(place))
     match fault["type"]:
         case "extra_forbidden":
-            return _unknown_key(fault["loc"], path, root)
+            return _unknown_key(fault["loc"], key, root)
         case "missing":
-            return f"{path} is missing: add it to the scenario."
+            return msg("{key} is missing: add it to the scenario.", key=key)
         case "union_tag_invalid" | "union_tag_not_found":
             given = tables["model"].get("kind") if isinstance(tables["model"], dict) else None
-            cause = "is missing" if given is None else f"is {given!r}"
-            return f"model.kind {cause}: choose one of {', '.join(SETTINGS)}."
+            key, kinds = setting("model.kind"), ", ".join(SETTINGS)
+            if given is None:
+                return msg("{key} is missing: choose one of {kinds}.", key=key, kinds=kinds)
+            return msg(
+                "{key} is {value}: choose one of {kinds}.", key=key, value=repr(given), kinds=kinds
+            )
+        case "value_error" if len(place) > 1:
+            return msg("{key} {fault}.", key=key, fault=fault["ctx"]["error"])
         case "value_error":
-            message = str(fault["ctx"]["error"])
-            return f"{path} {message}." if len(place) > 1 else f"{message}."
-    if path == "format":
-        return f"format is {fault['input']!r}, but this QueueMap reads format 1: update QueueMap."
-    return f"{path} is {fault['input']!r}, but it {fault['msg'].removeprefix('Input ')}."
+            return msg("{clause}.", clause=fault["ctx"]["error"])
+    if place == ["format"]:
+        return msg(
+            "{key} is {value}, but this QueueMap reads format 1: update QueueMap.",
+            key=key,
+            value=repr(fault["input"]),
+        )
+    return msg(
+        "{key} is {value}, but {rule}.",
+        key=key,
+        value=repr(fault["input"]),
+        rule=broken_rule(fault),
+    )
 
 
-def _unknown_key(place: tuple[Any, ...], path: str, root: type[BaseModel]) -> str:
+def broken_rule(fault: ErrorDetails) -> Message:
+    """What pydantic asked of a value, such as "it should be greater than 0"."""
+    limits = [n for n in fault.get("ctx", {}).values() if isinstance(n, int | float)]
+    limit = f"{Decimal(str(limits[0])).normalize():f}" if limits else ""
+    match fault["type"]:
+        case "greater_than":
+            return msg("it should be greater than {limit}", limit=limit)
+        case "greater_than_equal":
+            return msg("it should be greater than or equal to {limit}", limit=limit)
+        case "less_than":
+            return msg("it should be less than {limit}", limit=limit)
+        case "less_than_equal":
+            return msg("it should be less than or equal to {limit}", limit=limit)
+        case "finite_number":
+            return msg("it should be a finite number")
+    # Only a file that was written by hand can break the other rules, which keep pydantic's words.
+    return msg("it {rule}", rule=fault["msg"].removeprefix("Input "))
+
+
+def _unknown_key(place: tuple[Any, ...], path: Message, root: type[BaseModel]) -> Message:
     table = root
     for part in place[:-1]:
         if part in SETTINGS:
             table = SETTINGS[part]
         elif isinstance(part, str):
             table = _section_in(table.model_fields[part].annotation) or table
-    key, valid = str(place[-1]), list(table.model_fields)
-    nearest = get_close_matches(key, valid, n=1, cutoff=0)[0]
-    cause = "is not a known key"
-    if place[0] == "model" and len(place) > 1:
-        users = [kind for kind, model in SETTINGS.items() if key in model.model_fields]
-        if users:
-            cause = f"would be ignored by {place[1]} (it belongs to {', '.join(users)})"
-    return f"{path} {cause}. The nearest valid key is {nearest}; all are: {', '.join(valid)}."
+    key, in_model = str(place[-1]), place[0] == "model" and len(place) > 1
+    cause = msg("{key} is not a known key.", key=path)
+    if in_model and (users := [kind for kind, m in SETTINGS.items() if key in m.model_fields]):
+        cause = msg(
+            "{key} would be ignored by {model} (it belongs to {others}).",
+            key=path,
+            model=place[1],
+            others=", ".join(users),
+        )
+    return msg("{cause} {valid}.", cause=cause, valid=valid_keys(key, list(table.model_fields)))
 
 
 def _section_in(annotation: Any) -> type[BaseModel] | None:

@@ -1,13 +1,14 @@
 """The settings of each model: the [model] table of a scenario."""
 
 from dataclasses import dataclass, fields
+from functools import reduce
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from planner.language import Message, msg
+from planner.language import Message, msg, setting
 from planner.scenario.section import Section
 from planner.scenario.words import Servers, ServiceFor
 
@@ -40,12 +41,17 @@ Breakpoints = tuple[tuple[float, Share], ...]
 
 def _check_decay(points: Breakpoints) -> Breakpoints:
     if not points:
-        raise ValueError("needs at least one [value, share] pair, such as [[0, 1.0], [10, 0.5]]")
+        raise ValueError(
+            msg("needs at least one [value, share] pair, such as [[0, 1.0], [10, 0.5]]")
+        )
     for (value, share), (next_value, next_share) in pairwise(points):
         if next_value <= value or next_share > share:
             raise ValueError(
-                f"goes from [{value:g}, {share:g}] to [{next_value:g}, {next_share:g}]: "
-                "values must rise and shares must not"
+                msg(
+                    "goes from {pair} to {next}: values must rise and shares must not",
+                    pair=f"[{value:g}, {share:g}]",
+                    next=f"[{next_value:g}, {next_share:g}]",
+                )
             )
     return points
 
@@ -141,9 +147,15 @@ class ModelSection(Section):
     @model_validator(mode="after")
     def _check_budget(self) -> Self:
         if self.budgets and self.common.ceilings.keys().isdisjoint(self.budgets):
-            first, *others = (f"model.{key}" for key in self.budgets)
+            first, *others = (setting(f"model.{key}") for key in self.budgets)
             raise ValueError(
-                f"{first} is missing: the model needs a budget. Set it, or {' or '.join(others)}"
+                msg(
+                    "{key} is missing: the model needs a budget. Set it, or {others}",
+                    key=first,
+                    others=reduce(
+                        lambda one, other: msg("{one} or {other}", one=one, other=other), others
+                    ),
+                )
             )
         return self
 
@@ -158,7 +170,11 @@ class ModelWithMoney(ModelSection):
         ignored = sorted(set(PRICES) & self.changed_keys())
         if ignored and self.budget is None:
             raise ValueError(
-                f"model.{ignored[0]} would be ignored without model.budget: set that, or remove it"
+                msg(
+                    "{key} would be ignored without {budget}: set that, or remove it",
+                    key=setting(f"model.{ignored[0]}"),
+                    budget=setting("model.budget"),
+                )
             )
         return self
 
@@ -176,8 +192,11 @@ class Clinics(ModelWithMoney):
     def _check_staffing(self) -> Self:
         if self.servers_per_centre and self.max_servers_per_centre:
             raise ValueError(
-                "model.servers_per_centre fixes the staff and model.max_servers_per_centre lets "
-                "the model choose it: keep one of them"
+                msg(
+                    "{fixed} fixes the staff and {most} lets the model choose it: keep one of them",
+                    fixed=setting("model.servers_per_centre"),
+                    most=setting("model.max_servers_per_centre"),
+                )
             )
         return self
 
@@ -231,8 +250,12 @@ class WalkIn(Clinics):
     def _check_choice(self) -> Self:
         if self.patience > 500 * self.spread:
             raise ValueError(
-                "model.patience is over 500 times model.spread, which is too sharp a choice to "
-                "work out: raise the spread, or lower the patience"
+                msg(
+                    "{patience} is over 500 times {spread}, which is too sharp a choice to work "
+                    "out: raise the spread, or lower the patience",
+                    patience=setting("model.patience"),
+                    spread=setting("model.spread"),
+                )
             )
         return self
 

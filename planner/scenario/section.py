@@ -1,6 +1,11 @@
 """The base of every table in a scenario file."""
 
+from collections.abc import Sequence
+from difflib import get_close_matches
+
 from pydantic import BaseModel, ConfigDict
+
+from planner.language import Message, msg, setting, together
 
 
 class Section(BaseModel):
@@ -11,3 +16,15 @@ class Section(BaseModel):
     def changed_keys(self) -> set[str]:
         """The keys that hold something other than their default."""
         return set(self.model_dump(exclude_defaults=True))
+
+
+def set_to(path: str, value: object) -> Message:
+    """A setting with its value as a scenario file has it, for an error."""
+    return together([setting(path), f'"{value}"'], " = ")
+
+
+def valid_keys(given: str, valid: Sequence[str]) -> Message:
+    nearest = get_close_matches(given, valid, n=1, cutoff=0)[0]
+    return msg(
+        "The nearest valid key is {key}; all are: {keys}", key=nearest, keys=", ".join(valid)
+    )

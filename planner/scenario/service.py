@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from planner.language import msg, setting, some
 from planner.scenario.section import Section
 
 StandardKind = Literal[
@@ -46,19 +47,42 @@ class Standard(Section):
     def _check_keys(self) -> Self:
         needed = STANDARD_KEYS[self.kind]
         given = self.model_fields_set - {"kind"}
-        takes = " and ".join(needed) or "no other key"
+        takes = some(needed) or msg("no other key")
         if extra := sorted(given - set(needed)):
             raise ValueError(
-                f'standard.{extra[0]} would be ignored: kind "{self.kind}" takes {takes}. '
-                "Remove it or change standard.kind"
+                msg(
+                    '{key} would be ignored: kind "{kind}" takes {keys}. Remove it or change '
+                    "{standard}",
+                    key=setting(f"standard.{extra[0]}"),
+                    kind=self.kind,
+                    keys=takes,
+                    standard=setting("standard.kind"),
+                )
             )
-        if missing := [key for key in needed if key not in given]:
-            raise ValueError(f'standard.{missing[0]} is missing: kind "{self.kind}" takes {takes}')
+        if missing := [setting(f"standard.{key}") for key in needed if key not in given]:
+            raise ValueError(
+                msg(
+                    '{key} is missing: kind "{kind}" takes {keys}',
+                    key=missing[0],
+                    kind=self.kind,
+                    keys=takes,
+                )
+            )
         if "probability" in needed and not 0 < self.probability < 1:
             raise ValueError(
-                f"standard.probability is {self.probability:g}, but must lie above 0 and below 1: "
-                "write 0.9 for 90%. With random arrivals no centre can promise 100%"
+                msg(
+                    "{key} is {value:g}, but must lie above 0 and below 1: write 0.9 for 90%. "
+                    "With random arrivals no centre can promise 100%",
+                    key=setting("standard.probability"),
+                    value=self.probability,
+                )
             )
         if self.kind == "queue-length" and not float(self.people).is_integer():
-            raise ValueError(f"standard.people is {self.people:g}: give a whole number of people")
+            raise ValueError(
+                msg(
+                    "{key} is {value:g}: give a whole number of people",
+                    key=setting("standard.people"),
+                    value=self.people,
+                )
+            )
         return self

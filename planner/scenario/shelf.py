@@ -126,7 +126,7 @@ def _owners(scenario: Scenario) -> list[Owner]:
     ]
     if boundary := scenario.demand.boundary:
         owners.append(of_boundary(boundary, scenario.demand.boundary_layer))
-    return owners + [CURRENCY] * uses_currency(model, scenario.value("model.budget"))
+    return owners + [CURRENCY] * uses_currency(model, scenario.model.common.budget)
 
 
 def _resting_place(scenario: Scenario, path: str) -> str:

@@ -6,14 +6,14 @@ scenario is loaded, packed or moved.
 
 import codecs
 import re
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from planner.language import Message, msg, setting
 from planner.scenario.models import Staff
-from planner.scenario.section import Section
+from planner.scenario.section import Section, set_to, valid_keys
 
 Period = Literal["hour", "day", "year"]
 Unit = Literal["km", "m", "miles", "minutes"]
@@ -59,20 +59,32 @@ class TableOptions(Section):
             codecs.decode(b"", name or "utf-8")
             "".encode(name or "utf-8")
         except (LookupError, ValueError, TypeError):
-            raise ValueError(f'is {name!r}: name an encoding such as "cp1252"') from None
+            raise ValueError(
+                msg('is {value}: name an encoding such as "cp1252"', value=repr(name))
+            ) from None
         return name
 
-    def _refuse(self, keys: set[str], when: str) -> None:
+    def _key(self, key: str) -> Message:
+        return setting(f"{self.table}.{key}")
+
+    def _refuse(self, keys: set[str], when: Message) -> None:
         if ignored := sorted(keys & self.changed_keys()):
-            raise ValueError(f"{self.table}.{ignored[0]} would be ignored {when}: remove it")
+            key = self._key(ignored[0])
+            raise ValueError(msg("{key} would be ignored {when}: remove it", key=key, when=when))
+
+    def _refuse_without(self, needed: str, keys: set[str]) -> None:
+        self._refuse(keys, msg("without {key}", key=self._key(needed)))
 
     def _check_roles(self, key: str, given: list[str], roles: tuple[str, ...]) -> None:
         for role in given:
             if role not in roles:
-                nearest = get_close_matches(role, roles, n=1, cutoff=0)[0]
                 raise ValueError(
-                    f"{self.table}.{key} names {role!r}, which is not known. The nearest valid "
-                    f"key is {nearest}; all are: {', '.join(roles)}"
+                    msg(
+                        "{key} names {role}, which is not known. {valid}",
+                        key=self._key(key),
+                        role=repr(role),
+                        valid=valid_keys(role, roles),
+                    )
                 )
 
 
@@ -106,7 +118,7 @@ class PlacesSource(TableOptions):
         self._check_roles("columns", list(self.columns), self.roles)
         self._check_roles("corrections", [fix.column for fix in self.corrections], self.roles)
         if self.areas is None:
-            self._refuse({"areas_column", "areas_layer"}, f"without {self.table}.areas")
+            self._refuse_without("areas", {"areas_column", "areas_layer"})
         return self
 
 
@@ -128,12 +140,12 @@ class Demand(PlacesSource):
     @model_validator(mode="after")
     def _check_demand(self) -> Self:
         if self.boundary is None:
-            self._refuse({"boundary_names", "boundary_layer"}, "without demand.boundary")
+            self._refuse_without("boundary", {"boundary_names", "boundary_layer"})
         if self.outlines is None:
-            self._refuse({"outlines_layer", "outlines_are_districts"}, "without demand.outlines")
+            self._refuse_without("outlines", {"outlines_layer", "outlines_are_districts"})
         if self.file.suffix.lower() in RASTER_SUFFIXES:
             for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
-            self._refuse(for_tables, "with a raster")
+            self._refuse(for_tables, msg("with a raster"))
         return self
 
 
@@ -180,13 +192,22 @@ class Sites(PlacesSource):
     @model_validator(mode="after")
     def _check_sites(self) -> Self:
         if self.file is None:
-            self._refuse({"status", *PlacesSource.model_fields}, "without sites.file")
-        for key, user in (("count", "largest"), ("spacing", "grid")):
+            self._refuse_without("file", {"status", *PlacesSource.model_fields})
+        for key, given, user in (
+            ("count", self.count, "largest"),
+            ("spacing", self.spacing, "grid"),
+        ):
             if self.candidates != user:
-                self._refuse({key}, f'unless sites.candidates = "{user}"')
-            elif getattr(self, key) is None:
-                raise ValueError(f'sites.{key} is missing: candidates = "{user}" needs it')
+                self._refuse(
+                    {key}, msg("unless {setting}", setting=set_to("sites.candidates", user))
+                )
+            elif given is None:
+                raise ValueError(_missing(self._key(key), set_to("candidates", user)))
         return self
+
+
+def _missing(key: Message, needed_by: Message) -> Message:
+    return msg("{key} is missing: {setting} needs it", key=key, setting=needed_by)
 
 
 def class_number(key: str) -> int | None:
@@ -220,37 +241,58 @@ class Travel(TableOptions):
     @model_validator(mode="after")
     def _check_travel(self) -> Self:
         others = {key for keys in KEYS_OF_WAY.values() for key in keys} - {*KEYS_OF_WAY[self.by]}
-        self._refuse(others, f'with travel.by = "{self.by}"')
+        way = set_to("travel.by", self.by)
+        self._refuse(others, msg("with {setting}", setting=way))
         if self.by != "straight-line" and self.file is None:
-            raise ValueError(f'travel.file is missing: travel.by = "{self.by}" needs it')
+            raise ValueError(_missing(self._key("file"), way))
         if self.unit != "minutes":
-            self._refuse({"off_road_speed"}, "unless travel is in minutes")
+            self._refuse({"off_road_speed"}, msg("unless travel is in minutes"))
         if self.by == "terrain":
             self._check_terrain()
         roles = MATRIX_ROLES if self.by == "matrix" else ROAD_ROLES
         self._check_roles("columns", list(self.columns), roles)
         if self.converts_by_speed and self.speed is None:
             raise ValueError(
-                f"travel.speed is missing: it turns the matrix's {self.file_unit} into {self.unit}"
+                msg(
+                    "{key} is missing: it turns the matrix's {file_unit} into {unit}",
+                    key=self._key("speed"),
+                    file_unit=self.file_unit,
+                    unit=self.unit,
+                )
             )
         return self
 
     def _check_terrain(self) -> None:
         if self.unit != "minutes":
-            raise ValueError('travel over terrain is a time: set travel.unit = "minutes"')
+            raise ValueError(
+                msg(
+                    "travel over terrain is a time: set {unit}",
+                    unit=set_to("travel.unit", "minutes"),
+                )
+            )
         if self.roads is None:
-            self._refuse(set(_OF_ROAD_FILES), "without travel.roads")
+            self._refuse_without("roads", set(_OF_ROAD_FILES))
         for key in self.speeds if self.roads is None else ():
             if class_number(key) is None:
                 raise ValueError(
-                    f"travel.speeds names {key!r}, which is not the number of a land-cover class. "
-                    "Use the numbers in the raster; kinds of road need travel.roads"
+                    msg(
+                        "{speeds} names {name}, which is not the number of a land-cover class. "
+                        "Use the numbers in the raster; kinds of road need {roads}",
+                        speeds=self._key("speeds"),
+                        name=repr(key),
+                        roads=self._key("roads"),
+                    )
                 )
         for key in self.ridden:
             if class_number(key) not in self.class_speeds:
                 raise ValueError(
-                    f"travel.ridden names {key!r}, which is not a class in travel.speeds: give it "
-                    "a speed, or remove it"
+                    msg(
+                        "{ridden} names {name}, which is not a class in {speeds}: give it a "
+                        "speed, or remove it",
+                        ridden=self._key("ridden"),
+                        name=repr(key),
+                        speeds=self._key("speeds"),
+                    )
                 )
 
     @property

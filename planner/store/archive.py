@@ -15,6 +15,8 @@ from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import to_json
 
 from planner.core.errors import InputError
+from planner.language import msg
+from planner.language.stored import stored
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, parse_scenario, scenario_text, with_paths
 from planner.scenario.shelf import Shelf
@@ -60,6 +62,10 @@ class _Share(BaseModel):
     share: float = Field(gt=0, le=1)
 
 
+class _Messages(BaseModel):
+    notes: list[Any] = []
+
+
 class _Result(BaseModel):
     format: int = Field(ge=1, le=1)
     status: str = Field(pattern="^(optimal|feasible|infeasible|no-plan|scored)$")
@@ -70,6 +76,7 @@ class _Result(BaseModel):
     allocation: list[_Share]
     notes: list[str] = []
     reason: str | None = None
+    messages: _Messages = _Messages()
 
 
 def pack_project(
@@ -134,8 +141,12 @@ def unpack_project(source: Path | IO[bytes], files: Files) -> tuple[str, list[Sa
                 or sum(m.file_size for m in members) > LARGEST_UNPACKED_BYTES
             ):
                 raise InputError(
-                    f"This project unpacks to more than {LARGEST_UNPACKED_BYTES // 2**30} GB or "
-                    f"{MOST_MEMBERS:,} files. Export it in smaller parts."
+                    msg(
+                        "This project unpacks to more than {size} GB or {files} files. Export it "
+                        "in smaller parts.",
+                        size=LARGEST_UNPACKED_BYTES // 2**30,
+                        files=MOST_MEMBERS,
+                    )
                 )
             reader = _Reader(archive, files)
             manifest = reader.manifest()
@@ -146,10 +157,14 @@ def unpack_project(source: Path | IO[bytes], files: Files) -> tuple[str, list[Sa
         raise
     except ValidationError as error:
         fault = error.errors()[0]
-        cause = f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
+        cause: object = f"{'.'.join(map(str, fault['loc']))}: {fault['msg']}"
     except (OSError, ValueError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        cause = str(error)
-    raise InputError(f"This is not a whole QueueMap project ({cause}). Export the project again.")
+        cause = error
+    raise InputError(
+        msg(
+            "This is not a whole QueueMap project ({cause}). Export the project again.", cause=cause
+        )
+    )
 
 
 class _Reader:
@@ -165,21 +180,28 @@ class _Reader:
             return self.archive.getinfo(self.root + name)
         except KeyError:
             raise InputError(
-                f"This .zip has no {name}. A QueueMap project holds all its own files: "
-                "make one on the Export page."
+                msg(
+                    "This .zip has no {file}. A QueueMap project holds all its own files: make one "
+                    "on the Export page.",
+                    file=name,
+                )
             ) from None
 
     def _text(self, name: str) -> str:
         if self._member(name).file_size > LARGEST_TEXT_BYTES:
-            raise ValueError(f"{name} is too large")
+            raise ValueError(msg("{file} is too large", file=name))
         return self.archive.read(self._member(name)).decode("utf-8-sig")
 
     def manifest(self) -> _Manifest:
         content: Any = json.loads(self._text(MANIFEST))
         if isinstance(content, dict) and content.get("format") != PROJECT_FORMAT:
             raise InputError(
-                f"This project has format {content.get('format')!r}, but this QueueMap reads "
-                f"format {PROJECT_FORMAT}. Update QueueMap."
+                msg(
+                    "This project has format {given}, but this QueueMap reads format {known}. "
+                    "Update QueueMap.",
+                    given=repr(content.get("format")),
+                    known=PROJECT_FORMAT,
+                )
             )
         return _Manifest.model_validate(content)
 
@@ -211,10 +233,8 @@ class _Reader:
             return Saved(scenario, solved, result)
         if result["objective"] is None:
             return Saved(scenario)
-        edited = {
-            "bound": None,
-            "notes": ["The project's files were edited after this plan was made."],
-        }
+        note = msg("The project's files were edited after this plan was made.")
+        edited = {"bound": None, "notes": [str(note)], "messages": {"notes": [stored(note)]}}
         return Saved(scenario, solved, result | edited)
 
 

@@ -16,6 +16,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from planner.core.errors import InputError
+from planner.language import msg
 from planner.scenario import Scenario
 from planner.scenario.files import data_files, with_paths
 from planner.scenario.shelf import Shelf
@@ -67,8 +68,12 @@ class Database:
             version = db.execute("PRAGMA user_version").fetchone()[0]
             if version > SCHEMA_VERSION:
                 raise InputError(
-                    f"{self.path} was saved by a newer QueueMap (version {version} of the "
-                    "database). Update QueueMap; nothing has been changed."
+                    msg(
+                        "{file} was saved by a newer QueueMap (version {version} of the database). "
+                        "Update QueueMap; nothing has been changed.",
+                        file=self.path,
+                        version=version,
+                    )
                 )
             for script in _MIGRATIONS[version:]:
                 for statement in script.split(";"):
@@ -96,8 +101,13 @@ class Database:
                 db.execute("COMMIT")
         except sqlite3.DatabaseError as error:
             raise InputError(
-                f"Saved work in {self.path} cannot be read or written: {error}. Check that the "
-                "disk has room and the folder is writable, or start with another --data-folder."
+                msg(
+                    "Saved work in {file} cannot be read or written: {cause}. Check that the disk "
+                    "has room and the folder is writable, or start with another {option}.",
+                    file=self.path,
+                    cause=error,
+                    option="--data-folder",
+                )
             ) from error
 
     def _rows(self, query: str, *values: Any) -> list[Any]:

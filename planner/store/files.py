@@ -13,7 +13,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO
 
-from planner.core.errors import InputError
+from planner.core.errors import InputError, cannot_open
+from planner.language import msg
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 from planner.system.side_files import side_files
@@ -34,7 +35,7 @@ def digest(file: Path) -> str:
         parts = [(part, part.stat()) for part in (file, *side_files(file).values())]
         return "".join(_digest(part, stat.st_size, stat.st_mtime_ns) for part, stat in parts)
     except OSError as error:
-        raise InputError(f"Cannot open {file}: {error.strerror}. Check the path.") from None
+        raise InputError(cannot_open(file, error)) from None
 
 
 @lru_cache(maxsize=256)
@@ -53,8 +54,13 @@ class Files:
             return self._keep(name, io.BytesIO(content) if isinstance(content, bytes) else content)
         except OSError as error:
             raise InputError(
-                f"{safe_name(name)} cannot be kept in {self.folder}: {error.strerror or error}. "
-                "Make room on that disk, and try again."
+                msg(
+                    "{file} cannot be kept in {folder}: {cause}. Make room on that disk, and try "
+                    "again.",
+                    file=safe_name(name),
+                    folder=self.folder,
+                    cause=error.strerror or error,
+                )
             ) from None
 
     def _keep(self, name: str, stream: IO[bytes]) -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 import platformdirs
 
 from planner.core.errors import InputError
+from planner.language import msg
 
 HOME_VARIABLE = "QUEUEMAP_HOME"
 
@@ -17,7 +18,12 @@ def user_folder() -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"Cannot keep work in {folder}: {error.strerror}. Choose another --data-folder."
+            msg(
+                "Cannot keep work in {folder}: {cause}. Choose another {option}.",
+                folder=folder,
+                cause=error.strerror,
+                option="--data-folder",
+            )
         ) from None
     return folder.resolve()
 

@@ -233,16 +233,16 @@ def test_a_row_that_is_dealt_with_keeps_its_line(workspace, tmp_path):
     starter.start(workspace, save(tmp_path, "people.csv", text))
     for edits, problems in (
         ({0: {"population": "9"}}, ["None now", True]),
-        ({0: {"population": "9"}, 1: {"Leave out": True}}, ["None now", "Left out"]),
-        ({1: {"Leave out": False}}, ["None now", True]),
+        ({0: {"population": "9"}, 1: {"leave_out": True}}, ["None now", "Left out"]),
+        ({1: {"leave_out": False}}, ["None now", True]),
     ):
         for turn in ("edit", "look"):
             file = data_state(workspace.scenario).demand
             table, _ = problem_table(file.reading, file.as_given, file.source)
             if turn == "edit":
                 workspace.change(changes_from(file.source, table, edits))
-        assert table["Name"].tolist() == ["B", "C"]
-        assert ["few" in text or text for text in table["Problem"]] == problems
+        assert table["place"].tolist() == ["B", "C"]
+        assert ["few" in text or text for text in table["problem"]] == problems
 
 
 def test_no_candidate_is_offered_under_an_existing_facility(tmp_path):

@@ -13,7 +13,6 @@ from planner.core.difference import difference
 from planner.core.layout import Layout
 from planner.core.plan import Column, Figure
 from planner.core.region import Region
-from planner.inputs.text import some_said
 from planner.language import PERCENT, Labelled, Message, msg, plural, some, together
 
 _NOISE = 1e-6
@@ -204,14 +203,13 @@ def _matching_notes(
         ]
     notes, matched = [], set(both["id"].tolist())
     for case in (before, after):
-        places = case.problem.points
-        alone = [i for i, each in enumerate(places.ids) if each not in matched]
-        if alone:
+        alone = np.array([each not in matched for each in case.problem.points.ids])
+        if alone.any():
             notes.append(
                 msg(
                     "Only {plan} has {places} ({people}): they count as neither a gain nor a loss.",
                     plan=case.name,
-                    places=some_said(alone, places.name_of, 5),
+                    places=case.problem.point_names(alone),
                     people=case.problem.amount(case.problem.people[alone].sum()),
                 )
             )

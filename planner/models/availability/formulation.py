@@ -9,25 +9,31 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, doubt, length, number
+from planner.language import PERCENT, Message, cure, doubt, length, msg, percentage, together
 from planner.models import rules, tables
 from planner.models.availability.needs import cover_of, needs_of
+from planner.models.budgets import staff_today
 from planner.models.model import Worth, nearest_layout
 from planner.models.problem import Problem
 from planner.models.site_columns import server_budget, unused_column_notes
 from planner.models.tables import State, Why
-from planner.models.vehicles import UNUSED_COLUMNS, in_reach, staff_range
+from planner.models.vehicles import (
+    UNUSED_COLUMNS,
+    fleet_columns,
+    fleet_figures,
+    in_reach,
+    staff_range,
+)
 from planner.queues.all_busy import NEVER, chance_all_busy
 from planner.scenario.models import Availability
+from planner.scenario.words import Servers
 from planner.solvers import multicover
 from planner.solvers.run import Run
 
-TOO_FEW = "Too few vehicles in reach"
 
-
-def layout_of(problem: Problem, vehicles: Ints, levels: dict[int, str] | None = None) -> Layout:
+def layout_of(problem: Problem, vehicles: Ints) -> Layout:
     """Each covered point goes with its nearest station."""
-    nearest = nearest_layout(problem, vehicles, {})
+    nearest = nearest_layout(problem, Layout.unallocated(vehicles))
     covered = (in_reach(problem, vehicles) >= needs_of(problem).vehicles)[nearest.point]
     return Layout(vehicles, nearest.point[covered], nearest.site[covered], nearest.share[covered])
 
@@ -37,30 +43,32 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
     covered = near >= needs.vehicles
     broken = rules.broken_site_rules(problem, layout, staff_range(problem))
     broken += rules.broken_allocation_rules(problem, layout)
-    faults = {
-        "has fewer vehicles in reach than every place must have": near < needs.floor,
-        "is counted as covered with too few vehicles in reach": ~covered
-        & (layout.served_share(len(near)) > 0),
-    }
-    broken += [
-        f"{rules.point_names(problem, at)} {fault}." for fault, at in faults.items() if at.any()
-    ]
+    if (at := near < needs.floor).any():
+        broken.append(
+            msg(
+                "{places} has fewer vehicles in reach than every place must have.",
+                places=problem.point_names(at),
+            )
+        )
+    if (at := ~covered & (layout.served_share(len(near)) > 0)).any():
+        broken.append(
+            msg(
+                "{places} is counted as covered with too few vehicles in reach.",
+                places=problem.point_names(at),
+            )
+        )
     return Score(float(problem.visits[covered].sum()), tuple(broken))
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
-    settings, needs, per = (
-        problem.settings(Availability),
-        needs_of(problem),
-        problem.scenario.demand.per,
-    )
+    settings, needs = problem.settings(Availability), needs_of(problem)
     layout = layout_of(problem, layout.servers)
     near = in_reach(problem, layout.servers)
     covered = near >= needs.vehicles
     free = 1 - chance_all_busy(settings.busy, needs.load, near)
 
     points = tables.points_table(problem, layout)
-    points["why"] = np.where(covered, "", np.where(near > 0, TOO_FEW, Why.TOO_FAR))
+    points["why"] = np.where(covered, "", np.where(near > 0, Why.TOO_FEW, Why.TOO_FAR))
     points["calls"] = problem.visits
     points["vehicles_needed"] = np.where(needs.vehicles < NEVER, needs.vehicles, np.nan)
     points["vehicles_in_reach"] = near
@@ -68,48 +76,53 @@ def describe(problem: Problem, layout: Layout) -> Details:
     centres = tables.centres_table(problem, layout)
     centres["spare"] = spare = _spare_vehicles(problem, layout)[layout.open_sites]
     centres["state"] = np.where(spare == centres["servers"], State.IDLE, State.OPEN)
-    columns = tables.shared_columns(problem) | {
-        "servers": Column("Vehicles", 0),
-        "visits": Column(f"Covered calls nearest to it (per {per})", 1),
-        "spare": Column("Vehicles to spare", 0),
-        "site": Column("Station id"),
-        "centre": Column("Nearest station"),
-        "served": Column("Covered (%)", 0),
-        "calls": Column(f"Calls (per {per})", 1),
-        "vehicles_needed": Column("Vehicles needed", 0),
-        "vehicles_in_reach": Column("Vehicles in reach", 0),
-        "availability": Column("Chance of a free vehicle (%)", 1),
+    columns = fleet_columns(problem, layout) | {
+        "visits": Column(msg("Covered calls nearest to it"), 1, problem.per),
+        "spare": Column(msg("Vehicles to spare"), 0),
+        "served": Column(msg("Covered"), 0, PERCENT),
+        "vehicles_needed": Column(msg("Vehicles needed"), 0),
+        "availability": Column(msg("Chance of a free vehicle"), 1, PERCENT),
     }
 
     calls, total = float(problem.visits[covered].sum()), float(problem.visits.sum())
-    share = 100 * calls / total if total else 0.0
-    fleet, stations = int(layout.servers.sum()), len(layout.open_sites)
-    mean_free = 100 * tables.weighted_mean(free, problem.visits)
-    people = float(problem.people[covered].sum())
-    at_stations = f"at {count(stations, 'station')}"
+    share, people = tables.percent(calls, total), float(problem.people[covered].sum())
+    mean_free, estimated = 100 * tables.weighted_mean(free, problem.visits), msg("estimated")
+    lead = Figure("calls", msg("Calls covered"), calls, problem.per, int(total < 1000), 1)
+    fleet, stations = fleet_figures(layout)
     figures = (
-        Figure("calls", "Calls covered", calls, f"per {per}", int(total < 1000), 1),
-        Figure("coverage", "Share of calls covered", share, "%", 1, 1),
-        Figure("servers", "Fleet", fleet, "vehicles", detail=at_stations),
-        Figure("availability", "Calls that find a vehicle free", mean_free, "%", 1, 1, "estimated"),
+        lead,
+        Figure("coverage", msg("Share of calls covered"), share, PERCENT, 1, 1),
+        fleet,
+        Figure(
+            "availability",
+            msg("Calls that find a vehicle free"),
+            mean_free,
+            PERCENT,
+            1,
+            1,
+            estimated,
+        ),
         tables.travel_figure(problem, layout),
-        Figure("centres", "Stations", stations, "stations"),
-        Figure("people", "Covered", people, problem.people_unit, better=1),
+        stations,
+        Figure("people", msg("Covered"), people, problem.people_unit, better=1),
     )
-    travel = problem.scenario.travel
-    summary = (
-        f"With {count(fleet, 'vehicle')} {at_stations}, {share:.1f}% of calls ({number(calls)} per "
-        f"{per}) come from places that have a vehicle free within "
-        f"{length(travel.limit or 0, travel.unit)} "
-        f"at least {100 * settings.reliability:g}% of the time."
+    summary = msg(
+        "With {vehicles} {at_stations}, {share} of calls ({calls} {per}) come from places that "
+        "have a vehicle free within {limit} at least {reliability} of the time.",
+        vehicles=Servers.VEHICLES.count(fleet.value),
+        at_stations=fleet.detail,
+        share=percentage(share, 1),
+        calls=calls,
+        per=problem.per,
+        limit=length(problem.scenario.travel.limit or 0, problem.scenario.travel.unit),
+        reliability=percentage(100 * settings.reliability),
     )
     notes = _notes(problem, needs.load)
     # Under the system-wide estimate a smaller fleet would be busier, and so need more.
     if spare.any() and settings.busy != "system-wide":
-        notes += (
-            f"The same calls would be covered with {count(int(spare.sum()), 'vehicle')} fewer.",
-        )
-    return Details(figures, centres, points, columns, summary, notes)
+        fewer = Servers.VEHICLES.count(spare.sum())
+        notes += (msg("The same calls would be covered with {vehicles} fewer.", vehicles=fewer),)
+    return Details(lead, lead, figures, centres, points, columns, summary, notes)
 
 
 def _spare_vehicles(problem: Problem, layout: Layout) -> Ints:
@@ -128,25 +141,28 @@ def _spare_vehicles(problem: Problem, layout: Layout) -> Ints:
     return spare
 
 
-def _notes(problem: Problem, load: Floats) -> tuple[str, ...]:
+def _notes(problem: Problem, load: Floats) -> tuple[Message, ...]:
     settings = problem.settings(Availability)
     notes = [
-        "The chance of a free vehicle is an estimate that treats each neighbourhood as if it "
-        "kept its vehicles to itself. A simulation of the whole fleet can show less."
+        msg(
+            "The chance of a free vehicle is an estimate that treats each neighbourhood as if it "
+            "kept its vehicles to itself. A simulation of the whole fleet can show less."
+        )
     ]
     if settings.busy == "system-wide":
-        notes[0] = (
+        notes[0] = msg(
             "The chance of a free vehicle is an estimate that takes every vehicle to be equally "
             "busy, whatever the others are doing. A simulation of the whole fleet can show less."
         )
         if load[0] >= 1:
             work = problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60
-            notes.append(
-                doubt(
-                    f"The calls would keep {number(work)} vehicles busy all the time, so with "
-                    f"{server_budget(problem)} no place can be covered. Add vehicles."
-                )
+            hopeless = msg(
+                "The calls would keep {load} vehicles busy all the time, so with {fleet} no place "
+                "can be covered. Add vehicles.",
+                load=work,
+                fleet=server_budget(problem),
             )
+            notes.append(doubt(hopeless))
     return (*notes, *unused_column_notes(problem, UNUSED_COLUMNS))
 
 
@@ -169,12 +185,23 @@ def solve(problem: Problem, run: Run) -> None:
         run.impossible(fleet_too_small(problem, fleet))
 
 
-def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> str:
+def fleet_too_small(problem: Problem, fleet: multicover.FleetNeeded) -> Message:
     # The system-wide estimate asks less of a larger fleet, so there fewer might do.
     unsure = fleet.least >= fleet.enough or problem.settings(Availability).busy == "system-wide"
-    least = "" if unsure else f" No fewer than {fleet.least} can do it."
+    budget = server_budget(problem)
+    there = {"servers": 0, "extra_servers": int(staff_today(problem).sum())}
+    enough = {
+        f"model.{key}": max(n, fleet.enough - there[key])
+        for key, n in problem.scenario.model.common.ceilings.items()
+    }
+    cause = msg(
+        "{vehicles} cannot give every place the vehicles in reach that the workload limit or the "
+        "minimum reliability asks for. {allow!u}, or ease that rule.",
+        vehicles=Servers.VEHICLES.count(budget),
+        allow=cure(msg("allow {amount}", amount=fleet.enough), enough),
+    )
     return (
-        f"{count(server_budget(problem), 'vehicle')} cannot give every place the vehicles in "
-        "reach that the workload limit or the minimum reliability asks for. Allow "
-        f"{fleet.enough}, or ease that rule.{least}"
+        cause
+        if unsure
+        else together([cause, msg("No fewer than {least} can do it.", least=fleet.least)])
     )

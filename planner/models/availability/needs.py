@@ -6,14 +6,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.language import count
-from planner.models import rules
+from planner.language import Message, msg, plural
 from planner.models.budgets import affordable_staff, kept_beyond_budget
 from planner.models.problem import Problem
 from planner.models.site_columns import out_of_reach, server_budget
 from planner.models.vehicles import in_reach, staff_range
 from planner.queues.all_busy import NEVER, vehicles_needed
 from planner.scenario.models import Availability
+from planner.scenario.words import Servers
 from planner.solvers.multicover import Cover
 
 
@@ -76,25 +76,27 @@ def cover_of(problem: Problem) -> Cover:
     )
 
 
-def why_impossible(problem: Problem) -> str | None:
+def why_impossible(problem: Problem) -> Message | None:
     """The faults that show without a search."""
     needs, (fewest, most) = needs_of(problem), staff_range(problem)
     if reason := kept_beyond_budget(problem, fewest):
         return reason
     room = in_reach(problem, np.where(problem.sites.closed, 0, most))
     if (stranded := (needs.floor > 0) & (room == 0)).any():
-        return out_of_reach(problem, stranded, "Every place must have a vehicle in reach")
+        return out_of_reach(problem, stranded, msg("Every place must have a vehicle in reach"))
     if (needs.floor >= NEVER).any():
         busy = int(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60)
-        return (
-            f"With {count(server_budget(problem), 'vehicle')} the whole fleet is always busy, so "
-            f"no place meets the workload limit or the minimum reliability. "
-            f"It takes more than {busy}."
+        return msg(
+            "With {vehicles} the whole fleet is always busy, so no place meets the workload limit "
+            "or the minimum reliability. It takes more than {busy}.",
+            vehicles=Servers.VEHICLES.count(server_budget(problem)),
+            busy=busy,
         )
     if (cramped := room < needs.floor).any():
-        return (
-            f"The stations in reach of {rules.point_names(problem, cramped)} cannot hold the "
-            "vehicles that the workload limit or the minimum reliability asks for. Make room for "
-            f"{count(int((needs.floor - room).max()), 'more vehicle')} there, or ease that rule."
+        return msg(
+            "The stations in reach of {places} cannot hold the vehicles that the workload limit "
+            "or the minimum reliability asks for. Make room for {more} there, or ease that rule.",
+            places=problem.point_names(cramped),
+            more=plural("{n} more vehicle", "{n} more vehicles", (needs.floor - room).max()),
         )
     return None

@@ -3,15 +3,16 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.language import count
+from planner.language import Message, msg, setting
 from planner.models.availability.formulation import layout_of
 from planner.models.availability.needs import cover_of
 from planner.models.problem import Problem
+from planner.scenario.words import Servers
 from planner.solvers.highs import Milp
 from planner.solvers.run import Run
 
 
-def check(problem: Problem) -> str | None:
+def check(problem: Problem) -> Message | None:
     return None
 
 
@@ -60,6 +61,10 @@ def solve(problem: Problem, run: Run) -> None:
     run.tighten(outcome.bound)
     if outcome.status == "infeasible":
         run.impossible(
-            f"{count(cover.budget, 'vehicle')} cannot meet the workload limit or the minimum "
-            'reliability everywhere. Set solve.method to "auto" to learn how many it takes.'
+            msg(
+                "{vehicles} cannot meet the workload limit or the minimum reliability everywhere. "
+                'Set {method} to "auto" to learn how many it takes.',
+                vehicles=Servers.VEHICLES.count(cover.budget),
+                method=setting("solve.method"),
+            )
         )

@@ -8,58 +8,55 @@ from typing import Any
 import numpy as np
 
 from planner.core.layout import Layout, Score
-from planner.language import money
-from planner.models.budgets import budgets_of, ceiling_texts, staff_today
+from planner.language import Message, cure, msg, percentage, some, together
+from planner.models.budgets import ceiling_texts, in_words, usage
 from planner.models.covering import formulation as covering
-from planner.models.covering.questions import ALLOW_SPLITTING
+from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.covering.swamped import beyond_the_budget
 from planner.models.problem import Problem
+from planner.models.rules import broken_target
 from planner.models.tables import percent
-from planner.scenario.models import Covering
+from planner.scenario.models import Ceiling, Covering
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
 
 
-def reason_and_cure(problem: Problem, run: Run) -> str:
+def reason_and_cure(problem: Problem, run: Run) -> Message:
     """Every cure that is named has been tried and gave a valid plan."""
     model, total = problem.settings(Covering), float(problem.people.sum())
-    target = getattr(model, "target", 0.0) * total
-    attempt = partial(_try, problem, run)
-    cures = []
-    today = staff_today(problem)
-    ceilings = {
-        "centres": ("centres", "centres", 0),
-        "servers": ("servers", "staff", 0),
-        "new_centres": ("centres", "new centres", np.count_nonzero(today[problem.sites.keep])),
-        "extra_servers": ("servers", "extra staff", today.sum()),
-    }
+    target = (model.common.target or 0) * total
     if not (target or model.district_floor):
         return beyond_the_budget(problem)
-    for key, (counted, word, there) in ceilings.items():
-        lifted = {f"model.{key}": 1_000_000}
-        if getattr(model, key) is not None and (found := attempt(lifted, target, counted)):
-            cures.append(f"allow {(found.objective or 0) - there:,.0f} {word}")
-    if model.budget is not None and (found := attempt({"model.budget": 1e18}, target, "servers")):
-        cost = float(budgets_of(problem).costs(found.best.servers).sum()) if found.best else 0
-        cures.append(f"allow {money(math.ceil(cost), model.currency)}")
+    attempt, cures = partial(_try, problem, run), []
+    for key in model.common.ceilings:
+        lifted = {f"model.{key}": 1e18 if key == "budget" else 1_000_000}
+        counted = "centres" if key in ("centres", "new_centres") else "servers"
+        if (found := attempt(lifted, target, counted)) and found.best:
+            cures.append(_allow(problem, key, math.ceil(usage(problem, found.best.servers)[key])))
     if target and (found := attempt({})) and (found.objective or 0) >= total / 1000:
-        cures.append(
-            f"lower the target to {math.floor(10 * percent(found.objective or 0, total)) / 10:g}%"
-        )
-    eased: dict[str, dict[str, Any]] = {
-        "lower the floor for districts": {"model.district_floor": 0},
-        "let people go to any centre in reach": {"model.nearest": False},
-        ALLOW_SPLITTING: {"model.split": True},
-    }
-    for easing, change in eased.items():
-        differs = all(problem.scenario.value(key) != value for key, value in change.items())
-        if differs and attempt(change, target, "centres" if target else None):
-            cures.append(easing)
-    return f"{_cause(problem, target)} " + (
-        f"Any one of these works: {'; '.join(cures)}."
-        if cures
-        else "Allow more staff at a centre, add sites, or ease the queue standard."
+        tenths = math.floor(10 * percent(found.objective or 0, total))
+        lower = msg("lower the target to {share}", share=percentage(tenths / 10))
+        cures.append(cure(lower, {"model.target": tenths / 1000}))
+    no_floor = cure(msg("lower the floor for districts"), {"model.district_floor": 0})
+    eased = (
+        (no_floor, model.district_floor),
+        (ANY_CENTRE, model.nearest),
+        (ALLOW_SPLITTING, not model.split),
     )
+    for easing, applies in eased:
+        if applies and attempt(dict(easing.changes or {}), target, "centres" if target else None):
+            cures.append(easing)
+    advice = (
+        msg("Any one of these works: {cures}.", cures=together(cures, "; "))
+        if cures
+        else msg("Allow more staff at a centre, add sites, or ease the queue standard.")
+    )
+    return together([_cause(problem), advice])
+
+
+def _allow(problem: Problem, key: Ceiling, amount: int) -> Message:
+    words = msg("allow {amount}", amount=in_words(problem, key, amount))
+    return cure(words, {f"model.{key}": amount})
 
 
 def most_served(problem: Problem) -> float:
@@ -68,13 +65,17 @@ def most_served(problem: Problem) -> float:
     return (found.objective or 0) if found else 0
 
 
-def _cause(problem: Problem, target: float) -> str:
-    model = problem.settings(Covering)
-    goals = [f"serve {100 * getattr(model, 'target', 0):g}% of the population"] if target else []
-    if model.district_floor:
-        goals.append(f"serve {100 * model.district_floor:g}% of every district")
-    budget = " and ".join(ceiling_texts(problem).values()) or "these sites"
-    return f"No plan with {budget} can {' and '.join(goals)} within the standards."
+def _cause(problem: Problem) -> Message:
+    given, goals = problem.scenario.model.common, []
+    if given.target:
+        goals.append(msg("serve {share} of the population", share=percentage(100 * given.target)))
+    if given.district_floor:
+        share = percentage(100 * given.district_floor)
+        goals.append(msg("serve {share} of every district", share=share))
+    budget = some(list(ceiling_texts(problem).values())) or msg("these sites")
+    return msg(
+        "No plan with {budget} can {goals} within the standards.", budget=budget, goals=some(goals)
+    )
 
 
 def _try(
@@ -89,7 +90,7 @@ def _try(
 
     def evaluate(layout: Layout) -> Score:
         served, broken = covering.check(eased, layout)
-        broken += ["Too few are served."] if served < target * (1 - 1e-9) else []
+        broken += broken_target(eased, served, target / (float(eased.people.sum()) or 1))
         used = np.count_nonzero(layout.servers) if minimise == "centres" else layout.servers.sum()
         return Score(float(used) if minimise else served, tuple(broken))
 

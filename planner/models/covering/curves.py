@@ -5,18 +5,29 @@ from dataclasses import replace
 import numpy as np
 
 from planner.core.layout import Layout
-from planner.language import number
+from planner.core.plan import with_unit
+from planner.language import PERCENT, Message, capitalised, msg, unit_of
 from planner.models.budgets import budgets_of
-from planner.models.curves import POINTS, Changes, TradeOff, around, probabilities
+from planner.models.curves import POINTS, Changes, TradeOff, around, counted, probabilities
 from planner.models.model import StaffRange
 from planner.models.problem import Problem
 from planner.queues.standards import sentence
 from planner.scenario import Scenario
 from planner.scenario.models import Clinics, FewestCentres
+from planner.scenario.words import Servers
+
+_TITLES = {
+    Servers.CENTRES: msg("Coverage against centres"),
+    Servers.TEAMS: msg("Coverage against teams"),
+    Servers.STAFF: msg("Coverage against staff"),
+}
 
 
 def coverage_curves(
-    staff_range: StaffRange, problem: Problem, layout: Layout | None
+    staff_range: StaffRange,
+    problem: Problem,
+    layout: Layout | None,
+    titles: dict[Servers, Message] = _TITLES,
 ) -> list[TradeOff]:
     scenario, sites = problem.scenario, problem.sites
     model, (fewest, most) = scenario.model, staff_range(problem)
@@ -26,19 +37,20 @@ def coverage_curves(
     if centres is None or isinstance(model, FewestCentres):
         centres = len(layout.open_sites) if layout else (servers or 0) // typical or POINTS
     covering = isinstance(model, Clinics)
-    word = "Centres" if covering else "Teams"
+    opened = Servers.CENTRES if covering else Servers.TEAMS
     base = model.as_budget_question | model.without_ceilings()
-    if covering and (fewest < most).any() and not scenario.value("model.max_servers_per_centre"):
+    if covering and (fewest < most).any() and not model.common.max_servers_per_centre:
         # The sites' own columns give the range of staff; this keeps it open with no staff budget.
         base = base | {"model.max_servers_per_centre": 1}
     by_centres = TradeOff(
         name="centres",
-        title=f"Coverage against {word.lower()}",
+        title=titles[opened],
         setting="model.centres",
-        x_label=f"{word} (number)",
+        x_label=counted(opened.heading),
         values=around(centres, kept, usable),
         lines=_standards(scenario),
-        y_label="Coverage (%)",
+        y_label=with_unit(msg("Coverage"), PERCENT),
+        in_percent=True,
         y_figure="coverage",
         base=base,
     )
@@ -53,9 +65,9 @@ def coverage_curves(
     by_servers = replace(
         by_centres,
         name="servers",
-        title="Coverage against staff",
+        title=titles[Servers.STAFF],
         setting="model.servers",
-        x_label="Staff in all (number)",
+        x_label=counted(msg("Staff in all")),
         values=around(servers or centres * typical, int(fewest[sites.keep].sum()), int(most.sum())),
         base=base | free_staff,
     )
@@ -64,20 +76,21 @@ def coverage_curves(
     )
 
 
-def _standards(scenario: Scenario) -> dict[str, Changes]:
+def _standards(scenario: Scenario) -> dict[Message, Changes]:
     """The scenario's own standard, a stricter and an easier one."""
     standard, limit = scenario.standard, scenario.travel.limit
     if standard.kind == "none":
         if not limit:
-            return {"No standard": {}}
-        limits = (limit, limit * 0.75, limit * 1.25)
-        return {f"Within {number(x)} {scenario.travel.unit}": {"travel.limit": x} for x in limits}
+            return {msg("No standard"): {}}
+        unit, limits = unit_of(scenario.travel.unit), (limit, limit * 0.75, limit * 1.25)
+        return {
+            msg("Within {limit} {unit}", limit=x, unit=unit): {"travel.limit": x} for x in limits
+        }
     if standard.probability:
         others = [{"standard.probability": p} for p in probabilities(standard.probability)]
     else:
         key = "people" if standard.kind == "mean-people" else "minutes"
         floor = (scenario.service.minutes or 0) * (standard.kind == "mean-time-in-centre")
-        spare = getattr(standard, key) - floor
+        spare = (standard.people if key == "people" else standard.minutes) - floor
         others = [{f"standard.{key}": floor + spare * factor} for factor in (0.5, 2) if spare > 0]
-    said = {sentence(scenario.changed(each).standard): each for each in [{}, *others]}
-    return {text[0].upper() + text[1:]: changes for text, changes in said.items()}
+    return {capitalised(sentence(scenario.changed(each).standard)): each for each in [{}, *others]}

@@ -8,17 +8,14 @@ import pandas as pd
 from planner.core.arrays import Bools, Floats
 from planner.core.layout import Layout
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, length, number
+from planner.language import Message, length, msg, plural
 from planner.models import tables
 from planner.models.covering import formulation as covering
 from planner.models.problem import Problem
-from planner.models.rules import site_names
 from planner.models.tables import State
 from planner.queues import standards
 from planner.queues.erlang import Queue
 from planner.scenario.models import Covering
-
-SPARE = "Spare: only shortens trips"
 
 
 def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) -> Details:
@@ -32,7 +29,7 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     )
     centres["state"] = np.where(failing[layout.open_sites], State.MISSES, states)
     if spare_centres and not failing.any():
-        centres.loc[_spare_centres(problem, layout), "state"] = SPARE
+        centres.loc[_spare_centres(problem, layout), "state"] = State.SPARE
     if "utilisation" in centres:
         centres.loc[centres["utilisation"] >= 100, "state"] = State.OVERLOADED
 
@@ -41,14 +38,21 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     fits = (largest[reach.site] >= problem.rates[reach.point]) | problem.settings(Covering).split
     tables.explain_left_out(problem, layout, points, fits, failing)
 
-    figures = _figures(problem, layout, centres, served)
+    figures, routing = (
+        _figures(problem, layout, centres, served),
+        tables.routing_figures(problem, layout, served),
+    )
+    objective, *others = figures
     return Details(
-        figures,
+        objective,
+        objective,
+        (objective, *others, *routing.figures),
         centres,
         points,
-        tables.shared_columns(problem) | columns,
+        tables.shared_columns(problem, layout) | columns,
         _summary(problem, layout, served),
         _notes(problem, centres),
+        routing,
     )
 
 
@@ -71,11 +75,11 @@ def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, 
     centres["mean_wait"] = np.array([60 * queue.mean_wait for queue in queues])
     if standard.kind == "none":
         return centres, {}
-    columns = {"spare_visits": Column(f"Room for more (visits per {scenario.demand.per})", 1)}
+    columns = {"spare_visits": Column(msg("Room for more"), 1, problem.visits_unit)}
     if standard.kind != "mean-wait":
         scale = 100 if standard.probability else 1
         centres["achieved"] = np.array([scale * standards.achieved(standard, q) for q in queues])
-        columns["achieved"] = Column(standards.measure_label(standard), 1)
+        columns["achieved"] = standards.measure_of(standard)
     room = (covering.capacities(problem, layout.servers) - arrivals)[opened]
     centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
     return centres, columns
@@ -126,52 +130,57 @@ def _spare_centres(problem: Problem, layout: Layout) -> list[int]:
 def _figures(
     problem: Problem, layout: Layout, centres: pd.DataFrame, served: Floats
 ) -> tuple[Figure, ...]:
+    """The objective first."""
     people, coverage = tables.coverage_figures(problem, served)
     staff = int(layout.servers.sum())
-    opened = Figure(
-        "centres", "Centres", len(centres), "open", better=-1, detail=f"{staff:,} staff in all"
-    )
-    staffed = Figure(
-        "servers", "Staff", staff, "staff", better=-1, detail=f"at {count(len(centres), 'centre')}"
-    )
+    in_all = plural("{n} staff in all", "{n} staff in all", staff)
+    at = plural("at {n} centre", "at {n} centres", len(centres))
+    opened = Figure("centres", msg("Centres"), len(centres), msg("open"), better=-1, detail=in_all)
+    staffed = Figure("servers", msg("Staff"), staff, msg("staff"), better=-1, detail=at)
     travel = tables.travel_figure(problem, layout)
     queue = tables.queue_figures(centres) if "mean_wait" in centres else ()
     third = queue[0] if queue else coverage
-    match getattr(problem.settings(Covering), "minimise", None):
+    match problem.scenario.model.common.minimise:
         case "centres":
             first = (opened, people, third, travel)
         case "servers":
             first = (staffed, people, third, travel)
         case _:
             first = (people, opened, third, travel)
-    routing = tables.routing_figures(problem, layout, served)
-    return tuple(dict.fromkeys((*first, coverage, opened, staffed, *queue, *routing)))
+    return tuple(dict.fromkeys((*first, coverage, opened, staffed, *queue)))
 
 
-def _summary(problem: Problem, layout: Layout, served: Floats) -> str:
-    scenario, centres = problem.scenario, len(layout.open_sites)
-    people, total = float(problem.people @ served), float(problem.people.sum())
-    limit = scenario.travel.limit
-    within = "" if limit is None else f" within {length(limit, scenario.travel.unit)}"
-    promise = (
-        "" if scenario.standard.kind == "none" else f", and {standards.sentence(scenario.standard)}"
+def _summary(problem: Problem, layout: Layout, served: Floats) -> Message:
+    scenario, limit = problem.scenario, problem.scenario.travel.limit
+    said = plural(
+        "{n} centre with {staff} staff serves {served}",
+        "{n} centres with {staff} staff serve {served}",
+        len(layout.open_sites),
+        staff=layout.servers.sum(),
+        served=tables.served_of_all(problem, float(problem.people @ served)),
     )
-    return (
-        f"{count(centres, 'centre')} with {layout.servers.sum():,} staff "
-        f"{'serves' if centres == 1 else 'serve'} {number(people)} of {number(total)} "
-        f"{problem.people_unit} ({tables.percent(people, total):.1f}%){within}{promise}."
-    )
+    if limit is not None:
+        said = msg(
+            "{clause} within {limit}", clause=said, limit=length(limit, scenario.travel.unit)
+        )
+    if scenario.standard.kind == "none":
+        return msg("{clause}.", clause=said)
+    promise = standards.sentence(scenario.standard)
+    return msg("{clause}, and {promise}.", clause=said, promise=promise)
 
 
-def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[str, ...]:
+def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
     notes = []
     if problem.scenario.service.cv != 1 and "mean_wait" in centres:
         notes.append(
-            "Visit lengths are not exponential, so the queue figures are an approximation "
-            "(Allen-Cunneen). The stress test checks them by simulation."
+            msg(
+                "Visit lengths are not exponential, so the queue figures are an approximation "
+                "(Allen-Cunneen). The stress test checks them by simulation."
+            )
         )
-    unneeded = centres.index[centres["state"].isin([SPARE, State.IDLE])].to_numpy()
+    unneeded = centres.index[centres["state"].isin([State.SPARE, State.IDLE])].to_numpy()
     unneeded = unneeded[~_there_to_stay(problem)[unneeded]]
     if len(unneeded):
-        notes.append(f"Just as many could be served without {site_names(problem, unneeded)}.")
+        names = problem.site_names(unneeded)
+        notes.append(msg("Just as many could be served without {sites}.", sites=names))
     return tuple(notes)

@@ -4,15 +4,28 @@ import math
 
 import numpy as np
 
-from planner.core.arrays import Bools, Floats
-from planner.core.region import Places
-from planner.language import count, number, rounded_up
+from planner.core.arrays import Bools, Floats, Ints
+from planner.core.region import Places, district_name
+from planner.language import (
+    Message,
+    cure,
+    minutes,
+    msg,
+    percentage,
+    plural,
+    rounded_up,
+    some,
+    together,
+    unit_of,
+)
 from planner.models.budgets import kept_beyond_budget
 from planner.models.covering.formulation import capacities, staff_range
-from planner.models.covering.questions import ALLOW_SPLITTING
+from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.covering.swamped import swamped_whatever_opens
+from planner.models.first_settings import with_staff_today
 from planner.models.problem import Problem
-from planner.models.rules import LOAD_TOLERANCE, point_names, site_names
+from planner.models.rules import LOAD_TOLERANCE
+from planner.models.site_columns import further_or_nearer
 from planner.models.tables import percent
 from planner.queues.standards import least_minutes, staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
@@ -20,23 +33,23 @@ from planner.travel.reach import caution
 from planner.travel.straight import straight_reach
 
 
-def obstacle(problem: Problem, target: float = 0.0) -> str | None:
+def obstacle(problem: Problem, target: float = 0.0) -> Message | None:
     """A reason that needs no search. `target` is the number of people who must be served."""
     model = problem.settings(Covering)
     reason = _standard_out_of_reach(problem)
     reason = reason or kept_beyond_budget(problem, staff_range(problem)[0])
     reason = reason or swamped_whatever_opens(problem)
     everyone = np.ones(len(problem.points), dtype=bool)
-    reason = reason or _cannot_serve(problem, everyone, target, "the population")
+    reason = reason or _cannot_serve(problem, everyone, target, msg("the population"))
     if model.district_floor:
         names, district = problem.districts
         for d, name in enumerate(names):
             floor = model.district_floor * problem.people[district == d].sum() if name else 0
-            reason = reason or _cannot_serve(problem, district == d, floor, name)
+            reason = reason or _cannot_serve(problem, district == d, floor, district_name(name))
     return reason
 
 
-def _standard_out_of_reach(problem: Problem) -> str | None:
+def _standard_out_of_reach(problem: Problem) -> Message | None:
     standard, sites = problem.scenario.standard, problem.sites
     if standard.kind == "none":
         return None
@@ -44,29 +57,34 @@ def _standard_out_of_reach(problem: Problem) -> str | None:
     blocking = hopeless & sites.keep
     if not blocking.any() and (sites.closed.all() or not hopeless[~sites.closed].all()):
         return None
-    minutes = problem.service_minutes
-    visit = float(minutes[blocking].max() if blocking.any() else minutes[~sites.closed].min())
+    lengths = problem.service_minutes
+    visit = float(lengths[blocking].max() if blocking.any() else lengths[~sites.closed].min())
     least = math.floor(least_minutes(standard, visit, problem.scenario.service.cv)) + 1
-    where = f" at {site_names(problem, blocking)}" if not hopeless[~sites.closed].all() else ""
-    asked = count(standard.minutes, "minute")
+    which = msg("a visit")
+    if not hopeless[~sites.closed].all():
+        which = msg("a visit at {sites}", sites=problem.site_names(blocking))
+    facts = {"asked": minutes(standard.minutes), "visit": which, "mean": visit, "least": least}
     match standard.kind:
         case "time-in-centre":
-            return (
-                f"Nobody can be out in {asked} {100 * standard.probability:g}% of the time when a "
-                f"visit{where} averages {number(visit)}; the least is {least} minutes."
+            return msg(
+                "Nobody can be out in {asked} {share} of the time when {visit} averages {mean}; "
+                "the least is {least} minutes.",
+                share=percentage(100 * standard.probability),
+                **facts,
             )
         case "mean-time-in-centre":
-            return (
-                f"The mean time in the centre cannot be {asked} when a visit{where} alone "
-                f"averages {number(visit)}; the least is {least} minutes."
+            return msg(
+                "The mean time in the centre cannot be {asked} when {visit} alone averages "
+                "{mean}; the least is {least} minutes.",
+                **facts,
             )
-    return (
+    return msg(
         "With random arrivals some people always wait, so no centre can meet a standard of 0. "
         "Set it above 0."
     )
 
 
-def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: str) -> str | None:
+def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: Message) -> Message | None:
     """Whether too many of these points are out of reach, or too big for the sites in reach."""
     if not needed:
         return None
@@ -88,27 +106,29 @@ def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: str) -> s
     far, big = far & (people > 0), big & (people > 0)
     parts = [_too_far(problem, far, spare - people[big] @ (1 - share[big]))] if far.any() else []
     parts += [_too_big(problem, big, available)] if big.any() else []
-    most = math.floor(10 * percent(float(people @ share), people.sum())) / 10
-    return " ".join([*parts, f"As things stand at most {most:g}% of {whom} can be served."])
+    most = percentage(math.floor(10 * percent(float(people @ share), people.sum())) / 10)
+    cap = msg("As things stand at most {share} of {whom} can be served.", share=most, whom=whom)
+    return together([*parts, cap])
 
 
-def _too_far(problem: Problem, far: Bools, spare: float) -> str:
+def _too_far(problem: Problem, far: Bools, spare: float) -> Message:
     """`spare` people may stay out of reach."""
     travel = problem.scenario.travel
-    cause = (
-        f"No usable site is in reach of {point_names(problem, far)} "
-        f"({number(problem.people[far].sum())} {problem.people_unit})."
+    cause = msg(
+        "No usable site is in reach of {places} ({people} {unit}).",
+        places=problem.point_names(far),
+        people=problem.people[far].sum(),
+        unit=problem.people_unit,
     )
     nearest = _nearest_usable_site(problem)[far] * caution(travel)
     order = np.argsort(-nearest)
     beyond = np.cumsum(problem.people[far][order]) > max(spare, 0)
     limit = float(nearest[order][beyond.argmax()])
     if travel.limit is None or not travel.limit < limit < math.inf:
-        return f"{cause} Add or reopen a site near them."
-    return (
-        f"{cause} Raise the travel limit to {rounded_up(limit)} {travel.unit}, "
-        "or add a site nearby."
-    )
+        return together([cause, msg("Add or reopen a site near them.")])
+    limit, unit = rounded_up(limit), unit_of(travel.unit)
+    further = msg("raise the travel limit to {limit} {unit}", limit=limit, unit=unit)
+    return together([cause, further_or_nearer(further, limit)])
 
 
 def _nearest_usable_site(problem: Problem) -> Floats:
@@ -125,34 +145,55 @@ def _nearest_usable_site(problem: Problem) -> Floats:
     return straight_reach(problem.points, places, travel, problem.region.geographic).nearest_travel
 
 
-def _too_big(problem: Problem, big: Bools, available: Floats) -> str:
-    scenario, reach = problem.scenario, problem.reach
+def _too_big(problem: Problem, big: Bools, available: Floats) -> Message:
+    model, reach = problem.settings(Covering), problem.reach
     i = int(np.argmax(np.where(big, problem.rates, -1)))
-    name, rate = problem.points.names[i], problem.rates[i]
-    others = f" ({count(big.sum() - 1, 'other point')} likewise)" if big.sum() > 1 else ""
+    place, rate = problem.point_names(np.array([i])), problem.rates[i]
     sites = reach.site[reach.point == i]
     sites = sites[~problem.sites.closed[sites]]
-    minutes = float(problem.service_minutes[sites].min())
-    split, nearest = problem.settings(Covering).split, problem.settings(Covering).nearest
-    sharing = len(sites) if split and not nearest else 1
-    staff = staff_needed(scenario.standard, minutes, rate / sharing, scenario.service.cv)
-    own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)
-    where = (
-        f"at {site_names(problem, sites[own])}, whose own staff figure applies"
-        if own.any()
-        else "at a centre"
-    )
-    cure = (
-        f"allow {staff:,} staff {where}"
-        if staff <= MOST_STAFF_AT_A_SITE
-        else "divide it into smaller points"
-    )
-    if split and not nearest:
-        return (
-            f"{name} brings more visits than the sites in reach of it can take{others}: "
-            f"add sites nearby, or {cure}."
+    shared = model.split and not model.nearest
+    or_else = _more_staff(problem, sites, rate / (len(sites) if shared else 1))
+    if shared:
+        fault = msg(
+            "{place} brings more visits than the sites in reach of it can take", place=place
         )
-    centres = math.ceil(rate / available[i])
-    steps = [ALLOW_SPLITTING] * (not split) + ["let people go to any centre in reach"] * nearest
-    steps += [f"add sites nearby (it has {len(sites)} in reach)"] * (centres > len(sites))
-    return f"{name} alone needs {centres:,} centres{others}: {' and '.join(steps)}, or {cure}."
+        steps = [msg("add sites nearby")]
+    else:
+        centres = math.ceil(rate / available[i])
+        fault = plural(
+            "{place} alone needs {n} centre",
+            "{place} alone needs {n} centres",
+            centres,
+            place=place,
+        )
+        steps = [ALLOW_SPLITTING] * (not model.split) + [ANY_CENTRE] * model.nearest
+        if centres > len(sites):
+            steps.append(msg("add sites nearby (it has {sites} in reach)", sites=len(sites)))
+    if others := big.sum() - 1:
+        fault = plural(
+            "{fault} ({n} other point likewise)",
+            "{fault} ({n} other points likewise)",
+            others,
+            fault=fault,
+        )
+    return msg("{fault}: {cure}, or {other}.", fault=fault, cure=some(steps), other=or_else)
+
+
+def _more_staff(problem: Problem, sites: Ints, rate: float) -> Message:
+    """What would let one of these sites take so many visits an hour."""
+    scenario, visit = problem.scenario, float(problem.service_minutes[sites].min())
+    staff = staff_needed(scenario.standard, visit, rate, scenario.service.cv)
+    if staff > MOST_STAFF_AT_A_SITE:
+        return msg("divide it into smaller points")
+    own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)
+    if own.any():
+        return msg(
+            "allow {staff} staff at {sites}, whose own staff figure applies",
+            staff=staff,
+            sites=problem.site_names(sites[own]),
+        )
+    fixed = scenario.model.common.servers_per_centre
+    key = "model.servers_per_centre" if fixed else "model.max_servers_per_centre"
+    # Facilities with no staff figure have those of any centre, so today's are written down first.
+    changes = with_staff_today(problem) | {key: staff}
+    return cure(msg("allow {staff} staff at a centre", staff=staff), changes)

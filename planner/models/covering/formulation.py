@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
+from planner.language import Message, msg
 from planner.models import rules
 from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
 from planner.models.covering.worth import packing_worth
@@ -21,17 +22,22 @@ from planner.solvers.allowance import Allowance, Money
 from planner.solvers.packing import nearest
 from planner.solvers.packing.packing import Packing
 
-SOURCE = (
-    "Marianov, V. and Serra, D. (1998). Probabilistic, maximal covering location-allocation "
-    "models for congested systems. Journal of Regional Science 38(3)."
+SOURCE = msg(
+    "Marianov, V. and Serra, D. (1998). Probabilistic, maximal covering "
+    "location-allocation models for congested systems. Journal of Regional Science 38(3)."
 )
 
 ASSUMPTIONS = (
-    "Visits arrive at random and at a steady average rate during opening hours.",
-    "Each centre has one line, served in order by its staff. Nobody gives up and leaves.",
-    "The queue standard sets the most visits that a centre can take, and no centre is given more.",
-    "People go to the centre that the plan gives them, which need not be their nearest unless "
-    "that rule is switched on.",
+    msg("Visits arrive at random and at a steady average rate during opening hours."),
+    msg("Each centre has one line, served in order by its staff. Nobody gives up and leaves."),
+    msg(
+        "The queue standard sets the most visits that a centre can take, and no centre is "
+        "given more."
+    ),
+    msg(
+        "People go to the centre that the plan gives them, which need not be their nearest "
+        "unless that rule is switched on."
+    ),
 )
 
 
@@ -41,7 +47,7 @@ def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     own, own_most, grows = sites.servers, sites.max_servers, staff_may_grow(problem)
     chooses = model.max_servers_per_centre or (
         not model.servers_per_centre
-        and (model.servers is not None or grows or getattr(model, "minimise", "") == "servers")
+        and (model.servers is not None or grows or model.common.minimise == "servers")
     )
     usual, usual_most = model.servers_per_centre or 1, model.max_servers_per_centre or 1
     fewest = np.where(own > 0, own, np.where(own_most > 0, np.minimum(own_most, usual), usual))
@@ -76,7 +82,7 @@ def counted_shares(problem: Problem, layout: Layout, failing: Bools) -> Floats:
     return np.bincount(layout.point, counted, len(problem.points)).astype(np.float64)
 
 
-def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
+def check(problem: Problem, layout: Layout) -> tuple[float, list[Message]]:
     """The people served within the standards, and the rules broken."""
     model = problem.settings(Covering)
     broken = rules.broken_site_rules(problem, layout, staff_range(problem))
@@ -85,7 +91,8 @@ def check(problem: Problem, layout: Layout) -> tuple[float, list[str]]:
         broken += rules.broken_nearest_rule(problem, layout, all_go=not model.split)
     failing = over_capacity(problem, layout)
     if failing.any():
-        broken.append(f"{rules.site_names(problem, failing)} cannot meet the queue standard.")
+        names = problem.site_names(failing)
+        broken.append(msg("{sites} cannot meet the queue standard.", sites=names))
     served = counted_shares(problem, layout, failing)
     broken += rules.broken_district_floor(problem, served, model.district_floor)
     return float(problem.people @ served), broken

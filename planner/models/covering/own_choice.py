@@ -8,7 +8,7 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
 from planner.core.layout import Layout
-from planner.language import count, number
+from planner.language import length, minutes, msg, setting
 from planner.models.covering import formulation as covering
 from planner.models.first_settings import USUAL_SPEEDS
 from planner.models.model import InPractice
@@ -16,7 +16,8 @@ from planner.models.problem import Problem
 from planner.scenario.models import Clinics, WalkIn
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
 
-_USUAL = {key: WalkIn.model_fields[key].default for key in ("spread", "patience")}
+# How people choose under a question that does not say.
+_USUAL = WalkIn(centres=0)
 # With no travel limit, more than these take too long for an aside.
 _MOST_PAIRS = 500_000
 # The standard for a question that has none on the wait.
@@ -34,10 +35,8 @@ def standard_of(problem: Problem) -> dict[str, Any]:
 
 
 def choice_of(problem: Problem, sites: Bools, surge: float = 1) -> Choice:
-    reach, value = problem.reach.to_sites(sites), problem.scenario.value
-    spread, patience = (
-        usual if (own := value(f"model.{key}")) is None else own for key, usual in _USUAL.items()
-    )
+    reach, model = problem.reach.to_sites(sites), problem.scenario.model
+    choosing = model if isinstance(model, WalkIn) else _USUAL
     return Choice(
         reach.point,
         reach.site,
@@ -45,8 +44,8 @@ def choice_of(problem: Problem, sites: Bools, surge: float = 1) -> Choice:
         problem.people,
         problem.rates * surge / 60,
         np.where(sites, problem.service_minutes, 1.0),
-        spread,
-        patience,
+        choosing.spread,
+        choosing.patience,
         float(standard_of(problem)["minutes"]),
     )
 
@@ -71,8 +70,12 @@ def _settled(problem: Problem, staff_bytes: bytes, surge: float) -> tuple[Layout
 def layout_of(problem: Problem, staff: Ints, surge: float) -> Layout:
     if not (problem.service_minutes[staff > 0].all() and problem.rates.any()):
         raise InputError(
-            "People choose by the wait, which needs the visits and their length: set "
-            "demand.visits_per_person and service.minutes."
+            msg(
+                "People choose by the wait, which needs the visits and their length: set "
+                "{visits} and {length}.",
+                visits=setting("demand.visits_per_person"),
+                length=setting("service.minutes"),
+            )
         )
     return settled(problem, staff, surge)[0]
 
@@ -88,26 +91,30 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     chosen, _, in_time = settled(problem, staff)
     people, unit = chosen.by_site(problem.people), problem.people_unit
     seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)
-    text = (
-        f"If people choose for themselves, {number(seen)} {unit} are seen within "
-        f"{count(float(standard['minutes']), 'minute')}"
+    said = msg(
+        "If people choose for themselves, {seen} {unit} are seen within {time}",
+        seen=seen,
+        unit=unit,
+        time=minutes(float(standard["minutes"])),
     )
     if scenario.standard.kind != "none":
-        text += f", and {number(people[holding].sum())} are at a centre that meets the standard"
+        said = msg(
+            "{clause}, and {people} are at a centre that meets the standard",
+            clause=said,
+            people=people[holding].sum(),
+        )
     travel, changes = scenario.travel, {}
     if travel.unit != "minutes" and travel.speed is None:
-        changes["travel.speed"] = _speed(problem)
-        pace = (
-            f"{_speed(problem) / 1000:g} km"
-            if travel.unit == "m"
-            else f"{_speed(problem):g} {travel.unit}"
-        )
-        text += f" (travelling {pace} an hour)"
+        changes["travel.speed"] = speed = _speed(problem)
+        pace = length(speed, travel.unit)
+        said = msg("{clause} (travelling {distance} an hour)", clause=said, distance=pace)
     model = scenario.model.model_dump(exclude_defaults=True, include=set(Clinics.model_fields))
     if not scenario.model.budgets:
         model |= {"centres": len(layout.open_sites), "servers": int(staff.sum())}
     method = scenario.solve.method_for_another_model
     asked = {"model": {"kind": "walk-in"} | model, "standard": standard, "service.cv": None}
     return InPractice(
-        seen, f"{text}.", scenario.changed(changes | asked | {"solve.method": method})
+        seen,
+        msg("{clause}.", clause=said),
+        scenario.changed(changes | asked | {"solve.method": method}),
     )

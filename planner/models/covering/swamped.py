@@ -3,18 +3,19 @@
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
-from planner.language import count, some
+from planner.core.layout import Layout
+from planner.language import Message, msg, plural, some, together
 from planner.models.budgets import affordable_staff, budgets_of
 from planner.models.covering.formulation import capacities, staff_range
-from planner.models.covering.questions import ALLOW_SPLITTING
+from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.model import nearest_layout
 from planner.models.problem import Problem
-from planner.models.rules import LOAD_TOLERANCE, site_names
+from planner.models.rules import LOAD_TOLERANCE
 from planner.queues.standards import staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 
 
-def swamped_whatever_opens(problem: Problem) -> str | None:
+def swamped_whatever_opens(problem: Problem) -> Message | None:
     """A proof that needs no search, from the most that each opening could take off each centre."""
     model, keep = problem.settings(Covering), problem.sites.keep
     if not model.nearest or model.split or not keep.any():
@@ -33,11 +34,13 @@ def swamped_whatever_opens(problem: Problem) -> str | None:
     best = np.minimum(best, _load(problem) - _load(problem, most))
     excess = _excess(problem, most)
     if (hopeless := (excess > 0) & (best < excess * (1 - 1e-9))).any():
-        verb = "is" if hopeless.sum() == 1 else "are"
-        return (
-            f"{site_names(problem, _worst_first(hopeless, excess))} {verb} swamped by the people "
-            f"who live nearest, whatever else opens. {cure(problem, hopeless)}"
+        cause = plural(
+            "{sites} is swamped by the people who live nearest, whatever else opens.",
+            "{sites} are swamped by the people who live nearest, whatever else opens.",
+            hopeless.sum(),
+            sites=problem.site_names(_worst_first(hopeless, excess)),
         )
+        return together([cause, _cure(problem, hopeless)])
     # Count in centres cured: by openings where no staff can do it, then by openings and staff.
     for staff in (most, fewest):
         excess = _excess(problem, staff)
@@ -51,36 +54,45 @@ def swamped_whatever_opens(problem: Problem) -> str | None:
     return None
 
 
-def beyond_the_budget(problem: Problem) -> str:
-    swamped = np.count_nonzero(_excess(problem, staff_range(problem)[0]))
-    return (
-        f"The people who live nearest swamp {count(int(swamped), 'kept centre')}, and no plan "
-        f"within the budget relieves every centre. {cure(problem)}"
+def beyond_the_budget(problem: Problem) -> Message:
+    cause = plural(
+        "The people who live nearest swamp {n} kept centre, and no plan within the budget "
+        "relieves every centre.",
+        "The people who live nearest swamp {n} kept centres, and no plan within the budget "
+        "relieves every centre.",
+        int(np.count_nonzero(_excess(problem, staff_range(problem)[0]))),
     )
+    return together([cause, _cure(problem)])
 
 
-def advice(problem: Problem) -> str:
+def advice(problem: Problem) -> Message | None:
     """For a search that finds no plan, if swamped centres may be why."""
     model = problem.settings(Covering)
     swamped = model.nearest and not model.split and _excess(problem, staff_range(problem)[0]).any()
-    return cure(problem) if swamped else ""
+    return _cure(problem) if swamped else None
 
 
-def cure(problem: Problem, among: Bools | None = None) -> str:
+def _cure(problem: Problem, among: Bools | None = None) -> Message:
     """The staff with which the kept centres would cope even if nothing else opened."""
     excess = _excess(problem, staff_range(problem)[0])
     swamped = _worst_first(excess > 0 if among is None else among, excess)
     staff, fewest = _staff_for(problem, _load(problem), swamped), staff_range(problem)[0]
-    needs = [
-        f"{problem.sites.names[j]} needs {n:,} staff (it has {fewest[j]:,})"
+    name_of = problem.sites.name_of
+    each = [
+        msg("{site} needs {staff} staff (it has {now})", site=name_of(j), staff=n, now=fewest[j])
         if n <= MOST_STAFF_AT_A_SITE
-        else f"{problem.sites.names[j]} needs more staff than a centre can have"
-        for j, n in zip(swamped.tolist(), staff.tolist(), strict=True)
+        else msg("{site} needs more staff than a centre can have", site=name_of(j))
+        for j, n in zip(swamped[:3].tolist(), staff[:3].tolist(), strict=True)
     ]
-    total = f": {(staff - fewest[swamped]).sum():,} extra staff in all" * (len(needs) > 1)
-    return (
-        f"With nothing else open, {some(needs, 3)}{total}. Allow that, or let a centre serve as "
-        f"many as it can ({ALLOW_SPLITTING}), or let people go to any centre in reach."
+    needs, extra = some(each, 3, of=len(swamped)), (staff - fewest[swamped]).sum()
+    if len(swamped) > 1:
+        needs = msg("{needs}: {extra} extra staff in all", needs=needs, extra=extra)
+    return msg(
+        "With nothing else open, {needs}. Allow that, or let a centre serve as many as it can "
+        "({split}), or {any_centre}.",
+        needs=needs,
+        split=ALLOW_SPLITTING,
+        any_centre=ANY_CENTRE,
     )
 
 
@@ -104,7 +116,7 @@ def _most_for(budget: float, values: Floats, costs: Floats) -> float:
 def _load(problem: Problem, also_open: Ints | None = None) -> Floats:
     keep = problem.sites.keep
     staff = keep.astype(np.int64) if also_open is None else also_open + keep
-    return nearest_layout(problem, staff, {}).by_site(problem.rates)
+    return nearest_layout(problem, Layout.unallocated(staff)).by_site(problem.rates)
 
 
 def _excess(problem: Problem, staff: Ints) -> Floats:

@@ -6,6 +6,11 @@ from typing import Any
 import numpy as np
 
 from planner.core.layout import Layout
+from planner.core.plan import with_unit
+from planner.language import (
+    PERCENT,
+    msg,
+)
 from planner.models import tables
 from planner.models.curves import TradeOff, against_servers
 from planner.models.elastic import formulation
@@ -27,11 +32,13 @@ def _first_settings(start: Start) -> dict[str, Any]:
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     room = problem.settings(Elastic).waiting_room
     rooms = dict.fromkeys((room, room // 2, 2 * room))
-    lines = {f"Room for {n} to wait": {"model.waiting_room": n} for n in rooms if n <= 1000}
-    label = MODEL.objective_label(problem)
-    return [
-        against_servers(problem, formulation.staff_range(problem), "Visits served", lines, label)
-    ]
+    lines = {
+        msg("Room for {people} to wait", people=n): {"model.waiting_room": n}
+        for n in rooms
+        if n <= 1000
+    }
+    title, label = msg("Visits served against staff"), MODEL.objective_label(problem)
+    return [against_servers(problem, formulation.staff_range(problem), title, lines, label)]
 
 
 def _simulated(problem: Problem, layout: Layout) -> Lines:
@@ -39,7 +46,7 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
     willing = formulation.share_at(model.travel_decay, np.nan_to_num(tables.trips(problem, layout)))
     return replace(
         lines,
-        measure=Measure("Arrivals who stay and are served", "%", 1),
+        measure=Measure(msg("Arrivals who stay and are served"), PERCENT, 1),
         rates=lines.rates * willing,
         joining=formulation.joining_shares(model),
         promised=lambda centres: 100 * centres["visits_served"] / centres["arriving"],
@@ -48,21 +55,31 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
 
 MODEL = Model(
     assumptions=(
-        "People set out at random, at a steady rate, for the one centre that their place is sent "
-        "to. The longer the trip, the fewer go.",
-        "On arrival they see the line. The longer it is, the fewer join, and nobody joins when "
-        "the waiting room is full.",
-        "Those who join stay until they are served. Those who give up do not come back or try "
-        "another centre.",
-        "Service times vary at random around their mean (exponentially), and a centre's staff "
-        "share one line.",
+        msg(
+            "People set out at random, at a steady rate, for the one centre that their place is "
+            "sent to. The longer the trip, the fewer go."
+        ),
+        msg(
+            "On arrival they see the line. The longer it is, the fewer join, and nobody joins when "
+            "the waiting room is full."
+        ),
+        msg(
+            "Those who join stay until they are served. Those who give up do not come back or try "
+            "another centre."
+        ),
+        msg(
+            "Service times vary at random around their mean (exponentially), and a centre's staff "
+            "share one line."
+        ),
     ),
     source=(
-        "Marianov, V., Rios, M. and Barros, F. J. (2005). Allocating servers to facilities, when "
-        "demand is elastic to travel and waiting times. RAIRO Operations Research 39(3)."
+        msg(
+            "Marianov, V., Rios, M. and Barros, F. J. (2005). Allocating servers to facilities, "
+            "when demand is elastic to travel and waiting times. RAIRO Operations Research 39(3)."
+        )
     ),
     maximise=True,
-    objective_label=lambda problem: f"Visits served (per {problem.scenario.demand.per})",
+    objective_label=lambda problem: with_unit(msg("Visits served"), problem.per),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,
     evaluate=formulation.evaluate,

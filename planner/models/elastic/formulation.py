@@ -4,14 +4,14 @@ Maximise the visits served. A centre is offered the visits of its points times t
 travel, and serves what its staff, its waiting room and people's patience allow.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, doubt, number
+from planner.language import PERCENT, doubt, msg, percentage
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
 from planner.models.problem import Problem
@@ -19,6 +19,7 @@ from planner.models.site_columns import server_budget, staff_limits, unused_colu
 from planner.models.tables import State, Why
 from planner.queues.balking import served_load, true_balance
 from planner.scenario.models import Breakpoints, Elastic
+from planner.scenario.words import Servers
 from planner.solvers import curved, loop
 from planner.solvers.curved.curves import tabulate
 from planner.solvers.run import Run
@@ -74,11 +75,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
-    settings, per, is_open = (
-        problem.settings(Elastic),
-        problem.scenario.demand.per,
-        layout.open_sites,
-    )
+    settings, per, is_open = problem.settings(Elastic), problem.per, layout.open_sites
     flows, joining = _flows(problem, layout), joining_shares(settings)
     each, staff = server_capacity(problem)[is_open], layout.servers[is_open]
     true = true_balance(flows.arriving / each, staff, joining)
@@ -106,54 +103,60 @@ def describe(problem: Problem, layout: Layout) -> Details:
     mainly = np.where(1 - come >= queue_loss, Why.TOO_FAR, Why.FULL)
     points["why"] = np.where(points["served"] == 100, "", mainly)
     unit = problem.people_unit
-    columns = tables.shared_columns(problem) | {
-        "visits": Column(f"Visits allocated (per {per})", 1),
-        "arriving": Column(f"Visits that arrive (per {per})", 1),
-        "visits_served": Column(f"Visits served (per {per})", 1),
-        "really_served": Column(f"Visits really served (per {per})", 1),
-        "turned_away": Column(f"Visits lost to the queue (per {per})", 1),
-        "served": Column("Turnout (%)", 0),
-        "lost_to_distance": Column(f"Lost to distance ({unit})", 0),
-        "lost_to_queues": Column(f"Lost to queues ({unit})", 0),
-        "why": Column("Main cause of loss"),
+    columns = tables.shared_columns(problem, layout)
+    columns |= {
+        "visits": Column(msg("Visits allocated"), 1, per),
+        "arriving": Column(msg("Visits that arrive"), 1, per),
+        "visits_served": Column(msg("Visits served"), 1, per),
+        "really_served": Column(msg("Visits really served"), 1, per),
+        "turned_away": Column(msg("Visits lost to the queue"), 1, per),
+        "served": Column(msg("Turnout"), 0, PERCENT),
+        "lost_to_distance": Column(msg("Lost to distance"), 0, unit),
+        "lost_to_queues": Column(msg("Lost to queues"), 0, unit),
+        "why": replace(columns["why"], label=msg("Main cause of loss")),
     }
 
     total, served = float(problem.visits.sum()), float(flows.served.sum())
     far, queues = max(total - flows.arriving.sum(), 0.0), max(flows.arriving.sum() - served, 0.0)
-    share, decimals, visits = (
-        100 * served / total if total else 0.0,
-        int(total < 1000),
-        f"per {per}",
-    )
-    utilisation = 100 * float(true.served.sum()) / max(int(staff.sum()), 1)
-    figures = [
-        Figure("visits", "Visits served", served, visits, decimals, 1),
-        Figure("coverage", "Turnout", share, "%", 1, 1),
-        Figure("lost_to_distance", "Visits lost to distance", far, visits, decimals, -1),
-        Figure("lost_to_queues", "Visits lost to queues", queues, visits, decimals, -1),
-        Figure("centres", "Centres", len(is_open), "centres"),
-        Figure("servers", "Staff", int(staff.sum()), "staff"),
+    share, decimals = tables.percent(served, total), int(total < 1000)
+    lead = Figure("visits", msg("Visits served"), served, per, decimals, 1)
+    routing = tables.routing_figures(problem, layout, turnout.astype(np.float64))
+    figures: tuple[Figure, ...] = (
+        lead,
+        Figure("coverage", msg("Turnout"), share, PERCENT, 1, 1),
+        Figure("lost_to_distance", msg("Visits lost to distance"), far, per, decimals, -1),
+        Figure("lost_to_queues", msg("Visits lost to queues"), queues, per, decimals, -1),
+        Figure("centres", msg("Centres"), len(is_open), msg("centres")),
+        Figure("servers", msg("Staff"), int(staff.sum()), msg("staff")),
         tables.travel_figure(problem, layout),
-        Figure("wait", "Mean wait", tables.weighted_mean(wait, really), "minutes", 1, -1),
-        Figure("utilisation", "Utilisation", utilisation, "%"),
-        *tables.routing_figures(problem, layout, turnout.astype(np.float64)),
-    ]
-    summary = (
-        f"With {count(int(staff.sum()), 'staff member', 'staff')} at "
-        f"{count(len(is_open), 'centre')}, {number(served)} visits per {per} are served, a turnout "
-        f"of {share:.1f}%; {number(far)} are lost to distance and {number(queues)} to queues."
+        tables.wait_figure(tables.weighted_mean(wait, really)),
+        tables.utilisation_figure(100 * float(true.served.sum()) / max(int(staff.sum()), 1)),
+        *routing.figures,
     )
-    notes = unused_column_notes(problem, {"level": "centres have staff here, not levels"})
+    summary = msg(
+        "With {staff} at {centres}, {served} visits {per} are served, a turnout of {share}; "
+        "{far} are lost to distance and {queues} to queues.",
+        staff=Servers.STAFF.count(staff.sum()),
+        centres=Servers.CENTRES.count(len(is_open)),
+        served=served,
+        per=per,
+        share=percentage(share, 1),
+        far=far,
+        queues=queues,
+    )
+    notes = unused_column_notes(problem, {"level": msg("centres have staff here, not levels")})
     if settings.as_published:
-        figures.append(Figure("really_served", "Really served", really.sum(), visits, decimals, 1))
-        notes += (
-            doubt(
-                "The published formula counts people who find the centre full as served. This "
-                f"plan would really serve {number(really.sum())} visits per {per}, not "
-                f"{number(served)}. Waits and utilisation are those of the real queue."
-            ),
+        figures += (Figure("really_served", msg("Really served"), really.sum(), per, decimals, 1),)
+        overstated = msg(
+            "The published formula counts people who find the centre full as served. This plan "
+            "would really serve {really} visits {per}, not {served}. Waits and utilisation are "
+            "those of the real queue.",
+            really=really.sum(),
+            per=per,
+            served=served,
         )
-    return Details(tuple(figures), centres, points, columns, summary, notes)
+        notes += (doubt(overstated),)
+    return Details(lead, lead, figures, centres, points, columns, summary, notes, routing)
 
 
 def quick_bound(problem: Problem) -> float:
@@ -178,8 +181,7 @@ def solve(problem: Problem, run: Run) -> None:
     usable = (most[reach.site] > 0) & (willing > 0)
     point, site = reach.point[usable], reach.site[usable]
     load = willing[usable] * problem.visits[point]
-    nobody = np.zeros(0, dtype=np.int64)
-    run.offer(Layout(np.where(sites.keep, fewest, 0), nobody, nobody, np.zeros(0)))
+    run.offer(Layout.unallocated(np.where(sites.keep, fewest, 0)))
     if not load.any() or not joining_shares(settings)[0]:
         loop.keep_start(run)
         run.tighten(0.0)

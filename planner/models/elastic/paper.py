@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout
+from planner.language import Message, msg
 from planner.models.elastic.formulation import (
     joining_shares,
     server_capacity,
@@ -35,9 +36,9 @@ class _Centres(NamedTuple):
     as_published: bool
 
 
-def check(problem: Problem) -> str | None:
+def check(problem: Problem) -> Message | None:
     if ((problem.sites.servers > 1) & ~problem.sites.keep & ~problem.sites.closed).any():
-        return "a number of staff set for a site that is not kept"
+        return msg("a number of staff set for a site that is not kept")
     none, nothing = np.zeros(0, dtype=np.int64), np.zeros(0)
     centres = _Centres(none, nothing, nothing, nothing, nothing, True)
     _settle(centres)

@@ -4,6 +4,9 @@ from dataclasses import replace
 from functools import partial
 
 from planner.core.layout import Layout, Score
+from planner.language import (
+    msg,
+)
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
@@ -12,7 +15,7 @@ from planner.models.covering.details import describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.model import Model
 from planner.models.problem import Problem
-from planner.models.rules import LOAD_TOLERANCE
+from planner.models.rules import broken_target
 from planner.scenario.models import Covering, FewestCentres
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.warm import warm_up
@@ -26,8 +29,7 @@ def _target(problem: Problem) -> float:
 def evaluate(problem: Problem, layout: Layout) -> Score:
     model = problem.settings(FewestCentres)
     served, broken = covering.check(problem, layout)
-    if served < _target(problem) * (1 - LOAD_TOLERANCE):
-        broken.append(f"The plan serves less than the target of {100 * model.target:g}%.")
+    broken += broken_target(problem, served, model.target)
     used = len(layout.open_sites) if model.minimise == "centres" else layout.servers.sum()
     return Score(float(used), tuple(broken))
 
@@ -52,9 +54,9 @@ MODEL = Model(
     source=covering.SOURCE,
     maximise=False,
     objective_label=lambda problem: (
-        "Centres needed"
+        msg("Centres needed")
         if problem.settings(FewestCentres).minimise == "centres"
-        else "Staff needed"
+        else msg("Staff needed")
     ),
     obstacle=lambda problem: obstacle(problem, _target(problem)),
     solve=solve,

@@ -6,14 +6,24 @@ from typing import Any
 import numpy as np
 
 from planner.core.layout import Layout
+from planner.core.plan import with_unit
 from planner.core.region import Level
 from planner.inputs import read_region
 from planner.inputs.meaning.levels import levels_csv, listed_levels, read_levels
-from planner.language import number
+from planner.language import (
+    PERCENT,
+    msg,
+)
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start, rough
 from planner.models.least_cost import formulation
-from planner.models.least_cost.levels import levels_where, why_impossible
+from planner.models.least_cost.levels import (
+    holding_levels,
+    levels_at,
+    levels_where,
+    why_impossible,
+    with_levels,
+)
 from planner.models.least_cost.worth import worth
 from planner.models.model import Model
 from planner.models.problem import Problem, with_sites
@@ -42,7 +52,7 @@ def _costed_additions(problem: Problem, layout: Layout) -> list[Problem]:
     return found
 
 
-def _with_levels(problem: Problem) -> Problem:
+def _reading_levels(problem: Problem) -> Problem:
     return replace(problem, levels=read_levels(problem.settings(LeastCost).levels, problem.sites))
 
 
@@ -88,21 +98,24 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
 
 def _cost_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     model = problem.settings(LeastCost)
-    per = f"{model.currency or 'cost'} per {problem.scenario.demand.per}"
+    per = formulation.cost_unit(problem) if model.currency else msg("cost {per}", per=problem.per)
     cv = problem.scenario.service.cv
-    parts = {"building": "Building", "travel_cost": "Travel", "waiting": "Waiting"}
-    extra = {key: f"{part} ({per})" for key, part in parts.items()}
-    extra["utilisation"] = "Utilisation (%)"
-    lines = {f"Variability of visits {x:g}": {"service.cv": x} for x in dict.fromkeys((cv, 0.5, 2))}
+    parts = {"building": msg("Building"), "travel_cost": msg("Travel"), "waiting": msg("Waiting")}
+    extra = {key: with_unit(part, per) for key, part in parts.items()}
+    extra["utilisation"] = with_unit(msg("Utilisation"), PERCENT)
+    lines = {
+        msg("Variability of visits {cv:g}", cv=x): {"service.cv": x}
+        for x in dict.fromkeys((cv, 0.5, 2))
+    }
     prices = tuple((model.waiting_cost or 1) * factor for factor in (0.1, 0.3, 1, 3, 10, 30))
     by_waiting = TradeOff(
         name="waiting-cost",
-        title="Cost against the cost of waiting",
+        title=msg("Cost against the cost of waiting"),
         setting="model.waiting_cost",
-        x_label="Cost of waiting (per person-hour)",
+        x_label=msg("Cost of waiting (per person-hour)"),
         values=prices,
         lines=dict(lines),
-        y_label=f"Total ({per})",
+        y_label=with_unit(msg("Total"), per),
         extra_figures=extra,
         log_x=True,
     )
@@ -110,32 +123,39 @@ def _cost_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
         by_waiting,
         name="variability",
         log_x=False,
-        title="Cost against the variability of service",
+        title=msg("Cost against the variability of service"),
         setting="service.cv",
-        x_label="Variability of visits (spread ÷ mean)",
+        x_label=msg("Variability of visits (spread ÷ mean)"),
         values=tuple(sorted({0, 0.5, 1, 1.5, 2, 2.5, cv})),
-        lines={f"Waiting costs {number(model.waiting_cost)} an hour": {}},
+        lines={msg("Waiting costs {cost} an hour", cost=model.waiting_cost): {}},
     )
     return [by_waiting, by_variability]
 
 
 MODEL = Model(
     assumptions=(
-        "Everyone must be served, and each place goes whole to one centre.",
-        "Visits arrive at random, at a steady rate, and nobody leaves the line.",
-        "A site opens at one of its levels, each with a capacity and a cost, or stays shut.",
-        "A centre works as one fast server with its level's capacity. This is close to a centre "
-        "with several staff when it is busy.",
-        "The cost of waiting is charged for every hour that someone is in a centre, in the line "
-        "or being seen. It grows steeply as a centre fills, and with more variable service.",
+        msg("Everyone must be served, and each place goes whole to one centre."),
+        msg("Visits arrive at random, at a steady rate, and nobody leaves the line."),
+        msg("A site opens at one of its levels, each with a capacity and a cost, or stays shut."),
+        msg(
+            "A centre works as one fast server with its level's capacity. This is close to a "
+            "centre with several staff when it is busy."
+        ),
+        msg(
+            "The cost of waiting is charged for every hour that someone is in a centre, in the "
+            "line or being seen. It grows steeply as a centre fills, and with more variable "
+            "service."
+        ),
     ),
     source=(
-        "Vidyarthi, N. and Jayaswal, S. (2014). Efficient solution of a class of "
-        "location-allocation problems with stochastic demand and congestion. Computers & "
-        "Operations Research."
+        msg(
+            "Vidyarthi, N. and Jayaswal, S. (2014). Efficient solution of a class of "
+            "location-allocation problems with stochastic demand and congestion. Computers & "
+            "Operations Research."
+        )
     ),
     maximise=False,
-    objective_label=lambda problem: f"Total cost ({formulation.cost_unit(problem)})",
+    objective_label=lambda problem: with_unit(msg("Total cost"), formulation.cost_unit(problem)),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,
     evaluate=formulation.evaluate,
@@ -148,6 +168,9 @@ MODEL = Model(
     following_sites=_following_sites,
     curves=_cost_curves,
     simulated=_simulated,
-    with_extra_inputs=_with_levels,
+    with_extra_inputs=_reading_levels,
+    levels_at=levels_at,
+    with_levels=with_levels,
+    holding_levels=holding_levels,
     additions=_costed_additions,
 )

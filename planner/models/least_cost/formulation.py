@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Floats
 from planner.core.layout import Layout, Score
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, number
+from planner.language import PERCENT, Message, msg, percentage, plural
 from planner.models import rules, tables
 from planner.models.least_cost.levels import (
     Levels,
@@ -26,6 +26,7 @@ from planner.models.site_columns import unused_column_notes
 from planner.models.tables import State
 from planner.queues.single_server import mean_waiting
 from planner.scenario.models import LeastCost
+from planner.scenario.words import Servers
 from planner.solvers import curved, loop
 from planner.solvers.curved.feasibility import most_even
 from planner.solvers.run import Run
@@ -46,8 +47,9 @@ class _Costs:
         return float(self.levels.cost.sum() + self.travel.sum() + self.waiting.sum())
 
 
-def cost_unit(problem: Problem) -> str:
-    return f"{problem.settings(LeastCost).currency} per {problem.scenario.demand.per}".strip()
+def cost_unit(problem: Problem) -> Message:
+    currency = problem.settings(LeastCost).currency
+    return msg("{currency} {per}", currency=currency, per=problem.per) if currency else problem.per
 
 
 def hourly_cost(problem: Problem) -> float:
@@ -83,28 +85,25 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
     if problem.settings(LeastCost).nearest:
         broken += rules.broken_nearest_rule(problem, layout)
     if (unserved := layout.served_share(len(problem.points)) == 0).any():
-        broken.append(f"{rules.point_names(problem, unserved)} is not served.")
+        broken.append(msg("{places} is not served.", places=problem.point_names(unserved)))
     at = costs.levels.site
     moved = [fixed[j] not in ("", name) for j, name in zip(at, costs.levels.name, strict=True)]
-    faults = {
-        "is open without a level from the table": np.setdiff1d(layout.open_sites, at),
-        "is not at the level set for it": at[np.array(moved, dtype=bool)],
-        "is overloaded": at[np.isinf(costs.in_line)],
-    }
-    broken += [
-        f"{rules.site_names(problem, where)} {fault}."
-        for fault, where in faults.items()
-        if len(where)
-    ]
+    names = problem.site_names
+    if len(where := np.setdiff1d(layout.open_sites, at)):
+        broken.append(msg("{sites} is open without a level from the table.", sites=names(where)))
+    if len(where := at[np.array(moved, dtype=bool)]):
+        broken.append(msg("{sites} is not at the level set for it.", sites=names(where)))
+    if len(where := at[np.isinf(costs.in_line)]):
+        broken.append(msg("{sites} is overloaded.", sites=names(where)))
     return Score(costs.total, tuple(broken))
 
 
-def as_it_stands(problem: Problem, servers: Ints, levels: dict[int, str]) -> Layout:
+def as_it_stands(problem: Problem, centres: Layout) -> Layout:
     """Everyone goes to the nearest. A site with no level given gets the one that suits its load."""
-    layout = nearest_layout(problem, (servers > 0).astype(np.int64), {})
+    layout = nearest_layout(problem, Layout.unallocated((centres.servers > 0).astype(np.int64)))
     load = layout.by_site(problem.visits)
     for j in layout.open_sites.tolist():
-        choices = levels_where(problem, {j: levels.get(j) or problem.sites.levels[j]})
+        choices = levels_where(problem, {j: centres.levels.get(j) or problem.sites.levels[j]})
         if choices.name:
             cost = choices.cost + _waiting_cost(problem, load[j] / choices.capacity, choices.cv)
             layout.levels[j] = choices.name[int(cost.argmin()) if cost.min() < math.inf else -1]
@@ -112,7 +111,7 @@ def as_it_stands(problem: Problem, servers: Ints, levels: dict[int, str]) -> Lay
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
-    costs, per = _costs(problem, layout), problem.scenario.demand.per
+    costs = _costs(problem, layout)
     levels, at, unit = costs.levels, costs.levels.site, cost_unit(problem)
 
     def by_centre(values: Floats, missing: float = math.nan) -> Floats:
@@ -132,64 +131,84 @@ def describe(problem: Problem, layout: Layout) -> Details:
     centres["waiting"] = by_centre(costs.waiting)
     usual = np.where(centres["people"] + centres["visits"] > 0, State.OPEN, State.IDLE)
     centres["state"] = np.where(np.isinf(centres["mean_wait"]), State.OVERLOADED, usual)
-    columns = tables.shared_columns(problem) | {
-        "servers": Column("Units open", 0),
-        "level": Column("Level"),
-        "capacity": Column(f"Capacity (visits per {per})", 0),
-        "building": Column(f"Building cost ({unit})", 0),
-        "travel_cost": Column(f"Travel cost ({unit})", 0),
-        "waiting": Column(f"Waiting cost ({unit})", 0),
-    }
-
     parts = {
-        "building": ("Building cost", float(levels.cost.sum())),
-        "travel_cost": ("Travel cost", float(costs.travel.sum())),
-        "waiting": ("Waiting cost", float(costs.waiting.sum())),
+        "building": (msg("Building cost"), float(levels.cost.sum())),
+        "travel_cost": (msg("Travel cost"), float(costs.travel.sum())),
+        "waiting": (msg("Waiting cost"), float(costs.waiting.sum())),
     }
-    decimals = int(costs.total < 100)
-    utilisation = 100 * tables.weighted_mean(costs.utilisation, levels.capacity)
-    share = 100 * tables.weighted_mean(layout.served_share(len(problem.points)), problem.people)
-    opened = count(len(centres), "centre")
+    columns = tables.shared_columns(problem, layout) | {
+        "servers": Column(msg("Units open"), 0),
+        "level": Column(msg("Level")),
+        "capacity": Column(msg("Capacity"), 0, problem.visits_unit),
+        **{key: Column(label, 0, unit) for key, (label, _) in parts.items()},
+    }
+
+    decimals, served = int(costs.total < 100), layout.served_share(len(problem.points))
+    share = 100 * tables.weighted_mean(served, problem.people)
+    opened = plural("with {n} centre", "with {n} centres", len(centres))
+    total = Figure("cost", msg("Total cost"), costs.total, unit, decimals, -1, opened)
+    routing = tables.routing_figures(problem, layout, served)
     figures = (
-        Figure("cost", "Total cost", costs.total, unit, decimals, -1, f"with {opened}"),
+        total,
         *(Figure(key, *part, unit, decimals, -1) for key, part in parts.items()),
-        Figure("utilisation", "Utilisation", utilisation, "%"),
-        Figure("centres", "Centres", len(centres), "centres"),
+        tables.utilisation_figure(100 * tables.weighted_mean(costs.utilisation, levels.capacity)),
+        Figure("centres", msg("Centres"), len(centres), msg("centres")),
         tables.travel_figure(problem, layout),
-        Figure("wait", "Mean wait", tables.weighted_mean(wait, rates), "minutes", 1, -1),
-        Figure("coverage", "Share served", share, "%", 1, 1),
-        *tables.routing_figures(problem, layout, layout.served_share(len(problem.points))),
+        tables.wait_figure(tables.weighted_mean(wait, rates)),
+        Figure("coverage", msg("Share served"), share, PERCENT, 1, 1),
+        *routing.figures,
     )
-    whom = "Everyone is" if share > 100 - 1e-9 else f"{share:.1f}% of demand is"
-    building, travel, waiting = (value for _, value in parts.values())
-    if math.isfinite(costs.total):
-        summary = (
-            f"{whom} served by {opened} for {number(costs.total)} {unit}: {number(building)} "
-            f"for the centres, {number(travel)} for travel and {number(waiting)} for time spent "
-            "in them."
-        )
-    else:
-        swamped = rules.site_names(problem, at[np.isinf(costs.waiting)])
-        summary = f"{whom} sent to {opened}, but the line grows without end at {swamped}."
+    points, summary = (
+        tables.points_table(problem, layout),
+        _summary(problem, costs, len(centres), share),
+    )
     return Details(
-        figures, centres, tables.points_table(problem, layout), columns, summary, _notes(problem)
+        total, total, figures, centres, points, columns, summary, _notes(problem), routing
     )
 
 
-def _notes(problem: Problem) -> tuple[str, ...]:
-    reason = "a centre's capacity comes from its level"
+def _summary(problem: Problem, costs: _Costs, opened: int, share: float) -> Message:
+    centres, whom = Servers.CENTRES.count(opened), msg("everyone")
+    if share <= 100 - 1e-9:
+        whom = msg("{share} of demand", share=percentage(share, 1))
+    if not math.isfinite(costs.total):
+        return msg(
+            "{whom!u} is sent to {centres}, but the line grows without end at {sites}.",
+            whom=whom,
+            centres=centres,
+            sites=problem.site_names(costs.levels.site[np.isinf(costs.waiting)]),
+        )
+    return msg(
+        "{whom!u} is served by {centres} for {total} {unit}: {building} for the centres, "
+        "{travel} for travel and {waiting} for time spent in them.",
+        whom=whom,
+        centres=centres,
+        total=costs.total,
+        unit=cost_unit(problem),
+        building=costs.levels.cost.sum(),
+        travel=costs.travel.sum(),
+        waiting=costs.waiting.sum(),
+    )
+
+
+def _notes(problem: Problem) -> tuple[Message, ...]:
+    reason = msg("a centre's capacity comes from its level")
     notes = unused_column_notes(
         problem, dict.fromkeys(("servers", "max_servers", "service_minutes"), reason)
     )
     without = np.array([not levels for levels in problem.levels]) & ~problem.sites.closed
     if without.any():
-        names = rules.site_names(problem, without)
-        notes += (f"The table of levels lists none for {names}, so no centre can open there.",)
-    return (
+        notes += (
+            msg(
+                "The table of levels lists none for {sites}, so no centre can open there.",
+                sites=problem.site_names(without),
+            ),
+        )
+    one_server = msg(
         "Each centre is treated as one fast server with its level's capacity. A centre with many "
-        "staff has a shorter line than this, but more people being seen.",
-        *notes,
+        "staff has a shorter line than this, but more people being seen."
     )
+    return one_server, *notes
 
 
 def quick_bound(problem: Problem) -> float:

@@ -8,9 +8,8 @@ import numpy as np
 from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
 from planner.core.layout import Layout
-from planner.language import number, some
-from planner.models import rules
-from planner.models.problem import Problem
+from planner.language import Message, cure, msg, percentage, some
+from planner.models.problem import Problem, with_sites
 from planner.models.site_columns import out_of_reach
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.models import LeastCost
@@ -64,15 +63,44 @@ def allowed_levels(problem: Problem) -> Levels:
         names = [level.name for level in problem.levels[j]]
         if name and name not in names:
             raise InputError(
-                f'{sites.names[j]} is set to the level "{name}", which the table of levels does '
-                f"not list for it. It lists: {some(names) or 'none'}. Choose one or add the level."
+                msg(
+                    '{site} is set to the level "{level}", which the table of levels does not '
+                    "list for it. It lists: {levels}. Choose one or add the level.",
+                    site=sites.name_of(j),
+                    level=name,
+                    levels=some(names) or msg("none"),
+                )
             )
         if sites.keep[j] and not names:
             raise InputError(
-                f"{sites.names[j]} must be kept, but the table of levels lists no level for it. "
-                "Add one, or do not keep the site."
+                msg(
+                    "{site} must be kept, but the table of levels lists no level for it. Add one, "
+                    "or do not keep the site.",
+                    site=sites.name_of(j),
+                )
             )
     return levels_where(problem, wanted)
+
+
+def levels_at(problem: Problem, site: int) -> dict[str, float]:
+    return {level.name: level.capacity for level in problem.levels[site]}
+
+
+def with_levels(problem: Problem, centres: Layout) -> Layout:
+    levels = {}
+    for j in centres.open_sites.tolist():
+        if not (offered := levels_at(problem, j)):
+            site = problem.sites.name_of(j)
+            raise InputError(msg("{site} has no level: add one to the levels table.", site=site))
+        smallest = min(offered, key=offered.__getitem__)
+        levels[j] = problem.sites.levels[j] or centres.levels.get(j, smallest)
+    return Layout.unallocated(centres.servers, levels)
+
+
+def holding_levels(problem: Problem, centres: Layout) -> Problem:
+    chosen = with_levels(problem, centres).levels
+    held = tuple(chosen.get(j, level) for j, level in enumerate(problem.sites.levels))
+    return with_sites(problem, levels=held)
 
 
 def travel_weights(problem: Problem) -> Floats:
@@ -82,40 +110,52 @@ def travel_weights(problem: Problem) -> Floats:
     return settings.travel_cost * trips
 
 
-def why_impossible(problem: Problem) -> str | None:
+def why_impossible(problem: Problem) -> Message | None:
     """The faults that show without a search."""
-    reach, per = problem.reach, problem.scenario.demand.per
+    reach = problem.reach
     largest = allowed_levels(problem).largest(len(problem.sites))
     roomiest = np.zeros(len(problem.points))
     np.maximum.at(roomiest, reach.point, largest[reach.site])
     if not roomiest.all():
-        return out_of_reach(problem, roomiest == 0, "Everyone must be served")
+        return out_of_reach(problem, roomiest == 0, msg("Everyone must be served"))
     if (too_big := problem.visits >= roomiest * FULL_UTILISATION).any():
-        return (
-            f"No level of any site in reach can take all of {rules.point_names(problem, too_big)}. "
-            f"Add a level with a capacity above {number(problem.visits[too_big].max())} visits per "
-            f"{per}, or divide the place into smaller points."
+        return msg(
+            "No level of any site in reach can take all of {places}. Add a level with a capacity "
+            "above {visits} visits {per}, or divide the place into smaller points.",
+            places=problem.point_names(too_big),
+            visits=problem.visits[too_big].max(),
+            per=problem.per,
         )
     total = float(problem.visits.sum())
     if total >= largest.sum() * FULL_UTILISATION:
-        return (
-            f"Every site at its largest level gives a capacity of {number(largest.sum())} visits "
-            f"per {per}, but there are {number(total)}. Add sites or larger levels, for more than "
-            f"{number(total - largest.sum())} further visits."
+        return msg(
+            "Every site at its largest level gives a capacity of {capacity} visits {per}, but "
+            "there are {visits}. Add sites or larger levels, for more than {short} further visits.",
+            capacity=largest.sum(),
+            per=problem.per,
+            visits=total,
+            short=total - largest.sum(),
         )
     return None
 
 
-def too_little_capacity(problem: Problem, utilisation: float) -> str:
+def too_little_capacity(problem: Problem, utilisation: float) -> Message:
     """`utilisation` is that of the busiest centre in the most even allocation found, or inf."""
-    nearest = problem.settings(LeastCost).nearest
-    how = (
-        "with everyone at their nearest open centre" if nearest else "however people are allocated"
-    )
-    cure = "Add sites or larger levels"
+    more = msg("Add sites or larger levels")
     if math.isfinite(utilisation):
-        cure = (
-            f"Capacities {math.floor(100 * (utilisation - 1) + 1e-6) + 1}% larger would be enough"
+        larger = percentage(math.floor(100 * (utilisation - 1) + 1e-6) + 1)
+        more = msg("Capacities {share} larger would be enough", share=larger)
+    if problem.settings(LeastCost).nearest:
+        return msg(
+            "Even at the largest levels some centre is overloaded, with everyone at their nearest "
+            "open centre. {more}, or {directed}.",
+            more=more,
+            directed=cure(
+                msg("let people be sent past their nearest centre"), {"model.nearest": False}
+            ),
         )
-    other = ", or let people be sent past their nearest centre" if nearest else ""
-    return f"Even at the largest levels some centre is overloaded, {how}. {cure}{other}."
+    return msg(
+        "Even at the largest levels some centre is overloaded, however people are allocated. "
+        "{more}.",
+        more=more,
+    )

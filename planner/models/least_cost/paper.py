@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout
+from planner.language import Message, msg, setting
 from planner.models.least_cost.formulation import hourly_cost
 from planner.models.least_cost.levels import allowed_levels, too_little_capacity, travel_weights
 from planner.models.problem import Problem
@@ -21,10 +22,13 @@ _CEILING = 1 - 1e-5
 _MOST_TERMS = 30_000_000
 
 
-def check(problem: Problem) -> str | None:
+def check(problem: Problem) -> Message | None:
     terms = (np.diff(problem.reach.start) ** 2).sum() / 2
     if problem.settings(LeastCost).nearest and terms > _MOST_TERMS:
-        return "model.nearest with this many sites in reach of each point"
+        return msg(
+            "{nearest} with this many sites in reach of each point",
+            nearest=setting("model.nearest"),
+        )
     return None
 
 

@@ -81,7 +81,8 @@ def _estimate(problem: Problem, chosen: dict[int, str]) -> float:
     pairs = reach.nearest_open(is_open)
     trips[reach.point[pairs]] = reach.travel[pairs]
     load = (
-        nearest_layout(problem, is_open, {}).by_site(problem.visits)[levels.site] / levels.capacity
+        nearest_layout(problem, Layout.unallocated(is_open)).by_site(problem.visits)[levels.site]
+        / levels.capacity
     )
     busy = np.minimum(load, _BUSIEST)
     slope = 1 + (1 + levels.cv**2) / 2 * busy * (2 - busy) / (1 - busy) ** 2

@@ -13,6 +13,7 @@ from planner.models.covering.swamped import advice
 from planner.models.model import Model
 from planner.models.problem import Problem
 from planner.models.rules import people_in_reach
+from planner.models.tables import served_label
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.stopgap import solve_by_highs
 from planner.solvers.packing.warm import warm_up
@@ -35,7 +36,7 @@ MODEL = Model(
     assumptions=covering.ASSUMPTIONS,
     source=covering.SOURCE,
     maximise=True,
-    objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    objective_label=served_label,
     obstacle=obstacle,
     solve=solve,
     quick_bound=people_in_reach,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.language import Message, msg, setting
 from planner.models import rules
 from planner.models.budgets import budgets_of
 from planner.models.covering import formulation as covering
@@ -16,15 +17,19 @@ from planner.system.compiled import lean
 _HURRY = 0.8
 
 
-def check(problem: Problem) -> str | None:
+def check(problem: Problem) -> Message | None:
     settings = problem.settings(Covering)
-    for key in ("nearest", "split", "district_floor"):
-        if getattr(settings, key):
-            return f"model.{key}"
-    if settings.budget is not None:
-        return "model.budget"
+    unsupported = {
+        "model.nearest": settings.nearest,
+        "model.split": settings.split,
+        "model.district_floor": settings.district_floor,
+        "model.budget": settings.budget is not None,
+    }
+    if path := next(filter(unsupported.get, unsupported), None):
+        return setting(path)
     if not np.array_equal(*covering.staff_range(problem)):
-        return "a choice of staff at each centre (fix it with model.servers_per_centre)"
+        fixed = setting("model.servers_per_centre")
+        return msg("a choice of staff at each centre (fix it with {staff})", staff=fixed)
     none, nothing = np.zeros(0, dtype=np.int64), np.zeros(0)
     _fill(none, none, none, nothing, nothing, nothing, none, nothing, nothing, False)
     return None

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from planner.core.layout import Layout
+from planner.language import (
+    msg,
+)
 from planner.models import rules, tables
 from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
@@ -32,20 +35,26 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
 
 MODEL = Model(
     assumptions=(
-        "Calls arrive at random and at a steady average rate during working hours.",
-        "Each base has one team, which takes its own points' calls in order and "
-        "returns to base after each. Teams do not help each other, and nobody gives up.",
-        "A job lasts the drive out and back plus the time on scene, so a far point uses more of a "
-        "team than a near one.",
-        "The wait runs from the call until the team sets out; the drive comes on top.",
+        msg("Calls arrive at random and at a steady average rate during working hours."),
+        msg(
+            "Each base has one team, which takes its own points' calls in order and returns to "
+            "base after each. Teams do not help each other, and nobody gives up."
+        ),
+        msg(
+            "A job lasts the drive out and back plus the time on scene, so a far point uses more "
+            "of a team than a near one."
+        ),
+        msg("The wait runs from the call until the team sets out; the drive comes on top."),
     ),
     source=(
-        "Moghadas, F. M. and Kakhki, H. T. (2011). Queueing maximal covering "
-        "location-allocation problem: an extension with M/G/1 queueing systems. "
-        "Advances in Decision Sciences."
+        msg(
+            "Moghadas, F. M. and Kakhki, H. T. (2011). Queueing maximal covering "
+            "location-allocation problem: an extension with M/G/1 queueing systems. Advances in "
+            "Decision Sciences."
+        )
     ),
     maximise=True,
-    objective_label=lambda problem: f"{problem.people_unit.capitalize()} served",
+    objective_label=tables.served_label,
     solve=formulation.solve,
     quick_bound=rules.people_in_reach,
     evaluate=formulation.evaluate,

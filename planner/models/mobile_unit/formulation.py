@@ -13,7 +13,7 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, number
+from planner.language import Message, minutes, msg, percentage, plural, unit_of
 from planner.models import rules, tables
 from planner.models.budgets import affordable_staff
 from planner.models.covering.formulation import counted_shares, packing_budgets
@@ -22,6 +22,7 @@ from planner.models.model import Worth, one_each
 from planner.models.problem import Problem
 from planner.models.tables import State
 from planner.scenario.models import MobileUnit
+from planner.scenario.words import Servers
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, ProductLimit
@@ -81,7 +82,8 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
     broken += rules.broken_allocation_rules(problem, layout)
     failing = ~_within_standard(problem, _work_of_bases(problem, layout))
     if failing.any():
-        broken.append(f"The team at {rules.site_names(problem, failing)} cannot meet the standard.")
+        names = problem.site_names(failing)
+        broken.append(msg("The team at {sites} cannot meet the standard.", sites=names))
     served = counted_shares(problem, layout, failing)
     broken += rules.broken_district_floor(problem, served, model.district_floor)
     return Score(float(problem.people @ served), tuple(broken))
@@ -127,11 +129,14 @@ def packing_of(problem: Problem) -> Packing:
 def solve(problem: Problem, run: Run) -> None:
     model = problem.settings(MobileUnit)
     if not problem.scenario.standard.minutes:
-        run.impossible("With random calls some people always wait. Set the mean wait above 0.")
+        run.impossible(msg("With random calls some people always wait. Set the mean wait above 0."))
     elif not solve_packing(packing_of(problem), run):
         run.impossible(
-            f"The teams in the budget cannot serve {100 * model.district_floor:g}% of "
-            "every district within the standards. Lower that floor, or add teams."
+            msg(
+                "The teams in the budget cannot serve {share} of every district within the "
+                "standards. Lower that floor, or add teams.",
+                share=percentage(100 * model.district_floor),
+            )
         )
 
 
@@ -161,9 +166,15 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres["published_wait"] = work.mean_wait(_scale(problem, work))[opened]
         really = float(problem.people @ counted_shares(problem, layout, late))
         notes.append(
-            f"The published formula understates waits. In truth {late.sum()} of "
-            f"{count(len(opened), 'team')} would miss the standard, and {number(really)} "
-            f"{problem.people_unit} would be served within it. Mean wait shows the true figure."
+            msg(
+                "The published formula understates waits. In truth {late} of {teams} would miss "
+                "the standard, and {served} {unit} would be served within it. Mean wait shows the "
+                "true figure.",
+                late=late.sum(),
+                teams=Servers.TEAMS.count(len(opened)),
+                served=really,
+                unit=problem.people_unit,
+            )
         )
     centres["state"] = np.select(
         [work.busy >= 1, late, work.calls == 0],
@@ -171,7 +182,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         State.MEETS,
     )[opened]
     if (problem.sites.servers > 1).any() or (problem.sites.max_servers > 1).any():
-        notes.append("Each base has one team, so the sites' staff columns are not used.")
+        notes.append(msg("Each base has one team, so the sites' staff columns are not used."))
 
     points = tables.points_table(problem, layout, served)
     fits = _within_standard(problem, _work(problem, reach.point, reach.site, reach.travel))
@@ -179,18 +190,35 @@ def describe(problem: Problem, layout: Layout) -> Details:
 
     people, coverage = tables.coverage_figures(problem, served)
     wait, busy = tables.queue_figures(centres)
-    teams = Figure("centres", "Teams", len(opened), "teams", better=-1, detail="one at each base")
-    columns = tables.shared_columns(problem) | {
-        "servers": Column("Teams", 0),
-        "centre": Column("Base"),
-        "published_wait": Column("Wait as published (minutes)", 1),
+    one_each_base = msg("one at each base")
+    teams = Figure("centres", msg("Teams"), len(opened), msg("teams"), 0, -1, one_each_base)
+    columns = tables.shared_columns(problem, layout)
+    columns |= {
+        "servers": Column(msg("Teams"), 0),
+        "centre": replace(columns["centre"], label=msg("Base")),
+        "published_wait": Column(msg("Wait as published"), 1, unit_of("minutes")),
     }
-    summary = (
-        f"{count(len(opened), 'mobile team')} can serve {number(people.value)} of "
-        f"{number(problem.people.sum())} {problem.people_unit} ({coverage.text}), with a mean wait "
-        f"of at most {count(scenario.standard.minutes, 'minute')} before a team sets out"
-        f"{', by the published formula' if problem.settings(MobileUnit).as_published else ''}."
-    )
-    figures = (people, teams, wait, tables.travel_figure(problem, layout), coverage, busy)
     routing = tables.routing_figures(problem, layout, served)
-    return Details((*figures, *routing), centres, points, columns, summary, tuple(notes))
+    travel, summary = (
+        tables.travel_figure(problem, layout),
+        _summary(problem, len(opened), people.value),
+    )
+    figures = (people, teams, wait, travel, coverage, busy, *routing.figures)
+    return Details(
+        people, people, figures, centres, points, columns, summary, tuple(notes), routing
+    )
+
+
+def _summary(problem: Problem, teams: int, people: float) -> Message:
+    said = plural(
+        "{n} mobile team can serve {served}, with a mean wait of at most {time} before a team "
+        "sets out",
+        "{n} mobile teams can serve {served}, with a mean wait of at most {time} before a team "
+        "sets out",
+        teams,
+        served=tables.served_of_all(problem, people),
+        time=minutes(problem.scenario.standard.minutes),
+    )
+    if problem.settings(MobileUnit).as_published:
+        return msg("{clause}, by the published formula.", clause=said)
+    return msg("{clause}.", clause=said)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.language import Message, setting
 from planner.models.budgets import budgets_of
 from planner.models.covering.catchments import FREE, Catchments, layout_of
 from planner.models.problem import Problem
@@ -29,11 +30,11 @@ class _Subproblem(NamedTuple):
     floor: float
 
 
-def check(problem: Problem) -> str | None:
+def check(problem: Problem) -> Message | None:
     if problem.settings(MobileUnit).district_floor:
-        return "model.district_floor"
+        return setting("model.district_floor")
     if problem.settings(MobileUnit).budget is not None:
-        return "model.budget"
+        return setting("model.budget")
     nothing = np.zeros(0)
     _grasp(_Subproblem(nothing, nothing, nothing, 0.0), nothing > 0, random_state(0))
     return None

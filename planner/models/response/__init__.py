@@ -8,7 +8,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner.core.layout import Layout, Score
-from planner.language import length
+from planner.core.plan import with_unit
+from planner.language import (
+    PERCENT,
+    length,
+    msg,
+)
 from planner.models import rules
 from planner.models.budgets import affordable_staff
 from planner.models.curves import TradeOff, against_servers
@@ -19,7 +24,7 @@ from planner.models.response.details import describe
 from planner.models.response.dispatching import dispatch_of, outcome, with_unlimited_trips
 from planner.models.site_columns import server_budget
 from planner.models.stress import Fleet, Measure
-from planner.models.vehicles import classic, in_reach, staff_range
+from planner.models.vehicles import FREE_IN_REACH, classic, in_reach, staff_range
 from planner.solvers import loop
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch.estimate import Estimate
@@ -40,7 +45,10 @@ def solve(problem: Problem, run: Run) -> None:
     allowance = Allowance(fewest=fewest, most=most, keep=keep, centres=len(keep), servers=fleet)
     loop.solve(
         Dispatching(
-            run, allowance, dispatch_of(problem), lambda staff: nearest_layout(problem, staff, {})
+            run,
+            allowance,
+            dispatch_of(problem),
+            lambda staff: nearest_layout(problem, Layout.unallocated(staff)),
         )
     )
 
@@ -74,35 +82,45 @@ def _first_settings(start: Start) -> dict[str, Any]:
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     travel = problem.scenario.travel
     limits = [(travel.limit or 0) * factor for factor in (1, 0.75, 1.25)]
-    lines = {f"Within {length(each, travel.unit)}": {"travel.limit": each} for each in limits}
-    curve = against_servers(
-        problem, staff_range(problem), "Calls in time", lines, "Calls in time (%)"
-    )
-    return [replace(curve, y_figure="coverage")]
+    lines = {
+        msg("Within {limit}", limit=length(each, travel.unit)): {"travel.limit": each}
+        for each in limits
+    }
+    title, y_label = msg("Calls in time against vehicles"), with_unit(msg("Calls in time"), PERCENT)
+    curve = against_servers(problem, staff_range(problem), title, lines, y_label)
+    return [replace(curve, y_figure="coverage", in_percent=True)]
 
 
 def _simulated(problem: Problem, layout: Layout) -> Fleet:
     noise = 100 * outcome(problem, layout.servers).margin
-    measure = Measure("A vehicle is free in reach", "%", 1, noise=noise)
+    measure = Measure(FREE_IN_REACH, PERCENT, 1, noise=noise)
     return Fleet(measure, in_reach(problem, layout.servers), "served")
 
 
 MODEL = Model(
     assumptions=(
-        "Calls arrive at random, at a steady rate. Each takes the nearest free vehicle, however "
-        "far away, and goes to another service if none is free.",
-        "A call is reached in time if that vehicle's station is within the travel limit.",
-        "The call length includes the travel, varies as much as its mean, and is the same for "
-        "every station.",
-        "The figure is exact for small fleets. For others it comes from a million simulated "
-        "calls, and is within half a point of all calls.",
+        msg(
+            "Calls arrive at random, at a steady rate. Each takes the nearest free vehicle, "
+            "however far away, and goes to another service if none is free."
+        ),
+        msg("A call is reached in time if that vehicle's station is within the travel limit."),
+        msg(
+            "The call length includes the travel, varies as much as its mean, and is the same for "
+            "every station."
+        ),
+        msg(
+            "The figure is exact for small fleets. For others it comes from a million simulated "
+            "calls, and is within half a point of all calls."
+        ),
     ),
     source=(
-        "Larson, R. C. (1974). A hypercube queuing model for facility location and redistricting "
-        "in urban emergency services. Computers & Operations Research 1(1)."
+        msg(
+            "Larson, R. C. (1974). A hypercube queuing model for facility location and "
+            "redistricting in urban emergency services. Computers & Operations Research 1(1)."
+        )
     ),
     maximise=True,
-    objective_label=lambda problem: f"Calls reached in time (per {problem.scenario.demand.per})",
+    objective_label=lambda problem: with_unit(msg("Calls reached in time"), problem.per),
     solve=solve,
     quick_bound=_calls_in_reach,
     evaluate=evaluate,

@@ -9,7 +9,7 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.core.layout import Layout
 from planner.inputs.globe import vectors
-from planner.language import length, number
+from planner.language import length, msg, percentage
 from planner.models.model import InPractice
 from planner.models.problem import Problem
 from planner.scenario.models import Vehicles
@@ -59,10 +59,13 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     if not total:
         return None
     calls = float(problem.visits @ outcome(problem, layout.servers).in_time)
-    text = (
-        f"When each call takes the nearest free vehicle, {100 * calls / total:.1f}% of all calls "
-        f"({number(calls)} per {scenario.demand.per}) are reached from within "
-        f"{length(scenario.travel.limit or 0, scenario.travel.unit)}."
+    text = msg(
+        "When each call takes the nearest free vehicle, {share} of all calls ({calls} {per}) are "
+        "reached from within {limit}.",
+        share=percentage(100 * calls / total, 1),
+        calls=calls,
+        per=problem.per,
+        limit=length(scenario.travel.limit or 0, scenario.travel.unit),
     )
     model = scenario.model.model_dump(exclude_defaults=True, include=set(Vehicles.model_fields))
     method = scenario.solve.method_for_another_model

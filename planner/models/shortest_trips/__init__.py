@@ -8,7 +8,13 @@ import numpy as np
 
 from planner.core.arrays import Ints
 from planner.core.layout import Layout
-from planner.core.plan import Details, Figure
+from planner.core.plan import Details, Figure, with_unit
+from planner.language import (
+    Message,
+    msg,
+    together,
+    unit_of,
+)
 from planner.models.covering import details, own_choice, questions
 from planner.models.covering import formulation as covering
 from planner.models.covering.cures import most_served
@@ -19,32 +25,38 @@ from planner.models.model import Model, Worth
 from planner.models.problem import Problem
 from planner.models.rules import LOAD_TOLERANCE
 from planner.models.shortest_trips.formulation import evaluate, obstacle, solve, total_travel
-from planner.models.tables import Why
+from planner.models.tables import Why, travel_figure
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, ShortestTrips
+from planner.scenario.words import Servers
 from planner.solvers.median.method import warm_up
 from planner.system.kernel_cache import NotCompiledError, cached_only
 from planner.travel.reach import MANY_PAIRS
 
+_TOTAL = msg("Total travel")
 
-def _unit(problem: Problem) -> str:
-    who = "person" if problem.points.population is not None else "visit"
-    return f"{who}-{problem.scenario.travel.unit}"
+
+def _unit(problem: Problem) -> Message:
+    unit = unit_of(problem.scenario.travel.unit)
+    if problem.points.population is not None:
+        return msg("person-{unit}", unit=unit)
+    return msg("visit-{unit}", unit=unit)
 
 
 def _describe(problem: Problem, layout: Layout) -> Details:
     if len(problem.reach) > MANY_PAIRS:
         problem = replace(problem, reach=problem.reach.to_sites(layout.servers > 0))
     found = details.describe(problem, layout, spare_centres=False)
-    by_key, total = {figure.key: figure for figure in found.figures}, total_travel(problem, layout)
-    in_all = Figure("total_travel", "Total travel", total, _unit(problem), int(total < 1000), -1)
+    mean, total = travel_figure(problem, layout), total_travel(problem, layout)
+    in_all = Figure("total_travel", _TOTAL, total, _unit(problem), int(total < 1000), -1)
     if problem.settings(ShortestTrips).target < 1:
         full = found.points["why"] == Why.FULL
-        found.points.loc[full, "why"] = "Beyond the target"
+        found.points.loc[full, "why"] = Why.BEYOND_TARGET
     return replace(
         found,
-        figures=tuple(dict.fromkeys((by_key["travel"], *found.figures, in_all))),
-        objective_key=in_all.key,
-        summary=f"The mean trip is {by_key['travel'].text}. {found.summary}",
+        objective=in_all,
+        lead=mean,
+        figures=tuple(dict.fromkeys((mean, *found.figures, in_all))),
+        summary=together([msg("The mean trip is {trip}.", trip=mean.text), found.summary]),
     )
 
 
@@ -84,35 +96,41 @@ def _first_target(problem: Problem) -> float:
 
 
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
-    y_label = f"Mean travel ({problem.scenario.travel.unit})"
+    y_label = with_unit(msg("Mean travel"), unit_of(problem.scenario.travel.unit))
+    titles = {
+        Servers.CENTRES: msg("Mean travel against centres"),
+        Servers.STAFF: msg("Mean travel against staff"),
+    }
     curves = [
-        replace(
-            each,
-            title=each.title.replace("Coverage", "Mean travel"),
-            y_label=y_label,
-            y_figure="travel",
-        )
-        for each in coverage_curves(covering.staff_range, problem, layout)
+        replace(each, y_label=y_label, y_figure="travel", in_percent=False)
+        for each in coverage_curves(covering.staff_range, problem, layout, titles)
     ]
     own = problem.settings(ShortestTrips).target
     targets = tuple(sorted({own, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99, 1}))
-    x = "model.target", "Share of the population served (1 is everyone)", targets
+    x = "model.target", msg("Share of the population served (1 is everyone)"), targets
     lines = dict(list(curves[0].lines.items())[:1])
-    return [*curves, TradeOff("target", "What the last people cost", *x, lines, y_label, "travel")]
+    return [
+        *curves,
+        TradeOff("target", msg("What the last people cost"), *x, lines, y_label, "travel"),
+    ]
 
 
 MODEL = Model(
     assumptions=(
-        "The plan serves the share of people that you set, and makes their trips as short as it "
-        "can in total. Below 100%, it leaves out those who would travel furthest.",
+        msg(
+            "The plan serves the share of people that you set, and makes their trips as short as "
+            "it can in total. Below 100%, it leaves out those who would travel furthest."
+        ),
         *covering.ASSUMPTIONS,
     ),
     source=(
-        "ReVelle, C. S. and Swain, R. W. (1970). Central facilities location. Geographical "
-        "Analysis 2(1), with the queue standards of Marianov and Serra (1998)."
+        msg(
+            "ReVelle, C. S. and Swain, R. W. (1970). Central facilities location. Geographical "
+            "Analysis 2(1), with the queue standards of Marianov and Serra (1998)."
+        )
     ),
     maximise=False,
-    objective_label=lambda problem: f"Total travel ({_unit(problem)})",
+    objective_label=lambda problem: with_unit(_TOTAL, _unit(problem)),
     obstacle=obstacle,
     solve=solve,
     quick_bound=lambda problem: 0.0,

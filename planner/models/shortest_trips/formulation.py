@@ -6,6 +6,7 @@ import threading
 import numpy as np
 
 from planner.core.layout import Layout, Score
+from planner.language import Message, cure, msg, percentage
 from planner.models import rules, tables
 from planner.models.covering import diagnosis
 from planner.models.covering import formulation as covering
@@ -35,13 +36,11 @@ def total_travel(problem: Problem, layout: Layout) -> float:
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
     served, broken = covering.check(problem, layout)
-    if served < _target(problem) * (1 - rules.LOAD_TOLERANCE):
-        share = 100 * problem.settings(ShortestTrips).target
-        broken.append(f"The plan serves less than the target of {share:g}%.")
+    broken += rules.broken_target(problem, served, problem.settings(ShortestTrips).target)
     return Score(total_travel(problem, layout), tuple(broken))
 
 
-def obstacle(problem: Problem) -> str | None:
+def obstacle(problem: Problem) -> Message | None:
     few = len(problem.reach) <= MANY_PAIRS
     return diagnosis.obstacle(problem, _target(problem)) if few else None
 
@@ -81,6 +80,16 @@ class _Enough(threading.Event):
         return super().is_set() or self.stop.is_set()
 
 
+def _advice(thousandths_served: int) -> Message:
+    if not thousandths_served:
+        return msg("Allow more centres or staff, or ease a standard.")
+    return msg(
+        "Allow more centres or staff, or ease a standard, or {lower}: {share} can be served.",
+        lower=cure(msg("lower the target"), {"model.target": thousandths_served / 1000}),
+        share=percentage(thousandths_served / 10),
+    )
+
+
 def _any_plan(problem: Problem, q: Median, run: Run, start: Layout) -> Layout | None:
     """Serve the most people until that is the target. A large region keeps near pairs only."""
 
@@ -111,9 +120,7 @@ def _any_plan(problem: Problem, q: Median, run: Run, start: Layout) -> Layout | 
     possible = solve_packing(packing_of(q, pairs), most)
     if enough:
         return enough[0]
-    share = math.floor(10 * tables.percent(most.objective or 0, float(t.people.sum()))) / 10
-    cure = "Allow more centres or staff, or ease a standard"
-    run.advice = f"{cure}, or lower the target: {share:g}% can be served." if share else f"{cure}."
+    run.advice = _advice(math.floor(10 * tables.percent(most.objective or 0, t.people.sum())))
     if complete and (not possible or most.bound < target):
         run.impossible(reason_and_cure(problem, run))
     return None

@@ -3,9 +3,14 @@
 from dataclasses import replace
 from typing import Any
 
-from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
-from planner.language import count
+from planner.core.plan import with_unit
+from planner.language import (
+    PERCENT,
+    Message,
+    minutes,
+    msg,
+)
 from planner.models import rules
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
@@ -16,14 +21,15 @@ from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth
 from planner.models.problem import Problem
 from planner.models.walk_in.details import describe
 from planner.scenario.models import Clinics
+from planner.scenario.words import Servers
 from planner.solvers import loop
 from planner.solvers.choice.equilibrium import Equilibrium
 from planner.solvers.choice.method import OwnChoice, warm_up
 from planner.solvers.run import Run
 
 
-def layout_of(problem: Problem, staff: Ints, levels: dict[int, str] | None = None) -> Layout:
-    return own_choice.settled(problem, staff)[0]
+def layout_of(problem: Problem, centres: Layout) -> Layout:
+    return own_choice.settled(problem, centres.servers)[0]
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
@@ -36,7 +42,9 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 def solve(problem: Problem, run: Run) -> None:
     allowance = covering.allowance_of(problem)
     choice = own_choice.choice_of(problem, allowance.most > 0)
-    loop.solve(OwnChoice(run, allowance, choice, lambda staff: layout_of(problem, staff)))
+    loop.solve(
+        OwnChoice(run, allowance, choice, lambda staff: own_choice.settled(problem, staff)[0])
+    )
 
 
 def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
@@ -55,38 +63,57 @@ def _first_settings(start: Start) -> dict[str, Any]:
 def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     wait = problem.scenario.standard.minutes
     waits = dict.fromkeys((wait, wait / 2, 2 * wait))
-    lines = {f"Seen within {count(each, 'minute')}": {"standard.minutes": each} for each in waits}
+    lines = {
+        msg("Seen within {time}", time=minutes(each)): {"standard.minutes": each} for each in waits
+    }
+    titles = {
+        Servers.CENTRES: msg("Seen in time against centres"),
+        Servers.STAFF: msg("Seen in time against staff"),
+    }
     return [
-        replace(
-            curve,
-            title=curve.title.replace("Coverage", "Seen in time"),
-            lines=lines,
-            y_label="Seen in time (%)",
-        )
-        for curve in coverage_curves(covering.staff_range, problem, layout)
+        replace(curve, lines=lines, y_label=with_unit(msg("Seen in time"), PERCENT))
+        for curve in coverage_curves(covering.staff_range, problem, layout, titles)
     ]
+
+
+def _objective_label(problem: Problem) -> Message:
+    if problem.points.population is not None:
+        return msg("People seen in time")
+    return msg("Visits {per} seen in time", per=problem.per)
 
 
 MODEL = Model(
     assumptions=(
-        "Nobody is directed or turned away. People choose among the centres in reach by the trip "
-        "plus the usual wait, and the waits follow from their choices.",
-        "They do not all choose alike. A centre that takes one spread longer gets 37% as many as "
-        "one that does not. The spread is an assumption, not a measurement.",
-        "Half stay away when the trip and the wait together reach their patience, which is an "
-        "assumption too.",
-        "Visits arrive at random, their lengths vary as much as their mean, and each centre has "
-        "one line.",
-        "The plan counts each person who is seen in time, even at a centre that misses the "
-        "standard.",
+        msg(
+            "Nobody is directed or turned away. People choose among the centres in reach by the "
+            "trip plus the usual wait, and the waits follow from their choices."
+        ),
+        msg(
+            "They do not all choose alike. A centre that takes one spread longer gets 37% as many "
+            "as one that does not. The spread is an assumption, not a measurement."
+        ),
+        msg(
+            "Half stay away when the trip and the wait together reach their patience, which is an "
+            "assumption too."
+        ),
+        msg(
+            "Visits arrive at random, their lengths vary as much as their mean, and each centre "
+            "has one line."
+        ),
+        msg(
+            "The plan counts each person who is seen in time, even at a centre that misses the "
+            "standard."
+        ),
     ),
     source=(
-        "After Marianov, V., Ríos, M. and Icaza, M. J. (2008). Facility location for market "
-        "capture when users rank facilities by shorter travel and waiting times. European Journal "
-        "of Operational Research 191(1)."
+        msg(
+            "After Marianov, V., Ríos, M. and Icaza, M. J. (2008). Facility location for market "
+            "capture when users rank facilities by shorter travel and waiting times. European "
+            "Journal of Operational Research 191(1)."
+        )
     ),
     maximise=True,
-    objective_label=lambda problem: f"{problem.people_unit.capitalize()} seen in time",
+    objective_label=_objective_label,
     solve=solve,
     quick_bound=rules.people_in_reach,
     evaluate=evaluate,

@@ -6,15 +6,14 @@ import numpy as np
 
 from planner.core.layout import Layout
 from planner.core.plan import Column, Details, Figure
-from planner.language import count, number
+from planner.language import PERCENT, minutes, msg, plural
 from planner.models import tables
 from planner.models.covering import own_choice
 from planner.models.problem import Problem
 from planner.models.tables import State, Why
-from planner.queues.standards import measure_label
+from planner.queues.standards import measure_of
 from planner.scenario.models import WalkIn
-
-WAITS, STAYS_AWAY = "Wait too long", "Stay away"
+from planner.scenario.words import Servers
 
 
 def describe(problem: Problem, layout: Layout) -> Details:
@@ -34,34 +33,42 @@ def describe(problem: Problem, layout: Layout) -> Details:
     seen = np.bincount(layout.point, layout.share * in_time[layout.site], size).astype(np.float64)
     points = tables.points_table(problem, layout, seen)
     in_reach = points["why"] == Why.FULL
-    points.loc[in_reach, "why"] = np.where(1 - coming > coming - seen, STAYS_AWAY, WAITS)[in_reach]
-    columns = tables.shared_columns(problem) | {
-        "achieved": Column(measure_label(standard), 1),
-        "served": Column("Seen in time (%)", 0),
-        "centre": Column("Most chosen centre"),
+    mainly = np.where(1 - coming > coming - seen, Why.STAYS_AWAY, Why.WAITS)
+    points.loc[in_reach, "why"] = mainly[in_reach]
+    columns = tables.shared_columns(problem, layout)
+    columns |= {
+        "achieved": measure_of(standard),
+        "served": Column(msg("Seen in time"), 0, PERCENT),
+        "centre": replace(columns["centre"], label=msg("Most chosen centre")),
     }
 
     people, coverage = tables.coverage_figures(problem, seen)
+    people = replace(people, label=msg("Seen in time"))
     away, staff = float(problem.people @ ((1 - coming) * in_reach)), int(layout.servers.sum())
-    holding = f"{holds.sum():,} of them {'meets' if holds.sum() == 1 else 'meet'} the standard"
+    holding = plural("{n} of them meets the standard", "{n} of them meet the standard", holds.sum())
     wait, utilisation = tables.queue_figures(centres)
     figures = (
-        replace(people, label="Seen in time", value=float(problem.people @ seen)),
-        Figure("centres", "Centres", len(opened), "open", better=-1, detail=holding),
+        people,
+        Figure("centres", msg("Centres"), len(opened), msg("open"), better=-1, detail=holding),
         wait,
         tables.travel_figure(problem, layout),
-        replace(coverage, label="Share seen in time"),
-        Figure("servers", "Staff", staff, "staff", better=-1),
+        replace(coverage, label=msg("Share seen in time")),
+        Figure("servers", msg("Staff"), staff, msg("staff"), better=-1),
         utilisation,
-        Figure("staying_away", "Stay away though in reach", away, unit, better=-1),
+        Figure("staying_away", msg("Stay away though in reach"), away, unit, better=-1),
     )
-    summary = (
-        f"With {count(len(opened), 'centre')} and {staff:,} staff, {number(people.value)} of "
-        f"{number(problem.people.sum())} {unit} ({coverage.value:.1f}%) are seen within "
-        f"{count(standard.minutes, 'minute')} when they choose for themselves."
+    summary = msg(
+        "With {centres} and {staff} staff, {served} are seen within {time} when they choose for "
+        "themselves.",
+        centres=Servers.CENTRES.count(len(opened)),
+        staff=staff,
+        served=tables.served_of_all(problem, people.value),
+        time=minutes(standard.minutes),
     )
-    note = (
-        f"How people choose is assumed, not measured: a spread of {count(model.spread, 'minute')} "
-        f"and a patience of {count(model.patience, 'minute')}. Try others to see if the plan holds."
+    note = msg(
+        "How people choose is assumed, not measured: a spread of {spread} and a patience of "
+        "{patience}. Try others to see if the plan holds.",
+        spread=minutes(model.spread),
+        patience=minutes(model.patience),
     )
-    return Details(figures, centres, points, columns, summary, (note,))
+    return Details(people, people, figures, centres, points, columns, summary, (note,))

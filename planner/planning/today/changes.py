@@ -1,47 +1,45 @@
 """A plan as the changes that lead to it from today, each with its cost and its gain."""
 
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
+from planner.core.difference import difference
 from planner.core.layout import Layout
 from planner.core.plan import Action, ActionKind, Changes, Details, Figure, Plan
-from planner.inputs.meaning.site_names import with_district
-from planner.language import count, money, some
+from planner.language import NO_UNIT, msg, together, verbatim
 from planner.models import model_of
-from planner.models.budgets import budgets_of, staff_today
+from planner.models.budgets import budgets_of
 from planner.models.problem import Problem
-from planner.planning.today.question import answered_by, todays_objective, todays_question
+from planner.planning.today import words
+from planner.planning.today.question import (
+    answered_by,
+    todays_centres,
+    todays_objective,
+    todays_question,
+)
 from planner.planning.today.ranking import budget_used, ranked, summing_to, worth_of
 from planner.planning.today.undirected import undirected
-
-_NOBODY = np.zeros(0, dtype=np.int64)
 
 
 def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
     """The plan with its actions, and with its gain among the headline figures."""
-    question = answered_by(todays_question(problem), today.model)
+    question, model = answered_by(todays_question(problem), today.model), problem.scenario.model
     layout, details = plan.layout, plan.details
     alone = undirected(question, today)
     objective = todays_objective(problem, today)
-    actions, estimated, gain, summary = tuple[Action, ...](), False, None, ""
+    actions, estimated, gain, cost, summary = tuple[Action, ...](), False, None, None, NO_UNIT
     if layout and details:
         gain, lead = _gains(problem, layout, details, today)
         actions, estimated = _actions(problem, question, layout, today, gain, objective is not None)
         added = _added(problem, actions) if actions else None
-        summary = _summary(problem, actions, lead, today)
-        if (
-            actions
-            and gain
-            and objective is None
-            and problem.scenario.value("model.district_floor")
-        ):
-            summary += " Today's figure is without the floor for districts."
-        headline = (details.figures[0], *filter(None, (lead, added)))
-        others = _without_totals_first(details.figures[1:]) if added else details.figures[1:]
-        figures = dict.fromkeys(filter(None, (*headline, *others, gain)))
+        cost = None if model.common.budget is None else added
+        summary = words.summary(model, actions, lead, today)
+        if actions and gain and objective is None and model.common.district_floor:
+            summary = together([summary, msg("Today's figure is without the floor for districts.")])
+        others = _without_totals_first(details.figures) if added else details.figures
+        figures = dict.fromkeys(filter(None, (details.lead, lead, added, *others, gain)))
         details = replace(details, figures=tuple(figures))
         if plan.status == "scored" and not actions:
             # Budgets and targets are for plans. What matters of today shows in its centres' states.
@@ -52,6 +50,7 @@ def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
         actions,
         estimated,
         gain,
+        cost,
         alone.figures,
         alone.swamped,
         summary,
@@ -61,10 +60,7 @@ def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
 
 
 def changed_sites(problem: Problem, layout: Layout, today: Plan) -> Ints:
-    changed = layout.servers != staff_today(problem)
-    for j, level in today.layout.levels.items() if today.layout else ():
-        changed[j] |= layout.levels.get(j) != level
-    return np.flatnonzero(changed)
+    return difference(todays_centres(problem, today), layout).sites
 
 
 def _gains(
@@ -76,14 +72,14 @@ def _gains(
     changed = len(changed_sites(problem, layout, today)) > 0
 
     def since(before: Figure, key: str) -> Figure:
-        now = details.figure(before.key)
+        now = details.like(before)
+        assert now is not None
         gain = (now.value - before.value) * before.better if changed else 0.0
-        label = "Gain on today" if before.better > 0 else "Saving on today"
-        return replace(
-            now, key=key, label=label, value=gain, better=1, detail=f"today: {before.text}"
-        )
+        label = msg("Gain on today") if before.better > 0 else msg("Saving on today")
+        detail = msg("today: {figure}", figure=before.text)
+        return replace(now, key=key, label=label, value=gain, better=1, detail=detail)
 
-    gain, lead = since(today.details.objective, "gain"), today.details.figures[0]
+    gain, lead = since(today.details.objective, "gain"), today.details.lead
     if lead is today.details.objective:
         return gain, gain
     # A few new centres move a country's mean by less than its last digit.
@@ -104,7 +100,7 @@ def _actions(
     if not len(sites):
         return (), False
     staff, after = budgets.staff_today, layout.servers
-    before = today.layout or Layout(staff, _NOBODY, _NOBODY, np.zeros(0))
+    before = todays_centres(problem, today)
     worth = worth_of(question, before, layout)
     sign = 1 if model_of(today.model).maximise else -1
     steps = ranked(worth, sign, staff, after, sites, budget_used(problem, after))
@@ -123,7 +119,8 @@ def _actions(
     return tuple(
         Action(
             j,
-            *_in_words(problem, before, layout, j),
+            _kind(problem, before, layout, j),
+            words.action_text(problem, before, layout, j),
             int(staff[j]),
             int(after[j]),
             None if budgets.money is None else float(costs[j]),
@@ -135,88 +132,37 @@ def _actions(
 
 
 def _counts_saved(problem: Problem, before: Ints, after: Ints) -> Floats:
-    most = None if problem.scenario.value("model.minimise") == "servers" else 1
+    most = None if problem.scenario.model.common.minimise == "servers" else 1
     return (np.clip(before, 0, most) - np.clip(after, 0, most)).astype(np.float64)
 
 
-def _in_words(problem: Problem, before: Layout, after: Layout, j: int) -> tuple[ActionKind, str]:
-    model, sites = problem.scenario.model, problem.sites
-    where = with_district(sites.names[j], sites.districts[j])
-    was, now = int(before.servers[j]), int(after.servers[j])
-    if now == 0:
-        return "close", f"Close {where}"
-    if was == 0:
-        size = f" with {count(now, *model.server_words)}" if model.staffed else ""
-        size += f" ({after.levels[j]})" if j in after.levels else ""
-        return "open", f"Open a {_place_word(problem)}{size}: {where}"
-    if was == now:
-        capacity = {level.name: level.capacity for level in problem.levels[j]}
-        grows = capacity[after.levels[j]] > capacity[before.levels[j]]
-        return "add-staff" if grows else "remove-staff", f"Make {where} {after.levels[j]}"
-    staff = count(abs(now - was), *model.server_words)
-    if now > was:
-        return "add-staff", f"Add {staff} at {where}"
-    return "remove-staff", f"Take {staff} from {where}"
-
-
-def _place_word(problem: Problem) -> str:
-    return "base" if problem.scenario.model.team_travels else "centre"
+def _kind(problem: Problem, before: Layout, after: Layout, j: int) -> ActionKind:
+    was, now = before.servers[j], after.servers[j]
+    if not (was and now):
+        return "open" if now else "close"
+    if was == now and (levels_at := model_of(problem.scenario.model.kind).levels_at):
+        capacity = levels_at(problem, j)
+        was, now = capacity[before.size_of(j)], capacity[after.size_of(j)]
+    return "add-staff" if now > was else "remove-staff"
 
 
 def _added(problem: Problem, actions: tuple[Action, ...]) -> Figure:
     """What the plan costs or, without money, what it adds."""
-    model, word = problem.scenario.model, _place_word(problem)
+    model = problem.scenario.model
     opened = sum(action.kind == "open" for action in actions)
     more = sum(action.servers - action.servers_before for action in actions)
-    staff = f"{more:+,} {model.server_words[abs(more) != 1]}" if model.staffed else ""
-    if problem.scenario.value("model.budget") is not None:
-        cost = sum(action.cost or 0 for action in actions)
-        detail = ", ".join(filter(None, (count(opened, f"new {word}"), staff)))
-        currency, decimals = problem.scenario.value("model.currency"), 2 * (0 < abs(cost) < 100)
-        return Figure("spent", "Cost", cost, currency, decimals, -1, detail, is_money=True)
+    staff = words.more_servers(model, more) if model.staffed else NO_UNIT
+    if model.common.budget is not None:
+        cost, currency = sum(each.cost or 0 for each in actions), verbatim(model.common.currency)
+        detail = together([words.new_places(model, opened), staff], ", ")
+        return Figure("spent", msg("Cost"), cost, currency, 2 * (0 < abs(cost) < 100), -1, detail)
     if opened or not staff:
-        return Figure("new_centres", f"New {word}s", opened, "", 0, -1, staff)
-    at = f"at {count(len(actions), f'existing {word}')}"
-    return Figure("extra_servers", f"Extra {model.server_words[1]}", more, "", 0, -1, at)
+        label = msg("New bases") if model.team_travels else msg("New centres")
+        return Figure("new_centres", label, opened, NO_UNIT, 0, -1, staff)
+    at = msg("at {places}", places=words.existing_places(model, len(actions)))
+    return Figure("extra_servers", model.servers_are.extra_heading, more, NO_UNIT, 0, -1, at)
 
 
 def _without_totals_first(figures: tuple[Figure, ...]) -> list[Figure]:
     """Beside what is added, the count of all centres or staff gives way to the other figures."""
     return sorted(figures, key=lambda figure: figure.key in ("centres", "servers"))
-
-
-def _summary(
-    problem: Problem, actions: tuple[Action, ...], gain: Figure | None, today: Plan
-) -> str:
-    model, word = problem.scenario.model, _place_word(problem)
-    if not actions:
-        return "This is today's network, with nothing added."
-
-    def phrase(kind: ActionKind) -> str:
-        those = [action for action in actions if action.kind == kind]
-        moved = sum(abs(action.servers - action.servers_before) for action in those)
-        staff = count(moved, *model.server_words) if model.staffed else "capacity"
-        return {
-            "open": f"open {count(len(those), f'new {word}')}" + f" with {staff}" * model.staffed,
-            "add-staff": f"add {staff} at {count(len(those), f'existing {word}')}",
-            "remove-staff": f"take {staff} from {count(len(those), word)}",
-            "close": f"close {count(len(those), word)}",
-        }[kind] * bool(those)
-
-    text = some(list(filter(None, map(phrase, get_args(ActionKind)))))
-    text = text[0].upper() + text[1:]
-    if actions[0].cost is not None:
-        cost = sum(action.cost or 0 for action in actions)
-        text += f", for {money(cost, problem.scenario.value('model.currency'))}"
-    if gain is None or today.details is None:
-        # Its reason would carry cures, which this plan has no need of.
-        if today.status == "infeasible":
-            return f"{text}. Today's network cannot keep the same rules, so no gain is given."
-        return f"{text}. No way was found in time for today's network to keep the same rules."
-    before = today.details.figures[0]
-    verb = ("gains" if before.better > 0 else "saves") if gain.value >= 0 else "loses"
-    where = "" if before is today.details.objective else f" in {before.label.lower()}"
-    text += f". That {verb} {gain.format(abs(gain.value))}{where} against today's {before.text}"
-    if today.status == "optimal":
-        return f"{text}, with both judged by the same rules."
-    return f"{text}, with both judged by the same rules. Today's figure is {today.nearness}."

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from planner.core.layout import Layout
 from planner.core.plan import Plan
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals
@@ -20,6 +21,11 @@ def todays_question(problem: Problem, *, floor: bool = False) -> Problem:
     region = replace(problem.region, sites=sites, unchanged_sites=None)
     scenario = problem.scenario.changed(changes)
     return replace(problem, scenario=scenario, region=region, aside=True, centres_given=True)
+
+
+def todays_centres(problem: Problem, today: Plan) -> Layout:
+    """Today's layout or, if it cannot keep the rules, its centres alone."""
+    return today.layout or Layout.unallocated(staff_today(problem))
 
 
 def without_target(question: Problem) -> Problem:

@@ -20,10 +20,12 @@ def worth_of(question: Problem, before: Layout, after: Layout) -> Worth:
     model = model_of(question.scenario.model.kind)
     if model.worth:
         return model.worth(question, before, after)
-    return Worth(
-        lambda staff: model.evaluate(question, model.as_it_stands(question, staff, {})).objective,
-        exact=False,
-    )
+
+    def as_it_stands(staff: Ints) -> float:
+        layout = model.as_it_stands(question, Layout.unallocated(staff))
+        return model.evaluate(question, layout).objective
+
+    return Worth(as_it_stands, exact=False)
 
 
 def budget_used(problem: Problem, staff: Ints) -> Floats:
@@ -41,7 +43,7 @@ def budget_used(problem: Problem, staff: Ints) -> Floats:
         for ceiling, there, used in ceilings
         if ceiling is not None and ceiling > there and used.sum() > 0
     ]
-    usual = more if problem.scenario.value("model.minimise") == "servers" else np.ones(len(staff))
+    usual = more if problem.scenario.model.common.minimise == "servers" else np.ones(len(staff))
     return np.array(max(shares, key=lambda each: each[0], default=(0, usual))[1], dtype=np.float64)
 
 

@@ -12,7 +12,12 @@ from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
 # Where the words of a cure are for those who edit a scenario file, its button has its own.
-_BUTTONS = dict.fromkeys(("demand.swap_axes", "sites.swap_axes"), msg("Swap the coordinates"))
+_BUTTONS = {
+    ("swap_axes", True): msg("Swap the coordinates"),
+    ("swap_axes", False): msg("Swap the coordinates"),
+    ("exclude_problems", True): msg("Leave out rows with problems"),
+    ("crs", "planar"): msg("Read them as plain x and y"),
+}
 
 
 def show_error(
@@ -49,11 +54,16 @@ def offer_cures(workspace: Workspace, messages: Iterable[Message | None], key: s
     with st.container(horizontal=True, gap="xsmall"):
         for place, (cure, changes) in enumerate(useful):
             st.button(
-                plain(_BUTTONS.get(next(iter(changes))) or capitalised(cure)),
+                plain(_label(cure, changes)),
                 f"cure-{key}-{place}",
                 on_click=workspace.change,
                 args=(dict(changes),),
             )
+
+
+def _label(cure: Message, changes: Mapping[str, Any]) -> Message:
+    made = [(path.rpartition(".")[2], value) for path, value in changes.items()]
+    return next((words for one, words in _BUTTONS.items() if made == [one]), capitalised(cure))
 
 
 def _applies(workspace: Workspace, changes: Mapping[str, Any]) -> bool:

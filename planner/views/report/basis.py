@@ -149,7 +149,7 @@ def credits(bundle: Bundle) -> Iterator[Block]:
         yield Paragraph(msg("Data: {credit}", credit=given))
     else:
         yield Paragraph(msg("Data: the files listed below; the scenario names no source."))
-    if credit := bundle.problem.road_credit:
+    if credit := bundle.problem.reach.credit:
         terms = msg("See {address}.", address="openstreetmap.org/copyright")
         yield Paragraph(together([credit, terms]))
     if bundle.problem.region.geographic:

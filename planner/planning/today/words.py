@@ -1,0 +1,108 @@
+"""A plan's changes in words: each action, and all of them with their gain."""
+
+from typing import get_args
+
+from planner.core.layout import Layout
+from planner.core.plan import Action, ActionKind, Figure, Plan
+from planner.language import Message, money, msg, plural, some, together
+from planner.models.problem import Problem
+from planner.scenario.models import ModelSection
+from planner.scenario.words import Servers
+
+
+def new_places(model: ModelSection, n: int) -> Message:
+    if model.team_travels:
+        return plural("{n} new base", "{n} new bases", n)
+    return plural("{n} new centre", "{n} new centres", n)
+
+
+def existing_places(model: ModelSection, n: int) -> Message:
+    if model.team_travels:
+        return plural("{n} existing base", "{n} existing bases", n)
+    return plural("{n} existing centre", "{n} existing centres", n)
+
+
+def more_servers(model: ModelSection, n: int) -> Message:
+    """'+3 staff', with its sign."""
+    if model.servers_are is Servers.VEHICLES:
+        return plural("{n:+,} vehicle", "{n:+,} vehicles", n)
+    return plural("{n:+,} staff member", "{n:+,} staff", n)
+
+
+def action_text(problem: Problem, before: Layout, after: Layout, j: int) -> Message:
+    model, site = problem.scenario.model, problem.sites.whereabouts(j)
+    was, now = int(before.servers[j]), int(after.servers[j])
+    if now == 0:
+        return msg("Close {site}", site=site)
+    if was == now:
+        return msg("Make {site} {level}", site=site, level=after.size_of(j))
+    staff = model.servers_are.count(abs(now - was))
+    if was > now:
+        return msg("Take {staff} from {site}", staff=staff, site=site)
+    if was:
+        return msg("Add {staff} at {site}", staff=staff, site=site)
+    place = msg("a base") if model.team_travels else msg("a centre")
+    if after.has_levels:
+        return msg("Open {place} ({level}): {site}", place=place, level=after.size_of(j), site=site)
+    if model.staffed:
+        return msg("Open {place} with {staff}: {site}", place=place, staff=staff, site=site)
+    return msg("Open {place}: {site}", place=place, site=site)
+
+
+def summary(
+    model: ModelSection, actions: tuple[Action, ...], gain: Figure | None, today: Plan
+) -> Message:
+    """`gain` is in the figure that today leads with."""
+    if not actions:
+        return msg("This is today's network, with nothing added.")
+    by_kind = {kind: [a for a in actions if a.kind == kind] for kind in get_args(ActionKind)}
+    steps = some([_step(model, kind, those) for kind, those in by_kind.items() if those])
+    cost = money(sum(action.cost or 0 for action in actions), model.common.currency)
+    does = (
+        msg("{steps!u}.", steps=steps)
+        if actions[0].cost is None
+        else msg("{steps!u}, for {cost}.", steps=steps, cost=cost)
+    )
+    return together([does, *_against_today(gain, today)])
+
+
+def _step(model: ModelSection, kind: ActionKind, actions: list[Action]) -> Message:
+    n, moved = len(actions), sum(abs(each.servers - each.servers_before) for each in actions)
+    staff = model.servers_are.count(moved) if model.staffed else msg("capacity")
+    places = plural("{n} base", "{n} bases", n) if model.team_travels else Servers.CENTRES.count(n)
+    match kind:
+        case "open" if model.staffed:
+            return msg("open {places} with {staff}", places=new_places(model, n), staff=staff)
+        case "open":
+            return msg("open {places}", places=new_places(model, n))
+        case "add-staff":
+            return msg("add {staff} at {places}", staff=staff, places=existing_places(model, n))
+        case "remove-staff":
+            return msg("take {staff} from {places}", staff=staff, places=places)
+        case "close":
+            return msg("close {places}", places=places)
+
+
+def _against_today(gain: Figure | None, today: Plan) -> list[Message]:
+    if gain is None or today.details is None:
+        # Its reason would carry cures, which this plan has no need of.
+        if today.status == "infeasible":
+            return [msg("Today's network cannot keep the same rules, so no gain is given.")]
+        return [msg("No way was found in time for today's network to keep the same rules.")]
+    before, amount = today.details.lead, gain.format(abs(gain.value))
+    if before is not today.details.objective:
+        amount = msg("{amount} in {figure!l}", amount=amount, figure=before.label)
+    if gain.value < 0:
+        change = msg("That loses {amount}", amount=amount)
+    elif before.better > 0:
+        change = msg("That gains {amount}", amount=amount)
+    else:
+        change = msg("That saves {amount}", amount=amount)
+    said = msg(
+        "{change} against today's {today}, with both judged by the same rules.",
+        change=change,
+        today=before.text,
+    )
+    if today.status == "optimal":
+        return [said]
+    return [said, msg("Today's figure is {nearness}.", nearness=today.nearness)]

@@ -10,7 +10,8 @@ from planner.core.errors import InputError
 from planner.core.plan import Plan
 from planner.language import msg
 from planner.planning.preparing import prepare
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from planner.scenario import Scenario, load_scenario
 
 

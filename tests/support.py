@@ -13,6 +13,9 @@ ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 OUTSIDE_DATA = Path(os.environ.get("QUEUEMAP_TEST_DATA", ROOT.parent / "shared" / "data"))
 
+# A limit in moves, so that what a solve proves does not depend on how busy the computer is.
+BY_MOVES = {"iterations": 200_000}
+
 needs_outside_data = pytest.mark.skipif(
     not OUTSIDE_DATA.is_dir(),
     reason="third-party data is absent: put it in ../shared/data or set QUEUEMAP_TEST_DATA",
@@ -58,6 +61,7 @@ def planar_problem(folder, points, sites=None, **tables):
         },
         "sites": {"file": write_rows(folder / "sites.csv", sites)} if sites else {},
         "travel": {"unit": "km"},
+        "solve": {} if "seconds" in tables.get("solve", {}) else BY_MOVES,
     }
     merged = {name: base.get(name, {}) | tables.get(name, {}) for name in base | tables}
     return prepare(Scenario.from_dict(merged))

@@ -1,7 +1,12 @@
-"""Only the registry, the settings classes and the forms name a model."""
+"""Shared code asks through `Model` and typed settings, and never by a model's name or a key."""
 
 import ast
+import re
+from typing import get_args
 
+from planner.language.template import sources
+from planner.scenario import Scenario
+from planner.scenario.labels import LABELS
 from planner.scenario.models import KINDS, SETTINGS, Covering
 from tests.support import ROOT
 
@@ -40,11 +45,68 @@ def test_the_check_sees_each_way_of_naming_a_model():
 
 
 def test_the_rest_of_the_package_asks_through_model():
-    files = [ROOT / "app.py", *(ROOT / "pages").glob("*.py"), *(ROOT / "planner").rglob("*.py")]
     named = {
         name: found
-        for file in files
+        for file in sources()
         if not (name := file.relative_to(ROOT).as_posix()).startswith(MAY_NAME)
         and (found := models_named(file.read_text("utf-8")))
     }
     assert named == {}
+
+
+def probes(source):
+    """Ways of reading a setting that mypy cannot check, so that a misspelt key would give None."""
+    found = []
+    for node in ast.walk(ast.parse(source)):
+        if not isinstance(node, ast.Call):
+            continue
+        name, given = ast.unparse(node.func), [ast.unparse(each) for each in node.args]
+        by_path = name.endswith(".value") and isinstance(node.args[0], ast.Constant | ast.JoinedStr)
+        by_name = name in ("hasattr", "getattr") and re.search("model|scenario|setting", given[0])
+        found += [ast.unparse(node)] * bool(by_path or by_name)
+    return found
+
+
+def test_the_check_sees_each_way_of_probing_a_setting():
+    for probe in ("s.value('model.x')", "s.value(f'model.{x}')", "hasattr(s.model, 'x')"):
+        assert probes(probe) == [probe]
+    assert probes("s.value(path), hasattr(stream, 'x')") == []
+
+
+def test_settings_are_read_as_attributes():
+    assert [probe for file in sources() for probe in probes(file.read_text("utf-8"))] == []
+
+
+def test_every_setting_that_a_message_names_exists():
+    tables = {
+        name: get_args(f.annotation) or (f.annotation,) for name, f in Scenario.model_fields.items()
+    }
+    tables["model"] = SETTINGS.values()
+    paths = {*tables, *LABELS} | {
+        f"{name}.{key}"
+        for name, kinds in tables.items()
+        for kind in kinds
+        for key in getattr(kind, "model_fields", ())
+    }
+    named = {
+        path
+        for file in sources()
+        for path in re.findall(r'\bsetting\("([\w.]+)"\)', file.read_text("utf-8"))
+    }
+    assert len(named) > 40
+    assert {path for path in named if ".".join(path.split(".")[:2]) not in paths} == set()
+
+
+def test_only_layouts_and_least_cost_know_of_levels():
+    allowed = ("planner/core/", "planner/inputs/", "planner/models/least_cost/", "planner/solvers/")
+    knowing = {
+        file.relative_to(ROOT).as_posix()
+        for file in sources()
+        if re.search(r"(layout|before|after|centres)\.levels\b", file.read_text("utf-8"))
+    }
+    assert knowing and [name for name in knowing if not name.startswith(allowed)] == []
+
+
+def test_the_top_of_the_package_holds_only_the_way_in():
+    loose = {file.name for file in (ROOT / "planner").glob("*.py")}
+    assert loose == {"__init__.py", "__main__.py", "api.py"}

@@ -14,7 +14,7 @@ from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff
 from planner.models.first_settings import with_growing_staff
 from planner.models.problem import Problem, with_sites
-from planner.planning.solving import gap_unit
+from planner.planning.results import gap_unit
 from planner.scenario.models import ADDITIONS, CEILINGS, Ceiling, ModelSection
 from planner.scenario.words import Servers
 

@@ -16,7 +16,7 @@ from planner.language import msg, some
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
 from planner.models.problem import Problem, with_sites
-from planner.planning.solving import score_layout
+from planner.planning.results import score_layout
 from planner.planning.today.question import todays_question
 from planner.scenario import Scenario
 

@@ -70,7 +70,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Column:
-    """How a table's column is shown. Code finds it by its key in the table, never by these words."""
+    """How a table's column is shown. Code finds it by its key, never by these words."""
 
     label: Message
     # None marks a column of text.

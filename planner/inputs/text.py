@@ -3,14 +3,10 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from functools import lru_cache, reduce
-from typing import TypeVar
+from functools import lru_cache
 
 from planner.core.errors import InputError, UnknownFormatError
-from planner.language import Message, msg, some, together
-
-Item = TypeVar("Item")
+from planner.language import Message, msg, together
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -153,13 +149,3 @@ def quoted(cell: str, longest: int = 40) -> str:
     if isinstance(cell, Message):
         return together(['"', cell, '"'], "")
     return f'"{cell if len(cell) <= longest else cell[: longest - 1] + "…"}"'
-
-
-def some_said(items: Sequence[Item], words: Callable[[Item], str], most: int = 5) -> Message:
-    """As `some`, with words made only for those that are shown."""
-    return some([*map(words, items[:most]), *[""] * (len(items) - most)], most)
-
-
-def one_or_another(names: Sequence[str]) -> str:
-    """'A or B or C'."""
-    return reduce(lambda one, other: msg("{one} or {other}", one=one, other=other), names)

@@ -85,7 +85,7 @@ class Job:
         self.interrupt()
 
     def best_so_far(self) -> Plan | None:
-        from planner.planning.solving import checked_plan
+        from planner.planning.results import checked_plan
 
         progress = self.progress
         if progress.layout is None:

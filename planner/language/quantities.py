@@ -2,9 +2,13 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from typing import TypeVar
 
 from planner.language.message import Form, Message, msg, plural
+
+Item = TypeVar("Item")
 
 NO_UNIT = Message("", form=Form.FIXED)
 PERCENT = Message("%", form=Form.FIXED)
@@ -37,10 +41,6 @@ def rounded_up(value: float) -> float:
     """Three significant digits, never below the value: for a setting that has to be enough."""
     step = 10.0 ** (math.floor(math.log10(value)) - 2)
     return round(math.ceil(value / step - 1e-9) * step, 12)
-
-
-def count(value: float, singular: str, many: str | None = None) -> str:
-    return f"{number(value)} {singular if value == 1 else many or singular + 's'}"
 
 
 def minutes(value: float) -> Message:
@@ -76,6 +76,16 @@ def some(names: Sequence[str], most: int = 5, *, either: bool = False, of: int =
     if more > 0:
         shown.append(plural("{n} more", "{n} more", more))
     return Message("", _in_order(shown), Form.ONE_OF if either else Form.ALL_OF)
+
+
+def some_said(items: Sequence[Item], words: Callable[[Item], str], most: int = 5) -> Message:
+    """As `some`, with words made only for those that are shown."""
+    return some([*map(words, items[:most])], most, of=len(items))
+
+
+def one_or_another(names: Sequence[str]) -> str:
+    """'A or B or C'."""
+    return reduce(lambda one, other: msg("{one} or {other}", one=one, other=other), names)
 
 
 def together(parts: Iterable[str | None], between: str = " ") -> Message:

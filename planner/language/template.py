@@ -5,12 +5,14 @@ import io
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 from babel.messages import Catalog, pofile
 
 from planner.language.catalogue import CATALOGUES
 
 TEMPLATE = CATALOGUES / "messages.pot"
 _ROOT = Path(__file__).parents[2]
+_COUNTRIES = "planner/inputs/assets/countries.npz"
 # The functions that take ids, and how many each takes.
 _TAKES = {"msg": 1, "tr": 1, "plural": 2}
 # Asked for by the rendering itself.
@@ -42,6 +44,9 @@ def template() -> bytes:
     catalog = Catalog(header_comment="# QueueMap's messages.", fuzzy=False)
     for own in _OWN:
         catalog.add(own)
+    with np.load(_ROOT / _COUNTRIES) as world:
+        for country in world["names"].tolist():
+            catalog.add(country, locations=[(_COUNTRIES, None)])
     for file in sources():
         for ids, _ in calls_in(file.read_text("utf-8")):
             place = file.relative_to(_ROOT).as_posix(), None

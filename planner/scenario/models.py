@@ -1,14 +1,13 @@
 """The settings of each model: the [model] table of a scenario."""
 
 from dataclasses import dataclass, fields
-from functools import reduce
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from planner.language import Message, msg, setting
+from planner.language import Message, msg, one_or_another, setting
 from planner.scenario.section import Section
 from planner.scenario.words import Servers, ServiceFor
 
@@ -96,7 +95,6 @@ class ModelSection(Section):
     team_travels: ClassVar[bool] = False
     # What a layout's `servers` are, and whether a site can have more than one.
     servers_are: ClassVar[Servers] = Servers.STAFF
-    server_words: ClassVar[tuple[str, str]] = ("staff member", "staff")
     staffed: ClassVar[bool] = True
     # Whether it needs visits even with no queue standard, and a speed even for distances.
     needs_visits: ClassVar[bool] = True
@@ -152,9 +150,7 @@ class ModelSection(Section):
                 msg(
                     "{key} is missing: the model needs a budget. Set it, or {others}",
                     key=first,
-                    others=reduce(
-                        lambda one, other: msg("{one} or {other}", one=one, other=other), others
-                    ),
+                    others=one_or_another(others),
                 )
             )
         return self
@@ -267,7 +263,6 @@ class Vehicles(ModelSection):
     service = ServiceFor.AMBULANCES
     spender = "ambulances"
     servers_are = Servers.VEHICLES
-    server_words = ("vehicle", "vehicles")
     budgets = ("servers", "extra_servers")
 
     servers: Budget | None = None
@@ -294,7 +289,6 @@ class MobileUnit(ModelWithMoney):
     standard_kind = "mean-wait"
     service = ServiceFor.MOBILE_TEAMS
     servers_are = Servers.TEAMS
-    server_words = ("team", "teams")
     staffed = False
     budgets = ("centres", "new_centres", "budget")
 
@@ -324,7 +318,6 @@ class Elastic(ModelSection):
 class LeastCost(ModelSection):
     ignores = ("standard.kind", "service.minutes")
     servers_are = Servers.CENTRES
-    server_words = ("centre", "centres")
     staffed = False
 
     kind: Literal["least-cost"] = "least-cost"

@@ -34,7 +34,7 @@ class Saved:
     def restored(self) -> tuple[Problem, Plan] | None:
         """The plan, checked again against the inputs, with the problem that it answers."""
         from planner.planning.preparing import prepare
-        from planner.planning.solving import restore
+        from planner.planning.restoring import restore
 
         if self.solved is None or self.result is None:
             return None

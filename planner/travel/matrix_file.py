@@ -18,8 +18,8 @@ from planner.inputs.meaning.findings import listing
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table
-from planner.inputs.text import fold, one_or_another, quoted
-from planner.language import Message, msg, setting, together
+from planner.inputs.text import fold, quoted
+from planner.language import Message, msg, one_or_another, setting, together
 from planner.scenario.sources import MATRIX_ROLES, Travel
 from planner.travel.matrix_units import said_in
 

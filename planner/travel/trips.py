@@ -8,8 +8,7 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.region import DemandPoints, Places
-from planner.inputs.text import some_said
-from planner.language import Message, msg, plural, together
+from planner.language import Message, msg, plural, some_said, together
 
 # Called with the share of the work that is done and what is being worked on.
 Progress = Callable[[float, Message], None]

@@ -7,8 +7,7 @@ import numpy as np
 
 from planner.core.arrays import Bools
 from planner.core.region import CandidateSites, ExcludedRow, Region
-from planner.inputs.text import some_said
-from planner.language import cure, doubt, msg, plural, setting
+from planner.language import cure, doubt, msg, plural, setting, some_said
 from planner.travel.reach import Reach
 
 # Up to this share of the facilities, a few that stand apart are no cause for doubt.

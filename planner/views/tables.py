@@ -60,7 +60,9 @@ def in_km(
 
 def shown(table: pd.DataFrame, columns: Mapping[str, Column]) -> pd.DataFrame:
     """Said headings in place of keys, said cells, numbers rounded, and blanks for infinities."""
-    cells = {key: _rounded(said_cells(table[key], columns[key]), columns[key]) for key in table.columns}
+    cells = {
+        key: _rounded(said_cells(table[key], columns[key]), columns[key]) for key in table.columns
+    }
     headings = [say(columns[key].heading) for key in table.columns]
     return pd.DataFrame(cells, index=table.index).set_axis(headings, axis="columns")
 

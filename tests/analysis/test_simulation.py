@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.whatif import plan_as_it_stands
 from planner.core.errors import InputError
-from planner.planning.solving import score_layout
+from planner.planning.results import score_layout
 from planner.queues.erlang import erlang_b
 from tests.support import planar_problem
 from tests.views.cases import SMALL, small

@@ -13,7 +13,8 @@ from planner.core.layout import Layout
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, Solvers
 from planner.models.budgets import staff_today
 from planner.planning.preparing import prepare
-from planner.planning.solving import checked_plan, solve_problem
+from planner.planning.results import checked_plan
+from planner.planning.solving import solve_problem
 from planner.planning.today.changes import with_changes
 from planner.planning.today.question import todays_question
 from planner.store.database import Database

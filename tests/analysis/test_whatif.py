@@ -6,7 +6,8 @@ from planner.analysis.suggestions import near_best, next_steps
 from planner.analysis.switching import with_model, with_standard
 from planner.models import model_of
 from planner.planning.preparing import prepare
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from planner.scenario.models import KINDS
 from planner.scenario.service import STANDARD_KEYS
 from planner.scenario.shelf import Shelf

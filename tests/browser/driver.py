@@ -1,6 +1,5 @@
 """A dashboard on loopback, and a browser tab that drives it as a planner would."""
 
-import contextlib
 import os
 import re
 import shutil
@@ -12,7 +11,6 @@ import urllib.request
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from playwright.sync_api import Error as PlaywrightError
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -100,6 +98,7 @@ class Tab:
         self.context.route(
             re.compile(r"^(?!https?://127\.0\.0\.1[:/]|file:|data:|blob:)"), self._abort
         )
+        self.context.add_init_script(path=Path(__file__).with_name("busy.js"))
         self.page = self.context.new_page()
         self.page.set_default_timeout(60_000)
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -115,9 +114,7 @@ class Tab:
 
     def settle(self):
         """Wait until the script has stopped running, and check that it left no traceback."""
-        for _ in range(2):
-            self.page.wait_for_timeout(150)
-            self.page.locator("[data-testid=stApp][data-test-script-state=notRunning]").wait_for()
+        self.page.wait_for_function("atRest()")
         failures = self.page.get_by_test_id("stException")
         assert not failures.count(), failures.first.inner_text()
         return self
@@ -143,19 +140,11 @@ class Tab:
     def choose(self, label, option):
         box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator("input")
         wanted = self.page.get_by_role("option", name=re.compile(rf"(^|: ){re.escape(option)}$"))
+        # A list closes when the page scrolls or is redrawn under it.
+        box.scroll_into_view_if_needed()
         self.settle()
-        # A list closes when the page scrolls or is redrawn under it, so it may need opening again.
-        for tries_left in reversed(range(15)):
-            box.scroll_into_view_if_needed()
-            if box.get_attribute("aria-expanded") != "true":
-                box.click()
-            try:
-                wanted.click(timeout=4000)
-            except PlaywrightError:
-                if not tries_left:
-                    raise
-            else:
-                break
+        box.click()
+        wanted.click()
         return self.settle()
 
     def see(self, text):
@@ -194,20 +183,18 @@ class Tab:
 
     def map(self, number=0):
         """The frame of a map, once its layer is drawn. `window.queuemap` there tells what was."""
-        iframe = self.page.locator("iframe[title*=folium]").nth(number)
-        deadline = time.monotonic() + PATIENCE_MS / 1000
-        while time.monotonic() < deadline:
-            # Streamlit may replace the frame while it loads.
-            with contextlib.suppress(PlaywrightError):
-                frame = iframe.element_handle().content_frame()
-                if frame and frame.evaluate("window.queuemap?.draws > 0"):
-                    return frame
-            self.page.wait_for_timeout(50)
-        raise AssertionError("No map was drawn.")
+        drawn = self.page.wait_for_function(
+            """number => {
+                const frame = document.querySelectorAll("iframe[title*=folium]")[number];
+                return frame?.contentWindow?.queuemap?.draws > 0 && frame;
+            }""",
+            arg=number,
+            timeout=PATIENCE_MS,
+        )
+        return drawn.as_element().content_frame()
 
     def screenshot(self, name):
         """Pictures are kept only when QUEUEMAP_SCREENSHOTS names a folder for them."""
         if folder := os.environ.get("QUEUEMAP_SCREENSHOTS"):
-            self.page.wait_for_timeout(700)
-            self.page.screenshot(path=Path(folder) / f"{name}.png")
+            self.page.screenshot(path=Path(folder) / f"{name}.png", animations="disabled")
         return self

@@ -39,8 +39,7 @@ def test_a_messy_file_is_put_right_in_place(tab, tmp_path):
     expect(grid).to_be_in_viewport(ratio=1)
     grid.click(position={"x": 110, "y": 85})
     for key in ("End", "Enter"):
-        tab.page.wait_for_timeout(300)
-        tab.page.keyboard.press(key)
+        tab.settle().page.keyboard.press(key)
     editor = tab.page.locator(".gdg-clip-region textarea")
     editor.fill("1 500")
     editor.press("Enter")

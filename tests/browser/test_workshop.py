@@ -24,7 +24,7 @@ def open_rows(tab, existing=0):
     """Beside existing centres, only the new ones are counted and get a badge."""
     count = int(tab.figure("new_centres" if existing else "centres"))
     expect(tab.map().locator(".qm-centre")).to_have_count(count, timeout=60_000)
-    tab.page.wait_for_timeout(500)
+    tab.settle()
     return set(
         tab.map().locator(".qm-centre").evaluate_all("all => all.map(each => each.dataset.site)")
     )
@@ -128,6 +128,7 @@ def test_guests_need_the_passcode_and_cannot_change_the_hosts_work(room, new_tab
     guest.fill("Passcode", "wrong").click("Join").see("That is not the passcode").screenshot(
         "passcode"
     )
+    # The door itself goes by the clock here.
     guest.page.wait_for_timeout(2100)
     guest.fill("Passcode", "market-day").click("Join").solved()
     assert guest.fill("Centres", 1).solve().figure("people") < served

@@ -8,7 +8,8 @@ import pytest
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.tradeoffs import trade_offs
 from planner.planning.preparing import prepare
-from planner.planning.solving import restore, solve_problem
+from planner.planning.restoring import restore
+from planner.planning.solving import solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.allowance import Allowance
 from planner.solvers.siting.roster import every_plan

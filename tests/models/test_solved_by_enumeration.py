@@ -9,7 +9,8 @@ import pytest
 from planner.core.layout import Layout
 from planner.models import model_of
 from planner.planning.preparing import prepare
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.curved import method
 from tests.models.random_questions import QUESTIONS, changed, town

@@ -16,7 +16,8 @@ from planner.analysis.whatif import plan_as_it_stands, today_as_plan, with_site_
 from planner.language import doubts
 from planner.models.covering.details import SPARE
 from planner.planning.preparing import prepare
-from planner.planning.solving import restore, solve_problem
+from planner.planning.restoring import restore
+from planner.planning.solving import solve_problem
 from planner.planning.today.changes import with_changes
 from planner.planning.today.question import todays_question
 from planner.planning.today.ranking import summing_to

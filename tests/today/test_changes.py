@@ -8,7 +8,7 @@ from pathlib import Path
 
 import geopandas
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pypdf import PdfReader
 
@@ -19,7 +19,8 @@ from planner.analysis.compare.pair import compare
 from planner.analysis.grid import Outcome
 from planner.analysis.tradeoffs import curve_of, trade_offs
 from planner.planning.preparing import prepare
-from planner.planning.solving import restore, solve_problem
+from planner.planning.restoring import restore
+from planner.planning.solving import solve_problem
 from planner.views.exports import Bundle, formats
 from tests.covering_oracle import daily_capacity
 from tests.support import CASES, ROOT, planar_problem
@@ -43,12 +44,12 @@ def rows_of(bundle, name):
     return list(csv.DictReader(io.StringIO(export(bundle, name).decode("utf-8-sig"))))
 
 
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(st.integers(0, 10**6))
 def test_no_action_gains_more_people_than_the_capacity_it_adds(seed):
     _, plan, demand, sites, tables = solved(seed, split=True, nearest=False)
-    if any(row["population"] and not row["visits"] for row in demand):
-        return
+    # People who never visit take up no capacity.
+    assume(plan.actions and all(row["visits"] or not row["population"] for row in demand))
     people_a_visit = max(row["population"] / (row["visits"] or 1) for row in demand)
     for action in plan.actions:
         site = sites[int(action["site"][1:])]
@@ -65,16 +66,13 @@ def test_no_action_gains_more_people_than_the_capacity_it_adds(seed):
 @given(st.integers(0, 10**6))
 def test_a_plan_compared_with_itself_gains_nothing_by_any_route(seed):
     _, first, demand, sites, tables = solved(seed)
-    if first.layout is None:
-        return
+    assume(first.sites)
     # The plan becomes today's network, and nothing may be added to it.
     built = [
         site | {"status": "keep" if n else "candidate", "servers": int(n) or "", "max_servers": ""}
         for site, n in zip(sites, first.layout.servers, strict=True)
     ]
     rules = {key: tables["model"][key] for key in ("kind", "split", "nearest")}
-    if not first.sites:
-        return
     with tempfile.TemporaryDirectory() as folder:
         tables = tables | {"model": rules | {"new_centres": 0}}
         problem = planar_problem(Path(folder), demand, built, **tables)

@@ -22,7 +22,7 @@ from planner.analysis.simulation import Stress, simulate
 from planner.core.curve import Curve, CurvePoint
 from planner.core.errors import InputError
 from planner.core.region import ExcludedRow
-from planner.planning.solving import score_layout
+from planner.planning.results import score_layout
 from planner.views.exports import Bundle, formats
 from planner.views.exports.folder import write_together
 from tests.views.cases import AWKWARD, IDS, NAMES, SMALL, small, towns

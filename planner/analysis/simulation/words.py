@@ -8,8 +8,7 @@ from planner.analysis.simulation.runs import RUNS, Findings
 from planner.analysis.simulation.stress import SHORT, Stress, Verdict
 from planner.core.plan import Column, Details, Figure
 from planner.core.region import Places
-from planner.inputs.text import some_said
-from planner.language import PERCENT, Message, msg, plural, some, together
+from planner.language import PERCENT, Message, msg, plural, some, some_said, together
 from planner.models.problem import Problem
 from planner.models.stress import Measure
 from planner.models.tables import State

@@ -12,8 +12,8 @@ from planner.inputs.formats.kinds import Kind, kind_of, layers_in
 from planner.inputs.headings import roles_named
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Reader, Table, pick
-from planner.inputs.text import fold, quoted, some_said
-from planner.language import Message, doubt, msg, some, together
+from planner.inputs.text import fold, quoted
+from planner.language import Message, doubt, msg, some, some_said, together
 from planner.scenario.sources import TableOptions
 
 # How well a layer suits: first what settles the choice, then what only breaks a tie.

@@ -11,8 +11,7 @@ from planner.core.region import ExcludedRow
 from planner.inputs.meaning.edits import OUTSIDE
 from planner.inputs.meaning.findings import LISTED, Finding, listing, row_list
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.text import some_said
-from planner.language import Message, cure, doubt, msg, plural, setting, together
+from planner.language import Message, cure, doubt, msg, plural, setting, some_said, together
 from planner.scenario.sources import PlacesSource
 
 

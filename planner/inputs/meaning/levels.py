@@ -15,8 +15,8 @@ from planner.inputs.formats.any_file import read_table
 from planner.inputs.meaning.columns import heading_list, named_columns
 from planner.inputs.meaning.findings import listing, role_name
 from planner.inputs.numbers import decimal_evidence, is_blank
-from planner.inputs.text import one_or_another, quoted
-from planner.language import Message, msg, together
+from planner.inputs.text import quoted
+from planner.language import Message, msg, one_or_another, together
 
 _NEEDED = ("site", "level", "capacity", "cost")
 

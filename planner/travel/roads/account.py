@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from planner.inputs.text import quoted, some_said
-from planner.language import Message, doubt, msg, percentage, setting, some
+from planner.inputs.text import quoted
+from planner.language import Message, doubt, msg, percentage, setting, some, some_said
 from planner.scenario.sources import Travel
 from planner.travel.roads.network import Network
 from planner.travel.roads.speeds import OTHER, is_not_a_road, kind_name, like, speeds_for

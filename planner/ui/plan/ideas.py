@@ -17,8 +17,9 @@ from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.language import Message, msg, tr
 from planner.models.problem import Problem
+from planner.planning.known import against_the_same_today
 from planner.planning.preparing import prepare
-from planner.planning.solving import against_the_same_today, checked_plan, score_layout
+from planner.planning.results import checked_plan, score_layout
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until

@@ -12,7 +12,7 @@ from planner.language import Message, msg, say, together, tr
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
-from planner.planning.solving import gap_unit
+from planner.planning.results import gap_unit
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.notes import offer_cures
 from planner.ui.widgets.text import plain

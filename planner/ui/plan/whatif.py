@@ -13,8 +13,9 @@ from planner.core.plan import Plan
 from planner.language import msg, plural, say, together, tr
 from planner.models import model_of
 from planner.models.problem import Problem
+from planner.planning.known import against_the_same_today
 from planner.planning.preparing import prepare
-from planner.planning.solving import against_the_same_today, layout_from
+from planner.planning.restoring import layout_from
 from planner.scenario import Scenario
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.ui.session.workspace import Workspace

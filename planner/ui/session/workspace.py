@@ -264,7 +264,7 @@ class Workspace:
         return other
 
     def _start_for(self, problem: Problem) -> Layout | None:
-        from planner.planning.solving import layout_from
+        from planner.planning.restoring import layout_from
 
         saved = self.saved
         if not (saved and saved.result and saved.result["sites"]):

@@ -3,7 +3,8 @@ import pytest
 
 from planner.models.availability import MODEL
 from planner.models.availability.formulation import TOO_FEW
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
 from tests.support import planar_problem
 

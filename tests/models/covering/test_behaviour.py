@@ -13,7 +13,8 @@ from planner import evaluate, load_scenario, solve
 from planner.core.layout import Layout
 from planner.models import model_of
 from planner.planning.preparing import prepare
-from planner.planning.solving import checked_plan, solve_problem
+from planner.planning.results import checked_plan
+from planner.planning.solving import solve_problem
 from tests.literature import literature_case
 from tests.support import CASES, hard_scenario, planar_problem, read_rows
 

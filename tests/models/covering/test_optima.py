@@ -55,9 +55,9 @@ def test_search_alone_gives_a_valid_bound(tmp_path, seed):
     if expected is None:
         assert plan.objective is None
     elif tables["model"]["kind"] == "max-cover":
-        assert (plan.objective or 0) - 1e-4 <= expected[0] <= plan.bound + 1e-4
+        assert plan.objective - 1e-4 <= expected[0] <= plan.bound + 1e-4
     else:
-        assert plan.bound <= expected[0] <= (plan.objective or 99)
+        assert plan.bound <= expected[0] <= plan.objective
 
 
 @pytest.mark.parametrize(
@@ -193,7 +193,6 @@ def test_mobile_unit_on_the_papers_network(tmp_path, nodes, published, true):
         service={"minutes": 30, "cv": 0},
         standard={"kind": "mean-wait", "minutes": 12.75},
         model={"kind": "mobile-unit", "centres": 1},
-        solve={"seconds": 60},
     )
     scenario: Scenario = problem.scenario
     for flag, optimum in ((False, true), (True, published)):

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from planner.models.elastic import MODEL
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
 from tests.support import planar_problem
 

@@ -6,7 +6,8 @@ import pytest
 from benchmarks.model_cases import least_cost_case, solve
 from planner.core.errors import InputError
 from planner.models.least_cost import MODEL
-from planner.planning.solving import score_layout, solve_problem
+from planner.planning.results import score_layout
+from planner.planning.solving import solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
 from tests.support import CASES, planar_problem, read_rows, write_rows
 

@@ -1,7 +1,7 @@
 """Set QueueMap up in its own environment, then start it.
 
 python run.py            open the dashboard
-python run.py test       run the tests
+python run.py test       run the tests; with --quick, two minutes' worth
 python run.py solve …    anything else is handed to the `queuemap` command
 python run.py install    only set up, for instance before going offline
 python run.py platforms  check that wheels exist for every supported system

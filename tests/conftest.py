@@ -1,6 +1,7 @@
 import os
 import sys
 import tempfile
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
@@ -11,7 +12,25 @@ os.environ["QUEUEMAP_HOME"] = tempfile.mkdtemp(prefix="queuemap-tests-")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+# For `--quick`: every model against enumeration, and a little of each layer above.
+QUICK = (
+    *("language", "scenario", "inputs", "travel", "solvers", "store", "test_api.py"),
+    *("models/test_solved_by_enumeration.py", "models/test_papers_methods.py", "models/elastic"),
+    *("models/covering", "models/availability", "analysis/test_compare.py", "test_layout.py"),
+    *("views/test_charts.py", "views/test_map.py", "ui/test_language.py"),
+)
 FIRST_BLOCK = ("test_plan", "test_data", "test_stress", "test_export")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="two minutes' worth, with no browser")
+
+
+def pytest_ignore_collect(collection_path, config):
+    if config.getoption("quick") and collection_path.is_file():
+        here = Path(__file__).parent
+        return not any(collection_path.is_relative_to(here / each) for each in QUICK) or None
+    return None
 
 
 @pytest.fixture

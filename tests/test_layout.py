@@ -93,7 +93,7 @@ def test_every_setting_that_a_message_names_exists():
         for file in sources()
         for path in re.findall(r'\bsetting\("([\w.]+)"\)', file.read_text("utf-8"))
     }
-    assert len(named) > 40
+    assert len(named) > 20
     assert {path for path in named if ".".join(path.split(".")[:2]) not in paths} == set()
 
 

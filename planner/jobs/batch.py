@@ -25,8 +25,8 @@ from planner.models import model_of
 from planner.models.problem import Problem
 from planner.planning.known import best_of, with_better
 from planner.planning.preparing import prepare
-from planner.planning.restoring import layout_from, restore
-from planner.planning.solving import solve_problem, stored_start
+from planner.planning.restoring import layout_from, restore, stored_start
+from planner.planning.solving import solve_problem
 from planner.scenario import Scenario
 from planner.scenario.files import with_paths
 from planner.store.database import Database

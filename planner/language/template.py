@@ -46,12 +46,14 @@ def template() -> bytes:
         catalog.add(own)
     with np.load(_ROOT / _COUNTRIES) as world:
         for country in world["names"].tolist():
-            catalog.add(country, locations=[(_COUNTRIES, None)])
+            catalog.add(country, locations=[(_COUNTRIES, 0)])
     for file in sources():
         for ids, _ in calls_in(file.read_text("utf-8")):
-            place = file.relative_to(_ROOT).as_posix(), None
+            place = file.relative_to(_ROOT).as_posix(), 0
             catalog.add(ids if len(ids) > 1 else ids[0], locations=[place])
-    pofile.write_po(text := io.BytesIO(), catalog, 100, omit_header=True, sort_output=True)
+    pofile.write_po(
+        text := io.BytesIO(), catalog, 100, omit_header=True, sort_output=True, include_lineno=False
+    )
     return text.getvalue()
 
 

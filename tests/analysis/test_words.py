@@ -70,7 +70,7 @@ def test_stress_tests(name):
 
 
 def test_curves_and_sweeps():
-    case = case_of("today-new-centres")
+    case = case_of("max-cover-wait")
     messages = list(numeric_settings(case.problem).values())
     for trade_off in trade_offs(case.problem).values():
         curve = curve_of(trade_off, {})

@@ -5,9 +5,7 @@ import pytest
 from planner.language import LANGUAGE_VARIABLE
 from tests.cli.test_commands import SMALL, WAIT, edited
 from tests.pseudo import bare_words
-from tests.support import read_rows
 
-NAMES = [row["name"] for file in ("demand", "sites") for row in read_rows(SMALL / f"{file}.csv")]
 SENTENCES = {"notes", "reason", "violations", "summary", "message"}
 
 
@@ -28,7 +26,7 @@ def parted(value, sentences):
 )
 def test_what_people_read_is_in_the_language(queuemap, arguments):
     status, out, _ = queuemap("--language", "pseudo", *arguments, WAIT)
-    assert (status, bare_words(out, [*NAMES, WAIT.name])) == (0, [])
+    assert (status, bare_words(out, [WAIT.name])) == (0, [])
 
 
 def test_only_the_sentences_of_json_follow_the_language(queuemap, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from planner.analysis.practice import in_practice
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.whatif import as_it_stands
 from planner.core.errors import InputError
+from planner.core.layout import Layout
 from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
 from planner.scenario import load_scenario
@@ -42,7 +43,9 @@ def test_patients_who_learn_the_waits_are_seen_as_often_as_walk_in_says(tmp_path
             known[j] += (min(np.mean(waits), known[j] + 30) - known[j]) * 2 / (season + 4)
             in_time += np.sum(np.array(waits[1:]) <= 15)
         seen.append(in_time / len(points) * problem.people.sum())
-    assert as_it_stands(problem, staff, {}).objective == pytest.approx(np.mean(seen[15:]), rel=0.02)
+    assert as_it_stands(problem, Layout.unallocated(staff)).objective == pytest.approx(
+        np.mean(seen[15:]), rel=0.02
+    )
 
 
 @pytest.mark.parametrize("visits", [0.1, 0.125, 3])
@@ -54,7 +57,9 @@ def test_the_equilibrium_is_found_when_every_centre_is_nearly_or_more_than_full(
     expected = seen_in_time(
         4 * distances(problem), problem.people, problem.rates / 60, staff, 15, 10, 120
     )
-    assert as_it_stands(problem, staff, {}).objective == pytest.approx(expected, rel=1e-6)
+    assert as_it_stands(problem, Layout.unallocated(staff)).objective == pytest.approx(
+        expected, rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("visits", [0.005, 0.02, 0.06])
@@ -62,9 +67,11 @@ def test_simulated_fleets_are_within_half_a_point_of_the_chain(tmp_path, monkeyp
     problem = changed(town(tmp_path, "response", 30, 6), {"demand.visits_per_person": visits})
     vehicles = np.array([2, 1, 0, 3, 1, 1])
     exact = problem.visits @ calls_in_time(distances(problem), problem.rates / 4, vehicles, 3)
-    assert as_it_stands(problem, vehicles, {}).objective == pytest.approx(exact, rel=1e-9)
+    assert as_it_stands(problem, Layout.unallocated(vehicles)).objective == pytest.approx(
+        exact, rel=1e-9
+    )
     monkeypatch.setattr(system, "MOST_STATES", 1)
-    simulated = as_it_stands(changed(problem, {}), vehicles, {}).objective
+    simulated = as_it_stands(changed(problem, {}), Layout.unallocated(vehicles)).objective
     assert 0 < abs(simulated - exact) < 0.005 * problem.visits.sum()
 
 
@@ -76,7 +83,9 @@ def test_what_happens_in_practice_is_the_other_questions_figure(name):
     plan = solve_problem(problem)
     found = in_practice(problem, plan)
     other = prepare(found.scenario)
-    assert as_it_stands(other, plan.layout.servers, {}).objective == pytest.approx(found.value)
+    assert as_it_stands(other, Layout.unallocated(plan.layout.servers)).objective == pytest.approx(
+        found.value
+    )
     assert solve_problem(other).objective >= found.value * (1 - 1e-9)
 
 
@@ -84,7 +93,9 @@ def test_the_stress_test_lets_people_choose():
     problem = prepare(load_scenario(CASES / "small" / "max-cover-wait.toml"))
     plan = solve_problem(problem)
     result = simulate(problem, plan, Stress(own_choice=True))
-    chosen = as_it_stands(prepare(in_practice(problem, plan).scenario), plan.layout.servers, {})
+    chosen = as_it_stands(
+        prepare(in_practice(problem, plan).scenario), Layout.unallocated(plan.layout.servers)
+    )
     assert result.centres["visits"].tolist() == pytest.approx(
         chosen.details.centres["visits"].tolist()
     )

@@ -114,12 +114,12 @@ def test_any_hand_made_layout_is_described(tmp_path, kind, seed):
     staff = np.array([random.choice([0, 1, 9]) * bool(seed) for _ in range(sites)])
     anywhere = np.array([random.randrange(sites) for _ in range(points)])
     wild = Layout(staff, np.arange(points), anywhere, np.ones(points), {0: "small", 1: "no such"})
-    for layout in (model_of(kind).as_it_stands(problem, staff, {}), wild):
+    for layout in (model_of(kind).as_it_stands(problem, Layout.unallocated(staff)), wild):
         details = score_layout(problem, layout).details
         shown = [*details.centres.columns, *details.points.columns]
         assert set(shown) <= set(details.columns)
         for table in (details.centres, details.points):
-            assert len({details.columns[key].header for key in table}) == len(table.columns)
+            assert len({details.columns[key].heading for key in table}) == len(table.columns)
         assert details.points["served"].between(0, 100).all()
         # The length of a trip beyond the limit is not known.
         unknown = {figure.key for figure in details.figures if np.isnan(figure.value)}

@@ -16,7 +16,7 @@ from planner.store.archive import PROJECT_FORMAT, pack_project, unpack_project
 from planner.store.database import SCHEMA_VERSION, Database, Draft
 from planner.store.files import Files, safe_name
 from planner.store.saved import Saved
-from tests.support import CASES, ROOT
+from tests.support import CASES, OUTSIDE_DATA, ROOT, needs_outside_data
 
 SMALL = CASES / "small"
 RELEASED = Path(__file__).parent / "released"
@@ -60,6 +60,21 @@ def test_every_released_database_opens_from_another_folder(tmp_path, version):
         [database.scenario(project.id, name) for name in database.scenario_names(project.id)]
     )
     assert database.draft("a-tab").saved.stale
+
+
+@needs_outside_data
+def test_a_data_folder_that_was_worked_in_with_the_second_release_opens_whole(tmp_path):
+    shutil.unpack_archive(OUTSIDE_DATA.parent / "cases/released/data-folder.zip", tmp_path)
+    database = Database(tmp_path)
+    projects = [project.id for project in database.projects()]
+    named = [database.scenario(p, name) for p in projects for name in database.scenario_names(p)]
+    solved = [each for each in (*named, *map(database.latest, projects)) if each and each.result]
+    assert len(projects) > 1 and len(solved) > len(projects)
+    for each in solved:
+        again = each.restored()[1].to_dict()
+        for key in ("status", "objective", "sites", "allocation"):
+            assert again[key] == each.result[key]
+        assert set(each.result["notes"]) <= set(again["notes"])
 
 
 def test_awkward_names_and_moved_input_files_do_no_harm(tmp_path):

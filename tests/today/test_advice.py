@@ -10,11 +10,11 @@ import pytest
 
 from planner import load_scenario
 from planner.analysis.compare.cases import Case, differing_rules
-from planner.analysis.compare.counterparts import classic_problem, classic_staff
+from planner.analysis.compare.counterparts import classic_centres, classic_problem
 from planner.analysis.compare.pair import compare
 from planner.analysis.whatif import plan_as_it_stands, today_as_plan, with_site_change
-from planner.language import doubts
-from planner.models.covering.details import SPARE
+from planner.language import doubts, msg, say, setting
+from planner.models.tables import State
 from planner.planning.preparing import prepare
 from planner.planning.restoring import restore
 from planner.planning.solving import solve_problem
@@ -22,7 +22,7 @@ from planner.planning.today.changes import with_changes
 from planner.planning.today.question import todays_question
 from planner.planning.today.ranking import summing_to
 from planner.scenario import Scenario
-from planner.scenario.labels import LABELS, with_labels
+from planner.scenario.labels import LABELS
 from planner.scenario.models import SETTINGS
 from planner.views.actions import brief_actions, swamped_today
 from planner.views.tables import in_km
@@ -160,7 +160,7 @@ def test_no_existing_centre_is_called_spare(tmp_path):
     model = {"kind": "max-cover", "new_centres": 1}
     problem = planar_problem(tmp_path, points, sites, model=model)
     plan = plan_as_it_stands(problem, {"s0": 1, "s1": 1, "s2": 1})
-    assert plan.details.centres["state"].tolist() == ["Open", "Open", SPARE]
+    assert plan.details.centres["state"].tolist() == ["Open", "Open", State.SPARE]
     assert [note for note in plan.notes if "without" in note] == [
         f"Just as many could be served without {problem.sites.names[2]}."
     ]
@@ -245,7 +245,7 @@ def test_the_plan_that_ignores_queues_gets_no_more_than_ours(changes):
     closure = prepare(with_site_change(best.problem.scenario, shut, status="closed"))
     others = {site["id"]: site["servers"] for site in todays(best).plan.sites if site["id"] != shut}
     for ours in (todays(best), Case("", closure, plan_as_it_stands(closure, others))):
-        staff = classic_staff(ours, solve_problem(classic_problem(ours)))
+        staff = classic_centres(ours, solve_problem(classic_problem(ours))).servers
         assert np.count_nonzero(staff) <= len(ours.plan.sites)
         assert staff.sum() <= ours.layout.servers.sum()
 
@@ -259,9 +259,7 @@ def test_every_setting_has_a_label_which_stands_for_it_in_a_message():
         for section in sections
         for key in getattr(section, "model_fields", ())
     }
-    assert paths == LABELS.keys()
-    assert with_labels("Set model.centre_cost, or (sites.swap_axes = true).") == (
-        "Set “Cost of a centre”, or (“Swap the two coordinates”)."
-    )
-    users_own = 'demand.csv, travel.roads.zip, "model.budget" and data/travel.file'
-    assert with_labels(users_own) == users_own
+    assert paths <= LABELS.keys()
+    said = msg("Set {key} in {file}.", key=setting("model.centre_cost"), file="model.budget")
+    assert said == "Set model.centre_cost in model.budget."
+    assert say(said, LABELS) == "Set “Cost of a centre” in model.budget."

@@ -65,7 +65,7 @@ def _in_table(part):
         yield from (
             look.get("label") or name,
             look.get("help") or "",
-            *map(str, table[name].dropna()),
+            *(str(cell) for cell in table[name].dropna() if not isinstance(cell, bool)),
         )
     yield table.index.name or "" if not looks.get("_index", {}).get("hidden") else ""
 
@@ -248,7 +248,7 @@ def test_a_saved_plan_reopens_in_the_readers_language(workspace, read):
 
 
 def test_a_cure_is_a_button_and_can_be_undone(workspace):
-    show_solved(workspace, "fewest-centres", **{"travel.limit": 0.5})
+    show_solved(workspace, "fewest-centres", **{"travel.limit": 0.5, "standard": None})
     before, page = workspace.scenario, visit(workspace, "Plan")
     button = field(page, "cure-reason-0")
     assert "limit" in button.label

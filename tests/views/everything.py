@@ -24,7 +24,7 @@ SMALL = CASES / "small"
 QUESTIONS = {
     "max-cover": ("today-budget", {}),
     "fewest-centres": ("fewest-centres", {}),
-    "shortest-trips": ("shortest-trips", {"model.centres": 4}),
+    "shortest-trips": ("shortest-trips", {"model.centres": 4, "model.target": 0.3}),
     "walk-in": ("walk-in", {"model.centres": 3}),
     "elastic": ("elastic", {"model.servers": 5}),
     "least-cost": ("least-cost", {}),

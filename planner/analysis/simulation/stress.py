@@ -13,6 +13,7 @@ from planner.core.plan import Column, Figure
 from planner.language import Labelled, Message, msg, verbatim
 from planner.models.stress import Measure
 from planner.models.tables import State
+from planner.scenario.messages import broken_rule
 from planner.scenario.section import Section
 
 
@@ -66,10 +67,10 @@ class Stress(Section):
             fault = error.errors()[0]
             raise InputError(
                 msg(
-                    "The stress test's {switch} is {value}: {rule!l}.",
+                    "The stress test's {switch} is {value}: {rule}.",
                     switch=str(fault["loc"][0]),
                     value=repr(fault["input"]),
-                    rule=fault["msg"],
+                    rule=broken_rule(fault),
                 )
             ) from None
 

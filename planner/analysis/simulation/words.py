@@ -24,7 +24,7 @@ def columns_of(problem: Problem, details: Details, measure: Measure) -> dict[str
         "simulated": Column(msg("Simulated"), 1, measure.unit),
         "margin": Column(msg("Margin"), 1, margin),
         "verdict": Column(msg("Verdict"), choices=Verdict.labels() | State.labels()),
-        "growth": Column(room, 1, PERCENT),
+        "growth": Column(room, 1, PERCENT, released_as="Room to grow (%)"),
     }
 
 

@@ -56,7 +56,7 @@ def _far_from_roads(problem: Problem) -> None:
     if len(far):
         far = far[np.argsort(-km[far])]
         table = {
-            tr("Place"): [say(problem.points.name_of(i)) for i in far],
+            tr("Place"): [say(problem.points.name_of(int(i))) for i in far],
             say(capitalised(problem.people_unit)): problem.people[far].round(),
             tr("To the nearest road (km)"): km[far].round(1),
         }

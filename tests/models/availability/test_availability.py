@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from planner.core.layout import Layout
 from planner.models.availability import MODEL
-from planner.models.availability.formulation import TOO_FEW
+from planner.models.tables import Why
 from planner.planning.results import score_layout
 from planner.planning.solving import solve_problem
 from tests.models.random_questions import changed, on_a_line, open_ids, sites_at, town
@@ -18,12 +19,12 @@ def question(folder, points, sites, limit=2, **model):
 def test_points_show_their_need_their_vehicles_and_their_availability(tmp_path):
     # 1, 0.1 and 0.1 erlangs. Erlang B at 1 erlang is 1/2, 1/5 and 1/16; at 0.1 it is 1/11.
     problem = question(tmp_path, on_a_line(24, 2.4, 2.4, gap=10), sites_at(A=0, B=10), servers=3)
-    plan = score_layout(problem, MODEL.as_it_stands(problem, np.array([2, 1]), {}))
+    plan = score_layout(problem, MODEL.as_it_stands(problem, Layout.unallocated(np.array([2, 1]))))
     points = plan.details.points
     assert list(points["vehicles_needed"]) == [3, 1, 1]
     assert list(points["vehicles_in_reach"]) == [2, 1, 0]
     assert list(points["availability"]) == pytest.approx([80, 1000 / 11, 0])
-    assert list(points["why"]) == [TOO_FEW, "", "Too far"]
+    assert list(points["why"]) == [Why.TOO_FEW, "", "Too far"]
     assert [row["site"] for row in plan.allocation] == [None, "B", None]
     assert list(plan.details.centres["state"]) == ["Idle", "Open"]
 
@@ -31,7 +32,7 @@ def test_points_show_their_need_their_vehicles_and_their_availability(tmp_path):
 def test_ties_go_to_the_previous_plan_and_then_to_less_travel(tmp_path):
     problem = question(tmp_path, on_a_line(1), sites_at(A=1.5, B=0.2, C=1), servers=1)
     assert open_ids(solve_problem(problem)) == ["B"]
-    start = MODEL.as_it_stands(problem, np.array([0, 0, 1]), {})
+    start = MODEL.as_it_stands(problem, Layout.unallocated(np.array([0, 0, 1])))
     assert open_ids(solve_problem(problem, start=start)) == ["C"]
 
 

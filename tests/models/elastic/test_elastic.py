@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from planner.core.layout import Layout
 from planner.models.elastic import MODEL
 from planner.planning.results import score_layout
 from planner.planning.solving import solve_problem
@@ -41,7 +42,7 @@ def test_a_published_plan_says_what_it_would_really_serve(tmp_path):
 def test_ties_go_to_the_previous_plan_and_then_to_less_travel(tmp_path):
     problem = question(tmp_path, on_a_line(5, 5, 5), sites_at(A=9, B=1, C=4, D=-3))
     assert open_ids(solve_problem(problem)) == ["B"]
-    start = MODEL.as_it_stands(problem, np.array([0, 0, 1, 0]), {})
+    start = MODEL.as_it_stands(problem, Layout.unallocated(np.array([0, 0, 1, 0])))
     assert open_ids(solve_problem(problem, start=start)) == ["C"]
 
 
@@ -60,7 +61,7 @@ def test_hundreds_of_staff_at_one_centre(tmp_path):
 
 def test_staff_beyond_the_budget_are_a_broken_rule(tmp_path):
     problem = question(tmp_path, on_a_line(5), sites_at(A=0))
-    plan = score_layout(problem, MODEL.as_it_stands(problem, np.array([2]), {}))
+    plan = score_layout(problem, MODEL.as_it_stands(problem, Layout.unallocated(np.array([2]))))
     assert plan.violations == ("The plan uses 2 staff; the budget is 1 staff member.",)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.model_cases import least_cost_case, solve
 from planner.core.errors import InputError
+from planner.core.layout import Layout
 from planner.models.least_cost import MODEL
 from planner.planning.results import score_layout
 from planner.planning.solving import solve_problem
@@ -51,17 +52,19 @@ def test_the_costs_of_a_plan_worked_by_hand(tmp_path):
 
 def test_an_overloaded_centre_is_shown_as_such(tmp_path):
     problem = question(tmp_path, on_a_line(48), sites_at(A=0))
-    plan = score_layout(problem, MODEL.as_it_stands(problem, np.array([4]), {0: "small"}))
+    plan = score_layout(
+        problem, MODEL.as_it_stands(problem, Layout.unallocated(np.array([4]), {0: "small"}))
+    )
     assert plan.objective == math.inf
     assert plan.violations == ("A is overloaded.",)
     assert list(plan.details.centres["state"]) == ["Overloaded"]
-    assert MODEL.as_it_stands(problem, np.array([4]), {}).levels == {0: "large"}
+    assert MODEL.as_it_stands(problem, Layout.unallocated(np.array([4]))).levels == {0: "large"}
 
 
 def test_ties_go_to_the_previous_plan_and_then_to_less_travel(tmp_path):
     problem = question(tmp_path, on_a_line(5, 5, 5), sites_at(A=9, B=1, C=4), travel_cost=0)
     assert open_ids(solve_problem(problem)) == ["B"]
-    start = MODEL.as_it_stands(problem, np.array([0, 0, 1]), {})
+    start = MODEL.as_it_stands(problem, Layout.unallocated(np.array([0, 0, 1])))
     assert open_ids(solve_problem(problem, start=start)) == ["C"]
 
 

@@ -1,0 +1,92 @@
+"""A layout as a checked plan, with every figure worked out from the inputs."""
+
+import math
+from dataclasses import replace
+
+from planner.core.layout import PROOF_GAP, Layout, relative_gap
+from planner.core.plan import Plan, Status
+from planner.language import NO_UNIT, Message, msg, together
+from planner.models import model_of
+from planner.models.budgets import budget_notes
+from planner.models.problem import Problem
+from planner.solvers.run import Run
+
+_NO_PLAN = msg(
+    "No plan that keeps every rule was found in the time allowed, and none is proved impossible."
+)
+_MORE_TIME = msg("Allow more time, or ease a standard or the budget.")
+
+
+def plan_of(problem: Problem, run: Run) -> Plan:
+    """The run's best plan, or why there is none."""
+    notes = tuple(run.notes)
+    if run.best is not None:
+        return checked_plan(problem, run.best, run.bound, run.elapsed, notes)
+    if run.reason:
+        return assembled(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
+    bound = run.bound if math.isfinite(run.bound) else None
+    reason = together([_NO_PLAN, run.advice or _MORE_TIME])
+    return assembled(problem, None, "no-plan", bound, run.elapsed, reason, notes)
+
+
+def checked_plan(
+    problem: Problem, layout: Layout, bound: float, seconds: float, notes: tuple[Message, ...] = ()
+) -> Plan:
+    """A solver's layout and bound as a plan, called optimal only if the two meet."""
+    plan = assembled(problem, layout, "feasible", bound, seconds, None, notes)
+    if plan.violations or plan.objective is None:
+        return plan
+    model = model_of(plan.model)
+    beyond = (plan.objective - bound) * (1 if model.maximise else -1)
+    if beyond > PROOF_GAP * max(abs(plan.objective), 1e-3):
+        # A checked plan disproves the bound, so the solver's numerics failed: claim nothing.
+        warning = msg("The solver's bound failed a check, so a weaker and safe one is shown.")
+        return replace(plan, bound=model.quick_bound(problem), notes=(*plan.notes, warning))
+    if beyond >= 0:
+        return replace(plan, status="optimal", bound=plan.objective)
+    proved = relative_gap(plan.objective, bound) <= PROOF_GAP
+    return replace(plan, status="optimal") if proved else plan
+
+
+def score_layout(problem: Problem, layout: Layout) -> Plan:
+    """A plan made by hand, with every rule that it breaks."""
+    return assembled(problem, layout, "scored", None, 0.0, None, ())
+
+
+def gap_unit(problem: Problem) -> Message:
+    """People, where there is a today and the objective counts them; else none."""
+    counts_people = model_of(problem.scenario.model.kind).counts_people
+    return problem.people_unit if counts_people and problem.existing.any() else NO_UNIT
+
+
+def assembled(
+    problem: Problem,
+    layout: Layout | None,
+    status: Status,
+    bound: float | None,
+    seconds: float,
+    reason: Message | None,
+    notes: tuple[Message, ...],
+) -> Plan:
+    kind = problem.scenario.model.kind
+    model = model_of(kind)
+    score = model.evaluate(problem, layout) if layout else None
+    details = model.describe(problem, layout) if layout else None
+    if score and score.violations:
+        status, bound = "scored", None
+    notes = budget_notes(problem) + (details.notes if details else ()) + notes
+    return Plan(
+        model=kind,
+        status=status,
+        objective=score.objective if score else None,
+        bound=bound,
+        seconds=seconds,
+        point_ids=problem.points.ids,
+        site_ids=problem.sites.ids,
+        layout=layout,
+        details=details,
+        reason=reason,
+        violations=score.violations if score else (),
+        notes=tuple(dict.fromkeys(problem.notes + notes)),
+        gap_unit=gap_unit(problem),
+    )

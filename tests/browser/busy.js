@@ -1,0 +1,63 @@
+// Gives a dashboard's page `atRest()`, which says whether all that was set going has ended.
+// Streamlit's own mark says "not running" also between a click and the run that it asks for, so
+// this watches the socket too. The numbers are those of the fields in Streamlit's protobufs.
+(() => {
+  const RERUN = 11, NEW_SESSION = 4, FINISHED = 6, CUT_SHORT = 2;
+  // Streamlit holds back typed values and new elements with timers shorter than this.
+  const LONGEST_DEBOUNCE_MS = 400;
+  const timers = new Set();
+  let run = "none";
+
+  function fieldsOf(data) {
+    const bytes = new Uint8Array(data), fields = new Map();
+    let at = 0;
+    const varint = () => {
+      let value = 0;
+      for (let unit = 1; ; unit *= 128) {
+        const byte = bytes[at++] ?? 0;
+        value += (byte & 127) * unit;
+        if (byte < 128) return value;
+      }
+    };
+    while (at < bytes.length) {
+      const tag = varint(), value = varint();
+      fields.set(tag >> 3, value);
+      if ((tag & 7) === 2) at += value;
+    }
+    return fields;
+  }
+
+  window.WebSocket = class extends WebSocket {
+    constructor(...given) {
+      super(...given);
+      this.addEventListener("message", ({ data }) => {
+        const fields = fieldsOf(data);
+        if (fields.has(NEW_SESSION)) run = "started";
+        const ended = fields.has(FINISHED) && fields.get(FINISHED) !== CUT_SHORT;
+        if (ended && run === "started") run = "none";
+      });
+    }
+    send(data) {
+      if (fieldsOf(data).has(RERUN)) run = "asked";
+      super.send(data);
+    }
+  };
+
+  const { setTimeout: set, clearTimeout: clear } = window;
+  window.setTimeout = (task, ms = 0, ...more) => {
+    const id = set(() => { timers.delete(id); task(...more); }, ms);
+    if (ms <= LONGEST_DEBOUNCE_MS) timers.add(id);
+    return id;
+  };
+  window.clearTimeout = (id) => { timers.delete(id); clear(id); };
+
+  // Asked once a frame. React may take one frame to draw and the next to run its effects.
+  let quietFrames = 0;
+  window.atRest = () => {
+    const idle = document.querySelector("[data-testid=stApp][data-test-script-state=notRunning]");
+    quietFrames = idle && run === "none" && !timers.size ? quietFrames + 1 : 0;
+    if (quietFrames < 3) return false;
+    quietFrames = 0;
+    return true;
+  };
+})();

@@ -38,10 +38,11 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
 
     # The chart is drawn afresh once the last plan is in, and a click before that is lost.
     tab.go("Trade-offs").see("plans are done").settle().map()
-    # The scenario's own line is drawn last, over the others.
-    tab.settle().page.locator(".scatterlayer .trace").last.locator(".point").nth(2).click(
-        force=True
+    own_line = tab.settle().page.evaluate_handle(
+        """[...document.querySelectorAll(".scatterlayer .trace")]
+            .find(line => line.__data__[0].trace.name.startsWith("90%"))"""
     )
+    own_line.query_selector_all(".point")[2].click(force=True)
     tab.see("Use this plan").settle()
     assert drawn(tab)["centres"] == tab.figure("centres") == 3
     tab.screenshot("trade-offs").click("Use this plan").solved()

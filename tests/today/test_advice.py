@@ -140,7 +140,7 @@ def test_under_shortest_trips_today_serves_the_most_that_it_can():
 def test_shortest_trips_leads_with_the_mean_trip_and_keeps_its_objective():
     case = shortest_trips(0.3)
     mean, saving = case.details.figures[:2]
-    before = case.plan.changes.today.details.figure("travel")
+    before = case.plan.changes.today.details.lead
     assert (mean.label, saving.value) == ("Mean travel", pytest.approx(before.value - mean.value))
     assert "person-m" not in case.plan.changes.summary
     gains = sum(action["gain"] for action in case.plan.actions)
@@ -178,7 +178,7 @@ def test_walk_ins_swamped_table_counts_those_who_choose():
 def test_a_currency_is_no_unit_of_measure(currency):
     money = {"model.budget": 7000, "model.centre_cost": 1500, "model.server_cost": 1000}
     case = solved(CASES / "small" / "today-budget.toml", money | {"model.currency": currency})
-    spent = case.details.figure("spent")
+    spent = case.plan.changes.cost
     assert spent.value >= 1000 and spent.text == f"{spent.value:,.0f} {currency}"
     table, columns = in_km(*brief_actions(case.plan))
     assert (table["cost"].sum(), columns["cost"].header) == (spent.value, f"Cost ({currency})")

@@ -16,7 +16,7 @@ from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.queues.standards import capacity
 from planner.scenario import Scenario, load_scenario
-from planner.scenario.service import Standard
+from planner.scenario.service import Service, Standard
 
 CENTRES, SERVICE_MINUTES = 50, 15
 STANDARD = Standard(kind="wait", minutes=15, probability=0.9)
@@ -30,7 +30,7 @@ STRESSES = {
 
 def full_centres(folder: Path, staff: int) -> tuple[Problem, Plan]:
     """Every centre is filled right up to the standard, which is the slowest case to simulate."""
-    visits = 8 * capacity(STANDARD, SERVICE_MINUTES, staff)
+    visits = 8 * capacity(STANDARD, Service(), SERVICE_MINUTES, staff)
     rows = pd.DataFrame({"id": range(CENTRES), "x": range(CENTRES), "y": 0, "visits": visits})
     rows.to_csv(folder / f"{staff}.csv", index=False)
     tables = {
@@ -57,7 +57,7 @@ def ambulances() -> tuple[Problem, Plan]:
 
 def ciw_visits_per_second(staff: int) -> float:
     ciw.seed(0)
-    rate = capacity(STANDARD, SERVICE_MINUTES, staff)
+    rate = capacity(STANDARD, Service(), SERVICE_MINUTES, staff)
     network = ciw.create_network(
         arrival_distributions=[ciw.dists.Exponential(rate)],
         service_distributions=[ciw.dists.Exponential(60 / SERVICE_MINUTES)],

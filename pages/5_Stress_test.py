@@ -7,4 +7,4 @@ from planner.ui.stress_test.view import show_stress, stress_result
 with page("Stress test") as workspace:
     problem, plan = require_plan(workspace)
     stress = stress_form(workspace, problem, plan)
-    show_stress(stress_result(workspace, problem, plan, stress))
+    show_stress(workspace, problem, stress_result(workspace, problem, plan, stress))

@@ -11,6 +11,7 @@ from planner.core.plan import Plan, Status
 from planner.language import Message, msg, unit_of
 from planner.models.problem import Problem
 from planner.scenario import Scenario
+from planner.scenario.service import Standard
 
 LARGEST_GRID = 10_000
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
@@ -148,9 +149,11 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
         "travel.cv": msg("Variability of trips (spread ÷ mean)"),
         "standard.minutes": msg("Standard (minutes)"),
         "standard.people": msg("Standard (people)"),
+        "standard.visits": msg("Standard (patients a day for each member of staff)"),
         "standard.probability": msg("Share within the standard (0 to 1)"),
         "service.minutes": msg("Length of a visit (minutes)"),
         "service.cv": msg("Variability of visits (spread ÷ mean)"),
+        "service.at_opening": msg("Share at the door at opening (0 to 1)"),
         "service.hours_per_day": msg("Opening (hours a day)"),
         "demand.visits_per_person": msg("Visits (per person {per})", per=problem.per),
         "model.target": msg("Share to serve (0 to 1)"),
@@ -164,8 +167,9 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
     unusable = set(scenario.model.ignores)
     unusable |= {
         f"standard.{key}"
-        for key in scenario.standard.model_fields_set ^ {"minutes", "people", "probability"}
+        for key in scenario.standard.model_fields_set ^ Standard.model_fields.keys()
     }
+    unusable |= set() if scenario.service.arrivals else {"service.at_opening"}
     unusable |= set() if problem.points.districts else {"model.district_floor"}
     unusable |= set() if problem.points.visits is None else {"demand.visits_per_person"}
     unusable |= set() if scenario.travel.limit is not None else {"travel.cv"}

@@ -34,6 +34,7 @@ from planner.scenario.shelf import (
     of_standard,
     uses_currency,
 )
+from planner.scenario.starting import USUAL_NORM
 
 FIRST_ADDITIONS = 3
 _FIRST_COSTS = {"model.centre_cost": 30_000, "model.server_cost": 10_000}
@@ -51,6 +52,7 @@ def with_standard(problem: Problem, shelf: Shelf, kind: StandardKind) -> Scenari
         "minutes": {"time-in-centre": 4 * visit, "mean-time-in-centre": 2 * visit}.get(kind, visit),
         "people": 2 if kind == "queue-length" else staff + 1,
         "probability": scenario.standard.probability or 0.9,
+        "visits": min(USUAL_NORM, rough(0.8 * 60 * scenario.service.hours_per_day / visit)),
     }
     standard = {"kind": kind} | {key: usual[key] for key in STANDARD_KEYS[kind]}
     changes = {"standard": standard, "service.minutes": visit} | _with_visits(problem)
@@ -95,7 +97,7 @@ def with_model(problem: Problem, shelf: Shelf, kind: str, keep_file: KeepFile) -
     first["model"] = {"kind": kind} | _first_model(problem, settings, first["model"])
     changes = _with_visits(problem) | with_staff_today(problem) | first | own
     standard = changes.get("standard.kind", first["standard"]["kind"]) or "none"
-    changes |= shelf.recall(of_standard(settings, standard)) | dict.fromkeys(settings.ignores)
+    changes |= shelf.recall(of_standard(settings, standard)) | dict.fromkeys(settings.unused())
     changes |= _speed(old, shelf, settings) | _method(old, shelf, settings)
     scenario = old.changed(changes | _currency(shelf, settings, changes))
     if is_new and model.first_target:

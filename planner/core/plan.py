@@ -42,6 +42,8 @@ class Figure:
     decimals: int = 0
     better: int = 0
     detail: Message = NO_UNIT
+    # What exported tables call it, if its label has changed since that was released.
+    released_as: Message = NO_UNIT
 
     @property
     def in_metres(self) -> bool:
@@ -101,14 +103,15 @@ def with_unit(label: Message, unit: Message) -> Message:
 
 @dataclass(frozen=True)
 class Routing:
-    """What a plan asks of people: to pass a nearer open centre, or to go without one in reach."""
+    """What a plan asks of people: to pass a nearer open centre, or to use one short of staff."""
 
     passing: Figure
     refused: Figure
+    within_reach: Figure
 
     @property
-    def figures(self) -> tuple[Figure, Figure]:
-        return self.passing, self.refused
+    def figures(self) -> tuple[Figure, ...]:
+        return self.passing, self.refused, self.within_reach
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,10 +38,12 @@ def _travel() -> None:
     Searcher(going, never, never).search(nodes, True, 0)
 
 
-def _stress_test() -> None:
+def _queues() -> None:
     from planner.analysis.simulation import warm_up
+    from planner.queues.day_chain import through_the_day
 
     warm_up()
+    through_the_day(0.0, np.ones(1), 1.0, 1.0, 1, False)
 
 
 def _papers_method(example: Path) -> None:
@@ -66,7 +68,7 @@ def compile_everything(cores: int) -> None:
     began = time.monotonic()
     with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
         tasks = [pool.submit(_solvers, kinds) for kinds in sharing.values()]
-        tasks += [pool.submit(_travel), pool.submit(_stress_test)]
+        tasks += [pool.submit(_travel), pool.submit(_queues)]
         examples = {file.stem: file for file in sorted((app_folder() / "data").glob("*/*.toml"))}
         tasks += [pool.submit(_papers_method, example) for example in examples.values()]
         while left := wait(tasks, 5).not_done:

@@ -54,8 +54,8 @@ class InPractice:
 
     value: float
     sentence: Message
-    # The question that plans for this, with the same budget.
-    scenario: Scenario
+    # The question that plans for this, with the same budget, if there is one.
+    scenario: Scenario | None
 
 
 @dataclass(frozen=True)

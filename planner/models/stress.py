@@ -69,7 +69,7 @@ def plain_lines(problem: Problem, layout: Layout) -> Lines:
     """Everyone who is allocated comes and stays, and is judged by the scenario's standard."""
     standard = problem.scenario.standard
     shown = measure_of(standard)
-    most = None if standard.kind == "none" else standard.minutes or standard.people
+    most = (standard.minutes or standard.people) if standard.judges_the_queue else None
     aim = (1, 100 * standard.probability) if standard.probability else (-1, most)
     return Lines(
         Measure(shown.label, shown.unit, *aim),

@@ -54,6 +54,9 @@ class Why(Labelled):
     TOO_FEW = msg("Too few vehicles in reach")
 
 
+NOT_SERVED = msg("In reach, but not served")
+SHORT_OF_STAFF = msg("Near a centre that is short of staff")
+_TURNED_AWAY = msg("Turned away though in reach")
 FAILING_STATES = (State.MISSES, State.OVERLOADED)
 
 
@@ -192,7 +195,10 @@ def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
     )
 
 
-def routing_figures(problem: Problem, layout: Layout, served: Floats) -> Routing:
+def routing_figures(
+    problem: Problem, layout: Layout, served: Floats, why: Message = NOT_SERVED
+) -> Routing:
+    """`why` describes those who are in reach of a centre and are given none."""
     reach, nearest = problem.reach, np.full(len(problem.points), np.inf)
     pairs = reach.nearest_open(layout.servers)
     nearest[reach.point[pairs]] = reach.travel[pairs]
@@ -201,9 +207,12 @@ def routing_figures(problem: Problem, layout: Layout, served: Floats) -> Routing
     sent = np.minimum(layout.served_share(len(nearest)) + SHARE_TOLERANCE, 1)
     refused = float(problem.people @ ((1 - sent) * np.isfinite(nearest)))
     share, unit = percent(passing, people.sum()), problem.people_unit
+    near, total = float(problem.people[np.isfinite(nearest)].sum()), float(problem.people.sum())
+    of_all = msg("{share} of {total:,.0f}", share=percentage(percent(near, total), 1), total=total)
     return Routing(
         Figure("sent_past", msg("Sent past a nearer centre"), share, PERCENT, 1, -1),
-        Figure("turned_away", msg("Turned away though in reach"), refused, unit, 0, -1),
+        Figure("turned_away", why, refused, unit, 0, -1, released_as=_TURNED_AWAY),
+        Figure("within_reach", msg("Within reach"), near, unit, 0, 1, of_all),
     )
 
 

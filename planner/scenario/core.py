@@ -8,9 +8,9 @@ from pydantic import Field, ValidationError, model_validator
 from planner.core.errors import InputError
 from planner.language import msg, setting
 from planner.scenario.messages import explain
-from planner.scenario.models import ModelSettings
+from planner.scenario.models import SETTINGS, ModelSettings
 from planner.scenario.section import Section, set_to
-from planner.scenario.service import Service, Standard
+from planner.scenario.service import COUNTING_PEOPLE, Service, Standard
 from planner.scenario.sources import Demand, Sites, Travel
 
 Method = Literal["auto", "fast", "exact", "paper"]
@@ -96,9 +96,39 @@ class Scenario(Section):
         day = self.service.hours_per_day
         return {"hour": 1, "day": day, "year": day * self.service.days_per_year}[self.demand.per]
 
+    @property
+    def can_have_a_day(self) -> bool:
+        """Whether `service.arrivals` may be set."""
+        closes, counts_people = (
+            self.service.hours_per_day < 24,
+            self.standard.kind in COUNTING_PEOPLE,
+        )
+        return (
+            self.model.takes_a_day and closes and bool(self.service.minutes) and not counts_people
+        )
+
     @model_validator(mode="after")
     def _check_model_keys(self) -> Self:
         kind, only = self.model.kind, self.model.standard_kind
+        if self.service.arrivals and not self.model.takes_a_day:
+            raise ValueError(
+                msg(
+                    "{key} cannot be used by the {model} model, which needs a steady rate: remove "
+                    "it, or choose one of {kinds}",
+                    key=setting("service.arrivals"),
+                    model=kind,
+                    kinds=", ".join(name for name, each in SETTINGS.items() if each.takes_a_day),
+                )
+            )
+        if self.service.arrivals and self.standard.kind in COUNTING_PEOPLE:
+            raise ValueError(
+                msg(
+                    "{key} cannot be used with {standard}, which counts people: choose a standard "
+                    "on the wait, the time in the centre or the workload, or keep to a steady rate",
+                    key=setting("service.arrivals"),
+                    standard=set_to("standard.kind", self.standard.kind),
+                )
+            )
         for path in self.model.ignores:
             table, key = path.split(".")
             if key in self.value(table).changed_keys():
@@ -118,10 +148,17 @@ class Scenario(Section):
                         model=kind,
                     )
                 )
-        if self.standard.kind != "none" and self.service.minutes is None:
+        if self.standard.judges_the_queue and self.service.minutes is None:
             raise ValueError(
                 msg(
                     "{key} is missing: a queue standard needs the visit length",
+                    key=setting("service.minutes"),
+                )
+            )
+        if self.service.arrivals and self.service.minutes is None:
+            raise ValueError(
+                msg(
+                    "{key} is missing: the day's waits need the visit length",
                     key=setting("service.minutes"),
                 )
             )

@@ -17,6 +17,7 @@ _NO_RULE = {
 }
 _TABLES_OF_RULES = ("demand", "travel", "service", "standard", "model")
 _IN_WORDS = {
+    "service.arrivals": msg("when patients come"),
     "model.split": msg("whether places may be split"),
     "model.nearest": msg("whether people go to the nearest"),
     "model.as_published": msg("whether the paper's own formula is used"),

@@ -74,12 +74,15 @@ _BY_TABLE = {
         "cv": msg("Variability of visit length"),
         "hours_per_day": msg("Open hours a day"),
         "days_per_year": msg("Open days a year"),
+        "arrivals": msg("When do patients come?"),
+        "at_opening": msg("Share at the door at opening"),
     },
     "standard": {
         "kind": msg("Queue standard"),
         "people": msg("People in the standard"),
         "minutes": msg("Minutes in the standard"),
         "probability": msg("Share of patients"),
+        "visits": msg("Patients a day for each member of staff"),
     },
     "model": {
         "kind": msg("Question"),

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from planner.language import Message, msg, one_or_another, setting
 from planner.scenario.section import Section
+from planner.scenario.service import THE_DAY
 from planner.scenario.words import Servers, ServiceFor
 
 MOST_STAFF_AT_A_SITE = 1000
@@ -102,6 +103,8 @@ class ModelSection(Section):
     # The one kind of queue standard that it can take, if it is particular.
     standard_kind: ClassVar[str | None] = None
     people_choose: ClassVar[bool] = False
+    # Whether it can plan for a day with a shape, in place of a steady rate.
+    takes_a_day: ClassVar[bool] = False
     # Whether it can work on the narrow arrays that hold every pair of a large region.
     takes_every_pair: ClassVar[bool] = False
     # The changes that ask instead for the most that a budget can do.
@@ -123,6 +126,11 @@ class ModelSection(Section):
     def takes(cls, key: CommonKey) -> bool:
         """Whether this model has the key at all."""
         return key in cls.model_fields
+
+    @classmethod
+    def unused(cls) -> tuple[str, ...]:
+        """The paths of other tables' keys that a scenario of this model may not set."""
+        return cls.ignores + THE_DAY * (not cls.takes_a_day)
 
     @property
     def undirected(self) -> Message:
@@ -199,6 +207,7 @@ class Clinics(ModelWithMoney):
 
 class Covering(Clinics):
     needs_visits = False
+    takes_a_day = True
 
     nearest: bool = False
     split: bool = False

@@ -34,7 +34,7 @@ _WORKLOAD = ("demand.visits_per_person", *(f"service.{key}" for key in Service.m
 _NEVER_BLANK = ("demand.visits_per_person", "service.minutes")
 # Settings that a switch takes out of use, and that return with the figure which they last had.
 _RESTING = (
-    *("demand.visits_per_person", "sites.count", "sites.spacing"),
+    *("demand.visits_per_person", "service.at_opening", "sites.count", "sites.spacing"),
     *("travel.off_road_speed", *(f"model.{key}" for key in ("centres", "servers", *STAFFING))),
 )
 _FILES = {
@@ -62,7 +62,7 @@ def of_question(model: type[ModelSection]) -> list[Owner]:
         model.service: tuple(
             path
             for path in (*workload, *["standard.kind"] * chooses_standard)
-            if path not in model.ignores
+            if path not in model.unused()
         ),
         f"budget in use by {spender}": _own(
             model, (*CEILINGS, *_COSTS, *(() if clinics else STAFFING))

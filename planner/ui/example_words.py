@@ -5,6 +5,7 @@ from planner.language import Message, msg, verbatim
 _NAMES = (
     msg("Côte d'Ivoire"),
     msg("Côte d'Ivoire, adding to today's network"),
+    msg("Côte d'Ivoire, the morning rush"),
     msg("San Francisco ambulances"),
     msg("San Francisco clinic costs"),
     msg("San Francisco"),
@@ -19,6 +20,10 @@ _NAMES = (
     msg("Yucatán, shortest trips"),
 )
 _NOTES = (
+    msg(
+        "Where extra staff do most when patients come in the morning, and some are at the door "
+        "already. The facilities, their staff and the shape of the day are made up."
+    ),
     msg(
         "A national network for 5,134 settlements in 14 districts. The service assumptions are "
         "illustrative."

@@ -96,7 +96,7 @@ def full_actions(problem: Problem, plan: Plan) -> Table:
 
 
 def swamped_today(problem: Problem, plan: Plan) -> Table:
-    """Today's centres that cannot cope if nobody directs the patients, the busiest first."""
+    """Today's centres that are short of staff if nobody directs the patients, the busiest first."""
     rows, staff = list(plan.changes.swamped if plan.changes else ()), staff_today(problem)
     layout = model_of(plan.model).as_it_stands(problem, Layout.unallocated(staff))
     cells, columns = _sites(problem, rows)

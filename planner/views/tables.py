@@ -115,18 +115,20 @@ def routing_sentence(details: Details) -> Message:
     """Who is sent where, for the models that direct people."""
     if (routing := details.routing) is None:
         return NO_UNIT
-    if not routing.refused.value:
-        return msg(
-            "{share} of those served are sent past a nearer open centre, and nobody is turned away "
-            "though one is in reach.",
-            share=routing.passing.text,
-        )
-    return msg(
-        "{share} of those served are sent past a nearer open centre, and {people} are turned away "
-        "though one is in reach.",
-        share=routing.passing.text,
-        people=routing.refused.text,
+    passing = msg(
+        "{share} of those served are sent past a nearer open centre.", share=routing.passing.text
     )
+    reach, rest = routing.within_reach, routing.refused
+    near = msg("{people} are within reach ({share}).", people=reach.text, share=reach.detail)
+    if rest.value:
+        near = msg(
+            "{people} are within reach ({share}); {some} of them are {why!l}.",
+            people=reach.text,
+            share=reach.detail,
+            some=rest.value,
+            why=rest.label,
+        )
+    return together([near, passing])
 
 
 def settings_rows(scenario: Scenario) -> list[tuple[str, str]]:

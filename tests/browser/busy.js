@@ -2,14 +2,14 @@
 // Streamlit's own mark says "not running" also between a click and the run that it asks for, so
 // this watches the socket too. The numbers are those of the fields in Streamlit's protobufs.
 (() => {
-  const RERUN = 11, NEW_SESSION = 4, FINISHED = 6, CUT_SHORT = 2;
+  const RERUN = 11, BY_TIMER = 6, NEW_SESSION = 4, FINISHED = 6, CUT_SHORT = 2;
   // Streamlit holds back typed values and new elements with timers shorter than this.
   const LONGEST_DEBOUNCE_MS = 400;
   const timers = new Set();
   let run = "none";
 
   function fieldsOf(data) {
-    const bytes = new Uint8Array(data), fields = new Map();
+    const bytes = data instanceof Uint8Array ? data : new Uint8Array(data), fields = new Map();
     let at = 0;
     const varint = () => {
       let value = 0;
@@ -21,8 +21,9 @@
     };
     while (at < bytes.length) {
       const tag = varint(), value = varint();
-      fields.set(tag >> 3, value);
-      if ((tag & 7) === 2) at += value;
+      const isNested = (tag & 7) === 2;
+      fields.set(tag >> 3, isNested ? bytes.subarray(at, at + value) : value);
+      if (isNested) at += value;
     }
     return fields;
   }
@@ -38,7 +39,9 @@
       });
     }
     send(data) {
-      if (fieldsOf(data).has(RERUN)) run = "asked";
+      // A fragment's timer may ask for a run that never comes, since the fragment has gone.
+      const rerun = fieldsOf(data).get(RERUN);
+      if (rerun && !fieldsOf(rerun).get(BY_TIMER)) run = "asked";
       super.send(data);
     }
   };
@@ -53,9 +56,13 @@
 
   // Asked once a frame. React may take one frame to draw and the next to run its effects.
   let quietFrames = 0;
+  addEventListener("scroll", () => { quietFrames = 0; }, true);
   window.atRest = () => {
+    const moving = document.getAnimations().some(
+      (each) => each.playState === "running" && each.effect.getTiming().iterations < Infinity,
+    );
     const idle = document.querySelector("[data-testid=stApp][data-test-script-state=notRunning]");
-    quietFrames = idle && run === "none" && !timers.size ? quietFrames + 1 : 0;
+    quietFrames = idle && run === "none" && !timers.size && !moving ? quietFrames + 1 : 0;
     if (quietFrames < 3) return false;
     quietFrames = 0;
     return true;

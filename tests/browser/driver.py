@@ -141,6 +141,7 @@ class Tab:
         box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.locator("input")
         wanted = self.page.get_by_role("option", name=re.compile(rf"(^|: ){re.escape(option)}$"))
         # A list closes when the page scrolls or is redrawn under it.
+        self.settle()
         box.scroll_into_view_if_needed()
         self.settle()
         box.click()

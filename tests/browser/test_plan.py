@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from planner.scenario.models import QUESTIONS
+from planner.views.theme import LINE_COLOURS
 from tests.browser.driver import ROOT
 
 EXAMPLES = [f"{file.parent.name}-{file.stem}" for file in sorted((ROOT / "data").glob("*/*.toml"))]
@@ -38,11 +39,11 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
 
     # The chart is drawn afresh once the last plan is in, and a click before that is lost.
     tab.go("Trade-offs").see("plans are done").settle().map()
-    own_line = tab.settle().page.evaluate_handle(
-        """[...document.querySelectorAll(".scatterlayer .trace")]
-            .find(line => line.__data__[0].trace.name.startsWith("90%"))"""
+    # The scenario's own line has the first colour.
+    own = "rgb({}, {}, {})".format(*bytes.fromhex(LINE_COLOURS[0][1:]))
+    tab.settle().page.locator(f".scatterlayer .point[style*='fill: {own}']").nth(2).click(
+        force=True
     )
-    own_line.query_selector_all(".point")[2].click(force=True)
     tab.see("Use this plan").settle()
     assert drawn(tab)["centres"] == tab.figure("centres") == 3
     tab.screenshot("trade-offs").click("Use this plan").solved()

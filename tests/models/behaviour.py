@@ -8,6 +8,7 @@ import numpy as np
 from scipy.optimize import brentq, linprog
 
 from planner.queues.standards import capacity
+from planner.scenario.service import Service
 from tests.models.random_questions import add_staff_columns, distance, random_places, staffings
 from tests.support import planar_problem
 
@@ -123,7 +124,9 @@ def shortest_trips_question(folder, seed):
     people, rates, usable = problem.people, problem.rates, far <= (limit or np.inf)
 
     def least_travel(staff):
-        room = np.array([capacity(problem.scenario.standard, 15, n) if n else 0 for n in staff])
+        room = np.array(
+            [capacity(problem.scenario.standard, Service(), 15, n) if n else 0 for n in staff]
+        )
         allowed = usable & (room > 0)
         if split:
             loads, once = (

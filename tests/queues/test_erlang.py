@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from planner.queues.erlang import Queue, erlang_b, erlang_c
 from planner.queues.standards import achieved, capacity
-from planner.scenario.service import Standard
+from planner.scenario.service import Service, Standard
 
 # Marianov and Serra's Table 2, for 20-minute visits: calls per minute and minutes, by queue length.
 TABLE_2 = {
@@ -32,8 +32,8 @@ def test_capacities_match_the_papers_table(probability):
     for people, (rate, minutes) in enumerate(TABLE_2[probability]):
         by_line = Standard(kind="queue-length", people=people, probability=probability)
         by_time = Standard(kind="time-in-centre", minutes=minutes, probability=probability)
-        assert capacity(by_line, 20, 1) / 60 == pytest.approx(rate, abs=6e-5)
-        assert capacity(by_time, 20, 1) / 60 == pytest.approx(rate, abs=1.1e-4)
+        assert capacity(by_line, Service(), 20, 1) / 60 == pytest.approx(rate, abs=6e-5)
+        assert capacity(by_time, Service(), 20, 1) / 60 == pytest.approx(rate, abs=1.1e-4)
 
 
 def simulated(arrivals, service, servers, hours):
@@ -52,7 +52,7 @@ def simulated(arrivals, service, servers, hours):
 
 @pytest.mark.parametrize("standard", STANDARDS, ids=lambda standard: standard.kind)
 def test_a_full_centre_just_meets_its_standard_in_simulation(standard):
-    arrivals = capacity(standard, 15, 3)
+    arrivals = capacity(standard, Service(), 15, 3)
     wait, service, present = simulated(arrivals, ciw.dists.Exponential(4), 3, 6000)
     seen = {
         "wait": np.mean(60 * wait <= standard.minutes),
@@ -113,10 +113,10 @@ def meets(standard, queue):
     st.sampled_from([0, 0.5, 1, 2]),
 )
 def test_capacity_is_the_edge_of_the_standard_and_grows_with_staff(standard, minutes, servers, cv):
-    most = capacity(standard, minutes, servers, cv)
+    most = capacity(standard, Service(cv=cv), minutes, servers)
     full = Queue(most, 60 / minutes, servers, cv)
     assert meets(standard, full)
     assert 0 <= full.utilisation < 1
     assert not standard.probability or 0 <= achieved(standard, full) <= 1
     assert not meets(standard, Queue(most * 1.000001, 60 / minutes, servers, cv))
-    assert capacity(standard, minutes, servers + 1, cv) >= most * (1 - 1e-9)
+    assert capacity(standard, Service(cv=cv), minutes, servers + 1) >= most * (1 - 1e-9)

@@ -160,7 +160,8 @@ def test_the_plan_page(workspace, read, kind):
 
 
 def test_the_pages_that_ask_about_a_plan(workspace, read):
-    show_solved(workspace, "today-new-centres")
+    show_solved(workspace, "today-new-centres", **{"service.arrivals": [3, 1]})
+    read("Plan")
     visit(workspace, "Trade-offs")
     while workspace.pages.batches["curve"].running:
         time.sleep(0.05)

@@ -17,6 +17,8 @@ from planner.language import Message, msg, percentage, plural, together
 from planner.models import model_of
 from planner.models.model import nearest_layout
 from planner.models.problem import Problem, with_sites
+from planner.models.tables import wait_figure
+from planner.planning.results import score_layout
 from planner.scenario.service import Standard
 from planner.scenario.words import Servers
 
@@ -75,6 +77,46 @@ def swamped_sentence(classic: Case, ours: Case) -> Message:
         ours=own.served,
     )
     return together([on_paper, undirected])
+
+
+def with_even_arrivals(problem: Problem) -> Problem | None:
+    """None where patients do not come in a rush."""
+    service = problem.scenario.service
+    if len(set(service.weights)) == 1 and not service.at_opening:
+        return None
+    changes = {"service.arrivals": "even", "service.at_opening": None}
+    return replace(problem, scenario=problem.scenario.changed(changes))
+
+
+def worth_of_spreading(rushed: Case, even: Case) -> Message:
+    """The waits are for the same patients at the same centres, before any more are taken on."""
+    same_people = replace(even, plan=score_layout(even.problem, rushed.layout))
+    before, after = (
+        case.details.like(wait_figure(0)) or wait_figure(0) for case in (rushed, same_people)
+    )
+    waits = msg(
+        "If patients came evenly through the day, as with appointments, the mean wait of those "
+        "served now would go from {before} to {after}.",
+        before=before.text,
+        after=after.text,
+    )
+    if even.served - rushed.served < 0.5:
+        return together([waits, msg("No more people would be served.")])
+    more = msg(
+        "The same centres and staff could then serve {people} more within the standard: {after}, "
+        "against {before}.",
+        people=rushed.problem.amount(even.served - rushed.served),
+        after=even.served,
+        before=rushed.served,
+    )
+    proved = rushed.plan.status != "feasible"
+    return together(
+        [
+            waits,
+            more,
+            None if proved else msg("Your plan is {nearness}.", nearness=rushed.plan.nearness),
+        ]
+    )
 
 
 def takes_a_floor(problem: Problem) -> bool:

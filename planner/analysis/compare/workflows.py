@@ -11,14 +11,17 @@ from planner.analysis.compare.counterparts import (
     classic_problem,
     floor_price,
     swamped_sentence,
+    with_even_arrivals,
     with_floor,
+    worth_of_spreading,
 )
 from planner.analysis.whatif import allocated, held, today_as_plan
+from planner.core.difference import difference
 from planner.core.layout import Layout
 from planner.core.plan import Plan
 from planner.language import Message, msg
 from planner.models.problem import Problem
-from planner.planning.today.question import todays_question
+from planner.planning.today.question import todays_question, without_target
 
 
 class Step(StrEnum):
@@ -28,6 +31,7 @@ class Step(StrEnum):
     JUDGED = auto()
     NO_QUEUES = auto()
     FLOOR = auto()
+    EVEN_ARRIVALS = auto()
 
 
 # Answers a problem, from a layout if there is one. The answer may be that there is no plan.
@@ -64,7 +68,9 @@ def rules_to_share(before: Case, after: Case) -> list[Message]:
     """The rules that differ, if the centres of one can be judged by the rules of the other."""
     same_sites = before.problem.sites.ids == after.problem.sites.ids
     alike = same_sites and before.plan.model == after.plan.model
-    return differing_rules(before, after) if alike else []
+    # With the same centres in both, the rules are what is being compared.
+    differ = alike and len(difference(before.layout, after.layout).sites)
+    return differing_rules(before, after) if differ else []
 
 
 def judged_by(case: Case, name: Message, centres: Layout, solve: Solve) -> Case:
@@ -80,6 +86,17 @@ def without_queues(ours: Case, solve: Solve) -> Pair:
     centres = classic_centres(ours, _needed(solve, Step.NO_QUEUES, classic, None))
     ignoring = judged_by(ours, IGNORING_QUEUES, centres, solve)
     return Pair(ignoring, ours, swamped_sentence(ignoring, ours))
+
+
+def spreading_arrivals(ours: Case, solve: Solve) -> Pair:
+    """Ours, and its centres and staff with no rush. For a case that has `with_even_arrivals`."""
+    problem = with_even_arrivals(ours.problem)
+    assert problem is not None
+    # A question with a target would stop at that, whatever room the centres then had.
+    question = without_target(held(problem, ours.layout))
+    answer = solve(Step.EVEN_ARRIVALS, question, ours.layout)
+    even = Case(msg("Even arrivals"), problem, allocated(problem, ours.layout, answer))
+    return Pair(ours, even, worth_of_spreading(ours, even))
 
 
 def first_floor(case: Case) -> int:

@@ -1,6 +1,6 @@
 """The compiled simulations. Times are in open hours.
 
-Arrivals are drawn at a steady rate, and `_clock` then squeezes them into the morning peak.
+Arrivals are drawn at a steady rate, and `_clock` then squeezes them into the day's shape.
 """
 
 import numpy as np
@@ -14,20 +14,20 @@ ARRIVED, JOINED, IN_TIME, WAITED, STAYED, WORKED = range(6)
 # What counts as in time.
 BY_WAIT, BY_STAY, BY_LINE = range(3)
 
-# Hours in a day, hours of peak, the peak's height, and 1 if each day starts empty.
-Day = tuple[float, float, float, float]
+# Moments of a day by the steady rate, the same by the clock, and whether each day starts empty.
+Day = tuple[Floats, Floats, bool]
 
 
 @compiled
 def _clock(steady: float, day: Day) -> float:
-    hours, peak_hours, peak, _ = day
-    if peak == 1:
+    by_rate, by_clock, _ = day
+    if len(by_rate) == 2:
         return steady
-    opened = float(np.floor(steady / hours)) * hours
-    since, in_peak = steady - opened, peak * peak_hours
-    if since <= in_peak:
-        return opened + since / peak
-    return opened + peak_hours + (since - in_peak) * (hours - peak_hours) / (hours - in_peak)
+    since, k = steady % by_rate[-1], 1
+    while by_rate[k] <= since and k + 1 < len(by_rate):
+        k += 1
+    along = (since - by_rate[k - 1]) / (by_rate[k] - by_rate[k - 1])
+    return float(steady - since + by_clock[k - 1] + along * (by_clock[k] - by_clock[k - 1]))
 
 
 @compiled
@@ -90,8 +90,8 @@ def run_queue(
             if steady >= warm_up + hours:
                 break
             now, counted = _clock(steady, day), steady >= warm_up
-            if day[3] and np.floor(now / day[0]) != today:
-                today, waiting = np.floor(now / day[0]), 0
+            if day[2] and steady // day[0][-1] != today:
+                today, waiting = steady // day[0][-1], 0
                 free[:] = 0
             while waiting and starts[(head - waiting) % memory] <= now:
                 waiting -= 1
@@ -196,7 +196,7 @@ def _first_free(
 
 
 def compile_all() -> None:
-    random, day, one = np.random.default_rng(0), (8.0, 1.0, 1.0, 0.0), np.ones(1)
+    random, day, one = np.random.default_rng(0), (np.arange(2.0), np.arange(2.0), False), np.ones(1)
     none, pair, zero, grid = np.zeros(0), np.arange(2), np.zeros(1, np.int64), np.zeros((1, 6))
     run_queue(random, one, none, 1.0, 1.0, 1, none, BY_WAIT, 0.0, day, 0.0, 1.0, 1.0, grid, grid[0])
     run_fleet(

@@ -17,7 +17,8 @@ from planner.core.plan import Details, with_unit
 from planner.language import PERCENT, msg, unit_of
 from planner.models.problem import Problem
 from planner.models.stress import Lines, Measure
-from planner.models.tables import weighted_mean
+from planner.models.tables import wait_figure, weighted_mean
+from planner.queues.day import MOST_DAYS_OF_WORK
 from planner.queues.single_server import FULL_UTILISATION
 from planner.scenario.service import Standard
 
@@ -26,6 +27,9 @@ _LONGEST_LINE = 1e6
 _FIRST_RUN = 1500
 # A mean is wanted to within this many times the precision, as a share of itself or its target.
 _FOR_MEANS = 3
+# One centre in 300 seems to fail by chance, which in a country is two. So one that falls short by
+# less than so many margins is simulated afresh, and fails only if it does so each time.
+_CLEAR_FAILURE, _RETESTS = 4, 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,8 @@ class _Test:
     stress: Stress
     day: kernels.Day
     edges: Floats
+    # The multiple of its staff's work at which a centre has no figure but "overloaded".
+    most_load: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +52,7 @@ class _Outcome:
     visits: int = 0
     overloaded: bool = False
     rough: bool = False
+    mean_wait: float = np.nan
 
 
 def simulate_lines(
@@ -54,14 +61,28 @@ def simulate_lines(
     scenario = problem.scenario
     stations, measure = stations_of(problem, layout, lines, stress), lines.measure
     edges = round_edges(60 * _wait_span(stations, scenario.standard, stress))
-    test = _Test(scenario.standard, measure, stress, runs.day_of(scenario, stress), edges)
+    most_load = FULL_UTILISATION
+    if scenario.service.arrivals:
+        most_load = MOST_DAYS_OF_WORK
+    elif stress.fresh_days or len(lines.joining):
+        most_load = np.inf
+    test = _Test(
+        scenario.standard, measure, stress, runs.day_of(scenario, stress), edges, most_load
+    )
+    promised = lines.promised(details.centres)
     outcomes = [
-        _simulate(station, test, budget)
+        _simulate(
+            station,
+            test,
+            budget,
+            promised[station.site] if measure.target is None else measure.target,
+        )
         for station, budget in zip(stations, _budgets(stations, stress), strict=True)
     ]
     rates = np.array([station.rate * stress.surge for station in stations])
-    # The formulas know nothing of a peak, or of a day that starts empty.
-    steady = np.nan if stress.peak > 1 or stress.fresh_days else 1 / stress.surge
+    # The formulas know no day but the plan's own.
+    other_day = stress.peak > 1 or (stress.fresh_days and not scenario.service.arrivals)
+    scale = np.nan if other_day else 1 / stress.surge
     centres = pd.DataFrame(
         {
             "visits": rates * scenario.open_hours,
@@ -69,11 +90,10 @@ def simulate_lines(
                 key: [getattr(outcome, key) for outcome in outcomes]
                 for key in ("utilisation", "simulated", "margin", "overloaded", "rough")
             },
-            "growth": [station.growth(scenario.standard) * steady for station in stations],
+            "growth": [station.growth(scenario) * scale for station in stations],
         },
         index=layout.open_sites,
     )
-    promised = lines.promised(details.centres)
     weights = details.centres["arriving" if "arriving" in details.centres else "visits"]
     waits = {s.site: runs.percentages(o.waits) for s, o in zip(stations, outcomes, strict=True)}
     # Runs differ in length, so each centre counts by the visits that it really serves.
@@ -87,6 +107,11 @@ def simulate_lines(
         runs.percentages(np.asarray(rates * staying) @ all_waits),
         waits,
     )
+    planned = (
+        details.like(wait_figure(0)) if not measure.label.is_the(wait_figure(0).label) else None
+    )
+    waited = np.array([outcome.mean_wait for outcome in outcomes])
+    wait = (planned.value, weighted_mean(waited, np.asarray(rates * staying))) if planned else None
     return Findings(
         measure,
         centres,
@@ -97,6 +122,7 @@ def simulate_lines(
         ),
         histogram,
         sum(outcome.visits for outcome in outcomes),
+        wait=wait,
     )
 
 
@@ -120,34 +146,39 @@ def _budgets(stations: list[Station], stress: Stress) -> Floats:
     return np.asarray(runs.visit_budget(stress) * np.minimum(shares, 0.25))
 
 
-def _simulate(station: Station, test: _Test, budget: float) -> _Outcome:
+def _simulate(station: Station, test: _Test, budget: float, aim: float) -> _Outcome:
     stress, rate = test.stress, station.rate * test.stress.surge
     load, waits = station.utilisation * stress.surge, np.zeros(len(test.edges) + 1)
     if not rate:
         return _Outcome(np.nan, np.nan, 0, waits)
-    if load >= FULL_UTILISATION and not (len(station.joining) or stress.fresh_days):
+    if load >= test.most_load:
         # The line grows without end, so any simulated figure would only reflect the run's length.
         waits[-1] = 1
-        return _Outcome(
-            0 if test.measure.better > 0 else np.inf, np.nan, 100, waits, overloaded=True
-        )
-    settling = 0 if stress.fresh_days else _settling_visits(station, load)
+        worst = 0 if test.measure.better > 0 else np.inf
+        return _Outcome(worst, np.nan, 100, waits, overloaded=True, mean_wait=np.inf)
+    settling = 0 if test.day[2] else _settling_visits(station, load)
     most = budget / RUNS
     warm_up = runs.whole_days(min(settling, most / 2) / rate, test.day)
     length, visits = min(max(_FIRST_RUN, 2 * settling), most), 0
     random = np.random.default_rng([stress.seed, station.site])
-    for _ in range(runs.ATTEMPTS):
+    attempts, retests = runs.ATTEMPTS, _RETESTS
+    while True:
         hours, waits = runs.whole_days(length / rate, test.day), np.zeros_like(waits)
         tallies = _run(station, test, random, warm_up, hours, waits)
         visits += int(tallies[:, kernels.ARRIVED].sum())
         value, margin = _estimate(tallies, hours, station, test.standard)
         wanted = _wanted_margin(value, station, test)
-        if not margin > wanted or length >= most:
+        attempts, short = attempts - 1, (aim - value) * test.measure.better
+        if margin > wanted and length < most and attempts > 0:
+            length = min(length * runs.longer(margin, wanted), most)
+        elif retests and runs.BEYOND_DOUBT * margin < short < _CLEAR_FAILURE * margin:
+            length, retests = min(2 * length, most), retests - 1
+        else:
             break
-        length = min(length * runs.longer(margin, wanted), most)
     busy = tallies[:, kernels.WORKED].mean() / hours / station.servers
     rough = margin > wanted or settling > most / 2
-    return _Outcome(value, margin, 100 * min(busy, 1), waits, visits, rough=rough)
+    wait, _ = runs.ratio(60 * tallies[:, kernels.WAITED], tallies[:, kernels.JOINED])
+    return _Outcome(value, margin, 100 * min(busy, 1), waits, visits, rough=rough, mean_wait=wait)
 
 
 def _settling_visits(station: Station, load: float) -> float:

@@ -20,6 +20,9 @@ _T = 2.093
 # The most visits in one attempt at the usual precision, so that an answer comes within seconds.
 _MOST_VISITS = 50_000_000
 ATTEMPTS = 4
+# Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
+# whole margin through chance alone. At one and a half margins, that is one centre in 300.
+BEYOND_DOUBT = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +38,13 @@ class Findings:
     histogram: Histogram
     visits: int
     points: pd.DataFrame | None = None
+    # The mean wait in minutes, promised and simulated, where the measure is another.
+    wait: tuple[float, float] | None = None
 
 
 def day_of(scenario: Scenario, stress: Stress) -> Day:
-    hours = scenario.service.hours_per_day
+    """The plan's own day. A peak takes the place of its shape, for those not at the door."""
+    service, hours = scenario.service, scenario.service.hours_per_day
     if stress.peak > 1 and stress.peak * stress.peak_hours > hours:
         raise InputError(
             msg(
@@ -57,7 +63,17 @@ def day_of(scenario: Scenario, stress: Stress) -> Day:
                 "empty. Switch that off, or set the opening hours."
             )
         )
-    return float(hours), float(stress.peak_hours), float(stress.peak), float(stress.fresh_days)
+    door = service.at_opening
+    if stress.peak > 1:
+        times = np.array([0, stress.peak_hours, hours])
+        come = np.array([0, stress.peak * stress.peak_hours / hours, 1])
+    else:
+        times = np.linspace(0, hours, len(service.weights) + 1)
+        come = np.cumsum([0, *service.weights]) / sum(service.weights)
+    if door:
+        times, come = np.r_[0, times], np.r_[0, door + (1 - door) * come]
+    come[-1] = 1
+    return hours * come, times, stress.fresh_days or bool(service.arrivals)
 
 
 def _hours(n: float) -> Message:
@@ -66,7 +82,8 @@ def _hours(n: float) -> Message:
 
 def whole_days(hours: float, day: Day) -> float:
     """Rounded up to whole days where the time of day matters."""
-    return math.ceil(hours / day[0]) * day[0] if day[2] > 1 or day[3] else hours
+    _, times, fresh = day
+    return float(math.ceil(hours / times[-1]) * times[-1]) if len(times) > 2 or fresh else hours
 
 
 def visit_budget(stress: Stress) -> float:

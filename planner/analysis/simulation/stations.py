@@ -12,7 +12,7 @@ from planner.language import msg, setting
 from planner.models.problem import Problem
 from planner.models.stress import Lines
 from planner.queues import standards
-from planner.scenario.service import Standard
+from planner.scenario import Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +46,16 @@ class Station:
     def utilisation(self) -> float:
         return self.rate * self.job / self.servers
 
-    def growth(self, standard: Standard) -> float:
-        """The multiple of its steady demand at which it fails the standard, or else is full."""
+    def growth(self, scenario: Scenario) -> float:
+        """The multiple of its demand at which it fails the standard, or else is full."""
         if not self.rate:
             return np.nan
-        if standard.kind == "none":
+        if not (standard := scenario.standard).judges_the_queue:
             return 1 / self.utilisation
         if not len(self.drives):
+            service = scenario.service.model_copy(update={"cv": self.cv})
             return (
-                standards.capacity(standard, 60 * self.service, self.servers, self.cv) / self.rate
+                standards.capacity(standard, service, 60 * self.service, self.servers) / self.rate
             )
         jobs, wait = self.drives + self.service, standard.minutes / 60
         return wait / float(

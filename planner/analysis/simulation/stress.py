@@ -117,6 +117,12 @@ class StressResult:
             "simulated", ascending=self.measure.better > 0, kind="stable"
         )
 
+    @property
+    def falling_short(self) -> pd.DataFrame:
+        """The centres that need attention, those with the most people first."""
+        short = self.centres[self.centres["verdict"].isin(SHORT)]
+        return short.sort_values("people", ascending=False, kind="stable")
+
     def to_dict(self) -> dict[str, Any]:
         """The result as `queuemap simulate --json` prints it. What is not finite is None."""
         histogram = self.histogram

@@ -9,7 +9,7 @@ import pandas as pd
 from planner.analysis.simulation import words
 from planner.analysis.simulation.fleet import simulate_fleet
 from planner.analysis.simulation.lines import simulate_lines
-from planner.analysis.simulation.runs import Findings
+from planner.analysis.simulation.runs import BEYOND_DOUBT, Findings
 from planner.analysis.simulation.stress import SHORT, Stress, StressResult, Verdict
 from planner.core.arrays import Bools, Floats
 from planner.core.errors import InputError
@@ -22,9 +22,6 @@ from planner.models.problem import Problem
 from planner.models.stress import Lines, Measure
 from planner.models.tables import State
 
-# Plans fill centres right up to the standard, so of fifty such centres one would miss it by a
-# whole margin through chance alone. At one and a half margins, that is one centre in 300.
-_BEYOND_DOUBT = 1.5
 _NO_PLACES = msg(
     "Without coordinates, which station is nearest beyond the limit is not known, so such calls "
     "go by the order of the sites' file."
@@ -78,6 +75,7 @@ def stress_test(problem: Problem, plan: Plan, stress: Stress) -> StressResult:
         findings.measure,
         (
             level,
+            *words.wait_figures(findings),
             words.failing_figure(findings, judged),
             let_down,
             *words.growth_figures(places, findings.measure, judged),
@@ -136,7 +134,7 @@ def _verdicts(table: pd.DataFrame, measure: Measure) -> pd.Series:
     """For rows with `promised`, `simulated` and `margin`."""
     aim = table["promised"] if measure.target is None else measure.target
     lead = (table["simulated"] - aim) * measure.better
-    short = lead < -_BEYOND_DOUBT * table["margin"] - measure.noise - 1e-9
+    short = lead < -BEYOND_DOUBT * table["margin"] - measure.noise - 1e-9
     if measure.target is None:
         # A rare wait may never occur in a run, and then has no margin to speak of.
         return pd.Series(

@@ -11,7 +11,7 @@ from planner.core.region import Places
 from planner.language import PERCENT, Message, msg, plural, some, some_said, together
 from planner.models.problem import Problem
 from planner.models.stress import Measure
-from planner.models.tables import State
+from planner.models.tables import State, wait_figure
 from planner.scenario.words import Servers
 
 
@@ -37,6 +37,13 @@ def level_figure(findings: Findings, stranded: float) -> Figure:
         label = msg("{measure} of those still served", measure=label)
     level = Figure("level", label, simulated, measure.unit, 1, measure.better)
     return replace(level, detail=msg("promised: {value}", value=level.format(promised)))
+
+
+def wait_figures(findings: Findings) -> list[Figure]:
+    if findings.wait is None:
+        return []
+    promised, simulated = map(wait_figure, findings.wait)
+    return [replace(simulated, detail=msg("promised: {value}", value=promised.text))]
 
 
 def failing_figure(findings: Findings, judged: pd.DataFrame) -> Figure:
@@ -95,6 +102,8 @@ def conditions_of(problem: Problem, stress: Stress) -> Message:
         stress.peak_hours,
         times=stress.peak,
     )
+    if problem.scenario.service.arrivals:
+        peak = msg("{peak}, in place of the plan's own day", peak=peak)
     variation = msg("{value}%", value=round(100 * (stress.cv or 0)))
     switches = (
         (stress.surge > 1, msg("demand {share} higher", share=surge)),
@@ -182,7 +191,7 @@ def _shortfall(places: Places, judged: pd.DataFrame, findings: Findings) -> Mess
 def notes_on(
     problem: Problem, findings: Findings, centres: pd.DataFrame, stress: Stress
 ) -> tuple[Message, ...]:
-    fleet = findings.points is not None
+    fleet, service = findings.points is not None, problem.scenario.service
     if fleet:
         size = msg(
             "{calls} calls were simulated in {runs} independent runs, with seed {seed:d}.",
@@ -211,8 +220,7 @@ def notes_on(
             )
         )
         caveat = msg(
-            "Below 0, it has to fall by that much. It is an estimate from a formula for "
-            "steady arrivals."
+            "Below 0, it has to fall by that much. It is an estimate from the plan's formula."
         )
         notes.append(together([room, caveat]))
     if fleet:
@@ -224,11 +232,13 @@ def notes_on(
                 "service."
             )
         )
+    elif service.arrivals:
+        notes.append(msg("Each day starts empty, and the staff stay until the line is gone."))
     elif not stress.fresh_days:
         notes.append(
             msg("One day's line carries over into the next, as the plan's formulas assume.")
         )
-    if (centres["verdict"] == State.OVERLOADED).any():
+    if (centres["verdict"] == State.OVERLOADED).any() and not service.arrivals:
         notes.append(
             msg(
                 "An overloaded centre gets more work than it can do, so its line grows without "

@@ -9,6 +9,7 @@ from planner.core.plan import with_unit
 from planner.language import PERCENT, Message, capitalised, msg, unit_of
 from planner.models.budgets import budgets_of
 from planner.models.curves import POINTS, Changes, TradeOff, around, counted, probabilities
+from planner.models.first_settings import rough
 from planner.models.model import StaffRange
 from planner.models.problem import Problem
 from planner.queues.standards import sentence
@@ -88,6 +89,8 @@ def _standards(scenario: Scenario) -> dict[Message, Changes]:
         }
     if standard.probability:
         others = [{"standard.probability": p} for p in probabilities(standard.probability)]
+    elif standard.kind == "workload":
+        others = [{"standard.visits": rough(standard.visits * factor)} for factor in (0.7, 1.3)]
     else:
         key = "people" if standard.kind == "mean-people" else "minutes"
         floor = (scenario.service.minutes or 0) * (standard.kind == "mean-time-in-centre")

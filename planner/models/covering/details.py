@@ -8,13 +8,13 @@ import pandas as pd
 from planner.core.arrays import Bools, Floats
 from planner.core.layout import Layout
 from planner.core.plan import Column, Details, Figure
-from planner.language import Message, length, msg, plural
+from planner.language import Message, doubt, length, minutes, msg, plural, setting
 from planner.models import tables
 from planner.models.covering import formulation as covering
 from planner.models.problem import Problem
-from planner.models.tables import State
+from planner.models.tables import State, Why
 from planner.queues import standards
-from planner.queues.erlang import Queue
+from planner.queues.day import DayQueue
 from planner.scenario.models import Covering
 
 
@@ -23,24 +23,30 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     standard = problem.scenario.standard
     failing = covering.over_capacity(problem, layout)
     served = covering.counted_shares(problem, layout, failing)
-    centres, columns = _centres(problem, layout)
+    centres, columns, overloaded = _centres(problem, layout)
     states = np.where(
         centres["people"] > 0, State.MEETS if standard.kind != "none" else State.OPEN, State.IDLE
     )
     centres["state"] = np.where(failing[layout.open_sites], State.MISSES, states)
     if spare_centres and not failing.any():
         centres.loc[_spare_centres(problem, layout), "state"] = State.SPARE
-    if "utilisation" in centres:
-        centres.loc[centres["utilisation"] >= 100, "state"] = State.OVERLOADED
+    centres.loc[overloaded, "state"] = State.OVERLOADED
 
     points = tables.points_table(problem, layout, served)
     largest, reach = covering.capacities(problem, covering.staff_range(problem)[1]), problem.reach
     fits = (largest[reach.site] >= problem.rates[reach.point]) | problem.settings(Covering).split
     tables.explain_left_out(problem, layout, points, fits, failing)
 
+    # Under a target, people are left out also where there is room for them.
+    why = (
+        tables.NOT_SERVED
+        if (problem.scenario.model.common.target or 1) < 1
+        else tables.SHORT_OF_STAFF
+    )
+    columns["why"] = Column(msg("Why left out"), choices=Why.labels() | {Why.FULL: why})
     figures, routing = (
         _figures(problem, layout, centres, served),
-        tables.routing_figures(problem, layout, served),
+        tables.routing_figures(problem, layout, served, why),
     )
     objective, *others = figures
     return Details(
@@ -56,33 +62,30 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     )
 
 
-def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, Column]]:
-    scenario, opened = problem.scenario, layout.open_sites
-    centres, standard = tables.centres_table(problem, layout), scenario.standard
-    if not (problem.service_minutes.all() and problem.rates.any()):
-        return centres.drop(columns="visits") if not problem.rates.any() else centres, {}
+def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, Column], list[int]]:
+    """Their table, its own columns, and the sites that have more work than they can do."""
+    scenario, opened, standard = problem.scenario, layout.open_sites, problem.scenario.standard
+    centres, columns = tables.centres_table(problem, layout), {}
+    if not problem.rates.any():
+        return centres.drop(columns="visits"), {}, []
     arrivals = layout.by_site(problem.rates)
-    queues = [
-        Queue(
-            arrivals[j],
-            60 / problem.service_minutes[j],
-            int(layout.servers[j]),
-            scenario.service.cv,
-        )
-        for j in opened
-    ]
-    centres["utilisation"] = np.array([100 * queue.utilisation for queue in queues])
-    centres["mean_wait"] = np.array([60 * queue.mean_wait for queue in queues])
-    if standard.kind == "none":
-        return centres, {}
-    columns = {"spare_visits": Column(msg("Room for more"), 1, problem.visits_unit)}
-    if standard.kind != "mean-wait":
-        scale = 100 if standard.probability else 1
-        centres["achieved"] = np.array([scale * standards.achieved(standard, q) for q in queues])
+    queues = covering.queues_of(problem, layout) if problem.service_minutes.all() else {}
+    if problem.service_minutes.all():
+        centres["utilisation"] = np.array([100 * q.utilisation for q in queues.values()])
+        centres["mean_wait"] = np.array([60 * q.mean_wait for q in queues.values()])
+    if standard.judges_the_queue and standard.kind != "mean-wait":
+        found = np.array([standards.achieved(standard, q) for q in queues.values()])
+        centres["achieved"] = found * (100 if standard.probability else 1)
         columns["achieved"] = standards.measure_of(standard)
-    room = (covering.capacities(problem, layout.servers) - arrivals)[opened]
-    centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
-    return centres, columns
+    if scenario.service.arrivals:
+        days = [q for q in queues.values() if isinstance(q, DayQueue)]
+        centres["last_leaves"] = np.array([day.last_leaves for day in days])
+        columns["last_leaves"] = Column(msg("Last patient leaves"), 1, msg("hours after opening"))
+    if standard.kind != "none":
+        room = (covering.capacities(problem, layout.servers) - arrivals)[opened]
+        centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
+        columns["spare_visits"] = Column(msg("Room for more"), 1, problem.visits_unit)
+    return centres, columns, [j for j, queue in queues.items() if queue.overloaded]
 
 
 def _there_to_stay(problem: Problem) -> Bools:
@@ -166,12 +169,25 @@ def _summary(problem: Problem, layout: Layout, served: Floats) -> Message:
     if scenario.standard.kind == "none":
         return msg("{clause}.", clause=said)
     promise = standards.sentence(scenario.standard)
+    if scenario.service.arrivals and scenario.standard.judges_the_queue:
+        day = standards.the_day(scenario.service)
+        promise = msg("{promise} when {day}", promise=promise, day=day)
     return msg("{clause}, and {promise}.", clause=said, promise=promise)
 
 
 def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
-    notes = []
-    if problem.scenario.service.cv != 1 and "mean_wait" in centres:
+    notes, service = [], problem.scenario.service
+    if problem.scenario.standard.kind == "workload" and "utilisation" in centres:
+        notes += _beyond_the_day(problem, centres)
+    if service.cv != 1 and service.arrivals:
+        notes.append(
+            msg(
+                "The day's waits take visit lengths as exponential, so {variability} is not used "
+                "in them. The stress test simulates it.",
+                variability=setting("service.cv"),
+            )
+        )
+    elif service.cv != 1 and "mean_wait" in centres:
         notes.append(
             msg(
                 "Visit lengths are not exponential, so the queue figures are an approximation "
@@ -184,3 +200,21 @@ def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
         names = problem.site_names(unneeded)
         notes.append(msg("Just as many could be served without {sites}.", sites=names))
     return tuple(notes)
+
+
+def _beyond_the_day(problem: Problem, centres: pd.DataFrame) -> list[Message]:
+    """A norm is taken as it is given, even one that does not fit in the opening hours."""
+    scenario = problem.scenario
+    longest = problem.service_minutes[centres.index.to_numpy()].max(initial=0)
+    hours = scenario.standard.visits * longest / 60
+    if hours <= scenario.service.hours_per_day:
+        return []
+    said = msg(
+        "The norm of {visits} patients a day takes {hours} hours at {length} each, and the centres "
+        "are open for {open}. Lower the norm or the length of a visit.",
+        visits=scenario.standard.visits,
+        hours=hours,
+        length=minutes(longest),
+        open=scenario.service.hours_per_day,
+    )
+    return [doubt(said)]

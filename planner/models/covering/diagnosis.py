@@ -59,7 +59,7 @@ def _standard_out_of_reach(problem: Problem) -> Message | None:
         return None
     lengths = problem.service_minutes
     visit = float(lengths[blocking].max() if blocking.any() else lengths[~sites.closed].min())
-    least = math.floor(least_minutes(standard, visit, problem.scenario.service.cv)) + 1
+    least = math.floor(least_minutes(standard, problem.scenario.service, visit)) + 1
     which = msg("a visit")
     if not hopeless[~sites.closed].all():
         which = msg("a visit at {sites}", sites=problem.site_names(blocking))
@@ -182,7 +182,7 @@ def _too_big(problem: Problem, big: Bools, available: Floats) -> Message:
 def _more_staff(problem: Problem, sites: Ints, rate: float) -> Message:
     """What would let one of these sites take so many visits an hour."""
     scenario, visit = problem.scenario, float(problem.service_minutes[sites].min())
-    staff = staff_needed(scenario.standard, visit, rate, scenario.service.cv)
+    staff = staff_needed(scenario.standard, scenario.service, visit, rate)
     if staff > MOST_STAFF_AT_A_SITE:
         return msg("divide it into smaller points")
     own = (problem.sites.servers[sites] > 0) | (problem.sites.max_servers[sites] > 0)

@@ -16,7 +16,9 @@ from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
 from planner.models.problem import Problem
-from planner.queues.standards import capacity
+from planner.queues.day import DayQueue
+from planner.queues.erlang import Queue
+from planner.queues.standards import capacity, queue_of
 from planner.scenario.models import Clinics, Covering
 from planner.solvers.allowance import Allowance, Money
 from planner.solvers.packing import nearest
@@ -28,7 +30,7 @@ SOURCE = msg(
 )
 
 ASSUMPTIONS = (
-    msg("Visits arrive at random and at a steady average rate during opening hours."),
+    msg("Visits arrive at random during opening hours: at one rate, or by the day's shape."),
     msg("Each centre has one line, served in order by its staff. Nobody gives up and leaves."),
     msg(
         "The queue standard sets the most visits that a centre can take, and no centre is "
@@ -59,14 +61,23 @@ def staff_range(problem: Problem) -> tuple[Ints, Ints]:
 
 def capacities(problem: Problem, staff: Ints) -> Floats:
     """The visits per hour that each site can take with these staff."""
-    standard, cv = problem.scenario.standard, problem.scenario.service.cv
+    standard, service = problem.scenario.standard, problem.scenario.service
     staffed, result = staff > 0, np.zeros(len(staff))
     kinds, kind_of = np.unique(
         problem.service_minutes[staffed] + 1j * staff[staffed], return_inverse=True
     )
-    each = [capacity(standard, float(kind.real), int(kind.imag), cv) for kind in kinds]
+    each = [capacity(standard, service, float(kind.real), int(kind.imag)) for kind in kinds]
     result[staffed] = np.array(each)[kind_of]
     return result
+
+
+def queues_of(problem: Problem, layout: Layout) -> dict[int, Queue | DayQueue]:
+    """By open site."""
+    service, arrivals = problem.scenario.service, layout.by_site(problem.rates)
+    return {
+        j: queue_of(service, problem.service_minutes[j], int(layout.servers[j]), arrivals[j])
+        for j in layout.open_sites.tolist()
+    }
 
 
 def over_capacity(problem: Problem, layout: Layout) -> Bools:

@@ -89,6 +89,11 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     ):
         return None
     chosen, _, in_time = settled(problem, staff)
+    if scenario.service.arrivals:
+        # They choose by the usual wait, and then meet that of the day.
+        in_time = np.zeros(len(staff))
+        for j, queue in covering.queues_of(problem, chosen).items():
+            in_time[j] = 1 - queue.chance_wait_exceeds(standard["minutes"] / 60)
     people, unit = chosen.by_site(problem.people), problem.people_unit
     seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)
     said = msg(
@@ -113,8 +118,8 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
         model |= {"centres": len(layout.open_sites), "servers": int(staff.sum())}
     method = scenario.solve.method_for_another_model
     asked = {"model": {"kind": "walk-in"} | model, "standard": standard, "service.cv": None}
-    return InPractice(
-        seen,
-        msg("{clause}.", clause=said),
-        scenario.changed(changes | asked | {"solve.method": method}),
-    )
+    # Walk-in clinics cannot be planned for a day with a shape.
+    if scenario.service.arrivals:
+        return InPractice(seen, msg("{clause}.", clause=said), None)
+    walk_in = scenario.changed(changes | asked | {"solve.method": method})
+    return InPractice(seen, msg("{clause}.", clause=said), walk_in)

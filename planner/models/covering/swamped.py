@@ -1,5 +1,7 @@
 """Under the nearest rule: kept centres that are swamped whatever the budget opens."""
 
+from functools import partial
+
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
@@ -11,7 +13,7 @@ from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.model import nearest_layout
 from planner.models.problem import Problem
 from planner.models.rules import LOAD_TOLERANCE
-from planner.queues.standards import staff_needed
+from planner.queues.standards import most_for_each, staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Covering
 
 
@@ -100,7 +102,8 @@ def _hires_to_cure(problem: Problem, excess: Floats, staff: Ints, most: Ints) ->
     """For each swamped centre that can grow, no more than the staff that would cure it."""
     at = np.flatnonzero((excess > 0) & (most > staff))
     # No hire adds more than the first would if all the staff were then busy all the time.
-    first = 60 / problem.service_minutes[at] * (staff[at] + 1)
+    each = partial(most_for_each, problem.scenario.standard, problem.scenario.service)
+    first = np.array([*map(each, problem.service_minutes[at])]) * (staff[at] + 1)
     first -= capacities(problem, staff * (excess > 0))[at]
     return np.asarray(np.maximum(excess[at] / first, 1), dtype=np.float64)
 
@@ -130,8 +133,8 @@ def _worst_first(which: Bools, excess: Floats) -> Ints:
 
 
 def _staff_for(problem: Problem, load: Floats, sites: Ints) -> Ints:
-    standard, cv = problem.scenario.standard, problem.scenario.service.cv
-    needed = [staff_needed(standard, problem.service_minutes[j], load[j], cv) for j in sites]
+    standard, service = problem.scenario.standard, problem.scenario.service
+    needed = [staff_needed(standard, service, problem.service_minutes[j], load[j]) for j in sites]
     return np.array(needed, dtype=np.int64)
 
 

@@ -31,15 +31,16 @@ def undirected(question: Problem, today: Plan) -> Undirected:
         crowd = together([number(swamped["people"].sum()), question.people_unit])
         left_alone = question.scenario.model.undirected
         label, used = (
-            msg("Swamped if {undirected}", undirected=left_alone),
+            msg("Short of staff if {undirected}", undirected=left_alone),
             msg("used by {people}", people=crowd),
         )
         of_all = plural("of {n} centre", "of {n} centres", len(centres))
-        figures.append(Figure("swamped", label, len(swamped), of_all, detail=used))
+        was = msg("Swamped if {undirected}", undirected=left_alone)
+        figures.append(Figure("swamped", label, len(swamped), of_all, detail=used, released_as=was))
         sentences.append(
             msg(
-                "If {undirected} today, {swamped} {of_all} cannot cope ({sites}); {people} go to "
-                "them.",
+                "If {undirected} today, staff are short at {swamped} {of_all} ({sites}); {people} "
+                "go to them.",
                 undirected=left_alone,
                 swamped=len(swamped),
                 of_all=of_all,

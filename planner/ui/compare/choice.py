@@ -9,7 +9,7 @@ import streamlit as st
 
 from planner.analysis.compare import workflows
 from planner.analysis.compare.cases import Case
-from planner.analysis.compare.counterparts import classic_problem, takes_a_floor
+from planner.analysis.compare.counterparts import classic_problem, takes_a_floor, with_even_arrivals
 from planner.analysis.compare.workflows import NoPlanError, Pair, Step
 from planner.core.errors import InputError
 from planner.core.layout import Layout
@@ -63,6 +63,8 @@ def choose_pair(workspace: Workspace, offers: dict[str, Offer]) -> Pair | None:
         others[THIS_PLAN] = labels[THIS_PLAN]
     if classic_problem(case) is not None:
         others[Step.NO_QUEUES] = msg("What if we ignored queues?")
+    if with_even_arrivals(case.problem) is not None:
+        others[Step.EVEN_ARRIVALS] = msg("What would spreading arrivals buy?")
     if takes_a_floor(case.problem):
         others[Step.FLOOR] = msg("A floor for every district")
     if not others:
@@ -70,6 +72,11 @@ def choose_pair(workspace: Workspace, offers: dict[str, Offer]) -> Pair | None:
     other = _choice(workspace, "compare-a", tr("Compared with (A)"), others)
     if other == Step.NO_QUEUES:
         return _without_queues(workspace, case)
+    if other == Step.EVEN_ARRIVALS:
+        st.sidebar.caption(tr("A is the plan in hand. B has its centres and staff, and no rush."))
+        return _worked_out(
+            workspace, Step(other), case, partial(workflows.spreading_arrivals, case)
+        )
     if other == Step.FLOOR:
         return _floor(workspace, case)
     before = offers[other].load()

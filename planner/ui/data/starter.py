@@ -15,6 +15,7 @@ from planner.queues.standards import capacity
 from planner.scenario import Scenario
 from planner.scenario.models import Ceiling, MaxCover
 from planner.scenario.shelf import Shelf
+from planner.scenario.starting import STARTING_POINTS
 from planner.scenario.units import KM_PER_UNIT, round_figure
 from planner.scenario.words import Servers
 from planner.ui.session.workspace import Workspace
@@ -35,8 +36,7 @@ def start(workspace: Workspace, file: Path) -> None:
             "name": name,
             "demand": {"file": file, "per": "year", "visits_per_person": _VISITS_PER_PERSON},
             "travel": {"unit": "km", "limit": 10},
-            "service": {"minutes": 15, "hours_per_day": 8, "days_per_year": 250},
-            "standard": {"kind": "wait", "minutes": 15, "probability": 0.9},
+            **STARTING_POINTS[0].changes,
             "model": {"kind": "max-cover", "centres": 5, "servers_per_centre": 2, "split": True},
             "solve": {"seconds": 5},
         }
@@ -141,7 +141,7 @@ def _fitted(scenario: Scenario, region: Region) -> dict[str, Any]:
     rate = 0.8 * float(visits.sum()) / scenario.open_hours
 
     def centres_needed(staff: int) -> float:
-        each = capacity(scenario.standard, scenario.service.minutes or 15, staff)
+        each = capacity(scenario.standard, scenario.service, scenario.service.minutes or 15, staff)
         return rate / max(each, 1e-9)
 
     most = max(kept, min(_MOST_NEW_CENTRES, len(points) // 8, len(region.sites)), 1)

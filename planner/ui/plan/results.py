@@ -96,9 +96,9 @@ def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..
     st.caption(plain(changes.without_building))
     if changes.swamped:
         title = (
-            tr("The centres that are swamped today if people choose for themselves")
+            tr("The centres that are short of staff today if people choose for themselves")
             if problem.scenario.model.people_choose
-            else tr("The centres that are swamped today if everyone goes to the nearest")
+            else tr("The centres that are short of staff today if everyone goes to the nearest")
         )
         with st.expander(title):
             show_table(*swamped_today(problem, plan))

@@ -96,7 +96,7 @@ def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:
             help=tr("By the trip and the usual wait. Some stay away."),
         )  # fmt: skip
         switches["own_choice"] = chooses and not switches["nearest"]
-    if problem.scenario.service.hours_per_day < 24:
+    if problem.scenario.service.hours_per_day < 24 and not problem.scenario.service.arrivals:
         switches["fresh_days"] = st.toggle(
             tr("Each day starts with nobody waiting"), last.fresh_days, key="stress-fresh",
             help=tr(

@@ -3,14 +3,19 @@
 import streamlit as st
 
 from planner.analysis.simulation import Stress, StressResult, simulate
+from planner.analysis.simulation.replanning import with_that_peak
 from planner.core.plan import Plan
 from planner.language import tr
 from planner.models.problem import Problem
+from planner.planning.preparing import prepare
+from planner.ui.page import go_to
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.tables import show_chart, show_table
 from planner.ui.widgets.text import plain, worded
 from planner.views.charts.findings import histogram_chart, promise_chart
+
+_FEW = 5
 
 
 def stress_result(
@@ -24,9 +29,27 @@ def stress_result(
         return workspace.pages.stress.get((workspace.plan_key, stress), run)
 
 
-def show_stress(result: StressResult) -> None:
+def _plan_for_that(workspace: Workspace, problem: Problem, result: StressResult) -> None:
+    if (scenario := with_that_peak(problem.scenario, result)) is None:
+        return
+    words = tr("Solve again, with this peak as the day that the plan must meet its standard in.")
+    if st.button(
+        tr("Plan for that"), "plan-for-peak", words, type="primary", disabled=workspace.stale
+    ):
+        # The peak is now the plan's own day.
+        workspace.choose("stress", result.stress.model_dump(mode="json") | {"peak": 1})
+        workspace.edit(scenario)
+        workspace.solve(prepare(scenario))
+        go_to(workspace, "Plan")
+
+
+def show_stress(workspace: Workspace, problem: Problem, result: StressResult) -> None:
     st.markdown(f"**{plain(result.summary)}**  \n{plain(result.conditions)}")
-    show_figures(result.figures)
+    show_figures(result.figures, most=5)
+    _plan_for_that(workspace, problem, result)
+    if len(short := result.falling_short):
+        st.markdown(f"**{tr('Need attention first')}**")
+        show_table(short.drop(columns=["id", "margin"]).head(_FEW), result.columns)
     left, right = st.columns(2)
     with left:
         show_chart(promise_chart(result), 360)

@@ -115,15 +115,15 @@ def _summary(bundle: Bundle) -> Sheet:
         (msg("Data"), bundle.problem.scenario.credits),
         (msg("Made with"), program()),
     ]
-    objective = model.objective_label(bundle.problem)
+    objective, of_today = model.objective_label(bundle.problem), changes.figures if changes else ()
 
     def before(figure: Figure) -> float | None:
         found = baseline.like(figure) if baseline else None
         return found.value if found else None
 
     rows = [
-        *((f.label, f.value, before(f), f.unit) for f in details.figures),
-        *((f.label, f.value, None, f.unit) for f in (changes.figures if changes else ())),
+        *((f.released_as or f.label, f.value, before(f), f.unit) for f in details.figures),
+        *((f.released_as or f.label, f.value, None, f.unit) for f in of_today),
         (msg("Objective: {objective}", objective=objective), plan.objective, None, ""),
         (msg("Bound: {objective}", objective=objective), plan.bound, None, ""),
         *((item, None, None, text) for item, text in words if text),

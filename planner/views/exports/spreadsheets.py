@@ -14,6 +14,7 @@ import pandas as pd
 from planner.core.errors import InputError
 from planner.core.plan import Column
 from planner.language import (
+    language,
     msg,
     plural,
     say,
@@ -68,6 +69,9 @@ def csv(name: str, bundle: Bundle) -> bytes:
 
 
 def _said(table: pd.DataFrame, columns: dict[str, Column]) -> sheets.Sheet:
+    """In English the cells are those of the CSV files, which stay as they were released."""
+    if language().code == "en":
+        return table, columns
     return table.assign(
         **{key: said_cells(table[key], columns[key]) for key in table.columns}
     ), columns

@@ -12,7 +12,7 @@ from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import round_edges
 from planner.language import NO_UNIT, Message, length, msg, number, percentage, together
-from planner.models.tables import Why
+from planner.models.tables import NOT_SERVED, Why
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame
 from planner.views.map.surface import Picture, banded
@@ -128,7 +128,8 @@ def left_out_view(case: Case) -> View:
     points, now = case.details.points, served_share(case)
     near = (points["why"] != Why.TOO_FAR).to_numpy()
     causes = points["why"][near & (now < 1)].unique().tolist()
-    cause = Why(causes[0]).label if len(causes) == 1 else msg("In reach, but not served")
+    labels = case.details.columns["why"].choices
+    cause = labels[causes[0]] if len(causes) == 1 else NOT_SERVED
     marks = (_SERVED, replace(LEFT_OUT, label=Why.TOO_FAR.label), replace(_FULL, label=cause))
     return _with_totals(
         View("left-out", msg("Left out"), marks, ((now, 0), (1 - now, 1 + near))), case

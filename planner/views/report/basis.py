@@ -24,10 +24,11 @@ from planner.language import (
 )
 from planner.models import model_of
 from planner.models.problem import Problem
-from planner.queues.standards import sentence
+from planner.queues.standards import sentence, the_day
 from planner.scenario import Scenario
 from planner.scenario.files import data_files
 from planner.scenario.sources import Travel
+from planner.scenario.starting import starting_point_of
 from planner.views.bundle import Bundle
 from planner.views.map.backdrop import WORLD_CREDIT
 from planner.views.report.blocks import Block, Bullets, Heading, Paragraph, Table
@@ -93,6 +94,14 @@ def _service(scenario: Scenario) -> Iterator[Message]:
     elif scenario.demand.per == "year":
         days = plural("{n} day", "{n} days", service.days_per_year)
         yield msg("The service is open {hours} a day, {days} a year.", hours=hours, days=days)
+    if service.arrivals:
+        yield msg(
+            "{day!u}. Each day starts empty, the staff stay until the line is gone, and every "
+            "wait is a mean over the day's visits.",
+            day=the_day(service),
+        )
+    if starting := starting_point_of(scenario):
+        yield starting.caveat
     if scenario.standard.kind != "none":
         yield msg("The standard is that {standard}.", standard=sentence(scenario.standard))
 

@@ -133,7 +133,7 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
     if changes and changes.swamped:
         undirected = bundle.problem.scenario.model.undirected
         yield Paragraph(
-            msg("The centres that are swamped today if {undirected}:", undirected=undirected)
+            msg("The centres that are short of staff today if {undirected}:", undirected=undirected)
         )
         table, columns = actions.swamped_today(bundle.problem, bundle.plan)
         yield Table.of(_without_idle_ids(table), columns, 15)

@@ -13,9 +13,9 @@ from planner.scenario.models import (
     FewestCentres,
     ShortestTrips,
 )
-from planner.scenario.service import StandardKind
+from planner.scenario.service import COUNTING_PEOPLE, StandardKind
 from planner.scenario.words import Servers
-from planner.ui.plan.forms import additions, shared
+from planner.ui.plan.forms import additions, day, shared
 from planner.ui.widgets.fields import Fields
 
 _STANDARDS: dict[StandardKind, Message] = {
@@ -25,6 +25,7 @@ _STANDARDS: dict[StandardKind, Message] = {
     "mean-wait": msg("A limit on the mean wait"),
     "mean-time-in-centre": msg("A limit on the mean stay"),
     "mean-people": msg("A limit on the mean crowd"),
+    "workload": msg("A workload norm for staff"),
     "none": msg("None: ignore queues"),
 }
 
@@ -38,7 +39,9 @@ def form(fields: Fields) -> None:
     shared.heading(msg("Standards"))
     shared.travel_limit(fields)
     _standard(fields)
+    day.arrivals(fields)
     _consequence(fields, model)
+    day.starting_points(fields)
     shared.workload(fields)
 
 
@@ -46,7 +49,9 @@ def more(fields: Fields) -> None:
     def switch(kind: StandardKind) -> None:
         fields.workspace.edit(with_standard(fields.problem, fields.workspace.shelf, kind))
 
-    fields.choice(msg("Queue standard"), "standard.kind", _STANDARDS, switch)
+    unfit = COUNTING_PEOPLE if fields.scenario.service.arrivals else ()
+    kinds = {kind: words for kind, words in _STANDARDS.items() if kind not in unfit}
+    fields.choice(msg("Queue standard"), "standard.kind", kinds, switch)
     fields.switch(
         msg("A place may be split between centres"),
         "model.split",
@@ -129,7 +134,9 @@ def _standard(fields: Fields) -> None:
     people = fields.slot(
         msg("People"), "standard.people", 0 if kind == "queue-length" else 0.0, 100_000
     )
+    visits = fields.slot(msg("Patients a day"), "standard.visits", 0.1, 100_000)
     sentences = {
+        "workload": msg("At most {visits} patients a day for each member of staff", visits=visits),
         "wait": msg(
             "{share}% of patients wait at most {minutes} minutes", share=share, minutes=minutes
         ),
@@ -149,11 +156,11 @@ def _standard(fields: Fields) -> None:
 
 def _consequence(fields: Fields, model: Covering) -> None:
     scenario, problem = fields.scenario, fields.problem
-    if scenario.standard.kind == "none" or not scenario.service.minutes:
+    if scenario.standard.kind == "none":
         st.caption(tr("People count as served however crowded their centre is. See More settings."))
         return
     staff = model.max_servers_per_centre or model.servers_per_centre or 1
-    hourly = capacity(scenario.standard, scenario.service.minutes, staff, scenario.service.cv)
+    hourly = capacity(scenario.standard, scenario.service, scenario.service.minutes or 0, staff)
     if not hourly:
         warning = tr("No centre can meet this, even when empty. Solve to see what would work.")
         st.caption(f":red[{warning}]")
@@ -170,3 +177,4 @@ def _consequence(fields: Fields, model: Covering) -> None:
             people=people,
         )
     st.caption(takes)
+    day.at_a_full_centre(scenario, staff, hourly)

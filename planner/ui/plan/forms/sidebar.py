@@ -6,7 +6,7 @@ from planner.analysis.switching import with_model
 from planner.core.errors import InputError
 from planner.language import Message, msg, say, tr
 from planner.models import model_of
-from planner.scenario.models import GROUPS, QUESTIONS
+from planner.scenario.models import GROUPS, QUESTIONS, SETTINGS
 from planner.ui.plan.forms import (
     availability,
     covering,
@@ -102,6 +102,12 @@ def _switch(fields: Fields, kind: str) -> None:
         workspace.edit(with_model(fields.problem, workspace.shelf, kind, workspace.keep_file))
     except InputError as error:
         workspace.message = error.message
+        return
+    if fields.scenario.service.arrivals and not SETTINGS[kind].takes_a_day:
+        workspace.notice = msg(
+            "This question takes arrivals as steady, so its waits leave out any morning rush. "
+            "Your day is kept for the questions that can use it."
+        )
 
 
 def _chooser(fields: Fields) -> None:

@@ -19,6 +19,7 @@ NAMES = (
     "classic",
     "options",
     "today",
+    "day",
     "least_cost",
     "other_models",
     "behaviour",

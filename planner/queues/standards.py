@@ -12,10 +12,8 @@ from planner.language import (
     Message,
     minutes,
     msg,
-    number,
     percentage,
     plural,
-    together,
     unit_of,
 )
 from planner.queues.day import MOST_DAYS_OF_WORK, DayQueue
@@ -194,9 +192,8 @@ def the_day(service: Service) -> Message:
             said = msg("patients come evenly through the day")
         case "morning":
             said = msg("patients come mostly in the morning")
-        case weights:
-            parts = together(map(number, weights), " : ")
-            said = msg("patients come through the day in the proportions {parts}", parts=parts)
+        case _:
+            said = msg("patients come as the day's own shape says")
     if not service.at_opening:
         return said
     share = percentage(100 * service.at_opening)

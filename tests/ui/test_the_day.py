@@ -5,6 +5,7 @@ from planner.planning.preparing import prepare
 from planner.scenario.starting import STARTING_POINTS, starting_point_of
 from tests.support import CASES
 from tests.ui.pages import checked, field, shown, type_in, visit
+from tests.ui.test_language import texts
 
 WHEN, DOOR = "service.arrivals", "service.at_opening"
 
@@ -30,8 +31,8 @@ def test_starting_figures_are_marked_as_assumed_until_one_is_changed(workspace):
     show(workspace)
     page = checked(field(visit(workspace, "Plan"), "starting-2").click())
     assert starting_point_of(workspace.scenario) is STARTING_POINTS[2]
-    assert "Assumed, for a ministry" in shown(page.caption)
-    assert "Assumed, for" not in shown(type_in(page, {"standard.visits": 25.0}).caption)
+    assert "Assumed, for a ministry" in str(texts(page))
+    assert "Assumed, for" not in str(texts(type_in(page, {"standard.visits": 25.0})))
     assert workspace.scenario.standard.visits == 25
 
 

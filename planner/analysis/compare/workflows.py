@@ -15,6 +15,7 @@ from planner.analysis.compare.counterparts import (
     with_floor,
     worth_of_spreading,
 )
+from planner.analysis.compare.travel import cut_off
 from planner.analysis.whatif import allocated, held, today_as_plan
 from planner.core.difference import difference
 from planner.core.layout import Layout
@@ -68,9 +69,12 @@ def rules_to_share(before: Case, after: Case) -> list[Message]:
     """The rules that differ, if the centres of one can be judged by the rules of the other."""
     same_sites = before.problem.sites.ids == after.problem.sites.ids
     alike = same_sites and before.plan.model == after.plan.model
-    # With the same centres in both, the rules are what is being compared.
-    differ = alike and len(difference(before.layout, after.layout).sites)
-    return differing_rules(before, after) if differ else []
+    return differing_rules(before, after) if alike else []
+
+
+def shows_a_season(before: Case, after: Case) -> bool:
+    """Whether the same centres are set side by side to see whom a change in travel cuts off."""
+    return not len(difference(before.layout, after.layout).sites) and any(cut_off(before, after))
 
 
 def judged_by(case: Case, name: Message, centres: Layout, solve: Solve) -> Case:

@@ -82,7 +82,8 @@ def choose_pair(workspace: Workspace, offers: dict[str, Offer]) -> Pair | None:
     before = offers[other].load()
     if other != TODAY and (rules := workflows.rules_to_share(before, case)):
         st.sidebar.caption(tr("These two differ in {rules}.", rules=some(rules)))
-        if st.sidebar.toggle(tr("Judge A's centres by B's rules"), True, "compare-judge"):
+        usual = not workflows.shows_a_season(before, case)
+        if st.sidebar.toggle(tr("Judge A's centres by B's rules"), usual, f"compare-judge-{usual}"):
             name = msg("{plan}, by B's rules", plan=before.name)
             judge = partial(workflows.judged_by, case, name, before.layout)
             solve = partial(_answer, workspace, (case, before))

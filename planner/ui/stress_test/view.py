@@ -49,7 +49,7 @@ def show_stress(workspace: Workspace, problem: Problem, result: StressResult) ->
     _plan_for_that(workspace, problem, result)
     if len(short := result.falling_short):
         st.markdown(f"**{tr('Need attention first')}**")
-        show_table(short.drop(columns=["id", "margin"]).head(_FEW), result.columns)
+        show_table(short.drop(columns=["id", "margin", "growth"]).head(_FEW), result.columns)
     left, right = st.columns(2)
     with left:
         show_chart(promise_chart(result), 360)

@@ -19,7 +19,12 @@ def day_figure(queue: DayQueue) -> go.Figure:
 
     def axis(title: str, colour: str) -> dict[str, object]:
         look = {"title": {"text": title, "standoff": 3, "font_size": 11}, "color": colour}
-        return look | {"rangemode": "tozero", "showgrid": False, "automargin": True}
+        return look | {
+            "rangemode": "tozero",
+            "showgrid": False,
+            "tickmode": "auto",
+            "automargin": True,
+        }
 
     layout = {
         "template": "none",

@@ -37,11 +37,11 @@ def form(fields: Fields) -> None:
     if isinstance(model, ShortestTrips):
         fields.number(msg("Serve at least (%)"), "model.target", 0.1, 100, percent=True)
     shared.heading(msg("Standards"))
+    day.starting_points(fields)
     shared.travel_limit(fields)
     _standard(fields)
     day.arrivals(fields)
     _consequence(fields, model)
-    day.starting_points(fields)
     shared.workload(fields)
 
 

@@ -91,7 +91,8 @@ def starting_points(fields: Fields) -> None:
     if fields.scenario.demand.per == "hour":
         return
     current = starting_point_of(fields.scenario)
-    with st.popover(tr("Starting figures"), type="tertiary", key="starting-points"):
+    label = tr("Assumed, for {kind!l}", kind=current.name) if current else tr("Starting figures")
+    with st.popover(label, type="tertiary", key="starting-points"):
         st.caption(tr("Each is an assumption. Put your own figures in when you have them."))
         for place, point in enumerate(STARTING_POINTS):
             adopt = partial(fields.workspace.change, point.changes)
@@ -106,5 +107,3 @@ def starting_points(fields: Fields) -> None:
                     standard=sentence(point.standard),
                 )
             )
-    if current:
-        st.caption(tr("Assumed, for {kind!l}.", kind=current.name))

@@ -20,6 +20,7 @@ NAMES = (
     "options",
     "today",
     "day",
+    "staffing",
     "least_cost",
     "other_models",
     "behaviour",

@@ -47,7 +47,7 @@ with page("Plan") as workspace:
         with st.container(key="map"):
             height = view.map_height(drawn, plan, presenting)
             view.plan_map(workspace, drawn, plan, live=live, height=height)
-        if not presenting:
+        if not (presenting or problem.scenario.model.by_records_alone):
             with st.container(width=205, gap="xsmall", key="what-if"):
                 whatif.panel(workspace, problem, plan)
                 if plan and not live and workspace.pages.selected is None:

@@ -8,6 +8,7 @@ import pytest
 
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario, load_scenario
+from planner.scenario.models import KINDS, SETTINGS
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -15,6 +16,8 @@ OUTSIDE_DATA = Path(os.environ.get("QUEUEMAP_TEST_DATA", ROOT.parent / "shared" 
 
 # A limit in moves, so that what a solve proves does not depend on how busy the computer is.
 BY_MOVES = {"iterations": 200_000}
+
+KINDS_FOR_ANY_DATA = [kind for kind in KINDS if not SETTINGS[kind].by_records_alone]
 
 needs_outside_data = pytest.mark.skipif(
     not OUTSIDE_DATA.is_dir(),

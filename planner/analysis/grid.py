@@ -139,6 +139,8 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
         "model.servers": msg("Staff or vehicles in all (number)"),
         "model.new_centres": msg("New centres or teams (number)"),
         "model.extra_servers": msg("Extra staff or vehicles (number)"),
+        "model.moved_servers": msg("Staff who may move (number)"),
+        "records.at_least": msg("Floor on visits (per person {per})", per=problem.per),
         "model.budget": msg("Money to spend ({currency})", currency=currency),
         "model.centre_cost": msg("Cost of a centre ({currency})", currency=currency),
         "model.server_cost": msg("Cost of a member of staff ({currency})", currency=currency),
@@ -170,6 +172,7 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
         for key in scenario.standard.model_fields_set ^ Standard.model_fields.keys()
     }
     unusable |= set() if scenario.service.arrivals else {"service.at_opening"}
+    unusable |= set() if scenario.demand.file else {"records.at_least"}
     unusable |= set() if problem.points.districts else {"model.district_floor"}
     unusable |= set() if problem.points.visits is None else {"demand.visits_per_person"}
     unusable |= set() if scenario.travel.limit is not None else {"travel.cv"}

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.inputs.meaning.region import read_region
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.first_settings import (
@@ -90,6 +91,8 @@ def with_model(problem: Problem, shelf: Shelf, kind: str, keep_file: KeepFile) -
         own |= shelf.recall(owner)
     if not problem.points.districts:
         own.pop("model.district_floor", None)
+    if settings.by_records_alone and own.get("standard.kind") in (None, "none"):
+        own |= {"standard.kind": "workload", "standard.visits": USUAL_NORM}
     first: Changes = {"model": {}, "standard": {"kind": settings.standard_kind or "none"}}
     if is_new := not shelf.has_asked(settings):
         start = _start(problem, own, keep_file)
@@ -131,8 +134,12 @@ def _start(problem: Problem, own: Changes, keep_file: KeepFile) -> Start:
 
 def _with_visits(problem: Problem) -> Changes:
     """The change that gives a demand file without visits a usual number of them."""
-    demand = problem.scenario.demand
-    if problem.points.visits is not None or demand.visits_per_person:
+    # Records do not come with the question to every other.
+    demand, has_own = (
+        problem.scenario.demand,
+        read_region(problem.scenario).points.visits is not None,
+    )
+    if has_own or demand.visits_per_person:
         return {}
     return {"demand.visits_per_person": rough(_VISITS_A_YEAR / _PERIODS_IN_A_YEAR[demand.per])}
 

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from planner.analysis.grid import Outcome
-from planner.core.bins import round_edges
 from planner.core.curve import Curve, CurvePoint
 from planner.core.layout import Layout, relative_gap
 from planner.core.plan import Plan, nearness, with_unit
 from planner.language import Message, msg, plural, verbatim
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
-from planner.models.curves import POINTS, Changes, TradeOff
+from planner.models.curves import POINTS, Changes, TradeOff, from_nothing
 from planner.models.first_settings import with_growing_staff
 from planner.models.problem import Problem, with_sites
 from planner.planning.results import gap_unit
@@ -27,6 +26,7 @@ def trade_offs(problem: Problem, layout: Layout | None = None) -> dict[str, Trad
     model = problem.scenario.model
     found = model_of(model.kind).curves(problem, layout)
     has_budget = problem.existing.any() and any(map(model.takes, ADDITIONS))
+    has_budget = has_budget and not model.by_records_alone
     added = _curves_from_today(problem, found[0].lines) if has_budget else []
     ceilings = model.common.ceilings
     spent = [f"model.{key}" for key, n in ceilings.items() if n]
@@ -46,7 +46,7 @@ def _curves_from_today(problem: Problem, lines: dict[Message, Changes]) -> list[
     def add(
         name: str, key: Ceiling, title: Message, x_label: Message, usual: float, base: Changes
     ) -> None:
-        values = _from_nothing(common.ceilings.get(key) or usual, whole=key != "budget")
+        values = from_nothing(common.ceilings.get(key) or usual, whole=key != "budget")
         curves.append(
             TradeOff(name, title, f"model.{key}", x_label, values, lines, served, base=base)
         )
@@ -87,13 +87,6 @@ def _size_of_each(model: ModelSection) -> Message:
     )
 
 
-def _from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
-    """About ten round figures from 0 to half as much again as the budget, which is one."""
-    top = max(1.5 * budget, POINTS // 2) if whole else 1.5 * budget
-    values = {*round_edges(top).tolist(), budget}
-    return tuple(sorted({round(x) if whole or x == round(x) else x for x in values}))
-
-
 def known_layouts(plan: Plan | None) -> list[Layout]:
     """The plan in hand and today's, which no point of a curve should fall short of."""
     today = plan.changes.today if plan and plan.changes else None
@@ -124,6 +117,7 @@ def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, 
     if key and (x is None or plan.status == "scored"):
         x = used[key]
     is_today = plan.changes is not None and not plan.changes.actions
+    x = 0 if is_today and scenario.model.by_records_alone else x
     spends_more = any(ceilings.get(other) for other in ADDITIONS if other != key)
     if trade_off.starts_from_today and spends_more and not is_today:
         return None

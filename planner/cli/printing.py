@@ -56,7 +56,7 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
             lines.append(practice.sentence)
         if changes := plan.changes:
             lines += filter(None, (changes.summary, changes.without_building))
-            lines.append(_table(shown(*brief_actions(plan))))
+            lines.append(_table(shown(*brief_actions(problem, plan))))
         lines.append(_table(centres_frame(plan)))
     lines[3:3] = [msg("Check: {note}", note=note) for note in doubts(plan.notes)]
     lines += [msg("Note: {note}", note=note) for note in remarks(plan.notes)]

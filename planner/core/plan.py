@@ -114,6 +114,17 @@ class Routing:
         return self.passing, self.refused, self.within_reach
 
 
+@dataclass(frozen=True)
+class Posting:
+    """Staff who go to a site: from another, or newly hired if `source` is None."""
+
+    source: int | None
+    site: int
+    servers: int
+    # The straight line between the two; NaN where that is not known.
+    distance: float = math.nan
+
+
 @dataclass(frozen=True, eq=False)
 class Details:
     """A layout in a planner's terms.
@@ -135,6 +146,10 @@ class Details:
     notes: tuple[Message, ...] = ()
     # For the models that direct people.
     routing: Routing | None = None
+    # For a model that only posts staff: who goes where, the worst-off centre's first, and the
+    # staff who are short and spare in the region and in each district.
+    postings: tuple[Posting, ...] | None = None
+    shortfall: pd.DataFrame | None = None
 
     def like(self, other: Figure) -> Figure | None:
         """This plan's figure of the same kind as another plan's."""
@@ -201,6 +216,8 @@ class Plan:
     changes: Changes | None = field(default=None, repr=False)
     # Where there is a today, the gap is worded in this unit so that it reads against the gain.
     gap_unit: Message = field(default=NO_UNIT, repr=False)
+    # With records: `site`, `recorded` and `expected` for each kept site.
+    records: list[dict[str, Any]] | None = field(default=None, repr=False)
 
     @property
     def nearness(self) -> Message:
@@ -245,6 +262,21 @@ class Plan:
                 "estimated": self.changes.estimated,
             }
             for action in self.changes.actions
+        ]
+
+    @property
+    def moves(self) -> list[dict[str, Any]] | None:
+        """For staffing: `from`, `to` and `servers`."""
+        if self.details is None or self.details.postings is None:
+            return None
+        return [
+            {
+                "from": self.site_ids[each.source],
+                "to": self.site_ids[each.site],
+                "servers": each.servers,
+            }
+            for each in self.details.postings
+            if each.source is not None
         ]
 
     @property
@@ -296,6 +328,8 @@ class Plan:
         }
         if self.changes:
             result |= {"today": self.today, "actions": self.actions}
+        more = {"records": self.records, "moves": self.moves}
+        result |= {key: rows for key, rows in more.items() if rows is not None}
         if self.reason:
             result["reason"] = str(self.reason)
         if self.violations:

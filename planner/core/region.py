@@ -7,6 +7,7 @@ from typing import Any
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.place_names import by_landmark, by_position, with_district
+from planner.core.records import Recorded
 from planner.language import Message, msg, verbatim
 
 # The district of the points whose cell is blank, where others have one.
@@ -143,6 +144,8 @@ class Region:
     listed_rows: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False)
     # The ids of existing facilities that are left out, and shut, because no place can reach them.
     out_of_reach: frozenset[str] = frozenset()
+    # With records, the points' visits follow from them.
+    recorded: Recorded | None = None
 
     @property
     def sites_today(self) -> CandidateSites:

@@ -23,6 +23,7 @@ _FOLDERS = {
     "walk-in": "walk_in",
     "response": "response",
     "shortest-trips": "shortest_trips",
+    "staffing": "staffing",
 }
 
 

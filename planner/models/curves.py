@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from planner.core.arrays import Ints
+from planner.core.bins import round_edges
 from planner.core.curve import CurvePoint
 from planner.core.plan import with_unit
 from planner.language import NO_UNIT, Message, msg
@@ -58,6 +59,13 @@ def around(budget: int, least: int, most: int) -> tuple[float, ...]:
     step = max(round((top - least + 1) / POINTS), 1)
     first = least + (min(max(budget, least), top) - least) % step
     return tuple(range(first, top + 1, step))
+
+
+def from_nothing(budget: float, *, whole: bool) -> tuple[float, ...]:
+    """About ten round figures from 0 to half as much again as the budget, which is one."""
+    top = max(1.5 * budget, POINTS // 2) if whole else 1.5 * budget
+    values = {*round_edges(top).tolist(), budget}
+    return tuple(sorted({round(x) if whole or x == round(x) else x for x in values}))
 
 
 def probabilities(own: float) -> list[float]:

@@ -46,6 +46,8 @@ class Worth:
     by_change: bool = False
     # The true figure, where that is too slow to rank by. It gives the gains once they are in order.
     truly: Callable[[Ints], float] | None = None
+    # Where no site's gain depends on another's: each one's, in the order in which to act.
+    in_order: dict[int, float] | None = None
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,8 @@ class Problem:
         found = self.region.notes + self.reach.notes
         if self.neighbours is not None:
             found += self.neighbours.notes
-        if self.points.visits is not None and self.scenario.demand.visits_per_person:
+        given = self.scenario.demand.visits_per_person and not self.scenario.records
+        if self.points.visits is not None and given:
             found += (
                 msg("The demand file has a visits column, so visits per person is not used."),
             )

@@ -48,6 +48,8 @@ class Lines:
     drives: Floats = field(default_factory=lambda: np.zeros(0))
     # The share who stay, by the number waiting; empty if everyone stays.
     joining: Floats = field(default_factory=lambda: np.zeros(0))
+    # By site: arrivals per hour that belong to no place; empty if there are none.
+    from_elsewhere: Floats = field(default_factory=lambda: np.zeros(0))
     # What the plan's table of centres says of each, in the terms of the measure.
     promised: Callable[[pd.DataFrame], "pd.Series[float]"] = lambda centres: centres[
         next(key for key in ("achieved", "published_wait", "mean_wait") if key in centres)

@@ -2,6 +2,9 @@
 
 import math
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.core.plan import Plan, Status
@@ -89,4 +92,18 @@ def assembled(
         violations=score.violations if score else (),
         notes=tuple(dict.fromkeys(problem.notes + notes)),
         gap_unit=gap_unit(problem),
+        records=None if problem.aside else _records(problem),
     )
+
+
+def _records(problem: Problem) -> list[dict[str, Any]] | None:
+    if (recorded := problem.region.recorded) is None:
+        return None
+    visits, expected = (
+        [None if math.isnan(n) else round(n, 9) for n in each.tolist()]
+        for each in (recorded.visits, recorded.expected)
+    )
+    return [
+        {"site": problem.sites.ids[j], "recorded": visits[j], "expected": expected[j]}
+        for j in np.flatnonzero(problem.existing).tolist()
+    ]

@@ -198,3 +198,10 @@ def the_day(service: Service) -> Message:
         return said
     share = percentage(100 * service.at_opening)
     return msg("{clause}, after {share} who are at the door at opening", clause=said, share=share)
+
+
+def promise(standard: Standard, service: Service) -> Message:
+    """The standard with the day that it is kept in, as a clause."""
+    if service.arrivals and standard.judges_the_queue:
+        return msg("{promise} when {day}", promise=sentence(standard), day=the_day(service))
+    return sentence(standard)

@@ -9,6 +9,7 @@ from planner.core.errors import InputError
 from planner.language import msg, setting
 from planner.scenario.messages import explain
 from planner.scenario.models import SETTINGS, ModelSettings
+from planner.scenario.records import Records
 from planner.scenario.section import Section, set_to
 from planner.scenario.service import COUNTING_PEOPLE, Service, Standard
 from planner.scenario.sources import Demand, Sites, Travel
@@ -39,11 +40,22 @@ class Scenario(Section):
     credits: str = ""
     demand: Demand
     sites: Sites = Sites()
+    records: Records | None = None
     travel: Travel
     service: Service = Service()
     standard: Standard = Standard()
     model: Annotated[ModelSettings, Field(discriminator="kind")]
     solve: Solve = Solve()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_people(cls, tables: Any) -> Any:
+        """A question that needs no file of people needs no [demand] or [travel] either."""
+        model = tables.get("model") if isinstance(tables, dict) else None
+        kind = SETTINGS.get(str(model.get("kind"))) if isinstance(model, dict) else None
+        if kind and kind.by_records_alone:
+            return {"demand": {"per": "year"}, "travel": {"unit": "km"}} | tables
+        return tables
 
     @classmethod
     def from_dict(cls, tables: dict[str, Any]) -> Self:
@@ -64,6 +76,8 @@ class Scenario(Section):
         tables = self.to_dict()
         for path, value in changes.items():
             table, _, key = path.rpartition(".")
+            if value is None and table == "records" and table not in tables:
+                continue
             target = tables.setdefault(table, {}) if table else tables
             if not isinstance(target, dict):
                 raise InputError(
@@ -72,12 +86,13 @@ class Scenario(Section):
             if value is None:
                 target.pop(key, None)
             else:
-                target[key] = value
+                target[key] = dict(value) if isinstance(value, dict) else value
         return self.from_dict(tables)
 
     def value(self, path: str) -> Any:
         """The setting at a path such as `"travel.limit"`, or None if there is no such setting."""
         table, _, key = path.rpartition(".")
+        key = "since" if path == "records.from" else key
         return getattr(getattr(self, table, None) if table else self, key, None)
 
     def settings(self) -> dict[str, Any]:
@@ -88,7 +103,8 @@ class Scenario(Section):
     def asks_the_same_as(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other: names and solving effort may differ."""
         tables = ("demand", "sites", "travel", "service", "standard", "model")
-        return all(getattr(self, t).model_dump() == getattr(other, t).model_dump() for t in tables)
+        own, others = (each.model_dump(include={*tables, "records"}) for each in (self, other))
+        return own == others
 
     @property
     def open_hours(self) -> float:
@@ -169,6 +185,43 @@ class Scenario(Section):
                     model=kind,
                     standard=set_to("standard.kind", only),
                     minutes=setting("standard.minutes"),
+                )
+            )
+        return self
+
+    @model_validator(mode="after")
+    def _check_records(self) -> Self:
+        model, records = self.model, setting("records")
+        if self.records and model.team_travels:
+            raise ValueError(
+                msg(
+                    "{key} would be ignored by the {model} model: remove it",
+                    key=records,
+                    model=model.kind,
+                )
+            )
+        if self.demand.file is None and not model.by_records_alone:
+            raise ValueError(
+                msg("{key} is missing: add it to the scenario", key=setting("demand.file"))
+            )
+        if self.demand.file is None and self.records and self.records.at_least:
+            raise ValueError(
+                msg(
+                    "{key} would be ignored without {people}: add that, or remove it",
+                    key=setting("records.at_least"),
+                    people=setting("demand.file"),
+                )
+            )
+        if model.by_records_alone and self.records is None:
+            raise ValueError(
+                msg("{key} is missing: the {model} model needs it", key=records, model=model.kind)
+            )
+        if model.by_records_alone and self.standard.kind == "none":
+            raise ValueError(
+                msg(
+                    "{key} is missing: the {model} model needs it",
+                    key=setting("standard.kind"),
+                    model=model.kind,
                 )
             )
         return self

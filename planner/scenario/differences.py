@@ -13,6 +13,7 @@ from planner.scenario.models import CEILINGS, PRICES, STAFFING
 _NO_RULE = {
     *(f"model.{key}" for key in (*CEILINGS, *PRICES, *STAFFING)),
     *(f"model.{key}" for key in ("kind", "target", "minimise", "district_floor")),
+    *(f"model.{key}" for key in ("moved_servers", "min_servers_per_centre", "move_within")),
     *(f"demand.{key}" for key in ("outlines", "outlines_layer", "outlines_are_districts")),
 }
 _TABLES_OF_RULES = ("demand", "travel", "service", "standard", "model")
@@ -38,6 +39,7 @@ def differing_settings(one: Scenario, other: Scenario) -> list[str]:
         first, second = (s.value(table).model_dump(exclude_defaults=True) for s in (one, other))
         differing = (key for key in first | second if not _same(first.get(key), second.get(key)))
         paths += [f"{table}.{key}" for key in differing]
+    paths += ["records"] * (one.records != other.records)
     # A speed that only one question needs does not move anyone in or out of reach.
     idle = {"travel.speed"} if None in (one.travel.speed, other.travel.speed) else set()
     return [path for path in paths if path not in _NO_RULE | idle]

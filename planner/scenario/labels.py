@@ -47,6 +47,17 @@ _BY_TABLE = {
         "added": msg("Added sites"),
         "changes": msg("What-ifs"),
     },
+    "records": {key: label for key, label in _OF_EVERY_FILE.items() if key != "columns"}
+    | {
+        "file": msg("File of records"),
+        "per": msg("Period of undated records"),
+        "from": msg("Records from"),
+        "to": msg("Records up to"),
+        "period": msg("Period to plan for"),
+        "at_least": msg("Floor on visits per person"),
+        "elements": msg("Data elements"),
+        "matches": msg("Confirmed matches"),
+    },
     "travel": _OF_EVERY_FILE
     | {
         "by": msg("Way of travelling"),
@@ -90,6 +101,9 @@ _BY_TABLE = {
         "servers": msg("Staff in all"),
         "new_centres": msg("New centres"),
         "extra_servers": msg("Extra staff"),
+        "moved_servers": msg("Staff who may move"),
+        "min_servers_per_centre": msg("Fewest left at a centre"),
+        "move_within": msg("Where staff may move"),
         "budget": msg("Money to spend"),
         "centre_cost": msg("Cost of a centre"),
         "server_cost": msg("Cost of a staff member"),
@@ -128,6 +142,7 @@ _BY_TABLE = {
 LABELS = {f"{table}.{key}": label for table, own in _BY_TABLE.items() for key, label in own.items()}
 # Messages also name a switch with its value, and one role among the columns.
 LABELS |= {
+    "records": msg("Recorded visits"),
     "swap_axes = true": LABELS["demand.swap_axes"],
     "sites.swap_axes = true": LABELS["sites.swap_axes"],
     "demand.exclude_problems = true": LABELS["demand.exclude_problems"],

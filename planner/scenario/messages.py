@@ -8,7 +8,7 @@ from pydantic_core import ErrorDetails
 
 from planner.language import Message, msg, setting, together
 from planner.scenario.models import SETTINGS
-from planner.scenario.section import valid_keys
+from planner.scenario.section import keys_of, valid_keys
 
 
 def explain(error: ValidationError, root: type[BaseModel], tables: dict[str, Any]) -> Message:
@@ -85,7 +85,7 @@ def _unknown_key(place: tuple[Any, ...], path: Message, root: type[BaseModel]) -
             model=place[1],
             others=", ".join(users),
         )
-    return msg("{cause} {valid}.", cause=cause, valid=valid_keys(key, list(table.model_fields)))
+    return msg("{cause} {valid}.", cause=cause, valid=valid_keys(key, keys_of(table)))
 
 
 def _section_in(annotation: Any) -> type[BaseModel] | None:

@@ -105,6 +105,8 @@ class ModelSection(Section):
     people_choose: ClassVar[bool] = False
     # Whether it can plan for a day with a shape, in place of a steady rate.
     takes_a_day: ClassVar[bool] = False
+    # Whether it takes today's centres and their recorded visits as they are, and opens none.
+    by_records_alone: ClassVar[bool] = False
     # Whether it can work on the narrow arrays that hold every pair of a large region.
     takes_every_pair: ClassVar[bool] = False
     # The changes that ask instead for the most that a budget can do.
@@ -130,7 +132,7 @@ class ModelSection(Section):
     @classmethod
     def unused(cls) -> tuple[str, ...]:
         """The paths of other tables' keys that a scenario of this model may not set."""
-        return cls.ignores + THE_DAY * (not cls.takes_a_day)
+        return cls.ignores + THE_DAY * (not cls.takes_a_day) + ("records",) * cls.team_travels
 
     @property
     def undirected(self) -> Message:
@@ -265,6 +267,19 @@ class WalkIn(Clinics):
         return self
 
 
+class Staffing(ModelSection):
+    by_records_alone = True
+    takes_a_day = True
+    as_budget_question = {"model.moved_servers": None}
+
+    kind: Literal["staffing"] = "staffing"
+    moved_servers: Budget = 0
+    extra_servers: Budget = 0
+    min_servers_per_centre: Staff = 1
+    max_servers_per_centre: Staff | None = None
+    move_within: Literal["region", "district"] = "region"
+
+
 class Vehicles(ModelSection):
     ignores = ("standard.kind", "service.cv")
     needs = ("service.minutes", "travel.limit")
@@ -343,6 +358,7 @@ ModelSettings = (
     | FewestCentres
     | ShortestTrips
     | LeastCost
+    | Staffing
     | WalkIn
     | Elastic
     | Availability
@@ -361,6 +377,7 @@ GROUPS = {
         "walk-in": msg("Walk-in clinics"),
         "elastic": msg("Vaccination turnout"),
         "least-cost": msg("Lowest total cost"),
+        "staffing": msg("Staff by workload"),
     },
     msg("Teams"): {
         "response": msg("Reach calls in time"),

@@ -18,6 +18,11 @@ class Section(BaseModel):
         return set(self.model_dump(exclude_defaults=True))
 
 
+def keys_of(section: type[BaseModel]) -> list[str]:
+    """As a scenario file spells them."""
+    return [field.alias or name for name, field in section.model_fields.items()]
+
+
 def set_to(path: str, value: object) -> Message:
     """A setting with its value as a scenario file has it, for an error."""
     return together([setting(path), f'"{value}"'], " = ")

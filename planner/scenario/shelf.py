@@ -11,7 +11,8 @@ from typing import Any, Self, get_args
 
 from planner.scenario.core import Scenario
 from planner.scenario.models import CEILINGS, SETTINGS, STAFFING, Clinics, Covering, ModelSection
-from planner.scenario.section import Section
+from planner.scenario.records import Records
+from planner.scenario.section import Section, keys_of
 from planner.scenario.service import Service, Standard
 from planner.scenario.sources import KEYS_OF_WAY, Travel, Unit
 from planner.scenario.units import (
@@ -22,6 +23,7 @@ from planner.scenario.units import (
     same_measure,
     speed_in,
 )
+from planner.scenario.words import ServiceFor
 
 Changes = dict[str, Any]
 # An owner's name, and the paths of its settings.
@@ -30,6 +32,8 @@ Owner = tuple[str, tuple[str, ...]]
 _COSTS = ("centre_cost", "server_cost")
 _RULES = ("nearest", "split", "district_floor")
 _WORKLOAD = ("demand.visits_per_person", *(f"service.{key}" for key in Service.model_fields))
+# The table comes first, since an empty one counts too.
+_RECORDS = ("records", *(f"records.{key}" for key in keys_of(Records)))
 # Questions that need no visits leave these out, which does not unsay them.
 _NEVER_BLANK = ("demand.visits_per_person", "service.minutes")
 # Settings that a switch takes out of use, and that return with the figure which they last had.
@@ -37,9 +41,10 @@ _RESTING = (
     *("demand.visits_per_person", "service.at_opening", "sites.count", "sites.spacing"),
     *("travel.off_road_speed", *(f"model.{key}" for key in ("centres", "servers", *STAFFING))),
 )
+_WITH_FILES: list[tuple[str, type[Section]]] = [("travel", Travel), ("records", Records)]
 _FILES = {
     f"{table}.{key}"
-    for table, section in (("travel", Travel), *(("model", each) for each in SETTINGS.values()))
+    for table, section in (*_WITH_FILES, *(("model", each) for each in SETTINGS.values()))
     for key, field in section.model_fields.items()
     if Path in (field.annotation, *get_args(field.annotation))
 }
@@ -57,6 +62,7 @@ def of_question(model: type[ModelSection]) -> list[Owner]:
     """The owners of a question's [model] table, its workload and its standard of travel."""
     clinics, spender = issubclass(model, Clinics), model.spender or _kind(model)
     workload = (*_WORKLOAD, "travel.limit", "travel.cv", "travel.confidence")
+    workload += _RECORDS * (not model.team_travels)
     chooses_standard = model.standard_kind is None
     shared = {
         model.service: tuple(
@@ -146,6 +152,7 @@ class Shelf(Section):
     def holding(self, scenario: Scenario) -> Self:
         """The shelf with the scenario's settings, each in place of its owner's earlier one."""
         given, travel = scenario.settings(), scenario.travel
+        given |= {"records": {}} if scenario.records else {}
         settings, measured = dict(self.settings), dict(self.measured)
         for name, paths in _owners(scenario):
             now = {p: given.get(p) for p in paths if p in given or p not in _NEVER_BLANK}
@@ -205,6 +212,10 @@ class Shelf(Section):
 
     def has_asked(self, model: type[ModelSection]) -> bool:
         return _kind(model) in self.settings
+
+    @property
+    def has_records(self) -> bool:
+        return self.settings.get(ServiceFor.PATIENTS, {}).get("records") is not None
 
     def has_limit_in_minutes(self, model: type[ModelSection]) -> bool:
         return "minutes" in self.measured.get(model.service, {}).get("travel.limit", {})

@@ -125,7 +125,6 @@ class PlacesSource(TableOptions):
 class Demand(PlacesSource):
     table = "demand"
 
-    file: Path
     visits_per_person: float | None = Field(None, gt=0)
     per: Period
     outlines: Path | None = None
@@ -143,7 +142,11 @@ class Demand(PlacesSource):
             self._refuse_without("boundary", {"boundary_names", "boundary_layer"})
         if self.outlines is None:
             self._refuse_without("outlines", {"outlines_layer", "outlines_are_districts"})
-        if self.file.suffix.lower() in RASTER_SUFFIXES:
+        if self.file is None:
+            self._refuse_without(
+                "file", set(Demand.model_fields) - {"per", "crs", "visits_per_person"}
+            )
+        elif self.file.suffix.lower() in RASTER_SUFFIXES:
             for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
             self._refuse(for_tables, msg("with a raster"))
         return self
@@ -169,7 +172,7 @@ class AddedSite(Section):
 
 class Sites(PlacesSource):
     table = "sites"
-    roles = (*PLACE_ROLES, *SITE_ROLES, "district")
+    roles = (*PLACE_ROLES, *SITE_ROLES, "district", "visits")
 
     # The status of the file's rows that give none: "keep" for a list of existing facilities.
     status: SiteStatus = "candidate"

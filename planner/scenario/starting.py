@@ -9,6 +9,8 @@ from planner.scenario.service import Service, Standard
 
 # Patients a day for each member of staff.
 USUAL_NORM = 30
+# The staff who may be moved, until the planner says.
+FIRST_MOVES = 10
 
 
 @dataclass(frozen=True)

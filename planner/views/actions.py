@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from planner.core.layout import Layout
-from planner.core.plan import Changes, Column, Figure, Plan
-from planner.language import NO_UNIT, Message, capitalised, msg, together
+from planner.core.plan import Changes, Column, Figure, Plan, Posting
+from planner.language import NO_UNIT, Message, capitalised, length, msg, plural, together
 from planner.models import model_of
 from planner.models.budgets import staff_today
+from planner.models.first_settings import rough
 from planner.models.problem import Problem
 from planner.scenario.words import Servers
+from planner.views.tables import table_of
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 
@@ -24,8 +26,10 @@ _TODAY_AND_AFTER = {
 }
 
 
-def how_to_read(changes: Changes) -> Message:
+def how_to_read(plan: Plan, changes: Changes) -> Message:
     """The sentences that go above the list of actions."""
+    if plan.details and plan.details.postings:
+        return msg("The centres that are shortest of staff for their workload come first.")
     gains = [action.gain for action in changes.actions if action.gain is not None]
     if not gains:
         return msg("The most useful come first. No gain can be given for each on its own.")
@@ -42,7 +46,53 @@ def how_to_read(changes: Changes) -> Message:
     return together(sentences)
 
 
-def brief_actions(plan: Plan) -> Table:
+def brief_actions(problem: Problem, plan: Plan) -> Table:
+    """What a reader is to do, in order, and indexed by site."""
+    if not (plan.details and plan.details.postings):
+        return _site_by_site(plan)
+    table, columns = postings(problem, plan)
+    return table[["order", "action"]], columns
+
+
+def postings(problem: Problem, plan: Plan) -> Table:
+    """Each has the rank of the centre that it helps, as the map has."""
+    found, ids = (plan.details.postings if plan.details else None) or (), problem.sites.ids
+    rank = {site: k for k, site in enumerate(dict.fromkeys(each.site for each in found), 1)}
+    columns = {
+        "order": Column(msg("Order"), 0),
+        "action": Column(msg("Action")),
+        "from": Column(msg("From id")),
+        "to": Column(msg("To id")),
+        "servers": Column(msg("Staff"), 0),
+    }
+    rows = [
+        (
+            rank[p.site],
+            _posting(problem, p),
+            "" if p.source is None else ids[p.source],
+            ids[p.site],
+            p.servers,
+        )
+        for p in found
+    ]
+    return table_of(rows, columns).set_axis([each.site for each in found]), columns
+
+
+def _posting(problem: Problem, posting: Posting) -> Message:
+    name_of, n, site = problem.sites.name_of, posting.servers, problem.sites.name_of(posting.site)
+    if posting.source is None:
+        return plural("Post {n} new at {site}", "Post {n} new at {site}", n, site=site)
+    move = msg(
+        "Move {staff} from {source} to {site}", staff=n, source=name_of(posting.source), site=site
+    )
+    if np.isnan(posting.distance):
+        return move
+    unit = problem.scenario.travel.unit
+    unit = "km" if problem.region.geographic or unit == "minutes" else unit
+    return msg("{move} ({distance})", move=move, distance=length(rough(posting.distance), unit))
+
+
+def _site_by_site(plan: Plan) -> Table:
     """In order, with running totals, and indexed by site."""
     changes = plan.changes
     actions = changes.actions if changes else ()
@@ -78,7 +128,7 @@ def _amounts(
 
 def full_actions(problem: Problem, plan: Plan) -> Table:
     """With what it takes to join each action back to the sites file."""
-    table, columns = brief_actions(plan)
+    table, columns = _site_by_site(plan)
     actions = plan.changes.actions if plan.changes else ()
     today, after = _TODAY_AND_AFTER[problem.scenario.model.servers_are]
     cells, site_columns = _sites(problem, table.index.tolist())
@@ -95,24 +145,34 @@ def full_actions(problem: Problem, plan: Plan) -> Table:
     }
 
 
+def swamped_heading(problem: Problem) -> Message:
+    if problem.region.recorded:
+        return msg("The centres that are short of staff today, by their records")
+    undirected = problem.scenario.model.undirected
+    return msg("The centres that are short of staff today if {undirected}", undirected=undirected)
+
+
 def swamped_today(problem: Problem, plan: Plan) -> Table:
-    """Today's centres that are short of staff if nobody directs the patients, the busiest first."""
+    """Today's centres that are short of staff, the busiest first."""
     rows, staff = list(plan.changes.swamped if plan.changes else ()), staff_today(problem)
-    layout = model_of(plan.model).as_it_stands(problem, Layout.unallocated(staff))
     cells, columns = _sites(problem, rows)
-    people = layout.by_site(problem.people)
-    table = pd.DataFrame({**cells, "servers": staff[rows], "people": people[rows]})
-    return table, columns | {
-        "servers": Column(_TODAY_AND_AFTER[problem.scenario.model.servers_are][0], 0),
-        "people": Column(msg("{people} who go there", people=capitalised(problem.people_unit)), 0),
-    }
+    columns["servers"] = Column(_TODAY_AND_AFTER[problem.scenario.model.servers_are][0], 0)
+    table = pd.DataFrame({**cells, "servers": staff[rows]})
+    if recorded := problem.region.recorded:
+        load = Column(msg("Load"), 1, problem.visits_unit)
+        return table.assign(visits=recorded.workload[rows]), columns | {"visits": load}
+    layout = model_of(plan.model).as_it_stands(problem, Layout.unallocated(staff))
+    people = Column(msg("{people} who go there", people=capitalised(problem.people_unit)), 0)
+    return table.assign(people=layout.by_site(problem.people)[rows]), columns | {"people": people}
 
 
-def first_action(plan: Plan) -> Message:
+def first_action(problem: Problem, plan: Plan) -> Message:
     """Such as "First, add 4 staff at Tambo (+61,000 people, cost 40,000)."."""
     changes = plan.changes
     if not (changes and changes.actions):
         return NO_UNIT
+    if plan.details and plan.details.postings:
+        return msg("First, {action!l}.", action=_posting(problem, plan.details.postings[0]))
     action, facts = changes.actions[0], []
     if changes.gain and action.gain is not None:
         gain = changes.gain.format(action.gain, signed=True)

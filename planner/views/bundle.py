@@ -5,6 +5,7 @@ from functools import cached_property
 
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import Comparison
+from planner.analysis.misfit import Misfit, misfit_of
 from planner.analysis.simulation import StressResult
 from planner.core.arrays import Shapes
 from planner.core.curve import Curve
@@ -18,6 +19,7 @@ from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.findings import (
     district_chart,
     histogram_chart,
+    misfit_chart,
     promise_chart,
     travel_chart,
 )
@@ -58,6 +60,10 @@ class Bundle:
         return Case(msg("This plan"), self.problem, self.plan)
 
     @cached_property
+    def misfit(self) -> Misfit | None:
+        return misfit_of(self.problem)
+
+    @cached_property
     def scene(self) -> Scene:
         return plan_scene(self.problem, self.plan, show_candidates=False)
 
@@ -71,6 +77,7 @@ class Bundle:
     def charts(self) -> dict[str, Chart]:
         """Every chart that there is data for, by the stem of its file's name."""
         charts = {"travel": travel_chart([self.case]), "districts": district_chart([self.case])}
+        charts["records"] = misfit_chart(self.misfit) if self.misfit else None
         if self.curve and any(self.curve.lines.values()):
             charts["curve"] = curve_chart(self.curve)
             charts |= {f"curve-{k}": chart for k, chart in enumerate(extra_charts(self.curve), 2)}

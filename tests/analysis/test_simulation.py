@@ -211,7 +211,7 @@ def test_a_closed_centre_sends_its_people_on_or_strands_them():
     assert result.centres["people"].tolist() == [*without["people"], 0]
     stranded = plan.details.centres["people"].sum() - without["people"].sum()
     assert stranded > 0
-    assert result.figures[2].detail.startswith(f"{stranded:,.0f} of them")
+    assert result.figures[3].detail.startswith(f"{stranded:,.0f} of them")
 
 
 def test_going_to_the_nearest_ignores_the_plan():

@@ -8,11 +8,10 @@ from planner.models import model_of
 from planner.planning.preparing import prepare
 from planner.planning.results import score_layout
 from planner.planning.solving import solve_problem
-from planner.scenario.models import KINDS
 from planner.scenario.service import STANDARD_KEYS
 from planner.scenario.shelf import Shelf
 from planner.store.files import Files
-from tests.support import CASES, ROOT
+from tests.support import CASES, KINDS_FOR_ANY_DATA, ROOT
 
 SMALL = CASES / "small"
 EVERY_MODEL = [
@@ -103,7 +102,7 @@ def test_suggestions_keep_what_they_should(name):
         assert not score_layout(problem, other.layout).violations
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", KINDS_FOR_ANY_DATA)
 @pytest.mark.parametrize(
     "start", ["thirty-nodes/max-cover", "san-francisco/least-cost", "yucatan/elastic"]
 )

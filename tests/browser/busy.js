@@ -54,6 +54,20 @@
   };
   window.clearTimeout = (id) => { timers.delete(id); clear(id); };
 
+  const { fetch } = window;
+  let fetching = 0;
+  window.fetch = async (...given) => {
+    fetching++;
+    try {
+      const reply = await fetch(...given);
+      await reply.clone().blob();
+      return reply;
+    } finally {
+      fetching--;
+    }
+  };
+  window.isWaiting = () => timers.size + fetching > 0;
+
   // Asked once a frame. React may take one frame to draw and the next to run its effects.
   let quietFrames = 0;
   addEventListener("scroll", () => { quietFrames = 0; }, true);
@@ -61,8 +75,9 @@
     const moving = document.getAnimations().some(
       (each) => each.playState === "running" && each.effect.getTiming().iterations < Infinity,
     );
+    const waiting = [window, ...Array.from(frames)].some((each) => each.isWaiting?.());
     const idle = document.querySelector("[data-testid=stApp][data-test-script-state=notRunning]");
-    quietFrames = idle && run === "none" && !timers.size && !moving ? quietFrames + 1 : 0;
+    quietFrames = idle && run === "none" && !waiting && !moving ? quietFrames + 1 : 0;
     if (quietFrames < 3) return false;
     quietFrames = 0;
     return true;

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from planner.scenario.models import QUESTIONS
+from planner.scenario.models import QUESTIONS, SETTINGS
 from planner.views.theme import LINE_COLOURS
 from tests.browser.driver import ROOT
 
@@ -68,6 +68,8 @@ def test_every_question_can_be_asked_of_the_same_data_and_has_its_curves(tab):
     tab.example("thirty-nodes-max-cover")
     first = tab.figure("people")
     for kind, question in reversed(QUESTIONS.items()):
+        if SETTINGS[kind].by_records_alone:
+            continue
         tab.choose("Question", question).see("Stale:").solve()
         assert re.search("Proved the best|Best found", tab.status)
         if kind in ("least-cost", "shortest-trips"):

@@ -58,6 +58,14 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     summary_says(tab, "1,648 existing facilities")
     tab.click("Make a plan").see("What can you add").page.get_by_role("radio", name="Money").click()
     tab.settle().fill("Money to spend", 6_000_000).fill("Currency", "USD")
+    steady = {
+        "Share of patients (%)": 90,
+        "Minutes": 15,
+        "Length of a visit (minutes, on average)": 15,
+    }
+    for label, value in steady.items():
+        tab.fill(label, value)
+    tab.choose("When do patients come?", "At one rate, with no closing time")
     tab.fill("Travel limit (km)", 10).click("Solve")
     expect(tab.page.locator("[data-figure=spent]")).to_contain_text("USD", timeout=120_000)
     tab.solved().screenshot("today-madagascar")

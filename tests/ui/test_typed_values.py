@@ -10,14 +10,14 @@ import shapely
 from planner.analysis.switching import with_budget, with_model, with_standard
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.scenario.models import ADDITIONS, KINDS
+from planner.scenario.models import ADDITIONS
 from planner.scenario.service import STANDARD_KEYS
 from planner.store.archive import pack_project, unpack_project
 from planner.store.database import Database
 from planner.ui.data.travel_settings import is_ready, with_mode, with_way
 from planner.ui.session.workspace import Workspace
 from tests.data_support import geojson, save
-from tests.support import write_rows
+from tests.support import KINDS_FOR_ANY_DATA, write_rows
 
 SERVICES = {"response": "ambulance", "availability": "ambulance", "mobile-unit": "team"}
 CLINICS = ("max-cover", "shortest-trips", "walk-in")
@@ -141,7 +141,7 @@ class Planner:
         self.edit(self.scenario.changed({path: value}), (owner, path, value))
 
     def ask_another_question(self):
-        kind, workspace = self.random.choice(KINDS), self.workspace
+        kind, workspace = self.random.choice(KINDS_FOR_ANY_DATA), self.workspace
         self.edit(with_model(prepare(self.scenario), workspace.shelf, kind, workspace.keep_file))
         assert self.scenario.model.kind == kind
 

@@ -12,12 +12,12 @@ from planner.analysis.compare.pair import compare
 from planner.analysis.switching import with_model
 from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
-from planner.scenario.models import KINDS
 from planner.scenario.shelf import Shelf
 from planner.views.exports import Bundle, formats
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.map.static import draw_map
 from tests.data_support import save
+from tests.support import KINDS_FOR_ANY_DATA
 from tests.travel.terrain import KM_CELLS, UTM, in_degrees, least_minutes, over, raster
 
 # Class 2 is a ford, between the village at 4/8 and the only clinic.
@@ -32,7 +32,7 @@ def season(folder, name, ford_kmh):
     return Case(name, problem, solve_problem(problem))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", KINDS_FOR_ANY_DATA)
 def test_every_question_can_be_asked_over_terrain(tmp_path, kind):
     cells = list(itertools.product((1, 4, 7), (1, 4, 8)))
     scenario = over(raster(tmp_path / "c.tif", CLASSES), cells, speeds={"1": 6, "2": 0}, limit=45)

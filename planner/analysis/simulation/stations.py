@@ -80,7 +80,7 @@ def stations_of(problem: Problem, layout: Layout, lines: Lines, stress: Stress) 
             int(layout.servers[j]),
             float(service[j]),
             float(cv[j] if stress.cv is None else stress.cv),
-            rates[layout.site == j],
+            np.append(rates[layout.site == j], lines.from_elsewhere[j : j + 1]),
             drives[layout.site == j] if len(drives) else drives,
             lines.joining,
         )

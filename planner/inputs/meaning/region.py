@@ -40,12 +40,15 @@ class Needs:
 
     # Only with a budget is a `cost` column read, so that it can do no harm otherwise.
     costs: bool = False
-    # A travel matrix does without coordinates.
+    # A travel matrix does without coordinates, and so do centres with no file of people.
     placeless: bool = False
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
-        return cls(scenario.model.common.budget is not None, scenario.travel.by == "matrix")
+        return cls(
+            scenario.model.common.budget is not None,
+            scenario.travel.by == "matrix" or scenario.demand.file is None,
+        )
 
     def roles(self, roles: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(role for role in roles if self.costs or role != "cost")
@@ -82,10 +85,35 @@ def read_demand(demand: Demand, sites: Sites, needs: Needs) -> Reading:
 
 
 def read_sites(demand: Demand, sites: Sites, needs: Needs) -> Reading:
-    return read_places(sites, needs.roles(Sites.roles), demand.crs, needs.placeless)
+    # Their visits are read as records, in which a blank is no fault.
+    roles = tuple(role for role in Sites.roles if role != "visits")
+    return read_places(sites, needs.roles(roles), demand.crs, needs.placeless)
+
+
+def _centres_alone(demand: Demand, sites: Sites, needs: Needs) -> Region:
+    """With no file of people, each centre stands for its own patients, whom records count."""
+    listed = accept(read_sites(demand, sites, needs), sites)
+    reading, file = listed.reading, listed.reading.table.file
+    own = site_lists.sites_from(reading, listed.positions, sites.status)
+    own = site_lists.with_staff(own, sites, reading.texts.get("type", ()))
+    rows = np.flatnonzero(own.keep) if own.keep.any() else np.arange(len(own))
+    districts = tuple(own.districts[j] or NO_DISTRICT for j in rows) if any(own.districts) else None
+    places = site_lists.places_from(reading, listed.positions[rows])
+    no_map = msg("There is no map, because there are no coordinates in {files}.", files=file)
+    return Region(
+        DemandPoints(*places, None, np.ones(len(rows)), districts),
+        own,
+        reading.geographic and reading.located,
+        excluded=tuple(listed.excluded),
+        notes=tuple(listed.notes),
+        why_no_map=None if reading.located else no_map,
+        listed_rows={reading.ids[i]: (file, reading.table.rows[i]) for i in listed.positions},
+    )
 
 
 def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
+    if demand.file is None:
+        return _centres_alone(demand, sites, needs)
     accepted, faults = [], []
     for source, read in ((demand, read_demand), (sites, read_sites)):
         try:

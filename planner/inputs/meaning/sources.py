@@ -72,23 +72,21 @@ def source_table(source: PlacesSource) -> Table:
         source.boundary_names,
     )
     key = reading_key(source.file, source), source.cell_km, source.crs, edge
-    return _tables.get(key, lambda: _demand_table(source))
+    return _tables.get(key, partial(_demand_table, source, source.file))
 
 
-def _demand_table(demand: Demand) -> Table:
-    with chosen_layer(demand.file, demand, _DEMAND) as layer:
+def _demand_table(demand: Demand, path: Path) -> Table:
+    with chosen_layer(path, demand, _DEMAND) as layer:
         if kind_of(file := layer.member.fetch()) == "raster":
             boundary = boundary_of(demand)
             edge = boundary.shapes if boundary else None
-            return layer.labelled(
-                read_raster(file, demand.file.name, demand.cell_km, demand.crs, edge)
-            )
+            return layer.labelled(read_raster(file, path.name, demand.cell_km, demand.crs, edge))
         if demand.cell_km:
             raise InputError(
                 msg(
                     "{setting} would be ignored: {file} is not a raster.",
                     setting=setting("demand.cell_km"),
-                    file=demand.file.name,
+                    file=path.name,
                 )
             )
         return next(layer.tables())

@@ -49,7 +49,7 @@ def coverage_curves(
         setting="model.centres",
         x_label=counted(opened.heading),
         values=around(centres, kept, usable),
-        lines=_standards(scenario),
+        lines=standards_around(scenario),
         y_label=with_unit(msg("Coverage"), PERCENT),
         in_percent=True,
         y_figure="coverage",
@@ -77,7 +77,7 @@ def coverage_curves(
     )
 
 
-def _standards(scenario: Scenario) -> dict[Message, Changes]:
+def standards_around(scenario: Scenario) -> dict[Message, Changes]:
     """The scenario's own standard, a stricter and an easier one."""
     standard, limit = scenario.standard, scenario.travel.limit
     if standard.kind == "none":

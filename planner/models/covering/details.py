@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from planner.core.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.core.plan import Column, Details, Figure
 from planner.language import Message, doubt, length, minutes, msg, plural, setting
@@ -23,7 +23,10 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     standard = problem.scenario.standard
     failing = covering.over_capacity(problem, layout)
     served = covering.counted_shares(problem, layout, failing)
-    centres, columns, overloaded = _centres(problem, layout)
+    centres = tables.centres_table(problem, layout)
+    columns, overloaded = queue_columns(
+        problem, centres, layout.servers, layout.by_site(problem.rates)
+    )
     states = np.where(
         centres["people"] > 0, State.MEETS if standard.kind != "none" else State.OPEN, State.IDLE
     )
@@ -62,14 +65,16 @@ def describe(problem: Problem, layout: Layout, *, spare_centres: bool = True) ->
     )
 
 
-def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, Column], list[int]]:
-    """Their table, its own columns, and the sites that have more work than they can do."""
-    scenario, opened, standard = problem.scenario, layout.open_sites, problem.scenario.standard
-    centres, columns = tables.centres_table(problem, layout), {}
+def queue_columns(
+    problem: Problem, centres: pd.DataFrame, staff: Ints, arrivals: Floats
+) -> tuple[dict[str, Column], list[int]]:
+    """Adds each centre's queue to their table. Gives its columns, and the overloaded sites."""
+    scenario, standard = problem.scenario, problem.scenario.standard
+    columns: dict[str, Column] = {}
     if not problem.rates.any():
-        return centres.drop(columns="visits"), {}, []
-    arrivals = layout.by_site(problem.rates)
-    queues = covering.queues_of(problem, layout) if problem.service_minutes.all() else {}
+        del centres["visits"]
+        return columns, []
+    queues = covering.queues_of(problem, staff, arrivals) if problem.service_minutes.all() else {}
     if problem.service_minutes.all():
         centres["utilisation"] = np.array([100 * q.utilisation for q in queues.values()])
         centres["mean_wait"] = np.array([60 * q.mean_wait for q in queues.values()])
@@ -82,10 +87,10 @@ def _centres(problem: Problem, layout: Layout) -> tuple[pd.DataFrame, dict[str, 
         centres["last_leaves"] = np.array([day.last_leaves for day in days])
         columns["last_leaves"] = Column(msg("Last patient leaves"), 1, msg("hours after opening"))
     if standard.kind != "none":
-        room = (covering.capacities(problem, layout.servers) - arrivals)[opened]
+        room = (covering.capacities(problem, staff) - arrivals)[staff > 0]
         centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
         columns["spare_visits"] = Column(msg("Room for more"), 1, problem.visits_unit)
-    return centres, columns, [j for j, queue in queues.items() if queue.overloaded]
+    return columns, [j for j, queue in queues.items() if queue.overloaded]
 
 
 def _there_to_stay(problem: Problem) -> Bools:
@@ -168,14 +173,11 @@ def _summary(problem: Problem, layout: Layout, served: Floats) -> Message:
         )
     if scenario.standard.kind == "none":
         return msg("{clause}.", clause=said)
-    promise = standards.sentence(scenario.standard)
-    if scenario.service.arrivals and scenario.standard.judges_the_queue:
-        day = standards.the_day(scenario.service)
-        promise = msg("{promise} when {day}", promise=promise, day=day)
+    promise = standards.promise(scenario.standard, scenario.service)
     return msg("{clause}, and {promise}.", clause=said, promise=promise)
 
 
-def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
+def queue_notes(problem: Problem, centres: pd.DataFrame) -> list[Message]:
     notes, service = [], problem.scenario.service
     if problem.scenario.standard.kind == "workload" and "utilisation" in centres:
         notes += _beyond_the_day(problem, centres)
@@ -194,6 +196,11 @@ def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
                 "(Allen-Cunneen). The stress test checks them by simulation."
             )
         )
+    return notes
+
+
+def _notes(problem: Problem, centres: pd.DataFrame) -> tuple[Message, ...]:
+    notes = queue_notes(problem, centres)
     unneeded = centres.index[centres["state"].isin([State.SPARE, State.IDLE])].to_numpy()
     unneeded = unneeded[~_there_to_stay(problem)[unneeded]]
     if len(unneeded):

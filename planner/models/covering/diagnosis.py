@@ -36,7 +36,7 @@ from planner.travel.straight import straight_reach
 def obstacle(problem: Problem, target: float = 0.0) -> Message | None:
     """A reason that needs no search. `target` is the number of people who must be served."""
     model = problem.settings(Covering)
-    reason = _standard_out_of_reach(problem)
+    reason = standard_out_of_reach(problem, staff_range(problem)[1])
     reason = reason or kept_beyond_budget(problem, staff_range(problem)[0])
     reason = reason or swamped_whatever_opens(problem)
     everyone = np.ones(len(problem.points), dtype=bool)
@@ -49,11 +49,11 @@ def obstacle(problem: Problem, target: float = 0.0) -> Message | None:
     return reason
 
 
-def _standard_out_of_reach(problem: Problem) -> Message | None:
+def standard_out_of_reach(problem: Problem, most_staff: Ints) -> Message | None:
     standard, sites = problem.scenario.standard, problem.sites
     if standard.kind == "none":
         return None
-    hopeless = capacities(problem, staff_range(problem)[1]) <= 0
+    hopeless = capacities(problem, most_staff) <= 0
     blocking = hopeless & sites.keep
     if not blocking.any() and (sites.closed.all() or not hopeless[~sites.closed].all()):
         return None

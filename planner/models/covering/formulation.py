@@ -71,12 +71,12 @@ def capacities(problem: Problem, staff: Ints) -> Floats:
     return result
 
 
-def queues_of(problem: Problem, layout: Layout) -> dict[int, Queue | DayQueue]:
+def queues_of(problem: Problem, staff: Ints, arrivals: Floats) -> dict[int, Queue | DayQueue]:
     """By open site."""
-    service, arrivals = problem.scenario.service, layout.by_site(problem.rates)
+    service, minutes = problem.scenario.service, problem.service_minutes
     return {
-        j: queue_of(service, problem.service_minutes[j], int(layout.servers[j]), arrivals[j])
-        for j in layout.open_sites.tolist()
+        j: queue_of(service, minutes[j], int(staff[j]), arrivals[j])
+        for j in np.flatnonzero(staff).tolist()
     }
 
 

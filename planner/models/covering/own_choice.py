@@ -92,7 +92,7 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     if scenario.service.arrivals:
         # They choose by the usual wait, and then meet that of the day.
         in_time = np.zeros(len(staff))
-        for j, queue in covering.queues_of(problem, chosen).items():
+        for j, queue in covering.queues_of(problem, staff, chosen.by_site(problem.rates)).items():
             in_time[j] = 1 - queue.chance_wait_exceeds(standard["minutes"] / 60)
     people, unit = chosen.by_site(problem.people), problem.people_unit
     seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)

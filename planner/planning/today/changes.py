@@ -38,9 +38,12 @@ def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
         summary = words.summary(model, actions, lead, today)
         if actions and gain and objective is None and model.common.district_floor:
             summary = together([summary, msg("Today's figure is without the floor for districts.")])
-        others = _without_totals_first(details.figures) if added else details.figures
-        figures = dict.fromkeys(filter(None, (details.lead, lead, added, *others, gain)))
-        details = replace(details, figures=tuple(figures))
+        if details.postings is None:
+            others = _without_totals_first(details.figures) if added else details.figures
+            figures = dict.fromkeys(filter(None, (details.lead, lead, added, *others, gain)))
+            details = replace(details, figures=tuple(figures))
+        elif actions:
+            summary = words.postings_summary(details, today)
         if plan.status == "scored" and not actions:
             # Budgets and targets are for plans. What matters of today shows in its centres' states.
             plan = replace(plan, violations=())

@@ -51,6 +51,8 @@ def ranked(
     worth: Worth, sign: int, before: Ints, after: Ints, sites: Ints, used: Floats
 ) -> dict[int, float]:
     """Each changed site's gain, the most for each unit `used` first. Cuts come last."""
+    if worth.in_order is not None:
+        return worth.in_order
     start, gains, is_cut = before, dict[int, float](), after < before
     if worth.by_change:
         start, after = np.zeros_like(before), np.ones_like(before)

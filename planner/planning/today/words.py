@@ -3,8 +3,8 @@
 from typing import get_args
 
 from planner.core.layout import Layout
-from planner.core.plan import Action, ActionKind, Figure, Plan
-from planner.language import Message, money, msg, plural, some, together
+from planner.core.plan import Action, ActionKind, Details, Figure, Plan
+from planner.language import NO_UNIT, Message, money, msg, plural, some, together
 from planner.models.problem import Problem
 from planner.scenario.models import ModelSection
 from planner.scenario.words import Servers
@@ -64,6 +64,27 @@ def summary(
         else msg("{steps!u}, for {cost}.", steps=steps, cost=cost)
     )
     return together([does, *_against_today(gain, today)])
+
+
+def postings_summary(details: Details, today: Plan) -> Message:
+    postings = details.postings or ()
+    hired = sum(each.servers for each in postings if each.source is None)
+    moved = sum(each.servers for each in postings) - hired
+    steps = (
+        moved and msg("move {staff}", staff=Servers.STAFF.count(moved)),
+        hired and plural("post {n} new staff member", "post {n} new staff", hired),
+    )
+    before = today.details.lead.value if today.details else 0
+    return (
+        msg(
+            "{steps!u}. The centres that are short of staff go from {before} to {after}.",
+            steps=some([step for step in steps if step]),
+            before=before,
+            after=details.lead.value,
+        )
+        if postings
+        else NO_UNIT
+    )
 
 
 def _step(model: ModelSection, kind: ActionKind, actions: list[Action]) -> Message:

@@ -1,5 +1,6 @@
 """The first step: where people live."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -19,7 +20,7 @@ from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.notes import show_doubts
 
 _ASK = msg("{formats}, or a population raster", formats=TABLES)
-_PERIODS = {"year": msg("A year's"), "day": msg("A day's"), "hour": msg("An hour's")}
+PERIODS = {"year": msg("A year's"), "day": msg("A day's"), "hour": msg("An hour's")}
 
 
 def first_file(workspace: Workspace) -> None:
@@ -42,6 +43,14 @@ def first_file(workspace: Workspace) -> None:
             example="demand",
             large=True,
         )
+        with st.expander(tr("No list of places? Start from your facilities and their records")):
+            begin = partial(starter.start_from_facilities, workspace)
+            ask_for_file(
+                workspace,
+                "facilities",
+                msg("Existing facilities ({formats})", formats=TABLES),
+                begin,
+            )
     with right.container(border=True):
         needs = tr(
             "**What the file needs**\n"
@@ -49,6 +58,7 @@ def first_file(workspace: Workspace) -> None:
             "- Where it is: coordinates, a shape, or an area code to match to a boundary file.\n\n"
             "**What can follow, if you have it**\n"
             "- Existing facilities and possible sites.\n"
+            "- The visits that they recorded, as DHIS2 exports them.\n"
             "- Roads from OpenStreetMap, or your own travel times.\n"
             "- Boundaries."
         )
@@ -57,6 +67,13 @@ def first_file(workspace: Workspace) -> None:
 
 def people_step(fields: DataFields, state: DataState) -> None:
     demand, file = fields.scenario.demand, state.demand
+    if demand.file is None:
+        st.markdown(
+            tr("**Optional.** With a file of people, every other question can be asked too.")
+        )
+        add = partial(starter.add_people, fields.workspace)
+        ask_for_file(fields.workspace, "demand", _ASK, add, example="demand", large=True)
+        return
     with file_line(demand.file, file.size):
         _other_file(fields)
     # Messages come and go inside a container, so that what follows keeps its place and stays open.
@@ -72,7 +89,7 @@ def people_step(fields: DataFields, state: DataState) -> None:
         fields.select(
             msg("The visits or calls are"),
             "demand-per",
-            _PERIODS,
+            PERIODS,
             demand.per,
             lambda per: {"demand.per": per},
         )

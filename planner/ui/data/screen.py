@@ -12,6 +12,7 @@ from planner.ui.data.boundaries import boundaries_step
 from planner.ui.data.form import DataFields
 from planner.ui.data.people import first_file, people_step
 from planner.ui.data.problem_list import problem_list
+from planner.ui.data.records import records_step
 from planner.ui.data.sites import CLICKING, sites_step
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.travel import travel_step
@@ -28,6 +29,7 @@ _STEPS = {
     "boundary": msg("2. Boundaries"),
     "sites": msg("3. Sites"),
     "travel": msg("4. Travel"),
+    "records": msg("5. Records"),
 }
 _MAP_HEIGHT = 520
 _STYLE = """<style>
@@ -66,7 +68,9 @@ def data_screen(workspace: Workspace) -> None:
     left, right = st.columns([9, 11], gap="medium")
     with left.container(key="data-step", gap="xsmall"):
         routed = step == "travel" and _travel(fields, state.preview, ready)
-        if step != "travel":
+        if step == "records":
+            records_step(fields, state.preview if ready else None)
+        elif step != "travel":
             {"demand": people_step, "boundary": boundaries_step, "sites": sites_step}[step](
                 fields, state
             )
@@ -108,6 +112,8 @@ def _top_line(fields: DataFields, state: DataState, ready: bool) -> str:
         workspace.pages.awaited_way = None
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="data-steps"):
         for key, label in _STEPS.items():
+            if key in ("boundary", "travel") and fields.scenario.demand.file is None:
+                continue
             troubled = key in ("demand", "sites") and not state.is_ready(key)
             st.button(
                 say(label),
@@ -155,7 +161,9 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
         total = plural("{n} person", "{n} people", float(points.population.sum()))
     kept = int(sites.keep.sum())
     parts = [
-        plural("**{total}** in {n} place", "**{total}** in {n} places", len(points), total=total),
+        plural("**{total}** in {n} place", "**{total}** in {n} places", len(points), total=total)
+        if fields.scenario.demand.file
+        else None,
         plural("{n} existing facility", "{n} existing facilities", kept) if kept else None,
         plural(
             "{n} possible site", "{n} possible sites", len(sites) - kept - int(sites.closed.sum())

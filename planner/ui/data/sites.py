@@ -72,10 +72,12 @@ def sites_step(fields: DataFields, state: DataState) -> None:
         beside_demand = state.preview.site_notes if state.preview else ()
         show_doubts([*file.notes, *beside_demand], fields.workspace)
         problems.summary(fields, file)
-    _choices(fields, state)
+    if has_people := fields.scenario.demand.file is not None:
+        _choices(fields, state)
     if file.reading:
         staff_table(fields, file.reading)
-    _added(fields, state.preview.sites if state.preview else None)
+    if has_people:
+        _added(fields, state.preview.sites if state.preview else None)
     if sites.file:
         roles = (
             "name",

@@ -10,17 +10,20 @@ from planner.analysis.switching import FIRST_ADDITIONS
 from planner.core.region import Region
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
+from planner.inputs.meaning.region import read_region
 from planner.language import msg
 from planner.queues.standards import capacity
 from planner.scenario import Scenario
 from planner.scenario.models import Ceiling, MaxCover
-from planner.scenario.shelf import Shelf
-from planner.scenario.starting import STARTING_POINTS
+from planner.scenario.shelf import Shelf, of_question
+from planner.scenario.starting import FIRST_MOVES, STARTING_POINTS
 from planner.scenario.units import KM_PER_UNIT, round_figure
 from planner.scenario.words import Servers
 from planner.ui.session.workspace import Workspace
 
 _VISITS_PER_PERSON = 0.5
+_LIMIT_KM = 10
+_BY_RECORDS = "staffing"
 _MOST_NEW_CENTRES = 40
 _MOST_CELLS = 60_000
 _PAIRS_FOR_A_FIRST_PLAN = 1_000_000
@@ -35,7 +38,7 @@ def start(workspace: Workspace, file: Path) -> None:
         {
             "name": name,
             "demand": {"file": file, "per": "year", "visits_per_person": _VISITS_PER_PERSON},
-            "travel": {"unit": "km", "limit": 10},
+            "travel": {"unit": "km", "limit": _LIMIT_KM},
             **STARTING_POINTS[0].changes,
             "model": {"kind": "max-cover", "centres": 5, "servers_per_centre": 2, "split": True},
             "solve": {"seconds": 5},
@@ -44,6 +47,49 @@ def start(workspace: Workspace, file: Path) -> None:
     workspace.start_project(name, scenario)
     fitted = {path: scenario.settings().get(path) for path in _FOLLOW_THE_DATA}
     workspace.edit(scenario, Shelf(fitted=fitted), undoable=False)
+
+
+def start_from_facilities(workspace: Workspace, file: Path) -> None:
+    """Begin a project that has no file of people."""
+    tables = {
+        "name": file.stem.replace("_", " "),
+        "sites": {"file": file, "status": "keep", "candidates": "none"},
+        "records": {},
+        "model": {"kind": _BY_RECORDS, "moved_servers": FIRST_MOVES},
+    }
+    scenario = Scenario.from_dict(tables | STARTING_POINTS[0].changes)
+    workspace.start_project(scenario.name, scenario)
+    workspace.pages.data_step = "sites"
+
+
+def add_people(workspace: Workspace, file: Path) -> None:
+    workspace.change({"demand.file": file, "travel.limit": _LIMIT_KM, "sites.candidates": "demand"})
+
+
+def use_records(workspace: Workspace, records: dict[str, Any]) -> None:
+    """A project that has no plan yet turns to the question that records answer best."""
+    assert workspace.scenario is not None
+    scenario, shelf = workspace.scenario.changed({"records": records}), workspace.shelf
+    if is_unsolved_start(workspace):
+        shelf = shelf.holding(scenario)
+        first = {"model": {"kind": _BY_RECORDS, "moved_servers": FIRST_MOVES}}
+        scenario = scenario.changed(
+            first
+            | {"sites.staff": scenario.sites.staff or scenario.model.common.servers_per_centre}
+        )
+    workspace.edit(scenario, shelf)
+
+
+def drop_records(workspace: Workspace) -> None:
+    assert workspace.scenario is not None
+    scenario, changes = workspace.scenario, dict[str, Any](records=None)
+    if scenario.model.by_records_alone:
+        changes["model"] = {"kind": "max-cover", "new_centres": FIRST_ADDITIONS}
+        for owner in of_question(MaxCover) if workspace.shelf.has_asked(MaxCover) else ():
+            changes |= {
+                k: v for k, v in workspace.shelf.recall(owner).items() if k.startswith("model.")
+            }
+    workspace.change(changes | _visits(scenario, read_region(scenario)))
 
 
 def is_unsolved_start(workspace: Workspace) -> bool:
@@ -71,7 +117,7 @@ def follow_the_data(workspace: Workspace, region: Region, is_raster: bool) -> bo
         following = shelf.fitted.keys() - (_BUDGET if own_budget else set())
         changes = {path: value for path, value in fitted.items() if path in following}
         changes |= shelf.instead_of(_visits(scenario, region), scenario)
-    if before.sites != scenario.sites:
+    if before.sites != scenario.sites and not scenario.model.by_records_alone:
         changes |= _budget_beside_today(workspace, scenario, region, changes)
     changes = {path: value for path, value in changes.items() if scenario.value(path) != value}
     if changes:

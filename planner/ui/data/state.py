@@ -87,8 +87,9 @@ def data_state(scenario: Scenario) -> DataState:
     except InputError as error:
         with suppress(InputError):
             state.preview = region_of(people, Sites(), needs)
-        if not (state.preview and state.sites.error):
-            state.errors["sites" if state.preview else "demand"] = error
+        is_in_sites = state.preview or demand.file is None
+        if not (is_in_sites and state.sites.error):
+            state.errors["sites" if is_in_sites else "demand"] = error
     return state
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.compare.cases import Case, districts_of
-from planner.core.plan import Changes, Column, Plan
+from planner.analysis.misfit import misfit_of
+from planner.core.plan import Changes, Column, Details, Plan
 from planner.language import (
     msg,
     say,
@@ -20,10 +21,11 @@ from planner.ui.example_words import example_text
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
+from planner.ui.widgets.misfit import show_misfit
 from planner.ui.widgets.notes import fold_remarks
 from planner.ui.widgets.tables import open_tab, show_table
 from planner.ui.widgets.text import plain
-from planner.views.actions import brief_actions, how_to_read, swamped_today
+from planner.views.actions import brief_actions, how_to_read, swamped_heading, swamped_today
 from planner.views.map.interactive import Visit
 from planner.views.tables import routing_sentence, unserved_rows
 
@@ -36,9 +38,15 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     st.markdown(plain(routing_sentence(details)))
     districts = districts_of(Case(msg("This plan"), problem, plan))
     tabs = {"actions": msg("What to do")} if plan.changes else {}
-    tabs |= {"centres": msg("Centres"), "left-out": msg("Left out")}
-    tabs |= {"districts": msg("Districts")} if districts else {}
-    tabs |= {"places": msg("All places"), "ideas": msg("Other plans and next steps")}
+    tabs |= {"centres": msg("Centres")}
+    if details.shortfall is None:
+        tabs |= {"left-out": msg("Left out")} | (
+            {"districts": msg("Districts")} if districts else {}
+        )
+        tabs |= {"places": msg("All places"), "ideas": msg("Other plans and next steps")}
+    else:
+        tabs |= {"shortfall": msg("Staff short and spare")}
+    tabs |= {"records": msg("Against the records")} if (misfit := misfit_of(problem)) else {}
     name, tab = open_tab(tabs, f"results-{len(tabs)}")
 
     def listed(kind: Any, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
@@ -62,21 +70,14 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
             order += [key for key in last if key in details.centres]
             listed("site", details.centres[order], details.columns)
         elif name == "left-out":
-            missed = unserved_rows(details)
-            by_cause = missed.groupby("why")["people_unserved"].sum().sort_values(ascending=False)
-            causes = [
-                tr(
-                    "**{cause}:** {people}",
-                    cause=details.columns["why"].words_for(why),
-                    people=problem.amount(n),
-                )
-                for why, n in by_cause.items()
-            ]
-            st.markdown(" · ".join(causes) or tr("Nobody is left out."))
-            if causes:
-                listed("point", missed, details.columns)
+            _left_out(problem, details, partial(listed, "point"))
         elif name == "districts" and districts:
             listed("district", districts[0].set_index("district", drop=False), districts[1])
+        elif name == "shortfall" and details.shortfall is not None:
+            show_table(details.shortfall, details.columns)
+        elif name == "records" and misfit:
+            show_misfit(workspace, misfit)
+            listed("site", misfit.table, misfit.columns)
         elif name == "places":
             listed("point", details.points, details.columns)
         else:
@@ -87,18 +88,25 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         st.caption(plain(together(map(example_text, about))))
 
 
+def _left_out(problem: Problem, details: Details, listed: Callable[..., None]) -> None:
+    missed, why = unserved_rows(details), details.columns["why"]
+    by_cause = missed.groupby("why")["people_unserved"].sum().sort_values(ascending=False)
+    causes = [
+        tr("**{cause}:** {people}", cause=why.words_for(cause), people=problem.amount(n))
+        for cause, n in by_cause.items()
+    ]
+    st.markdown(" · ".join(causes) or tr("Nobody is left out."))
+    if causes:
+        listed(missed, details.columns)
+
+
 def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..., None]) -> None:
     st.markdown(f"**{plain(changes.summary)}**")
     if changes.actions:
-        st.caption(say(how_to_read(changes)))
-        listed(*brief_actions(plan))
+        st.caption(say(how_to_read(plan, changes)))
+        listed(*brief_actions(problem, plan))
     show_figures(changes.figures)
     st.caption(plain(changes.without_building))
     if changes.swamped:
-        title = (
-            tr("The centres that are short of staff today if people choose for themselves")
-            if problem.scenario.model.people_choose
-            else tr("The centres that are short of staff today if everyone goes to the nearest")
-        )
-        with st.expander(title):
+        with st.expander(say(swamped_heading(problem))):
             show_table(*swamped_today(problem, plan))

@@ -32,7 +32,8 @@ class Chart:
     x_label: Message
     y_label: Message
     series: tuple[Series, ...]
-    kind: Literal["lines", "bars", "dots"] = "lines"
+    # A scatter has a line on which x and y agree.
+    kind: Literal["lines", "scatter", "bars", "dots"] = "lines"
     log_x: bool = False
     # A level to mark with a dashed line, and its label.
     target: tuple[float, Message] | None = None
@@ -43,6 +44,10 @@ class Chart:
     @property
     def empty(self) -> bool:
         return not any(math.isfinite(y) for series in self.series for y in series.y)
+
+    @property
+    def has_categories(self) -> bool:
+        return self.kind in ("bars", "dots")
 
     @property
     def whole_x(self) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.compare.travel import spread_of
+from planner.analysis.misfit import Misfit
 from planner.analysis.simulation import StressResult
 from planner.core.plan import with_unit
 from planner.language import (
@@ -53,6 +54,16 @@ def district_chart(cases: Sequence[Case]) -> Chart | None:
     )
     title = _part_of(msg("Coverage by district, worst first"), len(names), len(tables[-1]))
     return Chart(title, msg("District"), with_unit(msg("Served"), PERCENT), series, "bars")
+
+
+def misfit_chart(misfit: Misfit) -> Chart:
+    table, columns = misfit.table, misfit.columns
+    names = [verbatim(columns["name"].words_for(name)) for name in table["name"]]
+    series = Series(
+        msg("Centre"), table["expected"].tolist(), table["recorded"].tolist(), notes=names
+    )
+    axes = columns["expected"].heading, columns["recorded"].heading
+    return Chart(msg("Recorded against expected visits"), *axes, (series,), "scatter")
 
 
 def promise_chart(result: StressResult) -> Chart:

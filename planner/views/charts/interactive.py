@@ -21,7 +21,7 @@ def figure_of(chart: Chart) -> go.Figure:
     axis["title_font_size"] = 14
     x_axis = axis | {"title_text": _text(chart.x_label), "showgrid": False, "showline": True}
     x_values = [x for series in chart.series for x in series.x]
-    if chart.kind != "lines":
+    if chart.has_categories:
         x_axis |= {"type": "category", "autotickangles": [0, -40]}
     elif chart.log_x:
         x_axis["type"] = "log"
@@ -49,6 +49,9 @@ def figure_of(chart: Chart) -> go.Figure:
         hoverlabel={"bgcolor": theme.PAPER, "font_color": theme.INK},
         bargap=0.15,
     )
+    if chart.kind == "scatter":
+        top, line = max(map(float, x_values)), {"dash": "dash", "color": theme.MUTED, "width": 1.5}
+        figure.add_shape(type="line", x0=0, y0=0, x1=top, y1=top, line=line)
     if chart.target:
         level, label = chart.target
         figure.add_hline(level, line={"dash": "dash", "color": theme.MUTED, "width": 1.5})

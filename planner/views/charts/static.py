@@ -32,7 +32,7 @@ def draw_chart(chart: Chart, size: tuple[float, float] = SLIDE) -> Figure:
         labelsize=text, labelfontfamily=font(text).get_family(), colors=theme.MUTED, length=0
     )
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
-    if chart.kind == "lines":
+    if not chart.has_categories:
         _number_axis(axes, chart)
     else:
         _category_axis(axes, [say(x) for x in chart.series[0].x], size[0], text)
@@ -62,6 +62,9 @@ def _draw_series(axes: Axes, chart: Chart, index: int, text: float) -> Any:
         return axes.bar(places - 0.4 + width * (index + 0.5), y, width, color=colour)
     if chart.kind == "lines":
         return axes.plot(series.x, y, "o-", color=colour, lw=text / 5, ms=text / 2)[0]
+    if chart.kind == "scatter":
+        axes.axline((0, 0), slope=1, color=theme.MUTED, linestyle="--", lw=1)
+        return axes.plot(series.x, y, "o", color=colour, ms=text / 2)[0]
     return axes.errorbar(
         places, y, series.margins or None, fmt="o", color=colour, elinewidth=1,
         ms=text * (0.9 if series.hollow else 0.5), mfc="none" if series.hollow else colour,

@@ -19,7 +19,7 @@ from planner.language import (
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.scenario.models import QUESTIONS
-from planner.views.actions import full_actions, swamped_today
+from planner.views.actions import full_actions, postings, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, table_of, unserved_rows
@@ -36,6 +36,9 @@ TITLES = {
     "unserved": msg("Unserved"),
     "districts": msg("Districts"),
     "swamped": msg("Swamped"),
+    "postings": msg("Postings"),
+    "shortfall": msg("Shortfall"),
+    "records": msg("Records"),
     "curve": msg("Curve"),
     "comparison": msg("Comparison"),
     "stress": msg("Stress"),
@@ -53,6 +56,9 @@ def names(bundle: Bundle) -> list[str]:
         "actions": bundle.plan.changes and bundle.plan.changes.actions,
         "swamped": bundle.plan.changes and bundle.plan.changes.swamped,
         "districts": bundle.problem.points.districts,
+        "postings": bundle.case.details.postings,
+        "shortfall": bundle.case.details.shortfall is not None,
+        "records": bundle.misfit,
         "curve": bundle.curve,
         "comparison": bundle.comparison,
         "stress": bundle.stress,
@@ -164,6 +170,11 @@ def _curve(bundle: Bundle) -> Sheet | None:
     return table_of(rows, columns), columns
 
 
+def _shortfall(bundle: Bundle) -> Sheet | None:
+    details = bundle.case.details
+    return None if details.shortfall is None else (details.shortfall, details.columns)
+
+
 def _settings(bundle: Bundle) -> Sheet:
     columns = {"setting": Column(msg("Setting")), "value": Column(msg("Value"))}
     return table_of(settings_rows(bundle.problem.scenario), columns), columns
@@ -178,6 +189,9 @@ _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
     "unserved": lambda b: (unserved_rows(b.case.details), b.case.details.columns),
     "districts": lambda b: districts_of(b.case),
     "swamped": lambda b: swamped_today(b.problem, b.plan),
+    "postings": lambda b: postings(b.problem, b.plan),
+    "shortfall": _shortfall,
+    "records": lambda b: (b.misfit.table, b.misfit.columns) if b.misfit else None,
     "curve": _curve,
     "comparison": lambda b: (b.comparison.centres, b.comparison.columns) if b.comparison else None,
     "stress": lambda b: (b.stress.centres, b.stress.columns) if b.stress else None,

@@ -238,6 +238,10 @@ class Scene:
             before = views.served_share(other) if other else None
             lost = cut_off(self._rival or case, case)
             found.append(views.changes_view(case, before, gained, (areas,), lost))
+            if case.details.postings and not self._rival:
+                found[0] = views.with_moves(found[0], case, self.scale.frame)
+        if case.problem.scenario.demand.file is None:
+            return {view.key: view for view in found}
         colours = np.array(case.details.points["site"].map(self.scale.colours).fillna(-1), np.int64)
         tinted = tuple(
             self._areas([centre for centre in centres if centre.colour == k], colour, colour)
@@ -245,6 +249,8 @@ class Scene:
         )
         found.append(views.catchments_view(case, colours, self._place.served, tinted))
         found += [views.left_out_view(case), views.travel_view(case, self.scale.frame)]
+        if self.region.recorded and self.region.points.population is not None:
+            found.append(views.use_view(case, self.region.recorded.usual_rate))
         found += [views.districts_view(self.districts)] if self.districts else []
         return {view.key: view for view in found}
 
@@ -304,7 +310,7 @@ class Scene:
     def legend_marks(self, view: View) -> list[int]:
         """The numbers of the view's marks that someone is under."""
         amounts = view.amounts(self.people) if view.slices else np.ones(len(view.marks))
-        return [k for k, mark in enumerate(view.marks) if mark.label and amounts[k] > 0]
+        return [k for k, m in enumerate(view.marks) if m.label and (amounts[k] > 0 or m.is_symbol)]
 
 
 def shared_scale(*cases: tuple[Problem, Plan | None]) -> Scale:
@@ -359,6 +365,6 @@ def plan_scene(
         problem.amount,
         scale_unit(scenario, region.geographic),
         scenario.travel,
-        show_candidates,
+        show_candidates and not scenario.model.by_records_alone,
         Case(NO_UNIT, problem, plan) if plan and plan.layout and plan.details else None,
     )

@@ -12,6 +12,7 @@ from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import round_edges
 from planner.language import NO_UNIT, Message, length, msg, number, percentage, together
+from planner.models.first_settings import rough
 from planner.models.tables import NOT_SERVED, Why
 from planner.views import theme
 from planner.views.map.frame import Drawing, Frame
@@ -35,6 +36,8 @@ class Mark:
     darkest: float = 0.8
     # A cell shows the mark whose people count for most. Those with no weight lie underneath.
     weight: float = 1
+    # Whether it stands for something drawn that is not people, so that the legend always has it.
+    is_symbol: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +114,43 @@ def changes_view(
     marks = (replace(_GAINED, label=gained), _SERVED, LEFT_OUT, _CUT_OFF)
     slices = (gain, 0), (now - gain, 1), (1 - now, 2 + cut_off if cut_off.any() else 2)
     return View("changes", msg("Changes"), marks, slices, areas)
+
+
+def with_moves(view: View, case: Case, frame: Frame) -> View:
+    """The view with an arrow for each move of staff, in place of its areas."""
+    width = frame.span / 600
+    moves = [p for p in case.details.postings or () if p.source is not None and p.distance > 0]
+    x, y = frame.unwrap(case.problem.sites.x), case.problem.sites.y
+    spots = x + 1j * y
+    arrows = []
+    for move in moves:
+        start, way = spots[move.source], spots[move.site] - spots[move.source]
+        # The head stops short of the centre's marker.
+        tip = max(abs(way) - 9 * width, 0.8 * abs(way))
+        neck, half = tip - min(10 * width, tip / 2), min(width, tip / 20)
+        side = np.array([half * 1j, neck + half * 1j, neck + 4j * half])
+        corners = start + np.r_[side, tip, side[::-1].conj()] * way / abs(way)
+        arrows.append(shapely.Polygon(np.column_stack([corners.real, corners.imag])))
+    drawing = Drawing("moves", np.array(arrows, dtype=object), theme.INK, theme.INK, 0.5, 0.9)
+    mark = Mark("move", msg("Arrow: staff who move"), theme.INK, 1, is_symbol=True)
+    return replace(view, areas=(drawing,), marks=view.marks + (mark,) * bool(arrows))
+
+
+def use_view(case: Case, usual_rate: float) -> View:
+    """Visits per person, in bands around the usual rate."""
+    problem = case.problem
+    rates = problem.visits / np.where(problem.people > 0, problem.people, np.inf)
+    edges = [rough(usual_rate * times) for times in (0.25, 0.5, 1, 2)]
+    labels = [
+        msg("Under {high} visits a person {per}", high=edges[0], per=problem.per),
+        *(msg("{low} to {high}", low=low, high=high) for low, high in pairwise(edges)),
+        msg("Over {low}", low=edges[-1]),
+    ]
+    marks = (*map(_band, labels, _NEAR_TO_FAR), _band(msg("No centre in reach"), theme.RULE))
+    assert problem.region.recorded is not None
+    is_known = problem.region.recorded.flows.served_share(len(rates)) > 0
+    band = np.where(is_known, np.searchsorted(edges, rates), len(labels))
+    return View("use", msg("Visits per person"), marks, ((np.ones(len(band)), band),))
 
 
 def catchments_view(case: Case, colours: Ints, served: Message, areas: tuple[Drawing, ...]) -> View:

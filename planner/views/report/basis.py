@@ -50,7 +50,8 @@ def proof_sentence(plan: Plan) -> Message:
 def assumptions(bundle: Bundle) -> Iterator[Block]:
     problem, model = bundle.problem, model_of(bundle.plan.model)
     scenario = problem.scenario
-    facts = _data(problem), _travel(scenario.travel), *_service(scenario)
+    places = (_data(problem), _travel(scenario.travel)) if scenario.demand.file else ()
+    facts = *places, *_estimated(problem), *_service(scenario)
     yield Heading(msg("Assumptions"))
     for part in scenario.notes.split("\n\n"):
         if part.strip():
@@ -69,6 +70,16 @@ def _data(problem: Problem) -> Message:
         sites=sites,
         visits=plural("{n} visit {per}", "{n} visits {per}", problem.visits.sum(), per=problem.per),
     )
+
+
+def _estimated(problem: Problem) -> Iterator[Message]:
+    scenario = problem.scenario
+    from_population = problem.points.visits is None and problem.visits.any()
+    if from_population and not scenario.model.team_travels:
+        yield msg(
+            "The centres' loads are estimates from population, and can be out by half or more. "
+            "The visits that they record would be a surer guide."
+        )
 
 
 def _travel(travel: Travel) -> Message:

@@ -55,6 +55,7 @@ def describe_report(bundle: Bundle) -> Report:
             *_actions(bundle),
             *_left_out(bundle),
             *_centres(bundle),
+            *_records(bundle),
             *analyses.trade_offs(bundle),
             *analyses.comparison(bundle),
             *analyses.stress_test(bundle),
@@ -77,11 +78,14 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     case, plan = bundle.case, bundle.plan
     changes = plan.changes if plan.changes and plan.changes.actions else None
     if changes:
-        yield Paragraph(together([changes.summary, actions.first_action(plan)]), "lead")
+        yield Paragraph(
+            together([changes.summary, actions.first_action(bundle.problem, plan)]), "lead"
+        )
     else:
         yield Paragraph(case.details.summary, "lead")
     outcome = case.details.summary if changes else _action(bundle)
-    facts = outcome, _shortfall(bundle), routing_sentence(case.details), basis.proof_sentence(plan)
+    left_out = _shortfall(bundle) if case.details.shortfall is None else None
+    facts = outcome, left_out, routing_sentence(case.details), basis.proof_sentence(plan)
     yield Paragraph(together(facts))
     if practice := in_practice(bundle.problem, plan):
         yield Paragraph(practice.sentence)
@@ -115,7 +119,9 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
         yield Paragraph(rest, "doubt")
     if changes:
         yield Table.of(
-            *actions.brief_actions(plan), _FRONT_ACTIONS, msg("The list goes on inside.")
+            *actions.brief_actions(bundle.problem, plan),
+            _FRONT_ACTIONS,
+            msg("The list goes on inside."),
         )
     if plan.changes and plan.changes.without_building:
         yield Paragraph(plan.changes.without_building, "small")
@@ -125,16 +131,13 @@ def _actions(bundle: Bundle) -> Iterator[Block]:
     changes = bundle.plan.changes
     if changes and len(changes.actions) > _FRONT_ACTIONS:
         yield Heading(msg("What to do, in order"))
-        yield Paragraph(actions.how_to_read(changes))
-        yield Table.of(*actions.brief_actions(bundle.plan), _LISTED)
+        yield Paragraph(actions.how_to_read(bundle.plan, changes))
+        yield Table.of(*actions.brief_actions(bundle.problem, bundle.plan), _LISTED)
     if changes and changes.figures:
         yield Heading(msg("Today's network"))
         yield Cards(tuple(_card(figure, None) for figure in changes.figures))
     if changes and changes.swamped:
-        undirected = bundle.problem.scenario.model.undirected
-        yield Paragraph(
-            msg("The centres that are short of staff today if {undirected}:", undirected=undirected)
-        )
+        yield Paragraph(msg("{heading}:", heading=actions.swamped_heading(bundle.problem)))
         table, columns = actions.swamped_today(bundle.problem, bundle.plan)
         yield Table.of(_without_idle_ids(table), columns, 15)
 
@@ -248,6 +251,8 @@ def _centres(bundle: Bundle) -> Iterator[Block]:
 
 def _left_out(bundle: Bundle) -> Iterator[Block]:
     details = bundle.case.details
+    if details.shortfall is not None:
+        return
     rows = unserved_rows(details)
     yield Heading(msg("Who is left out, and why"))
     if rows.empty:
@@ -259,9 +264,21 @@ def _left_out(bundle: Bundle) -> Iterator[Block]:
     yield Table.of(_without_idle_ids(rows), details.columns, 15)
 
 
+def _records(bundle: Bundle) -> Iterator[Block]:
+    if misfit := bundle.misfit:
+        yield Heading(msg("Does the model match the records?"))
+        yield Paragraph(together([misfit.finding, misfit.unmet_need]))
+        yield bundle.charts["records"]
+        yield Table.of(misfit.table, misfit.columns, 10)
+        yield from _map(bundle, "use")
+
+
 def _districts(bundle: Bundle) -> Iterator[Block]:
-    found = districts_of(bundle.case)
-    if found and len(found[0]) > 1:
+    details, found = bundle.case.details, districts_of(bundle.case)
+    if details.shortfall is not None:
+        yield Heading(msg("Staff short and spare"))
+        yield Table.of(details.shortfall, details.columns, 40)
+    elif found and len(found[0]) > 1:
         yield Heading(msg("Districts"))
         yield from _map(bundle, "districts")
         yield Table.of(*found, 40)

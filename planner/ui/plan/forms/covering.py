@@ -9,6 +9,7 @@ from planner.queues.standards import capacity
 from planner.scenario.models import (
     MOST_STAFF_AT_A_SITE,
     Clinics,
+    Common,
     Covering,
     FewestCentres,
     ShortestTrips,
@@ -36,22 +37,32 @@ def form(fields: Fields) -> None:
     budget(fields)
     if isinstance(model, ShortestTrips):
         fields.number(msg("Serve at least (%)"), "model.target", 0.1, 100, percent=True)
-    shared.heading(msg("Standards"))
-    day.starting_points(fields)
-    shared.travel_limit(fields)
-    _standard(fields)
-    day.arrivals(fields)
-    _consequence(fields, model)
+    standards(fields)
     shared.workload(fields)
 
 
-def more(fields: Fields) -> None:
+def standards(fields: Fields, *, with_travel: bool = True) -> None:
+    shared.heading(msg("Standards"))
+    day.starting_points(fields)
+    if with_travel:
+        shared.travel_limit(fields)
+    _standard(fields)
+    day.arrivals(fields)
+    _consequence(fields, fields.scenario.model.common)
+
+
+def kind_of_standard(fields: Fields) -> None:
     def switch(kind: StandardKind) -> None:
         fields.workspace.edit(with_standard(fields.problem, fields.workspace.shelf, kind))
 
-    unfit = COUNTING_PEOPLE if fields.scenario.service.arrivals else ()
+    unfit: list[str] = [*COUNTING_PEOPLE] if fields.scenario.service.arrivals else []
+    unfit += ["none"] * fields.scenario.model.by_records_alone
     kinds = {kind: words for kind, words in _STANDARDS.items() if kind not in unfit}
     fields.choice(msg("Queue standard"), "standard.kind", kinds, switch)
+
+
+def more(fields: Fields) -> None:
+    kind_of_standard(fields)
     fields.switch(
         msg("A place may be split between centres"),
         "model.split",
@@ -154,7 +165,7 @@ def _standard(fields: Fields) -> None:
         fields.sentence(sentences[kind], key=kind)
 
 
-def _consequence(fields: Fields, model: Covering) -> None:
+def _consequence(fields: Fields, model: Common) -> None:
     scenario, problem = fields.scenario, fields.problem
     if scenario.standard.kind == "none":
         st.caption(tr("People count as served however crowded their centre is. See More settings."))

@@ -43,6 +43,23 @@ def speed(fields: Fields) -> None:
 def workload(fields: Fields, length: Message | None = _VISIT_LENGTH) -> None:
     scenario, per = fields.scenario, fields.problem.per
     heading(msg("Workload"))
+    if scenario.records:
+        st.caption(tr("Visits are as the centres recorded them."))
+    if scenario.records and fields.problem.points.population is not None:
+        fields.number(
+            msg("But at least (visits per person {per})", per=per),
+            "records.at_least",
+            0.0,
+            10_000,
+            step=step_for(
+                scenario.records.at_least
+                or float(fields.problem.visits.sum() / fields.problem.people.sum())
+            ),
+            help=msg(
+                "Low use may be unmet need. A floor keeps a quiet centre from being planned to "
+                "stay so."
+            ),
+        )
     if fields.problem.points.visits is None:
         fields.number(
             msg("Calls per person {per}", per=per)

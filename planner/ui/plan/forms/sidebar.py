@@ -15,6 +15,7 @@ from planner.ui.plan.forms import (
     mobile_unit,
     response,
     shared,
+    staffing,
     walk_in,
 )
 from planner.ui.widgets.fields import Fields
@@ -33,6 +34,7 @@ _FORMS = {
     "shortest-trips": covering,
     "walk-in": walk_in,
     "response": response,
+    "staffing": staffing,
 }
 _LABELS = {
     kind: msg("{who}: {question}", who=who, question=question)
@@ -46,6 +48,7 @@ _WHAT_MATTERS: _Fork = (
         (msg("Serving as many as the budget allows"), "max-cover"),
         (msg("Serving everyone with few centres"), "fewest-centres"),
         (msg("Short trips"), "shortest-trips"),
+        (msg("Staff where the recorded patients are"), "staffing"),
         (msg("The cost of building, travel and waiting"), "least-cost"),
     ],
 )
@@ -76,7 +79,12 @@ _CHOOSER: _Fork = (
 
 def settings(fields: Fields) -> None:
     kind = fields.scenario.model.kind
-    fields.choice(msg("Question"), "model.kind", _LABELS, lambda new: _switch(fields, new))
+    # Where there are records, the question that needs nothing else comes first.
+    by_records = {k: words for k, words in _LABELS.items() if SETTINGS[k].by_records_alone}
+    others = {k: words for k, words in _LABELS.items() if k not in by_records}
+    has_records = fields.scenario.records or fields.workspace.shelf.has_records
+    offered = (by_records if has_records else {}) | (others if fields.scenario.demand.file else {})
+    fields.choice(msg("Question"), "model.kind", offered, lambda new: _switch(fields, new))
     with st.container(horizontal=True, gap="small"):
         with st.popover(tr("Help me choose"), type="tertiary", key="chooser"):
             _chooser(fields)

@@ -13,6 +13,7 @@ import zipfile
 from pathlib import Path
 
 import geopandas
+import numpy as np
 import pandas as pd
 import shapely
 from scipy.spatial import KDTree
@@ -154,7 +155,22 @@ def ivorian_facilities() -> None:
     save(table[["id", "name", "type", "lon", "lat"]], "cote-divoire/facilities.csv")
 
 
+def ivorian_records() -> None:
+    """A made-up year of visits for the made-up network, laid out as a DHIS2 pivot table."""
+    sites, random = pd.read_csv(DATA / "cote-divoire/facilities.csv"), np.random.default_rng(0)
+    usual = sites["type"].map({"Hospital": 9000, "Health centre": 1700, "Health post": 750})
+    months = pd.period_range("2025-01", periods=12, freq="M").strftime("%B %Y")
+    level = usual.to_numpy() * random.lognormal(0, 0.55, len(sites))
+    season = 1 + 0.2 * np.sin(np.arange(12) * np.pi / 6 - 2)
+    visits = pd.DataFrame(random.poisson(np.outer(level, season)), columns=months).astype("Int64")
+    units = {"organisationunitid": sites["id"], "organisationunitname": sites["name"]}
+    table = pd.DataFrame(units).assign(dataname="Outpatient visits (made up)")
+    # Some reports never come in.
+    save(table.join(visits.mask(random.random(visits.shape) < 0.02)), "cote-divoire/records.csv")
+
+
 if __name__ == "__main__":
     san_francisco(Path(sys.argv[1]))
     settlements(Path(sys.argv[1]))
     ivorian_facilities()
+    ivorian_records()

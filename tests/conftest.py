@@ -15,7 +15,7 @@ settings.load_profile("seeded")
 # For `--quick`: every model against enumeration, and a little of each layer above.
 QUICK = (
     *("language", "scenario", "inputs", "travel", "solvers", "store", "test_api.py"),
-    "queues/test_day.py",
+    *("queues/test_day.py", "models/test_staffing.py"),
     *("models/test_solved_by_enumeration.py", "models/test_papers_methods.py", "models/elastic"),
     *("models/covering", "models/availability", "analysis/test_compare.py", "test_layout.py"),
     *("views/test_charts.py", "views/test_map.py", "ui/test_language.py"),

@@ -117,8 +117,10 @@ def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, 
     if key and (x is None or plan.status == "scored"):
         x = used[key]
     is_today = plan.changes is not None and not plan.changes.actions
-    x = 0 if is_today and scenario.model.by_records_alone else x
     spends_more = any(ceilings.get(other) for other in ADDITIONS if other != key)
+    if scenario.model.by_records_alone:
+        # Each of its curves keeps the plan's other limit, so today is on neither.
+        x, spends_more = None if plan.status == "scored" else x, False
     if trade_off.starts_from_today and spends_more and not is_today:
         return None
     figures = {figure.key: figure.value for figure in plan.details.figures}

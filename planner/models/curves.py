@@ -43,7 +43,7 @@ class TradeOff:
 
     @property
     def starts_from_today(self) -> bool:
-        return self.setting.removeprefix("model.") in ADDITIONS
+        return self.setting.removeprefix("model.") in (*ADDITIONS, "moved_servers")
 
     def questions(self) -> list[CurvePoint]:
         return [

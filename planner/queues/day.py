@@ -34,11 +34,6 @@ class DayQueue:
     def utilisation(self) -> float:
         return self.arrivals / (self.servers * self.service_rate)
 
-    @property
-    def overloaded(self) -> bool:
-        """Whether the day's work is more than the staff can do in opening hours."""
-        return self.utilisation > 1 + 1e-6
-
     @cached_property
     def rates(self) -> Floats:
         """Arrivals an hour in each equal part of the day."""

@@ -6,6 +6,7 @@ _NAMES = (
     msg("Côte d'Ivoire"),
     msg("Côte d'Ivoire, adding to today's network"),
     msg("Côte d'Ivoire, the morning rush"),
+    msg("Côte d'Ivoire, staff by workload"),
     msg("San Francisco ambulances"),
     msg("San Francisco clinic costs"),
     msg("San Francisco"),
@@ -20,6 +21,10 @@ _NAMES = (
     msg("Yucatán, shortest trips"),
 )
 _NOTES = (
+    msg(
+        "Where staff should move, by a year of monthly records in DHIS2's layout. The facilities, "
+        "their staff and the records are made up."
+    ),
     msg(
         "Where extra staff do most when patients come in the morning, and some are at the door "
         "already. The facilities, their staff and the shape of the day are made up."

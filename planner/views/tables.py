@@ -134,6 +134,8 @@ def routing_sentence(details: Details) -> Message:
 def settings_rows(scenario: Scenario) -> list[tuple[str, str]]:
     """The keys that the scenario sets. Files appear by name, without their folders."""
     tables = with_paths(scenario, lambda file: Path(file.name)).to_dict()
+    # An empty table of records counts too.
+    tables |= {"records": {"period": "average"}} if tables.get("records") == {} else {}
     return [
         (
             f"{table}.{key}",

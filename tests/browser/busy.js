@@ -75,7 +75,8 @@
     const moving = document.getAnimations().some(
       (each) => each.playState === "running" && each.effect.getTiming().iterations < Infinity,
     );
-    const waiting = [window, ...Array.from(frames)].some((each) => each.isWaiting?.());
+    const loading = document.querySelector("[data-testid=stSkeleton]");
+    const waiting = loading || [window, ...Array.from(frames)].some((each) => each.isWaiting?.());
     const idle = document.querySelector("[data-testid=stApp][data-test-script-state=notRunning]");
     quietFrames = idle && run === "none" && !waiting && !moving ? quietFrames + 1 : 0;
     if (quietFrames < 3) return false;

@@ -41,9 +41,7 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     tab.go("Trade-offs").see("plans are done").settle().map()
     # The scenario's own line has the first colour.
     own = "rgb({}, {}, {})".format(*bytes.fromhex(LINE_COLOURS[0][1:]))
-    tab.settle().page.locator(f".scatterlayer .point[style*='fill: {own}']").nth(2).click(
-        force=True
-    )
+    tab.settle().page.locator(f".point[style*='fill: {own}']").nth(2).click(force=True)
     tab.see("Use this plan").settle()
     assert drawn(tab)["centres"] == tab.figure("centres") == 3
     tab.screenshot("trade-offs").click("Use this plan").solved()

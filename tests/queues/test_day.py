@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from planner.queues.many import figures_of
 from planner.queues.standards import achieved, capacity, queue_of, staff_needed
 from planner.scenario.service import Service, Standard
 from tests.support import OUTSIDE_DATA, needs_outside_data, read_rows
@@ -120,3 +121,13 @@ def test_a_centre_at_its_capacity_just_meets_the_standard_or_fills_its_hours(sta
             assert found > aim if standard.probability else found < aim
         assert staff_needed(standard, service, 10, most) == staff
         before = most
+
+
+def test_many_alike_centres_have_the_figures_of_each_to_the_digit_shown():
+    service, standard = random_day(1).service, Standard(kind="wait", minutes=30, probability=0.9)
+    rates = np.random.default_rng(0).lognormal(1.8, 1.1, 1500)
+    given = np.full(1500, 10.0), np.full(1500, 2), rates
+    each = [
+        figures_of(standard, service, *(part[k : k + 1] for part in given))[0] for k in range(1500)
+    ]
+    np.testing.assert_allclose(figures_of(standard, service, *given), each, atol=0.04)

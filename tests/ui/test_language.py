@@ -156,7 +156,7 @@ def test_the_plan_page(workspace, read, kind):
     show_solved(workspace, QUESTIONS[kind])
     workspace.pages.editing_levels = True
     workspace.pages.selected = workspace.shown()[1].sites[0]["id"]
-    read("Plan", tabs="results-{}" if kind == "max-cover" else None)
+    read("Plan", tabs="results-{}" if kind in ("max-cover", "staffing") else None)
 
 
 def test_the_pages_that_ask_about_a_plan(workspace, read):
@@ -197,7 +197,7 @@ def test_each_step_of_the_data_page_with_rows_to_correct(workspace, read, tmp_pa
     area = geojson(tmp_path, "area.geojson", [({}, shapely.box(29, -3, 31, -1))])
     workspace.change({"demand.exclude_rows": [3, 4], "demand.boundary": area})
     workspace.change({"sites.file": sites, "sites.status": "keep", "sites.candidates": "demand"})
-    for workspace.pages.data_step in ("demand", "boundary", "sites", "travel"):
+    for workspace.pages.data_step in ("demand", "boundary", "sites", "travel", "records"):
         read("Data")
 
 

@@ -30,6 +30,7 @@ QUESTIONS = {
     "least-cost": ("least-cost", {}),
     "response": ("response", {}),
     "availability": ("availability-queueing", {"model.servers": 5}),
+    "staffing": ("staffing", {}),
     "mobile-unit": ("mobile-unit", {"model.centres": 3}),
 }
 
@@ -49,7 +50,9 @@ def full_bundle(kind, folder):
         "demand.file": on_the_globe("demand.csv", folder, [{"id": "0", "lon": "", "lat": ""}]),
         "demand.crs": None,
         "demand.exclude_problems": True,
-        "sites.file": on_the_globe("sites-today.csv", folder),
+        "sites.file": on_the_globe(
+            "sites-recorded.csv" if kind == "staffing" else "sites-today.csv", folder
+        ),
     }
     problem = prepare(load_scenario(SMALL / f"{name}.toml").changed(files | changes))
     plan = solve_problem(problem)

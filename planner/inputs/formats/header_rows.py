@@ -1,8 +1,10 @@
 """Finding the table in a sheet: its header, and the rows that are not records."""
 
+import gc
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
@@ -54,13 +56,28 @@ def tables_in(
     body = chain((row for row in head if row[0] > header.last_row), rows)
     width = len(header.headings)
     if not grid:
-        records = list(islice(body, min(limits.ROWS, limits.CELLS // width) + 1))
-        limits.check_table(name, len(records), width)
-        yield _without_summaries(records, header, name)
+        with _without_collecting():
+            records = list(islice(body, min(limits.ROWS, limits.CELLS // width) + 1))
+            limits.check_table(name, len(records), width)
+            table = _without_summaries(records, header, name)
+            del records
+        yield table
         return
     # Short parts are freed before the garbage collector has to walk them again and again.
     while part := list(islice(body, min(1_000_000 // width + 1, 2000))):
         yield _table(part, header, name, {})
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The garbage collector would walk a long table's rows again and again, and free none."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _filled(row: list[str]) -> int:

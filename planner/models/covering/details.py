@@ -14,7 +14,7 @@ from planner.models.covering import formulation as covering
 from planner.models.problem import Problem
 from planner.models.tables import State, Why
 from planner.queues import standards
-from planner.queues.day import DayQueue
+from planner.queues.many import figures_of
 from planner.scenario.models import Covering
 
 
@@ -74,23 +74,26 @@ def queue_columns(
     if not problem.rates.any():
         del centres["visits"]
         return columns, []
-    queues = covering.queues_of(problem, staff, arrivals) if problem.service_minutes.all() else {}
+    opened, overloaded = np.flatnonzero(staff), np.zeros(0, dtype=np.int64)
     if problem.service_minutes.all():
-        centres["utilisation"] = np.array([100 * q.utilisation for q in queues.values()])
-        centres["mean_wait"] = np.array([60 * q.mean_wait for q in queues.values()])
-    if standard.judges_the_queue and standard.kind != "mean-wait":
-        found = np.array([standards.achieved(standard, q) for q in queues.values()])
-        centres["achieved"] = found * (100 if standard.probability else 1)
-        columns["achieved"] = standards.measure_of(standard)
-    if scenario.service.arrivals:
-        days = [q for q in queues.values() if isinstance(q, DayQueue)]
-        centres["last_leaves"] = np.array([day.last_leaves for day in days])
-        columns["last_leaves"] = Column(msg("Last patient leaves"), 1, msg("hours after opening"))
+        given = problem.service_minutes[opened], staff[opened], arrivals[opened]
+        busy = given[2] * given[0] / 60 / given[1]
+        wait, achieved, last = figures_of(standard, scenario.service, *given).T
+        centres["utilisation"], centres["mean_wait"] = 100 * busy, wait
+        # A day may be full to its last minute.
+        overloaded = opened[busy > 1 + 1e-6 if scenario.service.arrivals else busy >= 1]
+        if standard.judges_the_queue and standard.kind != "mean-wait":
+            centres["achieved"], columns["achieved"] = achieved, standards.measure_of(standard)
+        if scenario.service.arrivals:
+            centres["last_leaves"] = last
+            columns["last_leaves"] = Column(
+                msg("Last patient leaves"), 1, msg("hours after opening")
+            )
     if standard.kind != "none":
         room = (covering.capacities(problem, staff) - arrivals)[staff > 0]
         centres["spare_visits"] = np.maximum(room, 0) * scenario.open_hours
         columns["spare_visits"] = Column(msg("Room for more"), 1, problem.visits_unit)
-    return columns, [j for j, queue in queues.items() if queue.overloaded]
+    return columns, overloaded.tolist()
 
 
 def _there_to_stay(problem: Problem) -> Bools:

@@ -16,9 +16,7 @@ from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
 from planner.models.problem import Problem
-from planner.queues.day import DayQueue
-from planner.queues.erlang import Queue
-from planner.queues.standards import capacity, queue_of
+from planner.queues.standards import capacity
 from planner.scenario.models import Clinics, Covering
 from planner.solvers.allowance import Allowance, Money
 from planner.solvers.packing import nearest
@@ -69,15 +67,6 @@ def capacities(problem: Problem, staff: Ints) -> Floats:
     each = [capacity(standard, service, float(kind.real), int(kind.imag)) for kind in kinds]
     result[staffed] = np.array(each)[kind_of]
     return result
-
-
-def queues_of(problem: Problem, staff: Ints, arrivals: Floats) -> dict[int, Queue | DayQueue]:
-    """By open site."""
-    service, minutes = problem.scenario.service, problem.service_minutes
-    return {
-        j: queue_of(service, minutes[j], int(staff[j]), arrivals[j])
-        for j in np.flatnonzero(staff).tolist()
-    }
 
 
 def over_capacity(problem: Problem, layout: Layout) -> Bools:

@@ -13,7 +13,9 @@ from planner.models.covering import formulation as covering
 from planner.models.first_settings import USUAL_SPEEDS
 from planner.models.model import InPractice
 from planner.models.problem import Problem
+from planner.queues.many import figures_of
 from planner.scenario.models import Clinics, WalkIn
+from planner.scenario.service import Standard
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
 
 # How people choose under a question that does not say.
@@ -91,9 +93,13 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     chosen, _, in_time = settled(problem, staff)
     if scenario.service.arrivals:
         # They choose by the usual wait, and then meet that of the day.
-        in_time = np.zeros(len(staff))
-        for j, queue in covering.queues_of(problem, staff, chosen.by_site(problem.rates)).items():
-            in_time[j] = 1 - queue.chance_wait_exceeds(standard["minutes"] / 60)
+        opened, in_time = chosen.open_sites, np.zeros(len(staff))
+        given = (
+            problem.service_minutes[opened],
+            staff[opened],
+            chosen.by_site(problem.rates)[opened],
+        )
+        in_time[opened] = figures_of(Standard(**standard), scenario.service, *given)[:, 1] / 100
     people, unit = chosen.by_site(problem.people), problem.people_unit
     seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)
     said = msg(

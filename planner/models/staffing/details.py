@@ -71,7 +71,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     }
     return Details(
         figures["pressure"],
-        figures["short"],
+        figures["lacking"],
         tuple(figures.values()),
         centres,
         points,
@@ -149,10 +149,10 @@ def _figures(
     )
     today = msg("today: {figure}", figure=region["short"])
     lacking = Figure(
-        "lacking", msg("Staff still short"), int(region["still_short"]), NO_UNIT, 0, -1, today
+        "lacking", msg("Staff short"), int(region["still_short"]), NO_UNIT, 0, -1, today
     )
     queue = tables.queue_figures(centres) if "mean_wait" in centres else ()
-    return {figure.key: figure for figure in (short, meeting, moved, lacking, pressure, *queue)}
+    return {figure.key: figure for figure in (lacking, short, moved, meeting, pressure, *queue)}
 
 
 def _summary(

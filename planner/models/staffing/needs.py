@@ -10,7 +10,7 @@ from planner.models.budgets import staff_today
 from planner.models.covering.formulation import capacities
 from planner.models.problem import Problem
 from planner.models.rules import LOAD_TOLERANCE
-from planner.queues.standards import staff_needed
+from planner.queues.standards import capacity, staff_needed
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Staffing
 
 
@@ -40,9 +40,16 @@ def needs_of(problem: Problem) -> Needs:
     )
     today, load = staff_today(problem), problem.region.recorded.workload / scenario.open_hours
     needed = today.copy()
-    for j in np.flatnonzero(load).tolist():
-        visit, rate = float(problem.service_minutes[j]), load[j] / (1 + LOAD_TOLERANCE)
-        needed[j] = staff_needed(scenario.standard, scenario.service, visit, rate)
+    for visit in np.unique(problem.service_minutes[load > 0]).tolist():
+        alike = (problem.service_minutes == visit) & (load > 0)
+        rates, rules = (
+            load[alike] / (1 + LOAD_TOLERANCE),
+            (scenario.standard, scenario.service, visit),
+        )
+        fewest, most = (staff_needed(*rules, rate) for rate in (rates.min(), rates.max()))
+        needed[alike] = fewest + np.searchsorted(
+            [capacity(*rules, n) for n in range(fewest, most)], rates
+        )
     room = np.where(
         sites.max_servers > 0,
         sites.max_servers,

@@ -115,7 +115,7 @@ def _flow(
     wanted = np.bincount(tie, is_added)
     program.rows(len(wanted), (tie, tied, 1), lower=wanted, upper=wanted)
     # It is a network, so the simplex method ends on whole numbers.
-    values = program.solve(math.inf, options={"solver": "simplex"}).values
+    values = program.solve(math.inf, options={"solver": "simplex", "presolve": "off"}).values
     assert values is not None
     n = np.rint(values).astype(np.int64)
     return [

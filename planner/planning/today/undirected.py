@@ -71,7 +71,7 @@ def undirected(question: Problem, today: Plan) -> Undirected:
         )
     if model.rationed and (by_records or len(rows)):
         value = model.evaluate(question, model.rationed(question, staff)).objective
-    if today.details and today.objective is not None:
+    if today.details and today.objective is not None and today.details.postings is None:
         lead, best = today.details.lead, today.details.objective
         gain = (today.objective - value) * (1 if model.maximise else -1)
         redrawn = Figure(

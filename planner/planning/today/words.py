@@ -77,7 +77,7 @@ def postings_summary(details: Details, today: Plan) -> Message:
     before = today.details.lead.value if today.details else 0
     return (
         msg(
-            "{steps!u}. The centres that are short of staff go from {before} to {after}.",
+            "{steps!u}. The shortfall goes from {before} staff to {after}.",
             steps=some([step for step in steps if step]),
             before=before,
             after=details.lead.value,

@@ -228,7 +228,9 @@ class Scene:
         case, centres, found = self.case, self.centres, []
         if case is None:
             return {"people": views.people_view(len(self.people))}
-        if self.before is not None:
+        if case.details.postings is not None and not self._rival:
+            found.append(views.moves_view(case, self.scale.frame))
+        elif self.before is not None:
             today = case.plan.changes.today if case.plan.changes else None
             other = self._rival or (today and today.details and Case(NO_UNIT, case.problem, today))
             gained = (
@@ -238,8 +240,6 @@ class Scene:
             before = views.served_share(other) if other else None
             lost = cut_off(self._rival or case, case)
             found.append(views.changes_view(case, before, gained, (areas,), lost))
-            if case.details.postings and not self._rival:
-                found[0] = views.with_moves(found[0], case, self.scale.frame)
         if case.problem.scenario.demand.file is None:
             return {view.key: view for view in found}
         colours = np.array(case.details.points["site"].map(self.scale.colours).fillna(-1), np.int64)

@@ -11,7 +11,16 @@ import shapely
 from planner.analysis.compare.cases import Case
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.bins import round_edges
-from planner.language import NO_UNIT, Message, length, msg, number, percentage, together
+from planner.language import (
+    NO_UNIT,
+    Message,
+    capitalised,
+    length,
+    msg,
+    number,
+    percentage,
+    together,
+)
 from planner.models.first_settings import rough
 from planner.models.tables import NOT_SERVED, Why
 from planner.views import theme
@@ -116,9 +125,9 @@ def changes_view(
     return View("changes", msg("Changes"), marks, slices, areas)
 
 
-def with_moves(view: View, case: Case, frame: Frame) -> View:
-    """The view with an arrow for each move of staff, in place of its areas."""
-    width = frame.span / 600
+def moves_view(case: Case, frame: Frame) -> View:
+    """An arrow for each move of staff, over people who are too pale to hide it."""
+    width = frame.span / 450
     moves = [p for p in case.details.postings or () if p.source is not None and p.distance > 0]
     x, y = frame.unwrap(case.problem.sites.x), case.problem.sites.y
     spots = x + 1j * y
@@ -133,7 +142,9 @@ def with_moves(view: View, case: Case, frame: Frame) -> View:
         arrows.append(shapely.Polygon(np.column_stack([corners.real, corners.imag])))
     drawing = Drawing("moves", np.array(arrows, dtype=object), theme.INK, theme.INK, 0.5, 0.9)
     mark = Mark("move", msg("Arrow: staff who move"), theme.INK, 1, is_symbol=True)
-    return replace(view, areas=(drawing,), marks=view.marks + (mark,) * bool(arrows))
+    marks = (replace(_SERVED, label=capitalised(case.problem.people_unit)), *[mark] * bool(arrows))
+    everyone = ((np.ones(len(case.problem.points)), 0),)
+    return View("changes", msg("Changes"), marks, everyone, (drawing,))
 
 
 def use_view(case: Case, usual_rate: float) -> View:

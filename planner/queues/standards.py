@@ -193,11 +193,11 @@ def the_day(service: Service) -> Message:
         case "morning":
             said = msg("patients come mostly in the morning")
         case _:
-            said = msg("patients come as the day's own shape says")
+            said = msg("patients come at the times given")
     if not service.at_opening:
         return said
     share = percentage(100 * service.at_opening)
-    return msg("{clause}, after {share} who are at the door at opening", clause=said, share=share)
+    return msg("{clause}, with {share} at the door at opening", clause=said, share=share)
 
 
 def promise(standard: Standard, service: Service) -> Message:

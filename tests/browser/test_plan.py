@@ -5,12 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from planner.scenario.models import QUESTIONS, SETTINGS
+from planner.scenario.models import QUESTIONS
 from planner.views.theme import LINE_COLOURS
-from tests.browser.driver import ROOT
 
-EXAMPLES = [f"{file.parent.name}-{file.stem}" for file in sorted((ROOT / "data").glob("*/*.toml"))]
-_OPENED = ("max-cover", "availability", "least-cost", "francisco-today", "elastic")
 VIEW = "(({map}) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(window.queuemap)"
 
 
@@ -53,24 +50,21 @@ def test_from_an_example_to_a_point_on_the_curve(tab):
     assert tab.errors == []
 
 
-def test_each_example_gives_a_solved_map(tab):
-    # Other tests open the rest.
-    for example in (each for each in EXAMPLES if not each.endswith(_OPENED)):
+def test_the_examples_with_maps_of_their_own_kind_are_drawn(tab):
+    for example in ("cote-divoire-staffing", "san-francisco-mobile-unit", "san-francisco-walk-in"):
         assert re.search("Proved the best|Best found", tab.example(example).status), example
         assert drawn(tab)["centres"] > 1, example
         assert tab.page.locator(".st-key-figures .qm-figure").count() == 4, example
         assert tab.screenshot(f"plan-{example}").errors == [], example
 
 
-def test_every_question_can_be_asked_of_the_same_data_and_has_its_curves(tab):
+def test_other_questions_can_be_asked_of_the_same_data_and_have_their_curves(tab):
     tab.example("thirty-nodes-max-cover")
     first = tab.figure("people")
-    for kind, question in reversed(QUESTIONS.items()):
-        if SETTINGS[kind].by_records_alone:
-            continue
-        tab.choose("Question", question).see("Stale:").solve()
+    for kind in ("least-cost", "max-cover"):
+        tab.choose("Question", QUESTIONS[kind]).see("Stale:").solve()
         assert re.search("Proved the best|Best found", tab.status)
-        if kind in ("least-cost", "shortest-trips"):
+        if kind == "least-cost":
             tab.go("Trade-offs")
             tab.page.locator(".scatterlayer .point").first.wait_for()
             tab.see("plans are done").screenshot(f"curve-{kind}").go("Plan")

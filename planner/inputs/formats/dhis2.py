@@ -1,4 +1,4 @@
-"""DHIS2's JSON: analytics and data values as long tables, and organisation units as layers."""
+"""DHIS2's JSON: analytics and data values as long tables, and organisation units as a layer."""
 
 import datetime
 import json
@@ -11,26 +11,26 @@ import shapely
 from planner.core.errors import InputError
 from planner.inputs.formats.features import layer
 from planner.inputs.table import Table
-from planner.language import msg
+from planner.language import msg, some
 
 _DIMENSIONS = {"dx": "data", "ou": "organisationunit", "pe": "period"}
 # By how deeply the coordinates are nested.
 _KINDS = {1: "Point", 3: "Polygon", 4: "MultiPolygon"}
 
 
-def dhis2_tables(document: Any, name: str, shape_of: Callable[[Any], Any]) -> dict[str, Table]:
-    """By layer. There are none if the document is not DHIS2's."""
+def dhis2_table(document: Any, name: str, shape_of: Callable[[Any], Any]) -> Table | None:
+    """None if the document is not DHIS2's."""
     try:
         if isinstance(document, list):
             is_theirs = (
                 document and isinstance(document[0], dict) and {"na", "le"} <= {*document[0]}
             )
-            return _units(list(map(_geo_feature, document)), name, shape_of) if is_theirs else {}
+            return _units(list(map(_geo_feature, document)), name, shape_of) if is_theirs else None
         if "organisationUnits" in document:
             return _units(document["organisationUnits"], name, shape_of)
         if "dataValues" in document:
-            return {"": layer(name, document["dataValues"], None, None)}
-        return {"": _analytics(document, name)} if {"headers", "rows"} <= document.keys() else {}
+            return layer(name, document["dataValues"], None, None)
+        return _analytics(document, name) if {"headers", "rows"} <= document.keys() else None
     except (LookupError, TypeError, AttributeError) as error:
         raise InputError(
             msg(
@@ -70,30 +70,33 @@ def _geo_feature(feature: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _units(
-    units: list[dict[str, Any]], name: str, shape_of: Callable[[Any], Any]
-) -> dict[str, Table]:
-    """An area, or a unit that others lie under, is no facility."""
+def _units(units: list[dict[str, Any]], name: str, shape_of: Callable[[Any], Any]) -> Table:
+    """The facilities or, if there are none, the areas that have a shape."""
     names = {unit["id"]: unit.get("name") or unit.get("displayName") for unit in units}
     above = {each for unit in units for each in unit.get("path", "").split("/")[:-1]}
     above |= {(unit.get("parent") or {}).get("id") for unit in units}
-    today = datetime.date.today().isoformat()
-    layers: dict[str, list[tuple[dict[str, Any], Any]]] = {}
+    today, facilities, areas = datetime.date.today().isoformat(), [], []
     for unit in units:
         shape, parent = shape_of(_geometry(unit)), unit.get("parent") or {}
         record = {"id": unit["id"], "name": names[unit["id"]]}
-        is_area = shape is not None and shapely.get_dimensions(shape) == 2
-        if is_facility := not is_area and (shape is not None or unit["id"] not in above):
+        if shape is not None and shapely.get_dimensions(shape) == 2:
+            areas.append((record, shape))
+        elif shape is not None or unit["id"] not in above:
             record["district"] = parent.get("name") or names.get(parent.get("id"))
             record["status"] = "closed" if (unit.get("closedDate") or "9") < today else "keep"
-        if is_area or is_facility:
-            layers.setdefault("areas" if is_area else "facilities", []).append((record, shape))
-    return {
-        key if len(layers) > 1 else "": layer(
-            name, [r for r, _ in rows], [s for _, s in rows], None
+            facilities.append((record, shape))
+    rows = facilities or areas
+    table = layer(name, [record for record, _ in rows], [shape for _, shape in rows], None)
+    if others := [
+        names[each] or each for each in names.keys() - {record["id"] for record, _ in rows}
+    ]:
+        note = msg(
+            "Not read from {file}, being areas and no facilities: {names}.",
+            file=name,
+            names=some(sorted(others), 3),
         )
-        for key, rows in layers.items()
-    }
+        table.notes.append(note)
+    return table
 
 
 def _geometry(unit: dict[str, Any]) -> Any:

@@ -13,7 +13,7 @@ from shapely.geometry import shape
 
 from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs import limits
-from planner.inputs.formats.dhis2 import dhis2_tables
+from planner.inputs.formats.dhis2 import dhis2_table
 from planner.inputs.formats.features import layer
 from planner.inputs.formats.gdal_layers import read_with_gdal
 from planner.inputs.table import Reader, Table
@@ -24,8 +24,9 @@ _ESRI_MEMBERS = ("geometryType", "spatialReference", "fields", "features", "hasZ
 
 def json_layers(text: str, name: str) -> dict[str, Reader]:
     document = _parsed(text, name)
-    if isinstance(document, list | dict) and (theirs := dhis2_tables(document, name, _shape)):
-        return {key: partial(_whole, table) for key, table in theirs.items()}
+    theirs = dhis2_table(document, name, _shape) if isinstance(document, list | dict) else None
+    if theirs is not None:
+        return {"": lambda _: [theirs]}
     if isinstance(document, list):
         document = {"type": "FeatureCollection", "features": document}
     if document.get("type") == "Topology" and isinstance(document.get("objects"), dict):
@@ -56,10 +57,6 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
         return [table]
 
     return {"": read}
-
-
-def _whole(table: Table, most: int | None) -> list[Table]:
-    return [table]
 
 
 def _parsed(text: str, name: str) -> Any:

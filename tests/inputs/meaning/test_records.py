@@ -26,6 +26,7 @@ MONTHS = {
     "es": ["enero de 2020", "febrero de 2020", "marzo de 2020"],
     "pt": ["Janeiro 2020", "Fevereiro 2020", "Março 2020"],
     "sheet": ["2020-01-01 00:00:00", "2020-02-01 00:00:00", "2020-03-01 00:00:00"],
+    "days": ["1 Jan 2020", "1 Feb 2020", "1 Mar 2020"],
     "us": ["1/1/2020", "2/1/2020", "3/1/2020"],
 }
 
@@ -97,6 +98,8 @@ LAYOUTS = {
     **{f"across-{name}": across(months) for name, months in MONTHS.items()},
     **{f"long-{name}": long(months) for name, months in MONTHS.items() if name != "fr"},
     "long-fr": long(headings=("Données", "Période", "Unité d'organisation", "Valeur")),
+    "first-blank": [long()[0] | {"Period": "December 2019", "Value": ""}, *long(MONTHS["en"])],
+    "retyped": [long()[0] | {"Organisation unit": "cs\xa0AMBO"}, *long()[1:]],
     "down": down("OPD attendance_{}"),
     "down-unit-first": down("{} - OPD attendance"),
     "down-bare": down("{}"),
@@ -173,6 +176,12 @@ def test_a_code_never_joins_and_a_district_is_never_added_to_its_namesake(tmp_pa
     assert read(tmp_path, [*across(), district], own_ids, matches={"aaaaaaaaaa1": "0"})[0] == A_YEAR
     visits, doubted, _ = read(tmp_path, [*long(), long()[0] | {"Value": 9999}])
     assert visits == [3000, *A_YEAR[1:]] and "differing figures" in doubted
+
+
+def test_a_file_with_no_rows_says_so(tmp_path):
+    (file := tmp_path / "empty.csv").write_text("Organisation unit,Period,Value\n")
+    with pytest.raises(InputError, match="no records"):
+        read(tmp_path, file)
 
 
 def test_a_likely_match_is_named_and_not_taken(tmp_path):

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import takewhile
 
 import numpy as np
@@ -13,7 +14,7 @@ from planner.core.arrays import Bools, Ints
 from planner.core.errors import InputError
 from planner.inputs.headings import fit
 from planner.inputs.meaning.columns import heading_list
-from planner.inputs.meaning.records.periods import Span, periods_in
+from planner.inputs.meaning.records.periods import Span, period_of, periods_in
 from planner.inputs.numbers import is_blank, looks_numeric
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
@@ -94,19 +95,28 @@ def figures_of(table: Table, site_names: Collection[str]) -> Figures:
     def headed(pattern: re.Pattern[str]) -> list[str]:
         return [h for h in table.columns if pattern.fullmatch(fold(h).replace(" ", ""))]
 
+    if not len(table):
+        raise InputError(msg("{file} has headings but no records. Add its rows.", file=table.file))
     ids, above = headed(_ID)[:1], headed(_ABOVE)
     districts = [h for h in table.columns if fit(h, "district") > 40]
-    when, periods = _period_column(table, headed(_PERIOD) + headed(_ELEMENT), headed(_YEAR))
+    figured = [h for h in table.columns if _holds_figures(table, h)]
+    # Unless the figures are dated by their headings, any column of words may hold the periods.
+    is_dated = any(span for span, _ in periods_in(figured))
+    maybe = [] if is_dated else [h for h in table.columns if h not in figured]
+    when, periods = _period_column(table, headed(_PERIOD), maybe, headed(_YEAR))
     what = sorted(set(headed(_ELEMENT)) - {*when}, key=lambda h: (h.lower().endswith("id"), h))
     taken = {*ids, *above, *districts, *when, *what, *headed(_NO_DATA), *headed(_PERIOD)}
     rest = [
         h for h in table.columns if h not in taken and not any(fit(h, r) > 90 for r in _OF_A_PLACE)
     ]
     names = headed(_NAME)[:1]
-    values = [h for h in rest if h not in names and _holds_figures(table, h)]
+    values = [h for h in rest if h not in names and h in figured]
     words = [h for h in rest if h not in values + names and any(table.columns[h])]
     if not (names or ids or above) and words and (periods is None or len(values) < 3):
-        names = [words.pop(0)]
+        names = [
+            max(words, key=lambda h: sum(fold(c) in site_names for c in table.columns[h][:500]))
+        ]
+        words.remove(names[0])
     long = [h for h in values if h in headed(_VALUE)]
     if long and (periods or (what and not any(span for span, _ in periods_in(values)))):
         values = long[:1] if what or len(values) == 1 else [h for h in values if h not in long]
@@ -143,25 +153,26 @@ def _coded(columns: Sequence[Sequence[object] | Ints]) -> tuple[Ints, list[tuple
 
 
 def _period_column(
-    table: Table, headings: list[str], years: list[str]
+    table: Table, headings: list[str], others: list[str], years: list[str]
 ) -> tuple[list[str], tuple[Ints, list[Span | None]] | None]:
     """The columns that date each row, and each row's place in a list of periods."""
     tries = (
         [[h] for h in headings] + [[y, h] for y in years for h in headings] + [[y] for y in years]
     )
+    tries += [[h] for h in others if any(map(period_of, table.columns[h][:5]))]
     for columns in tries:
         codes, distinct = _coded([table.columns[h] for h in columns])
         found = periods_in([" ".join(cells) for cells in distinct[:5000]])
         spans = [None if rest else span for span, rest in found]
         if len(distinct) <= 5000 and sum(map(bool, spans)) > 0.8 * len(spans) - 0.7 and any(spans):
             return columns + years, (codes, spans)
-    if undated := [h for h in headings if _PERIOD.fullmatch(fold(h).replace(" ", ""))]:
+    if headings:
         raise InputError(
             msg(
                 "{cell} under {heading} in {file} is not a period. Write periods as 201901, "
                 "2019Q1, 2019W5 or January 2019.",
-                cell=quoted(table.columns[undated[0]][0]),
-                heading=quoted(undated[0]),
+                cell=quoted(table.columns[headings[0]][0]),
+                heading=quoted(headings[0]),
                 file=table.file,
             )
         )
@@ -177,8 +188,10 @@ def _units(
         return [], np.zeros(len(table), dtype=np.int64)
     columns = [table.columns[each[0]] if each else blank for each in (ids, names)]
     columns += [table.columns[h] for h in above]
-    # A unit that was renamed keeps its id.
-    codes, _ = _coded([[a or b for a, b in zip(*columns[:2], strict=True)], *columns[2:]])
+    # A unit that was renamed keeps its id, and one that was retyped its folded name.
+    folded = cache(fold)
+    own = [code or folded(name) for code, name in zip(*columns[:2], strict=True)]
+    codes, _ = _coded([own, *columns[2:]])
     units = []
     for i in np.unique(codes, return_index=True)[1].tolist():
         code, name, *within = (str(column[i]) for column in columns)

@@ -78,6 +78,8 @@ def _patterns(day_first: bool) -> list[tuple[re.Pattern[str], Callable[..., Span
         rf"{year} s ([12])": lambda y, n: _months(y, 6 * int(n) - 5, 6),
         rf"{year}(0[1-6]) b": lambda y, n: _months(y, 2 * int(n) - 1, 2),
         rf"{month}(?:{of} {year})?(?: to| a)? {month}{of} {year}": _range,
+        rf"^(\d\d?){of} {month}{of} {year}": lambda d, m, y: _day(y, str(number[m]), d),
+        rf"{month} (\d\d?) {year}": lambda m, d, y: _day(y, str(number[m]), d),
         rf"{month}{of} {year}": lambda m, y: _months(y, number[m]),
         rf"{year} {month}": lambda y, m: _months(y, number[m]),
         rf"{year} ?(\d\d) ?(\d\d)(?: t)?(?: 00){{0,3}}": _day,
@@ -88,7 +90,7 @@ def _patterns(day_first: bool) -> list[tuple[re.Pattern[str], Callable[..., Span
         rf"{month} (\d\d)$": lambda m, y: _months(2000 + int(y), number[m]),
         year: lambda y: _months(y, 1, 12),
     }
-    return [(re.compile(rf"\b{pattern}\b"), make) for pattern, make in ways.items()]
+    return [(re.compile(rf"(?<!\w){pattern}\b"), make) for pattern, make in ways.items()]
 
 
 def _found_in(text: str, day_first: bool) -> tuple[Span | None, str]:

@@ -67,7 +67,8 @@ def read_figures(scenario: Scenario, records: Records, sites: CandidateSites) ->
     def read() -> Figures:
         table = read_table(file, records)
         figures = figures_of(table, {*map(fold, sites.given_names), *map(fold, sites.ids)})
-        figures.notes[:0] = table.notes
+        # A doubt on the decimal mark would come once for every month.
+        figures.notes[:0] = {note.template: note for note in table.notes}.values()
         return figures
 
     how = settings_key(records, "per", "since", "to", "period", "at_least", "elements", "matches")

@@ -32,7 +32,8 @@ def test_every_model_is_compared_tested_and_exported(workspace, name):
     stress = visit(workspace, "Stress test")
     stress.toggle(key="stress-has-peak").set_value(True)
     assert "1.5 times as busy" in words(checked(stress))
-    assert len(stress.dataframe[-1].value) == len(plan.sites)
+    in_full = (t.value for t in stress.dataframe if any("Margin" in name for name in t.value))
+    assert len(next(in_full)) == len(plan.sites)
 
     export = visit(workspace, "Export")
     assert plan.details.summary in words(export)

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import SHARE_TOLERANCE, Layout
-from planner.core.region import district_name
+from planner.core.region import NO_DISTRICT, district_name
 from planner.language import Message, msg, percentage, some
 from planner.models.budgets import broken_budgets
 from planner.models.problem import Problem
@@ -73,7 +73,9 @@ def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:
         return np.zeros(len(problem.points), dtype=np.int64), np.zeros(1)
     names, district = problem.districts
     # Points with no district belong to none, so no floor applies to them.
-    return district, floor * np.bincount(district, problem.people) * (np.array(names) != "")
+    return district, floor * np.bincount(district, problem.people) * np.isin(
+        names, ["", NO_DISTRICT], invert=True
+    )
 
 
 def broken_district_floor(problem: Problem, served: Floats, floor: float) -> list[Message]:

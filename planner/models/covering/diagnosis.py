@@ -24,7 +24,7 @@ from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.covering.swamped import swamped_whatever_opens
 from planner.models.first_settings import with_staff_today
 from planner.models.problem import Problem
-from planner.models.rules import LOAD_TOLERANCE
+from planner.models.rules import LOAD_TOLERANCE, district_floors
 from planner.models.site_columns import further_or_nearer
 from planner.models.tables import percent
 from planner.queues.standards import least_minutes, staff_needed
@@ -42,9 +42,8 @@ def obstacle(problem: Problem, target: float = 0.0) -> Message | None:
     everyone = np.ones(len(problem.points), dtype=bool)
     reason = reason or _cannot_serve(problem, everyone, target, msg("the population"))
     if model.district_floor:
-        names, district = problem.districts
-        for d, name in enumerate(names):
-            floor = model.district_floor * problem.people[district == d].sum() if name else 0
+        district, floors = district_floors(problem, model.district_floor)
+        for d, (name, floor) in enumerate(zip(problem.districts[0], floors.tolist(), strict=True)):
             reason = reason or _cannot_serve(problem, district == d, floor, district_name(name))
     return reason
 

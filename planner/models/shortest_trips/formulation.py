@@ -14,8 +14,8 @@ from planner.models.covering.cures import reason_and_cure
 from planner.models.problem import Problem
 from planner.scenario.models import ShortestTrips
 from planner.solvers import loop
-from planner.solvers.median.method import LeastTravel, packing_of
-from planner.solvers.median.question import Median
+from planner.solvers.median.method import LeastTravel
+from planner.solvers.median.question import Median, packing_of
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
 from planner.solvers.siting.prices import trips_of

@@ -1,8 +1,10 @@
 """Walk-in clinics: the most people seen in time, when they choose for themselves."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import with_unit
 from planner.language import (
@@ -20,12 +22,18 @@ from planner.models.first_settings import Start
 from planner.models.model import POINTS_WEIGHED_EXACTLY, Model, Worth
 from planner.models.problem import Problem
 from planner.models.walk_in.details import describe
+from planner.models.walk_in.first_plans import first_plans
 from planner.scenario.models import Clinics
 from planner.scenario.words import Servers
 from planner.solvers import loop
-from planner.solvers.choice.equilibrium import Equilibrium
+from planner.solvers.choice.equilibrium import Choice, Equilibrium
 from planner.solvers.choice.method import OwnChoice, warm_up
+from planner.solvers.packing import warm
 from planner.solvers.run import Run
+
+# First plans cannot be cut short, so they are for regions with up to so many pairs in reach.
+_MOST_PAIRS = 400_000
+_ROUGHLY, _SHARE_FOR_FIRST_PLANS = 0.02, 0.15
 
 
 def layout_of(problem: Problem, centres: Layout) -> Layout:
@@ -42,16 +50,34 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 def solve(problem: Problem, run: Run) -> None:
     allowance = covering.allowance_of(problem)
     choice = own_choice.choice_of(problem, allowance.most > 0)
-    loop.solve(
-        OwnChoice(run, allowance, choice, lambda staff: own_choice.settled(problem, staff)[0])
-    )
+    search = OwnChoice(run, allowance, choice, lambda staff: own_choice.settled(problem, staff)[0])
+    if (allowance.most > allowance.kept_staff).any() and len(choice.point) <= _MOST_PAIRS:
+        search.take(_best_at_a_glance(first_plans(problem), choice, run, allowance.kept_staff))
+    loop.solve(search)
+
+
+def _best_at_a_glance(plans: Iterator[Ints], choice: Choice, run: Run, staff: Ints) -> Ints:
+    """Swamped centres are slow to settle exactly, so only the winner is."""
+    most = -1.0
+    for each in plans:
+        if (seen := Equilibrium(choice).value_with(each, _ROUGHLY)) > most:
+            most, staff = seen, each
+        if run.remaining < (1 - _SHARE_FOR_FIRST_PLANS) * run.seconds:
+            break
+    return staff
 
 
 def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
-    state = Equilibrium(own_choice.choice_of(problem, before.servers + after.servers > 0))
+    choice = own_choice.choice_of(problem, before.servers + after.servers > 0)
+    state = Equilibrium(choice)
     # On a whole country, settling every step exactly would outlast the solve.
-    exact = (before.servers != after.servers).sum() * len(problem.points) <= POINTS_WEIGHED_EXACTLY
+    exact = (before.servers != after.servers).sum() * len(choice.point) <= POINTS_WEIGHED_EXACTLY
     return Worth(lambda staff: state.value_with(staff, 1e-8 if exact else 1e-3), bool(exact))
+
+
+def _warm_up() -> None:
+    warm_up()
+    warm.warm_up()
 
 
 def _first_settings(start: Start) -> dict[str, Any]:
@@ -118,7 +144,7 @@ MODEL = Model(
     quick_bound=rules.people_in_reach,
     evaluate=evaluate,
     describe=describe,
-    warm_up=warm_up,
+    warm_up=_warm_up,
     first_settings=_first_settings,
     curves=_curves,
     staff_range=covering.staff_range,

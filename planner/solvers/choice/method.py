@@ -1,5 +1,6 @@
 """The most people seen in time. The bound is what could be had by directing them."""
 
+import time
 from collections.abc import Callable
 from functools import cached_property
 
@@ -22,6 +23,7 @@ from planner.system.compiled import Random, random_state
 # Temperatures, as shares of what a centre sees in time.
 _HOT, _COLD = 0.012, 0.0015
 _TANGENTS = 32
+_SECONDS_AT_ONCE = 0.03
 
 
 class OwnChoice(Siting):
@@ -38,8 +40,14 @@ class OwnChoice(Siting):
             roster.staff.copy(),
             value / max(int(np.count_nonzero(roster.staff)), 1) or 1.0,
         )
+        at_once = 1
         for moves, heat in steps(_HOT * scale, _COLD * scale):
-            kernels.anneal(state.market, state.pairs, roster, random, move, moves, heat, best)
+            # In a swamped city one move can take a tenth of a second, so the clock is read often.
+            while moves > 0 and self.run.remaining > 0:
+                began, part = time.perf_counter(), min(moves, at_once)
+                kernels.anneal(state.market, state.pairs, roster, random, move, part, heat, best)
+                is_quick = time.perf_counter() - began < _SECONDS_AT_ONCE
+                moves, at_once = moves - part, 2 * part if is_quick else max(part // 2, 1)
         return [best]
 
     def value_of(self, staff: Ints) -> float:

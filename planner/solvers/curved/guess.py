@@ -72,6 +72,28 @@ def _relieve(net: Network, is_open: Bools, room: Floats, order: Ints) -> None:
         is_open[order[first[first < len(order)]]] = True
 
 
+def packed(net: Network) -> tuple[Ints, Ints]:
+    """Each site's option and each point's pair, for a region that is nearly full.
+
+    Every site opens at its largest. The largest points go first, each to the nearest site that
+    it leaves well short of overload or, failing that, to the one that it leaves emptiest.
+    """
+    options, pairs = np.full(len(net.sites), NONE), np.full(len(net.start) - 1, NONE)
+    largest_last = np.argsort(-net.options["scale"], kind="stable")
+    options[net.options["site"][largest_last]] = largest_last
+    scale, busy = net.options["scale"][options], np.zeros(len(options))
+    site, load = (np.ascontiguousarray(net.pairs[key]) for key in ("site", "load"))
+    points = np.flatnonzero(np.diff(net.start))
+    most = (1 + load[net.start[points]].sum() / (1 / scale[options != NONE]).sum()) / 2
+    for i in points[np.argsort(-load[net.start[points]], kind="stable")].tolist():
+        own = slice(net.start[i], net.start[i + 1])
+        after = busy[site[own]] + load[own] * scale[site[own]]
+        k = int((after <= most).argmax() if after.min() <= most else after.argmin())
+        pairs[i], busy[site[own][k]] = own.start + k, after[k]
+    in_use = np.isin(np.arange(len(options)), site[pairs[points]]) | (net.sites["keep"] > 0)
+    return np.where(in_use, options, NONE), pairs
+
+
 def first_prices(net: Network) -> Floats:
     """Each point's nearest pair, plus a usual price for its load."""
     served, prices = np.diff(net.start) > 0, np.zeros(len(net.start) - 1)

@@ -13,7 +13,7 @@ from planner.queues.single_server import FULL_UTILISATION
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.curves import tabulate
-from planner.solvers.curved.guess import first_options, first_prices
+from planner.solvers.curved.guess import first_options, first_prices, packed
 from planner.solvers.curved.network import Network, Options, build_network
 from planner.solvers.curved.node import Brancher, Node, root_of
 from planner.solvers.curved.parameters import PARAMETERS as P
@@ -109,6 +109,8 @@ class Curved(Structure[Choice]):
                 break
         self.best = best_of(state) if annealer.best_cost < math.inf else present_of(state)
         self.take(self.best)
+        if self.run.best is None and self.net.budget < 0 and not self.net.nearest:
+            self.take(packed(self.net))
 
     def take(self, found: Choice) -> bool:
         before, pairs = self.cost, self.net.pairs[found[1][found[1] != NONE]]

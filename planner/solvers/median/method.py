@@ -12,13 +12,13 @@ from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout, Score
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
+from planner.solvers.median import crowded
 from planner.solvers.median.interchange import interchanged, lists_of
-from planner.solvers.median.question import Median
+from planner.solvers.median.question import Median, packing_of
 from planner.solvers.median.recombining import Catchments, recombined
 from planner.solvers.median.regions import Regions
 from planner.solvers.packing import warm
 from planner.solvers.packing.milp import PackingMilp
-from planner.solvers.packing.packing import Packing
 from planner.solvers.run import Run
 from planner.solvers.siting.method import Rounds, cooling
 from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
@@ -79,12 +79,24 @@ class LeastTravel(Structure[Layout]):
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
         run.offer(self._allocated(self.attempt))
+        if (
+            self.crowded
+            and not (q.nearest or q.may_leave_out)
+            and len(q.trips.people) <= crowded.MOST_POINTS
+        ):
+            staff = crowded.drawn_to_overload(
+                q, self.lists, self.attempt, self._first_penalties(), random, run
+            )
+            for count in crowded.CENTRES_TRIED:
+                layout = crowded.by_flow(q, staff, count)
+                if run.offer(layout) or run.remaining <= 0 or not run.evaluate(layout).violations:
+                    break
         if run.best is None and (found := self.any_plan(layout)):
             run.offer(q.with_enough_staff(found))
         if q.split and not q.room_for_all:
             self.seconds_put_by = _SHARE_FOR_SHARES * run.seconds
         elif self.crowded and self.seen is not None:
-            self.seconds_put_by = _SHARE_TO_RECOMBINE * run.seconds
+            self.seconds_put_by = _SHARE_TO_RECOMBINE * min(run.remaining, run.seconds)
 
     def _allocated(self, staff: Ints) -> Layout:
         """To the nearest if that keeps the rules, and otherwise to wherever there is room."""
@@ -271,32 +283,6 @@ class LeastTravel(Structure[Layout]):
                     regions = Regions(q, together.result(), (run.seed, len(seen)), seen)
                 if run.iterations:
                     break
-
-
-def packing_of(q: Median, pairs: Ints) -> Packing:
-    """The same rules over these pairs alone, aimed at serving the most people."""
-    t = q.trips
-    point = np.searchsorted(t.start, pairs, side="right") - 1
-    site = t.site[pairs].astype(np.int64)
-    in_reach = np.bincount(site, t.load[point], q.site_count)
-    return Packing(
-        value=t.people,
-        point=point,
-        site=site,
-        weight=t.load[point],
-        travel=t.travel[pairs].astype(np.float64),
-        capacity=np.minimum(q.capacity, in_reach[:, None]),
-        fewest=q.fewest,
-        most=q.most,
-        keep=q.keep,
-        centres=q.centres,
-        servers=q.servers,
-        money=q.money,
-        group=q.group,
-        floors=q.floors,
-        split=q.split,
-        nearest=q.nearest,
-    )
 
 
 def warm_up() -> None:

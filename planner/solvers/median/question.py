@@ -8,6 +8,7 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
+from planner.solvers.packing.packing import Packing
 from planner.solvers.siting.prices import Trips
 from planner.system.compiled import compiled
 
@@ -75,6 +76,32 @@ class Median(Allowance):
         return self.with_enough_staff(
             Layout(staff, point[share > 0], site[share > 0], share[share > 0])
         )
+
+
+def packing_of(q: Median, pairs: Ints) -> Packing:
+    """The same rules over these pairs alone, aimed at serving the most people."""
+    t = q.trips
+    point = np.searchsorted(t.start, pairs, side="right") - 1
+    site = t.site[pairs].astype(np.int64)
+    in_reach = np.bincount(site, t.load[point], q.site_count)
+    return Packing(
+        value=t.people,
+        point=point,
+        site=site,
+        weight=t.load[point],
+        travel=t.travel[pairs].astype(np.float64),
+        capacity=np.minimum(q.capacity, in_reach[:, None]),
+        fewest=q.fewest,
+        most=q.most,
+        keep=q.keep,
+        centres=q.centres,
+        servers=q.servers,
+        money=q.money,
+        group=q.group,
+        floors=q.floors,
+        split=q.split,
+        nearest=q.nearest,
+    )
 
 
 @compiled

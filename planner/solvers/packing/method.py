@@ -83,6 +83,9 @@ class _Packing(Structure[Layout]):
         if run.start is not None:
             self.take(built_from(searcher, run.start))
         self.take(built_from(searcher, run.today))
+        if run.best is None and p.nearest and p.minimise:
+            # Under the nearest rule, the fewest are sent to each centre when all are open.
+            run.offer(finished(self.given, rationed(self.given, self.given.most, split=p.split)))
         self._tighten(float(kept) if p.minimise else p.reachable_value + p.settled)
         self._tighten(self.prices.improve(1, 0.0, lambda _: False))
         if p.settled:

@@ -25,6 +25,7 @@ NAMES = (
     "other_models",
     "behaviour",
     "shortest_trips",
+    "crowded",
     "papers",
     "reading",
     "roads",

@@ -44,7 +44,6 @@ def made_up(folder: Path) -> dict[str, Path]:
 def _many(folder: Path) -> Iterator[tuple[object, ...]]:
     files = made_up(folder)
     for layout, moves, within in (
-        ("across", 0, "region"),
         ("across", 2000, "district"),
         ("long", 2000, "region"),
         ("across", 20_000, "region"),

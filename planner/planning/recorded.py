@@ -1,6 +1,7 @@
 """From the visits that each centre recorded to the visits of each place."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from planner.core.layout import Layout
 from planner.core.records import Recorded
 from planner.core.region import Region
 from planner.inputs.meaning.records.visits import listed_visits, recorded_visits
+from planner.inputs.memo import Memo, settings_key
 from planner.inputs.text import quoted
 from planner.language import Message, cure, doubt, doubts, msg, plural, some_said, together
 from planner.models.tables import weighted_mean
@@ -20,8 +22,18 @@ from planner.travel import Reach
 # Smaller shares of a place's visits are left out of the flows, and not of any workload.
 _LEAST_SHARE = 1e-7
 
+_regions: Memo[Region] = Memo(4)
+
 
 def with_records(scenario: Scenario, region: Region, reach: Reach) -> Region:
+    """The same inputs give the same region, which maps and trips are remembered by."""
+    service, records = scenario.service, scenario.records
+    period = scenario.demand.per, service.days_per_year, service.hours_per_day
+    key = region, scenario.model.team_travels, records and (reach, settings_key(records), period)
+    return _regions.get(key, lambda: _with_records(scenario, region, reach))
+
+
+def _with_records(scenario: Scenario, region: Region, reach: Reach) -> Region:
     if (records := scenario.records) is None:
         return (
             replace(region, notes=region.notes + notes) if (notes := _unused(scenario)) else region
@@ -43,6 +55,7 @@ def with_records(scenario: Scenario, region: Region, reach: Reach) -> Region:
     return replace(region, points=replace(points, visits=visits), recorded=recorded, notes=notes)
 
 
+@lru_cache(maxsize=2)
 def own_reach(region: Region) -> Reach:
     """With no file of people, each point is the centre that has its id."""
     row = {site: j for j, site in enumerate(region.sites.ids)}

@@ -56,7 +56,7 @@ _BY_TABLE = {
         "period": msg("Period to plan for"),
         "at_least": msg("Floor on visits per person"),
         "elements": msg("Data elements"),
-        "matches": msg("Confirmed matches"),
+        "matches": msg("Records, on the Data page"),
     },
     "travel": _OF_EVERY_FILE
     | {

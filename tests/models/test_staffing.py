@@ -114,6 +114,16 @@ def test_random_networks_match_enumeration(tmp_path, seed):
     )
 
 
+def test_a_centre_with_no_record_keeps_its_staff_and_is_not_said_to_cope(tmp_path):
+    sites = [
+        {"id": j, "x": j, "y": 0, "status": "keep", "servers": staff, "visits": visits}
+        for j, (staff, visits) in enumerate([(1, 100), (9, ""), (1, 5)])
+    ]
+    plan = solve(alone(tmp_path, sites, WAIT, {"kind": "staffing", "moved_servers": 5}))
+    assert plan.moves == [] and plan.details.summary.startswith("At 1 of 2 centres")
+    assert "workload of 1 more is not known" in plan.details.summary
+
+
 def test_among_many_centres_the_moves_are_nearly_the_shortest(tmp_path, monkeypatch):
     draw = random.Random(0)
     sites = [

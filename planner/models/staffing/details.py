@@ -76,7 +76,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         centres,
         points,
         tables.shared_columns(problem, layout) | columns,
-        _summary(problem, len(opened), figures, shortfall.iloc[0]),
+        _summary(problem, figures, shortfall.iloc[0]),
         (*queue_notes(problem, centres), *_notes(problem, staff)),
         postings=postings,
         shortfall=shortfall,
@@ -119,7 +119,7 @@ def _figures(
 
     def under(staff: Ints) -> list[Figure]:
         short = pressures(problem, staff) > 1 + LOAD_TOLERANCE
-        of_all = msg("of {total}", total=len(centres))
+        of_all = msg("of {total}", total=np.count_nonzero(needs.load))
         meeting = tables.percent(needs.load[~short].sum(), needs.load.sum())
         return [
             Figure("short", msg("Centres short of staff"), short.sum(), of_all, 0, -1),
@@ -155,9 +155,12 @@ def _figures(
     return {figure.key: figure for figure in (lacking, short, moved, meeting, pressure, *queue)}
 
 
-def _summary(
-    problem: Problem, centres: int, figures: dict[str, Figure], region: pd.Series
-) -> Message:
+def _summary(problem: Problem, figures: dict[str, Figure], region: pd.Series) -> Message:
+    centres = int(np.count_nonzero(needs_of(problem).load))
+    unknown = int(problem.existing.sum()) - centres
+    not_known = plural(
+        "The workload of {n} more is not known.", "The workload of {n} more is not known.", unknown
+    )
     meets = plural(
         "At {meeting} of {n} centre, with {share} of the visits, {promise}.",
         "At {meeting} of {n} centres, with {share} of the visits, {promise}.",
@@ -173,7 +176,7 @@ def _summary(
         spare=region["spare"],
         curable=region["curable"],
     )
-    return together([meets, today if region["short"] else None])
+    return together([meets, not_known if unknown else None, today if region["short"] else None])
 
 
 def _notes(problem: Problem, staff: Ints) -> list[Message]:

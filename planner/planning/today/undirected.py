@@ -38,7 +38,8 @@ def undirected(question: Problem, today: Plan) -> Undirected:
         swamped = centres[centres["state"].isin(FAILING_STATES)]
         swamped = swamped.sort_values("people", ascending=False, kind="stable")
         rows = swamped.index.to_numpy()
-    of_all = plural("of {n} centre", "of {n} centres", int(np.count_nonzero(staff)))
+    judged = question.region.recorded.workload if question.region.recorded else staff
+    of_all = plural("of {n} centre", "of {n} centres", int(np.count_nonzero(judged)))
     if len(rows) and by_records:
         figures.append(Figure("swamped", msg("Short of staff by the records"), len(rows), of_all))
         sentences.append(

@@ -172,6 +172,14 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
     with st.container(key="data-summary"):
         st.markdown(say(together(parts, " · ")))
 
+    if fields.scenario.demand.file is None:
+        # Until there are records, the centres have no patients to draw.
+        try:
+            region = prepared(fields.workspace).region
+        except InputError:
+            st.caption(tr("The map appears once the centres have their records, in step 5."))
+            return
+
     def clicked(x: float, y: float) -> None:
         if clickable and st.session_state.get(CLICKING):
             at = round(x, 6), round(y, 6)

@@ -7,6 +7,7 @@ from planner.analysis.whatif import with_candidate
 from planner.core.errors import InputError
 from planner.core.region import Region
 from planner.language import msg, plural, say, together, tr
+from planner.planning.preparing import prepare
 from planner.ui.data import problems, starter
 from planner.ui.data.boundaries import boundaries_step
 from planner.ui.data.form import DataFields
@@ -175,7 +176,7 @@ def _map(fields: DataFields, region: Region, *, clickable: bool, routed: bool) -
     if fields.scenario.demand.file is None:
         # Until there are records, the centres have no patients to draw.
         try:
-            region = prepared(fields.workspace).region
+            region = prepare(fields.scenario).region
         except InputError:
             st.caption(tr("The map appears once the centres have their records, in step 5."))
             return

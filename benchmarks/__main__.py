@@ -26,6 +26,7 @@ NAMES = (
     "behaviour",
     "shortest_trips",
     "crowded",
+    "gauntlet",
     "papers",
     "reading",
     "roads",

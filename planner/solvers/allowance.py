@@ -1,20 +1,13 @@
-"""What a plan may open and staff, whatever it aims at."""
+"""What a plan may open and staff, whatever it aims at: the one record of its budgets."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 
-
-@dataclass(frozen=True, eq=False)
-class Money:
-    """Σ `site_costs` of the open sites + `staff_cost` × (all staff − `staff_paid`) ≤ `limit`."""
-
-    limit: float
-    site_costs: Floats
-    staff_cost: float
-    staff_paid: int
+CENTRES, STAFF, MONEY = range(3)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,7 +19,10 @@ class Allowance:
     keep: Bools
     centres: int
     servers: int
-    money: Money | None = None
+    money: float = math.inf
+    # The money that each site takes at each number of staff: 0 if it is shut, and never less for
+    # more staff. It has no rows if money is not limited.
+    cost: Floats = field(default_factory=lambda: np.zeros((0, 0)))
 
     @property
     def site_count(self) -> int:
@@ -36,6 +32,34 @@ class Allowance:
     def kept_staff(self) -> Ints:
         return self.fewest * self.keep
 
+    @property
+    def limits(self) -> Floats:
+        """The budgets, by CENTRES, STAFF and MONEY."""
+        return np.array([self.centres, self.servers, self.money], np.float64)
+
+    def cost_of(self, sites: Ints, staff: Ints) -> Floats:
+        return self.cost[sites, staff] if len(self.cost) else np.zeros(len(sites))
+
+    def used_by(self, staff: Ints) -> Floats:
+        """What these staff take of each budget."""
+        opened = np.flatnonzero(staff)
+        return np.array([len(opened), staff.sum(), self.cost_of(opened, staff[opened]).sum()])
+
     def movable(self, staff: Ints) -> int:
         """How many open sites could shut or give up staff."""
         return int(np.count_nonzero(staff > self.kept_staff))
+
+    def left_for(self, sites: Ints, staff: Ints) -> "Allowance":
+        """What these sites may share among them, if the others keep their staff."""
+        outside = staff.copy()
+        outside[sites] = 0
+        centres, servers, money = self.limits - self.used_by(outside)
+        return Allowance(
+            fewest=self.fewest[sites],
+            most=self.most[sites],
+            keep=self.keep[sites],
+            centres=int(centres),
+            servers=int(servers),
+            money=money,
+            cost=self.cost[sites] if len(self.cost) else self.cost,
+        )

@@ -12,7 +12,7 @@ from planner.planning.restoring import restore
 from planner.planning.solving import solve_problem
 from planner.scenario import load_scenario
 from planner.solvers.allowance import Allowance
-from planner.solvers.siting.roster import every_plan
+from planner.solvers.siting.enumeration import every_plan
 from tests.models.behaviour import QUESTIONS, WAIT
 from tests.models.random_questions import changed
 from tests.models.test_solved_by_enumeration import assert_bounds, assert_proved

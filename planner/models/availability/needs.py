@@ -72,7 +72,8 @@ def cover_of(problem: Problem) -> Cover:
         fewest=fewest,
         most=most,
         keep=problem.sites.keep,
-        budget=budget,
+        centres=len(most),
+        servers=budget,
     )
 
 

@@ -24,9 +24,9 @@ def _places(counts: Ints) -> tuple[Ints, Ints]:
 
 def solve(problem: Problem, run: Run) -> None:
     cover, milp = cover_of(problem), Milp(maximise=True)
-    room = np.minimum(cover.most, cover.budget)
+    room = np.minimum(cover.most, cover.servers)
     site, k = _places(np.where(room >= cover.fewest, room, 0))
-    x = milp.variables(len(site), lower=k <= cover.kept[site], integer=True)
+    x = milp.variables(len(site), lower=k <= cover.kept_staff[site], integer=True)
     point, b = _places(np.where(cover.worth > 0, cover.need, 0))
     last = b == cover.need[point]
     y = milp.variables(len(point), cost=cover.worth[point] * last, integer=last)
@@ -40,7 +40,7 @@ def solve(problem: Problem, run: Run) -> None:
     later = np.flatnonzero(b > 1)
     rows = np.arange(len(later))
     milp.rows(len(rows), (rows, y[later - 1], 1), (rows, y[later], -1), lower=0)  # (20)
-    milp.rows(1, (0, x, 1), upper=cover.budget)  # (21)
+    milp.rows(1, (0, x, 1), upper=cover.servers)  # (21)
     if cover.floor.any():
         milp.rows(size, in_reach, lower=cover.floor)
     # The paper fills a depot's places in order through a second objective, which would blur the
@@ -52,7 +52,7 @@ def solve(problem: Problem, run: Run) -> None:
     def offer(values: Floats) -> None:
         run.offer(layout_of(problem, np.rint(values[placed]).astype(np.int64)))
 
-    run.offer(layout_of(problem, cover.kept))
+    run.offer(layout_of(problem, cover.kept_staff))
     outcome = milp.solve(
         run.remaining, on_values=offer, on_bound=run.tighten, should_stop=lambda: run.over
     )
@@ -64,7 +64,7 @@ def solve(problem: Problem, run: Run) -> None:
             msg(
                 "{vehicles} cannot meet the workload limit or the minimum reliability everywhere. "
                 'Set {method} to "auto" to learn how many it takes.',
-                vehicles=Servers.VEHICLES.count(cover.budget),
+                vehicles=Servers.VEHICLES.count(cover.servers),
                 method=setting("solve.method"),
             )
         )

@@ -18,7 +18,7 @@ from planner.models.model import Worth
 from planner.models.problem import Problem
 from planner.queues.standards import capacity
 from planner.scenario.models import Clinics, Covering
-from planner.solvers.allowance import Allowance, Money
+from planner.solvers.allowance import Allowance
 from planner.solvers.packing import nearest
 from planner.solvers.packing.packing import Packing
 
@@ -112,15 +112,19 @@ def packing_budgets(problem: Problem, most: Ints) -> dict[str, Any]:
     """The fields of a packing that limit what it may open."""
     budgets = budgets_of(problem)
     centres, servers = int(np.count_nonzero(most)), int(most.sum())
-    money = None
-    if budgets.money is not None:
-        limit, paid = budgets.money * (1 + MONEY_TOLERANCE / 2), int(budgets.staff_today.sum())
-        money = Money(limit, budgets.site_costs, budgets.server_cost, paid)
-    return {
+    limits: dict[str, Any] = {
         "centres": centres if budgets.centres is None else min(budgets.centres, centres),
         "servers": servers if budgets.servers is None else min(budgets.servers, servers),
-        "money": money,
     }
+    if budgets.money is not None:
+        sizes = range(int(most.max(initial=0)) + 1)
+        cost = np.column_stack([budgets.costs(np.full(len(most), size)) for size in sizes])
+        # A site that shuts saves its staff, so that saving goes with the budget.
+        saved = cost[:, 0] * ~problem.sites.keep
+        cost -= saved[:, None]
+        cost[:, 0] = 0
+        limits |= {"money": budgets.money * (1 + MONEY_TOLERANCE / 2) - saved.sum(), "cost": cost}
+    return limits
 
 
 def allowance_of(problem: Problem) -> Allowance:
@@ -147,10 +151,10 @@ def packing_of(problem: Problem) -> Packing:
     group, floors = rules.district_floors(problem, model.district_floor)
     return Packing(
         value=problem.people,
-        point=reach.point,
-        site=reach.site,
+        point=reach.point.astype(np.int64, copy=False),
+        site=reach.site.astype(np.int64, copy=False),
         weight=problem.rates[reach.point],
-        travel=reach.travel,
+        travel=reach.travel.astype(np.float64, copy=False),
         capacity=capacity_table(problem, allowed, in_reach.astype(np.float64)),
         **vars(allowed),
         group=group,

@@ -63,7 +63,7 @@ def _settled(problem: Problem, staff_bytes: bytes, surge: float) -> tuple[Layout
     staff = np.frombuffer(staff_bytes, np.int64).copy()
     state = Equilibrium(choice_of(problem, staff > 0, surge))
     state.value_with(np.maximum(staff, 0))
-    pairs, market = state.pairs, state.market
+    pairs, market = state.choice, state.market
     used = market.share > 1e-12
     layout = Layout(staff, pairs.point[used], pairs.site[used], market.share[used])
     return layout, market.centres["wait"], market.centres["in_time"]

@@ -18,7 +18,7 @@ from planner.solvers.median.method import LeastTravel
 from planner.solvers.median.question import Median, packing_of
 from planner.solvers.packing.method import solve_packing
 from planner.solvers.run import Run
-from planner.solvers.siting.prices import trips_of
+from planner.solvers.siting.bounds import trips_of
 from planner.travel.reach import MANY_PAIRS
 
 # The search for any valid plan gets this share of the time, and looks at so many pairs.

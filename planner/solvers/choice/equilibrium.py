@@ -9,7 +9,8 @@ from scipy.sparse.linalg import spsolve
 
 from planner.core.arrays import Floats, Ints
 from planner.solvers.choice import kernels
-from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs
+from planner.solvers.pairs import Pairs, index_pairs, starts_of
+from planner.solvers.siting.neighbourhood import new_neighbourhood
 
 EXACT = 1e-10
 _SWEEPS, _ATTEMPTS = 12, 300
@@ -31,7 +32,8 @@ class Choice:
 
     @cached_property
     def pairs(self) -> Pairs:
-        return new_pairs(self.point, self.site, self.trip, self.people, len(self.service))
+        start = starts_of(self.point, len(self.people))
+        return index_pairs(start, self.site, len(self.service), by=self.trip)
 
 
 class Equilibrium:
@@ -39,7 +41,7 @@ class Equilibrium:
 
     def __init__(self, choice: Choice) -> None:
         c, sites = choice, len(choice.service)
-        self.pairs = all_shut(c.pairs)
+        self.choice, self.neighbourhood = c, new_neighbourhood(c.pairs, c.people)
         self.market = kernels.Market(
             np.array(c.rates, np.float64),
             np.array(c.people, np.float64),
@@ -69,26 +71,26 @@ class Equilibrium:
         Best responses always converge, but slowly where neighbours are all nearly full. Newton's
         steps in between, ever more cautious if they do not help, make up for that.
         """
-        m, opened = self.market, np.flatnonzero(staff)
-        kernels.restaff(m, self.pairs, np.array(staff, np.int64))
+        m, n, opened = self.market, self.neighbourhood, np.flatnonzero(staff)
+        kernels.restaff(m, n, np.array(staff, np.int64))
         least, caution = np.inf, 1.0
         for _ in range(_ATTEMPTS):
-            if kernels.settle(m, self.pairs, tolerance, _SWEEPS * len(opened) + 200):
+            if kernels.settle(m, n, tolerance, _SWEEPS * len(opened) + 200):
                 break
             excess = m.arriving[opened] - m.centres["load"][opened]
             size = float(np.abs(excess).sum())
             caution = min(2 * caution, 1) if size < 1.001 * least else caution / 2
             least = min(least, size)
-            kernels.set_waits(m, self.pairs, opened, self._newton(opened, excess, caution))
+            kernels.set_waits(m, n, opened, self._newton(opened, excess, caution))
         else:
-            kernels.settle(m, self.pairs, max(tolerance, 1e-8), 2000 * len(opened))
+            kernels.settle(m, n, max(tolerance, 1e-8), 2000 * len(opened))
         m.value[0] = m.coming[opened] @ m.centres["in_time"][opened]
         return float(m.value[0])
 
     def _newton(self, opened: Ints, excess: Floats, caution: float) -> Floats:
-        m, p, centres = self.market, self.pairs, self.market.centres[opened]
+        m, c, centres = self.market, self.choice, self.market.centres[opened]
         used = np.flatnonzero(m.share)
-        point, column = p.point[used], np.searchsorted(opened, p.site[used])
+        point, column = c.point[used], np.searchsorted(opened, c.site[used])
         shares = sparse.csr_array(
             (m.share[used] * np.sqrt(m.rates[point]), (point, column)), (len(m.rates), len(opened))
         )

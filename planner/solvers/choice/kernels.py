@@ -10,9 +10,8 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.solvers.records import Records, record_type
-from planner.solvers.siting.moves import propose, undo
-from planner.solvers.siting.pairs import Pairs, open_site, shut_site
-from planner.solvers.siting.roster import Roster
+from planner.solvers.roster import Roster, copy_staff
+from planner.solvers.siting.neighbourhood import Neighbourhood, open_site, propose, shut_site, undo
 from planner.system.compiled import Random, inlined, inner, lean, uniform
 
 # A move is settled to each of these shares of a centre's load in turn, while it may yet be taken.
@@ -71,17 +70,17 @@ def _seen(m: Market, j: int) -> float:
 
 
 @inner
-def _reshare(m: Market, p: Pairs, j: int) -> None:
+def _reshare(m: Market, n: Neighbourhood, j: int) -> None:
     """Let the points in reach of a centre choose again."""
-    gained = 0.0
+    p, gained = n.pairs, 0.0
     for row in range(p.site_start[j], p.site_start[j + 1]):
-        i, total = p.point[p.by_site[row]], m.staying
-        for at in range(p.start[i], p.open_end[i]):
-            total += m.appeal[p.open_pair[at]] * m.centres[p.site[p.open_pair[at]]].pull
+        i, total = p.point[row], m.staying
+        for at in range(p.start[i], n.open_end[i]):
+            total += m.appeal[n.open_pair[at]] * m.centres[p.site[n.open_pair[at]]].pull
         total = 1 / total
-        for at in range(p.start[i], p.open_end[i]):
-            pair = p.open_pair[at]
-            k = p.site[pair]
+        for at in range(p.start[i], n.open_end[i]):
+            pair = n.open_pair[at]
+            k = int(np.int64(p.site[pair]))
             share = m.appeal[pair] * m.centres[k].pull * total
             more, m.share[pair] = share - m.share[pair], share
             m.arriving[k] += more * m.rates[i]
@@ -100,30 +99,30 @@ def _save(m: Market, j: int) -> None:
 
 
 @inner
-def _restaff(m: Market, p: Pairs, j: int, staff: int, first_wait: float) -> None:
+def _restaff(m: Market, n: Neighbourhood, j: int, staff: int, first_wait: float) -> None:
     centre = m.centres[j]
     if staff == centre.staff:
         return
     _save(m, j)
     if not centre.staff:
-        open_site(p, j)
+        open_site(n, j)
         centre.wait, centre.pull, centre.odds = first_wait, math.exp(-first_wait / m.spread), 3.0
     m.value[0] -= (m.arriving[j] - centre.load) * centre.strain
     centre.staff, centre.load, centre.strain = staff, _UNKNOWN, 0.0
     centre.pull *= staff > 0
-    _reshare(m, p, j)
+    _reshare(m, n, j)
     if not staff:
-        shut_site(p, j)
+        shut_site(n, j)
 
 
 @inner
-def _respond(m: Market, p: Pairs, j: int, tolerance: float) -> None:
+def _respond(m: Market, n: Neighbourhood, j: int, tolerance: float) -> None:
     """Find the wait at which as many come as cause it, if the other waits stay as they are."""
-    centre, arriving, wavering = m.centres[j], 1e-300, 0.0
+    p, centre, arriving, wavering = n.pairs, m.centres[j], 1e-300, 0.0
     for row in range(p.site_start[j], p.site_start[j + 1]):
-        pair = p.by_site[row]
-        arriving += m.rates[p.point[pair]] * m.share[pair]
-        wavering += m.rates[p.point[pair]] * m.share[pair] * (1 - m.share[pair])
+        pair = p.pair[row]
+        arriving += m.rates[p.point[row]] * m.share[pair]
+        wavering += m.rates[p.point[row]] * m.share[pair] * (1 - m.share[pair])
     # All its points are taken as one that has the same arrivals, and loses them as quickly.
     wavering = max(wavering / arriving, 1e-12)
     capacity, low, high = centre.staff * m.speed[j], -700.0, 40.0
@@ -155,11 +154,11 @@ def _respond(m: Market, p: Pairs, j: int, tolerance: float) -> None:
     centre.wait, centre.load, centre.in_time, centre.odds = wait, capacity * busy, in_time, odds
     centre.pull = math.exp(-wait / m.spread)
     m.value[0] += _seen(m, j)
-    _reshare(m, p, j)
+    _reshare(m, n, j)
 
 
 @lean
-def settle(m: Market, p: Pairs, tolerance: float, responses: int) -> bool:
+def settle(m: Market, n: Neighbourhood, tolerance: float, responses: int) -> bool:
     """True if no queued centre's arrivals are left further than this share from its load."""
     while m.counts[QUEUED]:
         if responses <= 0:
@@ -173,7 +172,7 @@ def settle(m: Market, p: Pairs, tolerance: float, responses: int) -> bool:
         centre = m.centres[j]
         allowed = tolerance * max(m.arriving[j], 0.2 * centre.staff * m.speed[j])
         if centre.staff and abs(m.arriving[j] - centre.load) > allowed:
-            _respond(m, p, j, tolerance)
+            _respond(m, n, j, tolerance)
             responses -= 1
     return True
 
@@ -190,13 +189,13 @@ def _forget(m: Market) -> None:
 
 
 @lean
-def restaff(m: Market, p: Pairs, staff: Ints) -> None:
+def restaff(m: Market, n: Neighbourhood, staff: Ints) -> None:
     for j in range(len(staff)):
-        _restaff(m, p, j, staff[j], 0.0)
+        _restaff(m, n, j, staff[j], 0.0)
 
 
 @lean
-def set_waits(m: Market, p: Pairs, sites: Ints, waits: Floats) -> None:
+def set_waits(m: Market, n: Neighbourhood, sites: Ints, waits: Floats) -> None:
     for row in range(len(sites)):
         centre = m.centres[sites[row]]
         centre.wait, centre.pull, centre.load = (
@@ -205,51 +204,57 @@ def set_waits(m: Market, p: Pairs, sites: Ints, waits: Floats) -> None:
             _UNKNOWN,
         )
     for j in sites:
-        _reshare(m, p, j)
+        _reshare(m, n, j)
 
 
 @inner
-def _restore(m: Market, p: Pairs) -> None:
+def _restore(m: Market, n: Neighbourhood) -> None:
     for row in range(m.counts[SAVED]):
         j = m.saved_sites[row]
         was_open = m.centres[j].staff > 0
         if m.saved[j].staff and not was_open:
-            open_site(p, j)
+            open_site(n, j)
         m.value[0] -= _seen(m, j)
         m.centres[j] = m.saved[j]
         m.value[0] += _seen(m, j)
         m.centres[j].pull *= m.saved[j].staff > 0
-        _reshare(m, p, j)
+        _reshare(m, n, j)
         if was_open and not m.saved[j].staff:
-            shut_site(p, j)
+            shut_site(n, j)
 
 
 @lean
 def anneal(
-    m: Market, p: Pairs, r: Roster, random: Random, move: Ints, moves: int, heat: float, best: Ints
+    m: Market,
+    n: Neighbourhood,
+    r: Roster,
+    random: Random,
+    moves: int,
+    temperature: float,
+    best: Ints,
 ) -> None:
     _forget(m)
+    move = n.move
     for _ in range(moves):
-        size = propose(r, p, random, move)
+        size = propose(r, n, random)
         if not size:
             continue
-        needed = m.value[0] + heat * math.log(uniform(random) + 1e-300)
+        needed = m.value[0] + temperature * math.log(uniform(random) + 1e-300)
         wait, scale = m.centres[move[0, 0]].wait, 0.0
         for row in range(size):
             scale = max(scale, m.coming[move[row, 0]])
-            _restaff(m, p, move[row, 0], r.staff[move[row, 0]], min(wait, 2 * m.spread))
+            _restaff(m, n, move[row, 0], r.site[move[row, 0]].staff, min(wait, 2 * m.spread))
         for tolerance in _TOLERANCES:
             for row in range(m.counts[LOOKED]):
                 if not m.is_queued[m.looked[row]]:
                     _enqueue(m, m.looked[row])
-            settle(m, p, tolerance, _MOST_RESPONSES)
+            settle(m, n, tolerance, _MOST_RESPONSES)
             if m.value[0] + _DOUBT * tolerance * scale < needed:
                 break
         if m.value[0] <= needed:
             undo(r, move, size)
-            _restore(m, p)
+            _restore(m, n)
         elif m.value[0] > m.value[1]:
             m.value[1] = m.value[0]
-            for j in range(len(best)):
-                best[j] = r.staff[j]
+            copy_staff(r, best)
         _forget(m)

@@ -11,18 +11,14 @@ from planner.core.layout import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.choice import kernels
 from planner.solvers.choice.equilibrium import Choice, Equilibrium
+from planner.solvers.choice.parameters import PARAMETERS as P
 from planner.solvers.loop import CORES, Lane
+from planner.solvers.roster import new_roster
 from planner.solvers.run import Run
+from planner.solvers.siting.bounds import AssignmentBound, Crowding, trips_of
 from planner.solvers.siting.method import Cooling, Siting
-from planner.solvers.siting.moves import new_move
-from planner.solvers.siting.parameters import PARAMETERS as P
-from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
-from planner.solvers.siting.roster import new_roster
 from planner.system.compiled import Random, random_state
 
-# Temperatures, as shares of what a centre sees in time.
-_HOT, _COLD = 0.012, 0.0015
-_TANGENTS = 32
 _SECONDS_AT_ONCE = 0.03
 
 
@@ -34,18 +30,17 @@ class OwnChoice(Siting):
         self.choice, self.cores = choice, [Equilibrium(choice) for _ in range(CORES)]
 
     def anneal(self, core: int, staff: Ints, random: Random, steps: Cooling) -> list[Ints]:
-        state, roster, move = self.cores[core], new_roster(self.allowance, staff), new_move()
+        state, roster = self.cores[core], new_roster(self.allowance, staff)
         state.market.value[1] = value = state.value_with(roster.staff, 1e-5)
-        best, scale = (
-            roster.staff.copy(),
-            value / max(int(np.count_nonzero(roster.staff)), 1) or 1.0,
-        )
-        at_once = 1
-        for moves, heat in steps(_HOT * scale, _COLD * scale):
+        best, at_once = roster.staff, 1
+        scale = value / max(int(np.count_nonzero(best)), 1) or 1.0
+        for moves, temperature in steps(P.hot * scale, P.cold * scale):
             # In a swamped city one move can take a tenth of a second, so the clock is read often.
             while moves > 0 and self.run.remaining > 0:
                 began, part = time.perf_counter(), min(moves, at_once)
-                kernels.anneal(state.market, state.pairs, roster, random, move, part, heat, best)
+                kernels.anneal(
+                    state.market, state.neighbourhood, roster, random, part, temperature, best
+                )
                 is_quick = time.perf_counter() - began < _SECONDS_AT_ONCE
                 moves, at_once = moves - part, 2 * part if is_quick else max(part // 2, 1)
         return [best]
@@ -61,7 +56,7 @@ class OwnChoice(Siting):
         return self.prices.improve(P.bound_steps, self.run.objective or 0, lane.should_stop)
 
     @cached_property
-    def prices(self) -> PriceBound:
+    def prices(self) -> AssignmentBound:
         c = self.choice
         trips = trips_of(c.pairs.start, c.site, np.zeros(len(c.site)), c.people, c.rates)
 
@@ -71,13 +66,13 @@ class OwnChoice(Siting):
             )
 
         crowding = _lateness(c, int(self.allowance.most.max()))
-        return PriceBound(self.allowance, trips, crowding, c.people * 0.7, points_side)
+        return AssignmentBound(self.allowance, trips, crowding, c.people * 0.7, points_side)
 
 
 def _lateness(c: Choice, most: int) -> Crowding:
     """The visits seen late are convex in the load, so their tangents understate them."""
     service, kind = np.unique(c.service, return_inverse=True)
-    busy = 1 - np.linspace(1, 0, _TANGENTS)[1:] ** 2
+    busy = 1 - np.linspace(1, 0, P.tangents)[1:] ** 2
     staff = np.maximum(np.arange(most + 1), 1)[:, None]
     blocked = np.ones((most + 1, len(busy)))
     for server in range(1, most + 1):
@@ -104,5 +99,5 @@ def warm_up() -> None:
     run = Run(lambda _: Score(0), True, 1)
     search = OwnChoice(run, allowance, choice, lambda staff: Layout(staff, site, site, one))
     search.anneal(0, site, random_state(0), lambda *_: iter([(1, 1.0)]))
-    kernels.set_waits(search.cores[0].market, search.cores[0].pairs, site[:0], one)
+    kernels.set_waits(search.cores[0].market, search.cores[0].neighbourhood, site[:0], one)
     search.prices.improve(1, 0, lambda: False)

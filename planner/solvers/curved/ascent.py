@@ -1,22 +1,20 @@
-"""Raising the Lagrangian bound, by the volume algorithm."""
+"""The price ascent at a node of the tree, with the means of its answers to branch on."""
 
 import math
 
+from planner.solvers.ascent import learn, step_towards
 from planner.solvers.curved.network import Network
 from planner.solvers.curved.relaxation import Relaxation, evaluate, item_rows, refine
 from planner.solvers.curved.site_problem import take_relaxed
 from planner.solvers.curved.state import NONE
 from planner.system.compiled import inner, lean
 
-# The most that one answer counts in the means, and the failures after which steps shrink.
-_SHARE, _PATIENCE = 0.1, 5
-
 
 @inner
-def _find_slack(net: Network, node: Relaxation) -> None:
+def _find_subgradient(net: Network, node: Relaxation) -> None:
     for price in node.prices:
-        price.slack = 1.0
-    ascent, staff = node.ascent[0], 0
+        price.subgradient = 1.0
+    tally, staff = node.tally[0], 0
     for j in range(len(node.places)):
         place = node.places[j]
         if place.chosen == NONE:
@@ -24,25 +22,23 @@ def _find_slack(net: Network, node: Relaxation) -> None:
         staff += net.options[place.chosen].staff
         first, end = item_rows(node, j)
         items = node.items[first : end + 1]
-        if not ascent.effort:
+        if not tally.effort:
             take_relaxed(items, node.values[place.chosen])
         elif place.held != place.chosen:
             refine(net, node, place.chosen)
         for at in node.near[place.first : place.near_end]:
             link = node.links[at]
             if link.forced or (link.load == 0 and link.cost < node.prices[link.point].now):
-                node.prices[link.point].slack -= 1
+                node.prices[link.point].subgradient -= 1
         for item in items[:-1]:
-            node.prices[node.links[item.pair].point].slack -= item.take
-    if ascent.wage:
-        ascent.overspent += staff - net.budget
+            node.prices[node.links[item.pair].point].subgradient -= item.take
+    if tally.multiplier:
+        tally.overspent += staff - net.budget
 
 
 @inner
-def _average(node: Relaxation, share: float, weight: float) -> None:
+def _average(node: Relaxation, weight: float) -> None:
     """Blend the last answer into the means. Links and options hold sums; `weight` is this one's."""
-    for price in node.prices:
-        price.drift += share * (price.slack - price.drift)
     for j in range(len(node.places)):
         if node.places[j].chosen != NONE:
             node.option_mean[node.places[j].chosen] += weight
@@ -67,51 +63,28 @@ def focus(net: Network, node: Relaxation, margin: float) -> None:
             if link.forced or least < node.prices[link.point].ceiling:
                 node.near[place.near_end] = at
                 place.near_end += 1
-    node.ascent[0].work += len(node.links)
+    node.tally[0].work += len(node.links)
 
 
 @lean
 def ascend(net: Network, node: Relaxation, target: float, cutoff: float, steps: int) -> None:
-    """Step from the best prices along the mean of recent slacks."""
-    ascent, optional = node.ascent[0], net.budget >= 0
+    ascent, tally = node.ascent[0], node.tally[0]
     for _ in range(steps):
-        norm = 0.0
-        for price in node.prices:
-            if not (optional and price.best >= 0 and price.drift > 0):
-                norm += price.scale * price.drift**2
-        goal = min(target, ascent.bound + 0.05 * abs(ascent.bound) + 1e-9)
-        stride = ascent.pace * (goal - ascent.bound) / max(norm, 1e-9) if ascent.steps else 0.0
-        for price in node.prices:
-            price.now = min(price.best + stride * price.scale * price.drift, price.ceiling)
-        bound = evaluate(net, node, ascent.effort > 0)
+        near = ascent.bound + 0.05 * abs(ascent.bound) + 1e-9
+        step_towards(node.prices, ascent, min(target, near))
+        bound = evaluate(net, node, tally.effort > 0)
         if bound >= cutoff:
             ascent.bound = bound
             return
-        _find_slack(net, node)
-        along, apart, agreement = 0.0, 1e-300, 0.0
-        for price in node.prices:
-            if not (optional and price.now >= 0 and price.slack > 0 and price.drift > 0):
-                along += price.scale * price.drift * (price.drift - price.slack)
-                apart += price.scale * (price.drift - price.slack) ** 2
-                agreement += price.scale * price.drift * price.slack
-        share = min(max(along / apart, _SHARE / 10), _SHARE) if ascent.steps else 1.0
-        share = max(share, 1 / (ascent.steps + 1))
-        weight = ascent.memory * share / (1 - share) if ascent.steps else 1.0
-        ascent.memory += weight
-        _average(node, share, weight)
-        if ascent.memory > 1e100:
+        _find_subgradient(net, node)
+        share = learn(node.prices, ascent, bound)
+        weight = tally.memory * share / (1 - share) if share < 1 else 1.0
+        tally.memory += weight
+        _average(node, weight)
+        if tally.memory > 1e100:
             for link in node.links:
-                link.mean /= ascent.memory
+                link.mean /= tally.memory
             for option in range(len(node.option_mean)):
-                node.option_mean[option] /= ascent.memory
-            ascent.memory = 1.0
-        ascent.work += 6 * len(node.prices)
-        if bound > ascent.bound or not ascent.steps:
-            ascent.bound, ascent.failures = bound, 0
-            ascent.pace = min(ascent.pace * (1.1 if agreement >= 0 else 1.0), 2.0)
-            for price in node.prices:
-                price.best = price.now
-        else:
-            ascent.failures += 1
-            ascent.pace *= 0.66 if ascent.failures % _PATIENCE == 0 else 1.0
-        ascent.steps += 1
+                node.option_mean[option] /= tally.memory
+            tally.memory = 1.0
+        tally.work += 6 * len(node.prices)

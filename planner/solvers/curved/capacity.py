@@ -75,5 +75,5 @@ def add_capacity(
                 path[level].best = upgrades[path[level].chosen].pair
     for level in range(best_depth):
         place = places[net.options[path[level].best].site]
-        place.chosen = place.lean = place.rich = path[level].best
+        place.chosen = place.within = place.beyond = path[level].best
     return least, 4 * steps + 10 * count

@@ -52,8 +52,8 @@ class _Annealer:
         while (began := tally["work"]) < until and not lane.should_stop():
             if not self.done:
                 adopt(net, state, *(best_of(state) if self.best_cost < before else best))
-            heat = P.hottest * P.cooling ** (self.done / self.length)
-            anneal(net, state, int(min(_WORK_PER_CALL, self.length / 20)), heat)
+            temperature = P.hottest * P.cooling ** (self.done / self.length)
+            anneal(net, state, int(min(_WORK_PER_CALL, self.length / 20)), temperature)
             self.done += tally["work"] - began
             if self.done >= self.length:
                 self.length, self.done = P.growth * self.length, 0

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.solvers.curved.curves import PIECE
+from planner.solvers.pairs import index_pairs, starts_of
 from planner.solvers.records import Records, record_type
 
 
@@ -96,18 +97,15 @@ def build_network(
 ) -> Network:
     """Pairs come by point, nearest first. Ties go to `preferred` sites, then to less travel."""
     point_count = len(visits)
-    start = np.searchsorted(point, np.arange(point_count + 1))
-    narrow = np.min_scalar_type(len(keep))  # Short keys sort much faster.
-    rank = np.arange(len(point)) - start[point]
-    by_site = np.lexsort((rank.astype(narrow), site.astype(narrow)))
+    start = starts_of(point, point_count)
+    index = index_pairs(start, site, len(keep), by=np.arange(len(point)) - start[point])
     table = options.table if options.table is not None else np.zeros((1, 2), PIECE)
     records = np.zeros(len(options.site), _OPTION)
     for name in ("site", "staff", "fixed", "scale", "weight", "shape"):
         records[name] = getattr(options, name)
 
     sites = np.zeros(len(keep), _SITE)
-    edges = np.arange(len(keep) + 1)
-    ends, pair_ends = np.searchsorted(options.site, edges), np.searchsorted(site[by_site], edges)
+    ends, pair_ends = starts_of(options.site, len(keep)), index.site_start
     sites["first"], sites["end"], sites["keep"] = ends[:-1], ends[1:], keep
     sites["first_pair"], sites["end_pair"] = pair_ends[:-1], pair_ends[1:]
 
@@ -137,6 +135,7 @@ def build_network(
     sites["preference"] = np.where(preferred, -_TRACE * size, 0.0)
     limit = -1 if budget is None else int(budget)
     total = float(load[start[served]].sum()) * (1 + 5e-10) if budget is None else 0.0
+    by_site = index.pair.astype(np.int64)
     return Network(
         pairs, start, by_site, sites, records, table, limit, bool(nearest), float(lost), total
     )

@@ -24,6 +24,7 @@ class Parameters(NamedTuple):
     patience: int = 3  # Rounds without gain, beyond a third of all, before it gets both cores.
     window: int = 25  # Steps between looks at an ascent's progress,
     price_margin: float = 0.3  # and how far prices may rise in that time.
+    shrinking: float = 0.92  # Of the steps, after each that fails.
     root_tail: tuple[int, float] = (6, 0.02)  # An ascent ends when so many windows close less than
     node_tail: tuple[int, float] = (2, 0.1)  # this share of the gap.
     knapsack_effort: int = 300  # Steps allowed for solving one site's knapsack whole.

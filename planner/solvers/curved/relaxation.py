@@ -32,35 +32,20 @@ class Place:
     lift: float  # By how much an item's key must beat the least price to be listed.
     chosen: int  # Its option.
     value: float  # What that adds to the bound.
-    lean: int  # Its option in the choice within the budget of staff.
-    rich: int  # And in the one over it. The wage is balanced between the two.
+    within: int  # Its option in the choice within the budget of staff.
+    beyond: int  # And in the one over it. The multiplier is balanced between the two.
     held: int  # The option whose knapsack the items now hold.
 
 
-class Price:
-    """A point's multiplier."""
-
-    now: float
-    best: float  # The one that gave the bound.
-    ceiling: float
-    scale: float  # Of its steps.
-    slack: float  # The subgradient: how far the point is from being served once.
-    drift: float  # Its running mean.
-
-
-class Ascent:
-    steps: int
-    failures: int  # Steps since the bound last rose.
+class Tally:
     effort: int  # Steps allowed for solving a knapsack whole; 0 relaxes it.
     work: int
-    bound: float
-    pace: float  # The factor of the step length.
     memory: float  # The total weight in the sums of links and options.
-    wage: float  # The multiplier of the budget of staff.
+    multiplier: float  # Of the budget of staff.
     overspent: float  # Staff beyond the budget, summed over the steps.
 
 
-LINK, PLACE, PRICE, ASCENT = map(record_type, (Link, Place, Price, Ascent))
+LINK, PLACE, TALLY = map(record_type, (Link, Place, Tally))
 
 
 class Relaxation(NamedTuple):
@@ -72,6 +57,7 @@ class Relaxation(NamedTuple):
     may_shut: Bools
     prices: Records
     ascent: Records
+    tally: Records
     option_mean: Floats
     values: Records
     items: Records
@@ -112,18 +98,18 @@ def _relax_site(net: Network, node: Relaxation, j: int) -> bool:
         load, spent = load + item.load, spent - item.key * item.load
     items[count].before, items[count].spent = load, spent
     place.items, place.held = count, NONE
-    node.ascent[0].work += place.near_end - place.first + 10 * count
+    node.tally[0].work += place.near_end - place.first + 10 * count
     lowest, most = math.inf, 0
     for option in range(net.sites[j].first, net.sites[j].end):
         if node.allowed[option]:
             result = node.values[option]
             relax(net.options[option], net.table, items[: count + 1], result)
             lowest, most = min(lowest, result.price), max(most, result.count)
-            node.ascent[0].work += 25
+            node.tally[0].work += 25
     if place.lift and lowest < threshold:
         place.lift = 0.0
         return False
-    if not node.ascent[0].effort:
+    if not node.tally[0].effort:
         spare = most + most // 3 + 10
         enough = min(items[spare].key, lowest) if spare < count else 2 * threshold - lowest
         place.lift = max(enough - least_price, 0.0)
@@ -131,15 +117,15 @@ def _relax_site(net: Network, node: Relaxation, j: int) -> bool:
 
 
 @inner
-def _choose_at_wage(net: Network, node: Relaxation, wage: float) -> tuple[float, int]:
-    """Each site's best option when staff cost `wage`; returns their value without it, and staff."""
+def _choose_at_multiplier(net: Network, node: Relaxation, multiplier: float) -> tuple[float, int]:
+    """Each site's best option at this multiplier of staff. It gives their value, and staff."""
     total, staff = 0.0, 0
     for j in range(len(node.places)):
         place = node.places[j]
         place.chosen, place.value = NONE, 0.0 if node.may_shut[j] else math.inf
         for option in range(net.sites[j].first, net.sites[j].end):
             if node.allowed[option]:
-                value = node.values[option].value + wage * net.options[option].staff
+                value = node.values[option].value + multiplier * net.options[option].staff
                 if value < place.value:
                     place.chosen, place.value = option, value
         if place.chosen == NONE:
@@ -147,55 +133,55 @@ def _choose_at_wage(net: Network, node: Relaxation, wage: float) -> tuple[float,
         else:
             total += node.values[place.chosen].value
             staff += net.options[place.chosen].staff
-    node.ascent[0].work += len(node.allowed)
+    node.tally[0].work += len(node.allowed)
     return total, staff
 
 
 @inner
 def _choose(net: Network, node: Relaxation) -> float:
-    """The best options within the budget, at the wage that gives the highest bound."""
-    ascent = node.ascent[0]
-    ascent.wage = 0.0
-    rich, rich_staff = _choose_at_wage(net, node, 0.0)
+    """The best options within the budget, at the multiplier that gives the highest bound."""
+    tally = node.tally[0]
+    tally.multiplier = 0.0
+    over, over_staff = _choose_at_multiplier(net, node, 0.0)
     for place in node.places:
-        place.lean = place.rich = place.chosen
-    if net.budget < 0 or rich_staff <= net.budget:
-        return rich
-    poor, poor_staff = _choose_at_wage(net, node, 1e100)
-    if poor_staff > net.budget:
+        place.within = place.beyond = place.chosen
+    if net.budget < 0 or over_staff <= net.budget:
+        return over
+    under, under_staff = _choose_at_multiplier(net, node, 1e100)
+    if under_staff > net.budget:
         return math.inf
     for place in node.places:
-        place.lean = place.chosen
+        place.within = place.chosen
     bound = -math.inf
     for _ in range(60):
-        ascent.wage = max((poor - rich) / (rich_staff - poor_staff), 0.0)
-        value, staff = _choose_at_wage(net, node, ascent.wage)
-        bound = value + ascent.wage * (staff - net.budget)
-        if bound >= poor + ascent.wage * (poor_staff - net.budget) - 1e-12 * abs(bound):
+        tally.multiplier = max((under - over) / (over_staff - under_staff), 0.0)
+        value, staff = _choose_at_multiplier(net, node, tally.multiplier)
+        bound = value + tally.multiplier * (staff - net.budget)
+        if bound >= under + tally.multiplier * (under_staff - net.budget) - 1e-12 * abs(bound):
             break
         if staff > net.budget:
-            rich, rich_staff = value, staff
+            over, over_staff = value, staff
         else:
-            poor, poor_staff = value, staff
+            under, under_staff = value, staff
         for place in node.places:
             if staff > net.budget:
-                place.rich = place.chosen
+                place.beyond = place.chosen
             else:
-                place.lean = place.chosen
+                place.within = place.chosen
     # Alternate between the two choices, so that the budget holds on average.
-    spend = ascent.overspent + (rich_staff + poor_staff) / 2 < net.budget
+    spend = tally.overspent + (over_staff + under_staff) / 2 < net.budget
     for place in node.places:
-        place.chosen = place.rich if spend else place.lean
+        place.chosen = place.beyond if spend else place.within
     return bound
 
 
 @inner
 def refine(net: Network, node: Relaxation, option: int) -> None:
-    j, ascent = net.options[option].site, node.ascent[0]
+    j, tally = net.options[option].site, node.tally[0]
     first, end = item_rows(node, j)
     items, result = node.items[first : end + 1], node.values[option]
-    steps = take_whole(net.options[option], net.table, items, result, node.flips, ascent.effort)
-    ascent.work += 4 * steps + 3 * len(items)
+    steps = take_whole(net.options[option], net.table, items, result, node.flips, tally.effort)
+    tally.work += 4 * steps + 3 * len(items)
     node.places[j].held = option
 
 
@@ -213,10 +199,10 @@ def evaluate(net: Network, node: Relaxation, whole_sites: bool) -> float:
                 net, node.places, node.values, node.allowed, node.upgrades, node.flips, node.buckets
             )
             bound += extra
-            node.ascent[0].work += work
+            node.tally[0].work += work
         for place in node.places:
-            for option in (place.lean, place.rich):
-                if node.ascent[0].effort and option != NONE and not node.values[option].tried:
+            for option in (place.within, place.beyond):
+                if node.tally[0].effort and option != NONE and not node.values[option].tried:
                     refine(net, node, option)
                     refined = True
     for price in node.prices:
@@ -241,27 +227,27 @@ def rule_out(
     Follows `bound_at_best`. `rise` gets the bound if the link is used, and `fall` starts as a zero
     for each point.
     """
-    wage = node.ascent[0].wage
+    multiplier = node.tally[0].multiplier
     for j in range(len(node.places)):
         place, site = node.places[j], net.sites[j]
         room = cutoff - bound + place.value
         node.may_shut[j] &= room > 0
         for option in range(site.first, site.end):
-            result, wages = node.values[option], wage * net.options[option].staff
+            result, charge = node.values[option], multiplier * net.options[option].staff
             if node.allowed[option]:
-                if node.ascent[0].effort and not result.tried and result.value + wages < room:
+                if node.tally[0].effort and not result.tried and result.value + charge < room:
                     refine(net, node, option)
-                node.allowed[option] = result.value + wages < room
+                node.allowed[option] = result.value + charge < room
         for at in range(place.first, place.end if len(rise) else place.first):
             link = node.links[at]
             taken, left = math.inf, 0.0 if node.may_shut[j] else math.inf
             for option in range(site.first, site.end):
                 if node.allowed[option]:
-                    result, wages = node.values[option], wage * net.options[option].staff
+                    result, charge = node.values[option], multiplier * net.options[option].staff
                     extra = link.cost - node.prices[link.point].now + result.price * link.load
                     extra = 0.0 if link.forced else extra
-                    taken = min(taken, wages + max(result.value, result.relaxed + extra))
-                    left = min(left, wages + max(result.value, result.relaxed - extra))
+                    taken = min(taken, charge + max(result.value, result.relaxed + extra))
+                    left = min(left, charge + max(result.value, result.relaxed - extra))
             left = min(left, room + 1)
             rise[at] = bound + taken - left
             fall[link.point] += left - place.value

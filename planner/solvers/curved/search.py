@@ -125,8 +125,8 @@ def _disturb(net: Network, state: State, i: int, blind: bool) -> None:
 
 
 @lean
-def anneal(net: Network, state: State, work: int, heat: float) -> None:
-    """Make moves until this much work is done. `heat` is a share of the mean cost of a site."""
+def anneal(net: Network, state: State, work: int, temperature: float) -> None:
+    """Make moves until this much work is done. `temperature` is a share of a site's mean cost."""
     tally, random = state.tally[0], state.random
     until = tally.work + work
     while tally.work < until:
@@ -134,7 +134,7 @@ def anneal(net: Network, state: State, work: int, heat: float) -> None:
         tally.moves += 1
         reference = tally.cost if tally.best_cost == math.inf else tally.best_cost
         each = abs(reference) / max(tally.open, 1)
-        allowed = tally.cost - heat * each * math.log(uniform(random) + 1e-300)
+        allowed = tally.cost - temperature * each * math.log(uniform(random) + 1e-300)
         i = below(random, len(state.points))
         if tally.faults:
             for _ in range(20):

@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from planner.core.arrays import Ints
+from planner.solvers.ascent import PRICE, PROGRESS
 from planner.solvers.curved import relaxation
 from planner.solvers.curved.ascent import ascend, focus
 from planner.solvers.curved.node import Brancher, Node
@@ -59,18 +60,18 @@ class Explorer:
                 self._take_leaf(node)
                 return []
             node.progress = self.relaxation_of(node)
-        relaxed, ascent = node.progress, node.progress.ascent
+        relaxed, ascent, tally = node.progress, node.progress.ascent, node.progress.tally
         while not self._has_tailed_off(node, best):
             if self.work >= until or self.stop():
                 if not node.depth and ascent["steps"][0]:
                     self._round(node, relaxed)
                 return [node]
-            done, ascent["work"] = int(ascent["steps"][0]), 0
+            done, tally["work"] = int(ascent["steps"][0]), 0
             if done % P.window == 0:
                 focus(self.net, relaxed, P.price_margin)
             steps = 1 + _WORK_PER_CALL // (len(node.pairs) + 25 * len(node.allowed))
             ascend(self.net, relaxed, best, cutoff, min(steps, P.window - done % P.window))
-            self.work += int(ascent["work"][0]) + 2000
+            self.work += int(tally["work"][0]) + 2000
             node.bound = max(node.bound, float(ascent["bound"][0]))
             if node.bound >= cutoff:
                 return []
@@ -109,11 +110,12 @@ class Explorer:
         places = np.zeros(cuts.site_count, relaxation.PLACE)
         ends = np.searchsorted(cuts.site[pairs], np.arange(cuts.site_count + 1))
         places["first"], places["end"] = ends[:-1], ends[1:]
-        prices = np.zeros(cuts.point_count, relaxation.PRICE)
+        prices = np.zeros(cuts.point_count, PRICE)
         prices["best"], prices["scale"] = node.prices * (choices > 1), cuts.scale * (choices > 1)
-        ascent = np.zeros(1, relaxation.ASCENT)
-        ascent["pace"] = 0.3 if node.depth else 0.1
-        ascent["effort"] = P.knapsack_effort if node.depth or len(pairs) < 2000 else 0
+        ascent, tally = np.zeros(1, PROGRESS), np.zeros(1, relaxation.TALLY)
+        prices["floor"] = -math.inf
+        ascent["step_factor"], ascent["shrinking"] = 0.3 if node.depth else 0.1, P.shrinking
+        tally["effort"] = P.knapsack_effort if node.depth or len(pairs) < 2000 else 0
         return Relaxation(
             links,
             places,
@@ -121,6 +123,7 @@ class Explorer:
             node.may_shut.copy(),
             prices,
             ascent,
+            tally,
             np.zeros(len(node.allowed)),
             np.zeros(len(node.allowed), VALUE),
             np.empty(len(pairs) + cuts.site_count, ITEM),
@@ -133,7 +136,7 @@ class Explorer:
     def _round(self, node: Node, relaxed: Relaxation) -> None:
         """Make a plan from the mean of the relaxed answers."""
         cuts = self.cuts
-        mean = relaxed.option_mean / relaxed.ascent["memory"][0]
+        mean = relaxed.option_mean / relaxed.tally["memory"][0]
         opened = np.bincount(cuts.option_site, mean, cuts.site_count)
         options, pairs = np.full(cuts.site_count, NONE), np.full(cuts.point_count, NONE)
         order = np.argsort(mean + node.allowed, kind="stable")
@@ -170,6 +173,6 @@ class Explorer:
         )
         if not node.depth or not branch or len(child.pairs) < 0.5 * len(node.pairs):
             return [child]
-        memory = relaxed.ascent["memory"][0]
+        memory = relaxed.tally["memory"][0]
         mean, used = relaxed.option_mean / memory, relaxed.links["mean"][stays] / memory
         return self.cuts.split(child, mean, used)

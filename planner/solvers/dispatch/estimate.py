@@ -11,17 +11,21 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
+from planner.solvers.dispatch.parameters import PARAMETERS as P
 from planner.solvers.dispatch.system import Dispatch, chances_busy
-from planner.solvers.siting.moves import propose, undo
-from planner.solvers.siting.pairs import Pairs, all_shut, new_pairs, open_site, shut_site
-from planner.solvers.siting.roster import STAFF, Roster
+from planner.solvers.pairs import index_pairs
+from planner.solvers.roster import Roster, copy_staff
+from planner.solvers.siting.neighbourhood import (
+    Neighbourhood,
+    new_neighbourhood,
+    open_site,
+    propose,
+    shut_site,
+    undo,
+)
 from planner.system.compiled import Random, inner, lean, uniform
 
-# A point's list has about so many stations, within so many pairs for all points.
-_STATIONS_LISTED, _MOST_PAIRS = 12, 2_000_000
 _FACTORS = 64
-# Beyond the limit, a point's calls are followed until this share is left.
-_NEGLIGIBLE = 0.02
 VALUE, BEST, CARRIED, SCALE = range(4)
 
 
@@ -42,16 +46,16 @@ class Estimate:
     ) -> None:
         self.dispatch, size, sites = d, len(d.calls), len(usable)
         if like:
-            pairs, reach_end = like.pairs, like.stations.reach_end
+            pairs, reach_end = like.neighbourhood.pairs, like.stations.reach_end
         else:
             depth = min(
-                _STATIONS_LISTED * (usable.sum() // max(fleet, 1) + 1), _MOST_PAIRS // size + 1
+                P.stations_listed * (usable.sum() // max(fleet, 1) + 1), P.most_pairs // size + 1
             )
             start, reach_end, order = d.preferences(usable, int(depth))
             point = np.repeat(np.arange(size), np.diff(start))
             apart = np.linalg.norm(d.point_places[point] - d.site_places[order], axis=1)
-            pairs = new_pairs(point, order, apart, d.calls, sites)
-        self.pairs: Pairs = all_shut(pairs)
+            pairs = index_pairs(start, order, sites, by=apart)
+        self.neighbourhood: Neighbourhood = new_neighbourhood(pairs, d.calls)
         self.stations: Stations = Stations(
             d.calls / (d.calls.sum() or 1) * d.load,
             reach_end,
@@ -73,28 +77,28 @@ class Estimate:
             s.factors[found] = free.sum() / max(chances.sum(), 1e-300)
             chances = chances * np.maximum(busy - found, 0) / (fleet - found)
         s.factors[:] /= s.factors[0] or 1
-        _settle(s, self.pairs, np.array(vehicles, np.int64))
+        _settle(s, self.neighbourhood, np.array(vehicles, np.int64))
         return float(s.figures[VALUE]) / (load or 1)
 
 
 @inner
-def _place(s: Stations, p: Pairs, j: int, vehicles: int) -> None:
+def _place(s: Stations, n: Neighbourhood, j: int, vehicles: int) -> None:
     if vehicles and not s.vehicles[j]:
-        open_site(p, j)
+        open_site(n, j)
     elif s.vehicles[j] and not vehicles:
-        shut_site(p, j)
+        shut_site(n, j)
     s.vehicles[j] = vehicles
 
 
 @inner
-def _sweep(s: Stations, p: Pairs) -> float:
+def _sweep(s: Stations, n: Neighbourhood) -> float:
     """The calls in time at the present chances, which it then brings up to date."""
     s.offered[:] = 0
-    value = 0.0
+    p, value = n.pairs, 0.0
     for i in range(len(s.loads)):
-        left, found, enough = s.loads[i], 0, _NEGLIGIBLE * s.loads[i]
-        for at in range(p.start[i], p.open_end[i]):
-            pair = p.open_pair[at]
+        left, found, enough = s.loads[i], 0, P.negligible * s.loads[i]
+        for at in range(p.start[i], n.open_end[i]):
+            pair = n.open_pair[at]
             in_reach = pair < s.reach_end[i]
             if left <= enough and not in_reach:
                 break
@@ -119,37 +123,41 @@ def _sweep(s: Stations, p: Pairs) -> float:
 
 
 @lean
-def _settle(s: Stations, p: Pairs, vehicles: Ints) -> None:
+def _settle(s: Stations, n: Neighbourhood, vehicles: Ints) -> None:
     for j in range(len(vehicles)):
-        _place(s, p, j, vehicles[j])
+        _place(s, n, j, vehicles[j])
     for sweep in range(50):
-        before, s.figures[VALUE] = s.figures[VALUE], _sweep(s, p)
+        before, s.figures[VALUE] = s.figures[VALUE], _sweep(s, n)
         if sweep > 2 and abs(s.figures[VALUE] - before) <= 1e-7 * before:
             break
 
 
 @inner
-def _guessed_gain(s: Stations, p: Pairs, r: Roster, move: Ints, size: int) -> float:
+def _guessed_gain(s: Stations, n: Neighbourhood, r: Roster, size: int) -> float:
     """If moved vehicles stayed as busy as they were, and all others too. It sets their `full`."""
-    busy = s.figures[CARRIED] / max(r.used[STAFF], 1)
+    p, move, busy = n.pairs, n.move, s.figures[CARRIED] / max(r.tally[0].servers, 1)
     for row in range(size):
         j = move[row, 0]
-        if r.staff[j] < s.vehicles[j]:
+        if r.site[j].staff < s.vehicles[j]:
             busy = max(s.full[j], 1e-9) ** (1 / s.vehicles[j])
     gain = 0.0
     for row in range(size):
         j, alone = move[row, 0], 0.0
         for entry in range(p.site_start[j], p.site_start[j + 1]):
-            i = p.point[p.by_site[entry]]
-            if p.by_site[entry] < s.reach_end[i]:
+            i = p.point[entry]
+            if p.pair[entry] < s.reach_end[i]:
                 left = s.loads[i]
-                for at in range(p.start[i], p.open_end[i]):
-                    if p.open_pair[at] >= s.reach_end[i]:
+                for at in range(p.start[i], n.open_end[i]):
+                    if n.open_pair[at] >= s.reach_end[i]:
                         break
-                    if p.site[p.open_pair[at]] != j:
-                        left *= s.full[p.site[p.open_pair[at]]]
+                    if p.site[n.open_pair[at]] != j:
+                        left *= s.full[p.site[n.open_pair[at]]]
                 alone += left
-        full = min(s.full[j] * busy ** float(r.staff[j] - s.vehicles[j]), 1) if r.staff[j] else 1.0
+        full = (
+            min(s.full[j] * busy ** float(r.site[j].staff - s.vehicles[j]), 1)
+            if r.site[j].staff
+            else 1.0
+        )
         gain += alone * (s.full[j] - full)
         s.full[j] = full
     return gain
@@ -158,31 +166,31 @@ def _guessed_gain(s: Stations, p: Pairs, r: Roster, move: Ints, size: int) -> fl
 @lean
 def anneal(
     s: Stations,
-    p: Pairs,
+    n: Neighbourhood,
     r: Roster,
     random: Random,
-    move: Ints,
     moves: int,
-    heat: float,
+    temperature: float,
     best: Ints,
 ) -> None:
     """The fleet keeps its size, for which the factors were worked out."""
+    move = n.move
     for _ in range(moves):
-        fleet = r.used[STAFF]
-        size = propose(r, p, random, move)
-        if r.used[STAFF] != fleet or not size:
+        fleet = r.tally[0].servers
+        size = propose(r, n, random)
+        if r.tally[0].servers != fleet or not size:
             undo(r, move, size)
             continue
-        allowed, scale = heat * math.log(uniform(random) + 1e-300), s.figures[SCALE]
+        allowed, scale = temperature * math.log(uniform(random) + 1e-300), s.figures[SCALE]
         needed, value = s.figures[VALUE] + allowed, -np.inf
         for j in range(len(best)):
             s.full_before[j] = s.full[j]
-        if _guessed_gain(s, p, r, move, size) > allowed - 2 * heat - 0.02 * needed / fleet:
+        if _guessed_gain(s, n, r, size) > allowed - 2 * temperature - 0.02 * needed / fleet:
             for row in range(size):
-                _place(s, p, move[row, 0], r.staff[move[row, 0]])
-            value = _sweep(s, p)
+                _place(s, n, move[row, 0], r.site[move[row, 0]].staff)
+            value = _sweep(s, n)
             for sweep in range(12):
-                before, value = value, _sweep(s, p)
+                before, value = value, _sweep(s, n)
                 doubt = abs(value - before)
                 if value + doubt < needed or (sweep and doubt < 2e-4 * value / fleet):
                     break
@@ -191,11 +199,10 @@ def anneal(
         else:
             undo(r, move, size)
             for row in range(size):
-                _place(s, p, move[row, 0], move[row, 1])
+                _place(s, n, move[row, 0], move[row, 1])
             for j in range(len(best)):
                 s.full[j] = s.full_before[j]
             s.figures[SCALE] = scale
         if s.figures[VALUE] > s.figures[BEST]:
             s.figures[BEST] = value
-            for j in range(len(best)):
-                best[j] = r.staff[j]
+            copy_staff(r, best)

@@ -10,20 +10,15 @@ from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
 from planner.solvers.allowance import Allowance
 from planner.solvers.dispatch import estimate
+from planner.solvers.dispatch.parameters import PARAMETERS as P
 from planner.solvers.dispatch.system import MOST_STATES, Dispatch, chances_busy, outcome_of
 from planner.solvers.loop import Lane
-from planner.solvers.multicover.cover import Cover, lagrangian_bound
+from planner.solvers.multicover.cover import Cover, CoverBound
+from planner.solvers.roster import new_roster
 from planner.solvers.run import Run
 from planner.solvers.siting.method import Cooling, Siting
-from planner.solvers.siting.moves import new_move
-from planner.solvers.siting.parameters import PARAMETERS as P
-from planner.solvers.siting.roster import new_roster
 from planner.system.compiled import Random, random_state
 
-# Temperatures, as shares of what a vehicle reaches in time.
-_HOT, _COLD = 0.02, 0.001
-# The bound takes the numbers of free vehicles in so many groups, more in each round.
-_GROUPS = 4
 # Of all calls: the most by which a simulated objective may be off.
 SIMULATION_ERROR = 0.005
 
@@ -52,30 +47,35 @@ class Dispatching(Siting):
         """Each vehicle that is left goes where it adds most, were every vehicle equally busy."""
         a, d, staff = self.allowance, self.dispatch, new_roster(self.allowance, staff).staff
         point, site = d.point[d.in_reach], d.site[d.in_reach]
-        busy, pairs = min(max(d.load / max(a.servers, 1), 0.05), 0.8), self.cores[0].pairs
+        busy, pairs = (
+            min(max(d.load / max(a.servers, 1), 0.05), 0.8),
+            self.cores[0].neighbourhood.pairs,
+        )
         left = d.calls * busy ** np.bincount(point, staff[site], len(d.calls))
         gain = np.bincount(site, left[point], len(staff)).astype(np.float64)
         while len(room := self._with_room(staff)):
             j = room[gain[room].argmax()]
             staff[j] = max(staff[j] + 1, a.fewest[j])
-            own = pairs.by_site[pairs.site_start[j] : pairs.site_start[j + 1]]
-            ends = self.cores[0].stations.reach_end
-            points = pairs.point[own[own < ends[pairs.point[own]]]]
+            own, ends = slice(*pairs.site_start[j : j + 2]), self.cores[0].stations.reach_end
+            points = pairs.point[own][pairs.pair[own] < ends[pairs.point[own]]]
             counts = ends[points] - pairs.start[points]
             rows = np.repeat(ends[points] - np.cumsum(counts), counts) + np.arange(counts.sum())
-            gain -= (1 - busy) * np.bincount(pairs.site[rows], left[pairs.point[rows]], len(staff))
+            gain -= (1 - busy) * np.bincount(
+                pairs.site[rows], left[points].repeat(counts), len(staff)
+            )
             left[points] *= busy
         return staff
 
     def anneal(self, core: int, staff: Ints, random: Random, steps: Cooling) -> list[Ints]:
-        state, move = self.cores[core], new_move()
-        roster = new_roster(self.allowance, self._filled(staff))
+        state, roster = self.cores[core], new_roster(self.allowance, self._filled(staff))
         state.value_with(roster.staff)
-        figures, best = state.stations.figures, roster.staff.copy()
+        figures, best = state.stations.figures, roster.staff
         figures[estimate.BEST] = figures[estimate.VALUE]
         scale = float(figures[estimate.VALUE]) / max(int(best.sum()), 1) or 1.0
-        for moves, heat in steps(_HOT * scale, _COLD * scale):
-            estimate.anneal(state.stations, state.pairs, roster, random, move, moves, heat, best)
+        for moves, temperature in steps(P.hot * scale, P.cold * scale):
+            estimate.anneal(
+                state.stations, state.neighbourhood, roster, random, moves, temperature, best
+            )
         return [best]
 
     def value_of(self, staff: Ints) -> float:
@@ -88,30 +88,20 @@ class Dispatching(Siting):
         a, d = self.allowance, self.dispatch
         chances = chances_busy(a.servers, d.load)[::-1]
         pairs, ones = d.in_reach & (a.most[d.site] > 0), np.ones(len(d.calls), np.int64)
-        sites = np.ones_like(a.most), np.minimum(a.most, 1), np.zeros_like(a.keep)
-        cover = Cover(
-            d.point[pairs],
-            d.site[pairs],
-            np.zeros(pairs.sum()),
-            d.calls,
-            d.calls,
-            ones,
-            0 * ones,
-            *sites,
-            0,
-        )
+        trips = d.point[pairs], d.site[pairs], np.zeros(pairs.sum())
+        one_each = replace(a, fewest=np.ones_like(a.most), most=np.minimum(a.most, 1))
+        cover = Cover(*trips, d.calls, d.calls, ones, 0 * ones, **vars(one_each))
         most = np.full(len(chances), d.calls[np.unique(cover.point)].sum())
         ceiling, most[0] = most[0] * (1 - chances[0]), 0
-        quantiles = np.linspace(0, 0.999, _GROUPS * 2**self.rounds + 1)[1:]
+        quantiles = np.linspace(0, 0.999, P.groups * 2**self.rounds + 1)[1:]
         for free in set(np.searchsorted(np.cumsum(chances), quantiles).tolist()) - {
             0,
             *self.covers,
         }:
             if not lane.should_stop():
                 known = 0.5 * (self.run.objective or 0) * min(free / max(a.servers - d.load, 1), 1)
-                self.covers[free] = lagrangian_bound(
-                    replace(cover, budget=free), known, P.bound_steps, lane.should_stop
-                )
+                bound = CoverBound(replace(cover, servers=free, keep=np.zeros_like(a.keep)))
+                self.covers[free] = bound.improve(60, known, lane.should_stop)
         for free, covered in self.covers.items():
             most[: free + 1] = np.minimum(most[: free + 1], covered)
         margin = 0 if self.can_try_all else SIMULATION_ERROR * d.calls.sum()

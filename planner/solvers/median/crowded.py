@@ -7,36 +7,36 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout
+from planner.solvers.allowance import MONEY, STAFF
 from planner.solvers.median.interchange import Lists, interchanged
 from planner.solvers.median.question import Median, packing_of
 from planner.solvers.packing.transport import best_flow
 from planner.solvers.run import Run
-from planner.solvers.siting.roster import new_roster
 from planner.system.compiled import Random
 
 # A flow cannot be cut short, so it is for regions of up to so many points.
 MOST_POINTS = 10_000
 # Each point may go to so many of its nearest centres, and then to more if that is not enough.
 CENTRES_TRIED = (8, 24)
-_REWEIGHINGS, _HEATS = 12, (0.03, 0.01, 0.0)
+_REWEIGHINGS, _TEMPERATURES = 12, (0.03, 0.01, 0.0)
 
 
 def staffed_by_load(q: Median, is_open: Ints) -> Ints:
     """All the staff that the budgets allow, each given to the centre that is then the fullest."""
     staff = np.where(is_open > 0, q.fewest, 0)
-    load, roster = q.to_the_nearest(staff).by_site(q.trips.load), new_roster(q, staff)
-    left = roster.ceilings - roster.used[: len(roster.ceilings)]
-    hires = min(left[1], left[2] / roster.wage if roster.wage else np.inf)
+    load, left = q.to_the_nearest(staff).by_site(q.trips.load), q.limits - q.used_by(staff)
 
     def entry(j: int) -> tuple[float, int]:
         return -load[j] / max(q.capacity[j, staff[j]], 1e-300), j
 
     fullest = sorted(map(entry, np.flatnonzero((staff > 0) & (staff < q.most)).tolist()))
-    while fullest and hires >= 1:
+    while fullest and left[STAFF] >= 1:
         j = heapq.heappop(fullest)[1]
-        staff[j], hires = staff[j] + 1, hires - 1
-        if staff[j] < q.most[j]:
-            heapq.heappush(fullest, entry(j))
+        pay = q.cost[j, staff[j] + 1] - q.cost[j, staff[j]] if len(q.cost) else 0
+        if pay <= left[MONEY]:
+            staff[j], left = staff[j] + 1, left - (0, 1, pay)
+            if staff[j] < q.most[j]:
+                heapq.heappush(fullest, entry(j))
     return staff
 
 
@@ -60,7 +60,7 @@ def drawn_to_overload(
             weight[nearest.point] * fullness ** (1.5 / (1 + turn / 4)), 1
         )
         weighed = replace(q, trips=t._replace(people=t.people * weight))
-        steps = ((q.site_count, heat) for heat in _HEATS)
+        steps = ((q.site_count, each) for each in _TEMPERATURES)
         staff = interchanged(weighed, lists, staff, penalties, random, steps)
     return best[1]
 

@@ -1,4 +1,4 @@
-"""Annealing of a few centres and their points. Overload is allowed on the way, at a price.
+"""Annealing of a few centres and their points. Overload is allowed on the way, at a penalty.
 
 Sites are columns of a dense table of costs, and its last column stands for being left out.
 """
@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.core.arrays import Floats, Ints
-from planner.solvers.siting.prices import Trips
-from planner.solvers.siting.roster import Roster, fits, set_staff
+from planner.solvers.roster import Roster, copy_staff, fits, set_staff
+from planner.solvers.siting.bounds import Trips
 from planner.system.compiled import Random, below, inner, lean, uniform
 
-_STEPS, _STEPS_AT_FIRST_PRICE = 100, 50
+_STEPS, _STEPS_AT_FIRST_PENALTY = 100, 50
 
 
 class District(NamedTuple):
@@ -46,7 +46,9 @@ def fill_travel(t: Trips, points: Ints, column: Ints, travel: Floats) -> None:
 
 @inner
 def _over(d: District, r: Roster, j: int, more: float) -> float:
-    return float(max(d.load[j] + more - d.capacity[j, r.staff[j]], 0)) if j < len(r.staff) else 0.0
+    return (
+        float(max(d.load[j] + more - d.capacity[j, r.site[j].staff], 0)) if j < len(r.site) else 0.0
+    )
 
 
 @inner
@@ -72,25 +74,25 @@ def _faults(d: District, r: Roster, per_person: float) -> float:
 
 
 @inner
-def _slack(random: Random, heat: float) -> float:
-    return -heat * math.log(uniform(random) + 1e-300)
+def _slack(random: Random, temperature: float) -> float:
+    return -temperature * math.log(uniform(random) + 1e-300)
 
 
 @inner
-def _move_centre(d: District, r: Roster, random: Random, i: int, heat: float) -> float:
+def _move_centre(d: District, r: Roster, random: Random, i: int, temperature: float) -> float:
     """To a site near one of its rows. Like the others, it gives the change in cost, or NaN."""
     a, b = d.owner[i], d.near[i, below(random, d.near.shape[1])]
-    if a == len(r.staff) or r.keep[a] or r.staff[b]:
+    if a == len(r.site) or r.site[a].keep or r.site[b].staff:
         return np.nan
-    change, staff = 0.0, r.staff[a]
+    change, staff = 0.0, r.site[a].staff
     for row in range(len(d.owner)):
         if d.owner[row] == a:
             change += d.cost[row, b] - d.cost[row, a]
-    if change > _slack(random, heat):
+    if change > _slack(random, temperature):
         return np.nan
     set_staff(r, a, 0)
-    set_staff(r, b, min(max(staff, r.fewest[b]), r.most[b]))
-    if not fits(r) or d.capacity[b, r.staff[b]] < min(d.capacity[a, staff], d.load[a]):
+    set_staff(r, b, min(max(staff, r.site[b].fewest), r.site[b].most))
+    if not fits(r) or d.capacity[b, r.site[b].staff] < min(d.capacity[a, staff], d.load[a]):
         set_staff(r, b, 0)
         set_staff(r, a, staff)
         return np.nan
@@ -106,16 +108,16 @@ def _move_centre(d: District, r: Roster, random: Random, i: int, heat: float) ->
 @inner
 def _move_staff(d: District, r: Roster, a: int, b: int, overload_allowed: float) -> float:
     """One more at b, taken from a if the budgets ask for that."""
-    if a in (b, len(r.staff)) or r.staff[b] == r.most[b]:
+    if a in (b, len(r.site)) or r.site[b].staff == r.site[b].most:
         return np.nan
     before = _over(d, r, a, 0.0) + _over(d, r, b, 0.0)
-    set_staff(r, b, r.staff[b] + 1)
-    cut = int(not fits(r) and r.staff[a] > r.fewest[a])
-    set_staff(r, a, r.staff[a] - cut)
+    set_staff(r, b, r.site[b].staff + 1)
+    cut = int(not fits(r) and r.site[a].staff > r.site[a].fewest)
+    set_staff(r, a, r.site[a].staff - cut)
     if fits(r) and _over(d, r, a, 0.0) + _over(d, r, b, 0.0) - before <= overload_allowed:
         return 0.0
-    set_staff(r, b, r.staff[b] - 1)
-    set_staff(r, a, r.staff[a] + cut)
+    set_staff(r, b, r.site[b].staff - 1)
+    set_staff(r, a, r.site[a].staff + cut)
     return np.nan
 
 
@@ -128,13 +130,13 @@ def anneal(
     hot: float,
     cold: float,
     beat: float,
-    toll: float,
+    first_penalty: float,
 ) -> bool:
     """True if `best_owner` and `best_staff` keep every rule and cost less than `beat`.
 
-    `toll` is the first price of overloading a centre by one row of mean weight.
+    `first_penalty` is for overloading a centre by one row of mean weight.
     """
-    rows, out, found = len(d.owner), len(r.staff), False
+    rows, out, found = len(d.owner), len(r.site), False
     cost, weight, people, leaves_out = 0.0, 1e-9, 1e-9, d.spare[-1] > 0
     for i in range(rows):
         cost, weight, people = (
@@ -143,18 +145,18 @@ def anneal(
             people + d.people[i],
         )
         leaves_out |= d.owner[i] == out
-    per_person, price, noise = weight / people, toll * rows / weight, 1e-12 * weight
+    per_person, penalty, noise = weight / people, first_penalty * rows / weight, 1e-12 * weight
     for step in range(_STEPS):
-        heat, valid = hot * (cold / hot) ** (step / (_STEPS - 1)), 0
+        temperature, valid = hot * (cold / hot) ** (step / (_STEPS - 1)), 0
         faults = _faults(d, r, per_person)
         for _ in range(moves // _STEPS + 1):
             valid += faults <= noise
             i, kind = below(random, rows), uniform(random)
             a, b, other = d.owner[i], d.opened[below(random, len(d.opened))], -1
             if kind * rows < 3 and kind < 0.1:
-                change = _move_centre(d, r, random, i, heat)
+                change = _move_centre(d, r, random, i, temperature)
             elif kind > 0.98:
-                change = _move_staff(d, r, a, b, _slack(random, heat) / price)
+                change = _move_staff(d, r, a, b, _slack(random, temperature) / penalty)
             else:
                 # One row changes its centre, or two trade theirs.
                 b = out if leaves_out and kind > 0.9 else b
@@ -164,7 +166,7 @@ def anneal(
                     b, moved = d.owner[other], moved - d.weight[other]
                     change = d.cost[other, a] - d.cost[other, b]
                 change += d.cost[i, b] - d.cost[i, a]
-                if a == b or change - price * faults > 8 * heat:
+                if a == b or change - penalty * faults > 8 * temperature:
                     continue
                 worse = _over(d, r, a, -moved) + _over(d, r, b, moved)
                 worse -= _over(d, r, a, 0.0) + _over(d, r, b, 0.0)
@@ -172,8 +174,8 @@ def anneal(
                     _trade(d, i, other, b)
                     worse = _faults(d, r, per_person) - faults
                     _trade(d, i, other, a)
-                if change + price * worse > 8 * heat or change + price * worse > _slack(
-                    random, heat
+                if change + penalty * worse > 8 * temperature or change + penalty * worse > _slack(
+                    random, temperature
                 ):
                     continue
                 _trade(d, i, other, b)
@@ -182,8 +184,8 @@ def anneal(
                 if faults <= noise and cost < beat:
                     beat, found = cost * (1 - 1e-12), True
                     _keep(d, r)
-        if step > _STEPS_AT_FIRST_PRICE:
-            price *= 1.2 if valid < 0.15 * moves / _STEPS else 0.9
+        if step > _STEPS_AT_FIRST_PENALTY:
+            penalty *= 1.2 if valid < 0.15 * moves / _STEPS else 0.9
     return found
 
 
@@ -198,5 +200,4 @@ def _trade(d: District, i: int, other: int, j: int) -> None:
 def _keep(d: District, r: Roster) -> None:
     for row in range(len(d.owner)):
         d.best_owner[row] = d.owner[row]
-    for j in range(len(r.staff)):
-        d.best_staff[j] = r.staff[j]
+    copy_staff(r, d.best_staff)

@@ -5,36 +5,26 @@ Everyone goes to the nearest open site. A point with none in its list is charged
 
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.arrays import Floats, Ints
+from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median
-from planner.solvers.siting.prices import Trips
-from planner.solvers.siting.roster import (
-    CENTRES,
-    MONEY,
-    MOVABLE,
-    STAFF,
-    Roster,
-    fits,
-    new_roster,
-    set_staff,
-)
-from planner.system.compiled import Random, below, compiled, inner, lean, uniform
+from planner.solvers.pairs import Pairs, index_pairs
+from planner.solvers.roster import Roster, copy_staff, cost_of, fits, new_roster, set_staff
+from planner.solvers.siting.bounds import Trips
+from planner.system.compiled import Random, below, inner, lean, uniform
 
-# A point's list is long enough for about so many open sites, and has at least so many in all.
-_OPEN_SITES_LISTED, _SHORTEST_LIST = 6, 40
 COST, BEST, CROWDING = range(3)
 
 
 class Lists(NamedTuple):
     end: Ints  # Of each point's pairs that are looked at.
-    site_start: Ints  # The same pairs by site.
-    point: NDArray[np.int32]
-    travel: NDArray[np.float32]
+    pairs: Pairs  # Only those have rows.
+    travel: NDArray[np.float32]  # By row.
 
 
 class State(NamedTuple):
@@ -46,14 +36,15 @@ class State(NamedTuple):
     regained: Floats  # Of that loss, by the site that is about to open.
     touched: Ints
     capacity: Floats  # Empty unless crowding counts.
-    crowding_price: float
+    overload_penalty: float
     figures: Floats  # By COST, BEST and CROWDING.
 
 
 def lists_of(q: Median, centres: int) -> Lists:
-    length = max(_OPEN_SITES_LISTED * q.site_count // max(centres, 1), _SHORTEST_LIST)
-    end = np.minimum(q.trips.start[1:], q.trips.start[:-1] + length)
-    return Lists(end, *_by_site(q.trips, end, q.most))
+    t, length = q.trips, P.open_sites_listed * q.site_count // max(centres, 1)
+    end = np.minimum(t.start[1:], t.start[:-1] + max(length, P.shortest_list))
+    pairs = index_pairs(t.start, t.site, q.site_count, end=end)
+    return Lists(end, pairs, t.travel[pairs.pair])
 
 
 def interchanged(
@@ -88,38 +79,12 @@ def interchanged(
         np.zeros(3),
     )
     _begin(t, lists, s, roster)
-    best = roster.staff.copy()
-    for moves, heat in steps:
+    best = roster.staff
+    for moves, temperature in steps:
         served = (s.travel[:, 0] * (s.sites[:, 0] >= 0)) @ t.people
-        _anneal(
-            t,
-            lists,
-            s,
-            roster,
-            random,
-            moves,
-            float(heat * served / max(roster.used[CENTRES], 1)),
-            best,
-        )
+        scale = float(served / max(roster.tally["centres"][0], 1))
+        _anneal(t, lists, s, roster, random, moves, temperature * scale, best)
     return best
-
-
-@compiled
-def _by_site(t: Trips, end: Ints, most: Ints) -> tuple[Ints, Any, Any]:
-    start = np.zeros(len(most) + 1, np.int64)
-    for i in range(len(end)):
-        for pair in range(t.start[i], end[i]):
-            start[t.site[pair] + 1] += most[t.site[pair]] > 0
-    for j in range(len(most)):
-        start[j + 1] += start[j]
-    at, point, travel = start.copy(), np.zeros(start[-1], np.int32), np.zeros(start[-1], np.float32)
-    for i in range(len(end)):
-        for pair in range(t.start[i], end[i]):
-            j = t.site[pair]
-            if most[j]:
-                point[at[j]], travel[at[j]] = i, t.travel[pair]
-                at[j] += 1
-    return start, point, travel
 
 
 @inner
@@ -139,7 +104,7 @@ def _look_again(t: Trips, lists: Lists, s: State, r: Roster, i: int) -> None:
     for pair in range(t.start[i], lists.end[i]):
         if found == 2 or t.travel[pair] >= s.ceiling[i]:
             break
-        if r.staff[t.site[pair]]:
+        if r.site[t.site[pair]].staff:
             s.sites[i, found], s.travel[i, found] = t.site[pair], t.travel[pair]
             found += 1
     _count(t, s, i, 1.0)
@@ -149,19 +114,21 @@ def _look_again(t: Trips, lists: Lists, s: State, r: Roster, i: int) -> None:
 def _swap(t: Trips, lists: Lists, s: State, r: Roster, opening: int, shutting: int) -> None:
     """Either may be -1."""
     if opening >= 0:
-        set_staff(r, opening, r.fewest[opening])
+        set_staff(r, opening, r.site[opening].fewest)
     if shutting >= 0:
         set_staff(r, shutting, 0)
-    for row in range(lists.site_start[max(opening, 0)], lists.site_start[opening + 1]):
-        i, travel = lists.point[row], np.float64(lists.travel[row])
+    for row in range(lists.pairs.site_start[max(opening, 0)], lists.pairs.site_start[opening + 1]):
+        i, travel = lists.pairs.point[row], np.float64(lists.travel[row])
         if travel < s.travel[i, 1]:
             _count(t, s, i, -1.0)
             rank = int(travel >= s.travel[i, 0])
             s.sites[i, 1], s.travel[i, 1] = s.sites[i, 0], s.travel[i, 0]
             s.sites[i, rank], s.travel[i, rank] = opening, travel
             _count(t, s, i, 1.0)
-    for row in range(lists.site_start[max(shutting, 0)], lists.site_start[shutting + 1]):
-        i = lists.point[row]
+    for row in range(
+        lists.pairs.site_start[max(shutting, 0)], lists.pairs.site_start[shutting + 1]
+    ):
+        i = lists.pairs.point[row]
         if s.sites[i, 0] == shutting or s.sites[i, 1] == shutting:
             _look_again(t, lists, s, r, i)
 
@@ -169,17 +136,18 @@ def _swap(t: Trips, lists: Lists, s: State, r: Roster, opening: int, shutting: i
 @inner
 def _crowding(s: State, r: Roster) -> float:
     """The price of the load beyond the sites' capacity, and of staff beyond the budgets."""
-    excess, hired, each = 0.0, 0, 0.0
+    tally, excess, hired, pay, each = r.tally[0], 0.0, 0, 0.0, 0.0
     for j in range(len(s.capacity)):
-        if r.staff[j]:
-            staff = r.staff[j]
-            while staff < r.most[j] and s.capacity[j, staff] < s.load[j]:
+        site, staff = r.site[j], r.site[j].staff
+        if staff:
+            while staff < site.most and s.capacity[j, staff] < s.load[j]:
                 staff += 1
             excess += max(s.load[j] - s.capacity[j, staff] * (1 + 1e-10), 0)
-            hired, each = hired + staff - r.staff[j], max(each, s.capacity[j, 1])
-    unpaid = (r.used[MONEY] + hired * r.wage - r.ceilings[MONEY]) / max(r.wage, 1e-300)
-    excess += max(r.used[STAFF] + hired - r.ceilings[STAFF], unpaid, 0) * each
-    return s.crowding_price * (excess + 0.1 * each * (excess > 0))
+            hired, each = hired + staff - site.staff, max(each, s.capacity[j, 1])
+            pay += cost_of(r, j, staff) - cost_of(r, j, site.staff)
+    unpaid = hired * (tally.spent + pay - tally.money) / pay if pay else 0.0
+    excess += max(tally.servers + hired - tally.max_servers, unpaid, 0) * each
+    return s.overload_penalty * (excess + 0.1 * each * (excess > 0))
 
 
 @lean
@@ -194,8 +162,8 @@ def _begin(t: Trips, lists: Lists, s: State, r: Roster) -> None:
 def _gain_of(t: Trips, lists: Lists, s: State, opening: int) -> tuple[float, int]:
     """What opening a site saves, and how many open sites have something `regained` by it."""
     gain, touched = 0.0, 0
-    for row in range(lists.site_start[opening], lists.site_start[opening + 1]):
-        i, travel = lists.point[row], np.float64(lists.travel[row])
+    for row in range(lists.pairs.site_start[opening], lists.pairs.site_start[opening + 1]):
+        i, travel = lists.pairs.point[row], np.float64(lists.travel[row])
         if travel < s.travel[i, 1]:
             gain += t.people[i] * max(s.travel[i, 0] - travel, 0.0)
             j = s.sites[i, 0]
@@ -214,8 +182,8 @@ def _least_missed(
     s: State, r: Roster, random: Random, opening: int, touched: int
 ) -> tuple[int, float]:
     """The site to shut for this one, among its neighbours and a few others, and the loss."""
-    movable = int(r.used[MOVABLE])
-    set_staff(r, opening, r.fewest[opening])
+    movable = r.tally[0].movable
+    set_staff(r, opening, r.site[opening].fewest)
     shutting, least = -1, np.inf
     if fits(r):
         least = 0.0
@@ -225,11 +193,11 @@ def _least_missed(
         first, last = touched, touched + min(movable, 1)
     for row in range(first, last):
         j = s.touched[row] if row < touched else r.movable[below(random, movable)]
-        if s.loss[j] - s.regained[j] < least and not r.keep[j] and j != opening:
+        if s.loss[j] - s.regained[j] < least and not r.site[j].keep and j != opening:
             set_staff(r, j, 0)
             if fits(r):
                 shutting, least = j, s.loss[j] - s.regained[j]
-            set_staff(r, j, r.fewest[j])
+            set_staff(r, j, r.site[j].fewest)
     set_staff(r, opening, 0)
     for row in range(touched):
         s.regained[s.touched[row]] = 0
@@ -238,19 +206,26 @@ def _least_missed(
 
 @lean
 def _anneal(
-    t: Trips, lists: Lists, s: State, r: Roster, random: Random, moves: int, heat: float, best: Ints
+    t: Trips,
+    lists: Lists,
+    s: State,
+    r: Roster,
+    random: Random,
+    moves: int,
+    temperature: float,
+    best: Ints,
 ) -> None:
     for _ in range(moves):
-        opening = below(random, len(r.staff))
-        if r.staff[opening] and len(s.capacity) and not r.keep[opening]:
+        opening = below(random, len(r.site))
+        if r.site[opening].staff and len(s.capacity) and not r.site[opening].keep:
             # Shutting a centre frees its staff for the others.
             opening, shutting, gain, loss = -1, opening, 0.0, s.loss[opening]
-        elif r.staff[opening] or not r.most[opening]:
+        elif r.site[opening].staff or not r.site[opening].most:
             continue
         else:
             gain, touched = _gain_of(t, lists, s, opening)
             shutting, loss = _least_missed(s, r, random, opening, touched)
-        slack = gain - loss + s.figures[CROWDING] - heat * math.log(uniform(random) + 1e-300)
+        slack = gain - loss + s.figures[CROWDING] - temperature * math.log(uniform(random) + 1e-300)
         if slack <= 0 or (shutting < 0 and gain <= 0):
             continue
         _swap(t, lists, s, r, opening, shutting)
@@ -261,5 +236,4 @@ def _anneal(
         s.figures[CROWDING] = crowding
         if s.figures[COST] + crowding < s.figures[BEST] * (1 - 1e-12):
             s.figures[BEST] = s.figures[COST] + crowding
-            for j in range(len(best)):
-                best[j] = r.staff[j]
+            copy_staff(r, best)

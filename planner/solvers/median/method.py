@@ -1,7 +1,7 @@
 """The least travel on the solve loop: interchange, regions where centres fill up, and HiGHS."""
 
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
@@ -14,33 +14,16 @@ from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.median import crowded
 from planner.solvers.median.interchange import interchanged, lists_of
+from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median, packing_of
 from planner.solvers.median.recombining import Catchments, recombined
 from planner.solvers.median.regions import Regions
 from planner.solvers.packing import warm
 from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.run import Run
+from planner.solvers.siting.bounds import AssignmentBound, Crowding, trips_of
 from planner.solvers.siting.method import Rounds, cooling
-from planner.solvers.siting.prices import Crowding, PriceBound, trips_of
 from planner.system.compiled import random_state
-
-# The interchange's temperatures, as shares of a centre's travel.
-_HOT, _COLD = 0.05, 0.002
-_FEW_CENTRES = 40
-# Overload costs so many times as much as what it must outweigh.
-_OVERLOAD = 30
-# A region's moves for each row, and its lenience. Catchments to recombine must be varied.
-_THOROUGH, _VARIED = (300, 0.2), (1000, 3.0)
-_ROW_MOVES_IN_ONE = 200  # Of the interchange's.
-_BOUND_STEPS, _BOUNDING_ROUNDS, _BOUND_STEPS_BESIDE_HIGHS = 30, 4, 450
-# Every so often the bound's sites are improved by a short cooling, through these temperatures.
-_POLISH_EVERY, _POLISH_STEP, _POLISH = 2, 500, (0.02, 0.01, 0.005, 0.002, 0.0)
-# HiGHS gets a question with no more pairs than this, or shares out split places over as many.
-_PAIRS_FOR_HIGHS, _PAIRS_FOR_SHARES = 12_000, 60_000
-# Or, at the end, it recombines the catchments of so many points.
-_POINTS_TO_RECOMBINE = 1000
-# The shares of the time that are put by for those two.
-_SHARE_FOR_SHARES, _SHARE_TO_RECOMBINE = 0.2, 0.85
 
 
 class LeastTravel(Structure[Layout]):
@@ -50,9 +33,8 @@ class LeastTravel(Structure[Layout]):
         self.question, self.any_plan, t = q, any_plan, q.trips
         new, spare = (q.most > 0) & ~q.keep, q.servers - q.kept_staff.sum()
         affordable = [q.centres - q.keep.sum(), np.sum(np.cumsum(np.sort(q.fewest[new])) <= spare)]
-        if money := q.money:
-            costs = np.sort((money.site_costs + money.staff_cost * q.fewest)[new])
-            affordable.append(np.sum(np.cumsum(costs) <= money.limit))
+        costs = q.cost_of(np.flatnonzero(new), q.fewest[new])
+        affordable.append(np.sum(np.cumsum(np.sort(costs)) <= q.money))
         self.centres = int(q.keep.sum() + min(affordable))
         # A centre's load under the nearest rule is known only from whole lists.
         self.lists = lists_of(q, 1 if q.nearest and not q.room_for_all else self.centres)
@@ -62,9 +44,12 @@ class LeastTravel(Structure[Layout]):
         self.crowded = False
         whole = not (q.split or q.nearest or q.may_leave_out or self.exact_is_due)
         self.seen: Catchments | None = (
-            {} if whole and len(t.people) <= _POINTS_TO_RECOMBINE else None
+            {} if whole and len(t.people) <= P.points_to_recombine else None
         )
-        self.start = run.best  # As the round began.
+        # As the round began: the plan, and the catchments that HiGHS is to put together.
+        self.start, self.to_recombine = run.best, Catchments()
+        self.recombined = threading.Event()
+        self.regions: Regions | None = None  # Beside HiGHS, one search goes on through the rounds.
 
     def first_plan(self) -> None:
         run, q, random = self.run, self.question, random_state(self.run.seed)
@@ -72,9 +57,9 @@ class LeastTravel(Structure[Layout]):
         if run.start:
             run.offer(run.start)
         # Where centres are few, each move touches many points and the first plan takes only gains.
-        step = q.site_count // 10 + 5 if self.centres >= _FEW_CENTRES else 2 * self.centres + 5
-        heats = _HOT * np.linspace(1, 0, 30) ** 3 * (self.centres >= _FEW_CENTRES)
-        steps = ((step, heat) for n, heat in enumerate(heats) if run.remaining > 0 or n < 3)
+        step = q.site_count // 10 + 5 if self.centres >= P.few_centres else 2 * self.centres + 5
+        temperatures = P.hot * np.linspace(1, 0, 30) ** 3 * (self.centres >= P.few_centres)
+        steps = ((step, each) for n, each in enumerate(temperatures) if run.remaining > 0 or n < 3)
         self.attempt = interchanged(q, self.lists, start, self._first_penalties(), random, steps)
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
@@ -94,9 +79,7 @@ class LeastTravel(Structure[Layout]):
         if run.best is None and (found := self.any_plan(layout)):
             run.offer(q.with_enough_staff(found))
         if q.split and not q.room_for_all:
-            self.seconds_put_by = _SHARE_FOR_SHARES * run.seconds
-        elif self.crowded and self.seen is not None:
-            self.seconds_put_by = _SHARE_TO_RECOMBINE * min(run.remaining, run.seconds)
+            self.seconds_put_by = P.share_for_shares * run.seconds
 
     def _allocated(self, staff: Ints) -> Layout:
         """To the nearest if that keeps the rules, and otherwise to wherever there is room."""
@@ -111,7 +94,7 @@ class LeastTravel(Structure[Layout]):
     def _first_penalties(self) -> tuple[float, float]:
         """With no valid plan yet, overload must cost less than serving nobody."""
         return self._left_out_cost(None), min(
-            _OVERLOAD * self.longest, self._left_out_cost(None) / 2
+            P.overload * self.longest, self._left_out_cost(None) / 2
         )
 
     def _left_out_cost(self, layout: Layout | None) -> float:
@@ -124,39 +107,48 @@ class LeastTravel(Structure[Layout]):
 
     def begin_round(self, cores: int) -> int:
         self.start = self.run.best
+        if self.seen and self.crowded and self.rounds >= P.rounds_before_recombining and cores > 1:
+            self.to_recombine = dict(self.seen)
+            self.recombined.clear()
+            return 1
         self.schedule.begin(self.iterations_left, self.run.remaining - self.seconds_put_by)
-        return int(cores > 1 and (self.rounds < _BOUNDING_ROUNDS or not self.crowded))
+        self.schedule.is_last &= self.seen is None or not self.crowded
+        return int(cores > 1 and (self.rounds < P.bounding_rounds or not self.crowded))
 
     def search(self, lane: Lane) -> list[Layout]:
         q, best, moves, found = self.question, self.start, self.schedule.moves, []
         by_regions = best is not None and not q.nearest and (self.crowded or q.may_leave_out)
         if not (by_regions and self.crowded) or (
-            q.may_leave_out and self.rounds < _BOUNDING_ROUNDS
+            q.may_leave_out and self.rounds < P.bounding_rounds
         ):
             random = random_state(*lane.seeds)
             price = self._left_out_cost(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
             # A valid plan must stay so.
-            prices = (price, _OVERLOAD * price) if best else self._first_penalties()
+            prices = (price, P.overload * price) if best else self._first_penalties()
             share = replace(lane, seconds=lane.seconds / (1 + by_regions))
-            steps = cooling(share, moves, self.schedule.is_last)(_HOT, _COLD)
+            steps = cooling(share, moves, self.schedule.is_last)(P.hot, P.cold)
             steps = takewhile(lambda _: not self.run.proved, steps)
             start = best.servers if best else self.attempt
             found = [self._allocated(interchanged(q, self.lists, start, prices, random, steps))]
             lane.moves = share.moves
         if by_regions and best:
-            regions, done = Regions(q, self._better(best, found), lane.seeds, self.seen), 0
-            effort = _THOROUGH if self.seen is None else _VARIED
-            while not lane.should_stop() and done < moves * _ROW_MOVES_IN_ONE:
-                done += self._wander(regions, effort)
-            lane.moves += done // _ROW_MOVES_IN_ONE
+            regions = self.regions or Regions(q, self._better(best, found), lane.seeds, self.seen)
+            done, effort = 0, P.thorough if self.seen is None else P.varied
+            beside_highs = self.to_recombine and not self.run.iterations
+            while not lane.should_stop() and (
+                not self.recombined.is_set() if beside_highs else done < moves * P.row_moves_in_one
+            ):
+                done += self._anneal_a_region(regions, effort)
+            self.regions = regions if self.to_recombine else None
+            lane.moves += done // P.row_moves_in_one
             found.append(regions.layout)
         return found
 
-    def _wander(self, regions: Regions, effort: tuple[int, float]) -> int:
+    def _anneal_a_region(self, regions: Regions, effort: tuple[int, float]) -> int:
         """Anneal one more region, and say how many moves that took."""
         moves = 0
         if regions.is_stuck:
-            moves = regions.restart(self._drawn_to_the_load(regions), _THOROUGH[0])
+            moves = regions.restart(self._drawn_to_the_load(regions), P.thorough[0])
         return moves + regions.improve(*effort)
 
     def _drawn_to_the_load(self, regions: Regions) -> Ints:
@@ -164,7 +156,7 @@ class LeastTravel(Structure[Layout]):
         q, t, lean = self.question, self.question.trips, regions.random.uniform(0.1, 1)
         by_load = t.load * t.people.sum() / (t.load.sum() or 1)
         trips = t._replace(people=(1 - lean) * t.people + lean * by_load)
-        steps = ((q.site_count // 2, heat) for heat in np.geomspace(2 * _HOT, _COLD, 20).tolist())
+        steps = ((q.site_count // 2, each) for each in np.geomspace(2 * P.hot, P.cold, 20).tolist())
         start = regions.staff
         staff = interchanged(
             replace(q, trips=trips), self.lists, start, self._first_penalties(), regions.bits, steps
@@ -179,26 +171,38 @@ class LeastTravel(Structure[Layout]):
 
     def bound(self, lane: Lane) -> list[Layout]:
         q, run, random = self.question, self.run, random_state(*lane.seeds)
-        steps = _BOUND_STEPS + 8 * self.schedule.moves // q.site_count
+        if self.to_recombine and self.start:
+            try:
+                if self.price_bound.ascent.steps < P.bound_steps_beside_highs:
+                    steps, known = 2 * P.bound_steps, -(run.objective or 0)
+                    run.tighten(-self.price_bound.improve(steps, known, lane.should_stop))
+                return [recombined(q, self.to_recombine, self.start, run)]
+            finally:
+                self.recombined.set()
+        steps = P.bound_steps + 8 * self.schedule.moves // q.site_count
         while run.objective is not None and not (run.proved or lane.should_stop()):
-            run.tighten(-self.price_bound.improve(_BOUND_STEPS, -run.objective, lane.should_stop))
+            run.tighten(-self.price_bound.improve(P.bound_steps, -run.objective, lane.should_stop))
             # The sites that the prices choose are often nearly the best.
             if not self.crowded:
                 chosen = self.price_bound.staff
-                if self.price_bound.steps % (_BOUND_STEPS * _POLISH_EVERY) == 0:
-                    heats = np.repeat(_POLISH, 3 * q.site_count // _POLISH_STEP + 1).tolist()
-                    moves = ((_POLISH_STEP, heat) for heat in heats if not lane.should_stop())
+                if self.price_bound.ascent.steps % (P.bound_steps * P.polish_every) == 0:
+                    temperatures = np.repeat(
+                        P.polish, 3 * q.site_count // P.polish_step + 1
+                    ).tolist()
+                    moves = (
+                        (P.polish_step, each) for each in temperatures if not lane.should_stop()
+                    )
                     chosen = interchanged(
                         q, self.lists, chosen, self._first_penalties(), random, moves
                     )
                 run.offer(q.to_the_nearest(chosen))
-            steps -= _BOUND_STEPS
+            steps -= P.bound_steps
             if steps <= 0 and not (self.schedule.is_last and not self.crowded):
                 break
         return []
 
     @cached_property
-    def price_bound(self) -> PriceBound:
+    def price_bound(self) -> AssignmentBound:
         q, t, best = self.question, self.question.trips, self.run.best
         reachable = np.diff(t.start) > 0
 
@@ -218,11 +222,14 @@ class LeastTravel(Structure[Layout]):
         crowding = Crowding(
             np.arange(q.site_count), np.ones(q.site_count), ends, np.zeros_like(ends)
         )
-        return PriceBound(q, t, crowding, prices, points_side)
+        return AssignmentBound(q, t, crowding, prices, points_side)
 
     def take(self, found: Layout) -> bool:
         # A search that the bound's proof cut short got as far as the clock let it.
-        return not self.run.proved and self.run.offer(found)
+        better = not self.run.proved and self.run.offer(found)
+        if better and self.regions and not np.array_equal(found.site, self.regions.layout.site):
+            self.regions = None
+        return better
 
     def end_round(self, lanes: list[Lane]) -> int:
         # The interchange has come up against the capacities or the floors.
@@ -231,7 +238,7 @@ class LeastTravel(Structure[Layout]):
 
     @property
     def exact_is_due(self) -> bool:
-        return len(self.question.trips.site) <= _PAIRS_FOR_HIGHS * (
+        return len(self.question.trips.site) <= P.pairs_for_highs * (
             1 + 50 * (self.run.method == "exact")
         )
 
@@ -248,41 +255,16 @@ class LeastTravel(Structure[Layout]):
         return Program(program.milp, start, layout_of, 10, lambda bound: bound * program.value_unit)
 
     def break_ties(self, seconds: float) -> None:
-        """Catchments are recombined, or split places get the shares that pieces only come near."""
+        """Split places get the shares that pieces only come near."""
         q, best = self.question, self.run.best
-        if best and self.seen and not self.run.proved:
-            self._recombine(self.seen, best)
         if best is None or not q.split or self.run.proved:
             return
-        count = 1 if q.nearest else max(min(_PAIRS_FOR_SHARES // len(q.trips.people), 8), 1)
+        count = 1 if q.nearest else max(min(P.pairs_for_shares // len(q.trips.people), 8), 1)
         pairs, staff = q.nearest_pairs(best.servers > 0, count), best.servers
         held = replace(q, fewest=np.maximum(staff, 1), most=staff, keep=staff > 0)
         program = PackingMilp(packing_of(held, pairs[pairs >= 0]), q.target)
         if (values := program.milp.solve(seconds).values) is not None:
             self.run.offer(q.with_enough_staff(program.decode(values)))
-
-    def _recombine(self, seen: Catchments, best: Layout) -> None:
-        """HiGHS puts catchments together on one core, while the other finds more of them."""
-        q, run = self.question, self.run
-        regions = Regions(q, best, (run.seed,), seen)
-
-        def put_together(known: Catchments) -> Layout:
-            if (bound := self.price_bound).steps < _BOUND_STEPS_BESIDE_HIGHS:
-                run.tighten(
-                    -bound.improve(2 * _BOUND_STEPS, -(run.objective or 0), lambda: run.over)
-                )
-            return recombined(q, known, run.best or best, run)
-
-        with ThreadPoolExecutor(1) as other_core:
-            while not run.over:
-                together = other_core.submit(put_together, dict(seen))
-                while not (together.done() or run.iterations) and run.remaining > 0:
-                    self._wander(regions, _VARIED)
-                run.offer(regions.layout)
-                if run.offer(together.result()):
-                    regions = Regions(q, together.result(), (run.seed, len(seen)), seen)
-                if run.iterations:
-                    break
 
 
 def warm_up() -> None:

@@ -9,7 +9,7 @@ from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.packing.packing import Packing
-from planner.solvers.siting.prices import Trips
+from planner.solvers.siting.bounds import Trips
 from planner.system.compiled import compiled
 
 _CENTRES_TRIED = 6
@@ -97,6 +97,7 @@ def packing_of(q: Median, pairs: Ints) -> Packing:
         centres=q.centres,
         servers=q.servers,
         money=q.money,
+        cost=q.cost,
         group=q.group,
         floors=q.floors,
         split=q.split,

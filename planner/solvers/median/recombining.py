@@ -6,15 +6,12 @@ from scipy.sparse import csc_array, vstack
 from planner.core.arrays import Ints
 from planner.core.layout import Layout
 from planner.solvers.highs import Milp
+from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median
 from planner.solvers.run import Run
-from planner.solvers.siting.roster import new_roster
 
 # A site, its staff and the bytes of its points, with the catchment's travel.
 Catchments = dict[tuple[int, int, bytes], float]
-_COLUMNS_PER_POINT, _NODES = 4, 500
-# A hard program is given up, since one with more catchments is often easier.
-_SHARE_OF_TIME = 0.1
 
 
 def recombined(q: Median, seen: Catchments, best: Layout, run: Run) -> Layout:
@@ -27,11 +24,10 @@ def recombined(q: Median, seen: Catchments, best: Layout, run: Run) -> Layout:
     ends, points = np.cumsum([0, *map(len, members)]), len(q.trips.people)
     takes = csc_array((np.ones(ends[-1]), np.concatenate(members), ends), (points, len(keys)))
     is_at = csc_array((np.ones(len(keys)), (site, range(len(keys)))), (q.site_count, len(keys)))
-    roster = new_roster(q)
-    spends = csc_array([np.ones(len(keys)), staff, roster.rents[site] + roster.wage * staff])
+    spends = csc_array([np.ones(len(keys)), staff, q.cost_of(site, staff)])
     matrix = vstack([takes, is_at, spends], format="csc")
-    lower = np.concatenate([q.trips.people > 0, q.keep, np.full(len(roster.ceilings), -np.inf)])
-    upper = np.append(np.ones(points + q.site_count), roster.ceilings)
+    lower = np.concatenate([q.trips.people > 0, q.keep, np.full(len(q.limits), -np.inf)])
+    upper = np.append(np.ones(points + q.site_count), q.limits)
 
     def program(columns: Ints, *, integer: bool) -> Milp:
         milp, part = Milp(maximise=False), matrix[:, columns].tocoo()
@@ -47,13 +43,15 @@ def recombined(q: Median, seen: Catchments, best: Layout, run: Run) -> Layout:
     # No catchment helps if it alone costs more than the best plan lies above the bound.
     extra = costs - relaxed.duals @ matrix
     extra[: len(own)] = -np.inf
-    columns = np.sort(np.argsort(extra, kind="stable")[: _COLUMNS_PER_POINT * points])
+    columns = np.sort(np.argsort(extra, kind="stable")[: P.columns_per_point * points])
     columns = columns[extra[columns] < costs[: len(own)].sum() - relaxed.bound]
     found = program(columns, integer=True).solve(
-        run.remaining if run.iterations else min(run.remaining, _SHARE_OF_TIME * run.seconds),
+        run.remaining
+        if run.iterations
+        else min(run.remaining, P.share_for_a_program * run.seconds),
         start=1.0 * (columns < len(own)),
         should_stop=run.stop.is_set,
-        options={"mip_max_nodes": _NODES},
+        options={"mip_max_nodes": P.nodes},
     )
     if found.values is None:
         return best

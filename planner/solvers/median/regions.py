@@ -4,24 +4,13 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
-from planner.solvers.allowance import Allowance, Money
+from planner.solvers.allowance import Allowance
 from planner.solvers.median import district
+from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median
 from planner.solvers.median.recombining import Catchments
-from planner.solvers.siting.roster import MOVABLE, new_roster
+from planner.solvers.roster import new_roster
 from planner.system.compiled import random_state
-
-# A region has about so many rows, from so many centres, and at most so many other sites.
-_ROWS, _CENTRES, _SITES = 80, (3, 14), 150
-_NEAR_SITES, _NEIGHBOURS = 8, 4
-# Temperatures, as shares of a row's mean cost.
-_HOT, _COLD = 0.35, 0.03
-# In the same terms: the first price of overload.
-_TOLL = 0.8
-# It begins again after so many regions for each centre have gained nothing.
-_PATIENCE, _PAIRS_FOR_A_RESTART = 3, 100_000
-# A place that may be split is cut into pieces of at most this share of a centre's load.
-_PIECE = 1 / 15
 
 
 class Regions:
@@ -32,11 +21,11 @@ class Regions:
     ) -> None:
         self.question, self.seen, t = q, seen, q.trips
         self.random, self.bits = np.random.default_rng(seeds), random_state(*seeds)
-        self.staff, self.roster = layout.servers.copy(), new_roster(q)
+        self.staff = layout.servers.copy()
         left = 1 - layout.served_share(len(t.people))
         out = np.flatnonzero((left > 1e-9) & (np.diff(t.start) > 0) & (t.people > 0))
         point, share = np.append(layout.point, out), np.append(layout.share, left[out])
-        piece = _PIECE * t.load.sum() / max(len(layout.open_sites), 1) or 1
+        piece = P.piece * t.load.sum() / max(len(layout.open_sites), 1) or 1
         pieces = np.ceil(np.maximum(t.load[point] * share / piece * q.split, 1)).astype(np.int64)
         self.point, self.share = np.repeat(point, pieces), np.repeat(share / pieces, pieces)
         self.owner = np.repeat(np.append(layout.site, np.full(len(out), -1)), pieces)
@@ -48,7 +37,7 @@ class Regions:
         self._find_neighbours()
 
     def _find_neighbours(self) -> None:
-        pairs = self.question.nearest_pairs(self.staff > 0, _NEIGHBOURS)
+        pairs = self.question.nearest_pairs(self.staff > 0, P.neighbours)
         self.neighbours = np.where(pairs >= 0, self.question.trips.site[pairs], -1)
         self.changes = 0
 
@@ -77,13 +66,15 @@ class Regions:
         marks[sites] = True
         return marks
 
-    def improve(self, moves_per_row: int, lenience: float) -> int:
+    def improve(self, moves_per_row: int, threshold: float) -> int:
         """Anneal one region, and say how many moves that took.
 
-        It may become worse by about `lenience` times a row's mean cost.
+        It may become worse by about `threshold` times a row's mean cost.
         """
         q, random, opened = self.question, self.random, np.count_nonzero(self.staff)
-        size = int(np.clip(random.uniform(0.6, 1.8) * _ROWS * opened / len(self.point), *_CENTRES))
+        size = int(
+            np.clip(random.uniform(0.6, 1.8) * P.rows * opened / len(self.point), *P.centres)
+        )
         size += int(random.integers(3))
         seed, other = random.integers(len(self.point), size=2).tolist()
         # Every other time a centre moves to the seed, and often from another part of the map.
@@ -101,24 +92,26 @@ class Regions:
         staff = self.staff[sites]
         if moves_one and inside[seed]:
             t, i = q.trips, self.point[seed]
-            nearby = t.site[t.start[i] : t.start[i + 1]][:_NEAR_SITES, None] == sites
+            nearby = t.site[t.start[i] : t.start[i + 1]][: P.near_sites, None] == sites
             new = np.nonzero(nearby & (staff == 0))[1][:1].tolist()
             old = np.searchsorted(centres, [j for j in sorted(giving) if not q.keep[j]]).tolist()
-            staff = self._moved(self._allowance(sites), staff, old, new)
+            staff = self._moved(self.question.left_for(sites, self.staff), staff, old, new)
         self.quiet += 1
         return self._anneal(
-            rows, sites, staff, moves_per_row, lenience * random.standard_exponential()
+            rows, sites, staff, moves_per_row, threshold * random.standard_exponential()
         )
 
     @property
     def is_stuck(self) -> bool:
         """Whether it is time to begin again, on a plan that is small enough for that."""
         opened = int(np.count_nonzero(self.staff))
-        return self.quiet > _PATIENCE * opened and len(self.point) * opened <= _PAIRS_FOR_A_RESTART
+        return (
+            self.quiet > P.patience * opened and len(self.point) * opened <= P.pairs_for_a_restart
+        )
 
     def restart(self, staff: Ints, moves_per_row: int) -> int:
         """Anneal everything from other sites, and go on from there however good that is."""
-        others = self.random.permutation(len(staff))[: 3 * _SITES]
+        others = self.random.permutation(len(staff))[: 3 * P.sites]
         sites = np.union1d(
             np.flatnonzero(self.staff + staff), others[self.question.most[others] > 0]
         )
@@ -127,7 +120,7 @@ class Regions:
         return moves
 
     def _anneal(
-        self, rows: Ints, sites: Ints, staff: Ints, moves_per_row: int, lenience: float
+        self, rows: Ints, sites: Ints, staff: Ints, moves_per_row: int, threshold: float
     ) -> int:
         column = np.full(len(self.staff) + 1, -1)
         column[sites], column[-1] = np.arange(len(sites)), len(sites)
@@ -135,7 +128,10 @@ class Regions:
         district.fill_travel(self.question.trips, self.point[rows], column, travel)
         travel[:, -1] = 0
         cost = travel * np.maximum(self.people[rows, None], 1e-300)
-        owner, roster = column[self.owner[rows]], new_roster(self._allowance(sites), staff)
+        owner, roster = (
+            column[self.owner[rows]],
+            new_roster(self.question.left_for(sites, self.staff), staff),
+        )
         before = float(cost[np.arange(len(rows)), owner].sum())
         if not roster.staff.any() or before <= 0:
             return 100
@@ -144,11 +140,14 @@ class Regions:
             to_open = np.where(np.append(roster.staff > 0, False), travel, np.inf)
             to_open[:, -1] = 1e300
             owner = to_open.argmin(axis=1)
-        near = np.argsort(travel[:, :-1], axis=1)[:, :_NEAR_SITES]
+        near = np.argsort(travel[:, :-1], axis=1)[:, : P.near_sites]
         d = self._district(rows, sites, cost, near, owner, roster.staff)
         scale, moves = before / len(rows) * self.random.uniform(0.6, 1.4), moves_per_row * len(rows)
-        heats, toll = (_HOT * scale, _COLD * scale), _TOLL * scale * self.random.uniform(0.5, 2)
-        if not district.anneal(d, roster, self.bits, moves, *heats, np.inf, toll):
+        temperatures, penalty = (
+            (P.region_hot * scale, P.region_cold * scale),
+            P.first_penalty * scale * self.random.uniform(0.5, 2),
+        )
+        if not district.anneal(d, roster, self.bits, moves, *temperatures, np.inf, penalty):
             return moves
         costs = cost[np.arange(len(rows)), d.best_owner]
         if self.seen is not None:
@@ -156,7 +155,7 @@ class Regions:
                 own = d.best_owner == j
                 key = int(sites[j]), int(d.best_staff[j]), np.sort(self.point[rows[own]]).tobytes()
                 self.seen[key] = float(costs[own].sum())
-        if costs.sum() < before + scale * lenience:
+        if costs.sum() < before + scale * threshold:
             self.cost += float(costs.sum()) - before
             self.changes += int(np.count_nonzero((self.staff[sites] > 0) != (d.best_staff > 0)))
             self.owner[rows], self.staff[sites] = np.append(sites, -1)[d.best_owner], d.best_staff
@@ -170,29 +169,10 @@ class Regions:
 
     def _candidates(self, points: Ints) -> Ints:
         t, q = self.question.trips, self.question
-        pairs = t.start[points, None] + np.arange(max(2 * _NEAR_SITES * 30 // len(points), 3))
+        pairs = t.start[points, None] + np.arange(max(2 * P.near_sites * 30 // len(points), 3))
         sites = np.unique(t.site[pairs[pairs < t.start[points + 1, None]]]).astype(np.int64)
         sites = sites[(self.staff[sites] == 0) & (q.most[sites] > 0)]
-        return self.random.permutation(sites)[:_SITES]
-
-    def _allowance(self, sites: Ints) -> Allowance:
-        """What the centres outside the region leave."""
-        q, r, outside = self.question, self.roster, self.staff.copy()
-        outside[sites] = 0
-        used = (
-            np.count_nonzero(outside),
-            outside.sum(),
-            r.rents @ (outside > 0) + r.wage * outside.sum(),
-        )
-        centres, servers, money = r.ceilings[:MOVABLE] - used
-        return Allowance(
-            fewest=q.fewest[sites],
-            most=q.most[sites],
-            keep=q.keep[sites],
-            centres=int(centres),
-            servers=int(servers),
-            money=Money(money, r.rents[sites], r.wage, 0),
-        )
+        return self.random.permutation(sites)[: P.sites]
 
     def _moved(self, allowance: Allowance, staff: Ints, old: list[int], new: list[int]) -> Ints:
         """Open a site, and shut one if the budgets ask for that."""

@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from planner.core.arrays import Bools, Floats, Ints
+from planner.core.arrays import Floats, Ints
+from planner.solvers.allowance import Allowance
+from planner.solvers.ascent import Ascent
+from planner.solvers.pairs import Pairs, index_pairs, starts_of
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
+class Cover(Allowance):
     """Pairs are ordered by point, nearest first.
 
-    A point earns its `worth` with `need` vehicles in reach, and must have `floor`. A site holds
-    none, or from `fewest` to `most`. `calls` weigh the travel that breaks ties.
+    A point earns its `worth` with `need` vehicles in reach, and must have `floor`. `calls` weigh
+    the travel that breaks ties.
     """
 
     point: Ints
@@ -26,10 +29,6 @@ class Cover:
     worth: Floats
     need: Ints
     floor: Ints
-    fewest: Ints
-    most: Ints
-    keep: Bools
-    budget: int
 
     @cached_property
     def matrix(self) -> Any:
@@ -37,9 +36,10 @@ class Cover:
         shape = (len(self.need), len(self.most))
         return sparse.csr_array((np.ones(len(self.point)), (self.point, self.site)), shape)
 
-    @property
-    def kept(self) -> Ints:
-        return np.where(self.keep, self.fewest, 0)
+    @cached_property
+    def pairs(self) -> Pairs:
+        start = starts_of(self.point, len(self.need))
+        return index_pairs(start, self.site, self.site_count, by=self.travel)
 
     def merged(self) -> "Cover":
         """The same question with alike points as one, and without points that cannot matter."""
@@ -66,30 +66,24 @@ class Cover:
         )
 
 
-def lagrangian_bound(cover: Cover, known: float, steps: int, over: Callable[[], bool]) -> float:
-    """Price each point's need; the best fleet at those prices fills the dearest sites first."""
-    by_site = cover.matrix.T.tocsr()
-    room = np.maximum(np.minimum(cover.most, cover.budget) - cover.kept, 0)
-    kept, spare = cover.kept, cover.budget - cover.kept.sum()
-    fair, full = cover.worth / cover.need, np.maximum(cover.need, cover.floor)
-    centre, best, pace = fair / 2, np.inf, 0.1
-    price, direction = centre, np.zeros(len(fair))
-    for step in range(steps):
-        score = by_site @ price
-        order = np.argsort(-score)
-        placed = kept.astype(np.float64)
-        placed[order] += np.clip(spare - (np.cumsum(room[order]) - room[order]), 0, room[order])
-        if_covered, if_not = cover.worth - price * full, -price * cover.floor
-        wanted = np.where(if_covered > if_not, full, cover.floor)
-        bound = score @ placed + np.maximum(if_covered, if_not).sum()
-        pace *= 1.1 if bound < best else max(1 - 18 / steps, 0.9)
-        if bound < best:
-            centre, best = price, float(bound)
-        slack = cover.matrix @ placed - wanted
-        direction += (slack - direction) * max(1 / (step + 1), 0.03)
-        useful = np.where((centre <= 0) & (direction > 0), 0, direction) * fair
-        norm = useful @ direction
-        if norm <= 0 or best <= known or over():
-            break
-        price = np.maximum(centre - min(pace, 2) * (best - known) / norm * useful, 0)
-    return best
+class CoverBound:
+    """Price each point's need. The best fleet at those prices fills the dearest sites first."""
+
+    def __init__(self, cover: Cover) -> None:
+        self.cover, self.ascent = (
+            cover,
+            Ascent(cover.worth / cover.need / 2, cover.worth / cover.need),
+        )
+
+    def improve(self, steps: int, known: float, should_stop: Callable[[], bool]) -> float:
+        return -self.ascent.improve(self._relaxed, -known, steps, should_stop)
+
+    def _relaxed(self, prices: Floats) -> tuple[float, Floats]:
+        c, placed = self.cover, self.cover.kept_staff.astype(np.float64)
+        earned, full = prices @ c.matrix, np.maximum(c.need, c.floor)
+        order = np.argsort(-earned)
+        room = np.maximum(c.most - placed, 0)[order]
+        placed[order] += np.clip(c.servers - placed.sum() - (np.cumsum(room) - room), 0, room)
+        if_covered, if_not = c.worth - prices * full, -prices * c.floor
+        bound = earned @ placed + np.maximum(if_covered, if_not).sum()
+        return -float(bound), np.where(if_covered > if_not, full, c.floor) - c.matrix @ placed

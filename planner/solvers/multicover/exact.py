@@ -16,7 +16,7 @@ _MOVES_PER_NODE = 1000
 
 def most_calls(cover: Cover, start: Ints | None, layout_of: Callable[[Ints], Layout]) -> Program:
     """Each point has one binary, which lifts its need from the floor to full cover."""
-    most = np.minimum(cover.most, cover.budget)
+    most = np.minimum(cover.most, cover.servers)
     milp = Milp(maximise=True)
     placed, lumpy = _fleet(milp, cover, most, cost=0)
     covered = milp.variables(len(cover.need), cost=cover.worth, integer=True)
@@ -28,7 +28,7 @@ def most_calls(cover: Cover, start: Ints | None, layout_of: Callable[[Ints], Lay
         (points, covered, -extra),
         lower=cover.floor,
     )
-    milp.rows(1, (0, placed, 1), upper=cover.budget)
+    milp.rows(1, (0, placed, 1), upper=cover.servers)
     values = None
     if start is not None:
         parts = start, start[lumpy] > 0, cover.matrix @ start >= cover.need
@@ -45,7 +45,7 @@ def fewest_vehicles(cover: Cover, run: Run) -> Outcome:
     return milp.solve(
         run.remaining,
         on_values=lambda found: sizes.append(int(vehicles_in(cover, found).sum())),
-        should_stop=lambda: run.over or min(sizes, default=np.inf) <= cover.budget,
+        should_stop=lambda: run.over or min(sizes, default=np.inf) <= cover.servers,
     )
 
 
@@ -55,7 +55,7 @@ def vehicles_in(cover: Cover, values: Floats) -> Ints:
 
 def _fleet(milp: Milp, cover: Cover, most: Ints, cost: float) -> tuple[Ints, Ints]:
     """The vehicles at each site, and the sites that need a binary for "none, or at least"."""
-    placed = milp.variables(len(most), cost=cost, lower=cover.kept, upper=most, integer=True)
+    placed = milp.variables(len(most), cost=cost, lower=cover.kept_staff, upper=most, integer=True)
     lumpy = np.flatnonzero((cover.fewest > 1) & ~cover.keep)
     is_open, rows = milp.variables(len(lumpy), integer=True), np.arange(len(lumpy))
     milp.rows(len(rows), (rows, placed[lumpy], 1), (rows, is_open, -cover.fewest[lumpy]), lower=0)

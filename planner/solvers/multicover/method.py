@@ -1,4 +1,4 @@
-"""Multiple cover on the solve loop: annealing in ever longer rounds, a price bound, and HiGHS."""
+"""Multiple cover as a search over sites and staff, with floors to meet and HiGHS to prove."""
 
 import math
 import time
@@ -8,20 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.core.arrays import Ints
-from planner.core.layout import Layout
+from planner.core.layout import Layout, Score
 from planner.solvers import loop
-from planner.solvers.loop import Lane, Program, Structure
+from planner.solvers.loop import Lane, Program
 from planner.solvers.multicover import exact
-from planner.solvers.multicover.cover import Cover, lagrangian_bound
+from planner.solvers.multicover.cover import Cover, CoverBound
 from planner.solvers.multicover.parameters import PARAMETERS as P
-from planner.solvers.multicover.search import anneal, break_ties, fleet_of, map_of
+from planner.solvers.multicover.search import anneal, break_ties, fleet_of
+from planner.solvers.roster import new_roster
 from planner.solvers.run import Run
-from planner.system.compiled import random_state
+from planner.solvers.siting.method import Cooling, Rounds, Siting
+from planner.solvers.siting.neighbourhood import new_neighbourhood
+from planner.system.compiled import Random, random_state
 
-_CALLS_PER_ROUND = 40
-# Points looked at in one call of the kernel, and in a second on a slow computer.
-_WORK_PER_CALL, _WORK_PER_SECOND = 5e6, 6e7
-_MOVES_PER_SECOND = 1e6
+# Points looked at, and moves made, in a second on a slow computer.
+_WORK_PER_SECOND, _MOVES_PER_SECOND = 6e7, 1e6
+_MOVES_AT_A_TIME = 200
 
 
 @dataclass(frozen=True)
@@ -39,28 +41,36 @@ def solve(cover: Cover, run: Run, layout_of: Callable[[Ints], Layout]) -> FleetN
     return structure.fleet_needed
 
 
-class _Multicover(Structure[Ints]):
+class _Multicover(Siting):
+    """Its best fleet may break the floors, for which its score is charged."""
+
+    can_try_all = False
+
     def __init__(self, cover: Cover, run: Run, layout_of: Callable[[Ints], Layout]) -> None:
-        super().__init__(run)
-        self.given, self.cover, self.layout_of = cover, cover.merged(), layout_of
-        self.area, self.penalty = map_of(self.cover), 2 * float(cover.worth.sum()) + 1
+        super().__init__(run, cover, layout_of)
+        self.given, self.cover, self.penalty = cover, cover.merged(), 2 * cover.worth.sum() + 1
         self.former = run.start.servers if run.start else np.zeros_like(cover.most)
-        self.best, self.score = _within_the_rules(cover, self.former), -math.inf
+        self.best, self.score = new_roster(cover, self.former).staff, -math.inf
         self.work_per_move = 20 + 2 * len(self.cover.point) / max(int((cover.most > 0).sum()), 1)
-        self.moves = P.moves_per_vehicle * min(cover.budget, 20 * len(cover.most)) + P.least_moves
-        self.bounded = False
+        self.moves = P.moves_per_vehicle * min(cover.servers, 20 * cover.site_count) + P.least_moves
+        self.prices, self.goal = CoverBound(self.cover), run.bound
         self.fleet_needed: FleetNeeded | None = None
+
+    @property
+    def staff(self) -> Ints:
+        return self.best
 
     def first_plan(self) -> None:
         self.take(self.best)
+        self.schedule = Rounds(self.moves)
 
-    def score_of(self, placed: Ints) -> float:
-        cover, near = self.cover, self.cover.matrix @ placed
+    def value_of(self, staff: Ints) -> float:
+        cover, near = self.cover, self.cover.matrix @ staff
         lacking = np.maximum(cover.floor - near, 0).sum()
         return float(cover.worth[near >= cover.need].sum() - self.penalty * lacking)
 
     def take(self, found: Ints) -> bool:
-        score = self.score_of(found)
+        score = self.value_of(found)
         if score - self.score <= 1e-11 * abs(score):
             return False
         self.best, self.score = found, score
@@ -68,70 +78,64 @@ class _Multicover(Structure[Ints]):
         return True
 
     def begin_round(self, cores: int) -> int:
-        return self.rounds >= 2 and not self.bounded
+        self.goal = self.run.bound
+        return super().begin_round(cores)
 
     def search(self, lane: Lane) -> list[Ints]:
-        cover, turn, random = self.cover, self.rounds + lane.index, random_state(*lane.seeds)
-        each = max(self.score, cover.worth.sum() / 10, 1e-9) / max(min(cover.budget, 1e4), 1)
-        hottest = each * P.heats[turn % len(P.heats)]
+        found = super().search(lane)
+        lane.met_goal = self.value_of(found[0]) >= self.goal
+        return found
+
+    def anneal(self, core: int, staff: Ints, random: Random, steps: Cooling) -> list[Ints]:
+        cover, best = self.cover, staff.copy()
+        each = max(self.score, cover.worth.sum() / 10, 1e-9) / max(min(cover.servers, 1e4), 1)
         # A mild penalty lets the search cross broken floors; a stiff one finds a way to meet them.
-        penalty = self.penalty if self.score < 0 else each * P.penalties[lane.index]
-        fleet, best = fleet_of(cover, self.best, penalty), self.best.copy()
+        penalty = self.penalty if self.score < 0 else each * P.penalties[core]
+        fleet, roster = fleet_of(cover, staff, penalty), new_roster(cover, staff)
         lacking = np.maximum(cover.floor - fleet.points["near"], 0).sum()
         scores = np.full(2, self.score + (self.penalty - penalty) * lacking)
-        found, found_score = self.best, self.score
-        batch = max(int(min(self.moves / _CALLS_PER_ROUND, _WORK_PER_CALL / self.work_per_move)), 1)
-        began, allowed, progress = time.perf_counter(), max(0.97 * lane.seconds, 1e-9), 0.0
-        while progress < 1 and not lane.met_goal and not lane.should_stop():
-            heat = hottest * P.cooling**progress
-            anneal(self.area, fleet, best, scores, random, batch, heat)
-            if scores[1] > found_score:
-                if (score := self.score_of(best)) > found_score:
-                    found, found_score = best.copy(), score
-                scores[1] = found_score
-            lane.moves += batch
-            lane.met_goal = found_score >= lane.bound
-            progress = max(lane.moves / self.moves, (time.perf_counter() - began) / allowed)
-        return [found]
+        around, score = new_neighbourhood(cover.pairs, cover.worth + 1e-9), self.score
+        hot = each * P.hot[(self.rounds + core) % len(P.hot)]
+        for moves, temperature in steps(hot, hot * P.cooling):
+            anneal(fleet, around, roster, random, moves, temperature, best, scores)
+            if scores[1] > score and (value := self.value_of(best)) > score:
+                staff, score = best.copy(), value
+            scores[1] = score
+            if score >= self.goal:
+                break
+        return [staff]
+
+    def tighter_bound(self, lane: Lane) -> float:
+        steps = P.bound_steps * 2**self.rounds
+        return self.prices.improve(steps, max(self.score, 0), lane.should_stop)
 
     def bound(self, lane: Lane) -> list[Ints]:
-        """If the search has not met the floors, HiGHS first does so or proves that none can."""
-        cover, run, placed, self.bounded = self.cover, self.run, self.best, True
-        if run.best is None:
-            outcome = exact.fewest_vehicles(cover, run)
-            if outcome.values is None:
-                return []
-            placed = exact.vehicles_in(cover, outcome.values)
-            if outcome.bound > cover.budget + 1e-6:
-                self.fleet_needed = FleetNeeded(math.ceil(outcome.bound - 1e-6), int(placed.sum()))
-                self.impossible = True
-            if placed.sum() > cover.budget:
-                return []
-        steps = int(
-            np.clip(_WORK_PER_SECOND / 5 * run.seconds / (len(cover.point) + 3e4), 50, 1000)
-        )
-        steps = 300 if run.iterations else min(steps, 50 + len(cover.need))
-        known = max(self.score_of(placed), run.objective or 0)
-        run.tighten(lagrangian_bound(cover, known, steps, lane.should_stop))
-        return [placed]
-
-    def end_round(self, lanes: list[Lane]) -> int:
-        made = sum(lane.moves for lane in lanes)
-        self.moves = int(min(2 * self.moves, max(self.iterations_left - made, 1)))
-        return made
+        """If the search has not met the floors, HiGHS does so or proves that nothing can."""
+        cover, run = self.cover, self.run
+        if run.best is not None or self.rounds != 2:
+            return super().bound(lane)
+        outcome = exact.fewest_vehicles(cover, run)
+        if outcome.values is None:
+            return []
+        placed = exact.vehicles_in(cover, outcome.values)
+        if outcome.bound > cover.servers + 1e-6:
+            self.fleet_needed = FleetNeeded(math.ceil(outcome.bound - 1e-6), int(placed.sum()))
+            self.impossible = True
+        return [placed] * int(placed.sum() <= cover.servers)
 
     def is_done(self) -> bool:
-        stalled = self.bounded and self.quiet_rounds >= P.patience
+        stalled = self.quiet_rounds >= P.patience
         return self.run.proved or (self.run.method == "fast" and stalled)
 
     def exact(self) -> Program | None:
         """The time limit is reckoned in moves here, so that the same seed does the same."""
         run = self.run
         seconds = 0.2 + run.iterations / _MOVES_PER_SECOND if run.iterations else run.seconds
-        long = self.moves * self.work_per_move > P.share_before_highs * seconds * _WORK_PER_SECOND
+        work = 3 * self.schedule.moves * self.work_per_move
+        long = work > P.share_before_highs * seconds * _WORK_PER_SECOND
         due = self.iterations_left <= 0 if run.iterations else long
         fits = len(self.cover.point) < P.pairs_per_second_for_highs * seconds
-        if self.bounded and (
+        if (self.rounds > 2 or (due and run.best and self.rounds)) and (
             run.method == "exact" or (fits and (due or self.quiet_rounds >= P.patience))
         ):
             return exact.most_calls(
@@ -140,55 +144,25 @@ class _Multicover(Structure[Ints]):
         return None
 
     def break_ties(self, seconds: float) -> None:
-        assert self.run.best is not None
-        seconds = min(seconds, 0.2 * self.run.seconds + 0.15)
-        placed = _ties_broken(self.given, self.run, self.run.best.servers, self.former, seconds)
-        self.offer_on_tie(self.layout_of(placed))
-
-
-def _within_the_rules(cover: Cover, wish: Ints) -> Ints:
-    """The kept sites' vehicles, and as much of the wish as the sites and the budget allow."""
-    placed = cover.kept.copy()
-    spare = cover.budget - int(placed.sum())
-    for site in np.flatnonzero(wish):
-        vehicles = min(max(wish[site], cover.fewest[site]), cover.most[site], placed[site] + spare)
-        if vehicles >= cover.fewest[site]:
-            spare -= vehicles - placed[site]
-            placed[site] = vehicles
-    return placed
-
-
-def _ties_broken(cover: Cover, run: Run, placed: Ints, former: Ints, seconds: float) -> Ints:
-    """The same calls covered, with spare vehicles placed and less travel."""
-    area, total = map_of(cover), float(cover.worth.sum())
-    fleet = fleet_of(cover, placed, 2 * total + 1)
-    trips = (cover.travel - 2 * cover.travel.max(initial=0) - 1e-9) * cover.calls[cover.point]
-    usable = np.flatnonzero(cover.most)
-    by_site = cover.matrix.T.tocsr()
-    deadline = time.perf_counter() + seconds
-    moved = True
-    for _ in range(10):
-        if not moved:
-            break
-        moved = False
-        # A site with nothing to give stands for the reserve.
-        reserve = np.flatnonzero(fleet.placed == cover.kept)[:1]
-        for source in [*np.flatnonzero(fleet.placed > cover.kept), *reserve]:
+        """The same calls covered, with spare vehicles placed and less travel."""
+        cover, run, total = self.given, self.run, float(self.given.worth.sum())
+        assert run.best is not None
+        staff, random = run.best.servers, random_state(run.seed)
+        fleet, roster = fleet_of(cover, staff, 2 * total + 1), new_roster(cover, staff)
+        trips = (cover.travel - 2 * cover.travel.max(initial=0) - 1e-9) * cover.calls[cover.point]
+        now, around = np.zeros(len(cover.need)), new_neighbourhood(cover.pairs, cover.calls + 1e-9)
+        np.minimum.at(now, cover.point, trips * (staff[cover.site] > 0))
+        travel = self.former, trips, now, 1e-12 * total + 1e-300
+        deadline = time.perf_counter() + min(seconds, 0.2 * run.seconds + 0.15)
+        for _ in range(2 * self.moves // _MOVES_AT_A_TIME):
             if run.stop.is_set() or (time.perf_counter() > deadline and not run.iterations):
-                return fleet.placed
-            targets = usable
-            if len(usable) > 60 and source not in reserve:
-                shared = (by_site[[source]] @ cover.matrix).toarray()[0]
-                lacking = np.flatnonzero(fleet.placed < former)[:40]
-                targets = np.concatenate([lacking, np.argsort(-shared, kind="stable")[:20]])
-            moved |= break_ties(area, fleet, trips, former, source, targets, 1e-12 * total + 1e-300)
-    return fleet.placed
+                break
+            break_ties(fleet, around, roster, random, _MOVES_AT_A_TIME, *travel)
+        self.offer_on_tie(self.layout_of(roster.staff))
 
 
 def warm_up() -> None:
-    one, ones = np.zeros(1, dtype=np.int64), np.ones(1, dtype=np.int64)
-    real = np.ones(1)
-    cover = Cover(one, one, real, real, real, ones, one, ones, ones, one > 0, 1)
-    area, fleet = map_of(cover), fleet_of(cover, one, 1.0)
-    anneal(area, fleet, one.copy(), np.zeros(2), random_state(0), 1, 1.0)
-    break_ties(area, fleet, real, one, one[0], one, 0.0)
+    zero, one, real = np.zeros(1, np.int64), np.ones(1, np.int64), np.ones(1)
+    sites = {"fewest": one, "most": one, "keep": zero > 0, "centres": 1, "servers": 1}
+    cover = Cover(zero, zero, real, real, real, one, zero, **sites)  # type: ignore[arg-type]
+    solve(cover, Run(lambda _: Score(0), True, 1, "fast", iterations=1), Layout.unallocated)

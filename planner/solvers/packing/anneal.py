@@ -15,11 +15,11 @@ from planner.solvers.packing.moves import (
     settle_overflow,
     shift,
     slack,
-    staff_left,
 )
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.proposals import propose
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State
+from planner.solvers.roster import affordable, cost_of
 from planner.system.compiled import below, inlined, inner, lean, uniform
 
 _MOVES_BETWEEN_REWEIGHING = 6  # for each open centre
@@ -82,16 +82,16 @@ def _reweigh(b: State) -> None:
     for g in range(len(b.group)):
         group = b.group[g]
         if group.served < group.floor:
-            group.price = min(group.price * 1.15, 1e6)
+            group.penalty = min(group.penalty * 1.15, 1e6)
         else:
-            group.price = max(group.price * 0.99, 0.5)
+            group.penalty = max(group.penalty * 0.99, 0.5)
     if tally.kind == NEAREST and not (tally.forgiving or tally.classic):
         for j in range(len(b.site)):
             site = b.site[j]
             if site.load > site.cap:
-                site.strain = min(site.strain * P.strain_growth, 1e6)
+                site.penalty_weight = min(site.penalty_weight * P.penalty_growth, 1e6)
             else:
-                site.strain = max(site.strain * P.strain_decay, 1.0)
+                site.penalty_weight = max(site.penalty_weight * P.penalty_decay, 1.0)
     if tally.must_serve_all:
         for i in range(len(b.point)):
             point = b.point[i]
@@ -265,13 +265,13 @@ def best_staffing(b: State, j: int, prices: Floats) -> tuple[float, int]:
     tally, site = b.tally[0], b.site[j]
     opens = site.staff == 0
     least = max(site.fewest, site.staff + 1)
-    most = min(site.most, site.staff + staff_left(b, site.cost * opens))
+    most = affordable(b, j, -1, 0)
     best, best_staff = 0.0, 0
     if opens and tally.centres >= tally.max_centres:
         return best, best_staff
     for staff in range(most, least - 1, -1 - abs(most - least) // _STAFFINGS_TRIED):
         more = staff - site.staff
-        money = site.cost * opens + tally.staff_cost * more
+        money = cost_of(b, j, staff) - cost_of(b, j, site.staff)
         price = max(prices[0] * opens, prices[1] * more, prices[2] * money)
         density = _unserved_in_reach(b, j, b.capacity[j, staff] - site.load) / price
         if density >= best:

@@ -51,10 +51,10 @@ def draw_swap(b: State) -> tuple[int, int]:
                 _spread(b, 1, b.pair[k].point, b.point[b.pair[k].point].worth)
     # Gumbel noise turns "take the largest" into a draw with Boltzmann's odds.
     chosen, best, margin = j, -1.0, _HOPELESS * tally.temperature
-    hurdle = max(gains[j] - margin, 0.0) if j >= 0 else 0.0
+    threshold = max(gains[j] - margin, 0.0) if j >= 0 else 0.0
     for k in range(len(gains)):
-        if gains[k] > hurdle and (k == j or (b.site[k].staff == 0 and b.site[k].most > 0)):
+        if gains[k] > threshold and (k == j or (b.site[k].staff == 0 and b.site[k].most > 0)):
             noisy = gains[k] - tally.temperature * math.log(-math.log(uniform(b.random) + 1e-300))
             if noisy > best:
-                chosen, best, hurdle = k, noisy, max(hurdle, noisy - margin)
+                chosen, best, threshold = k, noisy, max(threshold, noisy - margin)
     return (-1, -1) if chosen == j else (j, chosen)

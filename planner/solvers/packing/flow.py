@@ -32,7 +32,7 @@ def _branch_out(b: State, n: int, nodes: int) -> int:
             other = b.pair[b.open_links[at]]
             if other.flow > 0:
                 owner = b.site[other.site]
-                if owner.seen != tally.search and owner.dry != tally.stamp:
+                if owner.seen != tally.search and owner.exhausted != tally.stamp:
                     owner.seen, owner.node = tally.search, nodes
                     child = b.node[nodes]
                     child.site, child.parent, child.room, child.moved = other.site, n, 0.0, 0.0
@@ -68,7 +68,7 @@ def pull(b: State, j: int, reach: int) -> None:
     the root, then hands as much of its own to its parent.
     """
     tally = b.tally[0]
-    while slack(b, j) > 0 and b.site[j].dry != tally.stamp:
+    while slack(b, j) > 0 and b.site[j].exhausted != tally.stamp:
         tally.search += 1
         root = b.node[0]
         root.site, root.parent, root.room, root.moved = j, -1, slack(b, j), 0.0
@@ -89,7 +89,7 @@ def pull(b: State, j: int, reach: int) -> None:
             done += 1
         if root.moved == 0:
             for n in range(done):
-                b.site[b.node[n].site].dry = tally.stamp
+                b.site[b.node[n].site].exhausted = tally.stamp
         for n in range(done - 1, 0, -1):
             if b.node[n].moved > 0:
                 _hand_up(b, b.node[n].parent)

@@ -8,7 +8,7 @@ from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.solvers import loop
 from planner.solvers.loop import Lane, Program, Structure
 from planner.solvers.packing import ties
-from planner.solvers.packing.bounds import PriceBound
+from planner.solvers.packing.bounds import PackingBound
 from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.finish import finished
 from planner.solvers.packing.milp import PackingMilp
@@ -60,7 +60,7 @@ class _Packing(Structure[Layout]):
                 p = simplified(without_settled_points(packing, contested))
         self.given, self.packing, state = packing, p, new_state(p)
         self.searchers = [Searcher(p, state), Searcher(p, copy_state(state))]
-        self.prices = PriceBound(p, contested)
+        self.prices = PackingBound(p, contested)
         # The search goes on from the run's best plan or, while there is none, its last attempt.
         self.attempt = Layout(np.zeros_like(p.most), p.point[:0], p.site[:0], p.weight[:0])
         # Additions to a large network start well, and gain most from the bound's view of the sites.

@@ -51,11 +51,10 @@ class PackingMilp:
         )
         milp.rows(1, (0, self._open, 1), upper=p.centres)
         milp.rows(1, (0, self._level, self._staff), upper=p.servers)
-        if money := p.money:
-            unit = max(float(money.site_costs.max()), money.staff_cost, 1e-300) / 1e3
-            costs = money.site_costs[self._site] + money.staff_cost * self._staff
-            limit = money.limit + money.staff_cost * money.staff_paid
-            milp.rows(1, (0, self._level, costs / unit), upper=limit / unit)
+        if len(p.cost):
+            costs = p.cost[self._site, self._staff]
+            unit = float(np.abs(costs).max(initial=0)) / 1e3 or 1.0
+            milp.rows(1, (0, self._level, costs / unit), upper=p.money / unit)
         least = p.target if tie_value is None else tie_value
         if least:
             milp.rows(1, (0, self._served, value), lower=least * (1 - 1e-10) / self.value_unit)

@@ -1,8 +1,7 @@
 """The smallest changes to a state. Each keeps the totals right and can be undone."""
 
-import math
-
 from planner.solvers.packing.state import FLOW, NEAREST, State
+from planner.solvers.roster import set_staff
 from planner.system.compiled import inlined, inner
 
 
@@ -19,7 +18,7 @@ def _credit(b: State, k: int, share: float) -> None:
         was_short = max(group.floor - group.served, 0.0)
         group.served += gained
         short = max(group.floor - group.served, 0.0)
-        tally.score -= group.price * (short - was_short)
+        tally.score -= group.penalty * (short - was_short)
         tally.faults += (short > 0) - (was_short > 0)
 
 
@@ -30,10 +29,10 @@ def _resize(b: State, j: int, load: float, cap: float) -> None:
     if tally.kind == NEAREST:
         was_over, over = max(site.load - site.cap, 0.0), max(load - cap, 0.0)
         if not tally.forgiving:
-            tally.score -= tally.penalty * site.strain * (over - was_over)
+            tally.score -= tally.penalty * site.penalty_weight * (over - was_over)
             tally.faults += (over > 0) - (was_over > 0)
-        elif over + was_over > 0 and not site.dry:
-            site.dry, b.spare[tally.unsettled] = 1, j
+        elif over + was_over > 0 and not site.unsettled:
+            site.unsettled, b.spare[tally.unsettled] = 1, j
             tally.unsettled += 1
     site.load, site.cap = load, cap
 
@@ -53,7 +52,7 @@ def settle_overflow(b: State) -> None:
             k -= 1
         tally.served -= lost - site.lost
         tally.score -= lost - site.lost
-        site.lost, site.dry = lost, 0
+        site.lost, site.unsettled = lost, 0
     tally.unsettled = 0
 
 
@@ -102,30 +101,18 @@ def restaff(b: State, j: int, staff: int) -> None:
     """Set a site's staff, opening or shutting it. The caller mends the allocation."""
     tally, site = b.tally[0], b.site[j]
     was = site.staff
-    site.staff = staff
-    tally.servers += staff - was
+    set_staff(b, j, staff)
     tally.travel += site.staff_preference * (staff - was)
-    tally.spent += site.cost * (int(staff > 0) - int(was > 0))
     _resize(b, j, site.load, b.capacity[j, staff])
-    least = site.fewest * site.keep
-    if was <= least < staff:
-        site.movable_slot, b.movable[tally.movable] = tally.movable, j
-        tally.movable += 1
-    elif staff <= least < was:
-        tally.movable -= 1
-        last = b.movable[tally.movable]
-        b.movable[site.movable_slot], b.site[last].movable_slot = last, site.movable_slot
     if was == 0 and staff > 0:
-        site.slot = tally.centres
+        site.slot = tally.centres - 1
         b.opened[site.slot] = j
-        tally.centres += 1
         tally.travel += site.preference
         for k in range(site.first, site.last):
             point = b.point[b.pair[k].point]
             b.open_links[point.first + point.open] = k
             point.open += 1
     elif was > 0 and staff == 0:
-        tally.centres -= 1
         tally.travel -= site.preference
         moved = b.opened[tally.centres]
         b.opened[site.slot] = moved
@@ -157,19 +144,6 @@ def roll_back(b: State) -> None:
         else:
             place(b, index, int(old))
     settle_overflow(b)
-
-
-@inlined
-def staff_left(b: State, opening_cost: float) -> int:
-    """The staff that the budgets allow once this is paid too; below 0 if some must go."""
-    tally = b.tally[0]
-    money = tally.money - tally.spent - opening_cost
-    left = float(tally.max_servers - tally.servers)
-    if tally.staff_cost > 0:
-        left = min(left, money / tally.staff_cost + tally.staff_paid - tally.servers)
-    elif money < 0:
-        left = -math.inf
-    return math.floor(max(left, -1e9))
 
 
 @inlined

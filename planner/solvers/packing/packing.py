@@ -9,6 +9,7 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
+from planner.solvers.pairs import Pairs, index_pairs, starts_of
 from planner.system.compiled import lean
 
 _CAPACITY_SLACK = 1e-10
@@ -59,7 +60,17 @@ class Packing(Allowance):
 
     @cached_property
     def start(self) -> Ints:
-        return np.searchsorted(self.point, np.arange(self.point_count + 1))
+        return starts_of(self.point, self.point_count)
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """A site's rows have the best value for weight first, and then the nearest."""
+        rank = self.travel
+        if not self.value_follows_weight:
+            weight = self.product.safe_weight if self.product else self.weight
+            ratio = self.value[self.point] / np.maximum(weight, 1e-12 * weight.max())
+            rank = 1e-5 * rank / (rank.max() or 1) - np.log(ratio + 1e-12 * ratio.max() + 1e-300)
+        return index_pairs(self.start, self.site, self.site_count, by=rank)
 
     @cached_property
     def size(self) -> Floats:

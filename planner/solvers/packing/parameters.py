@@ -50,8 +50,8 @@ class Parameters(NamedTuple):
     pairs_for_highs: int = 12_000
     uncapacitated_pairs_for_highs: int = 400_000
     pairs_for_exact_ties: int = 120
-    # Schedules, by how points are allocated. Those with no `hot` take one of the `heats`.
-    heats: tuple[float, float] = (0.03, 0.015)
+    # Schedules, by how points are allocated. Those with no `hot` take one of the `temperatures`.
+    temperatures: tuple[float, float] = (0.03, 0.015)
     flow: Schedule = Schedule(1, 0, 0.001)
     whole: Schedule = Schedule(2, 0, 0.002, site_share=0.4)
     fine_grain: int = 9  # With so many points to a centre, whole points pack almost as a flow.
@@ -61,8 +61,8 @@ class Parameters(NamedTuple):
         Schedule(4, 0.15, 0.015, penalty=1.5),
         Schedule(4, 0.07, 0.01, penalty=2.5),
     )
-    strain_growth: float = 1.1  # Of the penalty at a site that stays overloaded,
-    strain_decay: float = 0.995  # and at the others.
+    penalty_growth: float = 1.1  # Of the penalty at a site that stays overloaded,
+    penalty_decay: float = 0.995  # and at the others.
     # Classic covering: weighting alone and then a quench, or both at once.
     weighting: Schedule = Schedule(16, 0.001, 0.001, weight_growth=0.3)
     classic: tuple[Schedule, Schedule] = (

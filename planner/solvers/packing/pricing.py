@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.core.arrays import Floats, Ints
 from planner.solvers.packing.packing import Packing
+from planner.solvers.pairs import Indices
 from planner.system.compiled import compiled
 
 # Exact knapsacks are solved when all sites' tables together have at most this many cells.
@@ -15,11 +16,9 @@ class Pricing:
 
     def __init__(self, packing: Packing) -> None:
         self.packing = packing
-        self._order = np.argsort(
-            packing.site.astype(np.min_scalar_type(packing.site_count)), kind="stable"
-        )
-        self._first = np.searchsorted(packing.site[self._order], np.arange(packing.site_count + 1))
-        self._point, self._weight = packing.point[self._order], packing.weight[self._order]
+        self._pairs = pairs = packing.pairs
+        self._first, self._point = pairs.site_start, pairs.point
+        self._weight = packing.weight[pairs.pair]
         cells = float(np.diff(self._first) @ (packing.top_capacity + 1))
         self.exact = not packing.split and cells <= _LARGEST_TABLES
         shape = packing.capacity.shape
@@ -52,7 +51,7 @@ class Pricing:
         if self.exact:
             _whole_usage(self._profit, *pairs, self._weight, p.capacity, chosen, used)
         else:
-            item = self._point if p.same_weight_everywhere else self._order
+            item = self._point if p.same_weight_everywhere else self._pairs.pair
             _divisible_usage(*pairs, item, self._rank, self._cut, self._part, chosen, used)
         return used
 
@@ -96,8 +95,8 @@ def _divisible_earnings(
 @compiled
 def _divisible_usage(
     first: Ints,
-    point: Ints,
-    item: Ints,
+    point: Indices,
+    item: Indices,
     rank: Floats,
     cut: Ints,
     part: Floats,
@@ -113,7 +112,7 @@ def _divisible_usage(
 
 
 @compiled
-def _knapsack_table(profit: Floats, point: Ints, weight: Floats, room: int) -> Floats:
+def _knapsack_table(profit: Floats, point: Indices, weight: Floats, room: int) -> Floats:
     """Row n, column c: the most that the first n items earn within a weight of c."""
     table = np.empty((len(point) + 1, room + 1))
     for c in range(room + 1):
@@ -133,7 +132,7 @@ def _knapsack_table(profit: Floats, point: Ints, weight: Floats, room: int) -> F
 def _whole_earnings(
     profit: Floats,
     first: Ints,
-    point: Ints,
+    point: Indices,
     weight: Floats,
     capacity: Floats,
     fewest: Ints,
@@ -151,7 +150,7 @@ def _whole_earnings(
 def _whole_usage(
     profit: Floats,
     first: Ints,
-    point: Ints,
+    point: Indices,
     weight: Floats,
     capacity: Floats,
     chosen: Floats,
@@ -166,15 +165,3 @@ def _whole_usage(
                     if table[n + 1, room] > table[n, room]:
                         used[point[first[j] + n]] += chosen[j, s]
                         room -= int(weight[first[j] + n])
-
-
-@compiled
-def best_levels(
-    earned: Floats, fewest: Ints, most: Ints, wage: float, net: Floats, staff: Ints
-) -> None:
-    """Each site's best earnings net of a wage per staff member, and the staff that earn them."""
-    for j in range(len(most)):
-        net[j], staff[j] = -np.inf, 0
-        for s in range(fewest[j], most[j] + 1):
-            if earned[j, s] - wage * s > net[j]:
-                net[j], staff[j] = earned[j, s] - wage * s, s

@@ -1,8 +1,8 @@
 """Which sites and staff a search tries to change next."""
 
-from planner.solvers.packing.moves import staff_left
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import FLOW, NEAREST, State
+from planner.solvers.roster import affordable
 from planner.system.compiled import below, inlined, inner, uniform
 
 NO_MOVE = (-1, 0, -1, 0)
@@ -53,10 +53,10 @@ def _centre(b: State, draws: int) -> int:
 def _open_site(b: State, j: int, k: int) -> tuple[int, int, int, int]:
     """Open site k from what is left of the budget, from some of j's staff, or in j's place."""
     tally, new = b.tally[0], b.site[k]
-    free, chance = staff_left(b, new.cost), uniform(b.random)
+    chance = uniform(b.random)
     may_add = tally.centres < tally.max_centres
     left = 0
-    if j < 0 or (may_add and free >= new.fewest and chance < 0.5):
+    if j < 0 or (may_add and chance < 0.5 and affordable(b, k, -1, 0) >= new.fewest):
         if not may_add:
             return NO_MOVE
         j = -1
@@ -66,10 +66,7 @@ def _open_site(b: State, j: int, k: int) -> tuple[int, int, int, int]:
             left = old.fewest + below(b.random, old.staff - old.fewest)
         elif old.keep:
             return NO_MOVE
-        else:
-            free = staff_left(b, new.cost - old.cost)
-        free += old.staff - left
-    staff = min(int(new.most), free)
+    staff = affordable(b, k, j, left)
     if staff < new.fewest:
         return NO_MOVE
     if staff > new.fewest and uniform(b.random) < 0.2:
@@ -80,7 +77,8 @@ def _open_site(b: State, j: int, k: int) -> tuple[int, int, int, int]:
 @inlined
 def _add_staff(b: State, j: int, k: int) -> tuple[int, int, int, int]:
     """Give open site k staff from what is left of the budget, or from site j."""
-    old, new, free = b.site[j], b.site[k], staff_left(b, 0.0)
+    old, new = b.site[j], b.site[k]
+    free = affordable(b, k, -1, 0) - new.staff
     wanted = 1 if uniform(b.random) < 0.6 else 1 + below(b.random, new.most - new.staff)
     if free > 0 and (j < 0 or j == k or uniform(b.random) < 0.7):
         return -1, 0, k, new.staff + min(wanted, free)
@@ -89,10 +87,10 @@ def _add_staff(b: State, j: int, k: int) -> tuple[int, int, int, int]:
     left = old.staff - wanted
     if left < old.fewest:
         left = old.fewest * old.keep
-    if left == 0 and old.cost > 0:
+    if left == 0 and len(b.cost):
         # Shutting the site frees the money of its building too.
-        free, wanted = staff_left(b, -old.cost), new.most - new.staff
-    return j, int(left), k, int(new.staff + min(wanted, old.staff - left + free))
+        wanted = new.most - new.staff
+    return j, int(left), k, min(new.staff + wanted, affordable(b, k, j, left))
 
 
 @inner

@@ -53,7 +53,9 @@ def improved(searcher: Searcher, start: Layout, lane: Lane, moves: int, way: int
     else:
         schedule = P.nearest if p.split or p.uncapacitated else P.nearest_whole[way]
     seconds = (deadline - time.perf_counter()) * (0.8 if kind == WHOLE else 0.95)
-    searcher.run(schedule._replace(hot=schedule.hot or P.heats[way]).scaled(moves), seconds, lane)
+    searcher.run(
+        schedule._replace(hot=schedule.hot or P.temperatures[way]).scaled(moves), seconds, lane
+    )
     if kind == WHOLE:
         return _packed(searcher, lane, moves, deadline)
     return _read(searcher, max(deadline - time.perf_counter(), 0.1))
@@ -76,9 +78,9 @@ def _packed(searcher: Searcher, lane: Lane, moves: int, deadline: float) -> Layo
         in_reach = ceiling >= goal and loss < P.loss_worth_repacking
         if not loss or time.perf_counter() >= deadline or (attempt > 1 and not in_reach):
             break
-        heat = min(max(loss / 2, p.value_step * centres / served / 2, 1e-9), 1e-3)
+        hot = min(max(loss / 2, p.value_step * centres / served / 2, 1e-9), 1e-3)
         site_share = P.whole.site_share * (attempt > 0 and in_reach)
-        schedule = Schedule(block, heat, heat / 4, site_share, pool=8 if in_reach else 10)
+        schedule = Schedule(block, hot, hot / 4, site_share, pool=8 if in_reach else 10)
         searcher.run(schedule, deadline - time.perf_counter(), lane)
     return searcher.layout()
 

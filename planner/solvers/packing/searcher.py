@@ -85,16 +85,15 @@ class Searcher:
 
     def _overspent(self) -> bool:
         tally = self.tally
-        wages = tally["staff_cost"] * (tally["servers"] - tally["staff_paid"])
-        over = tally["servers"] > tally["max_servers"] or tally["spent"] + wages > tally["money"]
+        over = tally["servers"] > tally["max_servers"] or tally["spent"] > tally["money"]
         return bool(over and tally["movable"])
 
     def fill_budget(self) -> None:
         """Staff the site that adds the most for what it uses, again and again."""
         p, tally = self.packing, self.tally
         # Whichever budget is the scarcer sets the price.
-        spare = [tally["max_centres"] - p.keep.sum(), tally["max_servers"] - p.kept_staff.sum()]
-        prices = np.append(1 / np.maximum(spare, 1), 1 / (tally["money"] or 1))
+        spare = [tally["max_centres"], tally["max_servers"], p.money] - p.used_by(p.kept_staff)
+        prices = 1 / np.where(spare > 0, spare, 1)
         prices[0] *= p.minimise != "servers"
         densities = np.zeros(p.site_count)
         rate_sites(self.state, prices, densities)

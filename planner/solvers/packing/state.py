@@ -6,13 +6,13 @@ import numpy as np
 from numpy import int32
 from numpy.typing import NDArray
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
+from planner.solvers.pairs import Indices
 from planner.solvers.records import Records, record_type
+from planner.solvers.roster import SiteStaff, Spending, empty_roster
 from planner.system.compiled import Random, random_state
-
-Indices = NDArray[int32]
 
 # How points are allocated: as a divisible flow, whole to any site, or whole to the nearest.
 FLOW, WHOLE, NEAREST = 0, 1, 2
@@ -50,33 +50,28 @@ class Point:
     stamp: int32  # The move in which it was last logged.
 
 
-class Site:
+class Site(SiteStaff):
     first: int32  # Its pairs are `first:last`.
     last: int32
-    fewest: int32  # The range of its staff when open.
-    most: int32
-    keep: int32  # 1 if it must be open.
-    cost: float  # The money that opening it takes.
     preference: float  # Charged as travel while it is open, to break ties.
     staff_preference: float  # The same for each of its staff.
     proposal_chance: float  # How likely a move that draws it is to open it.
-    staff: int32
-    best_staff: int32  # The same in the best solution.
-    cap: float  # Its capacity with these staff.
+    best_staff: int32  # Its staff in the best solution.
+    cap: float  # Its capacity with its present staff.
     load: float
     lost: float  # The value that it turns away, under the nearest rule when points may split.
-    strain: float  # Multiplies its penalty for overload, and grows while that lasts.
+    penalty_weight: float  # Multiplies its penalty for overload, and grows while that lasts.
     slot: int32  # Its place in `opened`.
-    movable_slot: int32  # Its place in `movable`.
     seen: int32  # The last tree search that reached it.
     node: int32  # Its node in that search.
-    dry: int32  # The move in which no path from it was found; 1 if `lost` is out of date.
+    exhausted: int32  # The move in which no augmenting path from it was found.
+    unsettled: int32  # 1 if `lost` is out of date.
 
 
 class Group:
     floor: float  # The least value to serve in this district.
     served: float
-    price: float  # The penalty for each unit short.
+    penalty: float  # For each unit short.
 
 
 class Node:
@@ -104,7 +99,7 @@ class Undo:
     old: float  # Its flow, or its pair.
 
 
-class Tally:
+class Tally(Spending):
     """The search's totals and settings."""
 
     kind: int32  # FLOW, WHOLE or NEAREST.
@@ -112,11 +107,6 @@ class Tally:
     forgiving: int32  # 1 if a full site may turn away part of a point.
     must_serve_all: int32
     breaking_ties: int32  # 1 while travel is minimised and the value served is held.
-    max_centres: int32
-    max_servers: int32
-    money: float  # The budget, for `spent` and for the staff beyond `staff_paid`.
-    staff_cost: float
-    staff_paid: int32
     goal: float  # The value at which the search may end.
     ratio: float  # The mean value of a unit of weight.
     temperature: float
@@ -130,10 +120,6 @@ class Tally:
     score: float  # The worth served, less penalties: what annealing maximises.
     travel: float
     faults: int32  # Overloaded sites and districts short of their floor.
-    centres: int32
-    movable: int32  # How many of them may shut or lose staff.
-    servers: int32
-    spent: float  # On opening sites.
     best: float  # The value of the best solution without faults, or -1.
     best_travel: float
     moves: int
@@ -161,7 +147,8 @@ class State(NamedTuple):
     link_sites: Indices  # The site of each of `links`.
     gains: Floats  # Classic covering: what each site would add, now and after a closure.
     opened: Indices
-    movable: Indices  # The open sites that may shut or lose staff.
+    cost: Floats  # These two are as in `Roster`.
+    movable: Ints
     undo: Records
     node: Records
     item: Records
@@ -175,38 +162,26 @@ class State(NamedTuple):
 def new_state(packing: Packing) -> State:
     """A state with every site shut."""
     weight = packing.product.safe_weight if packing.product else packing.weight
-    value, site_count = packing.value[packing.point], packing.site_count
-    if packing.value_follows_weight:
-        # One key sorts several times faster than two.
-        order = np.argsort(packing.site + packing.travel / (2 * packing.travel.max(initial=0) + 1))
-    else:
-        order = np.lexsort((packing.travel, -value / np.maximum(weight, 0.5), packing.site))
-    pair = np.zeros(len(order), PAIR)
+    value, site_count, index = packing.value[packing.point], packing.site_count, packing.pairs
+    order, pair = index.pair, np.zeros(len(index.pair), PAIR)
     pair["weight"], pair["travel"] = weight[order], (value * packing.travel)[order]
-    pair["point"], pair["site"], pair["link"] = packing.point[order], packing.site[order], order
-    links = np.empty(len(order), np.int32)
-    links[order] = np.arange(len(order))
+    pair["point"], pair["site"], pair["link"] = index.point, index.site[order], order
 
     point = np.zeros(packing.point_count, POINT)
     point["value"], point["size"], point["group"] = packing.value, packing.size, packing.group
     point["first"], point["degree"] = packing.start[:-1], np.diff(packing.start)
 
-    site = np.zeros(site_count, SITE)
-    bounds = np.searchsorted(pair["site"], np.arange(site_count + 1))
-    site["first"], site["last"], site["proposal_chance"] = bounds[:-1], bounds[1:], 1
-    site["fewest"], site["most"], site["keep"] = packing.fewest, packing.most, packing.keep
+    tally, site, cost, movable = empty_roster(packing, (TALLY, SITE))
+    site["first"], site["last"] = index.site_start[:-1], index.site_start[1:]
+    site["proposal_chance"] = 1
 
     group = np.zeros(len(packing.floors), GROUP)
     group["floor"] = packing.floors * (1 - 1e-10)
 
-    tally = np.zeros(1, TALLY)
     tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
-    tally["forgiving"], tally["money"] = packing.split, np.inf
-    if money := packing.money:
-        site["cost"], tally["money"] = money.site_costs, money.limit
-        tally["staff_cost"], tally["staff_paid"] = money.staff_cost, money.staff_paid
+    tally["forgiving"] = packing.split
     staff = packing.fewest[packing.most > 0]
-    alike = len(staff) > 0 and staff.min() == staff.max() and not packing.money
+    alike = len(staff) > 0 and staff.min() == staff.max() and not len(cost)
     tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
     largest = float(packing.top_capacity.max(initial=0))
     exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
@@ -218,12 +193,13 @@ def new_state(packing: Packing) -> State:
         site,
         group,
         np.ascontiguousarray(packing.capacity, dtype=np.float64),
-        links,
-        np.zeros_like(links),
-        packing.site.astype(np.int32),
+        index.rows,
+        np.zeros_like(order),
+        index.site,
         np.zeros((2, site_count)),
         np.zeros(site_count, np.int32),
-        np.zeros(site_count, np.int32),
+        cost,
+        movable,
         np.zeros(max(len(pair), len(point)) + 1, UNDO),
         np.zeros(site_count + 1, NODE),
         np.zeros(LARGEST_POOL, ITEM),
@@ -236,8 +212,10 @@ def new_state(packing: Packing) -> State:
 
 
 def copy_state(state: State) -> State:
-    """As bytes, since NumPy copies records a field at a time."""
-    return State._make(array.view(np.uint8).copy().view(array.dtype) for array in state)
+    """As bytes, since NumPy copies records a field at a time. What never changes is shared."""
+    changing = set(State._fields) - {"capacity", "links", "link_sites", "cost"}
+    arrays = {name: getattr(state, name) for name in changing}
+    return state._replace(**{n: a.view(np.uint8).copy().view(a.dtype) for n, a in arrays.items()})
 
 
 def clear_state(state: State, kind: int) -> None:
@@ -247,8 +225,8 @@ def clear_state(state: State, kind: int) -> None:
     point["worth"], point["rest"] = point["value"], point["size"]
     point["at"] = point["best_at"] = -1
     point["open"] = point["stamp"] = 0
-    site[["cap", "load", "lost", "staff", "seen", "dry", "best_staff"]] = 0
-    group["served"], group["price"], site["strain"] = 0, 1, 1
+    site[["cap", "load", "lost", "staff", "seen", "exhausted", "unsettled", "best_staff"]] = 0
+    group["served"], group["penalty"], site["penalty_weight"] = 0, 1, 1
     totals = ["served", "travel", "centres", "servers", "movable", "spent"]
     tally[[*totals, "breaking_ties", "logged", "unsettled", "search", "saved_at"]] = 0
     tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)

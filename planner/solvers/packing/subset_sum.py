@@ -6,12 +6,12 @@ from planner.solvers.packing.moves import place, slack
 from planner.solvers.packing.state import SUBSET_ITEMS, State
 from planner.system.compiled import below, inlined, inner, uniform
 
-_OWN, _UNSERVED, _VICTIMS = 0, 1, 2
+_OWN, _UNSERVED, _DONORS = 0, 1, 2
 _OF_EACH_KIND = SUBSET_ITEMS // 3
 
 
 @inlined
-def _gather(b: State, j: int, victim: int, kind: int, count: int) -> int:
+def _gather(b: State, j: int, donor: int, kind: int, count: int) -> int:
     """Append a random few of site j's pairs of one kind to `subset`; return the new count."""
     seen = 0
     for k in range(b.site[j].first, b.site[j].last):
@@ -21,7 +21,7 @@ def _gather(b: State, j: int, victim: int, kind: int, count: int) -> int:
             if kind == _OWN
             else at < 0
             if kind == _UNSERVED
-            else at >= 0 and b.pair[at].site == victim
+            else at >= 0 and b.pair[at].site == donor
         ):
             slot = below(b.random, seen + 1)
             if seen < _OF_EACH_KIND:
@@ -53,18 +53,18 @@ def _add_item(b: State, row: int, weight: int, words: int) -> None:
 
 
 @inner
-def fill_exactly(b: State, j: int, victim: int) -> bool:
-    """Fill site j as full as it can be, robbing the victim only if need be; True if it did."""
-    own = _gather(b, j, victim, _OWN, 0)
+def fill_exactly(b: State, j: int, donor: int) -> bool:
+    """Fill site j as full as it can be, taking from the donor only if need be; True if it did."""
+    own = _gather(b, j, donor, _OWN, 0)
     room = int(slack(b, j))
     for n in range(own):
         room += int(b.pair[b.subset[n]].weight)
-    free = _gather(b, j, victim, _UNSERVED, own)
+    free = _gather(b, j, donor, _UNSERVED, own)
     if uniform(b.random) < 0.7:
         for n in range(1, free):
             other = below(b.random, n + 1)
             b.subset[n], b.subset[other] = b.subset[other], b.subset[n]
-    count = _gather(b, j, victim, _VICTIMS, free) if victim >= 0 else free
+    count = _gather(b, j, donor, _DONORS, free) if donor >= 0 else free
     words, used = (room >> 6) + 1, 0
     for word in range(words):
         b.bits[0, word] = word == 0
@@ -73,15 +73,15 @@ def fill_exactly(b: State, j: int, victim: int) -> bool:
         used += 1
     while not _reachable(b, used, room):
         room -= 1
-    robbed = False
+    donated = False
     for n in range(count - 1, -1, -1):
         k = int(b.subset[n])
         i = int(b.pair[k].point)
         if n < used and not _reachable(b, n, room):
             room -= int(b.pair[k].weight)
-            robbed |= n >= free
+            donated |= n >= free
             if b.point[i].at != k:
                 place(b, i, k)
         elif b.point[i].at == k:
             place(b, i, -1)
-    return robbed
+    return donated

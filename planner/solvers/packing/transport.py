@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.packing.packing import Packing
+from planner.solvers.pairs import Indices, Pairs, index_pairs
 from planner.system.compiled import compiled
 
 # Serving a person is worth this many of the longest trip, so that travel only breaks ties.
@@ -23,16 +24,12 @@ _SERVICE_OVER_TRAVEL = 1e7
 
 
 class _Graph(NamedTuple):
-    """Pairs are ordered by site. Site j's are `first[j]:first[j + 1]`."""
+    """The flow and the profits are by row of `pairs`."""
 
-    first: Ints
-    point: Ints
-    site: Ints
-    # What a unit of weight earns on each pair.
-    profit: Floats
-    # Point i's pairs are `by_point[start[i]:start[i + 1]]`.
-    start: Ints
-    by_point: Ints
+    pairs: Pairs
+    site: Indices  # By row.
+    row: Indices  # By pair.
+    profit: Floats  # What a unit of weight earns.
 
 
 class _Flow(NamedTuple):
@@ -50,11 +47,8 @@ class Transport:
     def __init__(self, packing: Packing, usable: Bools, *, by_travel: bool = False) -> None:
         self.packing = p = packing.only_pairs(usable[packing.site])
         self.staff = np.zeros(p.site_count, dtype=np.int64)
-        self._order = order = np.argsort(
-            p.site.astype(np.min_scalar_type(p.site_count)), stable=True
-        )
-        by_point = np.empty_like(order)
-        by_point[order] = np.arange(len(order))
+        pairs = index_pairs(p.start, p.site, p.site_count)
+        self._order = order = pairs.pair
         self._worth = profit = np.divide(
             p.value, p.size, out=np.zeros(p.point_count), where=p.size > 0
         )
@@ -63,8 +57,7 @@ class Transport:
         profit = profit[p.point]
         if by_travel:
             profit *= _SERVICE_OVER_TRAVEL - p.travel / max(float(p.travel.max(initial=0)), 1e-300)
-        first = np.searchsorted(p.site[order], np.arange(p.site_count + 1))
-        self._graph = _Graph(first, p.point[order], p.site[order], profit[order], p.start, by_point)
+        self._graph = _Graph(pairs, pairs.site[order], pairs.rows, profit[order])
         sites, points = p.site_count, p.point_count
         self._flow = _Flow(
             np.zeros(len(order)), p.size.copy(), np.zeros(sites), np.zeros(sites), np.zeros(points)
@@ -105,8 +98,10 @@ class Transport:
         source, in_use = p.point_count + p.site_count, self._flow.amount > 0
         unserved = np.flatnonzero((self._flow.unserved > 0) | (p.size == 0))
         site_node = graph.site + p.point_count
-        tails = np.concatenate([np.full(len(unserved), source), graph.point, site_node[in_use]])
-        heads = np.concatenate([unserved, site_node, graph.point[in_use]])
+        tails = np.concatenate(
+            [np.full(len(unserved), source), graph.pairs.point, site_node[in_use]]
+        )
+        heads = np.concatenate([unserved, site_node, graph.pairs.point[in_use]])
         arcs = sparse.csr_array((np.ones(len(tails)), (tails, heads)), (source + 1, source + 1))
         reached = np.zeros(source + 1, dtype=bool)
         reached[breadth_first_order(arcs, source, return_predecessors=False)] = True
@@ -136,8 +131,10 @@ def _add_capacity(graph: _Graph, flow: _Flow, before: Floats, after: Floats) -> 
     for j in range(sites):
         if after[j] > before[j]:
             flow.room[j] += after[j] - before[j]
-            for pair in range(graph.first[j], graph.first[j + 1] if before[j] == 0 else 0):
-                surplus = graph.profit[pair] - flow.point_price[graph.point[pair]]
+            for pair in range(
+                graph.pairs.site_start[j], graph.pairs.site_start[j + 1] if before[j] == 0 else 0
+            ):
+                surplus = graph.profit[pair] - flow.point_price[graph.pairs.point[pair]]
                 flow.site_price[j] = max(flow.site_price[j], surplus)
             while flow.room[j] > 0 and flow.site_price[j] > 0:
                 _push(graph, flow, j, _shortest_path(graph, flow, j, distance, via), via)
@@ -158,8 +155,8 @@ def _shortest_path(graph: _Graph, flow: _Flow, root: int, distance: Floats, via:
             continue
         if here + flow.site_price[j] < shortest:
             shortest, end = here + flow.site_price[j], j
-        for pair in range(graph.first[j], graph.first[j + 1]):
-            i = graph.point[pair]
+        for pair in range(graph.pairs.site_start[j], graph.pairs.site_start[j + 1]):
+            i = int(np.int64(graph.pairs.point[pair]))
             there = here + max(flow.site_price[j] + flow.point_price[i] - graph.profit[pair], 0.0)
             if there >= shortest or there >= distance[sites + i]:
                 continue
@@ -169,9 +166,9 @@ def _shortest_path(graph: _Graph, flow: _Flow, root: int, distance: Floats, via:
             if flow.unserved[i] > 0:
                 shortest, end = there, sites + i
                 continue
-            for link in range(graph.start[i], graph.start[i + 1]):
-                other = graph.by_point[link]
-                k = graph.site[other]
+            for link in range(graph.pairs.start[i], graph.pairs.start[i + 1]):
+                other = graph.row[link]
+                k = int(np.int64(graph.site[other]))
                 if flow.amount[other] > 0 and there < distance[k]:
                     if distance[k] == np.inf:
                         reached.append(k)
@@ -200,7 +197,7 @@ def _push(graph: _Graph, flow: _Flow, root: int, end: int, via: Ints) -> None:
                 flow.amount[pair] += amount if node >= sites else -amount
             elif node < sites:
                 amount = min(amount, flow.amount[pair])
-            node = graph.site[pair] if node >= sites else sites + graph.point[pair]
+            node = graph.site[pair] if node >= sites else sites + graph.pairs.point[pair]
     flow.room[root] -= amount
     if end < sites:
         flow.room[end] += amount

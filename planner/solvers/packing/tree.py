@@ -80,9 +80,9 @@ class _Master:
             self.lp.changeColsBounds(self.size, np.arange(self.size), least, most)
             self.lp.run()
             duals = np.maximum(self.lp.getSolution().row_dual, 0)
-            self.prices, rents = duals[:points], duals[points:-1]
+            self.prices, site_duals = duals[:points], duals[points:-1]
             self.earned = self.pricing.earnings(self.prices)
-            self.paying = (self.earned.max(axis=1) > rents + _NOISE) & (most[points:] > 0)
+            self.paying = (self.earned.max(axis=1) > site_duals + _NOISE) & (most[points:] > 0)
         return self._bound(least, most) < goal - _NOISE
 
     def _bound(self, least: Floats, most: Floats) -> float:

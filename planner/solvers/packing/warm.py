@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.allowance import Money
-from planner.solvers.packing.bounds import PriceBound
+from planner.solvers.packing.bounds import PackingBound
 from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.searcher import Searcher
@@ -29,9 +28,10 @@ def warm_up() -> None:
             group=0 * ones,
             floors=np.zeros(1),
             split=split,
-            money=Money(1.0, np.ones(2), 0.0, 0),
+            money=1.0,
+            cost=np.eye(2)[[1, 1]],
         )
-        PriceBound(packing).improve(2, 1.0, lambda _: False)
+        PackingBound(packing).improve(2, 1.0, lambda _: False)
     searcher = Searcher(packing, new_state(packing))
     searcher.load(WHOLE, 0 * ones)
     searcher.fill_budget()

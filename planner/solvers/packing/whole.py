@@ -22,11 +22,11 @@ def _pair_with(b: State, i: int, j: int) -> int:
 
 @inlined
 def _worth(b: State, i: int, served: bool) -> float:
-    """The point's worth, with its group's price if the group's floor hangs on it."""
+    """The point's worth, with its group's penalty if the group's floor hangs on it."""
     point = b.point[i]
     group = b.group[point.group]
     at_stake = group.floor - group.served + (point.value if served else 0.0)
-    return float(point.worth + group.price * min(max(at_stake, 0.0), point.value))
+    return float(point.worth + group.penalty * min(max(at_stake, 0.0), point.value))
 
 
 @inlined
@@ -108,19 +108,19 @@ def _rehome(b: State, i: int) -> None:
 
 
 @inner
-def _repack(b: State, j: int, victim: int) -> bool:
-    """Refill site j from its own points, the unserved and the victim's; True if it changed."""
+def _repack(b: State, j: int, donor: int) -> bool:
+    """Refill site j from its own points, the unserved and the donor's; True if it changed."""
     rate = 1.0 if uniform(b.random) < 0.6 else 0.4 + 0.6 * uniform(b.random)
     _empty_pool(b)
     for k in range(b.site[j].first, b.site[j].last):
         pair = b.pair[k]
         i, at = int(pair.point), b.point[pair.point].at
         own = at == k
-        if not (own or at < 0 or b.pair[at].site == victim):
+        if not (own or at < 0 or b.pair[at].site == donor):
             continue
-        shared = victim >= 0 and (_pair_with(b, i, victim) >= 0 if own else at >= 0)
-        # Own points that the victim cannot take are seldom worth giving up.
-        key = uniform(b.random) * (4.0 if own and victim >= 0 and not shared else 1.0)
+        shared = donor >= 0 and (_pair_with(b, i, donor) >= 0 if own else at >= 0)
+        # Own points that the donor cannot take are seldom worth giving up.
+        key = uniform(b.random) * (4.0 if own and donor >= 0 and not shared else 1.0)
         slot = _pool_slot(b, not own, key)
         if slot >= 0:
             item, sign = b.item[slot], -1.0 if own else 1.0
@@ -154,10 +154,10 @@ def repack_chain(b: State, j: int) -> None:
     exact = uniform(b.random) < b.tally[0].exact_share
     for left in range(below(b.random, P.longest_chain + 1), -1, -1):
         take_what_fits(b, j, False)
-        victim = _neighbour(b, j) if left else -1
-        if not (fill_exactly(b, j, victim) if exact else _repack(b, j, victim)) or victim < 0:
+        donor = _neighbour(b, j) if left else -1
+        if not (fill_exactly(b, j, donor) if exact else _repack(b, j, donor)) or donor < 0:
             return
-        j = victim
+        j = donor
 
 
 @inner
@@ -187,7 +187,7 @@ def shorten_trips(b: State, j: int) -> None:
 @inner
 def _attract(b: State, j: int) -> None:
     """Take over the points for which site j is the nearer, and let their sites refill."""
-    tally, robbed = b.tally[0], 0
+    tally, donors = b.tally[0], 0
     tally.search += 1
     for k in range(b.site[j].first, b.site[j].last):
         pair = b.pair[k]
@@ -195,10 +195,10 @@ def _attract(b: State, j: int) -> None:
         if at >= 0 and b.pair[at].link > pair.link and pair.weight <= slack(b, j):
             loser = b.pair[at].site
             if b.site[loser].seen != tally.search:
-                b.site[loser].seen, b.node[robbed].site = tally.search, loser
-                robbed += 1
+                b.site[loser].seen, b.node[donors].site = tally.search, loser
+                donors += 1
             place(b, int(pair.point), k)
-    for n in range(robbed):
+    for n in range(donors):
         take_what_fits(b, int(b.node[n].site), False)
 
 

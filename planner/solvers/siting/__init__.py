@@ -1,1 +1,1 @@
-"""What the searches over sites and staff share: walk-in, response and shortest trips."""
+"""What the searches over sites and staff share: walk-in, the ambulances and shortest trips."""

@@ -12,8 +12,8 @@ from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
 from planner.solvers.loop import Lane, Structure
 from planner.solvers.run import Run
+from planner.solvers.siting.enumeration import Changes, every_plan
 from planner.solvers.siting.parameters import PARAMETERS as P
-from planner.solvers.siting.roster import Changes, every_plan
 from planner.system.compiled import Random, random_state
 
 _LONGEST_STEP = 2000
@@ -71,7 +71,7 @@ class Siting(Structure[Ints]):
 
     @abstractmethod
     def value_of(self, staff: Ints) -> float:
-        """Or -inf, for a plan that is known to be no better than some other."""
+        """The exact objective of these staff, or -inf if some other plan is known to match it."""
 
     @property
     def staff(self) -> Ints:
@@ -96,7 +96,7 @@ class Siting(Structure[Ints]):
 
     def begin_round(self, cores: int) -> int:
         self.schedule.begin(self.iterations_left, self.run.remaining)
-        return int(self.rounds < P.bounding_rounds or bool(self.untried))
+        return int(cores > 1 and (self.rounds < P.bounding_rounds or bool(self.untried)))
 
     def search(self, lane: Lane) -> list[Ints]:
         steps = cooling(lane, self.schedule.moves, self.schedule.is_last)

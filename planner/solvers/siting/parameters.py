@@ -1,10 +1,9 @@
 """The tuning figures of the annealing over sites and staff."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class Parameters:
+class Parameters(NamedTuple):
     # The first round's moves for each centre that could change, and each later round's growth.
     moves_per_centre: int = 20
     growth: float = 3.0

@@ -1,10 +1,9 @@
-"""A Lagrangian bound for sending points to sites, whose prices follow the volume algorithm.
+"""A Lagrangian bound for sending points to sites.
 
 Each point offers a price for being taken. A site takes those whose price most exceeds their
 travel, for each unit of load, for as long as that pays for the crowding that they cause.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -13,7 +12,8 @@ from numpy.typing import NDArray
 
 from planner.core.arrays import Floats, Ints
 from planner.solvers.allowance import Allowance
-from planner.solvers.packing.site_choice import BestChoice
+from planner.solvers.ascent import Ascent
+from planner.solvers.site_choice import BestChoice
 from planner.system.compiled import compiled
 
 
@@ -43,7 +43,7 @@ class Crowding(NamedTuple):
     slopes: Floats
 
 
-class PriceBound:
+class AssignmentBound:
     """An upper bound on what sites earn plus `points_side(prices)`.
 
     That gives the most that the points can make at these prices, and each one's share taken.
@@ -60,38 +60,23 @@ class PriceBound:
         self.trips, self.crowding, self.points_side = trips, crowding, points_side
         self.choose = BestChoice(allowance)
         self.fewest, self.most = np.array([allowance.fewest, allowance.most], np.int64)
-        self.prices = self.trial = prices
-        self.direction = np.zeros(len(prices))
-        self.best, self.pace, self.steps = math.inf, 0.1, 0
+        self.ascent = Ascent(prices, trips.people)
         self.staff = allowance.kept_staff  # What the sites choose at the best prices.
 
     def improve(self, steps: int, known: float, should_stop: Callable[[], bool]) -> float:
         """`known` is the value of some plan, or a guess at one."""
-        for _ in range(steps):
-            if should_stop() or self.best <= known + 1e-6 * abs(known):
-                break
-            bound, staff, excess = self._at(self.trial)
-            self.pace = (
-                min(self.pace * 1.15, 2) if bound < self.best else max(self.pace * 0.96, 1e-4)
-            )
-            if bound < self.best:
-                self.prices, self.best, self.staff = self.trial, bound, staff
-            self.steps += 1
-            self.direction += (excess - self.direction) * max(1 / self.steps, 0.08)
-            useful = np.where((self.prices <= 0) & (self.direction > 0), 0, self.direction)
-            useful *= self.trips.people
-            length = self.pace * (self.best - known) / max(float(useful @ self.direction), 1e-300)
-            self.trial = np.maximum(self.prices - length * useful, 0)
-        return self.best
+        return -self.ascent.improve(self._relaxed, -known, steps, should_stop)
 
-    def _at(self, prices: Floats) -> tuple[float, Ints, Floats]:
+    def _relaxed(self, prices: Floats) -> tuple[float, Floats]:
         earned = np.zeros((len(self.most), self.crowding.ends.shape[1]))
         taken = np.zeros(len(prices))
         _earnings(self.trips, self.crowding, prices, self.fewest, self.most, earned, taken[:0])
         total, staff = self.choose(earned)
         _earnings(self.trips, self.crowding, prices, np.maximum(staff, 1), staff, earned, taken)
         made, wanted = self.points_side(prices)
-        return total + made, staff, taken - wanted
+        if total + made < -self.ascent.bound:
+            self.staff = staff
+        return -total - made, wanted - taken
 
 
 @compiled

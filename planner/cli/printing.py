@@ -52,6 +52,7 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
                 gap=percentage(100 * (plan.gap or 0), 3),
             )
         )
+        lines += filter(None, [plan.gap_meaning])
         if practice := in_practice_if_ready(problem, plan):
             lines.append(practice.sentence)
         if changes := plan.changes:

@@ -25,6 +25,8 @@ from planner.language import (
 from planner.language.stored import stored
 
 RESULT_FORMAT = 1
+# A wider gap than this is explained. A search whose latter half gains less than this has settled.
+_WIDE_GAP, _NO_REAL_GAIN = 0.03, 0.005
 
 # "scored" marks a plan that was given, not searched for; it may break the standards.
 Status = Literal["optimal", "feasible", "infeasible", "no-plan", "scored"]
@@ -195,6 +197,8 @@ class Changes:
     # What the plan gains, and what it is not credited with, each in a sentence or two.
     summary: Message
     without_building: Message
+    # False if the time ran out before the actions were ranked. The dearest then come first.
+    ranked: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,6 +222,9 @@ class Plan:
     gap_unit: Message = field(default=NO_UNIT, repr=False)
     # With records: `site`, `recorded` and `expected` for each kept site.
     records: list[dict[str, Any]] | None = field(default=None, repr=False)
+    # Why this question's bound is known to be loose, and what the search's latter half gained.
+    why_loose: Message = field(default=NO_UNIT, repr=False)
+    late_gain: float | None = field(default=None, repr=False)
 
     @property
     def nearness(self) -> Message:
@@ -234,6 +241,29 @@ class Plan:
         if self.changes and not self.changes.actions:
             return msg("Today's network"), msg("judged by the same rules as a plan")
         return msg("Scored as it stands"), msg("not optimised")
+
+    @property
+    def gap_meaning(self) -> Message:
+        """Whether a wide gap is the bound's fault or the plan's, as far as is known."""
+        if self.status != "feasible" or (self.gap or 0) <= _WIDE_GAP:
+            return NO_UNIT
+        sentences = []
+        if self.why_loose:
+            loose = msg(
+                "That figure is cautious, and the plan is probably much nearer the best: the proof "
+                "{why}.",
+                why=self.why_loose,
+            )
+            sentences.append(loose)
+        if self.late_gain is not None and self.late_gain <= _NO_REAL_GAIN:
+            sentences.append(
+                msg("The search had stopped improving, so more time should change little.")
+            )
+        elif self.late_gain is not None:
+            sentences.append(
+                msg("The search was still improving, so more time may give a better plan.")
+            )
+        return together(sentences)
 
     @property
     def today(self) -> dict[str, Any] | None:
@@ -342,7 +372,7 @@ class Plan:
             "notes": list(map(stored, self.notes)),
             "reason": self.reason and stored(self.reason),
         }
-        return self.to_dict() | {"messages": messages}
+        return self.to_dict() | {"messages": messages, "late_gain": self.late_gain}
 
 
 def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message:

@@ -9,7 +9,7 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import Details
-from planner.language import Message
+from planner.language import NO_UNIT, Message
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start
 from planner.models.problem import Problem
@@ -115,3 +115,5 @@ class Model:
     own_choice: Callable[[Problem, Ints, float], Layout] | None = None
     # Whether the objective counts people, so that a gap can be given in them.
     counts_people: bool = False
+    # Where its bound is known to be loose, what completes "the proof …".
+    why_loose: Message = NO_UNIT

@@ -1,6 +1,7 @@
 """Plans from stored results."""
 
 import json
+from dataclasses import replace
 from itertools import chain, repeat
 from typing import Any
 
@@ -74,7 +75,8 @@ def restored_plan(problem: Problem, result: dict[str, Any]) -> Plan:
     notes = tuple(map(restored, parts, english))
     reason = result.get("reason") and restored(messages.get("reason"), result["reason"])
     if layout is not None and bound is not None:
-        return checked_plan(problem, layout, bound, seconds, notes)
+        plan = checked_plan(problem, layout, bound, seconds, notes)
+        return replace(plan, late_gain=result.get("late_gain"))
     if layout is not None:
         status = "scored"
     return assembled(problem, layout, status, bound, seconds, reason, notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.core.plan import Plan, Status
-from planner.language import NO_UNIT, Message, msg, together
+from planner.language import NO_UNIT, Message, doubt, msg, together
 from planner.models import model_of
 from planner.models.budgets import budget_notes
 from planner.models.problem import Problem
@@ -18,13 +18,21 @@ _NO_PLAN = msg(
     "No plan that keeps every rule was found in the time allowed, and none is proved impossible."
 )
 _MORE_TIME = msg("Allow more time, or ease a standard or the budget.")
+_LONG_TRIPS = doubt(
+    msg(
+        "The time ran out before trips were shortened, so some people go further than they need. "
+        "Allow more time."
+    )
+)
+_IGNORES_NEAREST = msg("leaves out the rule that people go to the nearest centre")
 
 
 def plan_of(problem: Problem, run: Run) -> Plan:
     """The run's best plan, or why there is none."""
-    notes = tuple(run.notes)
+    notes = (*run.notes, *[_LONG_TRIPS] * run.long_trips)
     if run.best is not None:
-        return checked_plan(problem, run.best, run.bound, run.elapsed, notes)
+        plan = checked_plan(problem, run.best, run.bound, run.elapsed, notes)
+        return replace(plan, late_gain=run.late_gain)
     if run.reason:
         return assembled(problem, None, "infeasible", None, run.elapsed, run.reason, notes)
     bound = run.bound if math.isfinite(run.bound) else None
@@ -93,6 +101,7 @@ def assembled(
         notes=tuple(dict.fromkeys(problem.notes + notes)),
         gap_unit=gap_unit(problem),
         records=None if problem.aside else _records(problem),
+        why_loose=_IGNORES_NEAREST if problem.scenario.model.common.nearest else model.why_loose,
     )
 
 

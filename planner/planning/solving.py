@@ -1,9 +1,10 @@
 """From a problem to a checked plan, whichever the model and the method."""
 
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 
 from planner.core.layout import Layout
 from planner.core.plan import Plan
@@ -20,8 +21,10 @@ from planner.system.kernel_cache import NotCompiledError, cached_only
 
 # Of the time limit: the most that today's network gets before the plan is solved, and after.
 _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
-# Put by for ranking the actions, which cannot be cut short.
+# Put by for ranking the actions. That may outlast the limit by a share of it, and gets a
+# moment even after Stop.
 _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
+_SHARE_OF_GRACE, _SECONDS_OF_GRACE = 0.15, 0.4
 
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(
@@ -83,7 +86,12 @@ def solve_problem(
     if has_today or not is_papers:
         warm_up(kind)
     run = new_run(problem, settings.seconds, start, stop or threading.Event())
-    report = partial(watch or (lambda _: None), run)
+
+    def report() -> None:
+        # A plan that opens nothing is a fallback, and no first answer.
+        if watch and (run.best is None or run.best.servers.any()):
+            watch(run)
+
     if has_today:
         return _solved_from_today(problem, method, run, report)
     run.on_change = report
@@ -103,10 +111,18 @@ def _solved_from_today(
     # Today's network is only a fallback. Shown as a first answer, it would undo the plan on screen.
     run.on_change = report
     run.seconds -= min(_SECONDS_FOR_A_POINT * len(problem.points), _SHARE_FOR_ACTIONS * limit)
-    run.seconds -= _SHARE_FOR_TODAY_AGAIN * limit * (today.status == "feasible")
+    # On a large region, solving today again takes as long as the first time, whatever its limit.
+    again = _SHARE_FOR_TODAY_AGAIN * limit + max(run.elapsed - _SHARE_FOR_TODAY * limit, 0)
+    run.seconds -= min(again, 2 * _SHARE_FOR_TODAY * limit) * (today.status == "feasible")
     search(problem, method, run)
     if run.best and today.status in ("feasible", "no-plan"):
         today = improved(question, today, run.best, _SHARE_FOR_TODAY_AGAIN * limit, run.stop)
         if is_ours and today.layout:
             run.offer(today.layout)
-    return with_changes(problem, plan_of(problem, run), today)
+    plan, least = plan_of(problem, run), run.elapsed + _SECONDS_OF_GRACE
+    until = math.inf if run.iterations else (1 + _SHARE_OF_GRACE) * limit
+
+    def out_of_time() -> bool:
+        return run.elapsed > least and (run.stop.is_set() or run.elapsed > until)
+
+    return with_changes(problem, plan, today, out_of_time)

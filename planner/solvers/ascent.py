@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.solvers.records import Records, record_type
 from planner.system.compiled import inlined, lean
 
@@ -98,6 +98,23 @@ def _step_on(prices: Records, length: float, share: float, spread_share: float) 
         price.now = max(min(price.now + step, price.ceiling), price.floor)
 
 
+def cheapest_to_serve(
+    prices: Floats, people: Floats, target: float, group: Ints, floors: Floats
+) -> Floats:
+    """The shares of points that meet the target and each group's floor at the least price."""
+    if target >= people.sum() * (1 - 1e-12):
+        return (people > 0).astype(np.float64)
+    order, taken = np.argsort(prices / np.maximum(people, 1e-300)), np.zeros(len(people))
+    if floors.any():
+        rows = order[np.argsort(group[order], kind="stable")]
+        in_all, own = np.bincount(group, people, len(floors)), people[rows]
+        owed = (np.cumsum(in_all) - in_all + floors)[group[rows]] - np.cumsum(own) + own
+        taken[rows] = np.clip(owed, 0, own)
+    left = (people - taken)[order]
+    taken[order] += np.clip(target - taken.sum() - np.cumsum(left) + left, 0, left)
+    return taken / np.maximum(people, 1e-300)
+
+
 class Ascent:
     """The ascent for a relaxation that is worked out in Python. Its prices are never negative."""
 
@@ -110,6 +127,10 @@ class Ascent:
     @property
     def prices(self) -> Floats:
         return np.array(self._prices["now"])
+
+    @property
+    def best(self) -> Floats:
+        return np.array(self._prices["best"])
 
     @property
     def bound(self) -> float:
@@ -133,6 +154,9 @@ class Ascent:
             bound, self._prices["subgradient"] = relaxed(self.prices)
             _learn_and_step(self._prices, self._progress, bound, target)
         return self.bound
+
+    def set_shrinking(self, factor: float) -> None:
+        self._progress["shrinking"] = factor
 
     def restart(self, factors: Floats | float = 1.0) -> None:
         """Go back to the best prices, times these factors, and forget the way there."""

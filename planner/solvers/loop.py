@@ -13,6 +13,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from planner.core.arrays import Floats
 from planner.core.layout import PROOF_GAP, Layout, relative_gap
 from planner.solvers.highs import Milp
@@ -131,6 +133,7 @@ class _Loop(Generic[Found]):
     def __init__(self, structure: Structure[Found], other_core: ThreadPoolExecutor) -> None:
         self.structure, self.run, self.other_core = structure, structure.run, other_core
         self.ended = self.bounded = False
+        self.history: list[tuple[int, float | None]] = []  # Each round's moves, and its start.
 
     @property
     def seconds(self) -> float:
@@ -157,7 +160,7 @@ class _Loop(Generic[Found]):
 
     def round(self, cores: int, must_stop: Callable[[int], bool]) -> list[Lane]:
         structure, run = self.structure, self.run
-        searching = cores - structure.begin_round(cores)
+        before, searching = run.objective, cores - structure.begin_round(cores)
         lanes = [
             Lane(n, (run.seed, structure.rounds, n), self.seconds, run.bound, must_stop, [])
             for n in range(cores)
@@ -177,6 +180,10 @@ class _Loop(Generic[Found]):
         structure.quiet_rounds = 0 if any(gains) else structure.quiet_rounds + 1
         structure.iterations_left -= structure.end_round(lanes)
         self.bounded |= searching < cores
+        self.history.append((lanes[0].moves, before))
+        moves = np.cumsum([each[0] for each in self.history])
+        halfway = self.history[np.searchsorted(moves, moves[-1] / 2)][1]
+        run.late_gain = None if halfway is None else relative_gap(halfway, run.objective or 0)
         return lanes
 
     def hand_over(self, program: Program) -> None:

@@ -41,6 +41,10 @@ class Run:
     # What would help, if the time runs out with no plan.
     advice: "Message | None" = field(default=None, init=False)
     notes: "list[Message]" = field(default_factory=list, init=False)
+    # Whether the time ran out before people were sent to the nearest centres that can take them.
+    long_trips: bool = field(default=False, init=False)
+    # The share by which the latter half of the search bettered the plan; None with no search.
+    late_gain: float | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.bound = math.inf if self.maximise else -math.inf

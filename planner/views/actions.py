@@ -31,6 +31,8 @@ def how_to_read(plan: Plan, changes: Changes) -> Message:
     if plan.details and plan.details.postings:
         return msg("The centres that are shortest of staff for their workload come first.")
     gains = [action.gain for action in changes.actions if action.gain is not None]
+    if not changes.ranked:
+        return msg("The time ran out before these were ranked. Allow more time to see their gains.")
     if not gains:
         return msg("The most useful come first. No gain can be given for each on its own.")
     sentences = [

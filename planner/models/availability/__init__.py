@@ -93,6 +93,7 @@ MODEL = Model(
         )
     ),
     maximise=True,
+    why_loose=msg("counts part of a place's calls for part of the vehicles that it needs"),
     objective_label=lambda problem: with_unit(msg("Calls covered"), problem.per),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,

@@ -27,6 +27,8 @@ def reason_and_cure(problem: Problem, run: Run) -> Message:
     target = (model.common.target or 0) * total
     if not (target or model.district_floor):
         return beyond_the_budget(problem)
+    if problem.aside:
+        return _cause(problem)
     attempt, cures = partial(_try, problem, run), []
     for key in model.common.ceilings:
         lifted = {f"model.{key}": 1e18 if key == "budget" else 1_000_000}

@@ -31,6 +31,11 @@ def _speed(problem: Problem) -> float:
     return 60 if travel.unit == "minutes" else travel.speed or USUAL_SPEEDS[travel.unit]
 
 
+def pace(problem: Problem) -> float:
+    """The minutes that a unit of travel takes."""
+    return 60 / _speed(problem)
+
+
 def standard_of(problem: Problem) -> dict[str, Any]:
     given = problem.scenario.standard
     return given.model_dump(include=set(_WAIT)) if given.kind == "wait" else dict(_WAIT)
@@ -42,7 +47,7 @@ def choice_of(problem: Problem, sites: Bools, surge: float = 1) -> Choice:
     return Choice(
         reach.point,
         reach.site,
-        reach.travel * (60 / _speed(problem)),
+        reach.travel * pace(problem),
         problem.people,
         problem.rates * surge / 60,
         np.where(sites, problem.service_minutes, 1.0),
@@ -117,8 +122,8 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     travel, changes = scenario.travel, {}
     if travel.unit != "minutes" and travel.speed is None:
         changes["travel.speed"] = speed = _speed(problem)
-        pace = length(speed, travel.unit)
-        said = msg("{clause} (travelling {distance} an hour)", clause=said, distance=pace)
+        hourly = length(speed, travel.unit)
+        said = msg("{clause} (travelling {distance} an hour)", clause=said, distance=hourly)
     model = scenario.model.model_dump(exclude_defaults=True, include=set(Clinics.model_fields))
     if not scenario.model.budgets:
         model |= {"centres": len(layout.open_sites), "servers": int(staff.sum())}

@@ -120,6 +120,7 @@ MODEL = Model(
         )
     ),
     maximise=True,
+    why_loose=msg("supposes that the free vehicles always stand at the best stations"),
     objective_label=lambda problem: with_unit(msg("Calls reached in time"), problem.per),
     solve=solve,
     quick_bound=_calls_in_reach,

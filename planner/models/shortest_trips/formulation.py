@@ -2,6 +2,7 @@
 
 import math
 import threading
+from functools import partial
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def median_of(problem: Problem) -> Median:
 
 def solve(problem: Problem, run: Run) -> None:
     q = median_of(problem)
-    if not loop.solve(LeastTravel(run, q, lambda start: _any_plan(problem, q, run, start))):
+    if q.lacks_room or not loop.solve(LeastTravel(run, q, partial(_any_plan, problem, q, run))):
         run.impossible(reason_and_cure(problem, run))
 
 

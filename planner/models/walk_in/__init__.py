@@ -1,7 +1,7 @@
 """Walk-in clinics: the most people seen in time, when they choose for themselves."""
 
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from planner.core.arrays import Ints
@@ -26,18 +26,18 @@ from planner.models.walk_in.first_plans import first_plans
 from planner.scenario.models import Clinics
 from planner.scenario.words import Servers
 from planner.solvers import loop
-from planner.solvers.choice.equilibrium import Choice, Equilibrium
+from planner.solvers.choice.equilibrium import Equilibrium
 from planner.solvers.choice.method import OwnChoice, warm_up
 from planner.solvers.packing import warm
 from planner.solvers.run import Run
 
-# First plans cannot be cut short, so they are for regions with up to so many pairs in reach.
-_MOST_PAIRS = 400_000
-_ROUGHLY, _SHARE_FOR_FIRST_PLANS = 0.02, 0.15
+
+def _settled(problem: Problem, staff: Ints) -> Layout:
+    return own_choice.settled(problem, staff)[0]
 
 
 def layout_of(problem: Problem, centres: Layout) -> Layout:
-    return own_choice.settled(problem, centres.servers)[0]
+    return _settled(problem, centres.servers)
 
 
 def evaluate(problem: Problem, layout: Layout) -> Score:
@@ -50,21 +50,8 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
 def solve(problem: Problem, run: Run) -> None:
     allowance = covering.allowance_of(problem)
     choice = own_choice.choice_of(problem, allowance.most > 0)
-    search = OwnChoice(run, allowance, choice, lambda staff: own_choice.settled(problem, staff)[0])
-    if (allowance.most > allowance.kept_staff).any() and len(choice.point) <= _MOST_PAIRS:
-        search.take(_best_at_a_glance(first_plans(problem), choice, run, allowance.kept_staff))
-    loop.solve(search)
-
-
-def _best_at_a_glance(plans: Iterator[Ints], choice: Choice, run: Run, staff: Ints) -> Ints:
-    """Swamped centres are slow to settle exactly, so only the winner is."""
-    most = -1.0
-    for each in plans:
-        if (seen := Equilibrium(choice).value_with(each, _ROUGHLY)) > most:
-            most, staff = seen, each
-        if run.remaining < (1 - _SHARE_FOR_FIRST_PLANS) * run.seconds:
-            break
-    return staff
+    plans = first_plans(problem, choice.patience)
+    loop.solve(OwnChoice(run, allowance, choice, partial(_settled, problem), plans))
 
 
 def _worth(problem: Problem, before: Layout, after: Layout) -> Worth:
@@ -139,6 +126,7 @@ MODEL = Model(
         )
     ),
     maximise=True,
+    why_loose=msg("supposes that people can be told where to go, or to stay away"),
     objective_label=_objective_label,
     solve=solve,
     quick_bound=rules.people_in_reach,

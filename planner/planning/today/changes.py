@@ -1,5 +1,6 @@
 """A plan as the changes that lead to it from today, each with its cost and its gain."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,16 +24,19 @@ from planner.planning.today.ranking import budget_used, ranked, summing_to, wort
 from planner.planning.today.undirected import undirected
 
 
-def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
+def with_changes(
+    problem: Problem, plan: Plan, today: Plan, out_of_time: Callable[[], bool] = lambda: False
+) -> Plan:
     """The plan with its actions, and with its gain among the headline figures."""
     question, model = answered_by(todays_question(problem), today.model), problem.scenario.model
     layout, details = plan.layout, plan.details
     alone = undirected(question, today)
     objective = todays_objective(problem, today)
     actions, estimated, gain, cost, summary = tuple[Action, ...](), False, None, None, NO_UNIT
+    in_order = True
     if layout and details:
         gain, lead = _gains(problem, layout, details, today)
-        actions, estimated = _actions(problem, question, layout, today, gain, objective is not None)
+        actions, estimated, in_order = _actions(problem, question, layout, today, gain, out_of_time)
         added = _added(problem, actions) if actions else None
         cost = None if model.common.budget is None else added
         summary = words.summary(model, actions, lead, today)
@@ -58,6 +62,7 @@ def with_changes(problem: Problem, plan: Plan, today: Plan) -> Plan:
         alone.swamped,
         summary,
         alone.text,
+        in_order,
     )
     return replace(plan, details=details, changes=changes)
 
@@ -96,20 +101,22 @@ def _actions(
     layout: Layout,
     today: Plan,
     total: Figure | None,
-    has_objective: bool,
-) -> tuple[tuple[Action, ...], bool]:
-    """The actions, and whether their gains are estimates."""
+    out_of_time: Callable[[], bool],
+) -> tuple[tuple[Action, ...], bool, bool]:
+    """The actions, whether their gains are estimates, and whether there was time to rank them."""
     budgets, sites = budgets_of(problem), changed_sites(problem, layout, today)
     if not len(sites):
-        return (), False
+        return (), False, True
     staff, after = budgets.staff_today, layout.servers
     before = todays_centres(problem, today)
     worth = worth_of(question, before, layout)
     sign = 1 if model_of(today.model).maximise else -1
-    steps = ranked(worth, sign, staff, after, sites, budget_used(problem, after))
+    used, has_objective = budget_used(problem, after), todays_objective(problem, today) is not None
+    in_order = ranked(worth, sign, (staff, after), sites, used, out_of_time)
+    steps = in_order or dict.fromkeys(sorted(sites.tolist(), key=lambda j: -used[j]), 0.0)
     gains: list[float | None] = [None] * len(steps)
     estimated = False
-    if total is not None and np.isfinite(total.value):
+    if in_order and total is not None and np.isfinite(total.value):
         found = np.array(list(steps.values()))
         scaled = summing_to(total.value, found)
         gains = gains if scaled is None else scaled.tolist()
@@ -119,7 +126,7 @@ def _actions(
     if has_objective and today.model != problem.scenario.model.kind:
         own_gains = _counts_saved(problem, staff, after)[list(steps)].tolist()
     costs = budgets.costs(after)
-    return tuple(
+    actions = tuple(
         Action(
             j,
             _kind(problem, before, layout, j),
@@ -131,7 +138,8 @@ def _actions(
             own_gain,
         )
         for j, gain, own_gain in zip(steps, gains, own_gains, strict=True)
-    ), estimated
+    )
+    return actions, estimated, in_order is not None
 
 
 def _counts_saved(problem: Problem, before: Ints, after: Ints) -> Floats:

@@ -2,6 +2,8 @@
 
 import heapq
 import math
+from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 import numpy as np
 
@@ -48,9 +50,18 @@ def budget_used(problem: Problem, staff: Ints) -> Floats:
 
 
 def ranked(
-    worth: Worth, sign: int, before: Ints, after: Ints, sites: Ints, used: Floats
-) -> dict[int, float]:
-    """Each changed site's gain, the most for each unit `used` first. Cuts come last."""
+    worth: Worth,
+    sign: int,
+    staffs: tuple[Ints, Ints],
+    sites: Ints,
+    used: Floats,
+    out_of_time: Callable[[], bool],
+) -> dict[int, float] | None:
+    """Each changed site's gain, the most for each unit `used` first. Cuts come last.
+
+    When time runs out, the gains as last weighed stand. None if some were never weighed.
+    """
+    before, after = staffs
     if worth.in_order is not None:
         return worth.in_order
     start, gains, is_cut = before, dict[int, float](), after < before
@@ -70,10 +81,18 @@ def ranked(
         rate = gain / used[j] if used[j] > 0 else math.inf if gain > 0 else gain
         return bool(is_cut[j]), -rate, -gain, j
 
-    heap: list[tuple[bool, float, float, int]] = []
-    while len(gains) < len(sites):
-        if not heap or len(sites) <= _ALWAYS_REWEIGHED:
-            heap = sorted(rank(j, value_with(j) - value) for j in sites.tolist() if j not in gains)
+    def weighed_afresh() -> list[tuple[bool, float, float, int]]:
+        left = takewhile(lambda _: not out_of_time(), (j for j in sites.tolist() if j not in gains))
+        return sorted(rank(j, value_with(j) - value) for j in left)
+
+    if len(heap := weighed_afresh()) < len(sites):
+        return None
+    while heap:
+        if len(sites) <= _ALWAYS_REWEIGHED and gains:
+            heap = max(weighed_afresh(), heap, key=len)
+        if out_of_time():
+            worth.exact = False
+            return gains | {j: -loss for *_, loss, j in sorted(heap)}
         j = heapq.heappop(heap)[-1]
         reached = value_with(j)
         if heap and rank(j, reached - value) > heap[0]:
@@ -81,16 +100,24 @@ def ranked(
         else:
             gains[j], staff[j] = reached - value, after[j]
             value = reached if math.isfinite(reached) else value
-    return _true_gains(worth, sign, start, after, list(gains)) if worth.truly else gains
+    true = _true_gains(worth, sign, (start, after), gains, out_of_time) if worth.truly else gains
+    return gains | true
 
 
 def _true_gains(
-    worth: Worth, sign: int, before: Ints, after: Ints, order: list[int]
+    worth: Worth,
+    sign: int,
+    staffs: tuple[Ints, Ints],
+    order: Iterable[int],
+    out_of_time: Callable[[], bool],
 ) -> dict[int, float]:
     assert worth.truly is not None
-    staff, gains = before.copy(), dict[int, float]()
+    staff, after, gains = staffs[0].copy(), staffs[1], dict[int, float]()
     value = sign * worth.truly(staff)
     for j in order:
+        if out_of_time():
+            worth.exact = False
+            break
         staff[j] = after[j]
         if math.isfinite(reached := sign * worth.truly(staff)):
             gains[j], value = reached - value, reached

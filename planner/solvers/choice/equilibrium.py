@@ -1,6 +1,6 @@
 """Who goes where, and the waits, once nobody would choose otherwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +13,8 @@ from planner.solvers.pairs import Pairs, index_pairs, starts_of
 from planner.solvers.siting.neighbourhood import new_neighbourhood
 
 EXACT = 1e-10
-_SWEEPS, _ATTEMPTS = 12, 300
+_SWEEPS, _ATTEMPTS, _FEW_CHANGES = 12, 300, 4
+_SPARSE = 12  # With one pair in so many in use, dense matrices are the quicker.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,10 @@ class Choice:
     def pairs(self) -> Pairs:
         start = starts_of(self.point, len(self.people))
         return index_pairs(start, self.site, len(self.service), by=self.trip)
+
+    def within(self, minutes: float) -> "Choice":
+        near = self.trip <= minutes
+        return replace(self, point=self.point[near], site=self.site[near], trip=self.trip[near])
 
 
 class Equilibrium:
@@ -72,16 +77,23 @@ class Equilibrium:
         steps in between, ever more cautious if they do not help, make up for that.
         """
         m, n, opened = self.market, self.neighbourhood, np.flatnonzero(staff)
-        kernels.restaff(m, n, np.array(staff, np.int64))
-        least, caution = np.inf, 1.0
-        for _ in range(_ATTEMPTS):
-            if kernels.settle(m, n, tolerance, _SWEEPS * len(opened) + 200):
+        few = int(np.count_nonzero(m.centres["staff"] != staff)) <= _FEW_CHANGES
+        kernels.restaff(m, n, np.array(staff, np.int64), few)
+        # A response costs as much as the choices of the points that it touches.
+        choices = n.open_end - n.pairs.start[:-1]
+        responses = (
+            int(_SWEEPS * (len(opened) + 20) * (choices.sum() / max(choices @ choices, 1)) ** 2) + 1
+        )
+        least, caution, waits = np.inf, 1.0, m.centres["wait"][opened]
+        for attempt in range(_ATTEMPTS):
+            if attempt or not few:
+                kernels.respond_together(m, n, opened, waits)
+            if kernels.settle(m, n, tolerance, responses):
                 break
-            excess = m.arriving[opened] - m.centres["load"][opened]
+            excess = m.arriving[opened] - np.maximum(m.centres["load"][opened], 0)
             size = float(np.abs(excess).sum())
             caution = min(2 * caution, 1) if size < 1.001 * least else caution / 2
-            least = min(least, size)
-            kernels.set_waits(m, n, opened, self._newton(opened, excess, caution))
+            least, waits = min(least, size), self._newton(opened, excess, caution)
         else:
             kernels.settle(m, n, max(tolerance, 1e-8), 2000 * len(opened))
         m.value[0] = m.coming[opened] @ m.centres["in_time"][opened]
@@ -99,8 +111,12 @@ class Equilibrium:
         steepness = wait * (centres["staff"] / (1 + odds) ** 2 + busy * (2 - waiting))
         # The visits that a minute more of waiting lets each centre take.
         room = capacity * np.maximum(busy, 1e-30) / (1 + odds) / np.maximum(steepness, 1e-60)
-        hessian = sparse.diags_array(m.arriving[opened] + m.spread * room) - shares.T @ shares
-        step = np.nan_to_num(m.spread * spsolve(sparse.csc_array(hessian), excess))
+        own = m.arriving[opened] + m.spread * room
+        if len(used) * _SPARSE > shares.shape[0] * len(opened):
+            step = np.linalg.solve(np.diag(own) - (full := shares.toarray()).T @ full, excess)
+        else:
+            step = spsolve(sparse.csc_array(sparse.diags_array(own) - shares.T @ shares), excess)
+        step = np.nan_to_num(m.spread * step)
         return np.asarray(
             np.maximum(wait + caution * np.clip(step, -3 * m.spread, 3 * m.spread), 0)
         )

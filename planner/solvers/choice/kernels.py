@@ -69,25 +69,33 @@ def _seen(m: Market, j: int) -> float:
     return float(m.coming[j] * centre.in_time + (m.arriving[j] - centre.load) * centre.strain)
 
 
+@inlined
+def _choose(m: Market, n: Neighbourhood, i: int) -> float:
+    """Let a point choose again, and say how many more are seen in time."""
+    p, gained, total = n.pairs, 0.0, m.staying
+    for at in range(p.start[i], n.open_end[i]):
+        total += m.appeal[n.open_pair[at]] * m.centres[p.site[n.open_pair[at]]].pull
+    total = 1 / total
+    for at in range(p.start[i], n.open_end[i]):
+        pair = n.open_pair[at]
+        k = int(np.int64(p.site[pair]))
+        share = m.appeal[pair] * m.centres[k].pull * total
+        more, m.share[pair] = share - m.share[pair], share
+        m.arriving[k] += more * m.rates[i]
+        m.coming[k] += more * m.people[i]
+        gained += more * (m.people[i] * m.centres[k].in_time + m.rates[i] * m.centres[k].strain)
+        if not m.is_queued[k]:
+            _enqueue(m, k)
+    return gained
+
+
 @inner
 def _reshare(m: Market, n: Neighbourhood, j: int) -> None:
-    """Let the points in reach of a centre choose again."""
+    """The points in reach of a centre choose again, or all of them for -1."""
     p, gained = n.pairs, 0.0
-    for row in range(p.site_start[j], p.site_start[j + 1]):
-        i, total = p.point[row], m.staying
-        for at in range(p.start[i], n.open_end[i]):
-            total += m.appeal[n.open_pair[at]] * m.centres[p.site[n.open_pair[at]]].pull
-        total = 1 / total
-        for at in range(p.start[i], n.open_end[i]):
-            pair = n.open_pair[at]
-            k = int(np.int64(p.site[pair]))
-            share = m.appeal[pair] * m.centres[k].pull * total
-            more, m.share[pair] = share - m.share[pair], share
-            m.arriving[k] += more * m.rates[i]
-            m.coming[k] += more * m.people[i]
-            gained += more * (m.people[i] * m.centres[k].in_time + m.rates[i] * m.centres[k].strain)
-            if not m.is_queued[k]:
-                _enqueue(m, k)
+    first, end = (0, len(m.rates)) if j < 0 else (p.site_start[j], p.site_start[j + 1])
+    for row in range(first, end):
+        gained += _choose(m, n, row if j < 0 else p.point[row])
     m.value[0] += gained
 
 
@@ -99,7 +107,9 @@ def _save(m: Market, j: int) -> None:
 
 
 @inner
-def _restaff(m: Market, n: Neighbourhood, j: int, staff: int, first_wait: float) -> None:
+def _restaff(
+    m: Market, n: Neighbourhood, j: int, staff: int, first_wait: float, at_once: bool
+) -> None:
     centre = m.centres[j]
     if staff == centre.staff:
         return
@@ -110,7 +120,8 @@ def _restaff(m: Market, n: Neighbourhood, j: int, staff: int, first_wait: float)
     m.value[0] -= (m.arriving[j] - centre.load) * centre.strain
     centre.staff, centre.load, centre.strain = staff, _UNKNOWN, 0.0
     centre.pull *= staff > 0
-    _reshare(m, n, j)
+    if at_once or not staff:
+        _reshare(m, n, j)
     if not staff:
         shut_site(n, j)
 
@@ -154,7 +165,6 @@ def _respond(m: Market, n: Neighbourhood, j: int, tolerance: float) -> None:
     centre.wait, centre.load, centre.in_time, centre.odds = wait, capacity * busy, in_time, odds
     centre.pull = math.exp(-wait / m.spread)
     m.value[0] += _seen(m, j)
-    _reshare(m, n, j)
 
 
 @lean
@@ -173,6 +183,7 @@ def settle(m: Market, n: Neighbourhood, tolerance: float, responses: int) -> boo
         allowed = tolerance * max(m.arriving[j], 0.2 * centre.staff * m.speed[j])
         if centre.staff and abs(m.arriving[j] - centre.load) > allowed:
             _respond(m, n, j, tolerance)
+            _reshare(m, n, j)
             responses -= 1
     return True
 
@@ -189,22 +200,22 @@ def _forget(m: Market) -> None:
 
 
 @lean
-def restaff(m: Market, n: Neighbourhood, staff: Ints) -> None:
+def restaff(m: Market, n: Neighbourhood, staff: Ints, few: bool) -> None:
     for j in range(len(staff)):
-        _restaff(m, n, j, staff[j], 0.0)
+        _restaff(m, n, j, staff[j], 0.0, few)
+    if not few:
+        _reshare(m, n, -1)
 
 
 @lean
-def set_waits(m: Market, n: Neighbourhood, sites: Ints, waits: Floats) -> None:
-    for row in range(len(sites)):
-        centre = m.centres[sites[row]]
-        centre.wait, centre.pull, centre.load = (
-            waits[row],
-            math.exp(-waits[row] / m.spread),
-            _UNKNOWN,
-        )
+def respond_together(m: Market, n: Neighbourhood, sites: Ints, waits: Floats) -> None:
+    """From these waits, all centres respond at once. That takes two passes over the points."""
+    for row, j in enumerate(sites):
+        m.centres[j].wait, m.centres[j].pull = waits[row], math.exp(-waits[row] / m.spread)
+    _reshare(m, n, -1)
     for j in sites:
-        _reshare(m, n, j)
+        _respond(m, n, j, 0.0)
+    _reshare(m, n, -1)
 
 
 @inner
@@ -243,7 +254,7 @@ def anneal(
         wait, scale = m.centres[move[0, 0]].wait, 0.0
         for row in range(size):
             scale = max(scale, m.coming[move[row, 0]])
-            _restaff(m, n, move[row, 0], r.site[move[row, 0]].staff, min(wait, 2 * m.spread))
+            _restaff(m, n, move[row, 0], r.site[move[row, 0]].staff, min(wait, 2 * m.spread), True)
         for tolerance in _TOLERANCES:
             for row in range(m.counts[LOOKED]):
                 if not m.is_queued[m.looked[row]]:

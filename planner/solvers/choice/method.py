@@ -1,7 +1,7 @@
 """The most people seen in time. The bound is what could be had by directing them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 
 import numpy as np
@@ -24,19 +24,55 @@ _SECONDS_AT_ONCE = 0.03
 
 class OwnChoice(Siting):
     def __init__(
-        self, run: Run, allowance: Allowance, choice: Choice, layout_of: Callable[[Ints], Layout]
+        self,
+        run: Run,
+        allowance: Allowance,
+        choice: Choice,
+        layout_of: Callable[[Ints], Layout],
+        first_plans: Iterable[Ints] = (),
     ) -> None:
+        """`first_plans` are staff to try, the most promising first."""
         super().__init__(run, allowance, layout_of)
-        self.choice, self.cores = choice, [Equilibrium(choice) for _ in range(CORES)]
+        self.choice, self.can_try_all = choice, len(choice.point) <= P.many_pairs
+        if not self.can_try_all:
+            choice = choice.within(choice.patience + P.spreads * choice.spread)
+        self.cores = [Equilibrium(choice) for _ in range(CORES)]
+        self.untried_plans = iter(first_plans)
+
+    def first_plan(self) -> None:
+        run, a = self.run, self.allowance
+        until = (1 - P.share_for_first_plans) * run.remaining
+        if (a.most > a.kept_staff).any():
+            for staff in self._best_at_a_glance(
+                lambda: not run.iterations and run.remaining <= until
+            ):
+                self.take(staff)
+        super().first_plan()
+
+    def bound(self, lane: Lane) -> list[Ints]:
+        """In a swamped city the search is so slow that more first plans are worth their time."""
+        until = self.run.elapsed + P.share_for_more_plans * lane.seconds
+        super().bound(lane)
+        return self._best_at_a_glance(lambda: lane.should_stop() or self.run.elapsed > until)
+
+    def _best_at_a_glance(self, should_stop: Callable[[], bool]) -> list[Ints]:
+        """Swamped centres are slow to settle exactly, so only the winner is."""
+        most, best = self.run.objective or -1.0, []
+        for staff in self.untried_plans:
+            if (seen := Equilibrium(self.cores[0].choice).value_with(staff, P.roughly)) > most:
+                most, best = seen, [staff]
+            if should_stop() or self.run.stop.is_set():
+                break
+        return best
 
     def anneal(self, core: int, staff: Ints, random: Random, steps: Cooling) -> list[Ints]:
         state, roster = self.cores[core], new_roster(self.allowance, staff)
-        state.market.value[1] = value = state.value_with(roster.staff, 1e-5)
+        state.market.value[1] = value = state.value_with(roster.staff, 1e-4)
         best, at_once = roster.staff, 1
         scale = value / max(int(np.count_nonzero(best)), 1) or 1.0
         for moves, temperature in steps(P.hot * scale, P.cold * scale):
             # In a swamped city one move can take a tenth of a second, so the clock is read often.
-            while moves > 0 and self.run.remaining > 0:
+            while moves > 0 and self.run.remaining > self.seconds_put_by:
                 began, part = time.perf_counter(), min(moves, at_once)
                 kernels.anneal(
                     state.market, state.neighbourhood, roster, random, part, temperature, best
@@ -99,5 +135,5 @@ def warm_up() -> None:
     run = Run(lambda _: Score(0), True, 1)
     search = OwnChoice(run, allowance, choice, lambda staff: Layout(staff, site, site, one))
     search.anneal(0, site, random_state(0), lambda *_: iter([(1, 1.0)]))
-    kernels.set_waits(search.cores[0].market, search.cores[0].neighbourhood, site[:0], one)
+    kernels.respond_together(search.cores[0].market, search.cores[0].neighbourhood, site[:0], one)
     search.prices.improve(1, 0, lambda: False)

@@ -1,112 +1,158 @@
-"""Valid plans where the nearest centres are full: staff go by load, and people by a flow."""
+"""Plans where centres fill up or floors bind: sites from the bound's prices, then annealing."""
 
 import heapq
-from dataclasses import replace
+import math
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Ints
 from planner.core.layout import Layout
-from planner.solvers.allowance import MONEY, STAFF
-from planner.solvers.median.interchange import Lists, interchanged
-from planner.solvers.median.question import Median, packing_of
-from planner.solvers.packing.transport import best_flow
-from planner.solvers.run import Run
+from planner.solvers.allowance import CENTRES, MONEY, STAFF
+from planner.solvers.median import anneal, bins
+from planner.solvers.median.parameters import PARAMETERS as P
+from planner.solvers.median.question import Median
+from planner.solvers.pairs import index_pairs
+from planner.solvers.roster import new_roster
+from planner.solvers.siting.bounds import AssignmentBound
+from planner.solvers.siting.neighbourhood import new_neighbourhood
 from planner.system.compiled import Random
 
-# A flow cannot be cut short, so it is for regions of up to so many points.
-MOST_POINTS = 10_000
-# Each point may go to so many of its nearest centres, and then to more if that is not enough.
-CENTRES_TRIED = (8, 24)
-_REWEIGHINGS, _TEMPERATURES = 12, (0.03, 0.01, 0.0)
 
+class Crowded:
+    """What the searches share, at the bound's best prices."""
 
-def staffed_by_load(q: Median, is_open: Ints) -> Ints:
-    """All the staff that the budgets allow, each given to the centre that is then the fullest."""
-    staff = np.where(is_open > 0, q.fewest, 0)
-    load, left = q.to_the_nearest(staff).by_site(q.trips.load), q.limits - q.used_by(staff)
-
-    def entry(j: int) -> tuple[float, int]:
-        return -load[j] / max(q.capacity[j, staff[j]], 1e-300), j
-
-    fullest = sorted(map(entry, np.flatnonzero((staff > 0) & (staff < q.most)).tolist()))
-    while fullest and left[STAFF] >= 1:
-        j = heapq.heappop(fullest)[1]
-        pay = q.cost[j, staff[j] + 1] - q.cost[j, staff[j]] if len(q.cost) else 0
-        if pay <= left[MONEY]:
-            staff[j], left = staff[j] + 1, left - (0, 1, pay)
-            if staff[j] < q.most[j]:
-                heapq.heappush(fullest, entry(j))
-    return staff
-
-
-def drawn_to_overload(
-    q: Median, lists: Lists, staff: Ints, penalties: tuple[float, float], random: Random, run: Run
-) -> Ints:
-    """The least travel if people near overloaded centres count for more, until few centres are.
-
-    By travel alone a city gets too few centres, and many of its people would be sent far away.
-    """
-    t, weight, best = q.trips, np.ones(len(q.trips.people)), (np.inf, staff)
-    for turn in range(_REWEIGHINGS):
-        staff = staffed_by_load(q, staff)
-        nearest, room = q.to_the_nearest(staff), q.capacity[np.arange(len(staff)), staff]
-        load = nearest.by_site(t.load)
-        best = min(best, (float(np.maximum(load - room, 0).sum()), staff), key=lambda each: each[0])
-        if not best[0] or run.remaining <= 0:
-            break
-        fullness = np.clip(load / np.maximum(room, 1e-300), 0.5, 3)[nearest.site]
-        weight[nearest.point] = np.maximum(
-            weight[nearest.point] * fullness ** (1.5 / (1 + turn / 4)), 1
+    def __init__(self, q: Median, bound: AssignmentBound, centres: int, staff: Ints) -> None:
+        t, self.question = q.trips, q
+        self.multipliers, prices = bound.choose.multipliers.copy(), bound.ascent.best
+        self.worth = prices / np.maximum(
+            t.people, 1e-300
+        )  # The longest trip that a point pays for.
+        served = q.target / t.people.sum()
+        mean_trip = max(bound.ascent.bound / q.target, 0.2 * prices.sum() / t.people.sum(), 1e-9)
+        self.scale = mean_trip * t.people.sum() / np.count_nonzero(t.people)  # A point's travel.
+        self.centre_load = served * t.load.sum() / max(centres, 1) or 1.0
+        self.trips = q.shortlist(self.worth, centres, staff)
+        self.pairs = index_pairs(
+            self.trips.start, self.trips.site, q.site_count, by=self.trips.travel
         )
-        weighed = replace(q, trips=t._replace(people=t.people * weight))
-        steps = ((q.site_count, each) for each in _TEMPERATURES)
-        staff = interchanged(weighed, lists, staff, penalties, random, steps)
-    return best[1]
 
+    def greedy_staff(self, should_stop: Callable[[], bool]) -> Ints:
+        """Open the site that earns most from the points still unserved, and so on."""
+        q, t, p = self.question, self.trips, self.pairs
+        staff, unserved = q.kept_staff, np.ones(len(t.people))
+        left, levels = q.limits - q.used_by(staff), np.arange(q.capacity.shape[1])
+        load = np.maximum(t.load, 1e-12 * self.centre_load)
+        rate = (self.worth[p.point] - t.travel[p.pair]) * (t.people / load)[p.point]
+        site = np.repeat(np.arange(q.site_count), np.diff(p.site_start))[rate > 0]
+        order = np.lexsort((-rate[rate > 0], site))
+        point, rate = p.point[rate > 0][order], rate[rate > 0][order]
+        start = np.searchsorted(site, np.arange(q.site_count + 1))
+        cost = q.cost if len(q.cost) else np.zeros(q.capacity.shape)
+        charge = self.multipliers[STAFF] * levels + self.multipliers[MONEY] * cost
+        charge[(levels < q.fewest[:, None]) | (levels > q.most[:, None])] = np.inf
+        waiting = sorted((-math.inf, not q.keep[j], j) for j in np.flatnonzero(q.most).tolist())
+        while waiting:
+            j = heapq.heappop(waiting)[2]
+            own = point[start[j] : start[j + 1]]
+            loads = load[own] * unserved[own]
+            ends, earned = np.cumsum(loads), np.cumsum(loads * rate[start[j] : start[j + 1]])
+            net = np.interp(q.capacity[j], np.append(0, ends), np.append(0, earned)) - charge[j]
+            pay = cost[j] - cost[j, staff[j]]
+            net[(levels - staff[j] > left[STAFF]) | (pay > left[MONEY])] = -np.inf
+            size = int(net.argmax())
+            if net[size] == -np.inf or not (staff[j] or left[CENTRES] >= 1):
+                continue
+            if not staff[j] and waiting and -net[size] > waiting[0][0] and not should_stop():
+                heapq.heappush(waiting, (-net[size], True, j))
+                continue
+            left, staff[j] = left - (not staff[j], size - staff[j], pay[size]), size
+            unserved[own] *= np.clip((ends - q.capacity[j, size]) / np.maximum(loads, 1e-300), 0, 1)
+        return staff
 
-def by_flow(q: Median, staff: Ints, count: int) -> Layout:
-    """The least travel for as much of the load as fits. Whole points are rounded from that."""
-    t = q.trips
-    near = q.nearest_pairs(staff > 0, count)
-    packing = replace(packing_of(q, near[near >= 0]), value=t.load)
-    if q.split:
-        return q.with_enough_staff(best_flow(packing, staff, by_travel=True))
-    # Some of the room to spare is kept back at every centre, for the rounding.
-    room = q.capacity[np.arange(len(staff)), staff]
-    kept_back = max(1 - t.load.sum() / (room.sum() or 1), 0) / 3
-    flow = best_flow(replace(packing, capacity=q.capacity * (1 - kept_back)), staff, by_travel=True)
-    return q.with_enough_staff(_rounded(q, flow, count, room))
-
-
-def _rounded(q: Median, flow: Layout, count: int, room: Floats) -> Layout:
-    """Points that the flow keeps whole stay. The others go where they fit, the largest first."""
-    t, owner = q.trips, np.full(len(q.trips.people), -1)
-    whole = flow.share > 1 - 1e-9
-    owner[flow.point[whole]] = flow.site[whole]
-    room = room - np.bincount(flow.site[whole], t.load[flow.point[whole]], len(room))
-    wanted = np.full(len(owner), -1)
-    by_share = np.argsort(flow.share, kind="stable")
-    wanted[flow.point[by_share]] = flow.site[by_share]
-    waiting = sorted((-t.load[i], i) for i in np.flatnonzero(owner < 0).tolist())
-    while waiting:
-        i = heapq.heappop(waiting)[1]
-        sites = t.site[t.start[i] : t.start[i + 1]]
-        sites = np.r_[wanted[i : i + 1][wanted[i : i + 1] >= 0], sites[flow.servers[sites] > 0]]
-        for tried in (sites[:count], sites):
-            if len(fitting := tried[room[tried] >= t.load[i]]):
-                owner[i] = fitting[0]
+    def annealed(
+        self,
+        start: Layout,
+        random: Random,
+        steps: Iterable[tuple[int, float]],
+        should_stop: Callable[[], bool],
+        *,
+        stay_valid: bool = False,
+    ) -> Layout:
+        """The best plan that keeps every rule or, if there is none, the last one."""
+        q, roster = self.question, new_roster(self.question, start.servers)
+        s = self._bins(start, roster.staff, stay_valid=stay_valid)
+        anneal.open_sites(s, roster)
+        for moves, temperature in steps:
+            done = min(math.log(P.rows_hot / (temperature + 1e-9), P.rows_hot / P.rows_cold), 1)
+            s.tally["temperature"] = temperature * self.scale
+            s.tally["credit"] = P.credit * np.clip(2 - 2.5 * done, 0, 1) * (not stay_valid)
+            overflowing = P.overflowing * min(2 - 2 * done, 1) + P.last_overflowing
+            anneal.anneal(s, roster, random, moves, overflowing * (not stay_valid))
+        s.tally[["temperature", "credit"]] = 0, 0
+        for step in range(P.repair_steps):
+            if anneal.repair(s, roster, random, step) or should_stop():
                 break
-            # It ousts the smallest point that leaves room, which is then easier to place.
-            there = np.flatnonzero(np.isin(owner, tried) & (t.load < t.load[i]))
-            if len(there := there[room[owner[there]] + t.load[there] >= t.load[i]]):
-                k = int(there[t.load[there].argmin()])
-                owner[i], owner[k] = owner[k], -1
-                room[owner[i]] += t.load[k]
-                heapq.heappush(waiting, (-t.load[k], k))
-                break
-        if owner[i] < 0:
-            break
-        room[owner[i]] -= t.load[i]
-    point = np.flatnonzero(owner >= 0)
-    return Layout(flow.servers, point, owner[point], np.ones(len(point)))
+        s.bins["penalty"] *= 10
+        for _ in range(P.descents):
+            if not should_stop():
+                anneal.anneal(
+                    s, roster, random, int(P.site_moves * roster.tally["centres"][0]) + 1, 0.0
+                )
+        site, people, staff = s.rows["bin"], s.rows["people"], roster.staff
+        if np.isfinite(s.tally["best"][0]):
+            site, people, staff = (
+                s.best_rows[:, 0].astype(np.int64),
+                s.best_rows[:, 1],
+                s.best_staff,
+            )
+        served = (site < q.site_count) & (people > 0)
+        keys, row = np.unique((s.rows["point"] * q.site_count + site)[served], return_inverse=True)
+        point, site = np.divmod(keys, q.site_count)
+        share = np.bincount(row, people[served]) / q.trips.people[point]
+        return q.with_enough_staff(
+            Layout(staff, point, site, np.where(share > 1 - 1e-12, 1.0, share))
+        )
+
+    def _bins(self, start: Layout, staff: Ints, *, stay_valid: bool) -> bins.Bins:
+        q, t = self.question, self.trips
+        out, every = q.site_count + q.group, np.arange(len(t.people))
+        point = np.append(start.point, every)
+        owner = np.append(np.where(staff[start.site] > 0, start.site, out[start.point]), out)
+        share = np.append(start.share, 1 - start.served_share(len(every)))
+        size = t.load[point] * share / self.centre_load
+        pieces = np.maximum(np.ceil(size / P.piece), 1 + (size > P.tiny)) if q.split else 1
+        pieces = (pieces * (share > 1e-12) * (t.people[point] > 0)).astype(np.int64)
+        order = np.argsort(point, kind="stable")
+        order = np.repeat(order, pieces[order])
+        rows, point, each = np.zeros(len(order), bins.ROW), point[order], np.arange(len(order))
+        first_row = np.searchsorted(point, np.arange(len(every) + 1))
+        rows["point"], rows["bin"], rows["next"], rows["previous"] = point, out[point], each, each
+        rows["people"] = t.people[point] * share[order] / pieces[order]
+        rows["load_each"] = t.load[point] / t.people[point]
+        rows["heat"] = (
+            np.clip(self.worth[point] / (self.worth[point].mean() or 1), 0.1, 10) ** P.uneven
+        )
+        rows["twin"] = np.where(each + 1 < first_row[point + 1], each + 1, first_row[point])
+
+        table = np.zeros(q.site_count + len(q.floors) + 1, bins.BIN)
+        sites, people = table[: q.site_count], table[q.site_count :]
+        capacity = q.capacity * (np.arange(q.capacity.shape[1]) > 0)
+        sites["excess"] = -capacity[np.arange(q.site_count), staff]
+        people["excess"] = np.append(q.floors, q.target)
+        points = np.count_nonzero(t.people)
+        sites["least"] = P.least_penalty * self.scale * points / (t.load.sum() or 1)
+        people["least"] = P.least_penalty * self.scale * points / t.people.sum()
+        sites["softness"] = P.softness / self.centre_load
+        people["softness"] = sites["softness"][0] * (t.load.sum() or 1) / t.people.sum() / 10
+        table["member"], table["penalty"] = -1, 2 * table["least"]
+        dear = np.percentile(self.worth[point], 99) * (1 if q.may_leave_out else 100)
+        table["penalty"][-1] = max(dear, table["least"][-1])
+        table["penalty"] *= 1e6 if stay_valid else 1
+        tally = np.zeros(1, bins.TALLY)
+        tally[["best", "out_chance"]] = np.inf, P.out_chance * q.may_leave_out
+        near = new_neighbourhood(self.pairs, self.worth * t.people + 1e-300)
+        scratch = np.zeros((2 * len(rows) + 99, 3)), np.zeros((len(rows), 2)), staff.copy()
+        s = bins.Bins(t, near, capacity, out, first_row, rows, table, tally, *scratch)
+        bins.fill(s, q.trips, owner[order])
+        return s

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.core.arrays import Floats, Ints
-from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median
 from planner.solvers.pairs import Pairs, index_pairs
 from planner.solvers.roster import Roster, copy_staff, cost_of, fits, new_roster, set_staff
@@ -41,8 +40,8 @@ class State(NamedTuple):
 
 
 def lists_of(q: Median, centres: int) -> Lists:
-    t, length = q.trips, P.open_sites_listed * q.site_count // max(centres, 1)
-    end = np.minimum(t.start[1:], t.start[:-1] + max(length, P.shortest_list))
+    t = q.trips
+    end = np.minimum(t.start[1:], t.start[:-1] + q.list_length(centres))
     pairs = index_pairs(t.start, t.site, q.site_count, end=end)
     return Lists(end, pairs, t.travel[pairs.pair])
 

@@ -1,29 +1,26 @@
-"""The least travel on the solve loop: interchange, regions where centres fill up, and HiGHS."""
+"""The least travel on the solve loop: interchange, annealing where centres fill up, and HiGHS."""
 
-import threading
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Floats
 from planner.core.layout import Layout, Score
 from planner.solvers import loop
+from planner.solvers.ascent import cheapest_to_serve
 from planner.solvers.loop import Lane, Program, Structure
-from planner.solvers.median import crowded
+from planner.solvers.median.crowded import Crowded
 from planner.solvers.median.interchange import interchanged, lists_of
 from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.median.question import Median, packing_of
-from planner.solvers.median.recombining import Catchments, recombined
-from planner.solvers.median.regions import Regions
 from planner.solvers.packing import warm
 from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.run import Run
 from planner.solvers.siting.bounds import AssignmentBound, Crowding, trips_of
 from planner.solvers.siting.method import Rounds, cooling
-from planner.system.compiled import random_state
+from planner.system.compiled import Random, random_state
 
 
 class LeastTravel(Structure[Layout]):
@@ -42,14 +39,9 @@ class LeastTravel(Structure[Layout]):
         self.schedule, self.attempt = Rounds(4 * int(new.sum()) + 50), q.kept_staff
         # Whether sending everyone to the nearest has been seen to break a rule.
         self.crowded = False
-        whole = not (q.split or q.nearest or q.may_leave_out or self.exact_is_due)
-        self.seen: Catchments | None = (
-            {} if whole and len(t.people) <= P.points_to_recombine else None
-        )
-        # As the round began: the plan, and the catchments that HiGHS is to put together.
-        self.start, self.to_recombine = run.best, Catchments()
-        self.recombined = threading.Event()
-        self.regions: Regions | None = None  # Beside HiGHS, one search goes on through the rounds.
+        self.start = run.best  # As the round began.
+        self.annealing: Crowded | None = None
+        self.failed = False  # Whether the last round's annealing ended with a broken rule.
 
     def first_plan(self) -> None:
         run, q, random = self.run, self.question, random_state(self.run.seed)
@@ -63,32 +55,29 @@ class LeastTravel(Structure[Layout]):
         self.attempt = interchanged(q, self.lists, start, self._first_penalties(), random, steps)
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
-        run.offer(self._allocated(self.attempt))
-        if (
-            self.crowded
-            and not (q.nearest or q.may_leave_out)
-            and len(q.trips.people) <= crowded.MOST_POINTS
-        ):
-            staff = crowded.drawn_to_overload(
-                q, self.lists, self.attempt, self._first_penalties(), random, run
-            )
-            for count in crowded.CENTRES_TRIED:
-                layout = crowded.by_flow(q, staff, count)
-                if run.offer(layout) or run.remaining <= 0 or not run.evaluate(layout).violations:
-                    break
+        run.offer(layout)
+        if self.crowded and not q.nearest:
+            layout = self._from_the_prices(random)
+            run.offer(layout)
         if run.best is None and (found := self.any_plan(layout)):
             run.offer(q.with_enough_staff(found))
-        if q.split and not q.room_for_all:
-            self.seconds_put_by = P.share_for_shares * run.seconds
 
-    def _allocated(self, staff: Ints) -> Layout:
-        """To the nearest if that keeps the rules, and otherwise to wherever there is room."""
-        q = self.question
-        layout = q.to_the_nearest(staff)
-        if self.crowded and not q.nearest:
-            for fallback in (layout.servers, staff):
-                if self.run.evaluate(layout).violations:
-                    layout = q.as_room_allows(fallback)
+    def _from_the_prices(self, random: Random) -> Layout:
+        """By travel alone a city gets too few centres. The bound's prices know its crowding."""
+        run, q = self.run, self.question
+        seconds, began = P.share_for_prices * run.remaining, run.elapsed
+
+        def past(shares: int) -> bool:
+            return run.remaining <= 0 or run.elapsed > began + shares * seconds
+
+        self._tighten(P.steps_for_prices, lambda: past(1))
+        crowded = Crowded(q, self.price_bound, self.centres, self.attempt)
+        self.attempt = crowded.greedy_staff(lambda: past(2))
+        moves = int(P.first_steps * P.site_moves * self.centres) + 1
+        lane = Lane(0, (), seconds or 1, 0, lambda _: run.remaining <= 0, [])
+        steps = cooling(lane, moves, False)(2 * P.rows_cold, P.rows_cold)
+        layout = crowded.annealed(q.to_the_nearest(self.attempt), random, steps, lambda: past(4))
+        self.schedule = Rounds(3 * moves)
         return layout
 
     def _first_penalties(self) -> tuple[float, float]:
@@ -107,81 +96,53 @@ class LeastTravel(Structure[Layout]):
 
     def begin_round(self, cores: int) -> int:
         self.start = self.run.best
-        if self.seen and self.crowded and self.rounds >= P.rounds_before_recombining and cores > 1:
-            self.to_recombine = dict(self.seen)
-            self.recombined.clear()
-            return 1
-        self.schedule.begin(self.iterations_left, self.run.remaining - self.seconds_put_by)
-        self.schedule.is_last &= self.seen is None or not self.crowded
-        return int(cores > 1 and (self.rounds < P.bounding_rounds or not self.crowded))
+        if self.crowded and not self.question.nearest:
+            staff = self.start.servers if self.start else self.attempt
+            self.annealing = Crowded(self.question, self.price_bound, self.centres, staff)
+        self.schedule.begin(self.iterations_left, self.run.remaining)
+        bounds = self.rounds < P.bounding_rounds and not self.schedule.is_last
+        return int(cores > 1 and (bounds or not self.crowded))
 
     def search(self, lane: Lane) -> list[Layout]:
-        q, best, moves, found = self.question, self.start, self.schedule.moves, []
-        by_regions = best is not None and not q.nearest and (self.crowded or q.may_leave_out)
-        if not (by_regions and self.crowded) or (
-            q.may_leave_out and self.rounds < P.bounding_rounds
-        ):
-            random = random_state(*lane.seeds)
-            price = self._left_out_cost(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
-            # A valid plan must stay so.
-            prices = (price, P.overload * price) if best else self._first_penalties()
-            share = replace(lane, seconds=lane.seconds / (1 + by_regions))
-            steps = cooling(share, moves, self.schedule.is_last)(P.hot, P.cold)
-            steps = takewhile(lambda _: not self.run.proved, steps)
-            start = best.servers if best else self.attempt
-            found = [self._allocated(interchanged(q, self.lists, start, prices, random, steps))]
-            lane.moves = share.moves
-        if by_regions and best:
-            regions = self.regions or Regions(q, self._better(best, found), lane.seeds, self.seen)
-            done, effort = 0, P.thorough if self.seen is None else P.varied
-            beside_highs = self.to_recombine and not self.run.iterations
-            while not lane.should_stop() and (
-                not self.recombined.is_set() if beside_highs else done < moves * P.row_moves_in_one
-            ):
-                done += self._anneal_a_region(regions, effort)
-            self.regions = regions if self.to_recombine else None
-            lane.moves += done // P.row_moves_in_one
-            found.append(regions.layout)
-        return found
+        q, best, random = self.question, self.start, random_state(*lane.seeds)
+        cooled = cooling(lane, self.schedule.moves, self.schedule.is_last)
+        if self.annealing:
+            began = self.run.elapsed
+            if lane.index and self.price_bound.ascent.steps < P.steps_for_a_bound:
+                until = began + lane.seconds / 3
+                self._tighten(
+                    P.steps_for_a_bound, lambda: lane.should_stop() or self.run.elapsed > until
+                )
+            lane.seconds = max(P.share_to_anneal * lane.seconds - (self.run.elapsed - began), 1e-3)
+            stays = best is not None and self.failed and (self.rounds + lane.index) % 2 == 0
+            start = best or q.to_the_nearest(self.attempt)
+            steps = cooled(P.rows_hot, P.rows_cold)
+            return [
+                self.annealing.annealed(start, random, steps, lane.should_stop, stay_valid=stays)
+            ]
+        price = self._left_out_cost(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
+        # A valid plan must stay so.
+        prices = (price, P.overload * price) if best else self._first_penalties()
+        steps = takewhile(lambda _: not self.run.proved, cooled(P.hot, P.cold))
+        staff = best.servers if best else self.attempt
+        return [q.to_the_nearest(interchanged(q, self.lists, staff, prices, random, steps))]
 
-    def _anneal_a_region(self, regions: Regions, effort: tuple[int, float]) -> int:
-        """Anneal one more region, and say how many moves that took."""
-        moves = 0
-        if regions.is_stuck:
-            moves = regions.restart(self._drawn_to_the_load(regions), P.thorough[0])
-        return moves + regions.improve(*effort)
-
-    def _drawn_to_the_load(self, regions: Regions) -> Ints:
-        """Sites for the least travel if people counted partly by their load, with even staff."""
-        q, t, lean = self.question, self.question.trips, regions.random.uniform(0.1, 1)
-        by_load = t.load * t.people.sum() / (t.load.sum() or 1)
-        trips = t._replace(people=(1 - lean) * t.people + lean * by_load)
-        steps = ((q.site_count // 2, each) for each in np.geomspace(2 * P.hot, P.cold, 20).tolist())
-        start = regions.staff
-        staff = interchanged(
-            replace(q, trips=trips), self.lists, start, self._first_penalties(), regions.bits, steps
-        )
-        return np.where(
-            q.keep, start, np.maximum(staff, start.sum() // np.count_nonzero(staff) * (staff > 0))
-        )
-
-    def _better(self, best: Layout, found: list[Layout]) -> Layout:
-        scores = [(self.run.evaluate(layout), layout) for layout in (best, *found)]
-        return min(scores, key=lambda each: (bool(each[0].violations), each[0].objective))[1]
+    def _tighten(self, steps: int, should_stop: Callable[[], bool]) -> None:
+        """Steps aim at the best plan or, since a crowded region may have none, twice the bound."""
+        run, bound, ascent = self.run, self.price_bound, self.price_bound.ascent
+        for _ in range(steps // P.bound_steps):
+            # Crowding takes prices far from the first ones, so steps must find their length soon.
+            ascent.set_shrinking(P.shrinking[self.crowded and ascent.steps < P.steps_for_prices])
+            aim = run.objective or 0
+            if self.crowded:
+                aim = 2 * max(ascent.bound, float(ascent.best.sum()) / 4)
+            run.tighten(-bound.improve(P.bound_steps, -aim, should_stop))
 
     def bound(self, lane: Lane) -> list[Layout]:
         q, run, random = self.question, self.run, random_state(*lane.seeds)
-        if self.to_recombine and self.start:
-            try:
-                if self.price_bound.ascent.steps < P.bound_steps_beside_highs:
-                    steps, known = 2 * P.bound_steps, -(run.objective or 0)
-                    run.tighten(-self.price_bound.improve(steps, known, lane.should_stop))
-                return [recombined(q, self.to_recombine, self.start, run)]
-            finally:
-                self.recombined.set()
-        steps = P.bound_steps + 8 * self.schedule.moves // q.site_count
+        steps = P.bound_steps * (1 + 4 * self.crowded) + 8 * self.schedule.moves // q.site_count
         while run.objective is not None and not (run.proved or lane.should_stop()):
-            run.tighten(-self.price_bound.improve(P.bound_steps, -run.objective, lane.should_stop))
+            self._tighten(P.bound_steps, lane.should_stop)
             # The sites that the prices choose are often nearly the best.
             if not self.crowded:
                 chosen = self.price_bound.staff
@@ -204,20 +165,17 @@ class LeastTravel(Structure[Layout]):
     @cached_property
     def price_bound(self) -> AssignmentBound:
         q, t, best = self.question, self.question.trips, self.run.best
-        reachable = np.diff(t.start) > 0
+        people = t.people * (np.diff(t.start) > 0)
 
         def points_side(prices: Floats) -> tuple[float, Floats]:
-            """The cheapest people make up the target."""
-            order = np.argsort(prices / np.maximum(t.people, 1e-300) + 1e300 * ~reachable)
-            people, share = t.people[order], np.zeros(len(prices))
-            share[order] = np.clip(
-                (q.target - np.cumsum(people)) / np.maximum(people, 1e-300) + 1, 0, 1
-            )
-            return -float(prices @ share), share * (t.people > 0)
+            share = cheapest_to_serve(prices, people, q.target, q.group, q.floors)
+            return -float(prices @ share), share
 
         pairs = q.nearest_pairs((best.servers if best else self.attempt) > 0, 2)
         travel = np.where(pairs >= 0, t.travel[pairs], self.longest).mean(axis=1)
-        prices = t.people * np.minimum(travel, self._left_out_cost(best))
+        prices = t.people * np.minimum(
+            travel, self._left_out_cost(best or q.to_the_nearest(self.attempt))
+        )
         ends = np.ascontiguousarray(q.capacity[:, :, None])
         crowding = Crowding(
             np.arange(q.site_count), np.ones(q.site_count), ends, np.zeros_like(ends)
@@ -227,13 +185,13 @@ class LeastTravel(Structure[Layout]):
     def take(self, found: Layout) -> bool:
         # A search that the bound's proof cut short got as far as the clock let it.
         better = not self.run.proved and self.run.offer(found)
-        if better and self.regions and not np.array_equal(found.site, self.regions.layout.site):
-            self.regions = None
+        self.failed = not better and bool(self.run.evaluate(found).violations)
         return better
 
     def end_round(self, lanes: list[Lane]) -> int:
-        # The interchange has come up against the capacities or the floors.
-        self.crowded |= self.quiet_rounds > 1 and not self.question.room_for_all
+        # The interchange has come up against the capacities, the floors or the target.
+        q = self.question
+        self.crowded |= self.quiet_rounds > 1 and (q.may_leave_out or not q.room_for_all)
         return self.schedule.moves
 
     @property
@@ -255,16 +213,7 @@ class LeastTravel(Structure[Layout]):
         return Program(program.milp, start, layout_of, 10, lambda bound: bound * program.value_unit)
 
     def break_ties(self, seconds: float) -> None:
-        """Split places get the shares that pieces only come near."""
-        q, best = self.question, self.run.best
-        if best is None or not q.split or self.run.proved:
-            return
-        count = 1 if q.nearest else max(min(P.pairs_for_shares // len(q.trips.people), 8), 1)
-        pairs, staff = q.nearest_pairs(best.servers > 0, count), best.servers
-        held = replace(q, fewest=np.maximum(staff, 1), most=staff, keep=staff > 0)
-        program = PackingMilp(packing_of(held, pairs[pairs >= 0]), q.target)
-        if (values := program.milp.solve(seconds).values) is not None:
-            self.run.offer(q.with_enough_staff(program.decode(values)))
+        """Plans seldom tie in travel."""
 
 
 def warm_up() -> None:
@@ -276,5 +225,6 @@ def warm_up() -> None:
     rules = np.full((2, 2), 9.0), 2, 0 * two, np.zeros(1)
     q = Median(trips, *rules, fewest=ones, most=ones, keep=two < 0, centres=1, servers=1)
     run = Run(lambda _: Score(1), False, 1, "fast", iterations=1)
-    loop.solve(LeastTravel(run, q, lambda _: None))
-    Regions(q, q.as_room_allows(two), (0,)).improve(1, 0)
+    loop.solve(method := LeastTravel(run, q, lambda _: None))
+    crowded = Crowded(q, method.price_bound, 1, two)
+    crowded.annealed(q.to_the_nearest(two), random_state(0), [(1, 1.0)], lambda: False)

@@ -8,11 +8,11 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
+from planner.solvers.ascent import cheapest_to_serve
+from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.packing.packing import Packing
 from planner.solvers.siting.bounds import Trips
 from planner.system.compiled import compiled
-
-_CENTRES_TRIED = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,13 @@ class Median(Allowance):
     def room_for_all(self) -> bool:
         least = self.capacity[np.arange(self.site_count), np.minimum(self.fewest, self.most)]
         return bool((least[self.most > 0] >= self.trips.load.sum()).all())
+
+    @property
+    def lacks_room(self) -> bool:
+        """Whether even the largest centres could not take the load of the target."""
+        t, room = self.trips, np.sort(self.capacity[np.arange(self.site_count), self.most])[::-1]
+        least = t.load @ cheapest_to_serve(t.load, t.people, self.target, self.group, self.floors)
+        return bool(room[: self.centres].sum() < least * (1 - 1e-8))
 
     def nearest_pairs(self, is_open: Bools, count: int = 1) -> Ints:
         """Each point's pairs with its nearest open sites, by point and rank; -1 if it has none."""
@@ -64,17 +71,21 @@ class Median(Allowance):
         site = t.site[pairs[point]].astype(np.int64)
         return self.with_enough_staff(Layout(staff, point, site, share[point]))
 
-    def as_room_allows(self, staff: Ints) -> Layout:
-        """The shortest trips are taken first, until their centre is full or the target is met."""
-        t, near = self.trips, self.nearest_pairs(staff > 0, _CENTRES_TRIED)
-        point, rank = np.nonzero((near >= 0) & (t.people > 0)[:, None])
-        order = np.argsort(t.travel[near[point, rank]], kind="stable")
-        point, site = point[order], t.site[near[point, rank]][order].astype(np.int64)
-        room = self.capacity[np.arange(len(staff)), staff]
-        owed = np.append(self.floors, max(self.target - self.floors.sum(), 0))
-        share = _shares(t, point, site, self.group, room, owed, self.split)
-        return self.with_enough_staff(
-            Layout(staff, point[share > 0], site[share > 0], share[share > 0])
+    def list_length(self, centres: int) -> int:
+        """How many of its nearest sites a point must know, to have a few open ones among them."""
+        return max(P.open_sites_listed * self.site_count // max(centres, 1), P.shortest_list)
+
+    def shortlist(self, worth: Floats, centres: int, staff: Ints) -> Trips:
+        """Each point's trips up to its `worth`, and a list's length more.
+
+        If those are too many, only the open sites and a sample of the others are listed.
+        """
+        t, more = self.trips, self.list_length(centres)
+        share = P.most_pairs / max(min(len(t.site), len(t.people) * more), 1)
+        listed = (staff > 0) | (np.random.default_rng(0).random(len(staff)) < share)
+        pairs = _shortlist(t, worth, more, listed & (self.most > 0))
+        return t._replace(
+            start=np.searchsorted(pairs, t.start), site=t.site[pairs], travel=t.travel[pairs]
         )
 
 
@@ -106,21 +117,17 @@ def packing_of(q: Median, pairs: Ints) -> Packing:
 
 
 @compiled
-def _shares(
-    t: Trips, point: Ints, site: Ints, group: Ints, room: Floats, owed: Floats, split: bool
-) -> Floats:
-    """`owed` holds the people whom each group's floor needs, and last the rest of the target."""
-    share, left = np.zeros(len(point)), np.ones(len(t.people))
-    for k, (i, j) in enumerate(zip(point, site)):  # noqa: B905
-        wanted = (owed[group[i]] + max(owed[-1], 0)) / t.people[i]
-        part = min(left[i], room[j] / max(t.load[i], 1e-300))
-        part = min(part, wanted) if split else 1.0 * (part >= 1 and wanted > 1e-12)
-        if part > 1e-12:
-            share[k], left[i], room[j] = part, left[i] - part, room[j] - part * t.load[i]
-            own = min(part * t.people[i], owed[group[i]])
-            owed[group[i]] -= own
-            owed[-1] -= part * t.people[i] - own
-    return share
+def _shortlist(t: Trips, worth: Floats, more: int, listed: Bools) -> Ints:
+    pairs = []
+    for i in range(len(worth)):
+        left = more
+        for pair in range(t.start[i], t.start[i + 1]):
+            left -= t.travel[pair] > worth[i]
+            if left < 0:
+                break
+            if listed[t.site[pair]]:
+                pairs.append(pair)
+    return np.array(pairs)
 
 
 @compiled

@@ -247,6 +247,12 @@ def _unserved_in_reach(b: State, j: int, room: float) -> float:
         pair = b.pair[k]
         point = b.point[pair.point]
         weight = point.rest if b.tally[0].kind == FLOW else pair.weight * (point.at < 0)
+        if b.tally[0].kind == NEAREST and point.at >= 0 and b.pair[point.at].link >= pair.link:
+            # Its part of what its centre has no room for, or more, since it takes neighbours along.
+            there = b.site[b.pair[point.at].site]
+            weight = pair.weight * min(
+                2 * max(there.load - there.cap, 0) / (there.load + 1e-300), 1
+            )
         amount = min(weight, room)
         if amount > 0 and (amount == weight or b.tally[0].kind != WHOLE):
             group = b.group[point.group]
@@ -273,7 +279,7 @@ def best_staffing(b: State, j: int, prices: Floats) -> tuple[float, int]:
         more = staff - site.staff
         money = cost_of(b, j, staff) - cost_of(b, j, site.staff)
         price = max(prices[0] * opens, prices[1] * more, prices[2] * money)
-        density = _unserved_in_reach(b, j, b.capacity[j, staff] - site.load) / price
+        density = _unserved_in_reach(b, j, b.capacity[j, staff] - min(site.load, site.cap)) / price
         if density >= best:
             best, best_staff = density, staff
     return best, best_staff

@@ -1,6 +1,7 @@
 """Lagrangian bounds: drop "at most one centre for a point" and price the points instead.
 
-The nearest rule and district floors are left out, which only loosens the bound.
+The nearest rule is left out, and so are floors where the most people are sought. That only
+loosens the bound.
 """
 
 import math
@@ -12,7 +13,7 @@ import numpy as np
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.solvers.allowance import CENTRES, STAFF
-from planner.solvers.ascent import Ascent
+from planner.solvers.ascent import Ascent, cheapest_to_serve
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.pricing import Pricing
@@ -121,22 +122,11 @@ class PackingBound:
         p, multipliers = self.packing, self.choice.multipliers
         multipliers[STAFF if p.minimise == "servers" else CENTRES] = 1
         net, staff = best_levels(p, earned, multipliers)
-        chosen, wanted = (net > 0) | p.keep, self._cheapest_to_serve(prices)
+        chosen, people = (net > 0) | p.keep, p.value * self._reachable
+        wanted = cheapest_to_serve(prices, people, p.target, p.group, p.floors)
         if self._ascent.record(float(prices @ wanted - net[chosen].sum())):
             self.shortfall = np.clip(1 - self.choice.standing(earned), 0, 1)
         return staff * chosen, wanted
-
-    def _cheapest_to_serve(self, profit: Floats) -> Floats:
-        """The shares of points that reach the target at the least total price."""
-        value = self.packing.value * self._reachable
-        if self.packing.target >= value.sum() * (1 - 1e-12):
-            return (value > 0).astype(np.float64)
-        per_person = np.where(value > 0, value, 1.0)
-        order = np.argsort(np.where(value > 0, profit / per_person, np.inf))
-        before = np.cumsum(value[order]) - value[order]
-        wanted = np.zeros(len(value))
-        wanted[order] = np.clip((self.packing.target - before) / per_person[order], 0, 1)
-        return wanted * (value > 0)
 
     def _fair_share_of_cost(self) -> Floats:
         """A first guess at each point's price: its part of the capacity or reach of a site."""

@@ -1,6 +1,7 @@
 """Packing on the solve loop: annealing in ever longer rounds, a price bound, and HiGHS."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +31,9 @@ _PAIRS_WORTH_SETTLING = 1_000
 
 def solve_packing(packing: Packing, run: Run) -> bool:
     """Offer plans and bounds to the run. Returns False if it is proved that no plan exists."""
-    if layout := _without_a_search(packing):
+    least = P.seconds_for_a_flow + P.seconds_for_a_point * packing.point_count
+    packing = replace(packing, may_go_on=lambda seconds: seconds < max(run.remaining, least))
+    if layout := _without_a_search(packing, run):
         run.offer(finished(packing, layout), on_tie=True)
         run.tighten(packing.value_of(layout))
         loop.keep_start(run)
@@ -38,12 +41,14 @@ def solve_packing(packing: Packing, run: Run) -> bool:
     return loop.solve(_Packing(packing, run))
 
 
-def _without_a_search(p: Packing) -> Layout | None:
+def _without_a_search(p: Packing, run: Run) -> Layout | None:
     """With no sites or staff to choose, a flow or the nearest rule gives the best allocation."""
     if p.minimise or p.floors.any() or (p.most != p.kept_staff).any():
         return None
     if p.is_flow:
-        return best_flow(p, p.most, by_travel=True)
+        flow = best_flow(p, p.most, by_travel=True)
+        run.long_trips = flow is None
+        return flow or best_flow(p, p.most)
     if not p.nearest:
         return None
     layout = rationed(p, p.most, split=p.split)
@@ -120,7 +125,9 @@ class _Packing(Structure[Layout]):
         way = 1 - self.rounds % 2 if self.alone else lane.index
         layout = improved(searcher, self.current, lane, self.moves, way)
         enough = p.value_of(layout) >= searcher.tally["goal"]
-        lane.met_goal = bool(enough and not run.evaluate(layout).violations)
+        score = run.evaluate(layout) if enough else None
+        is_least = not (p.minimise and p.nearest) or (score and score.objective <= lane.bound)
+        lane.met_goal = bool(score and is_least and not score.violations)
         return [layout]
 
     def bound(self, lane: Lane) -> list[Layout]:
@@ -141,7 +148,7 @@ class _Packing(Structure[Layout]):
     def _finished(self, layout: Layout) -> Layout:
         """A layout of the search's packing as one of the packing that was given."""
         if self.packing.settled:
-            layout = best_flow(self.given, layout.servers)
+            layout = best_flow(self.given, layout.servers) or layout
         return finished(self.given, layout)
 
     def take(self, found: Layout) -> bool:
@@ -156,7 +163,7 @@ class _Packing(Structure[Layout]):
             chance = np.exp(-self.prices.shortfall / P.shortfall_scale) + P.least_proposal_chance
             for searcher in self.searchers:
                 searcher.state.site["proposal_chance"] = chance
-        if not p.minimise or run.objective is None:
+        if not p.minimise or run.objective is None or p.nearest:
             self.level += 1
         elif not self.quiet_rounds:
             self.stride = max(1, min(2 * self.stride, int(run.objective - run.bound) // 4))

@@ -1,5 +1,6 @@
 """A packing problem: open sites, choose their staff, and fill their capacity with points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -49,6 +50,8 @@ class Packing(Allowance):
     product: ProductLimit | None = None
     # The value of points that every plan serves, and whose pairs have been taken out.
     settled: float = 0.0
+    # Whether an exact flow that has taken so many seconds may take more.
+    may_go_on: Callable[[float], bool] = lambda _: True
 
     @property
     def point_count(self) -> int:

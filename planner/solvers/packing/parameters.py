@@ -31,6 +31,9 @@ class Parameters(NamedTuple):
     shortfall_scale: float = 0.1  # A site this far short in the bound is proposed e times less.
     least_proposal_chance: float = 0.02
     share_of_time_for_ties: float = 0.08
+    # An exact flow may take half the time that is left, and at least this long.
+    seconds_for_a_flow: float = 0.5
+    seconds_for_a_point: float = 5e-6
     # Moves.
     far_share: float = 0.2  # Of site moves: those that go to the unserved, not next door.
     exact_share: float = 0.7  # Of repackings: those by subset sums, where weights allow.
@@ -60,6 +63,11 @@ class Parameters(NamedTuple):
     nearest_whole: tuple[Schedule, Schedule] = (
         Schedule(4, 0.15, 0.015, penalty=1.5),
         Schedule(4, 0.07, 0.01, penalty=2.5),
+    )
+    # The same where the fewest centres are sought, and each that is saved must keep the rules.
+    nearest_fewest: tuple[Schedule, Schedule] = (
+        Schedule(10, 0.15, 0.02, penalty=5),
+        Schedule(10, 0.1, 0.02, penalty=8),
     )
     penalty_growth: float = 1.1  # Of the penalty at a site that stays overloaded,
     penalty_decay: float = 0.995  # and at the others.

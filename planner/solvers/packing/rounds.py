@@ -51,7 +51,8 @@ def improved(searcher: Searcher, start: Layout, lane: Lane, moves: int, way: int
             searcher.load(kind, searcher.best_staff)
         schedule = P.classic[way]
     else:
-        schedule = P.nearest if p.split or p.uncapacitated else P.nearest_whole[way]
+        whole = P.nearest_fewest if p.minimise else P.nearest_whole
+        schedule = P.nearest if p.split or p.uncapacitated else whole[way]
     seconds = (deadline - time.perf_counter()) * (0.8 if kind == WHOLE else 0.95)
     searcher.run(
         schedule._replace(hot=schedule.hot or P.temperatures[way]).scaled(moves), seconds, lane

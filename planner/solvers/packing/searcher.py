@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from planner.core.arrays import Ints
+from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
@@ -95,11 +95,17 @@ class Searcher:
         spare = [tally["max_centres"], tally["max_servers"], p.money] - p.used_by(p.kept_staff)
         prices = 1 / np.where(spare > 0, spare, 1)
         prices[0] *= p.minimise != "servers"
-        densities = np.zeros(p.site_count)
+        # Under the nearest rule, a site that gains nothing now may gain once others have opened.
+        while self._filled_once(prices) and tally["kind"] == NEAREST and not p.uncapacitated:
+            pass
+        anneal(self.state, 0, True)
+
+    def _filled_once(self, prices: Floats) -> bool:
+        tally, densities = self.tally, np.zeros(self.packing.site_count)
         rate_sites(self.state, prices, densities)
         heap = [(-densities[j], j) for j in np.flatnonzero(densities).tolist()]
         heapq.heapify(heap)
-        may_open = True
+        may_open, before = True, int(tally["servers"])
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
             if tally["servers"] == tally["max_servers"]:
                 break
@@ -113,7 +119,7 @@ class Searcher:
                 heapq.heappush(heap, (-density, j))
             elif density > 0:
                 change_site(self.state, j, staff)
-        anneal(self.state, 0, True)
+        return bool(tally["servers"] > before)
 
     def shut_overloaded(self) -> None:
         """The last resort under the nearest rule, when no plan met the standard everywhere."""
@@ -138,15 +144,20 @@ class Searcher:
         cold, left, chunk = schedule.cold * scale, int(schedule.length), 64
         tally["temperature"] = schedule.hot * scale
         tally["cooling"] = (schedule.cold / schedule.hot) ** (1 / max(left, 1))
-        first = int(tally["moves"])
-        while left > 0 and (schedule.breaking_ties or not self.goal_met):
+        first, enough = int(tally["moves"]), None
+        descends = lane and self.packing.nearest and self.packing.minimise
+        while left > 0:
+            if lane and descends and self.goal_met:
+                enough = self._aim_lower(lane.bound)
+            if self.goal_met and not schedule.breaking_ties:
+                break
             if lane and lane.should_stop():
                 break
             before = int(tally["moves"])
             anneal(self.state, min(chunk, left), False)
             if lane:
                 lane.moves += int(tally["moves"]) - before
-            left -= chunk
+            left -= int(tally["moves"]) - before
             spent = time.perf_counter() - began
             pace = (int(tally["moves"]) - first) / spent
             chunk = max(1, min(4 * chunk, int(pace * _SECONDS_BETWEEN_CHECKS)))
@@ -154,12 +165,25 @@ class Searcher:
                 left = int(pace * (seconds - spent))
                 tally["cooling"] = min(cold / tally["temperature"], 1) ** (1 / max(left, 1))
         anneal(self.state, 0, True)
+        if enough is not None and not self.goal_met:
+            self.load(NEAREST, enough)
+
+    def _aim_lower(self, least: float) -> Ints:
+        """Go on at the same temperature with one centre or member of staff fewer than these.
+
+        Under the nearest rule, a plan that keeps the rules takes a whole cooling to find afresh.
+        """
+        staff, counted = self.best_staff, str(self.packing.minimise)
+        while self.goal_met and self.tally[counted] > least:
+            staff, self.tally[f"max_{counted}"] = self.best_staff, self.tally[counted] - 1
+            self.fit_budget()
+        return staff
 
     def layout(self) -> Layout:
         """The best plan seen. Reading it may replace what is on the state."""
         kind, staff, pair = self.tally["kind"], self.best_staff, self.state.pair
-        if kind == FLOW and self.packing.is_flow:
-            return best_flow(self.packing, staff)
+        if kind == FLOW and self.packing.is_flow and (flow := best_flow(self.packing, staff)):
+            return flow
         if kind == NEAREST and self.packing.split:
             return rationed(self.packing, staff, split=True)
         if kind != WHOLE and not np.array_equal(staff, self.staff):

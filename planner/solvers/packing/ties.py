@@ -36,7 +36,8 @@ def break_ties(given: Packing, searcher: Searcher, run: Run, seconds: float) -> 
     def offer(layout: Layout) -> bool:
         # Until now a flow paid no heed to travel.
         shortest = best_flow(given, layout.servers, by_travel=True) if p.is_flow else layout
-        return offer_if_no_fewer(given, run, shortest)
+        run.long_trips = shortest is None
+        return offer_if_no_fewer(given, run, shortest or layout)
 
     if not seconds:
         offer(best())
@@ -55,7 +56,7 @@ def break_ties(given: Packing, searcher: Searcher, run: Run, seconds: float) -> 
         lane = Lane(0, (), seconds, run.bound, lambda _: run.stop.is_set(), [])
         offer_if_no_fewer(given, run, improved(searcher, best(), lane, moves))
     searcher.aim(p.centres, p.servers, math.inf)
-    if not offer(shortened(searcher, best(), seconds)) and p.is_flow:
+    if not offer(shortened(searcher, best(), seconds)) and p.is_flow and not run.long_trips:
         offer(best())
     if run.method != "fast" and 0 < len(p.point) <= P.pairs_for_exact_ties and run.proved:
         milp = PackingMilp(p, p.value_of(best()) - p.settled, (per_site, per_staff))

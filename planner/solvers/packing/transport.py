@@ -5,7 +5,8 @@ Capacity can be added to a solved allocation, which then costs only the paths th
 """
 
 import heapq
-from copy import copy
+import time
+from copy import copy, deepcopy
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -21,6 +22,8 @@ from planner.system.compiled import compiled
 
 # Serving a person is worth this many of the longest trip, so that travel only breaks ties.
 _SERVICE_OVER_TRAVEL = 1e7
+_EQUAL = 1 - 1e-14  # Prices that differ less than this do so by rounding.
+_PATHS_AT_ONCE = 50  # Between two looks at the clock.
 
 
 class _Graph(NamedTuple):
@@ -35,6 +38,7 @@ class _Graph(NamedTuple):
 class _Flow(NamedTuple):
     amount: Floats
     unserved: Floats
+    in_use: Ints  # By point: how many of its rows have flow, and their sum.
     room: Floats
     # The duals. No pair's profit exceeds its two prices, and a pair in use meets them exactly.
     site_price: Floats
@@ -59,19 +63,24 @@ class Transport:
             profit *= _SERVICE_OVER_TRAVEL - p.travel / max(float(p.travel.max(initial=0)), 1e-300)
         self._graph = _Graph(pairs, pairs.site[order], pairs.rows, profit[order])
         sites, points = p.site_count, p.point_count
-        self._flow = _Flow(
-            np.zeros(len(order)), p.size.copy(), np.zeros(sites), np.zeros(sites), np.zeros(points)
-        )
-        self._capacity = np.zeros(sites)
+        amount, unused, room = np.zeros(len(order)), np.zeros((points, 2), int), np.zeros(sites)
+        self._flow = _Flow(amount, p.size.copy(), unused, room, room.copy(), np.zeros(points))
+        self._capacity, self.is_best = np.zeros(sites), True
         # Points that bring no load are served by any open site in reach.
         self._weightless = p.only_pairs(p.weight == 0)
 
     def with_staff(self, staff: Ints) -> Self:
-        """The allocation once sites have grown to these staff. None may have fewer than now."""
+        """The allocation once sites have grown to these staff. None may have fewer than now.
+
+        It is not `is_best` if the packing's patience ran out.
+        """
         grown, p = copy(self), self.packing
-        grown.staff, grown._flow = staff, _Flow(*(array.copy() for array in self._flow))
+        grown.staff, grown._flow = staff, deepcopy(self._flow)
         grown._capacity = np.minimum(p.capacity_with(staff), 2 * p.size.sum()) * (staff > 0)
-        _add_capacity(self._graph, grown._flow, self._capacity, grown._capacity)
+        added, began, j = self._capacity.copy(), time.perf_counter(), 0
+        while grown.is_best and j < p.site_count:
+            j = _add_capacity(self._graph, grown._flow, added, grown._capacity, j)
+            grown.is_best = j == p.site_count or p.may_go_on(time.perf_counter() - began)
         return grown
 
     @property
@@ -108,13 +117,16 @@ class Transport:
         return reached[: p.point_count]
 
 
-def best_flow(packing: Packing, staff: Ints, *, by_travel: bool = False) -> Layout:
-    return Transport(packing, staff > 0, by_travel=by_travel).with_staff(staff).layout()
+def best_flow(packing: Packing, staff: Ints, *, by_travel: bool = False) -> Layout | None:
+    """None if there was no time for it."""
+    flow = Transport(packing, staff > 0, by_travel=by_travel).with_staff(staff)
+    return flow.layout() if flow.is_best else None
 
 
 def contested_points(packing: Packing) -> Bools:
-    """The points that the kept sites cannot serve without leaving someone else out."""
-    return Transport(packing, packing.keep).with_staff(packing.kept_staff).contested()
+    """The points that the kept sites may be unable to serve without leaving someone else out."""
+    flow = Transport(packing, packing.keep).with_staff(packing.kept_staff)
+    return flow.contested() | (not flow.is_best)
 
 
 def without_settled_points(packing: Packing, contested: Bools) -> Packing:
@@ -124,20 +136,34 @@ def without_settled_points(packing: Packing, contested: Bools) -> Packing:
 
 
 @compiled
-def _add_capacity(graph: _Graph, flow: _Flow, before: Floats, after: Floats) -> None:
-    sites, points = len(flow.room), len(flow.unserved)
+def _add_capacity(graph: _Graph, flow: _Flow, added: Floats, after: Floats, first: int) -> int:
+    """Go through the sites from `first` for a while, and say at which one to go on."""
+    sites, points, p, paths = len(flow.room), len(flow.unserved), graph.pairs, 0
     # Scratch for Dijkstra's search, on sites and then points: distance, and the pair arrived by.
     distance, via = np.full(sites + points, np.inf), np.empty(sites + points, np.int64)
-    for j in range(sites):
-        if after[j] > before[j]:
-            flow.room[j] += after[j] - before[j]
-            for pair in range(
-                graph.pairs.site_start[j], graph.pairs.site_start[j + 1] if before[j] == 0 else 0
-            ):
-                surplus = graph.profit[pair] - flow.point_price[graph.pairs.point[pair]]
-                flow.site_price[j] = max(flow.site_price[j], surplus)
-            while flow.room[j] > 0 and flow.site_price[j] > 0:
-                _push(graph, flow, j, _shortest_path(graph, flow, j, distance, via), via)
+    for j in range(first, sites):
+        for pair in range(p.site_start[j], p.site_start[j + 1] * (added[j] == 0 < after[j])):
+            surplus = graph.profit[pair] - flow.point_price[p.point[pair]]
+            flow.site_price[j] = max(flow.site_price[j], surplus)
+        flow.room[j], added[j] = flow.room[j] + (after[j] - added[j]), after[j]
+        while flow.room[j] > 0 and flow.site_price[j] > 0:
+            if paths > _PATHS_AT_ONCE + points // 100:
+                return j
+            _push(graph, flow, j, _shortest_path(graph, flow, j, distance, via), via)
+            paths += 1
+            # At the new prices, many unserved points are often as good as that one.
+            for pair in range(p.site_start[j], p.site_start[j + 1]):
+                i = p.point[pair]
+                is_tight = graph.profit[pair] - flow.point_price[i] >= flow.site_price[j] * _EQUAL
+                if (
+                    is_tight
+                    and flow.room[j] > 0
+                    and flow.unserved[i] > 0
+                    and flow.site_price[j] > 0
+                ):
+                    via[sites + i] = pair
+                    _push(graph, flow, j, sites + i, via)
+    return sites
 
 
 @compiled
@@ -149,7 +175,7 @@ def _shortest_path(graph: _Graph, flow: _Flow, root: int, distance: Floats, via:
     sites = len(flow.room)
     heap, reached = [(0.0, root)], [root]
     distance[root], shortest, end = 0.0, np.inf, root
-    while heap and heap[0][0] < shortest:
+    while heap and heap[0][0] < shortest - (1 - _EQUAL) * flow.site_price[root]:
         here, j = heapq.heappop(heap)
         if here > distance[j]:
             continue
@@ -166,8 +192,10 @@ def _shortest_path(graph: _Graph, flow: _Flow, root: int, distance: Floats, via:
             if flow.unserved[i] > 0:
                 shortest, end = there, sites + i
                 continue
-            for link in range(graph.pairs.start[i], graph.pairs.start[i + 1]):
-                other = graph.row[link]
+            # Most points go to one site, and the sum of their rows in use then names it.
+            whole, first = flow.in_use[i, 0] == 1, graph.pairs.start[i]
+            for link in range(first, first + 1 if whole else graph.pairs.start[i + 1]):
+                other = flow.in_use[i, 1] if whole else graph.row[link]
                 k = int(np.int64(graph.site[other]))
                 if flow.amount[other] > 0 and there < distance[k]:
                     if distance[k] == np.inf:
@@ -194,7 +222,11 @@ def _push(graph: _Graph, flow: _Flow, root: int, end: int, via: Ints) -> None:
         while node != root:
             pair = via[node]
             if moving:
+                before, i = flow.amount[pair], graph.pairs.point[pair]
                 flow.amount[pair] += amount if node >= sites else -amount
+                more = int(flow.amount[pair] > 0) - int(before > 0)
+                flow.in_use[i, 0] += more
+                flow.in_use[i, 1] += more * pair
             elif node < sites:
                 amount = min(amount, flow.amount[pair])
             node = graph.site[pair] if node >= sites else sites + graph.pairs.point[pair]

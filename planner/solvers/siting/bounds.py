@@ -4,6 +4,7 @@ Each point offers a price for being taken. A site takes those whose price most e
 travel, for each unit of load, for as long as that pays for the crowding that they cause.
 """
 
+import heapq
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -80,6 +81,17 @@ class AssignmentBound:
 
 
 @compiled
+def _best_first(t: Trips, points: Ints, keys: Floats, first: int, end: int, room: float) -> Ints:
+    """The rows with the least keys, in order, until they fill the room. Most are never sorted."""
+    heap, rows = [(keys[row], row) for row in range(first, end)], []
+    heapq.heapify(heap)
+    while heap and room >= 0:
+        rows.append(heapq.heappop(heap)[1])
+        room -= t.load[points[rows[-1]]]
+    return np.array(rows)
+
+
+@compiled
 def _earnings(
     t: Trips, c: Crowding, prices: Floats, fewest: Ints, most: Ints, earned: Floats, taken: Floats
 ) -> None:
@@ -112,12 +124,14 @@ def _earnings(
     for j in range(sites):
         if first[j] == first[j + 1]:
             continue
-        order = np.argsort(gains[first[j] : first[j + 1]])
+        order = _best_first(
+            t, points, gains, first[j], first[j + 1], c.ends[c.kind[j], most[j], -1]
+        )
         for staff in range(fewest[j], most[j] + 1):
             ends, slopes = c.ends[c.kind[j], staff], c.slopes[c.kind[j], staff]
             value, used, piece = 0.0, 0.0, 0
             for row in order:
-                i, rate = points[first[j] + row], -gains[first[j] + row]
+                i, rate = points[row], -gains[row]
                 left = size = max(t.load[i], 1e-30)
                 while left > 0 and piece < len(ends) and rate > slopes[piece] * c.scale[j]:
                     part = min(left, max(ends[piece] - used, 0.0))

@@ -87,7 +87,11 @@ class Siting(Structure[Ints]):
         size = min(size, a.centres) + 2
 
         def greedily(hot: float, cold: float) -> Iterator[tuple[int, float]]:
-            return ((8, 0.0) for n in range(size) if run.remaining > 0 or n < 8)
+            # A model that came with a plan of its own needs no more than a share of the time.
+            until = (
+                (1 - P.share_for_first_plan) * min(run.remaining, run.seconds) if run.best else 0
+            )
+            return ((8, 0.0) for n in range(size) if run.remaining > until or n < 8 * (not until))
 
         start = run.start.servers if run.start else self.staff
         for found in self.anneal(0, start, random_state(run.seed), greedily):
@@ -95,7 +99,7 @@ class Siting(Structure[Ints]):
         self.schedule = Rounds(P.moves_per_centre * (a.movable(self.staff) + 5))
 
     def begin_round(self, cores: int) -> int:
-        self.schedule.begin(self.iterations_left, self.run.remaining)
+        self.schedule.begin(self.iterations_left, self.run.remaining - self.seconds_put_by)
         return int(cores > 1 and (self.rounds < P.bounding_rounds or bool(self.untried)))
 
     def search(self, lane: Lane) -> list[Ints]:
@@ -120,7 +124,13 @@ class Siting(Structure[Ints]):
         return []
 
     def take(self, found: Ints) -> bool:
-        return self.run.offer(self.layout_of(found))
+        """Time is put by for the last round's plans, which may be slow to check."""
+        run, began = self.run, self.run.elapsed
+        if run.best is not None and np.array_equal(found, run.best.servers):
+            return False
+        better = run.offer(self.layout_of(found))
+        self.seconds_put_by = run.elapsed - began
+        return better
 
     def end_round(self, lanes: list[Lane]) -> int:
         if self.untried == []:

@@ -7,6 +7,7 @@ class Parameters(NamedTuple):
     # The first round's moves for each centre that could change, and each later round's growth.
     moves_per_centre: int = 20
     growth: float = 3.0
+    share_for_first_plan: float = 0.1
     # A round's temperature falls in so many steps.
     steps: int = 200
     # The share of moves that go to a site nearby, and how many of its nearest sites they try.

@@ -143,3 +143,5 @@ def show_status(workspace: Workspace, plan: Plan | None) -> None:
         offer_cures(workspace, plan.violations, "violations")
     else:
         st.markdown(verdict(plan))
+        if plan.gap_meaning:
+            st.caption(plain(plan.gap_meaning))

@@ -43,7 +43,8 @@ _PROOFS = {
 
 def proof_sentence(plan: Plan) -> Message:
     if plan.status == "feasible" and plan.gap is not None:
-        return msg("It is proved to be {nearness}.", nearness=plan.nearness)
+        proved = msg("It is proved to be {nearness}.", nearness=plan.nearness)
+        return together([proved, plan.gap_meaning])
     return _PROOFS[plan.status]
 
 

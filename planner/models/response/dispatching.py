@@ -15,8 +15,10 @@ from planner.models.problem import Problem
 from planner.scenario.models import Vehicles
 from planner.solvers.dispatch.system import Dispatch, Outcome, outcome_of
 from planner.travel import reach_of
+from planner.travel.reach import Reach
 
-_systems: WeakKeyDictionary[Problem, Dispatch] = WeakKeyDictionary()
+# By reach, which a plan shares with today's network, so that no fleet is simulated twice.
+_systems: WeakKeyDictionary[Reach, Dispatch] = WeakKeyDictionary()
 
 
 def with_unlimited_trips(problem: Problem) -> Problem:
@@ -30,19 +32,22 @@ def with_unlimited_trips(problem: Problem) -> Problem:
 
 
 def dispatch_of(problem: Problem) -> Dispatch:
-    if problem not in _systems:
-        known = problem.reach if problem.unlimited is None else problem.unlimited
+    known = problem.reach if problem.unlimited is None else problem.unlimited
+    last = _systems.get(problem.reach)
+    load = float(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60)
+    same = last and (last.load, len(last.point)) == (load, len(known))
+    if last is None or not (same and np.array_equal(last.calls, problem.visits)):
         rank = np.arange(len(known)) - known.start[known.point]
-        _systems[problem] = Dispatch(
+        _systems[problem.reach] = last = Dispatch(
             known.point,
             known.site,
             rank < np.diff(problem.reach.start)[known.point],
             vectors(problem.points.x, problem.points.y, problem.region.geographic),
             vectors(problem.sites.x, problem.sites.y, problem.region.geographic),
             problem.visits,
-            float(problem.rates.sum() * (problem.scenario.service.minutes or 0) / 60),
+            load,
         )
-    return _systems[problem]
+    return last
 
 
 def outcome(problem: Problem, vehicles: Ints) -> Outcome:

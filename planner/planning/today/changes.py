@@ -109,14 +109,14 @@ def _actions(
         return (), False, True
     staff, after = budgets.staff_today, layout.servers
     before = todays_centres(problem, today)
-    worth = worth_of(question, before, layout)
     sign = 1 if model_of(today.model).maximise else -1
     used, has_objective = budget_used(problem, after), todays_objective(problem, today) is not None
-    in_order = ranked(worth, sign, (staff, after), sites, used, out_of_time)
+    worth = None if out_of_time() else worth_of(question, before, layout)
+    in_order = worth and ranked(worth, sign, (staff, after), sites, used, out_of_time)
     steps = in_order or dict.fromkeys(sorted(sites.tolist(), key=lambda j: -used[j]), 0.0)
     gains: list[float | None] = [None] * len(steps)
     estimated = False
-    if in_order and total is not None and np.isfinite(total.value):
+    if worth and in_order and total is not None and np.isfinite(total.value):
         found = np.array(list(steps.values()))
         scaled = summing_to(total.value, found)
         gains = gains if scaled is None else scaled.tolist()

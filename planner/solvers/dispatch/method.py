@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,13 +30,16 @@ class Dispatching(Siting):
     ) -> None:
         super().__init__(run, allowance, layout_of)
         self.dispatch, usable = d, allowance.most > 0
-        first = estimate.Estimate(d, usable, allowance.servers)
-        self.cores = [first, estimate.Estimate(d, usable, allowance.servers, like=first)]
         stations = max(min(allowance.servers, int(usable.sum())), 1)
         self.can_try_all = stations * math.log1p(allowance.servers / stations) <= math.log(
             MOST_STATES + 0.5
         )
         self.covers: dict[int, float] = {}
+
+    @cached_property
+    def cores(self) -> list[estimate.Estimate]:
+        given = self.dispatch, self.allowance.most > 0, self.allowance.servers
+        return [first := estimate.Estimate(*given), estimate.Estimate(*given, like=first)]
 
     def _with_room(self, staff: Ints) -> Ints:
         """The stations that could take a vehicle from what is left of the fleet."""

@@ -36,7 +36,7 @@ class Dispatch:
         nearest = np.zeros((size, 0), np.int64)
         if depth:
             apart, rows = KDTree(self.site_places[stations]).query(
-                self.point_places, np.arange(depth) + 1
+                self.point_places, np.arange(depth) + 1, workers=2
             )
             rank = (
                 np.rint(apart / (apart.max() or 1) * 1e11).astype(np.int64) * len(stations) + rows

@@ -52,7 +52,7 @@ class LeastTravel(Structure[Layout]):
         step = q.site_count // 10 + 5 if self.centres >= P.few_centres else 2 * self.centres + 5
         temperatures = P.hot * np.linspace(1, 0, 30) ** 3 * (self.centres >= P.few_centres)
         steps = ((step, each) for n, each in enumerate(temperatures) if run.remaining > 0 or n < 3)
-        self.attempt = interchanged(q, self.lists, start, self._first_penalties(), random, steps)
+        self.attempt = interchanged(q, self.lists, start, self.penalties, random, steps)
         layout = q.to_the_nearest(self.attempt)
         self.crowded = bool(run.evaluate(layout).violations)
         run.offer(layout)
@@ -76,15 +76,15 @@ class LeastTravel(Structure[Layout]):
         moves = int(P.first_steps * P.site_moves * self.centres) + 1
         lane = Lane(0, (), seconds or 1, 0, lambda _: run.remaining <= 0, [])
         steps = cooling(lane, moves, False)(2 * P.rows_cold, P.rows_cold)
-        layout = crowded.annealed(q.to_the_nearest(self.attempt), random, steps, lambda: past(4))
+        layout = crowded.annealed(q.to_the_nearest(self.attempt), random, steps, lambda: past(5))
         self.schedule = Rounds(3 * moves)
         return layout
 
-    def _first_penalties(self) -> tuple[float, float]:
+    @cached_property
+    def penalties(self) -> tuple[float, float]:
         """With no valid plan yet, overload must cost less than serving nobody."""
-        return self._left_out_cost(None), min(
-            P.overload * self.longest, self._left_out_cost(None) / 2
-        )
+        left_out = self._left_out_cost(None)
+        return left_out, min(P.overload * self.longest, left_out / 2)
 
     def _left_out_cost(self, layout: Layout | None) -> float:
         """The travel that leaving one person out is worth."""
@@ -100,29 +100,26 @@ class LeastTravel(Structure[Layout]):
             staff = self.start.servers if self.start else self.attempt
             self.annealing = Crowded(self.question, self.price_bound, self.centres, staff)
         self.schedule.begin(self.iterations_left, self.run.remaining)
-        bounds = self.rounds < P.bounding_rounds and not self.schedule.is_last
-        return int(cores > 1 and (bounds or not self.crowded))
+        if self.annealing:
+            return int(cores > 1 and not (self.rounds or self.schedule.is_last))
+        return int(cores > 1 and (self.rounds < P.bounding_rounds or not self.crowded))
 
     def search(self, lane: Lane) -> list[Layout]:
         q, best, random = self.question, self.start, random_state(*lane.seeds)
         cooled = cooling(lane, self.schedule.moves, self.schedule.is_last)
-        if self.annealing:
+        if crowded := self.annealing:
             began = self.run.elapsed
             if lane.index and self.price_bound.ascent.steps < P.steps_for_a_bound:
+                count = P.steps_for_a_bound if self.schedule.is_last else 2 * P.bound_steps
                 until = began + lane.seconds / 3
-                self._tighten(
-                    P.steps_for_a_bound, lambda: lane.should_stop() or self.run.elapsed > until
-                )
+                self._tighten(count, lambda: lane.should_stop() or self.run.elapsed > until)
             lane.seconds = max(P.share_to_anneal * lane.seconds - (self.run.elapsed - began), 1e-3)
             stays = best is not None and self.failed and (self.rounds + lane.index) % 2 == 0
-            start = best or q.to_the_nearest(self.attempt)
-            steps = cooled(P.rows_hot, P.rows_cold)
-            return [
-                self.annealing.annealed(start, random, steps, lane.should_stop, stay_valid=stays)
-            ]
+            start, steps = best or q.to_the_nearest(self.attempt), cooled(P.rows_hot, P.rows_cold)
+            return [crowded.annealed(start, random, steps, lane.should_stop, stay_valid=stays)]
         price = self._left_out_cost(best) * (1, 1.5, 1, 4)[(self.rounds + lane.index) % 4]
         # A valid plan must stay so.
-        prices = (price, P.overload * price) if best else self._first_penalties()
+        prices = (price, P.overload * price) if best else self.penalties
         steps = takewhile(lambda _: not self.run.proved, cooled(P.hot, P.cold))
         staff = best.servers if best else self.attempt
         return [q.to_the_nearest(interchanged(q, self.lists, staff, prices, random, steps))]
@@ -140,22 +137,16 @@ class LeastTravel(Structure[Layout]):
 
     def bound(self, lane: Lane) -> list[Layout]:
         q, run, random = self.question, self.run, random_state(*lane.seeds)
-        steps = P.bound_steps * (1 + 4 * self.crowded) + 8 * self.schedule.moves // q.site_count
+        steps = P.bound_steps + 8 * self.schedule.moves // q.site_count * (not self.annealing)
         while run.objective is not None and not (run.proved or lane.should_stop()):
             self._tighten(P.bound_steps, lane.should_stop)
             # The sites that the prices choose are often nearly the best.
             if not self.crowded:
                 chosen = self.price_bound.staff
                 if self.price_bound.ascent.steps % (P.bound_steps * P.polish_every) == 0:
-                    temperatures = np.repeat(
-                        P.polish, 3 * q.site_count // P.polish_step + 1
-                    ).tolist()
-                    moves = (
-                        (P.polish_step, each) for each in temperatures if not lane.should_stop()
-                    )
-                    chosen = interchanged(
-                        q, self.lists, chosen, self._first_penalties(), random, moves
-                    )
+                    heat = np.repeat(P.polish, 3 * q.site_count // P.polish_step + 1).tolist()
+                    moves = ((P.polish_step, each) for each in heat if not lane.should_stop())
+                    chosen = interchanged(q, self.lists, chosen, self.penalties, random, moves)
                 run.offer(q.to_the_nearest(chosen))
             steps -= P.bound_steps
             if steps <= 0 and not (self.schedule.is_last and not self.crowded):
@@ -164,22 +155,19 @@ class LeastTravel(Structure[Layout]):
 
     @cached_property
     def price_bound(self) -> AssignmentBound:
-        q, t, best = self.question, self.question.trips, self.run.best
+        q, t = self.question, self.question.trips
+        plan = self.run.best or q.to_the_nearest(self.attempt)
         people = t.people * (np.diff(t.start) > 0)
 
         def points_side(prices: Floats) -> tuple[float, Floats]:
             share = cheapest_to_serve(prices, people, q.target, q.group, q.floors)
             return -float(prices @ share), share
 
-        pairs = q.nearest_pairs((best.servers if best else self.attempt) > 0, 2)
+        pairs = q.nearest_pairs(plan.servers > 0, 2)
         travel = np.where(pairs >= 0, t.travel[pairs], self.longest).mean(axis=1)
-        prices = t.people * np.minimum(
-            travel, self._left_out_cost(best or q.to_the_nearest(self.attempt))
-        )
-        ends = np.ascontiguousarray(q.capacity[:, :, None])
-        crowding = Crowding(
-            np.arange(q.site_count), np.ones(q.site_count), ends, np.zeros_like(ends)
-        )
+        prices = t.people * np.minimum(travel, self._left_out_cost(plan))
+        sites, ends = np.arange(q.site_count), np.ascontiguousarray(q.capacity[:, :, None])
+        crowding = Crowding(sites, np.ones(len(sites)), ends, np.zeros_like(ends))
         return AssignmentBound(q, t, crowding, prices, points_side)
 
     def take(self, found: Layout) -> bool:
@@ -194,15 +182,10 @@ class LeastTravel(Structure[Layout]):
         self.crowded |= self.quiet_rounds > 1 and (q.may_leave_out or not q.room_for_all)
         return self.schedule.moves
 
-    @property
-    def exact_is_due(self) -> bool:
-        return len(self.question.trips.site) <= P.pairs_for_highs * (
-            1 + 50 * (self.run.method == "exact")
-        )
-
     def exact(self) -> Program | None:
         q, best = self.question, self.run.best
-        if not self.exact_is_due or (best is not None and self.rounds < 2) or not q.most.any():
+        is_small = len(q.trips.site) <= P.pairs_for_highs[self.run.method == "exact"]
+        if not is_small or (best is not None and self.rounds < 2) or not q.most.any():
             return None
         program = PackingMilp(packing_of(q, np.flatnonzero(q.most[q.trips.site])), q.target)
         start = program.encode(best) if best else None
@@ -219,10 +202,9 @@ class LeastTravel(Structure[Layout]):
 def warm_up() -> None:
     warm.warm_up()
     two, ones = np.arange(2), np.ones(2, np.int64)
-    trips = trips_of(
-        2 * np.arange(3), np.array([0, 1, 1, 0]), np.array([0, 1, 0, 1]), *np.ones((2, 2))
-    )
-    rules = np.full((2, 2), 9.0), 2, 0 * two, np.zeros(1)
+    site = np.array([0, 1, 1, 0])
+    trips = trips_of(2 * np.arange(3), site, np.arange(4) % 2, *np.ones((2, 2)))
+    rules = np.full((2, 2), 9.0), 1.5, 0 * two, np.zeros(1)
     q = Median(trips, *rules, fewest=ones, most=ones, keep=two < 0, centres=1, servers=1)
     run = Run(lambda _: Score(1), False, 1, "fast", iterations=1)
     loop.solve(method := LeastTravel(run, q, lambda _: None))

@@ -55,7 +55,7 @@ class Parameters(NamedTuple):
     polish_every: int = 2
     polish_step: int = 500
     polish: tuple[float, ...] = (0.02, 0.01, 0.005, 0.002, 0.0)
-    pairs_for_highs: int = 12_000
+    pairs_for_highs: tuple[int, int] = (12_000, 600_000)  # Usually, and for the exact method.
 
 
 PARAMETERS = Parameters()

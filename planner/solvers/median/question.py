@@ -12,7 +12,7 @@ from planner.solvers.ascent import cheapest_to_serve
 from planner.solvers.median.parameters import PARAMETERS as P
 from planner.solvers.packing.packing import Packing
 from planner.solvers.siting.bounds import Trips
-from planner.system.compiled import compiled
+from planner.system.compiled import compiled, lean
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,11 +62,8 @@ class Median(Allowance):
         if spare > 0 and self.may_leave_out and (self.split or not self.nearest):
             slack = np.bincount(self.group, t.people * share, len(self.floors)) - self.floors
             travel = t.travel[pairs] * share * (t.people > 0)
-            for i in np.argsort(-travel, kind="stable")[: np.count_nonzero(travel)].tolist():
-                part = max(min(spare, slack[self.group[i]]), 0) / t.people[i]
-                part = min(part, 1) if self.split else 1.0 * (part >= 1)
-                share[i], spare = 1 - part, spare - part * t.people[i]
-                slack[self.group[i]] -= part * t.people[i]
+            longest = np.argsort(-travel, kind="stable")[: np.count_nonzero(travel)]
+            _leave_out(longest, t.people, self.group, slack, spare, self.split, share)
         point = np.flatnonzero(share > 1e-12)
         site = t.site[pairs[point]].astype(np.int64)
         return self.with_enough_staff(Layout(staff, point, site, share[point]))
@@ -114,6 +111,23 @@ def packing_of(q: Median, pairs: Ints) -> Packing:
         split=q.split,
         nearest=q.nearest,
     )
+
+
+@lean
+def _leave_out(
+    order: Ints,
+    people: Floats,
+    group: Ints,
+    slack: Floats,
+    spare: float,
+    split: bool,
+    share: Floats,
+) -> None:
+    for i in order:
+        part = max(min(spare, slack[group[i]]), 0) / people[i]
+        part = min(part, 1) if split else 1.0 * (part >= 1)
+        share[i], spare = 1 - part, spare - part * people[i]
+        slack[group[i]] -= part * people[i]
 
 
 @compiled

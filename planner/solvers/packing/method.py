@@ -87,7 +87,9 @@ class _Packing(Structure[Layout]):
         searcher.seed(run.seed)
         if run.start is not None:
             self.take(built_from(searcher, run.start))
-        self.take(built_from(searcher, run.today))
+        layout, began = built_from(searcher, run.today), run.elapsed
+        self.take(layout)
+        taking = run.elapsed - began
         if run.best is None and p.nearest and p.minimise:
             # Under the nearest rule, the fewest are sent to each centre when all are open.
             run.offer(finished(self.given, rationed(self.given, self.given.most, split=p.split)))
@@ -95,7 +97,7 @@ class _Packing(Structure[Layout]):
         self._tighten(self.prices.improve(1, 0.0, lambda _: False))
         if p.settled:
             self.prices.start_near(self.current.servers)
-        finishing = min(run.elapsed, len(p.point) * _SECONDS_FOR_A_PAIR)
+        finishing = max(min(run.elapsed, len(p.point) * _SECONDS_FOR_A_PAIR), 2 * taking)
         self.seconds_put_by = finishing + P.share_of_time_for_ties * run.seconds
 
     def is_done(self) -> bool:

@@ -28,6 +28,9 @@ def offer_if_no_fewer(given: Packing, run: Run, layout: Layout) -> bool:
 
 def break_ties(given: Packing, searcher: Searcher, run: Run, seconds: float) -> None:
     p = searcher.packing
+    given = replace(
+        given, may_go_on=lambda taken: run.remaining > 0 or taken < P.seconds_for_a_flow
+    )
 
     def best() -> Layout:
         assert run.best is not None

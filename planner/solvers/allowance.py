@@ -48,18 +48,3 @@ class Allowance:
     def movable(self, staff: Ints) -> int:
         """How many open sites could shut or give up staff."""
         return int(np.count_nonzero(staff > self.kept_staff))
-
-    def left_for(self, sites: Ints, staff: Ints) -> "Allowance":
-        """What these sites may share among them, if the others keep their staff."""
-        outside = staff.copy()
-        outside[sites] = 0
-        centres, servers, money = self.limits - self.used_by(outside)
-        return Allowance(
-            fewest=self.fewest[sites],
-            most=self.most[sites],
-            keep=self.keep[sites],
-            centres=int(centres),
-            servers=int(servers),
-            money=money,
-            cost=self.cost[sites] if len(self.cost) else self.cost,
-        )

@@ -27,8 +27,6 @@ class Outcome:
     status: Literal["optimal", "infeasible", "stopped"]
     values: Floats | None
     bound: float
-    # The rows' prices, of a program that has no integers.
-    duals: Floats | None = None
 
 
 class Milp:
@@ -222,7 +220,7 @@ def _outcome(highs: Any, has_integers: bool, no_bound: float) -> Outcome:
         bound = info.mip_dual_bound if has_integers and ran_out else no_bound
         return Outcome("stopped", values, bound if math.isfinite(bound) else no_bound)
     bound = info.mip_dual_bound if has_integers else info.objective_function_value
-    return Outcome("optimal", values, bound, None if has_integers else np.array(solution.row_dual))
+    return Outcome("optimal", values, bound)
 
 
 def _spread(value: ArrayLike, count: int) -> Floats:

@@ -74,3 +74,17 @@ def test_least_cost_has_a_first_plan_at_nine_tenths_full():
     scenario = load_scenario(folder / "least-cost-connecticut.toml")
     plan = solve(scenario.changed({"solve.method": "fast", "solve.iterations": 1}))
     assert plan.objective < 1.5 * float(best["least-cost-connecticut"])
+
+
+@pytest.mark.parametrize("split", [True, False])
+@pytest.mark.parametrize("rules", [{}, {"target": 0.8}, {"target": 0.8, "district_floor": 0.7}])
+def test_the_search_among_full_centres_comes_near_the_proved_least_travel(tmp_path, split, rules):
+    places, sites = (rows[::12] for rows in cities(3, 12 * 5 * ROOM))
+    places = [row | {"district": "East" if row["x"] > 60 else "West"} for row in places]
+    model = {"kind": "shortest-trips", "centres": 6, "split": split} | rules
+    problem, found = solved(tmp_path, (places, sites), model, 20_000)
+    exactly = problem.scenario.changed({"solve.method": "exact", "solve.iterations": 10**6})
+    least = solve(exactly)
+    assert least.status == "optimal"
+    assert found.bound <= least.objective * (1 + 1e-9)
+    assert found.objective <= 1.02 * least.objective

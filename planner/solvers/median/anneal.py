@@ -14,9 +14,8 @@ from planner.system.compiled import Random, below, inlined, inner, lean, uniform
 
 @inlined
 def _accepts(change: float, temperature: float, random: Random) -> bool:
-    return change <= 0 or (
-        change < 12 * temperature and uniform(random) < math.exp(-change / temperature)
-    )
+    is_possible = change < 12 * temperature
+    return change <= 0 or (is_possible and uniform(random) < math.exp(-change / temperature))
 
 
 @inlined
@@ -178,7 +177,9 @@ def _move_sites(s: Bins, r: Roster, random: Random) -> None:
             elif before and not r.site[j].staff:
                 shut_site(s.near, j)
         if opened >= 0 and heir < 0:
-            s.bins[opened].penalty += min(rate, s.bins[-1].penalty / s.rows[0].load_each)
+            # Its room is worth what the last row gained, but no more than serving someone is.
+            new, target = s.bins[opened], s.bins[-1]
+            new.penalty += min(rate, new.least * target.penalty / target.least)
             add(s, opened, 0.0)
         return
     for at in range(tally.logged - 1, -1, -1):
@@ -193,11 +194,9 @@ def _adjust(s: Bins, r: Roster, rise: float, fall: float) -> bool:
     """Change the penalties. True if the plan keeps every rule, and it is kept if it is the best."""
     valid, tally = True, s.tally[0]
     for b, bin in enumerate(s.bins):
-        factor = 1 + rise if overflows(bin) else 1 - fall
-        bin.penalty, valid = (
-            min(max(bin.penalty * factor, bin.least), 1e9 * bin.least),
-            valid and not overflows(bin),
-        )
+        valid &= not overflows(bin)
+        penalty = bin.penalty * (1 + rise if overflows(bin) else 1 - fall)
+        bin.penalty = min(max(penalty, bin.least), 1e9 * bin.least)
         add(s, b, 0.0)
     if valid and tally.travel < tally.best:
         tally.best = tally.travel

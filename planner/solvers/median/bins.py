@@ -128,9 +128,6 @@ def travel_to(t: Trips, i: int, j: int) -> float:
 
 @lean
 def fill(s: Bins, every_trip: Trips, bins: Ints) -> None:
-    """Every row begins by itself, and is counted as left out."""
-    for k in range(len(bins)):
-        travel = (
-            travel_to(every_trip, s.rows[k].point, bins[k]) if bins[k] < len(s.capacity) else 0.0
-        )
-        send(s, k, bins[k], travel)
+    """Send each row to its first bin. Until then it is in no ring, and counts as left out."""
+    for k, b in enumerate(bins):
+        send(s, k, b, travel_to(every_trip, s.rows[k].point, b) if b < len(s.capacity) else 0.0)

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Iterable
+from itertools import takewhile
 
 import numpy as np
 
@@ -25,17 +26,14 @@ class Crowded:
     def __init__(self, q: Median, bound: AssignmentBound, centres: int, staff: Ints) -> None:
         t, self.question = q.trips, q
         self.multipliers, prices = bound.choose.multipliers.copy(), bound.ascent.best
-        self.worth = prices / np.maximum(
-            t.people, 1e-300
-        )  # The longest trip that a point pays for.
+        # The longest trip that each point's price pays for.
+        self.worth = prices / np.maximum(t.people, 1e-300)
         served = q.target / t.people.sum()
         mean_trip = max(bound.ascent.bound / q.target, 0.2 * prices.sum() / t.people.sum(), 1e-9)
         self.scale = mean_trip * t.people.sum() / np.count_nonzero(t.people)  # A point's travel.
         self.centre_load = served * t.load.sum() / max(centres, 1) or 1.0
-        self.trips = q.shortlist(self.worth, centres, staff)
-        self.pairs = index_pairs(
-            self.trips.start, self.trips.site, q.site_count, by=self.trips.travel
-        )
+        self.trips = near = q.shortlist(self.worth, centres, staff)
+        self.pairs = index_pairs(near.start, near.site, q.site_count, by=near.travel)
 
     def greedy_staff(self, should_stop: Callable[[], bool]) -> Ints:
         """Open the site that earns most from the points still unserved, and so on."""
@@ -94,25 +92,18 @@ class Crowded:
             if anneal.repair(s, roster, random, step) or should_stop():
                 break
         s.bins["penalty"] *= 10
-        for _ in range(P.descents):
-            if not should_stop():
-                anneal.anneal(
-                    s, roster, random, int(P.site_moves * roster.tally["centres"][0]) + 1, 0.0
-                )
+        step = int(P.site_moves * np.count_nonzero(roster.staff)) + 1
+        for _ in takewhile(lambda _: not should_stop(), range(P.descents)):
+            anneal.anneal(s, roster, random, step, 0.0)
         site, people, staff = s.rows["bin"], s.rows["people"], roster.staff
         if np.isfinite(s.tally["best"][0]):
-            site, people, staff = (
-                s.best_rows[:, 0].astype(np.int64),
-                s.best_rows[:, 1],
-                s.best_staff,
-            )
+            site, people, staff = s.best_rows[:, 0].astype(int), s.best_rows[:, 1], s.best_staff
         served = (site < q.site_count) & (people > 0)
         keys, row = np.unique((s.rows["point"] * q.site_count + site)[served], return_inverse=True)
         point, site = np.divmod(keys, q.site_count)
-        share = np.bincount(row, people[served]) / q.trips.people[point]
-        return q.with_enough_staff(
-            Layout(staff, point, site, np.where(share > 1 - 1e-12, 1.0, share))
-        )
+        share = np.bincount(row, people[served]).astype(np.float64) / q.trips.people[point]
+        share[share > 1 - 1e-12] = 1
+        return q.with_enough_staff(Layout(staff, point, site, share))
 
     def _bins(self, start: Layout, staff: Ints, *, stay_valid: bool) -> bins.Bins:
         q, t = self.question, self.trips
@@ -130,9 +121,8 @@ class Crowded:
         rows["point"], rows["bin"], rows["next"], rows["previous"] = point, out[point], each, each
         rows["people"] = t.people[point] * share[order] / pieces[order]
         rows["load_each"] = t.load[point] / t.people[point]
-        rows["heat"] = (
-            np.clip(self.worth[point] / (self.worth[point].mean() or 1), 0.1, 10) ** P.uneven
-        )
+        worth = self.worth[point]
+        rows["heat"] = np.clip(worth / (worth.mean() or 1), 0.1, 10) ** P.uneven
         rows["twin"] = np.where(each + 1 < first_row[point + 1], each + 1, first_row[point])
 
         table = np.zeros(q.site_count + len(q.floors) + 1, bins.BIN)
@@ -146,7 +136,7 @@ class Crowded:
         sites["softness"] = P.softness / self.centre_load
         people["softness"] = sites["softness"][0] * (t.load.sum() or 1) / t.people.sum() / 10
         table["member"], table["penalty"] = -1, 2 * table["least"]
-        dear = np.percentile(self.worth[point], 99) * (1 if q.may_leave_out else 100)
+        dear = np.percentile(worth, 99) * (1 if q.may_leave_out else 100)
         table["penalty"][-1] = max(dear, table["least"][-1])
         table["penalty"] *= 1e6 if stay_valid else 1
         tally = np.zeros(1, bins.TALLY)

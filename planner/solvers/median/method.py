@@ -54,7 +54,7 @@ class LeastTravel(Structure[Layout]):
         steps = ((step, each) for n, each in enumerate(temperatures) if run.remaining > 0 or n < 3)
         self.attempt = interchanged(q, self.lists, start, self.penalties, random, steps)
         layout = q.to_the_nearest(self.attempt)
-        self.crowded = bool(run.evaluate(layout).violations)
+        self.crowded = bool(run.evaluate(layout).violations) and q.target > 0
         run.offer(layout)
         if self.crowded and not q.nearest:
             layout = self._from_the_prices(random)

@@ -115,18 +115,12 @@ def packing_of(q: Median, pairs: Ints) -> Packing:
 
 @lean
 def _leave_out(
-    order: Ints,
-    people: Floats,
-    group: Ints,
-    slack: Floats,
-    spare: float,
-    split: bool,
-    share: Floats,
+    order: Ints, people: Floats, group: Ints, slack: Floats, spare: float, split: bool, kept: Floats
 ) -> None:
     for i in order:
         part = max(min(spare, slack[group[i]]), 0) / people[i]
         part = min(part, 1) if split else 1.0 * (part >= 1)
-        share[i], spare = 1 - part, spare - part * people[i]
+        kept[i], spare = 1 - part, spare - part * people[i]
         slack[group[i]] -= part * people[i]
 
 

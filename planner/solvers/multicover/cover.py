@@ -70,10 +70,8 @@ class CoverBound:
     """Price each point's need. The best fleet at those prices fills the dearest sites first."""
 
     def __init__(self, cover: Cover) -> None:
-        self.cover, self.ascent = (
-            cover,
-            Ascent(cover.worth / cover.need / 2, cover.worth / cover.need),
-        )
+        each = cover.worth / cover.need
+        self.cover, self.ascent = cover, Ascent(each / 2, each)
 
     def improve(self, steps: int, known: float, should_stop: Callable[[], bool]) -> float:
         return -self.ascent.improve(self._relaxed, -known, steps, should_stop)

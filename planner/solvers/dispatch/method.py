@@ -105,7 +105,7 @@ class Dispatching(Siting):
             if not lane.should_stop():
                 known = 0.5 * (self.run.objective or 0) * min(free / max(a.servers - d.load, 1), 1)
                 bound = CoverBound(replace(cover, servers=free, keep=np.zeros_like(a.keep)))
-                self.covers[free] = bound.improve(60, known, lane.should_stop)
+                self.covers[free] = bound.improve(P.bound_steps, known, lane.should_stop)
         for free, covered in self.covers.items():
             most[: free + 1] = np.minimum(most[: free + 1], covered)
         margin = 0 if self.can_try_all else SIMULATION_ERROR * d.calls.sum()

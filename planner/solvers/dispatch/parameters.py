@@ -9,6 +9,7 @@ class Parameters(NamedTuple):
     stations_listed: int = 12  # A point's list has about so many stations,
     most_pairs: int = 2_000_000  # within so many pairs for all points.
     negligible: float = 0.02  # Beyond the limit, calls are followed until this share is left.
+    bound_steps: int = 250  # For the cover of each number of free vehicles.
     groups: int = 4  # Of numbers of free vehicles, in the bound. Each round doubles them.
 
 

@@ -124,9 +124,9 @@ def _earnings(
     for j in range(sites):
         if first[j] == first[j + 1]:
             continue
-        order = _best_first(
-            t, points, gains, first[j], first[j + 1], c.ends[c.kind[j], most[j], -1]
-        )
+        order, room = np.arange(first[j], first[j + 1]), c.ends[c.kind[j], most[j], -1]
+        if load[j] > c.ends[c.kind[j], fewest[j], 0]:
+            order = _best_first(t, points, gains, first[j], first[j + 1], room)
         for staff in range(fewest[j], most[j] + 1):
             ends, slopes = c.ends[c.kind[j], staff], c.slopes[c.kind[j], staff]
             value, used, piece = 0.0, 0.0, 0

@@ -81,9 +81,9 @@ class AssignmentBound:
 
 
 @compiled
-def _best_first(t: Trips, points: Ints, keys: Floats, first: int, end: int, room: float) -> Ints:
+def _best_first(t: Trips, points: Ints, keys: Floats, span: tuple[int, int], room: float) -> Ints:
     """The rows with the least keys, in order, until they fill the room. Most are never sorted."""
-    heap, rows = [(keys[row], row) for row in range(first, end)], []
+    heap, rows = [(keys[row], row) for row in range(span[0], span[1])], []
     heapq.heapify(heap)
     while heap and room >= 0:
         rows.append(heapq.heappop(heap)[1])
@@ -124,9 +124,9 @@ def _earnings(
     for j in range(sites):
         if first[j] == first[j + 1]:
             continue
-        order, room = np.arange(first[j], first[j + 1]), c.ends[c.kind[j], most[j], -1]
-        if load[j] > c.ends[c.kind[j], fewest[j], 0]:
-            order = _best_first(t, points, gains, first[j], first[j + 1], room)
+        fits, room = load[j] <= c.ends[c.kind[j], fewest[j], 0], c.ends[c.kind[j], most[j], -1]
+        rows = first[j], first[j + 1]
+        order = np.arange(rows[0], rows[1]) if fits else _best_first(t, points, gains, rows, room)
         for staff in range(fewest[j], most[j] + 1):
             ends, slopes = c.ends[c.kind[j], staff], c.slopes[c.kind[j], staff]
             value, used, piece = 0.0, 0.0, 0

@@ -72,8 +72,11 @@ def test_a_data_folder_that_was_worked_in_with_the_second_release_opens_whole(tm
     assert len(projects) > 1 and len(solved) > len(projects)
     for each in solved:
         again = each.restored()[1].to_dict()
-        for key in ("status", "objective", "sites", "allocation"):
+        for key in ("status", "sites", "allocation"):
             assert again[key] == each.result[key]
+        # Where people choose for themselves, the objective is settled to ten digits.
+        objective = each.result["objective"]
+        assert again["objective"] == (objective and pytest.approx(objective, rel=1e-10))
         assert set(each.result["notes"]) <= set(again["notes"])
 
 

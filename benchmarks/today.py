@@ -16,7 +16,7 @@ from benchmarks.plain_highs import plain_flow
 from planner.models.covering.formulation import packing_of
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.solvers.packing.transport import best_flow
+from planner.solvers.packing.shares import best_flow
 
 _GROWING = {"max_servers_per_centre": 12}
 # Each budget, and the gain of a plan found for it by a plain search in 20 to 35 s.

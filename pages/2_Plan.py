@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.language import tr
 from planner.ui.page import page, prepared
-from planner.ui.plan import status, view, whatif
+from planner.ui.plan import status, view, whatif, years
 from planner.ui.plan.forms.sidebar import settings
 from planner.ui.plan.practice import practice
 from planner.ui.plan.results import results
@@ -44,13 +44,19 @@ with page("Plan") as workspace:
     view.figures(workspace, drawn, plan, live=live, large=presenting)
 
     with st.container(horizontal=True, wrap=False, key="map-row"):
-        with st.container(key="map"):
-            height = view.map_height(drawn, plan, presenting)
-            view.plan_map(workspace, drawn, plan, live=live, height=height)
-        if not (presenting or problem.scenario.model.by_records_alone):
+        map_area, mapped = st.container(key="map"), (drawn, plan)
+        has_years = years.count_of(plan) > 1
+        has_what_ifs = not (presenting or problem.scenario.model.by_records_alone)
+        if has_years or has_what_ifs:
             with st.container(width=205, gap="xsmall", key="what-if"):
-                whatif.panel(workspace, problem, plan)
-                if plan and not live and workspace.pages.selected is None:
+                if plan and has_years:
+                    mapped = years.on_the_map(workspace, drawn, plan)
+                if has_what_ifs:
+                    whatif.panel(workspace, problem, plan)
+                if has_what_ifs and plan and not live and workspace.pages.selected is None:
                     practice(workspace, drawn, plan)
+        with map_area:
+            height = view.map_height(drawn, plan, presenting)
+            view.plan_map(workspace, *mapped, live=live, height=height)
     if plan and not (presenting or live):
         results(workspace, drawn, plan)

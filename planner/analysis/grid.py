@@ -17,7 +17,13 @@ LARGEST_GRID = 10_000
 _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 _POINTS_SOLVED_IN_A_SECOND = 1500
 # The settings that run from 0 to 1.
-SHARES = ("standard.probability", "model.target", "model.district_floor", "model.reliability")
+SHARES = (
+    "standard.probability",
+    "model.target",
+    "model.district_floor",
+    "model.reliability",
+    "years.growth",
+)
 
 
 @dataclass(frozen=True)
@@ -144,6 +150,9 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
         "model.budget": msg("Money to spend ({currency})", currency=currency),
         "model.centre_cost": msg("Cost of a centre ({currency})", currency=currency),
         "model.server_cost": msg("Cost of a member of staff ({currency})", currency=currency),
+        "model.salary_budget": msg("Salaries each year ({currency})", currency=currency),
+        "model.salary": msg("One salary a year ({currency})", currency=currency),
+        "years.growth": msg("Growth a year (0 to 1)"),
         "model.servers_per_centre": msg("Staff at each centre (number)"),
         "model.max_servers_per_centre": msg("Most at one site (number)"),
         "travel.limit": msg("Travel limit ({unit})", unit=unit_of(unit)),
@@ -174,6 +183,7 @@ def numeric_settings(problem: Problem) -> dict[str, Message]:
     unusable |= set() if scenario.service.arrivals else {"service.at_opening"}
     unusable |= set() if scenario.demand.file else {"records.at_least"}
     unusable |= set() if problem.points.districts else {"model.district_floor"}
+    unusable |= {"model.district_floor"} if scenario.model.common.highest_floor else set()
     unusable |= set() if problem.points.visits is None else {"demand.visits_per_person"}
     unusable |= set() if scenario.travel.limit is not None else {"travel.cv"}
     return {

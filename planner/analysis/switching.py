@@ -23,13 +23,14 @@ from planner.models.first_settings import (
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.scenario.models import SETTINGS, STAFFING, Ceiling, ModelSection
+from planner.scenario.models import IN_MONEY, SETTINGS, STAFFING, Ceiling, ModelSection
 from planner.scenario.service import STANDARD_KEYS, StandardKind
 from planner.scenario.shelf import (
     CURRENCY,
     Changes,
     Shelf,
     of_budget,
+    of_fairness,
     of_method,
     of_question,
     of_standard,
@@ -38,7 +39,7 @@ from planner.scenario.shelf import (
 from planner.scenario.starting import USUAL_NORM
 
 FIRST_ADDITIONS = 3
-_FIRST_COSTS = {"model.centre_cost": 30_000, "model.server_cost": 10_000}
+_FIRST_CENTRE_COST, FIRST_SALARY = 30_000, 5_000
 _VISITS_A_YEAR = 2.0
 _PERIODS_IN_A_YEAR = {"year": 1, "day": 365, "hour": 3000}
 _SIZES_THE_DEMAND = ("demand.visits_per_person", "service.hours_per_day", "service.days_per_year")
@@ -65,13 +66,13 @@ def with_budget(problem: Problem, shelf: Shelf, kind: Ceiling) -> Scenario:
     scenario, model = problem.scenario, type(problem.scenario.model)
     own = shelf.recall(of_budget(model, kind)) or _first_budget(problem, kind)
     staffing = {f"model.{key}": own[f"model.{key}"] for key in STAFFING if f"model.{key}" in own}
-    changes = scenario.model.without_ceilings() | with_staff_today(problem) | own
+    changes = scenario.model.without_ceilings() | {"years": None} | with_staff_today(problem) | own
     changes |= shelf.instead_of(staffing, scenario)
     return scenario.changed(changes | _currency(shelf, model, changes))
 
 
 def _first_budget(problem: Problem, kind: Ceiling) -> Changes:
-    scenario, staffed = problem.scenario, problem.scenario.model.staffed
+    staffed = problem.scenario.model.staffed
     if kind == "new_centres":
         each = {"model.servers_per_centre": 2, "model.max_servers_per_centre": None}
         return {"model.new_centres": FIRST_ADDITIONS} | (each if staffed else {})
@@ -79,21 +80,28 @@ def _first_budget(problem: Problem, kind: Ceiling) -> Changes:
     changes = with_growing_staff(problem) if staffed else {}
     if kind == "extra_servers":
         return changes | {"model.extra_servers": staff, "model.new_centres": 0}
-    costs = {p: cost for p, cost in _FIRST_COSTS.items() if p in scenario.model.without_ceilings()}
-    return changes | costs | {"model.budget": staff * _FIRST_COSTS["model.centre_cost"]}
+    if staffed:
+        changes |= {"model.salary": FIRST_SALARY, "model.salary_budget": 4 * staff * FIRST_SALARY}
+    return changes | {
+        "model.centre_cost": _FIRST_CENTRE_COST,
+        "model.budget": staff * _FIRST_CENTRE_COST,
+    }
 
 
 def with_model(problem: Problem, shelf: Shelf, kind: str, keep_file: KeepFile) -> Scenario:
     """The same places and travel, asked another question."""
     old, settings, model = problem.scenario, SETTINGS[kind], model_of(kind)
     own: Changes = shelf.recall_measured(settings, old, old.travel.unit)
-    for owner in of_question(settings):
-        own |= shelf.recall(owner)
+    own |= shelf.recall_question(settings) | shelf.recall(of_fairness(settings))
     if not problem.points.districts:
         own.pop("model.district_floor", None)
     if settings.by_records_alone and own.get("standard.kind") in (None, "none"):
         own |= {"standard.kind": "workload", "standard.visits": USUAL_NORM}
-    first: Changes = {"model": {}, "standard": {"kind": settings.standard_kind or "none"}}
+    first: Changes = {
+        "model": {},
+        "years": None,
+        "standard": {"kind": settings.standard_kind or "none"},
+    }
     if is_new := not shelf.has_asked(settings):
         start = _start(problem, own, keep_file)
         first |= {"service.minutes": start.minutes} | model.first_settings(start)
@@ -157,13 +165,13 @@ def _first_model(problem: Problem, model: type[ModelSection], first: Changes) ->
         first |= {
             key: n
             for key, n in old.model.common.ceilings.items()
-            if n and key in first and key != "budget"
+            if n and key in first and key not in IN_MONEY
         }
     return first
 
 
 def _currency(shelf: Shelf, model: type[ModelSection], changes: Changes) -> Changes:
-    return shelf.recall(CURRENCY) if uses_currency(model, changes.get("model.budget")) else {}
+    return shelf.recall(CURRENCY) if uses_currency(model, changes) else {}
 
 
 def _method(old: Scenario, shelf: Shelf, model: type[ModelSection]) -> Changes:

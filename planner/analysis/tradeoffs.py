@@ -7,14 +7,14 @@ from planner.analysis.grid import Outcome
 from planner.core.curve import Curve, CurvePoint
 from planner.core.layout import Layout, relative_gap
 from planner.core.plan import Plan, nearness, with_unit
-from planner.language import Message, msg, plural, verbatim
+from planner.language import PERCENT, Message, msg, plural, verbatim
 from planner.models import model_of
 from planner.models.budgets import staff_today, totals, usage
 from planner.models.curves import POINTS, Changes, TradeOff, from_nothing
 from planner.models.first_settings import with_growing_staff
 from planner.models.problem import Problem, with_sites
-from planner.planning.results import gap_unit
-from planner.scenario.models import ADDITIONS, CEILINGS, Ceiling, ModelSection
+from planner.planning.results import WORST_DISTRICT, gap_unit
+from planner.scenario.models import ADDITIONS, CEILINGS, IN_MONEY, Ceiling, ModelSection
 from planner.scenario.words import Servers
 
 # A marker's radius, as a share of the chart's height.
@@ -46,17 +46,18 @@ def _curves_from_today(problem: Problem, lines: dict[Message, Changes]) -> list[
     def add(
         name: str, key: Ceiling, title: Message, x_label: Message, usual: float, base: Changes
     ) -> None:
-        values = from_nothing(common.ceilings.get(key) or usual, whole=key != "budget")
+        values = from_nothing(common.ceilings.get(key) or usual, whole=key not in IN_MONEY)
         curves.append(
             TradeOff(name, title, f"model.{key}", x_label, values, lines, served, base=base)
         )
 
+    currency, as_asked = verbatim(common.currency or msg("amount")), model.as_budget_question
     if common.budget is not None:
-        x_label = with_unit(msg("Money spent"), verbatim(common.currency or msg("amount")))
-        usual = 10 * (common.centre_cost or 1)
-        add(
-            "budget", "budget", msg("Against money spent"), x_label, usual, model.as_budget_question
-        )
+        x_label, usual = with_unit(msg("Money spent"), currency), 10 * (common.centre_cost or 1)
+        add("budget", "budget", msg("Against money spent"), x_label, usual, as_asked)
+    if common.salary_budget is not None:
+        x_label, usual = with_unit(msg("Salaries a year"), currency), 10 * (common.salary or 1)
+        add("salaries", "salary_budget", msg("Against salaries"), x_label, usual, as_asked)
     if model.takes("extra_servers"):
         usual, unit, base = max(staff_today(problem).sum() // 20, POINTS // 2), msg("number"), alone
         if model.takes("servers_per_centre"):
@@ -74,7 +75,9 @@ def _curves_from_today(problem: Problem, lines: dict[Message, Changes]) -> list[
         title = msg("Against new teams") if teams else msg("Against new centres")
         x_label = with_unit(msg("New teams") if teams else msg("New centres"), _size_of_each(model))
         add("new-centres", "new_centres", title, x_label, usual, alone)
-    return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
+    # Where fairness comes first, more money may serve fewer people, and this shows what for.
+    floor = {"floor": with_unit(WORST_DISTRICT, PERCENT)} if common.highest_floor else {}
+    return [replace(curve, gap_unit=gap_unit(question), extra_figures=floor) for curve in curves]
 
 
 def _size_of_each(model: ModelSection) -> Message:
@@ -114,10 +117,12 @@ def place_on(trade_off: TradeOff, problem: Problem, plan: Plan) -> tuple[float, 
     used, x = usage(problem, plan.layout.servers), scenario.value(trade_off.setting)
     ceilings = scenario.model.common.ceilings
     # Today's network and hand-made plans were not made for the scenario's budget.
-    if key and (x is None or plan.status == "scored"):
+    by_salaries = key == "extra_servers" and "salary_budget" in ceilings
+    if key and (x is None or plan.status == "scored" or by_salaries):
         x = used[key]
     is_today = plan.changes is not None and not plan.changes.actions
-    spends_more = any(ceilings.get(other) for other in ADDITIONS if other != key)
+    lifted = (each for each in ADDITIONS if each != key and f"model.{each}" in trade_off.base)
+    spends_more = any(map(ceilings.get, lifted))
     if scenario.model.by_records_alone:
         # Each of its curves keeps the plan's other limit, so today is on neither.
         x, spends_more = None if plan.status == "scored" else x, False

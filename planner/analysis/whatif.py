@@ -18,6 +18,7 @@ from planner.models.budgets import staff_today, totals, usage
 from planner.models.problem import Problem, with_sites
 from planner.planning.results import score_layout
 from planner.planning.today.question import todays_question
+from planner.planning.today.years import in_year, staff_by
 from planner.scenario import Scenario
 
 
@@ -144,6 +145,17 @@ def allocated(problem: Problem, centres: Layout, answer: Plan) -> Plan:
     if answer.layout is None:
         return as_it_stands(problem, centres)
     return score_layout(problem, answer.layout)
+
+
+def at_the_end_of(
+    problem: Problem, plan: Plan, year: int, done: Plan, without: Plan
+) -> tuple[Problem, Plan]:
+    """The plan as it then stands, from the answers for that year's staff and for today's."""
+    assert plan.changes is not None
+    actions = tuple(each for each in plan.changes.actions if (each.year or 0) <= year)
+    then, centres = in_year(problem, year), Layout.unallocated(staff_by(problem, actions, year))
+    changes = replace(plan.changes, actions=actions, today=without)
+    return then, replace(allocated(then, centres, done), changes=changes)
 
 
 def making_room_for(problem: Problem, layout: Layout) -> Scenario:

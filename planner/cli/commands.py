@@ -19,6 +19,7 @@ _CURVES = (
     "new-centres",
     "extra-staff",
     "budget",
+    "salaries",
     "busy",
     "waiting-cost",
     "variability",

@@ -31,6 +31,7 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
     from planner.analysis.practice import in_practice_if_ready
     from planner.views.actions import brief_actions
     from planner.views.tables import centres_frame, shown
+    from planner.views.years import years_table
 
     lines = [
         tr(
@@ -52,12 +53,14 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
                 gap=percentage(100 * (plan.gap or 0), 3),
             )
         )
-        lines += filter(None, [plan.gap_meaning])
+        lines += filter(None, [plan.gap_meaning, *plan.findings])
         if practice := in_practice_if_ready(problem, plan):
             lines.append(practice.sentence)
         if changes := plan.changes:
             lines += filter(None, (changes.summary, changes.without_building))
             lines.append(_table(shown(*brief_actions(problem, plan))))
+        if years := years_table(problem, plan):
+            lines.append(_table(shown(*years)))
         lines.append(_table(centres_frame(plan)))
     lines[3:3] = [msg("Check: {note}", note=note) for note in doubts(plan.notes)]
     lines += [msg("Note: {note}", note=note) for note in remarks(plan.notes)]

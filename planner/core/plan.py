@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from planner.core.layout import SHARE_TOLERANCE, Layout, relative_gap
+from planner.core.layout import PROOF_GAP, SHARE_TOLERANCE, Layout, relative_gap
 from planner.language import (
     METRES,
     NO_UNIT,
@@ -30,7 +30,7 @@ _WIDE_GAP, _NO_REAL_GAIN = 0.03, 0.005
 
 # "scored" marks a plan that was given, not searched for; it may break the standards.
 Status = Literal["optimal", "feasible", "infeasible", "no-plan", "scored"]
-ActionKind = Literal["open", "add-staff", "remove-staff", "close"]
+ActionKind = Literal["open", "upgrade", "add-staff", "remove-staff", "close"]
 
 
 @dataclass(frozen=True)
@@ -172,6 +172,48 @@ class Action:
     gain: float | None
     # The same in the question's own objective, where that is not what is served.
     objective_gain: float | None
+    # What its staff cost each year, the year in which it is done, and whether the floor for
+    # districts needs it. Each is None where the scenario has no such thing.
+    salaries: float | None = None
+    year: int | None = None
+    for_floor: bool | None = None
+
+
+@dataclass(frozen=True)
+class Served:
+    """What some centres achieve: in the question's own objective, and in the figure of gains."""
+
+    objective: float | None
+    value: float | None
+
+
+@dataclass(frozen=True)
+class Year:
+    """At its end: with the actions done by then, and with today's network alone."""
+
+    year: int
+    done: Served
+    without: Served
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The least share served in a district. `bound` is given where the highest was sought."""
+
+    share: float
+    district: Message
+    bound: float | None = None
+
+    @property
+    def gap(self) -> float:
+        """How much higher it might be; 0 if that is proved, or was not asked."""
+        proved = self.bound is None or relative_gap(self.share, self.bound) <= PROOF_GAP
+        return 0 if proved else (self.bound or 0) - self.share
+
+    @property
+    def percent(self) -> float:
+        """Rounded down, so that a planner who asks for this floor can have it."""
+        return math.floor(1e3 * self.share + 1e-4) / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,6 +241,7 @@ class Changes:
     without_building: Message
     # False if the time ran out before the actions were ranked. The dearest then come first.
     ranked: bool = True
+    years: tuple[Year, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,10 +268,16 @@ class Plan:
     # Why this question's bound is known to be loose, and what the search's latter half gained.
     why_loose: Message = field(default=NO_UNIT, repr=False)
     late_gain: float | None = field(default=None, repr=False)
+    floor: Floor | None = field(default=None, repr=False)
+    # What its floor costs and what more money would buy, from solving the question again.
+    findings: tuple[Message, ...] = field(default=(), repr=False)
 
     @property
     def nearness(self) -> Message:
         """Such as "within 2% of the best possible"."""
+        if self.floor and self.floor.gap:
+            points = decimal(math.ceil(1e3 * self.floor.gap) / 10, 1)
+            return msg("within {points} points of the highest floor possible", points=points)
         return nearness(self.objective or 0, self.bound or 0, self.gap_unit)
 
     @property
@@ -245,7 +294,8 @@ class Plan:
     @property
     def gap_meaning(self) -> Message:
         """Whether a wide gap is the bound's fault or the plan's, as far as is known."""
-        if self.status != "feasible" or (self.gap or 0) <= _WIDE_GAP:
+        is_wide = (self.gap or 0) > _WIDE_GAP and not (self.floor and self.floor.gap)
+        if self.status != "feasible" or not is_wide:
             return NO_UNIT
         sentences = []
         if self.why_loose:
@@ -291,8 +341,22 @@ class Plan:
                 "gain": _without_noise(action.objective_gain),
                 "estimated": self.changes.estimated,
             }
+            | _given(salaries=action.salaries, year=action.year)
+            | ({} if action.for_floor is None else {"for_floor": action.for_floor})
             for action in self.changes.actions
         ]
+
+    @property
+    def years(self) -> list[dict[str, Any]] | None:
+        """With [years]: each `year`, its `objective`, and that of today's network, `without`."""
+        return [
+            {
+                "year": each.year,
+                "objective": _without_noise(each.done.objective),
+                "without": _without_noise(each.without.objective),
+            }
+            for each in (self.changes.years if self.changes else ())
+        ] or None
 
     @property
     def moves(self) -> list[dict[str, Any]] | None:
@@ -358,8 +422,12 @@ class Plan:
         }
         if self.changes:
             result |= {"today": self.today, "actions": self.actions}
-        more = {"records": self.records, "moves": self.moves}
+        more = {"records": self.records, "moves": self.moves, "years": self.years}
         result |= {key: rows for key, rows in more.items() if rows is not None}
+        if self.floor:
+            result |= _given(floor=self.floor.share, floor_bound=self.floor.bound)
+        if self.findings:
+            result["findings"] = list(map(str, self.findings))
         if self.reason:
             result["reason"] = str(self.reason)
         if self.violations:
@@ -371,8 +439,11 @@ class Plan:
         messages = {
             "notes": list(map(stored, self.notes)),
             "reason": self.reason and stored(self.reason),
+            "findings": list(map(stored, self.findings)),
         }
-        return self.to_dict() | {"messages": messages, "late_gain": self.late_gain}
+        years = [astuple(each) for each in self.changes.years] if self.changes else []
+        more = {"messages": messages, "late_gain": self.late_gain, "year_figures": years}
+        return self.to_dict() | more
 
 
 def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message:
@@ -381,6 +452,10 @@ def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message
         gap = math.ceil(abs(bound - objective))
         return msg("within {gap} {unit} of the best possible", gap=gap, unit=unit)
     return within_best(relative_gap(objective, bound))
+
+
+def _given(**figures: float | None) -> dict[str, Any]:
+    return {key: _without_noise(value) for key, value in figures.items() if value is not None}
 
 
 def _without_noise(value: float | None) -> float | None:

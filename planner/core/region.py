@@ -79,7 +79,7 @@ class DemandPoints(Places):
 
 @dataclass(frozen=True, eq=False)
 class CandidateSites(Places):
-    """Where a value is not given, texts hold "", `costs` holds NaN and other figures hold 0."""
+    """Where a value is not given, texts hold "", costs hold NaN and other figures hold 0."""
 
     keep: Bools
     closed: Bools
@@ -90,6 +90,8 @@ class CandidateSites(Places):
     types: tuple[str, ...]
     districts: tuple[str, ...]
     costs: Floats
+    # For a kept site, of room beyond `max_servers`. For any other, of offering the service at all.
+    upgrade_costs: Floats
     # As the file has them, and a travel matrix may. `names` are made up where these are missing.
     given_names: tuple[str, ...]
     # For a site that we named after a place near it: that place, and a row of `by_landmark`'s

@@ -85,6 +85,10 @@ _VOCABULARY = {
     "travel_back": ("travel back|back|return|retour|vuelta|volta", ""),
     "capacity": ("capacity|capacite|capacidad|capacidade", r"^capaci"),
     "cost": ("cost|cout|coste|costo|custo", r"\b(cost|cout|coste|costo|custo)\b"),
+    "upgrade_cost": (
+        "upgrade cost|upgrading cost|cost to upgrade|cost of upgrade|cost of upgrading",
+        r"^(?=.*\b(cost|cout|coste|costo|custo)\b).*\b(upgrad\w+|mise a niveau|ampliac\w+)",
+    ),
     "cv": ("cv|coefficient of variation", ""),
     "class": (
         "highway|fclass|class|road class|road type|type|classe|clase|tipo|category",

@@ -1,15 +1,18 @@
 """What a plan may use: centres, staff and money, in all or on top of today's network."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Bools, Floats, Ints
 from planner.core.errors import InputError
+from planner.core.region import CandidateSites
 from planner.language import Message, cure, doubt, money, msg, plural, setting
 from planner.models.problem import Problem
-from planner.scenario.models import Ceiling
+from planner.scenario.models import IN_MONEY, Ceiling, Common
 from planner.scenario.words import Servers
 
 # Sums of money may exceed the budget by this share, which is rounding noise and no more.
@@ -27,10 +30,14 @@ class Budgets:
     site_costs: Floats
     server_cost: float
     staff_today: Ints
+    # The staff beyond whom a site must be upgraded, and what that costs.
+    holds: Floats
+    upgrade_costs: Floats
 
     def costs(self, staff: Ints) -> Floats:
         """What the change from today costs at each site. Staff who leave are a saving."""
-        return self.site_costs * (staff > 0) + self.server_cost * (staff - self.staff_today)
+        building = self.site_costs * (staff > 0) + self.upgrade_costs * (staff > self.holds)
+        return building + self.server_cost * (staff - self.staff_today)
 
 
 def staff_today(problem: Problem) -> Ints:
@@ -46,7 +53,21 @@ def staff_today(problem: Problem) -> Ints:
 def staff_may_grow(problem: Problem) -> bool:
     """Whether the budget is one that can add staff to kept sites."""
     given = problem.scenario.model.common
-    return given.extra_servers is not None or given.budget is not None
+    return not given.ceilings.keys().isdisjoint(("extra_servers", *IN_MONEY))
+
+
+def upgradable(problem: Problem, sites: CandidateSites) -> Bools:
+    """The facilities of today that money can make room in."""
+    priced = ~np.isnan(sites.upgrade_costs) & (problem.scenario.model.common.budget is not None)
+    return priced & problem.existing & (sites.max_servers > 0)
+
+
+def hires_allowed(given: Common) -> int | None:
+    """The most extra staff, by their number and by their salaries."""
+    if given.salary_budget is None or given.salary is None:
+        return given.extra_servers
+    paid = math.floor(min(given.salary_budget / given.salary * (1 + MONEY_TOLERANCE / 2), 1e9))
+    return paid if given.extra_servers is None else min(paid, given.extra_servers)
 
 
 def budgets_of(problem: Problem) -> Budgets:
@@ -57,7 +78,10 @@ def budgets_of(problem: Problem) -> Budgets:
         return min((each for each in both if each is not None), default=None)
 
     own_cost = ~np.isnan(sites.costs)
-    if given.budget is not None and not (given.centre_cost or given.server_cost or own_cost.any()):
+    built = problem.region.sites_today
+    grows = upgradable(problem, built)
+    priced = given.centre_cost or given.server_cost or own_cost.any() or grows.any()
+    if given.budget is not None and not priced:
         raise InputError(
             msg(
                 "{budget} limits nothing while everything is free: set {centre_cost} or "
@@ -69,11 +93,13 @@ def budgets_of(problem: Problem) -> Budgets:
         )
     return Budgets(
         ceiling(given.centres, given.new_centres, int(np.count_nonzero(today[sites.keep]))),
-        ceiling(given.servers, given.extra_servers, int(today.sum())),
+        ceiling(given.servers, hires_allowed(given), int(today.sum())),
         given.budget,
         np.where(own_cost, sites.costs, given.centre_cost or 0.0) * (today == 0),
         given.server_cost or 0.0,
         today,
+        np.where(grows, built.max_servers, np.inf),
+        np.where(grows, built.upgrade_costs, 0.0),
     )
 
 
@@ -83,6 +109,11 @@ def totals(problem: Problem, centres: int, servers: int) -> dict[str, Any]:
     given: dict[Ceiling, int] = {"centres": centres, "servers": servers}
     ceilings = {f"model.{key}": value for key, value in given.items() if model.takes(key)}
     return model.as_budget_question | model.without_ceilings() | ceilings
+
+
+def unlimited(ceilings: Iterable[Ceiling]) -> dict[str, Any]:
+    """The changes that lift these ceilings beyond any plan."""
+    return {f"model.{key}": 1e18 if key in IN_MONEY else 1_000_000 for key in ceilings}
 
 
 def affordable_staff(problem: Problem, limits: tuple[Ints, Ints]) -> Ints:
@@ -115,6 +146,8 @@ def in_words(problem: Problem, key: Ceiling, amount: float) -> Message:
             return model.servers_are.count_extra(amount)
         case "budget":
             return money(amount, model.common.currency)
+        case "salary_budget":
+            return msg("{money} a year in salaries", money=money(amount, model.common.currency))
 
 
 def ceiling_texts(problem: Problem) -> dict[Ceiling, Message]:
@@ -127,12 +160,14 @@ def usage(problem: Problem, staff: Ints) -> dict[Ceiling, float]:
     """What these staff use of each kind of ceiling."""
     budgets = budgets_of(problem)
     standing = problem.sites.keep & (budgets.staff_today > 0)
+    extra = int(staff.sum() - budgets.staff_today.sum())
     return {
         "centres": int(np.count_nonzero(staff)),
         "servers": int(staff.sum()),
         "new_centres": int(np.count_nonzero(staff[~standing])),
-        "extra_servers": int(staff.sum() - budgets.staff_today.sum()),
+        "extra_servers": extra,
         "budget": float(budgets.costs(staff).sum()),
+        "salary_budget": extra * (problem.scenario.model.common.salary or 0.0),
     }
 
 
@@ -197,6 +232,12 @@ def budget_notes(problem: Problem) -> tuple[Message, ...]:
                 staff=model.servers_are.count(most),
             )
         )
+    if problem.scenario.years and not (problem.existing.any() or problem.aside):
+        no_schedule = msg(
+            "With no existing facilities there is no list of actions to spread over the years, so "
+            "the plan is for the last year alone."
+        )
+        notes.append(doubt(no_schedule))
     if given.budget is not None:
         free = np.isnan(sites.costs) & ~sites.keep & ~problem.sites.closed
         if given.centre_cost is None and free.any():
@@ -206,6 +247,25 @@ def budget_notes(problem: Problem) -> tuple[Message, ...]:
                 free.sum(),
             )
             notes.append(doubt(unpriced))
-        if model.staffed and given.server_cost is None:
+        if model.staffed and given.server_cost is None and given.salary is None:
             notes.append(doubt(msg("No cost is given for a member of staff, so staff are free.")))
+        priced = sites.keep & ~np.isnan(sites.upgrade_costs) & model.staffed
+        if (unsized := priced & (sites.max_servers == 0)).any():
+            grows_free = plural(
+                "{n} existing site has a cost to upgrade but no figure for the staff that it "
+                "holds, so it grows at no building cost. Say what its type holds.",
+                "{n} existing sites have a cost to upgrade but no figure for the staff that they "
+                "hold, so they grow at no building cost. Say what their types hold.",
+                unsized.sum(),
+            )
+            notes.append(doubt(grows_free))
+        elif (
+            priced.any()
+            and (sites.max_servers[priced] >= (given.max_servers_per_centre or 1)).all()
+        ):
+            no_room = msg(
+                "No facility can be upgraded, since {most} allows no more staff than each holds.",
+                most=setting("model.max_servers_per_centre"),
+            )
+            notes.append(doubt(no_room))
     return tuple(notes)

@@ -10,7 +10,7 @@ from planner.core.plan import with_unit
 from planner.language import NO_UNIT, Message, msg
 from planner.models.problem import Problem
 from planner.models.site_columns import server_budget
-from planner.scenario.models import ADDITIONS, CEILINGS
+from planner.scenario.models import ADDITIONS
 
 Changes = dict[str, Any]
 
@@ -36,10 +36,6 @@ class TradeOff:
     log_x: bool = False
     # Whether y is a percentage, so that its changes are in points.
     in_percent: bool = False
-
-    @property
-    def is_budget(self) -> bool:
-        return self.setting.removeprefix("model.") in CEILINGS
 
     @property
     def starts_from_today(self) -> bool:

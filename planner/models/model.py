@@ -16,6 +16,7 @@ from planner.models.problem import Problem
 from planner.models.stress import Fleet, Lines, plain_lines
 from planner.scenario import Scenario
 from planner.scenario.models import ModelSection
+from planner.solvers.packing.packing import Packing
 from planner.solvers.run import Run
 
 StaffRange = Callable[[Problem], tuple[Ints, Ints]]
@@ -89,6 +90,8 @@ class Model:
     staff_range: StaffRange = one_each
     # Why no plan exists, where that shows without a search. No method runs then.
     obstacle: Callable[[Problem], Message | None] = lambda problem: None
+    # The question of the most people, for a model that takes a floor for districts.
+    packing: Callable[[Problem], Packing] | None = None
     # A method that needs next to no compiling, for a small problem on a new computer.
     stopgap: Callable[[Problem, Run], None] | None = None
     simulated: Callable[[Problem, Layout], Lines | Fleet] = plain_lines

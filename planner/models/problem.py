@@ -57,7 +57,7 @@ class Problem:
     def visits(self) -> Floats:
         """Each point's visits in one `demand.per`; zeros if the scenario gives none."""
         if self.points.visits is not None:
-            return self.points.visits
+            return self.points.visits * self.scenario.growth
         return self.people * (self.scenario.demand.visits_per_person or 0.0)
 
     @cached_property
@@ -68,8 +68,8 @@ class Problem:
     @cached_property
     def people(self) -> Floats:
         """What coverage counts: the population, or the visits if the file has no population."""
-        people = self.points.population if self.points.population is not None else self.visits
-        return np.asarray(people, dtype=np.float64)
+        population = self.points.population
+        return self.visits if population is None else population * self.scenario.growth
 
     @property
     def people_unit(self) -> Message:
@@ -123,12 +123,24 @@ class Problem:
             found += (
                 msg("The demand file has a visits column, so visits per person is not used."),
             )
+        if (years := self.scenario.years) and years.growth:
+            grown = msg(
+                "People and visits are those of year {year:d}: {factor:.3f} times the files'.",
+                year=years.count,
+                factor=self.scenario.growth,
+            )
+            found += (grown,)
         return tuple(dict.fromkeys(found))
 
 
 def _names(places: Places, which: Bools | Ints, most: int) -> Message:
     rows = np.arange(len(places))[which]
     return some([places.name_of(row) for row in rows[:most].tolist()], most, of=len(rows))
+
+
+def asking(problem: Problem, changes: dict[str, Any]) -> Problem:
+    """The problem with other settings, none of which changes its places or trips."""
+    return replace(problem, scenario=problem.scenario.changed(changes))
 
 
 def with_sites(problem: Problem, changes: dict[str, Any] | None = None, **columns: Any) -> Problem:

@@ -78,15 +78,24 @@ def district_floors(problem: Problem, floor: float) -> tuple[Ints, Floats]:
     )
 
 
+def district_shares(problem: Problem, served: Floats) -> Floats:
+    """The share of each district that is served; 1 where no floor applies."""
+    district, people = district_floors(problem, 1)
+    in_each = np.bincount(district, problem.people * served, len(people))
+    return np.divide(in_each, people, out=np.ones(len(people)), where=people > 0)
+
+
+def district_names(problem: Problem, districts: Ints) -> Message:
+    return some([district_name(problem.districts[0][d]) for d in districts.tolist()])
+
+
 def broken_district_floor(problem: Problem, served: Floats, floor: float) -> list[Message]:
     if not floor:
         return []
-    district, floors = district_floors(problem, floor)
-    short = np.bincount(district, problem.people * served) < floors * (1 - LOAD_TOLERANCE)
-    if not short.any():
+    short = np.flatnonzero(district_shares(problem, served) < floor * (1 - LOAD_TOLERANCE))
+    if not len(short):
         return []
-    names = some([district_name(problem.districts[0][d]) for d in np.flatnonzero(short)])
-    share = percentage(100 * floor)
+    names, share = district_names(problem, short), percentage(100 * floor)
     return [msg("Less than {share} of {districts} is served.", share=share, districts=names)]
 
 

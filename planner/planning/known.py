@@ -15,15 +15,20 @@ from planner.planning.today.question import (
     answered_by,
     todays_question,
 )
+from planner.planning.today.years import with_years
 
 
 def against_the_same_today(problem: Problem, plan: Plan, other: Plan) -> Plan:
     """The plan with its changes, where `other` has worked today's network out for this problem."""
-    return with_changes(problem, plan, other.changes.today) if other.changes else plan
+    if other.changes is None:
+        return plan
+    return with_years(problem, with_changes(problem, plan, other.changes.today))
 
 
 def best_of(problem: Problem, layouts: Iterable[Layout], to_beat: float | None) -> Layout | None:
     """The best of these layouts that keeps the rules, if it beats this objective."""
+    if problem.scenario.model.common.highest_floor:
+        return None  # To serve more is no gain there, if it is less fair.
     run = new_run(problem, 0, None, threading.Event())
     run.objective = to_beat
     for layout in layouts:
@@ -50,4 +55,4 @@ def with_better(problem: Problem, plan: Plan, known: Sequence[Layout]) -> Plan:
     if better is plan and better_today is today:
         return plan
     afresh = better if better is not plan else restored_plan(problem, plan.to_store())
-    return with_changes(problem, afresh, better_today)
+    return with_years(problem, with_changes(problem, afresh, better_today))

@@ -23,7 +23,7 @@ def prepare(scenario: Scenario, progress: Progress | None = None) -> Problem:
                 visits=setting("demand.visits_per_person"),
             )
         )
-    if model.common.district_floor and region.points.districts is None:
+    if model.common.has_floor and region.points.districts is None:
         raise InputError(
             msg(
                 "{floor} needs a district for each point: name the demand file's district column, "

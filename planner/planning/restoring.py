@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.core.errors import InputError
 from planner.core.layout import Layout
-from planner.core.plan import Plan
+from planner.core.plan import Plan, Served, Year
 from planner.language import msg, setting
 from planner.language.stored import restored
 from planner.models.problem import Problem
@@ -19,6 +19,7 @@ from planner.planning.today.question import (
     answered_by,
     todays_question,
 )
+from planner.planning.today.years import with_years
 
 
 def stored_start(problem: Problem) -> Layout | None:
@@ -62,7 +63,17 @@ def restore(problem: Problem, result: dict[str, Any]) -> Plan:
         return plan
     today = result["today"]["plan"]
     question = answered_by(todays_question(problem), today["model"])
-    return with_changes(problem, plan, restored_plan(question, today))
+    plan = with_changes(problem, plan, restored_plan(question, today))
+    # The years' figures came from solves of their own, and hold while the schedule is the same.
+    stored_years, found = (
+        {a["site"]: a.get("year") for a in each} for each in (result["actions"], plan.actions)
+    )
+    if plan.changes and stored_years == found and (figures := result.get("year_figures")):
+        years = tuple(
+            Year(year, Served(*done), Served(*without)) for year, done, without in figures
+        )
+        return replace(plan, changes=replace(plan.changes, years=years))
+    return with_years(problem, plan)
 
 
 def restored_plan(problem: Problem, result: dict[str, Any]) -> Plan:
@@ -70,13 +81,15 @@ def restored_plan(problem: Problem, result: dict[str, Any]) -> Plan:
     layout = layout_from(problem, result) if has_plan else None
     status, bound, seconds = result["status"], result["bound"], result["seconds"]
     # Older results hold their notes in English only.
-    messages, english = result.get("messages", {}), result.get("notes", ())
-    parts = chain(messages.get("notes", ()), repeat(None))
-    notes = tuple(map(restored, parts, english))
+    messages = result.get("messages", {})
+    notes, findings = (
+        tuple(map(restored, chain(messages.get(key, ()), repeat(None)), result.get(key, ())))
+        for key in ("notes", "findings")
+    )
     reason = result.get("reason") and restored(messages.get("reason"), result["reason"])
     if layout is not None and bound is not None:
-        plan = checked_plan(problem, layout, bound, seconds, notes)
-        return replace(plan, late_gain=result.get("late_gain"))
+        plan = checked_plan(problem, layout, bound, seconds, notes, result.get("floor_bound"))
+        return replace(plan, late_gain=result.get("late_gain"), findings=findings)
     if layout is not None:
         status = "scored"
     return assembled(problem, layout, status, bound, seconds, reason, notes)

@@ -9,10 +9,9 @@ from planner.core.plan import Plan
 from planner.models import model_of
 from planner.models.budgets import kept_beyond_budget
 from planner.models.problem import Problem
+from planner.planning.fairness import at_floor, search_with_floor
 from planner.planning.results import plan_of
-from planner.planning.today.question import (
-    without_target,
-)
+from planner.planning.today.question import without_target
 from planner.solvers.run import Run
 
 
@@ -28,16 +27,26 @@ def search(problem: Problem, method: Callable[[Problem, Run], None], run: Run) -
     """Lets the method offer its layouts to the run, unless it is plain that there are none."""
     model = model_of(problem.scenario.model.kind)
     fewest_staff = model.staff_range(problem)[0]
-    run.reason = model.obstacle(problem) or kept_beyond_budget(problem, fewest_staff)
-    if run.reason is None:
+    has_floor = problem.scenario.model.common.has_floor
+    free = at_floor(problem, None) if has_floor else problem
+    run.reason = model.obstacle(free) or kept_beyond_budget(problem, fewest_staff)
+    if run.reason is None and has_floor:
+        search_with_floor(problem, method, run)
+    elif run.reason is None:
         method(problem, run)
 
 
 def solved_aside(
-    question: Problem, seconds: float, start: Layout | None, stop: threading.Event
+    question: Problem,
+    seconds: float,
+    start: Layout | None,
+    stop: threading.Event,
+    *,
+    roughly: bool = False,
 ) -> Plan:
     """The answer to a question that is asked on the way to another's."""
     run = new_run(question, seconds, start, stop)
+    run.roughly = roughly
     search(question, model_of(question.scenario.model.kind).solve, run)
     return or_the_most_served(question, run)
 

@@ -11,11 +11,13 @@ from planner.core.plan import Plan
 from planner.language import doubt, msg
 from planner.models import model_of, papers_method
 from planner.models.problem import Problem
+from planner.planning.findings import questions_asked, with_findings
 from planner.planning.restoring import stored_start
 from planner.planning.results import plan_of
 from planner.planning.searching import new_run, or_the_most_served, search
 from planner.planning.today.best import improved, todays_best
 from planner.planning.today.changes import with_changes
+from planner.planning.today.years import with_years
 from planner.solvers.run import Run
 from planner.system.kernel_cache import NotCompiledError, cached_only
 
@@ -25,6 +27,8 @@ _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
 # moment even after Stop.
 _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 _SHARE_OF_GRACE, _SECONDS_OF_GRACE = 0.15, 0.4
+# For each solve that follows the plan's: of its centres in a year, and of an eased question.
+_SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.025, 0.2, 0.1
 
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(
@@ -57,6 +61,8 @@ def has_stopgap(problem: Problem) -> bool:
     settings, small = scenario.solve, len(problem.reach) <= _PAIRS_FOR_A_STOPGAP
     usual = settings.method == "auto" and not (settings.iterations or settings.start)
     offered = model_of(scenario.model.kind).stopgap is not None
+    given = scenario.model.common
+    usual &= not (given.has_floor or questions_asked(problem))
     return offered and small and usual and not problem.existing.any()
 
 
@@ -92,11 +98,23 @@ def solve_problem(
         if watch and (run.best is None or run.best.servers.any()):
             watch(run)
 
+    years = problem.scenario.years
+    in_years = 2 * (years.count - 1) if years and has_today else 0
+    for_years = min(_SHARE_FOR_A_YEAR * in_years, _MOST_FOR_YEARS) * settings.seconds
+    for_findings = _SHARE_FOR_A_FINDING * questions_asked(problem) * settings.seconds
+    run.seconds -= for_years + for_findings
     if has_today:
-        return _solved_from_today(problem, method, run, report)
-    run.on_change = report
-    search(problem, method, run)
-    return or_the_most_served(problem, run)
+        plan = _solved_from_today(problem, method, run, report)
+    else:
+        run.on_change = report
+        search(problem, method, run)
+        plan = or_the_most_served(problem, run)
+    if not for_years + for_findings and not years:
+        return plan
+    plan = with_years(problem, plan, for_years, run.stop)
+    left = max(settings.seconds - run.elapsed, for_findings / 2)
+    plan = with_findings(problem, plan, min(left, 2 * for_findings), run.stop)
+    return replace(plan, seconds=run.elapsed)
 
 
 def _solved_from_today(

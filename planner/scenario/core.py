@@ -13,6 +13,7 @@ from planner.scenario.records import Records
 from planner.scenario.section import Section, set_to
 from planner.scenario.service import COUNTING_PEOPLE, Service, Standard
 from planner.scenario.sources import Demand, Sites, Travel
+from planner.scenario.years import Years
 
 Method = Literal["auto", "fast", "exact", "paper"]
 
@@ -44,6 +45,7 @@ class Scenario(Section):
     travel: Travel
     service: Service = Service()
     standard: Standard = Standard()
+    years: Years | None = None
     model: Annotated[ModelSettings, Field(discriminator="kind")]
     solve: Solve = Solve()
 
@@ -76,7 +78,7 @@ class Scenario(Section):
         tables = self.to_dict()
         for path, value in changes.items():
             table, _, key = path.rpartition(".")
-            if value is None and table == "records" and table not in tables:
+            if value is None and table in ("records", "years") and table not in tables:
                 continue
             target = tables.setdefault(table, {}) if table else tables
             if not isinstance(target, dict):
@@ -103,7 +105,8 @@ class Scenario(Section):
     def asks_the_same_as(self, other: "Scenario") -> bool:
         """Whether a plan for one is a plan for the other: names and solving effort may differ."""
         tables = ("demand", "sites", "travel", "service", "standard", "model")
-        own, others = (each.model_dump(include={*tables, "records"}) for each in (self, other))
+        wanted = {*tables, "records", "years"}
+        own, others = ((s.model_dump(include=wanted), s.model.common) for s in (self, other))
         return own == others
 
     @property
@@ -111,6 +114,11 @@ class Scenario(Section):
         """Hours of opening in one `demand.per`."""
         day = self.service.hours_per_day
         return {"hour": 1, "day": day, "year": day * self.service.days_per_year}[self.demand.per]
+
+    @property
+    def growth(self) -> float:
+        """The people and visits that are planned for, as a multiple of those in the files."""
+        return self.years.demand_in(self.years.count) if self.years else 1.0
 
     @property
     def can_have_a_day(self) -> bool:
@@ -192,14 +200,15 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _check_records(self) -> Self:
         model, records = self.model, setting("records")
-        if self.records and model.team_travels:
-            raise ValueError(
-                msg(
-                    "{key} would be ignored by the {model} model: remove it",
-                    key=records,
-                    model=model.kind,
+        for table in ("records", "years"):
+            if self.value(table) and table in model.unused():
+                raise ValueError(
+                    msg(
+                        "{key} would be ignored by the {model} model: remove it",
+                        key=setting(table),
+                        model=model.kind,
+                    )
                 )
-            )
         if self.demand.file is None and not model.by_records_alone:
             raise ValueError(
                 msg("{key} is missing: add it to the scenario", key=setting("demand.file"))

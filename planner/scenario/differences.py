@@ -19,6 +19,7 @@ _NO_RULE = {
 _TABLES_OF_RULES = ("demand", "travel", "service", "standard", "model")
 _IN_WORDS = {
     "service.arrivals": msg("when patients come"),
+    "years.growth": msg("how far the population has grown"),
     "model.split": msg("whether places may be split"),
     "model.nearest": msg("whether people go to the nearest"),
     "model.as_published": msg("whether the paper's own formula is used"),
@@ -40,6 +41,7 @@ def differing_settings(one: Scenario, other: Scenario) -> list[str]:
         differing = (key for key in first | second if not _same(first.get(key), second.get(key)))
         paths += [f"{table}.{key}" for key in differing]
     paths += ["records"] * (one.records != other.records)
+    paths += ["years.growth"] * (one.growth != other.growth)
     # A speed that only one question needs does not move anyone in or out of reach.
     idle = {"travel.speed"} if None in (one.travel.speed, other.travel.speed) else set()
     return [path for path in paths if path not in _NO_RULE | idle]

@@ -40,6 +40,9 @@ _BY_TABLE = {
         "status": msg("Rows with no status"),
         "staff_by_type": msg("Staff today"),
         "staff": msg("Staff today"),
+        "max_by_type": msg("Holds at most"),
+        "upgrade_cost_by_type": msg("Cost to upgrade"),
+        "offered_by": msg("Offers this service"),
         "in_reach_only": msg("Leave out facilities that no place can reach"),
         "candidates": msg("New centres may go"),
         "count": msg("How many"),
@@ -95,6 +98,11 @@ _BY_TABLE = {
         "probability": msg("Share of patients"),
         "visits": msg("Patients a day for each member of staff"),
     },
+    "years": {
+        "count": msg("Over how many years"),
+        "growth": msg("Growth a year"),
+        "shares": msg("Share of the budgets in each year"),
+    },
     "model": {
         "kind": msg("Question"),
         "centres": msg("Centres"),
@@ -104,9 +112,11 @@ _BY_TABLE = {
         "moved_servers": msg("Staff who may move"),
         "min_servers_per_centre": msg("Fewest left at a centre"),
         "move_within": msg("Where staff may move"),
-        "budget": msg("Money to spend"),
+        "budget": msg("To spend once"),
         "centre_cost": msg("Cost of a centre"),
-        "server_cost": msg("Cost of a staff member"),
+        "server_cost": msg("Cost of a staff member, once"),
+        "salary": msg("One salary a year"),
+        "salary_budget": msg("Salaries each year"),
         "currency": msg("Currency"),
         "servers_per_centre": msg("Staff at each"),
         "max_servers_per_centre": msg("Most at a centre"),
@@ -143,6 +153,7 @@ LABELS = {f"{table}.{key}": label for table, own in _BY_TABLE.items() for key, l
 # Messages also name a switch with its value, and one role among the columns.
 LABELS |= {
     "records": msg("Recorded visits"),
+    "years": msg("Years"),
     "swap_axes = true": LABELS["demand.swap_axes"],
     "sites.swap_axes = true": LABELS["sites.swap_axes"],
     "demand.exclude_problems = true": LABELS["demand.exclude_problems"],

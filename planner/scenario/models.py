@@ -1,11 +1,12 @@
 """The settings of each model: the [model] table of a scenario."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationError, WrapValidator, model_validator
 
 from planner.language import Message, msg, one_or_another, setting
 from planner.scenario.section import Section
@@ -13,11 +14,12 @@ from planner.scenario.service import THE_DAY
 from planner.scenario.words import Servers, ServiceFor
 
 MOST_STAFF_AT_A_SITE = 1000
-Ceiling = Literal["centres", "servers", "new_centres", "extra_servers", "budget"]
+Ceiling = Literal["centres", "servers", "new_centres", "extra_servers", "budget", "salary_budget"]
 CommonKey = Literal[
     Ceiling,
     "centre_cost",
     "server_cost",
+    "salary",
     "currency",
     "servers_per_centre",
     "max_servers_per_centre",
@@ -25,9 +27,11 @@ CommonKey = Literal[
     "target",
 ]
 # The keys that limit a plan: in all, and on top of today's network.
-ADDITIONS: tuple[Ceiling, ...] = ("new_centres", "extra_servers", "budget")
+IN_MONEY: tuple[Ceiling, ...] = ("budget", "salary_budget")
+ADDITIONS: tuple[Ceiling, ...] = ("new_centres", "extra_servers", *IN_MONEY)
 CEILINGS: tuple[Ceiling, ...] = ("centres", "servers", *ADDITIONS)
-PRICES: tuple[CommonKey, ...] = ("centre_cost", "server_cost", "currency")
+COSTS: tuple[CommonKey, ...] = ("centre_cost", "server_cost", "salary")
+PRICES: tuple[CommonKey, ...] = (*COSTS, "currency")
 STAFFING: tuple[CommonKey, ...] = ("servers_per_centre", "max_servers_per_centre")
 
 Budget = Annotated[int, Field(ge=0, le=1_000_000)]
@@ -35,6 +39,7 @@ Staff = Annotated[int, Field(ge=1, le=MOST_STAFF_AT_A_SITE)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 Money = Annotated[float, Field(ge=0, le=1e18)]
+Salary = Annotated[float, Field(gt=0, le=1e18)]
 Currency = Annotated[str, Field(max_length=12)]
 Breakpoints = tuple[tuple[float, Share], ...]
 
@@ -56,7 +61,17 @@ def _check_decay(points: Breakpoints) -> Breakpoints:
     return points
 
 
+def _check_floor(value: object, check: Callable[[object], object]) -> object:
+    try:
+        return check(value)
+    except ValidationError:
+        raise ValueError(
+            msg('is {value}: give a share from 0 to 1, or "highest"', value=repr(value))
+        ) from None
+
+
 Decay = Annotated[Breakpoints, AfterValidator(_check_decay)]
+Floor = Annotated[Share | Literal["highest"], WrapValidator(_check_floor)]
 
 
 @dataclass(frozen=True)
@@ -70,20 +85,27 @@ class Common:
     budget: float | None = None
     centre_cost: float | None = None
     server_cost: float | None = None
+    salary: float | None = None
+    salary_budget: float | None = None
     currency: str = ""
     servers_per_centre: int | None = None
     max_servers_per_centre: int | None = None
     nearest: bool = False
     split: bool = False
+    # It is 0 where the highest floor is asked for, since that is no rule until it has been found.
     district_floor: float = 0
+    highest_floor: bool = False
     target: float | None = None
     minimise: Literal["centres", "servers"] | None = None
 
     @property
     def ceilings(self) -> dict[Ceiling, float]:
         """Those that are set."""
-        given = self.centres, self.servers, self.new_centres, self.extra_servers, self.budget
-        return {key: n for key, n in zip(CEILINGS, given, strict=True) if n is not None}
+        return {key: n for key in CEILINGS if (n := getattr(self, key)) is not None}
+
+    @property
+    def has_floor(self) -> bool:
+        return bool(self.district_floor or self.highest_floor)
 
 
 _COMMON = [field.name for field in fields(Common)]
@@ -122,7 +144,10 @@ class ModelSection(Section):
 
     @property
     def common(self) -> Common:
-        return Common(**{key: value for key, value in self if key in _COMMON})
+        given = {key: value for key, value in self if key in _COMMON}
+        if given.get("district_floor") == "highest":
+            given |= {"district_floor": 0, "highest_floor": True}
+        return Common(**given)
 
     @classmethod
     def takes(cls, key: CommonKey) -> bool:
@@ -132,7 +157,8 @@ class ModelSection(Section):
     @classmethod
     def unused(cls) -> tuple[str, ...]:
         """The paths of other tables' keys that a scenario of this model may not set."""
-        return cls.ignores + THE_DAY * (not cls.takes_a_day) + ("records",) * cls.team_travels
+        tables = ("records",) * cls.team_travels + ("years",) * (not cls.takes("budget"))
+        return cls.ignores + THE_DAY * (not cls.takes_a_day) + tables
 
     @property
     def undirected(self) -> Message:
@@ -143,13 +169,15 @@ class ModelSection(Section):
 
     @property
     def kind_of_budget(self) -> Ceiling:
-        """One of `ADDITIONS`. Ceilings in all count as a number of centres."""
+        """New centres, extra staff or money. Ceilings in all count as a number of centres."""
         given = self.common.ceilings
-        return next((key for key in reversed(ADDITIONS) if key in given), "new_centres")
+        if "budget" in given:
+            return "budget"
+        return "extra_servers" if "extra_servers" in given else "new_centres"
 
     def without_ceilings(self) -> dict[str, Any]:
         """The changes that remove every ceiling, and the prices that go with one."""
-        keys = (*CEILINGS, *PRICES) if self.takes("budget") else CEILINGS
+        keys = (*CEILINGS, *PRICES) if any(map(self.takes, IN_MONEY)) else CEILINGS
         return {f"model.{key}": None for key in keys if self.takes(key)}
 
     @model_validator(mode="after")
@@ -166,26 +194,44 @@ class ModelSection(Section):
         return self
 
 
-class ModelWithMoney(ModelSection):
-    budget: Money | None = None
-    centre_cost: Money | None = None
+class Priced(ModelSection):
     currency: Currency = ""
 
     @model_validator(mode="after")
     def _check_money(self) -> Self:
-        ignored = sorted(set(PRICES) & self.changed_keys())
-        if ignored and self.budget is None:
+        given, in_use = self.common, {"salary"} | ({"currency"} if self.common.salary else set())
+        ignored = sorted(set(PRICES) & self.changed_keys() - in_use)
+        if ignored and given.budget is None:
             raise ValueError(
                 msg(
                     "{key} would be ignored without {budget}: set that, or remove it",
                     key=setting(f"model.{ignored[0]}"),
-                    budget=setting("model.budget"),
+                    budget=setting("model.budget" if self.takes("budget") else "model.salary"),
+                )
+            )
+        if given.salary_budget is not None and given.salary is None:
+            raise ValueError(
+                msg(
+                    "{key} is missing: {setting} needs it",
+                    key=setting("model.salary"),
+                    setting=setting("model.salary_budget"),
                 )
             )
         return self
 
 
-class Clinics(ModelWithMoney):
+class ModelWithMoney(Priced):
+    budget: Money | None = None
+    centre_cost: Money | None = None
+
+
+class WithSalaries(Priced):
+    # For one member of staff, and for all the extra staff, in a year.
+    salary: Salary | None = None
+    salary_budget: Money | None = None
+
+
+class Clinics(WithSalaries, ModelWithMoney):
     centres: Budget | None = None
     servers: Budget | None = None
     new_centres: Budget | None = None
@@ -213,7 +259,19 @@ class Covering(Clinics):
 
     nearest: bool = False
     split: bool = False
-    district_floor: Share = 0
+    district_floor: Floor = 0
+
+    @model_validator(mode="after")
+    def _check_highest_floor(self) -> Self:
+        if self.common.highest_floor and self.takes("target"):
+            raise ValueError(
+                msg(
+                    '{key} cannot be "highest" in a question with a target: give a share, or ask '
+                    "for the most people",
+                    key=setting("model.district_floor"),
+                )
+            )
+        return self
 
 
 class MaxCover(Covering):
@@ -267,7 +325,7 @@ class WalkIn(Clinics):
         return self
 
 
-class Staffing(ModelSection):
+class Staffing(WithSalaries):
     by_records_alone = True
     takes_a_day = True
     as_budget_question = {"model.moved_servers": None}
@@ -278,6 +336,13 @@ class Staffing(ModelSection):
     min_servers_per_centre: Staff = 1
     max_servers_per_centre: Staff | None = None
     move_within: Literal["region", "district"] = "region"
+
+    @property
+    def common(self) -> Common:
+        """Salaries alone limit the hires, unless their number is given too."""
+        given = super().common
+        alone = self.salary_budget is not None and "extra_servers" not in self.model_fields_set
+        return replace(given, extra_servers=None) if alone else given
 
 
 class Vehicles(ModelSection):
@@ -321,7 +386,7 @@ class MobileUnit(ModelWithMoney):
     new_centres: Budget | None = None
     round_trip: Annotated[float, Field(ge=0)] = 2
     as_published: bool = False
-    district_floor: Share = 0
+    district_floor: Floor = 0
 
 
 class Elastic(ModelSection):

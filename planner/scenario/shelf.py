@@ -10,7 +10,15 @@ from pathlib import Path
 from typing import Any, Self, get_args
 
 from planner.scenario.core import Scenario
-from planner.scenario.models import CEILINGS, SETTINGS, STAFFING, Clinics, Covering, ModelSection
+from planner.scenario.models import (
+    CEILINGS,
+    COSTS,
+    SETTINGS,
+    STAFFING,
+    Clinics,
+    Covering,
+    ModelSection,
+)
 from planner.scenario.records import Records
 from planner.scenario.section import Section, keys_of
 from planner.scenario.service import Service, Standard
@@ -24,22 +32,28 @@ from planner.scenario.units import (
     speed_in,
 )
 from planner.scenario.words import ServiceFor
+from planner.scenario.years import Years
 
 Changes = dict[str, Any]
 # An owner's name, and the paths of its settings.
 Owner = tuple[str, tuple[str, ...]]
 
-_COSTS = ("centre_cost", "server_cost")
+_FLOOR = "model.district_floor"
 _RULES = ("nearest", "split", "district_floor")
 _WORKLOAD = ("demand.visits_per_person", *(f"service.{key}" for key in Service.model_fields))
 # The table comes first, since an empty one counts too.
 _RECORDS = ("records", *(f"records.{key}" for key in keys_of(Records)))
+_YEARS = ("years", *(f"years.{key}" for key in keys_of(Years)))
 # Questions that need no visits leave these out, which does not unsay them.
 _NEVER_BLANK = ("demand.visits_per_person", "service.minutes")
 # Settings that a switch takes out of use, and that return with the figure which they last had.
 _RESTING = (
     *("demand.visits_per_person", "service.at_opening", "sites.count", "sites.spacing"),
-    *("travel.off_road_speed", *(f"model.{key}" for key in ("centres", "servers", *STAFFING))),
+    *(
+        "travel.off_road_speed",
+        "model.salary",
+        *(f"model.{key}" for key in ("centres", "servers", *STAFFING)),
+    ),
 )
 _WITH_FILES: list[tuple[str, type[Section]]] = [("travel", Travel), ("records", Records)]
 _FILES = {
@@ -58,6 +72,10 @@ def _kind(model: type[ModelSection]) -> str:
     return str(model.model_fields["kind"].default)
 
 
+def _spending(model: type[ModelSection], staffing: Iterable[str]) -> tuple[str, ...]:
+    return _own(model, (*CEILINGS, *COSTS, *staffing)) + _YEARS * model.takes("budget")
+
+
 def of_question(model: type[ModelSection]) -> list[Owner]:
     """The owners of a question's [model] table, its workload and its standard of travel."""
     clinics, spender = issubclass(model, Clinics), model.spender or _kind(model)
@@ -70,9 +88,7 @@ def of_question(model: type[ModelSection]) -> list[Owner]:
             for path in (*workload, *["standard.kind"] * chooses_standard)
             if path not in model.unused()
         ),
-        f"budget in use by {spender}": _own(
-            model, (*CEILINGS, *_COSTS, *(() if clinics else STAFFING))
-        ),
+        f"budget in use by {spender}": _spending(model, STAFFING * (not clinics)),
         "staff of clinics": _own(model, STAFFING * clinics),
         "rules of covering": _own(model, _RULES * issubclass(model, Covering)),
     }
@@ -88,9 +104,12 @@ def of_standard(model: type[ModelSection], kind: str) -> Owner:
 
 def of_budget(model: type[ModelSection], kind: str) -> Owner:
     """`kind` is one of `ADDITIONS`."""
-    return f"{kind} of {model.spender or _kind(model)}", _own(
-        model, (*CEILINGS, *_COSTS, *STAFFING)
-    )
+    return f"{kind} of {model.spender or _kind(model)}", _spending(model, STAFFING)
+
+
+def of_fairness(model: type[ModelSection]) -> Owner:
+    """It holds "highest" alone, which not every question takes, so a floor in figures is kept."""
+    return f"fairness of {_kind(model)}", (_FLOOR,)
 
 
 def of_way(by: str) -> Owner:
@@ -115,9 +134,10 @@ def of_method(model: type[ModelSection]) -> Owner:
 CURRENCY: Owner = "money", ("model.currency",)
 
 
-def uses_currency(model: type[ModelSection], budget: float | None) -> bool:
-    keys = model.model_fields
-    return "currency" in keys and (budget is not None or "budget" not in keys)
+def uses_currency(model: type[ModelSection], settings: Changes) -> bool:
+    prices = _own(model, ("budget", "salary"))
+    priced = not prices or any(settings.get(path) is not None for path in prices)
+    return priced and model.takes("currency")
 
 
 def _owners(scenario: Scenario) -> list[Owner]:
@@ -132,7 +152,7 @@ def _owners(scenario: Scenario) -> list[Owner]:
     ]
     if boundary := scenario.demand.boundary:
         owners.append(of_boundary(boundary, scenario.demand.boundary_layer))
-    return owners + [CURRENCY] * uses_currency(model, scenario.model.common.budget)
+    return owners + [CURRENCY] * uses_currency(model, scenario.settings())
 
 
 def _resting_place(scenario: Scenario, path: str) -> str:
@@ -154,8 +174,11 @@ class Shelf(Section):
         given, travel = scenario.settings(), scenario.travel
         given |= {"records": {}} if scenario.records else {}
         settings, measured = dict(self.settings), dict(self.measured)
+        fairest = {_FLOOR: given[_FLOOR]} if scenario.model.common.highest_floor else {}
+        settings[of_fairness(type(scenario.model))[0]] = fairest
         for name, paths in _owners(scenario):
-            now = {p: given.get(p) for p in paths if p in given or p not in _NEVER_BLANK}
+            said = (p for p in paths if p not in fairest and (p in given or p not in _NEVER_BLANK))
+            now = {p: given.get(p) for p in said}
             for path in now.keys() & set(MEASURED):
                 value, known = now.pop(path), measured.get(name, {})
                 other = {
@@ -180,6 +203,9 @@ class Shelf(Section):
         """The changes that bring back an owner's settings, but for the `MEASURED` ones."""
         name, paths = owner
         return {path: v for path, v in self.settings.get(name, {}).items() if path in paths}
+
+    def recall_question(self, model: type[ModelSection]) -> Changes:
+        return {path: v for owner in of_question(model) for path, v in self.recall(owner).items()}
 
     def recall_measured(
         self, model: type[ModelSection], scenario: Scenario, unit: str, *, convert: bool = False

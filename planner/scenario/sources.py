@@ -12,7 +12,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from planner.language import Message, msg, setting
-from planner.scenario.models import Staff
+from planner.scenario.models import Money, Staff
 from planner.scenario.section import Section, set_to, valid_keys
 
 Period = Literal["hour", "day", "year"]
@@ -24,10 +24,13 @@ Mode = Literal["driving", "motorbike", "walking"]
 
 PLACE_ROLES = ("id", "name", "lon", "lat", "x", "y", "location", "area")
 DEMAND_ROLES = ("population", "visits", "district")
-SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level", "type", "cost")
+# An upgrade's cost comes first, so that its heading is not taken for that of opening.
+COST_ROLES = ("upgrade_cost", "cost")
+SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level", "type", *COST_ROLES)
 MATRIX_ROLES = ("point", "site", "from", "to", "travel", "travel_back")
 ROAD_ROLES = ("class", "speed", "oneway")
 RASTER_SUFFIXES = (".tif", ".tiff")
+BY_TYPE = ("staff_by_type", "max_by_type", "upgrade_cost_by_type", "offered_by")
 _OF_ROAD_FILES = ("sheet", "columns", "mode")
 _OF_TERRAIN = ("ridden", "elevation", "roads", "barriers", "neighbours", "cell_km")
 # The keys of [travel] that only some ways of travelling take.
@@ -179,6 +182,11 @@ class Sites(PlacesSource):
     # Today's staff at kept sites whose rows give none: by their type, and failing that `staff`.
     staff_by_type: dict[str, Staff] = {}
     staff: Staff | None = None
+    # The most staff that a kept site holds, and the cost of more room, where its row gives none.
+    max_by_type: dict[str, Staff] = {}
+    upgrade_cost_by_type: dict[str, Money] = {}
+    # The types that offer the service today; all do if it is not given.
+    offered_by: tuple[str, ...] | None = None
     # Whether existing facilities that no place can reach are left out.
     in_reach_only: bool = False
     candidates: Candidates | None = None

@@ -116,7 +116,7 @@ def solve(structure: Structure[Found]) -> bool:
             loop.go()
         finally:
             loop.ended = True
-    if run.best is not None:
+    if run.best is not None and not run.roughly:
         late = run.elapsed > run.seconds + _SECONDS_OF_GRACE and not run.iterations
         structure.break_ties(0 if late else max(run.remaining, min(_SECONDS_OF_GRACE, run.seconds)))
         keep_start(run, structure.offer_on_tie)

@@ -33,6 +33,8 @@ class Run:
     today: Layout | None = None
     on_change: Callable[[], None] = lambda: None
     stop: threading.Event = field(default_factory=threading.Event)
+    # Whether only the objective is wanted, so that ties need not be broken.
+    roughly: bool = False
 
     best: Layout | None = field(default=None, init=False)
     objective: float | None = field(default=None, init=False)
@@ -45,6 +47,8 @@ class Run:
     long_trips: bool = field(default=False, init=False)
     # The share by which the latter half of the search bettered the plan; None with no search.
     late_gain: float | None = field(default=None, init=False)
+    # Where the highest floor for districts is sought, no plan has one above this.
+    floor_bound: float | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self.bound = math.inf if self.maximise else -math.inf
@@ -104,6 +108,18 @@ class Run:
             self.best, self.objective = layout, score.objective
             self.on_change()
         return True
+
+    def show(self, layout: Layout) -> None:
+        """Take a layout as the best, whatever its objective: it is better by a prior aim."""
+        with self._lock:
+            if layout is not self.best:
+                self.best, self.objective = layout, self.evaluate(layout).objective
+                self.on_change()
+
+    def restart(self, evaluate: Callable[[Layout], Score]) -> None:
+        """Go on under stricter rules, which the best plan so far may break."""
+        with self._lock:
+            self.evaluate, self.best, self.objective = evaluate, None, None
 
     def tighten(self, bound: float) -> None:
         """Record a bound that holds for the optimum of the whole problem."""

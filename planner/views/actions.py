@@ -7,17 +7,19 @@ import pandas as pd
 
 from planner.core.layout import Layout
 from planner.core.plan import Changes, Column, Figure, Plan, Posting
-from planner.language import NO_UNIT, Message, capitalised, length, msg, plural, together
+from planner.language import NO_UNIT, Message, capitalised, length, msg, plural, together, verbatim
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.first_settings import rough
 from planner.models.problem import Problem
+from planner.planning.today.words import salaries
 from planner.scenario.words import Servers
 from planner.views.tables import table_of
 
 Table = tuple[pd.DataFrame, dict[str, Column]]
 
-_KINDS = (msg("open"), msg("add-staff"), msg("remove-staff"), msg("close"))
+_KINDS = (msg("open"), msg("upgrade"), msg("add-staff"), msg("remove-staff"), msg("close"))
+_YES = msg("yes")
 _TODAY_AND_AFTER = {
     Servers.STAFF: (msg("Staff today"), msg("Staff after")),
     Servers.VEHICLES: (msg("Vehicles today"), msg("Vehicles after")),
@@ -35,12 +37,21 @@ def how_to_read(plan: Plan, changes: Changes) -> Message:
         return msg("The time ran out before these were ranked. Allow more time to see their gains.")
     if not gains:
         return msg("The most useful come first. No gain can be given for each on its own.")
-    sentences = [
-        msg(
-            "The best value comes first. Each gain is what the action adds to those above it, so "
-            "the list can be cut off wherever the budget ends."
+    each_gain = msg(
+        "The best value comes first. Each gain is what the action adds to those above it, so "
+        "the list can be cut off wherever the budget ends."
+    )
+    if needed := sum(bool(action.for_floor) for action in changes.actions):
+        each_gain = plural(
+            "The floor for districts needs the first action, which is marked. The best value comes "
+            "next, and each gain is what the action adds to those above it. Cutting the list "
+            "before the mark breaks the floor.",
+            "The floor for districts needs the first {n}, which are marked. The best value comes "
+            "next, and each gain is what the action adds to those above it. Cutting the list "
+            "before the last mark breaks the floor.",
+            needed,
         )
-    ]
+    sentences = [each_gain]
     if min(gains) < 0 < gains[-1]:
         sentences.append(msg("An action that loses on its own pays together with those below it."))
     if changes.estimated:
@@ -51,7 +62,9 @@ def how_to_read(plan: Plan, changes: Changes) -> Message:
 def brief_actions(problem: Problem, plan: Plan) -> Table:
     """What a reader is to do, in order, and indexed by site."""
     if not (plan.details and plan.details.postings):
-        return _site_by_site(plan)
+        table, columns = _site_by_site(problem, plan)
+        # The table of years has the running costs.
+        return table.drop(columns=["cost_so_far"] * ("year" in table), errors="ignore"), columns
     table, columns = postings(problem, plan)
     return table[["order", "action"]], columns
 
@@ -94,7 +107,7 @@ def _posting(problem: Problem, posting: Posting) -> Message:
     return msg("{move} ({distance})", move=move, distance=length(rough(posting.distance), unit))
 
 
-def _site_by_site(plan: Plan) -> Table:
+def _site_by_site(problem: Problem, plan: Plan) -> Table:
     """In order, with running totals, and indexed by site."""
     changes = plan.changes
     actions = changes.actions if changes else ()
@@ -107,7 +120,18 @@ def _site_by_site(plan: Plan) -> Table:
             table[key], table[f"{key}_so_far"] = values, np.cumsum(np.array(values, dtype=float))
             columns[key] = Column(label, figure.decimals, figure.unit)
             columns[f"{key}_so_far"] = Column(so_far, figure.decimals, figure.unit)
-    return table, columns
+    given = problem.scenario.model.common
+    if problem.scenario.years:
+        table.insert(1, "year", [each.year for each in actions])
+    if given.salary:
+        table["salaries"] = [each.salaries for each in actions]
+    if given.has_floor:
+        table["for_floor"] = [_YES if each.for_floor else "" for each in actions]
+    return table, columns | {
+        "year": Column(msg("Year"), 0),
+        "salaries": Column(msg("Salaries a year"), 0, verbatim(given.currency)),
+        "for_floor": Column(msg("For the floor"), choices={_YES: _YES}),
+    }
 
 
 def _amounts(
@@ -130,7 +154,7 @@ def _amounts(
 
 def full_actions(problem: Problem, plan: Plan) -> Table:
     """With what it takes to join each action back to the sites file."""
-    table, columns = _site_by_site(plan)
+    table, columns = _site_by_site(problem, plan)
     actions = plan.changes.actions if plan.changes else ()
     today, after = _TODAY_AND_AFTER[problem.scenario.model.servers_are]
     cells, site_columns = _sites(problem, table.index.tolist())
@@ -140,6 +164,8 @@ def full_actions(problem: Problem, plan: Plan) -> Table:
         servers_before=[each.servers_before for each in actions],
         servers=[each.servers for each in actions],
     )
+    # Programs may read the older columns by their places.
+    table = table[sorted(table.columns, key=lambda key: key in ("year", "salaries", "for_floor"))]
     return table, columns | site_columns | {
         "kind": Column(msg("Kind"), choices={kind: kind for kind in _KINDS}),
         "servers_before": Column(today, 0),
@@ -181,6 +207,8 @@ def first_action(problem: Problem, plan: Plan) -> Message:
         facts.append(msg("about {gain}", gain=gain) if changes.estimated else gain)
     if changes.cost and action.cost is not None:
         facts.append(msg("cost {cost}", cost=changes.cost.format(action.cost)))
+    if action.salaries:
+        facts.append(salaries(problem.scenario.model, (action,)))
     if not facts:
         return msg("First, {action!l}.", action=action.text)
     return msg("First, {action!l} ({facts}).", action=action.text, facts=together(facts, ", "))

@@ -25,6 +25,7 @@ from planner.views.charts.findings import (
 )
 from planner.views.map.areas import catchments
 from planner.views.map.scene import Scene, plan_scene
+from planner.views.years import years_chart
 
 _BASELINE = msg("the baseline")
 
@@ -77,6 +78,7 @@ class Bundle:
     def charts(self) -> dict[str, Chart]:
         """Every chart that there is data for, by the stem of its file's name."""
         charts = {"travel": travel_chart([self.case]), "districts": district_chart([self.case])}
+        charts["years"] = years_chart(self.problem, self.plan)
         charts["records"] = misfit_chart(self.misfit) if self.misfit else None
         if self.curve and any(self.curve.lines.values()):
             charts["curve"] = curve_chart(self.curve)

@@ -36,8 +36,7 @@ def test_running_totals_stay_true_through_moves_and_undos(kind):
     scenario = hard_scenario().changed(budget)
     packing = simplified(covering.packing_of(prepare(scenario)))
     searcher = Searcher(packing, new_state(packing))
-    searcher.load(kind, 0 * packing.most)
-    searcher.fill_budget()
+    searcher.build(kind, None)
     searcher.run(Schedule(5000, 0.1, 0.01, 0.5), math.inf)
     state = searcher.state
     pair, at = state.pair, state.point["at"]

@@ -9,7 +9,7 @@ from planner.language import say
 from planner.models.covering.formulation import packing_of
 from planner.planning.solving import solve_problem
 from planner.planning.today.changes import with_changes
-from planner.solvers.packing import transport
+from planner.solvers.packing import shares
 from planner.views.actions import how_to_read
 from tests.models.test_crowded import CLINICS, ROOM, cities
 from tests.support import planar_problem
@@ -35,15 +35,15 @@ def after(calls):
 def test_a_flow_that_is_cut_short_claims_nothing(problem):
     packing = packing_of(problem)
     hurried = replace(packing, may_go_on=lambda seconds: False)
-    assert transport.best_flow(packing, packing.most, by_travel=True) is not None
-    assert transport.best_flow(hurried, packing.most, by_travel=True) is None
+    assert shares.best_flow(packing, packing.most, by_travel=True) is not None
+    assert shares.best_flow(hurried, packing.most, by_travel=True) is None
 
 
 def test_a_plan_says_so_if_its_trips_were_not_shortened(problem, monkeypatch):
     whole = solve_problem(problem)
 
     def without_time(packing, staff, *, by_travel=False):
-        return None if by_travel else transport.best_flow(packing, staff)
+        return None if by_travel else shares.best_flow(packing, staff)
 
     monkeypatch.setattr("planner.solvers.packing.ties.best_flow", without_time)
     hurried = solve_problem(problem)

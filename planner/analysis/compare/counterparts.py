@@ -132,7 +132,9 @@ def with_floor(problem: Problem, floor: float) -> Problem:
 
 def floor_price(free: Case, floored: Case) -> Message:
     """What the floor costs in the objective, and what it buys the worst district."""
-    floor = percentage(100 * floored.problem.scenario.model.common.district_floor)
+    assert floored.plan.floor is not None
+    asked = 100 * floored.problem.scenario.model.common.district_floor
+    floor = percentage(asked or floored.plan.floor.percent)
     loss = (free.plan.objective or 0) - (floored.plan.objective or 0)
     loss = max(loss if model_of(floored.plan.model).maximise else -loss, 0)
     price = (

@@ -28,6 +28,7 @@ _ROLE_NAMES = {
     "level": msg("level"),
     "capacity": msg("capacity"),
     "cost": msg("cost"),
+    "upgrade_cost": msg("upgrade cost"),
     "cv": msg("cv"),
 }
 

@@ -16,7 +16,7 @@ from planner.inputs.meaning.places import read_places, system_of
 from planner.inputs.meaning.sources import source_table
 from planner.language import Message, doubts, msg, plural, remarks, together
 from planner.scenario.messages import explain
-from planner.scenario.sources import Demand
+from planner.scenario.sources import COST_ROLES, Demand
 
 
 def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
@@ -34,7 +34,9 @@ def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
     crs = system_of(source, table)
     result: dict[str, Any] = {"file": table.file, "sheet": table.sheet, "rows": len(table)}
     try:
-        reading = read_places(source, tuple(role for role in source.roles if role != "cost"))
+        reading = read_places(
+            source, tuple(role for role in source.roles if role not in COST_ROLES)
+        )
     except InputError as error:
         return result | {
             "located": 0,

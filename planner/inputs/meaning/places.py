@@ -16,6 +16,7 @@ from planner.inputs.meaning.columns import (
     has_location,
     no_coordinates,
 )
+from planner.inputs.meaning.facility_types import FROM_NAMES, are_geometries, types_in
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.meaning.guesses import guesses
 from planner.inputs.meaning.joins import Join, Joined, find_join
@@ -29,12 +30,12 @@ from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
 from planner.language import doubt, msg, setting
-from planner.scenario.sources import Demand, PlacesSource
+from planner.scenario.sources import BY_TYPE, Demand, PlacesSource, Sites
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
     *("per", "visits_per_person", "exclude_problems", "in_reach_only"),
-    *("status", "candidates", "count", "spacing", "added", "changes", "staff", "staff_by_type"),
+    *("status", "candidates", "count", "spacing", "added", "changes", "staff", *BY_TYPE),
 )
 # Along a coast, places fall just outside the outline of their district.
 _OUTLINES_MAY_BE_OFF_KM = 2
@@ -52,8 +53,14 @@ def read_places(
     `usual_crs` applies when neither the settings nor the file state a coordinate system. With
     `placeless`, the file may have no coordinates at all.
     """
-    key = (settings_key(source, *_NOT_READING), roles, usual_crs, placeless)
+    key = (settings_key(source, *_NOT_READING), roles, usual_crs, placeless, _by_shape(source))
     return _readings.get(key, lambda: _read(source, roles, usual_crs, placeless))
+
+
+def _by_shape(source: PlacesSource) -> bool:
+    """Whether the scenario gives staff by "Point" and the like, which are then types after all."""
+    named = source.staff_by_type if isinstance(source, Sites) else {}
+    return bool(named) and are_geometries(named)
 
 
 def system_of(source: PlacesSource, table: Table, usual_crs: str | int | None = None) -> str:
@@ -82,12 +89,14 @@ def _read(
             msg("{file} has headings but no records. Add its rows.", file=original.file)
         )
     crs = system_of(source, original, usual_crs)
-    stated = {role: heading for role, heading in source.columns.items() if role in roles}
+    stated = {role: h for role, h in source.columns.items() if role in roles and h != FROM_NAMES}
     if source.areas:
         stated = dict.fromkeys(COORDINATE_ROLES, "") | stated
     columns = guess_columns(original, roles, stated, in_degrees(crs))
     table = replace(original, columns=dict(original.columns), notes=list(original.notes))
     join = _join(source, table, columns, crs)
+    if isinstance(source, Sites) and "type" not in stated and not _by_shape(source):
+        _find_types(table, columns, in_names=source.columns.get("type") == FROM_NAMES)
     moved = edits.correct(source, table, columns, roles)
     joined = join.of(table) if join else None
     located = bool(join) or has_location(table, columns) or not placeless
@@ -131,6 +140,15 @@ def _read(
         by_columns = in_degrees(found.crs) and not (join or table.is_raster)
         reading.notes += whereabouts(x[usable], y[usable], source, table.file, by_columns)
     return reading
+
+
+def _find_types(table: Table, columns: dict[str, str], *, in_names: bool) -> None:
+    """Failing a column of real types, those in the names become one."""
+    if "type" in columns and (in_names or are_geometries(table.columns[columns["type"]])):
+        del columns["type"]
+    names = table.columns[columns["name"]] if "name" in columns and "type" not in columns else ()
+    if types := types_in(names):
+        table.columns[FROM_NAMES], columns["type"] = types, FROM_NAMES
 
 
 def _districts_from_outlines(demand: Demand, reading: Reading) -> None:

@@ -11,6 +11,7 @@ from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
 from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
 from planner.inputs.meaning.columns import heading_list
+from planner.inputs.meaning.facility_types import with_types
 from planner.inputs.meaning.findings import role_name
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
@@ -29,7 +30,14 @@ from planner.language import (
     together,
 )
 from planner.scenario import Scenario
-from planner.scenario.sources import DEMAND_ROLES, PLACE_ROLES, SITE_ROLES, Demand, Sites
+from planner.scenario.sources import (
+    COST_ROLES,
+    DEMAND_ROLES,
+    PLACE_ROLES,
+    SITE_ROLES,
+    Demand,
+    Sites,
+)
 
 _regions: Memo[Region] = Memo(6)
 
@@ -42,16 +50,20 @@ class Needs:
     costs: bool = False
     # A travel matrix does without coordinates, and so do centres with no file of people.
     placeless: bool = False
+    # Where only some types offer the service, `upgrade_cost` says which of the others could.
+    upgrades: bool = False
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
         return cls(
             scenario.model.common.budget is not None,
             scenario.travel.by == "matrix" or scenario.demand.file is None,
+            scenario.sites.offered_by is not None,
         )
 
     def roles(self, roles: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(role for role in roles if self.costs or role != "cost")
+        unread = {"cost"} if self.upgrades else COST_ROLES
+        return tuple(role for role in roles if self.costs or role not in unread)
 
 
 def read_region(scenario: Scenario) -> Region:
@@ -95,7 +107,7 @@ def _centres_alone(demand: Demand, sites: Sites, needs: Needs) -> Region:
     listed = accept(read_sites(demand, sites, needs), sites)
     reading, file = listed.reading, listed.reading.table.file
     own = site_lists.sites_from(reading, listed.positions, sites.status)
-    own = site_lists.with_staff(own, sites, reading.texts.get("type", ()))
+    own, on_types = with_types(own, sites, reading.texts.get("type", ()))
     rows = np.flatnonzero(own.keep) if own.keep.any() else np.arange(len(own))
     districts = tuple(own.districts[j] or NO_DISTRICT for j in rows) if any(own.districts) else None
     places = site_lists.places_from(reading, listed.positions[rows])
@@ -105,7 +117,7 @@ def _centres_alone(demand: Demand, sites: Sites, needs: Needs) -> Region:
         own,
         reading.geographic and reading.located,
         excluded=tuple(listed.excluded),
-        notes=tuple(listed.notes),
+        notes=(*listed.notes, *on_types),
         why_no_map=None if reading.located else no_map,
         listed_rows={reading.ids[i]: (file, reading.table.rows[i]) for i in listed.positions},
     )
@@ -145,9 +157,10 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
             far += sites_far_from_demand(points, own, sites, geographic, expected)
         candidates = site_lists.beside(own, candidates)
     notes += far
-    types = accepted[-1].reading.texts.get("type", ())
-    by_type = set(map(fold, sites.staff_by_type))
-    unstaffed = np.flatnonzero(candidates.keep & (candidates.servers == 0)).tolist()
+    no_figure, by_type = candidates.servers == 0, set(map(fold, sites.staff_by_type))
+    candidates, on_types = with_types(candidates, sites, accepted[-1].reading.texts.get("type", ()))
+    notes += on_types
+    unstaffed = np.flatnonzero(candidates.keep & no_figure).tolist()
     if sites.staff and (usual := sum(fold(candidates.types[j]) not in by_type for j in unstaffed)):
         note = plural(
             "No staff figure is given for {n} existing site, so each is taken to have {staff:d} "
@@ -159,7 +172,7 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
         )
         # One figure for all is most often the first guess, which nobody has yet looked at.
         notes.append(note if by_type else doubt(note))
-    candidates, outlines, why_no_map = site_lists.with_staff(candidates, sites, types), None, None
+    outlines, why_no_map = None, None
     if unplaced:
         why_no_map = msg(
             "There is no map, because there are no coordinates in {files}.", files=some(unplaced)

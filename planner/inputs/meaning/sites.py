@@ -1,6 +1,5 @@
 """Candidate sites: a file's, those made from the demand, those added by hand, and what-ifs."""
 
-from collections.abc import Sequence
 from dataclasses import fields, replace
 from difflib import get_close_matches
 from typing import Any
@@ -13,9 +12,8 @@ from planner.core.place_names import new_site
 from planner.core.region import CandidateSites, DemandPoints, Places
 from planner.inputs.globe import KM_PER_DEGREE, unwrapped, wrapped
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.text import fold, quoted
-from planner.language import msg, setting, some, together
-from planner.scenario.sources import AddedSite, SiteChange, Sites
+from planner.language import msg, setting
+from planner.scenario.sources import AddedSite, SiteChange
 
 
 def sites_from(
@@ -29,8 +27,11 @@ def sites_from(
         column = reading.figures.get(role)
         return np.zeros(len(positions)) if column is None else np.nan_to_num(column[positions])
 
+    def costs(role: str) -> Floats:
+        column = reading.figures.get(role)
+        return np.full(len(positions), np.nan) if column is None else column[positions]
+
     status = np.array(texts("status", usual_status))
-    costs = reading.figures.get("cost")
     places = places_from(reading, positions)
     return CandidateSites(
         *places,
@@ -42,7 +43,8 @@ def sites_from(
         levels=tuple(texts("level")),
         types=tuple(texts("type")),
         districts=tuple(texts("district")),
-        costs=np.full(len(positions), np.nan) if costs is None else costs[positions],
+        costs=costs("cost"),
+        upgrade_costs=costs("upgrade_cost"),
         given_names=places[1],
         landmarks=("",) * len(positions),
         bearings=np.zeros((len(positions), 2), dtype=np.int64),
@@ -62,9 +64,9 @@ def plain_sites(places: Places) -> CandidateSites:
     size = len(places)
     no, none = np.zeros(size, dtype=bool), np.zeros(size, dtype=np.int64)
     where, blank = (places.ids, places.names, places.x, places.y), ("",) * size
-    figures, no_cost = (none, none, np.zeros(size)), np.full(size, np.nan)
+    figures, unset = (none, none, np.zeros(size)), np.full(size, np.nan)
     naming = places.names, blank, np.zeros((size, 2), dtype=np.int64)
-    return CandidateSites(*where, no, no, *figures, blank, blank, blank, no_cost, *naming)
+    return CandidateSites(*where, no, no, *figures, blank, blank, blank, unset, unset, *naming)
 
 
 def joined(first: CandidateSites, second: CandidateSites) -> CandidateSites:
@@ -106,32 +108,6 @@ def grid_sites(points: DemandPoints, spacing: float, geographic: bool) -> Candid
     return plain_sites(Places(ids, ids, x, y))
 
 
-def with_staff(sites: CandidateSites, source: Sites, types: Sequence[str]) -> CandidateSites:
-    """Today's staff filled in where a kept site's row gives none. `types` are all in the file."""
-    by_type = {fold(name): staff for name, staff in source.staff_by_type.items()}
-    known = {fold(name): name for name in dict.fromkeys(types) if name}
-    if unknown := [quoted(name) for name in source.staff_by_type if fold(name) not in known]:
-        fault = msg(
-            "{setting} names {types}, which no site has.",
-            setting=setting("sites.staff_by_type"),
-            types=some(unknown),
-        )
-        advice = (
-            msg("Choose among {known}.", known=some(list(map(quoted, known.values())), 20))
-            if known
-            else msg(
-                "No column of types was found: name it with {setting}.",
-                setting=setting("sites.columns.type"),
-            )
-        )
-        raise InputError(together([fault, advice]))
-    servers = sites.servers.copy()
-    for j in np.flatnonzero(sites.keep & (servers == 0)).tolist():
-        staff = by_type.get(fold(sites.types[j]), source.staff or 0)
-        servers[j] = min(staff, sites.max_servers[j] or staff)
-    return replace(sites, servers=servers)
-
-
 def with_added(
     sites: CandidateSites, added: tuple[AddedSite, ...], geographic: bool
 ) -> CandidateSites:
@@ -167,7 +143,11 @@ def _name(site: AddedSite) -> str:
 def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> CandidateSites:
     position = {code: j for j, code in enumerate(sites.ids)}
     keep, closed, servers = sites.keep.copy(), sites.closed.copy(), sites.servers.copy()
-    most, levels = sites.max_servers.copy(), list(sites.levels)
+    most, levels, upgrades = (
+        sites.max_servers.copy(),
+        list(sites.levels),
+        sites.upgrade_costs.copy(),
+    )
     for change in changes:
         if change.id not in position:
             nearest = get_close_matches(change.id, sites.ids[:5000], n=1)
@@ -191,8 +171,8 @@ def with_changes(sites: CandidateSites, changes: tuple[SiteChange, ...]) -> Cand
             keep[j], closed[j] = change.status == "keep", change.status == "closed"
         if change.servers is not None:
             servers[j] = most[j] = change.servers
+            upgrades[j] = np.nan  # No upgrade may add to a number that the planner has fixed.
         if change.level is not None:
             levels[j] = change.level
-    return replace(
-        sites, keep=keep, closed=closed, servers=servers, max_servers=most, levels=tuple(levels)
-    )
+    sites = replace(sites, keep=keep, closed=closed, levels=tuple(levels))
+    return replace(sites, servers=servers, max_servers=most, upgrade_costs=upgrades)

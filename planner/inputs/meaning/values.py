@@ -12,9 +12,10 @@ from planner.inputs.numbers import is_blank
 from planner.inputs.text import quoted
 from planner.language import Message, msg
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
+from planner.scenario.sources import COST_ROLES
 
 AMOUNTS = ("population", "visits")
-FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes", "cost")
+FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes", *COST_ROLES)
 _LARGEST = 1e12
 _NO_ID = msg("has no id")
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from planner.core.layout import Layout, Score
 from planner.language import Message, cure, msg, percentage, some, together
-from planner.models.budgets import ceiling_texts, in_words, usage
+from planner.models.budgets import ceiling_texts, in_words, unlimited, usage
 from planner.models.covering import formulation as covering
 from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.covering.swamped import beyond_the_budget
-from planner.models.problem import Problem
+from planner.models.problem import Problem, asking
 from planner.models.rules import broken_target
 from planner.models.tables import percent
 from planner.scenario.models import Ceiling, Covering
@@ -25,15 +25,14 @@ def reason_and_cure(problem: Problem, run: Run) -> Message:
     """Every cure that is named has been tried and gave a valid plan."""
     model, total = problem.settings(Covering), float(problem.people.sum())
     target = (model.common.target or 0) * total
-    if not (target or model.district_floor):
+    if not (target or model.common.district_floor):
         return beyond_the_budget(problem)
     if problem.aside:
         return _cause(problem)
     attempt, cures = partial(_try, problem, run), []
     for key in model.common.ceilings:
-        lifted = {f"model.{key}": 1e18 if key == "budget" else 1_000_000}
         counted = "centres" if key in ("centres", "new_centres") else "servers"
-        if (found := attempt(lifted, target, counted)) and found.best:
+        if (found := attempt(unlimited([key]), target, counted)) and found.best:
             cures.append(_allow(problem, key, math.ceil(usage(problem, found.best.servers)[key])))
     if target and (found := attempt({})) and (found.objective or 0) >= total / 1000:
         tenths = math.floor(10 * percent(found.objective or 0, total))
@@ -41,7 +40,7 @@ def reason_and_cure(problem: Problem, run: Run) -> Message:
         cures.append(cure(lower, {"model.target": tenths / 1000}))
     no_floor = cure(msg("lower the floor for districts"), {"model.district_floor": 0})
     eased = (
-        (no_floor, model.district_floor),
+        (no_floor, model.common.district_floor),
         (ANY_CENTRE, model.nearest),
         (ALLOW_SPLITTING, not model.split),
     )
@@ -88,7 +87,7 @@ def _try(
     minimise: Any = None,
 ) -> Run | None:
     """A short solve of an eased question; None unless it finds a plan."""
-    eased = replace(problem, scenario=problem.scenario.changed(changes))
+    eased = asking(problem, changes)
 
     def evaluate(layout: Layout) -> Score:
         served, broken = covering.check(eased, layout)

@@ -24,7 +24,7 @@ from planner.models.covering.questions import ALLOW_SPLITTING, ANY_CENTRE
 from planner.models.covering.swamped import swamped_whatever_opens
 from planner.models.first_settings import with_staff_today
 from planner.models.problem import Problem
-from planner.models.rules import LOAD_TOLERANCE, district_floors
+from planner.models.rules import LOAD_TOLERANCE, district_floors, district_shares
 from planner.models.site_columns import further_or_nearer
 from planner.models.tables import percent
 from planner.queues.standards import least_minutes, staff_needed
@@ -41,10 +41,11 @@ def obstacle(problem: Problem, target: float = 0.0) -> Message | None:
     reason = reason or swamped_whatever_opens(problem)
     everyone = np.ones(len(problem.points), dtype=bool)
     reason = reason or _cannot_serve(problem, everyone, target, msg("the population"))
-    if model.district_floor:
-        district, floors = district_floors(problem, model.district_floor)
-        for d, (name, floor) in enumerate(zip(problem.districts[0], floors.tolist(), strict=True)):
-            reason = reason or _cannot_serve(problem, district == d, floor, district_name(name))
+    if (floor := model.common.district_floor) and not reason:
+        district, floors = district_floors(problem, floor)
+        worst = int(district_shares(problem, _servable(problem)[0]).argmin())
+        name = district_name(problem.districts[0][worst])
+        reason = _cannot_serve(problem, district == worst, floors[worst], name)
     return reason
 
 
@@ -83,11 +84,9 @@ def standard_out_of_reach(problem: Problem, most_staff: Ints) -> Message | None:
     )
 
 
-def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: Message) -> Message | None:
-    """Whether too many of these points are out of reach, or too big for the sites in reach."""
-    if not needed:
-        return None
-    reach, people, size = problem.reach, problem.people * among, len(problem.points)
+def _servable(problem: Problem) -> tuple[Floats, Bools, Bools, Floats]:
+    """By point: the most that can be served, if it is too far or too big, and the room for it."""
+    reach, size = problem.reach, len(problem.points)
     room = capacities(problem, staff_range(problem)[1] * ~problem.sites.closed)[reach.site]
     far = np.bincount(reach.point, room > 0, size) == 0
     if problem.settings(Covering).split and not problem.settings(Covering).nearest:
@@ -99,6 +98,14 @@ def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: Message) 
     share = np.where(far | big, 0.0, 1.0)
     if problem.settings(Covering).split:
         share[big] = available[big] / problem.rates[big]
+    return share, far, big, available
+
+
+def _cannot_serve(problem: Problem, among: Bools, needed: float, whom: Message) -> Message | None:
+    """Whether too many of these points are out of reach, or too big for the sites in reach."""
+    if not needed:
+        return None
+    people, (share, far, big, available) = problem.people * among, _servable(problem)
     if people @ share >= needed * (1 - LOAD_TOLERANCE):
         return None
     spare = people.sum() - needed

@@ -12,7 +12,13 @@ from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.language import Message, msg
 from planner.models import rules
-from planner.models.budgets import MONEY_TOLERANCE, affordable_staff, budgets_of, staff_may_grow
+from planner.models.budgets import (
+    MONEY_TOLERANCE,
+    affordable_staff,
+    budgets_of,
+    staff_may_grow,
+    upgradable,
+)
 from planner.models.covering.worth import packing_worth
 from planner.models.model import Worth
 from planner.models.problem import Problem
@@ -54,6 +60,7 @@ def staff_range(problem: Problem) -> tuple[Ints, Ints]:
     most = np.where(own_most > 0, own_most, np.where(own, own, usual_most)) if chooses else fewest
     if grows:
         most = np.where(sites.keep, np.where(own_most > 0, own_most, usual_most), most)
+        most = np.where(upgradable(problem, sites), np.maximum(most, usual_most), most)
     return fewest, np.maximum(most, fewest)
 
 
@@ -94,7 +101,7 @@ def check(problem: Problem, layout: Layout) -> tuple[float, list[Message]]:
         names = problem.site_names(failing)
         broken.append(msg("{sites} cannot meet the queue standard.", sites=names))
     served = counted_shares(problem, layout, failing)
-    broken += rules.broken_district_floor(problem, served, model.district_floor)
+    broken += rules.broken_district_floor(problem, served, model.common.district_floor)
     return float(problem.people @ served), broken
 
 
@@ -148,7 +155,7 @@ def packing_of(problem: Problem) -> Packing:
     """The question as knapsacks, aimed at serving the most people."""
     model, reach, allowed = problem.settings(Covering), problem.reach, allowance_of(problem)
     in_reach = np.bincount(reach.site, problem.rates[reach.point], len(problem.sites))
-    group, floors = rules.district_floors(problem, model.district_floor)
+    group, floors = rules.district_floors(problem, model.common.district_floor)
     return Packing(
         value=problem.people,
         point=reach.point.astype(np.int64, copy=False),

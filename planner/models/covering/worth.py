@@ -16,7 +16,7 @@ def packing_worth(packing: Packing, fewer: Ints, capacities: tuple[Floats, Float
     table = np.column_stack([np.zeros(len(fewer)), *capacities])
     in_play = capacities[1] > 0
     p = replace(packing.only_pairs(in_play[packing.site]), capacity=table, split=True)
-    exact = packing.split and not packing.floors.any()
+    exact = packing.split
 
     def levels(staff: Ints) -> Ints:
         return np.where(staff > fewer, 2, np.minimum(staff, 1))

@@ -68,6 +68,7 @@ MODEL = Model(
     curves=partial(coverage_curves, covering.staff_range),
     classic=_classic,
     staff_range=covering.staff_range,
+    packing=covering.packing_of,
     in_practice=own_choice.in_practice,
     own_choice=own_choice.layout_of,
 )

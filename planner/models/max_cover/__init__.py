@@ -50,6 +50,7 @@ MODEL = Model(
     rationed=covering.rationed,
     worth=covering.worth,
     staff_range=covering.staff_range,
+    packing=covering.packing_of,
     in_practice=own_choice.in_practice,
     own_choice=own_choice.layout_of,
     counts_people=True,

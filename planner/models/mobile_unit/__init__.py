@@ -61,6 +61,7 @@ MODEL = Model(
     describe=formulation.describe,
     warm_up=warm_up,
     rationed=formulation.rationed_layout,
+    packing=formulation.packing_of,
     counts_people=True,
     worth=formulation.worth,
     first_settings=_first_settings,

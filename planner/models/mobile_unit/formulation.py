@@ -85,7 +85,7 @@ def evaluate(problem: Problem, layout: Layout) -> Score:
         names = problem.site_names(failing)
         broken.append(msg("The team at {sites} cannot meet the standard.", sites=names))
     served = counted_shares(problem, layout, failing)
-    broken += rules.broken_district_floor(problem, served, model.district_floor)
+    broken += rules.broken_district_floor(problem, served, model.common.district_floor)
     return Score(float(problem.people @ served), tuple(broken))
 
 
@@ -108,7 +108,7 @@ def packing_of(problem: Problem) -> Packing:
             ProductLimit(work.calls, weight, room**2, safe),
         )
     usable = affordable_staff(problem, one_each(problem))
-    group, floors = rules.district_floors(problem, model.district_floor)
+    group, floors = rules.district_floors(problem, model.common.district_floor)
     return Packing(
         value=problem.people,
         point=reach.point,
@@ -135,7 +135,7 @@ def solve(problem: Problem, run: Run) -> None:
             msg(
                 "The teams in the budget cannot serve {share} of every district within the "
                 "standards. Lower that floor, or add teams.",
-                share=percentage(100 * model.district_floor),
+                share=percentage(100 * model.common.district_floor),
             )
         )
 

@@ -141,6 +141,7 @@ MODEL = Model(
     first_target=_first_target,
     curves=_curves,
     staff_range=covering.staff_range,
+    packing=covering.packing_of,
     worth=_worth,
     in_practice=own_choice.in_practice,
     own_choice=own_choice.layout_of,

@@ -57,7 +57,7 @@ def median_of(problem: Problem) -> Median:
         trips_of(reach.start, reach.site, reach.travel, problem.people, problem.rates),
         np.minimum(covering.capacity_table(problem, allowed, load), 2 * load + 1),
         _target(problem),
-        *rules.district_floors(problem, model.district_floor),
+        *rules.district_floors(problem, model.common.district_floor),
         split=model.split,
         nearest=model.nearest,
         **vars(allowed),

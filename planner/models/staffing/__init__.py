@@ -9,7 +9,7 @@ from planner.core.errors import InputError
 from planner.core.layout import Layout, Score
 from planner.core.plan import with_unit
 from planner.language import PERCENT, Message, cure, doubt, msg, setting
-from planner.models.budgets import broken_budgets
+from planner.models.budgets import broken_budgets, hires_allowed
 from planner.models.covering.curves import standards_around
 from planner.models.covering.diagnosis import standard_out_of_reach
 from planner.models.curves import TradeOff, counted, from_nothing
@@ -112,10 +112,11 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
         msg("Against staff hired"),
         "model.extra_servers",
         counted(msg("Extra staff")),
-        tuple(sorted({*from_nothing(short or 1, whole=True), model.extra_servers})),
+        tuple(sorted({*from_nothing(short or 1, whole=True), hires_allowed(model.common) or 0})),
         standards_around(problem.scenario),
         with_unit(MEETING, PERCENT),
         "meeting",
+        base={"model.salary_budget": None},
         extra_figures={"short": counted(msg("Centres short of staff"))},
         in_percent=True,
     )
@@ -124,6 +125,7 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
         name="moves",
         title=msg("Against staff moved"),
         setting="model.moved_servers",
+        base={},
         x_label=counted(msg("Staff moved")),
         values=tuple(sorted({*from_nothing(short or 1, whole=True), model.moved_servers})),
     )

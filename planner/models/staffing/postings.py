@@ -15,6 +15,7 @@ from scipy.spatial import KDTree
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.plan import Posting
 from planner.inputs.globe import arc_km, vectors
+from planner.models.budgets import hires_allowed
 from planner.models.problem import Problem
 from planner.models.staffing.needs import burdens, needs_of, pressures
 from planner.scenario.models import Staffing
@@ -31,15 +32,15 @@ def best_staff(problem: Problem) -> tuple[Ints, float]:
     spare = Counter[int]()
     for group, n in zip(needs.group.tolist(), (needs.today - needs.fewest).tolist(), strict=True):
         spare[group] += n
-    filled, hires = np.zeros(len(site), dtype=bool), model.extra_servers
-    left = model.moved_servers + model.extra_servers
+    filled, hired = np.zeros(len(site), dtype=bool), hires_allowed(model.common) or 0
+    hires, left = hired, model.moved_servers + hired
     for post, group in enumerate(needs.group[site].tolist()):
         if left and (spare[group] or hires):
             hires, spare[group] = hires - (not spare[group]), max(spare[group] - 1, 0)
             filled[post], left = True, left - 1
     bound = float(burdens(problem, needs.today).sum() - gain[filled].sum())
     added = np.bincount(site[filled], minlength=len(needs.today))
-    moves = max(int(filled.sum()) - model.extra_servers, 0)
+    moves = max(int(filled.sum()) - hired, 0)
     if not moves:
         return needs.today + added, bound
     # Of posts that gain the same, any will do.

@@ -11,8 +11,10 @@ from planner.core.layout import Layout
 from planner.core.plan import Action, ActionKind, Changes, Details, Figure, Plan
 from planner.language import NO_UNIT, msg, together, verbatim
 from planner.models import model_of
-from planner.models.budgets import budgets_of
+from planner.models.budgets import Budgets, budgets_of
 from planner.models.problem import Problem
+from planner.planning.fairness import sites_for_the_floor
+from planner.planning.results import floor_of
 from planner.planning.today import words
 from planner.planning.today.question import (
     answered_by,
@@ -22,6 +24,7 @@ from planner.planning.today.question import (
 )
 from planner.planning.today.ranking import budget_used, ranked, summing_to, worth_of
 from planner.planning.today.undirected import undirected
+from planner.planning.today.years import scheduled
 
 
 def with_changes(
@@ -40,14 +43,18 @@ def with_changes(
         added = _added(problem, actions) if actions else None
         cost = None if model.common.budget is None else added
         summary = words.summary(model, actions, lead, today)
-        if actions and gain and objective is None and model.common.district_floor:
-            summary = together([summary, msg("Today's figure is without the floor for districts.")])
+        if actions and plan.floor and today.details:
+            worst = words.worst_district(floor_of(question, today.details), plan.floor)
+            unruled = msg("Today's figure is without the floor for districts.")
+            summary = together([summary, worst, unruled if objective is None else None])
         if details.postings is None:
             others = _without_totals_first(details.figures) if added else details.figures
             figures = dict.fromkeys(filter(None, (details.lead, lead, added, *others, gain)))
             details = replace(details, figures=tuple(figures))
         elif actions:
-            summary = words.postings_summary(details, today)
+            summary = together(
+                [words.postings_summary(details, today), words.each_year(model, actions)]
+            )
         if plan.status == "scored" and not actions:
             # Budgets and targets are for plans. What matters of today shows in its centres' states.
             plan = replace(plan, violations=())
@@ -111,9 +118,14 @@ def _actions(
     before = todays_centres(problem, today)
     sign = 1 if model_of(today.model).maximise else -1
     used, has_objective = budget_used(problem, after), todays_objective(problem, today) is not None
+    dearest, given = sites[np.argsort(-used[sites], kind="stable")], problem.scenario.model.common
+    needed = set[int]()
+    if given.highest_floor or (given.district_floor and not has_objective):
+        grown = dearest[after[dearest] > staff[dearest]]
+        needed = sites_for_the_floor(problem, layout, staff, grown, out_of_time)
     worth = None if out_of_time() else worth_of(question, before, layout)
-    in_order = worth and ranked(worth, sign, (staff, after), sites, used, out_of_time)
-    steps = in_order or dict.fromkeys(sorted(sites.tolist(), key=lambda j: -used[j]), 0.0)
+    in_order = worth and ranked(worth, sign, (staff, after), sites, used, out_of_time, needed)
+    steps = in_order or dict.fromkeys(sorted(dearest.tolist(), key=lambda j: j not in needed), 0.0)
     gains: list[float | None] = [None] * len(steps)
     estimated = False
     if worth and in_order and total is not None and np.isfinite(total.value):
@@ -125,19 +137,23 @@ def _actions(
     own_gains: list[float | None] = gains if has_objective else [None] * len(steps)
     if has_objective and today.model != problem.scenario.model.kind:
         own_gains = _counts_saved(problem, staff, after)[list(steps)].tolist()
-    costs = budgets.costs(after)
+    costs, years = budgets.costs(after), scheduled(problem, np.array(list(steps)), after)
+    kinds = {j: _kind(problem, before, layout, j, budgets) for j in steps}
     actions = tuple(
         Action(
             j,
-            _kind(problem, before, layout, j),
-            words.action_text(problem, before, layout, j),
+            kinds[j],
+            words.action_text(problem, before, layout, j, kinds[j]),
             int(staff[j]),
             int(after[j]),
             None if budgets.money is None else float(costs[j]),
             gain,
             own_gain,
+            given.salary and given.salary * int(after[j] - staff[j]),
+            year,
+            j in needed if given.has_floor else None,
         )
-        for j, gain, own_gain in zip(steps, gains, own_gains, strict=True)
+        for j, gain, own_gain, year in zip(steps, gains, own_gains, years, strict=True)
     )
     return actions, estimated, in_order is not None
 
@@ -147,8 +163,11 @@ def _counts_saved(problem: Problem, before: Ints, after: Ints) -> Floats:
     return (np.clip(before, 0, most) - np.clip(after, 0, most)).astype(np.float64)
 
 
-def _kind(problem: Problem, before: Layout, after: Layout, j: int) -> ActionKind:
+def _kind(problem: Problem, before: Layout, after: Layout, j: int, budgets: Budgets) -> ActionKind:
     was, now = before.servers[j], after.servers[j]
+    stands = not np.isnan(problem.region.sites_today.upgrade_costs[j])
+    if now > budgets.holds[j] or (now and stands and not was):
+        return "upgrade"
     if not (was and now):
         return "open" if now else "close"
     if was == now and (levels_at := model_of(problem.scenario.model.kind).levels_at):
@@ -160,12 +179,14 @@ def _kind(problem: Problem, before: Layout, after: Layout, j: int) -> ActionKind
 def _added(problem: Problem, actions: tuple[Action, ...]) -> Figure:
     """What the plan costs or, without money, what it adds."""
     model = problem.scenario.model
-    opened = sum(action.kind == "open" for action in actions)
+    opened = sum(not action.servers_before for action in actions)
     more = sum(action.servers - action.servers_before for action in actions)
     staff = words.more_servers(model, more) if model.staffed else NO_UNIT
     if model.common.budget is not None:
         cost, currency = sum(each.cost or 0 for each in actions), verbatim(model.common.currency)
         detail = together([words.new_places(model, opened), staff], ", ")
+        if salaries := words.salaries(model, actions):
+            detail = msg("and {salaries}", salaries=salaries)
         return Figure("spent", msg("Cost"), cost, currency, 2 * (0 < abs(cost) < 100), -1, detail)
     if opened or not staff:
         label = msg("New bases") if model.team_travels else msg("New centres")

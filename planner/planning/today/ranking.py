@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from itertools import takewhile
 
 import numpy as np
@@ -16,6 +16,7 @@ from planner.models.problem import Problem
 
 # Up to so many actions, all are weighed again at each step. Beyond, gains are taken only to shrink.
 _ALWAYS_REWEIGHED = 12
+_NEARLY_ALL = 0.9
 
 
 def worth_of(question: Problem, before: Layout, after: Layout) -> Worth:
@@ -45,6 +46,10 @@ def budget_used(problem: Problem, staff: Ints) -> Floats:
         for ceiling, there, used in ceilings
         if ceiling is not None and ceiling > there and used.sum() > 0
     ]
+    if problem.scenario.model.common.salary_budget is not None:
+        # Two budgets that both run out count alike, so that each year spends some of each.
+        both = [used / used.sum() for share, used in shares if share >= _NEARLY_ALL]
+        shares += [(math.inf, np.sum(both, axis=0))] * (len(both) > 1)
     usual = more if problem.scenario.model.common.minimise == "servers" else np.ones(len(staff))
     return np.array(max(shares, key=lambda each: each[0], default=(0, usual))[1], dtype=np.float64)
 
@@ -56,9 +61,11 @@ def ranked(
     sites: Ints,
     used: Floats,
     out_of_time: Callable[[], bool],
+    first: Container[int] = (),
 ) -> dict[int, float] | None:
-    """Each changed site's gain, the most for each unit `used` first. Cuts come last.
+    """Each changed site's gain, the most for each unit `used` first.
 
+    The sites that must be `first` come before all others, and cuts come last.
     When time runs out, the gains as last weighed stand. None if some were never weighed.
     """
     before, after = staffs
@@ -75,13 +82,13 @@ def ranked(
         trial[j] = after[j]
         return sign * worth.of(trial)
 
-    def rank(j: int, gain: float) -> tuple[bool, float, float, int]:
+    def rank(j: int, gain: float) -> tuple[int, float, float, int]:
         # Rounding lets equal gains tie, so that they do not overtake each other by noise.
         gain = float(f"{gain:.8g}") if abs(gain) > 1e-11 * abs(value) else 0.0
         rate = gain / used[j] if used[j] > 0 else math.inf if gain > 0 else gain
-        return bool(is_cut[j]), -rate, -gain, j
+        return int(is_cut[j]) - (j in first), -rate, -gain, j
 
-    def weighed_afresh() -> list[tuple[bool, float, float, int]]:
+    def weighed_afresh() -> list[tuple[int, float, float, int]]:
         left = takewhile(lambda _: not out_of_time(), (j for j in sites.tolist() if j not in gains))
         return sorted(rank(j, value_with(j) - value) for j in left)
 

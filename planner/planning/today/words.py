@@ -3,8 +3,8 @@
 from typing import get_args
 
 from planner.core.layout import Layout
-from planner.core.plan import Action, ActionKind, Details, Figure, Plan
-from planner.language import NO_UNIT, Message, money, msg, plural, some, together
+from planner.core.plan import Action, ActionKind, Details, Figure, Floor, Plan
+from planner.language import NO_UNIT, Message, money, msg, percentage, plural, some, together
 from planner.models.problem import Problem
 from planner.scenario.models import ModelSection
 from planner.scenario.words import Servers
@@ -29,7 +29,9 @@ def more_servers(model: ModelSection, n: int) -> Message:
     return plural("{n:+,} staff member", "{n:+,} staff", n)
 
 
-def action_text(problem: Problem, before: Layout, after: Layout, j: int) -> Message:
+def action_text(
+    problem: Problem, before: Layout, after: Layout, j: int, kind: ActionKind
+) -> Message:
     model, site = problem.scenario.model, problem.sites.whereabouts(j)
     was, now = int(before.servers[j]), int(after.servers[j])
     if now == 0:
@@ -39,6 +41,10 @@ def action_text(problem: Problem, before: Layout, after: Layout, j: int) -> Mess
     staff = model.servers_are.count(abs(now - was))
     if was > now:
         return msg("Take {staff} from {site}", staff=staff, site=site)
+    if kind == "upgrade" and model.staffed:
+        return msg("Upgrade, and add {staff}: {site}", staff=staff, site=site)
+    if kind == "upgrade":
+        return msg("Upgrade {site}", site=site)
     if was:
         return msg("Add {staff} at {site}", staff=staff, site=site)
     place = msg("a base") if model.team_travels else msg("a centre")
@@ -55,15 +61,39 @@ def summary(
     """`gain` is in the figure that today leads with."""
     if not actions:
         return msg("This is today's network, with nothing added.")
-    by_kind = {kind: [a for a in actions if a.kind == kind] for kind in get_args(ActionKind)}
-    steps = some([_step(model, kind, those) for kind, those in by_kind.items() if those])
     cost = money(sum(action.cost or 0 for action in actions), model.common.currency)
     does = (
-        msg("{steps!u}.", steps=steps)
+        msg("{steps!u}.", steps=steps(model, actions))
         if actions[0].cost is None
-        else msg("{steps!u}, for {cost}.", steps=steps, cost=cost)
+        else msg("{steps!u}, for {cost}.", steps=steps(model, actions), cost=cost)
     )
-    return together([does, *_against_today(gain, today)])
+    return together([does, each_year(model, actions), *_against_today(gain, today)])
+
+
+def steps(model: ModelSection, actions: tuple[Action, ...]) -> Message:
+    by_kind = {kind: [a for a in actions if a.kind == kind] for kind in get_args(ActionKind)}
+    return some([_step(model, kind, those) for kind, those in by_kind.items() if those])
+
+
+def worst_district(today: Floor, after: Floor) -> Message:
+    return msg(
+        "The worst district goes from {before} to {after} served.",
+        before=percentage(today.percent, 1),
+        after=percentage(after.percent, 1),
+    )
+
+
+def salaries(model: ModelSection, actions: tuple[Action, ...]) -> Message:
+    """Such as "600,000 USD a year"; nothing if the actions hire nobody, or no salary is given."""
+    amount = sum(action.salaries or 0 for action in actions)
+    if amount <= 0:
+        return NO_UNIT
+    return msg("{money} a year", money=money(amount, model.common.currency))
+
+
+def each_year(model: ModelSection, actions: tuple[Action, ...]) -> Message:
+    amount = salaries(model, actions)
+    return amount and msg("The new salaries come to {amount}.", amount=amount)
 
 
 def postings_summary(details: Details, today: Plan) -> Message:
@@ -96,6 +126,9 @@ def _step(model: ModelSection, kind: ActionKind, actions: list[Action]) -> Messa
             return msg("open {places} with {staff}", places=new_places(model, n), staff=staff)
         case "open":
             return msg("open {places}", places=new_places(model, n))
+        case "upgrade":
+            facilities = plural("{n} facility", "{n} facilities", n)
+            return msg("upgrade {places} with {staff}", places=facilities, staff=staff)
         case "add-staff":
             return msg("add {staff} at {places}", staff=staff, places=existing_places(model, n))
         case "remove-staff":

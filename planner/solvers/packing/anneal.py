@@ -55,17 +55,34 @@ def _mend(b: State, shrunk: int, grown: int) -> None:
 
 
 @inner
+def _raise_floors(b: State) -> float:
+    """Put the floors a step beyond the least share that a group has, and give that share."""
+    tally, least = b.tally[0], 1.0
+    for group in b.group:
+        if group.rise > 0:
+            least = min(least, (group.served - group.base) / group.rise)
+    for group in b.group:
+        if group.rise > 0:
+            group.floor = group.base + (least + P.floor_step) * group.rise
+            tally.short += group.served < group.floor
+    tally.faults = tally.short
+    return max(least, 0.0)
+
+
+@inner
 def _save_if_best(b: State, patient: bool) -> None:
     """Saving a whole allocation takes a pass over the points, so it is not done at every step."""
     tally = b.tally[0]
     noise = 1e-11 * abs(tally.best)
-    served = tally.served
+    if tally.faults:
+        return
+    served = _raise_floors(b) if tally.rising else tally.served
     better = served > tally.best + noise or (
         tally.breaking_ties and served >= tally.best - noise and tally.travel < tally.best_travel
     )
     pause = (len(b.point) if tally.kind == WHOLE else len(b.site)) // 200
     too_soon = tally.moves - tally.saved_at < pause and (tally.breaking_ties or served < tally.goal)
-    if tally.faults or not better or (patient and too_soon):
+    if not better or (patient and too_soon and not tally.rising):
         return
     tally.best, tally.best_travel, tally.saved_at = served, tally.travel, tally.moves
     for j in range(len(b.site)):
@@ -76,15 +93,17 @@ def _save_if_best(b: State, patient: bool) -> None:
 
 
 @inner
+def _reweigh_floors(b: State) -> None:
+    for group in b.group:
+        short = group.served < group.floor
+        factor = P.floor_penalty_growth if short else P.floor_penalty_decay
+        group.penalty = min(max(group.penalty * factor, 0.5), 1e6)
+
+
+@inner
 def _reweigh(b: State) -> None:
     """Make each rule that stays broken count for more, until the search mends it."""
     tally = b.tally[0]
-    for g in range(len(b.group)):
-        group = b.group[g]
-        if group.served < group.floor:
-            group.penalty = min(group.penalty * 1.15, 1e6)
-        else:
-            group.penalty = max(group.penalty * 0.99, 0.5)
     if tally.kind == NEAREST and not (tally.forgiving or tally.classic):
         for j in range(len(b.site)):
             site = b.site[j]
@@ -194,6 +213,8 @@ def anneal(b: State, moves: int, last: bool) -> None:
             and tally.moves % (_MOVES_BETWEEN_REWEIGHING * (tally.centres + 1)) == 0
         ):
             _reweigh(b)
+        if len(b.members) and tally.moves % (tally.movable + P.extra_centres) == 0:
+            _reweigh_floors(b)
     if last:
         _save_if_best(b, False)
 
@@ -225,9 +246,10 @@ def set_up(b: State, staff: Ints, pairs: Ints, shares: Floats) -> None:
         if tally.kind == WHOLE:
             whole.take_what_fits(b, int(b.opened[n]), False)
         elif tally.kind == FLOW:
-            pull(b, int(b.opened[n]), _VISITS_WHEN_SETTING_UP // tally.centres + P.reach)
+            pull(b, int(b.opened[n]), _VISITS_WHEN_SETTING_UP // tally.centres + P.reach, False)
     commit(b)
-    _save_if_best(b, False)
+    if not (tally.rising and tally.floors_first):
+        _save_if_best(b, False)
 
 
 @lean
@@ -242,7 +264,7 @@ def change_site(b: State, j: int, staff: int) -> None:
 @inner
 def _unserved_in_reach(b: State, j: int, room: float) -> float:
     """The worth of the unserved demand that would fill this much room at site j."""
-    worth = 0.0
+    worth = wanted = 0.0
     for k in range(b.site[j].first, b.site[j].last):
         pair = b.pair[k]
         point = b.point[pair.point]
@@ -254,19 +276,21 @@ def _unserved_in_reach(b: State, j: int, room: float) -> float:
                 2 * max(there.load - there.cap, 0) / (there.load + 1e-300), 1
             )
         amount = min(weight, room)
-        if amount > 0 and (amount == weight or b.tally[0].kind != WHOLE):
-            group = b.group[point.group]
-            urgency = 10.0 if group.served < group.floor else 1.0
-            worth += urgency * point.worth * amount / pair.weight
+        group = b.group[point.group]
+        short = group.floor - group.served if b.tally[0].floors_first else math.inf
+        if amount > 0 and short > 0 and (amount == weight or b.tally[0].kind != WHOLE):
+            worth, wanted = worth + point.worth * amount / pair.weight, max(wanted, short)
             room -= amount
-    return worth
+    # What is beyond a floor only breaks ties.
+    return worth if worth <= wanted else wanted + 1e-3 * (worth - wanted)
 
 
 @lean
 def best_staffing(b: State, j: int, prices: Floats) -> tuple[float, int]:
     """The most that more staff at site j add for what they use, and how many it then has.
 
-    `prices` are those of a centre, a member of staff and a unit of money. The dearest counts.
+    `prices` are those of a centre, a member of staff and a unit of money. The dearer of the
+    centre and the other two counts.
     """
     tally, site = b.tally[0], b.site[j]
     opens = site.staff == 0
@@ -278,7 +302,7 @@ def best_staffing(b: State, j: int, prices: Floats) -> tuple[float, int]:
     for staff in range(most, least - 1, -1 - abs(most - least) // _STAFFINGS_TRIED):
         more = staff - site.staff
         money = cost_of(b, j, staff) - cost_of(b, j, site.staff)
-        price = max(prices[0] * opens, prices[1] * more, prices[2] * money)
+        price = max(prices[0] * opens, prices[1] * more + prices[2] * money)
         density = _unserved_in_reach(b, j, b.capacity[j, staff] - min(site.load, site.cap)) / price
         if density >= best:
             best, best_staff = density, staff

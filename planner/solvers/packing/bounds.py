@@ -1,6 +1,6 @@
 """Lagrangian bounds: drop "at most one centre for a point" and price the points instead.
 
-The nearest rule is left out, and so are floors where the most people are sought. That only
+A floor is dropped too, for a weight on its group's points. The nearest rule is left out, which only
 loosens the bound.
 """
 
@@ -25,6 +25,7 @@ _STEPS_BETWEEN_BOUNDS = 10
 _FAR_BELOW_THE_BOUND = 0.6
 # A site is priced at every step if it earns this share of its charges.
 _WORTH_PRICING = 0.75
+_WEIGHT_STEP, _HEAVIEST = 1.0, 12.0
 
 
 class PackingBound:
@@ -42,6 +43,10 @@ class PackingBound:
         else:
             self._sign, scale = -1, packing.value * self._reachable
             self._ascent = Ascent(scale * (contested is None or contested), scale, ceiling=scale)
+        # The logarithms of the groups' weights.
+        groups = np.ones(len(packing.floors))
+        self._floors = Ascent(0 * groups, groups * _WEIGHT_STEP, ceiling=_HEAVIEST)
+        self._wanted = packing.floors
 
     @property
     def bound(self) -> float:
@@ -73,15 +78,19 @@ class PackingBound:
         ascent, began, narrowed = self._ascent, time.perf_counter(), self.pricing
         minimising, soft = bool(self.packing.minimise), None
         ascent.restart()
+        self._floors.restart()
+        weighs = self.packing.has_floors and not minimising
         # Plain steps come down sooner from the first prices, but stall among many centres.
         refining = stride < 1 and self.has_many_centres
-        softly = not minimising and (refining or bool(self.choice.relaxed))
+        softly = not minimising and (refining or weighs or bool(self.choice.relaxed))
         for step in range(steps):
             progress = max(step / steps, (time.perf_counter() - began) / seconds - 0.02)
             last, prices = step == steps - 1 or progress >= 1, ascent.prices
             in_full = not soft or last or step % _STEPS_BETWEEN_BOUNDS == 0
             pricing = self.pricing if in_full else narrowed
-            earned = pricing.earnings(prices)
+            earned = pricing.earnings(
+                prices * self._weights()[self.packing.group] if weighs else prices
+            )
             if in_full:
                 evaluate = self._least_count if minimising else self._most_value
                 staff, wanted = evaluate(prices, earned)
@@ -100,8 +109,23 @@ class PackingBound:
                 weights = np.zeros(earned.shape)
                 weights[np.flatnonzero(staff), staff[staff > 0]] = 1
                 length, memory = stride * P.last_step**progress, 25 / steps
-            ascent.step_on(wanted - pricing.usage(weights), length, min(memory, 0.3))
+            unused = wanted - pricing.usage(weights)
+            ascent.step_on(unused, length, min(memory, 0.3))
+            if weighs:
+                self._floors.step_on(self._shortfalls(prices * unused), length, min(memory, 0.3))
         return self.bound
+
+    def _weights(self) -> Floats:
+        """By group. Where the floors rise only their ratios count, and the heaviest is 1."""
+        logarithms = self._floors.prices
+        return np.exp(logarithms - (0 if self.packing.rises is None else logarithms.max()))
+
+    def _shortfalls(self, lost: Floats) -> Floats:
+        """How far the relaxed plan leaves each group below its floor, on a scale of about 1."""
+        p, value = self.packing, self.packing.value * self._reachable
+        size = np.bincount(p.group, value, len(p.floors))
+        short = self._wanted - size + np.bincount(p.group, lost, len(p.floors))
+        return np.clip(short / (0.05 * size + 1e-300), -1, 1)
 
     def _paying_their_way(self, soft: SoftChoice, earned: Floats) -> Pricing:
         """The pricing of only those sites that come near earning what they are charged."""
@@ -112,9 +136,16 @@ class PackingBound:
 
     def _most_value(self, prices: Floats, earned: Floats) -> tuple[Ints, Floats]:
         """Record the bound. Give the staff behind it, and how often each point should be taken."""
-        total, staff = self.choice(earned)
-        unpriced = self.packing.reachable_value - float(prices.sum())
-        if self._ascent.record(-(self.packing.settled + unpriced + total)):
+        p, (total, staff), weights = self.packing, self.choice(earned), self._weights()
+        unpriced = np.bincount(p.group, p.value * self._reachable - prices, len(weights))
+        total += float(weights @ unpriced)
+        if p.rises is None:
+            bound = p.settled + total - float((weights - 1) @ p.floors)
+        else:
+            bound = float((total - weights @ p.floors) / (weights @ p.rises))
+            self._wanted = p.floors + min(bound, self.bound) * p.rises
+        self._floors.record(-bound)
+        if self._ascent.record(-bound):
             self.shortfall = np.clip(1 - self.choice.standing(earned), 0, 1)
         return staff, np.ones(len(prices))
 

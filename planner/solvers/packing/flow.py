@@ -61,7 +61,7 @@ def _hand_up(b: State, n: int) -> None:
 
 
 @inner
-def pull(b: State, j: int, reach: int) -> None:
+def pull(b: State, j: int, reach: int, pressing_only: bool) -> None:
     """Fill site j's slack with unserved demand, through up to `reach` sites that pass it along.
 
     A tree of sites grows from j. Each takes unserved demand for as much as can be passed up to
@@ -79,7 +79,7 @@ def pull(b: State, j: int, reach: int) -> None:
             while n >= 0:
                 passable, n = min(passable, b.node[n].room), b.node[n].parent
             if passable > 0:
-                taken, n = _take_unserved(b, b.node[done].site, passable, False), done
+                taken, n = _take_unserved(b, b.node[done].site, passable, pressing_only), done
                 while n >= 0:
                     b.node[n].room -= taken
                     b.node[n].moved += taken
@@ -87,12 +87,21 @@ def pull(b: State, j: int, reach: int) -> None:
                 if taken < passable and nodes < reach:
                     nodes = _branch_out(b, done, nodes)
             done += 1
+        if root.moved == 0 and pressing_only:
+            return
         if root.moved == 0:
             for n in range(done):
                 b.site[b.node[n].site].exhausted = tally.stamp
         for n in range(done - 1, 0, -1):
             if b.node[n].moved > 0:
                 _hand_up(b, b.node[n].parent)
+
+
+@inner
+def _refill(b: State, j: int) -> None:
+    """The groups that are short of their floors come first."""
+    for turn in range(int(b.tally[0].short == 0), 2):
+        pull(b, j, P.reach, turn == 0)
 
 
 @inner
@@ -119,7 +128,7 @@ def _rehome(b: State, j: int) -> None:
                     found = _queue_sites_of(b, b.pair[k].point, found)
         done += 1
     for n in range(found):
-        pull(b, int(b.spare[n]), P.reach)
+        _refill(b, int(b.spare[n]))
 
 
 @inlined
@@ -162,8 +171,8 @@ def mend_flow(b: State, shrunk: int, grown: int) -> None:
         if tally.breaking_ties:
             _attract(b, grown)
         else:
-            pull(b, grown, P.reach)
+            _refill(b, grown)
     if shrunk >= 0:
         _rehome(b, shrunk)
     if grown >= 0 and tally.breaking_ties:
-        pull(b, grown, P.reach)
+        _refill(b, grown)

@@ -1,7 +1,6 @@
 """Packing on the solve loop: annealing in ever longer rounds, a price bound, and HiGHS."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -16,10 +15,11 @@ from planner.solvers.packing.milp import PackingMilp
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing, simplified
 from planner.solvers.packing.parameters import PARAMETERS as P
-from planner.solvers.packing.rounds import built_from, improved, kind_of
+from planner.solvers.packing.rounds import balanced, built_from, improved, kind_of
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.shares import best_flow
 from planner.solvers.packing.state import WHOLE, copy_state, new_state
-from planner.solvers.packing.transport import best_flow, contested_points, without_settled_points
+from planner.solvers.packing.transport import contested_points, without_settled_points
 from planner.solvers.packing.tree import is_beyond_reach
 from planner.solvers.run import Run
 
@@ -31,22 +31,22 @@ _PAIRS_WORTH_SETTLING = 1_000
 
 def solve_packing(packing: Packing, run: Run) -> bool:
     """Offer plans and bounds to the run. Returns False if it is proved that no plan exists."""
-    least = P.seconds_for_a_flow + P.seconds_for_a_point * packing.point_count
-    packing = replace(packing, may_go_on=lambda seconds: seconds < max(run.remaining, least))
-    if layout := _without_a_search(packing, run):
+    packing = packing.within(run)
+    layout = _without_a_search(packing, run)
+    if layout and not (packing.has_floors and run.evaluate(layout).violations):
         run.offer(finished(packing, layout), on_tie=True)
         run.tighten(packing.value_of(layout))
         loop.keep_start(run)
         return True
-    return loop.solve(_Packing(packing, run))
+    return loop.solve(PackingSearch(packing, run))
 
 
 def _without_a_search(p: Packing, run: Run) -> Layout | None:
     """With no sites or staff to choose, a flow or the nearest rule gives the best allocation."""
-    if p.minimise or p.floors.any() or (p.most != p.kept_staff).any():
+    if p.minimise or (p.most != p.kept_staff).any():
         return None
     if p.is_flow:
-        flow = best_flow(p, p.most, by_travel=True)
+        flow = best_flow(p, p.most, by_travel=not run.roughly)
         run.long_trips = flow is None
         return flow or best_flow(p, p.most)
     if not p.nearest:
@@ -55,7 +55,7 @@ def _without_a_search(p: Packing, run: Run) -> Layout | None:
     return layout if p.split or len(layout.point) == len(p.nearest_pairs(p.most)) else None
 
 
-class _Packing(Structure[Layout]):
+class PackingSearch(Structure[Layout]):
     def __init__(self, packing: Packing, run: Run) -> None:
         super().__init__(run)
         contested, p = None, simplified(packing)
@@ -87,7 +87,12 @@ class _Packing(Structure[Layout]):
         searcher.seed(run.seed)
         if run.start is not None:
             self.take(built_from(searcher, run.start))
-        layout, began = built_from(searcher, run.today), run.elapsed
+        base = (p.has_floors and run.best) or run.today
+        if len(self.prices.choice.relaxed) > 1:
+            layout = balanced(searcher, base, lambda: run.remaining < run.seconds / 2)
+        else:
+            layout = built_from(searcher, base)
+        began = run.elapsed
         self.take(layout)
         taking = run.elapsed - began
         if run.best is None and p.nearest and p.minimise:
@@ -160,7 +165,7 @@ class _Packing(Structure[Layout]):
     def end_round(self, lanes: list[Lane]) -> int:
         p, run = self.packing, self.run
         self.bounding_rounds += self.bounding
-        if self.bounding and not (p.nearest or p.floors.any()):
+        if self.bounding and not p.nearest:
             # Sites that the bound finds far from worth opening are seldom proposed.
             chance = np.exp(-self.prices.shortfall / P.shortfall_scale) + P.least_proposal_chance
             for searcher in self.searchers:
@@ -190,7 +195,7 @@ class _Packing(Structure[Layout]):
 
         p, served = self.packing, self.run.objective
         small = self.prices.pricing.exact and p.point_count + p.site_count <= P.rows_for_a_tree
-        plain = p.value_step and not (p.minimise or p.nearest or p.uncapacitated or p.floors.any())
+        plain = p.value_step and not (p.minimise or p.nearest or p.uncapacitated or p.has_floors)
         if small and plain and served is not None and served != self.tried_to_prove:
             self.tried_to_prove = served
             if is_beyond_reach(p, served + p.value_step, P.steps_for_a_tree, should_stop):
@@ -199,7 +204,7 @@ class _Packing(Structure[Layout]):
     def _is_nearly_full(self) -> bool:
         """Whether the bound is every centre full, and only the last few people are missing."""
         p, tally = self.packing, self.searchers[0].tally
-        if kind_of(p) != WHOLE or p.minimise or p.floors.any() or not tally["exact_share"]:
+        if kind_of(p) != WHOLE or p.minimise or p.has_floors or not tally["exact_share"]:
             return False
         full = p.centres * p.top_capacity.max(initial=0) * tally["ratio"]
         served = p.value_of(self.current)

@@ -2,10 +2,13 @@
 
 import numpy as np
 
-from planner.core.arrays import Floats, Ints
+from planner.core.arrays import Floats
 from planner.core.layout import Layout
 from planner.solvers.highs import Milp
 from planner.solvers.packing.packing import Packing
+
+# A floor's share is maximised on this scale, which keeps it clear of HiGHS's tolerances.
+_PER_SHARE = 1e4
 
 
 class PackingMilp:
@@ -41,7 +44,7 @@ class PackingMilp:
         self._open = milp.variables(p.site_count, lower=p.keep, integer=True)
         self._served = milp.variables(
             p.point_count,
-            cost=value if milp.maximise else 0,
+            cost=value if milp.maximise and p.rises is None else 0,
             lower=self._must_be_served(),
             integer=not p.split and self.has_pairs,
         )
@@ -58,9 +61,12 @@ class PackingMilp:
         least = p.target if tie_value is None else tie_value
         if least:
             milp.rows(1, (0, self._served, value), lower=least * (1 - 1e-10) / self.value_unit)
-        if p.floors.any():
-            floors = p.floors * (1 - 1e-10) / self.value_unit
-            milp.rows(len(floors), (p.group, self._served, value), lower=floors)
+        if p.has_floors:
+            floors, served = p.floors / self.value_unit, [(p.group, self._served, value)]
+            if p.rises is not None:
+                self._share = milp.variables(1, cost=_PER_SHARE)
+                served.append((np.arange(len(floors)), self._share, -p.rises / self.value_unit))
+            milp.rows(len(floors), *served, lower=floors - 1e-10 * np.abs(floors))
         if self.has_pairs:
             self._add_pairs(value[p.point] * p.travel if breaking_ties else np.zeros(len(p.point)))
         else:
@@ -122,6 +128,8 @@ class PackingMilp:
 
     def objective(self, value: float) -> float:
         """The program's objective or bound in the packing's own units."""
+        if self.packing.rises is not None:
+            return value / _PER_SHARE
         return value * self.value_unit + self.packing.settled if self.milp.maximise else value
 
     def encode(self, layout: Layout) -> Floats:
@@ -134,6 +142,9 @@ class PackingMilp:
         pairs, sent = p.pairs_of(layout), np.zeros(len(p.point))
         sent[pairs[pairs >= 0]] = layout.share[pairs >= 0]
         values[self._served] = np.minimum(np.bincount(p.point, sent, p.point_count), 1)
+        if p.rises is not None:
+            served = np.bincount(p.group, p.value * values[self._served], len(p.floors))
+            values[self._share] = p.least_share(served)
         if self.has_pairs:
             values[self._sent] = sent
             if p.nearest:
@@ -155,23 +166,3 @@ class PackingMilp:
         else:
             sent = values[self._sent] if p.split else np.round(values[self._sent])
         return p.layout_of_shares(staff, sent)
-
-
-def best_shares(packing: Packing, staff: Ints, seconds: float) -> Layout | None:
-    """For given sites, divisible points and floors: the most value, then the least travel."""
-    p = packing.only_pairs(staff[packing.site] > 0)
-    if not len(p.point):
-        return None
-    value = p.value[p.point] / p.value.mean()
-    # So little weight on travel that only a chain of thousands of hand-overs could outweigh value.
-    gain = value * (1e4 - p.travel / max(float(p.travel.max()), 1e-300))
-    milp = Milp(maximise=True)
-    sent = milp.variables(len(gain), cost=gain)
-    milp.rows(p.point_count, (p.point, sent, 1), upper=1)
-    capacity = np.maximum(p.capacity_with(staff), 1)
-    milp.rows(p.site_count, (p.site, sent, 1e3 * p.weight / capacity[p.site]), upper=1e3)
-    milp.rows(len(p.floors), (p.group[p.point], sent, value), lower=p.floors / p.value.mean())
-    outcome = milp.solve(seconds)
-    if outcome.status != "optimal" or outcome.values is None:
-        return None
-    return p.layout_of_shares(staff, outcome.values)

@@ -14,12 +14,13 @@ def _credit(b: State, k: int, share: float) -> None:
     tally.score += point.worth * share
     tally.travel += pair.travel * share
     group = b.group[point.group]
-    if group.floor > 0:
-        was_short = max(group.floor - group.served, 0.0)
-        group.served += gained
-        short = max(group.floor - group.served, 0.0)
+    was_short = max(group.floor - group.served, 0.0)
+    group.served += gained
+    short = max(group.floor - group.served, 0.0)
+    if short + was_short > 0:
         tally.score -= group.penalty * (short - was_short)
         tally.faults += (short > 0) - (was_short > 0)
+        tally.short += (short > 0) - (was_short > 0)
 
 
 @inlined
@@ -43,16 +44,16 @@ def settle_overflow(b: State) -> None:
     tally = b.tally[0]
     for n in range(tally.unsettled):
         site = b.site[b.spare[n]]
-        over, lost, k = site.load - site.cap, 0.0, site.last - 1
-        while over > 0 and k >= site.first:
-            point = b.point[b.pair[k].point]
-            if point.at == k:
-                lost += point.value * min(over / b.pair[k].weight, 1.0)
-                over -= b.pair[k].weight
-            k -= 1
-        tally.served -= lost - site.lost
-        tally.score -= lost - site.lost
-        site.lost, site.unsettled = lost, 0
+        over, earlier, k = site.load - site.cap, site.lost, site.last - 1
+        site.lost, site.unsettled = 0, 0
+        while (over > 0 or earlier > 0) and k >= site.first:
+            pair = b.pair[k]
+            away = min(max(over, 0.0), pair.weight) if b.point[pair.point].at == k else 0.0
+            if away != pair.flow:
+                _credit(b, k, (pair.flow - away) / pair.weight)
+            over, earlier = over - away, earlier - (pair.flow > 0)
+            pair.flow, k = away, k - 1
+            site.lost += away > 0
     tally.unsettled = 0
 
 

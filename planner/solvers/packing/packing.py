@@ -10,7 +10,9 @@ import numpy as np
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.layout import Layout
 from planner.solvers.allowance import Allowance
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.pairs import Pairs, index_pairs, starts_of
+from planner.solvers.run import Run
 from planner.system.compiled import lean
 
 _CAPACITY_SLACK = 1e-10
@@ -43,6 +45,8 @@ class Packing(Allowance):
     capacity: Floats
     group: Ints
     floors: Floats
+    # If given, the floors rise by a share of these, and it is that share which is maximised.
+    rises: Floats | None = None
     split: bool = False
     nearest: bool = False
     minimise: Literal["centres", "servers"] | None = None
@@ -94,7 +98,26 @@ class Packing(Allowance):
     @cached_property
     def is_flow(self) -> bool:
         """Whether the best allocation to given sites is a transportation problem."""
-        return self.split and not (self.nearest or self.floors.any())
+        return self.split and not self.nearest
+
+    @cached_property
+    def has_floors(self) -> bool:
+        return self.rises is not None or bool((self.floors > 0).any())
+
+    def by_group(self, layout: Layout) -> Floats:
+        served = self.value[layout.point] * layout.share
+        return np.bincount(self.group[layout.point], served, len(self.floors)).astype(np.float64)
+
+    def least_share(self, served: Floats | Ints) -> float:
+        """How far the floors could rise with so much served in each group."""
+        assert self.rises is not None
+        counted = self.rises > 0
+        return float(((served - self.floors)[counted] / self.rises[counted]).min(initial=1))
+
+    def within(self, run: Run) -> "Packing":
+        """The same, with flows that give up when the run's time is over."""
+        least = P.seconds_for_a_flow + P.seconds_for_a_point * self.point_count
+        return replace(self, may_go_on=lambda seconds: seconds < max(run.remaining, least))
 
     def capacity_with(self, staff: Ints) -> Floats:
         return self.capacity[np.arange(self.site_count), staff]
@@ -119,7 +142,8 @@ class Packing(Allowance):
         if self.minimise:
             return 1.0
         whole = not self.split or self.uncapacitated
-        return common_step(self.value[np.diff(self.start) > 0]) if whole else 0.0
+        counts = whole and self.rises is None
+        return common_step(self.value[np.diff(self.start) > 0]) if counts else 0.0
 
     def rounded_bound(self, bound: float) -> float:
         """A bound moved to the nearest objective that a plan can have."""

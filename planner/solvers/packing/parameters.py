@@ -34,11 +34,18 @@ class Parameters(NamedTuple):
     # An exact flow may take half the time that is left, and at least this long.
     seconds_for_a_flow: float = 0.5
     seconds_for_a_point: float = 5e-6
+    balancings: int = 6  # First plans that are tried where staff and money are both limited.
     # Moves.
     far_share: float = 0.2  # Of site moves: those that go to the unserved, not next door.
     exact_share: float = 0.7  # Of repackings: those by subset sums, where weights allow.
     longest_chain: int = 3  # Of sites that each repack at the next one's expense.
     reach: int = 8  # The most sites in a tree of augmenting paths.
+    # Floors for groups. The penalty for each person short is in people served.
+    floor_penalty: float = 10.0  # At first. It grows while the group is short, and else decays.
+    floor_penalty_growth: float = 1.5
+    floor_penalty_decay: float = 0.97
+    floor_step: float = 0.001  # By which a floor that is being raised stays ahead of the best.
+    moves_to_mend_a_floor: int = 200
 
     # The bound. Steps shrink to `last_step` of the first, or `last_soft_step` with a soft choice.
     last_step: float = 0.0006
@@ -80,6 +87,7 @@ class Parameters(NamedTuple):
     nearly_full: float = 0.001  # With this share of all capacity left, exact fills are listed.
     repackings: int = 16  # The most coolings of the packing at chosen sites,
     loss_worth_repacking: float = 0.003  # if no more than this share is missing. Else there are 2.
+    mending: Schedule = Schedule(1, 0.01, 0.001, site_share=0.3, pool=10)  # With sites fixed.
     # Among equal plans.
     trading: Schedule = Schedule(1, 1e-9, 1e-9, site_share=0.0, pool=10, breaking_ties=True)
     shortening: Schedule = Schedule(1, 0.03, 0.001, site_share=0.3, pool=8, breaking_ties=True)

@@ -1,5 +1,7 @@
 """Which sites and staff a search tries to change next."""
 
+import numpy as np
+
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.state import FLOW, NEAREST, State
 from planner.solvers.roster import affordable
@@ -28,9 +30,16 @@ def _site_near(b: State, j: int) -> int:
 
 @inlined
 def _site_near_the_unserved(b: State) -> int:
-    i = 0
+    """While some groups are short of their floors, most often near the unserved of one."""
+    i = first = last = 0
+    if b.tally[0].short and uniform(b.random) < 0.8:
+        left = below(b.random, b.tally[0].short)
+        for group in b.group:
+            if group.served < group.floor and left >= 0:
+                first, last, left = int(group.first), int(group.last), left - 1
     for _ in range(40):
-        i = below(b.random, len(b.point))
+        i = below(b.random, last - first or len(b.point))
+        i = int(np.int64(b.members[first + i])) if last > first else i
         point = b.point[i]
         if point.degree and (point.rest > 0 if b.tally[0].kind == FLOW else point.at < 0):
             break
@@ -100,7 +109,7 @@ def propose(b: State) -> tuple[int, int, int, int]:
     -1 stands for no site. The same site twice means that it is emptied and filled afresh.
     """
     tally = b.tally[0]
-    far = tally.movable == 0 or uniform(b.random) < P.far_share
+    far = tally.movable == 0 or uniform(b.random) < P.far_share * (1 + (tally.short > 0))
     j, k = _centre(b, 1 + below(b.random, 6) if far else 1), -1
     for _ in range(8):
         k = _site_near_the_unserved(b) if far else _site_near(b, j)

@@ -2,19 +2,18 @@
 
 import math
 import time
+from collections.abc import Callable
 
 import numpy as np
 
 from planner.core.layout import Layout
+from planner.solvers.allowance import MONEY, STAFF
 from planner.solvers.loop import Lane
-from planner.solvers.packing.milp import best_shares
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.parameters import Schedule
 from planner.solvers.packing.searcher import Searcher
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE
-
-_LARGEST_LP = 60_000
 
 
 def kind_of(packing: Packing) -> int:
@@ -24,21 +23,34 @@ def kind_of(packing: Packing) -> int:
 
 
 def built_from(searcher: Searcher, start: Layout | None) -> Layout:
-    """A plan at once: the start's sites made to fit today's rules, then the greediest others."""
-    p = searcher.packing
-    staff = np.zeros(p.site_count, dtype=np.int64) if start is None else start.servers
-    staff = np.where(((staff > 0) | p.keep) & (p.most > 0), np.clip(staff, p.fewest, p.most), 0)
-    searcher.load(kind_of(p), staff, start)
-    searcher.fit_budget()
-    searcher.fill_budget()
-    return _read(searcher, 1.0)
+    """A plan at once, from the start's sites."""
+    searcher.build(kind_of(searcher.packing), start)
+    return _read(searcher)
+
+
+def balanced(searcher: Searcher, start: Layout | None, out_of_time: Callable[[], bool]) -> Layout:
+    """The same where staff and money may both run out: their prices are bisected until they do."""
+    p, low, high, tried = searcher.packing, 0.0, 1.0, []
+    spare = np.maximum(p.limits - p.used_by(p.kept_staff), 1e-300)
+    for _ in range(P.balancings):
+        searcher.weight_of_money = middle = (low + high) / 2
+        searcher.build(kind_of(p), start)
+        tried.append((searcher.best_value, middle))
+        left = (p.limits - p.used_by(searcher.staff)) / spare
+        low, high = (low, middle) if left[MONEY] > left[STAFF] else (middle, high)
+        if out_of_time():
+            break
+    searcher.weight_of_money = max(tried)[1]
+    return _read(searcher) if max(tried) == tried[-1] else built_from(searcher, start)
 
 
 def improved(searcher: Searcher, start: Layout, lane: Lane, moves: int, way: int = 0) -> Layout:
     """Anneal from a plan, which need not fit the budgets. `way` picks one of two schedules."""
     p, deadline = searcher.packing, time.perf_counter() + lane.seconds
     kind, fine = kind_of(p), len(start.point) >= P.fine_grain * len(start.open_sites)
-    by_flow = kind == WHOLE and p.same_weight_everywhere and not p.product and (fine or way)
+    # A flow that just keeps a floor would break it once its points were made whole.
+    as_flow = p.same_weight_everywhere and not (p.product or p.has_floors)
+    by_flow = kind == WHOLE and as_flow and (fine or way)
     searcher.load(FLOW if by_flow else kind, start.servers, start)
     searcher.fit_budget()
     if kind == FLOW or by_flow:
@@ -57,9 +69,9 @@ def improved(searcher: Searcher, start: Layout, lane: Lane, moves: int, way: int
     searcher.run(
         schedule._replace(hot=schedule.hot or P.temperatures[way]).scaled(moves), seconds, lane
     )
-    if kind == WHOLE:
+    if kind == WHOLE and p.rises is None:
         return _packed(searcher, lane, moves, deadline)
-    return _read(searcher, max(deadline - time.perf_counter(), 0.1))
+    return _read(searcher)
 
 
 def _packed(searcher: Searcher, lane: Lane, moves: int, deadline: float) -> Layout:
@@ -86,20 +98,11 @@ def _packed(searcher: Searcher, lane: Lane, moves: int, deadline: float) -> Layo
     return searcher.layout()
 
 
-def _read(searcher: Searcher, seconds: float) -> Layout:
+def _read(searcher: Searcher) -> Layout:
     p, kind = searcher.packing, kind_of(searcher.packing)
     if kind == NEAREST and searcher.best_value < 0 and not p.split:
         searcher.shut_overloaded()
-    layout = searcher.layout()
-    if kind == FLOW and p.floors.any():
-        return _with_best_shares(p, layout, seconds)
-    return layout
-
-
-def _with_best_shares(packing: Packing, layout: Layout, seconds: float) -> Layout:
-    if np.count_nonzero(layout.servers[packing.site]) > _LARGEST_LP:
-        return layout
-    return best_shares(packing, layout.servers, seconds) or layout
+    return searcher.layout()
 
 
 def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
@@ -117,7 +120,4 @@ def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
         searcher.run(trades, deadline - time.perf_counter())
         return searcher.layout()
     searcher.run(P.shortening.scaled(150 * centres + 1000), seconds / 2)
-    layout = searcher.layout()
-    if kind == FLOW and p.floors.any():
-        return _with_best_shares(p, layout, max(deadline - time.perf_counter(), 0.3))
-    return layout
+    return searcher.layout()

@@ -12,9 +12,10 @@ from planner.solvers.loop import Lane
 from planner.solvers.packing.anneal import anneal, best_staffing, change_site, rate_sites, set_up
 from planner.solvers.packing.nearest import rationed
 from planner.solvers.packing.packing import Packing
+from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.parameters import Schedule
+from planner.solvers.packing.shares import best_flow
 from planner.solvers.packing.state import FLOW, NEAREST, WHOLE, State, clear_state
-from planner.solvers.packing.transport import best_flow
 from planner.system.compiled import random_state
 
 _SECONDS_BETWEEN_CHECKS = 0.02
@@ -25,6 +26,10 @@ class Searcher:
     def __init__(self, packing: Packing, state: State) -> None:
         self.packing, self.state, self.tally = packing, state, state.tally[0]
         self.aim(packing.centres, packing.servers, math.inf)
+        # Where the floors rise, the share at which they stand when a plan is loaded.
+        self.floor = 0.0
+        # Where staff and money both run short, the money's part in the price of an option.
+        self.weight_of_money = 0.5
 
     def aim(self, centres: int, servers: int, goal: float) -> None:
         """Set the budgets, and the value at which the search may end."""
@@ -58,7 +63,7 @@ class Searcher:
 
     def load(self, kind: int, staff: Ints, layout: Layout | None = None) -> None:
         """Start afresh from these sites; points begin where `layout` has them."""
-        clear_state(self.state, kind)
+        clear_state(self.state, kind, self.floor)
         pairs, shares = _NO_PAIRS, np.zeros(0)
         if layout is not None and (kind == WHOLE or (kind == FLOW and self.packing.split)):
             rows = np.argsort(layout.share, kind="stable")
@@ -70,9 +75,38 @@ class Searcher:
             )
         set_up(self.state, staff, pairs, shares)
 
+    def build(self, kind: int, start: Layout | None) -> None:
+        """The start's sites made to fit the rules, then the greediest others: floors first."""
+        p = self.packing
+        staff = np.zeros(p.site_count, dtype=np.int64) if start is None else start.servers
+        staff = np.where(((staff > 0) | p.keep) & (p.most > 0), np.clip(staff, p.fewest, p.most), 0)
+        self.tally["floors_first"] = 1
+        self.load(kind, staff, start)
+        self._cut_to_budget()
+        self._fill_budget()
+        self.tally["floors_first"], self.tally["best"] = 0, -1
+        if p.rises is None:
+            anneal(self.state, 0, True)
+            self._fill_budget()
+        anneal(self.state, 0, True)
+
+    def keeps_rules_with(self, j: int, staff: int) -> bool:
+        """Whether an allocation is soon found that keeps every rule once site j has these staff."""
+        change_site(self.state, j, staff)
+        self.state.site[["fewest", "most", "keep"]][j] = max(staff, 1), staff, staff > 0
+        self.tally["best"], self.tally["goal"] = -1, 0
+        anneal(self.state, 0, True)
+        self.run(P.mending.scaled(P.moves_to_mend_a_floor), math.inf)
+        return not self.tally["faults"]
+
     def fit_budget(self) -> None:
-        """Take staff from the least busy sites until the budgets hold."""
-        site, tally = self.state.site, self.tally
+        if self._cut_to_budget():
+            self.tally["best"] = -1
+        anneal(self.state, 0, True)
+
+    def _cut_to_budget(self) -> bool:
+        """Take staff from the least busy sites until the budgets hold. True if any were taken."""
+        site, tally, before = self.state.site, self.tally, int(self.tally["servers"])
         while (shut := tally["centres"] > tally["max_centres"]) or self._overspent():
             staff = site["staff"]
             left = np.where(shut | (staff <= site["fewest"]), 0, staff - 1)
@@ -80,25 +114,25 @@ class Searcher:
             allowed = (staff > 0) & ((left > 0) | (site["keep"] == 0))
             j = int(np.argmin(np.where(allowed, lost, np.inf)))
             change_site(self.state, j, int(left[j]))
-        tally["best"] = -1
-        anneal(self.state, 0, True)
+        return bool(tally["servers"] < before)
 
     def _overspent(self) -> bool:
         tally = self.tally
         over = tally["servers"] > tally["max_servers"] or tally["spent"] > tally["money"]
         return bool(over and tally["movable"])
 
-    def fill_budget(self) -> None:
+    def _fill_budget(self) -> None:
         """Staff the site that adds the most for what it uses, again and again."""
         p, tally = self.packing, self.tally
         # Whichever budget is the scarcer sets the price.
         spare = [tally["max_centres"], tally["max_servers"], p.money] - p.used_by(p.kept_staff)
         prices = 1 / np.where(spare > 0, spare, 1)
-        prices[0] *= p.minimise != "servers"
+        prices *= p.minimise != "servers", 2 - 2 * self.weight_of_money, 2 * self.weight_of_money
+        if tally["floors_first"] and not tally["short"]:
+            return
         # Under the nearest rule, a site that gains nothing now may gain once others have opened.
         while self._filled_once(prices) and tally["kind"] == NEAREST and not p.uncapacitated:
             pass
-        anneal(self.state, 0, True)
 
     def _filled_once(self, prices: Floats) -> bool:
         tally, densities = self.tally, np.zeros(self.packing.site_count)
@@ -107,7 +141,7 @@ class Searcher:
         heapq.heapify(heap)
         may_open, before = True, int(tally["servers"])
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
-            if tally["servers"] == tally["max_servers"]:
+            if tally["servers"] == tally["max_servers"] or tally["floors_first"] > tally["short"]:
                 break
             if may_open and tally["centres"] >= tally["max_centres"]:
                 is_open, may_open = (self.staff > 0).tolist(), False
@@ -119,6 +153,8 @@ class Searcher:
                 heapq.heappush(heap, (-density, j))
             elif density > 0:
                 change_site(self.state, j, staff)
+                if staff < self.packing.most[j]:
+                    heapq.heappush(heap, (-density, j))
         return bool(tally["servers"] > before)
 
     def shut_overloaded(self) -> None:
@@ -185,14 +221,15 @@ class Searcher:
         if kind == FLOW and self.packing.is_flow and (flow := best_flow(self.packing, staff)):
             return flow
         if kind == NEAREST and self.packing.split:
-            return rationed(self.packing, staff, split=True)
+            fair = self.packing.has_floors and best_flow(self.packing, staff)
+            return fair or rationed(self.packing, staff, split=True)
         if kind != WHOLE and not np.array_equal(staff, self.staff):
             self.load(kind, staff)
         if kind == FLOW:
             if (
                 self.tally["moves"]
                 and not self.tally["breaking_ties"]
-                and not self.packing.floors.any()
+                and not self.packing.has_floors
             ):
                 self.load(kind, staff)
             used = pair[pair["flow"] > 0]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from planner.core.arrays import Floats, Ints
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
-from planner.solvers.pairs import Indices
+from planner.solvers.pairs import Indices, starts_of
 from planner.solvers.records import Records, record_type
 from planner.solvers.roster import SiteStaff, Spending, empty_roster
 from planner.system.compiled import Random, random_state
@@ -32,7 +32,7 @@ class Pair:
     link: int32  # Its place in the packing's order: of a point's pairs, the nearer is lower.
     weight: float
     travel: float  # The trip times the point's value.
-    flow: float  # The weight sent along it, as a flow.
+    flow: float  # The weight sent along it as a flow, or turned away under the nearest rule.
     stamp: int32  # The move in which it was last logged.
 
 
@@ -59,7 +59,7 @@ class Site(SiteStaff):
     best_staff: int32  # Its staff in the best solution.
     cap: float  # Its capacity with its present staff.
     load: float
-    lost: float  # The value that it turns away, under the nearest rule when points may split.
+    lost: int32  # How many of its points it turns away in part, under the nearest rule.
     penalty_weight: float  # Multiplies its penalty for overload, and grows while that lasts.
     slot: int32  # Its place in `opened`.
     seen: int32  # The last tree search that reached it.
@@ -69,9 +69,13 @@ class Site(SiteStaff):
 
 
 class Group:
-    floor: float  # The least value to serve in this district.
+    floor: float  # The least value to serve in this district: its base, plus a share of its rise.
+    base: float
+    rise: float
     served: float
     penalty: float  # For each unit short.
+    first: int32  # Its points that have a site in reach are `first:last` of `members`.
+    last: int32
 
 
 class Node:
@@ -107,6 +111,8 @@ class Tally(Spending):
     forgiving: int32  # 1 if a full site may turn away part of a point.
     must_serve_all: int32
     breaking_ties: int32  # 1 while travel is minimised and the value served is held.
+    rising: int32  # 1 if the floors rise whenever they are met. The value is then their share.
+    floors_first: int32  # 1 while sites are rated by the groups that are short alone.
     goal: float  # The value at which the search may end.
     ratio: float  # The mean value of a unit of weight.
     temperature: float
@@ -120,6 +126,7 @@ class Tally(Spending):
     score: float  # The worth served, less penalties: what annealing maximises.
     travel: float
     faults: int32  # Overloaded sites and districts short of their floor.
+    short: int32  # The latter alone.
     best: float  # The value of the best solution without faults, or -1.
     best_travel: float
     moves: int
@@ -141,6 +148,7 @@ class State(NamedTuple):
     point: Records
     site: Records
     group: Records
+    members: Indices
     capacity: Floats  # By site and staff.
     links: Indices  # Each point's pairs, nearest first.
     open_links: Indices  # Those whose site is open.
@@ -176,13 +184,18 @@ def new_state(packing: Packing) -> State:
     site["proposal_chance"] = 1
 
     group = np.zeros(len(packing.floors), GROUP)
-    group["floor"] = packing.floors * (1 - 1e-10)
+    group["base"], tally["rising"] = packing.floors, packing.rises is not None
+    group["rise"] = 0 if packing.rises is None else packing.rises
+    members = np.flatnonzero(point["degree"] * packing.has_floors).astype(np.int32)
+    members = members[np.argsort(packing.group[members], kind="stable")]
+    starts = starts_of(packing.group[members], len(group))
+    group["first"], group["last"] = starts[:-1], starts[1:]
 
     tally["ratio"] = packing.reachable_value / max(float(packing.size.sum()), 1)
     tally["forgiving"] = packing.split
     staff = packing.fewest[packing.most > 0]
     alike = len(staff) > 0 and staff.min() == staff.max() and not len(cost)
-    tally["classic"] = packing.uncapacitated and alike and not packing.floors.any()
+    tally["classic"] = packing.uncapacitated and alike and not packing.has_floors
     largest = float(packing.top_capacity.max(initial=0))
     exact = packing.value_follows_weight and largest <= _LARGEST_EXACT_CAPACITY
     tally["exact_share"], tally["pool"] = P.exact_share * exact, P.whole.pool
@@ -192,6 +205,7 @@ def new_state(packing: Packing) -> State:
         point,
         site,
         group,
+        members,
         np.ascontiguousarray(packing.capacity, dtype=np.float64),
         index.rows,
         np.zeros_like(order),
@@ -213,12 +227,12 @@ def new_state(packing: Packing) -> State:
 
 def copy_state(state: State) -> State:
     """As bytes, since NumPy copies records a field at a time. What never changes is shared."""
-    changing = set(State._fields) - {"capacity", "links", "link_sites", "cost"}
+    changing = set(State._fields) - {"members", "capacity", "links", "link_sites", "cost"}
     arrays = {name: getattr(state, name) for name in changing}
     return state._replace(**{n: a.view(np.uint8).copy().view(a.dtype) for n, a in arrays.items()})
 
 
-def clear_state(state: State, kind: int) -> None:
+def clear_state(state: State, kind: int, floor: float = 0.0) -> None:
     """Shut every site and forget every allocation, weight and best plan."""
     tally, point, site, group = state.tally, state.point, state.site, state.group
     state.pair["flow"] = state.pair["stamp"] = 0
@@ -226,8 +240,10 @@ def clear_state(state: State, kind: int) -> None:
     point["at"] = point["best_at"] = -1
     point["open"] = point["stamp"] = 0
     site[["cap", "load", "lost", "staff", "seen", "exhausted", "unsettled", "best_staff"]] = 0
-    group["served"], group["penalty"], site["penalty_weight"] = 0, 1, 1
-    totals = ["served", "travel", "centres", "servers", "movable", "spent"]
+    group["served"], group["penalty"], site["penalty_weight"] = 0, P.floor_penalty, 1
+    floors = (group["base"] + floor * group["rise"]) * (1 - 1e-10)
+    group["floor"] = np.where(floors > 0, floors, -np.inf)
+    totals = ["served", "score", "travel", "centres", "servers", "movable", "spent"]
     tally[[*totals, "breaking_ties", "logged", "unsettled", "search", "saved_at"]] = 0
-    tally["score"], tally["faults"] = -group["floor"].sum(), np.count_nonzero(group["floor"] > 0)
+    tally["faults"] = tally["short"] = np.count_nonzero(floors > 0)
     tally["kind"], tally["stamp"], tally["best"], tally["moves"] = kind, 1, -1, 0

@@ -14,7 +14,7 @@ from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.parameters import PARAMETERS as P
 from planner.solvers.packing.rounds import improved, shortened
 from planner.solvers.packing.searcher import Searcher
-from planner.solvers.packing.transport import best_flow
+from planner.solvers.packing.shares import best_flow
 from planner.solvers.run import Run
 
 _TRACE_OF_TRAVEL = 1e-5

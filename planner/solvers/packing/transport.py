@@ -117,12 +117,6 @@ class Transport:
         return reached[: p.point_count]
 
 
-def best_flow(packing: Packing, staff: Ints, *, by_travel: bool = False) -> Layout | None:
-    """None if there was no time for it."""
-    flow = Transport(packing, staff > 0, by_travel=by_travel).with_staff(staff)
-    return flow.layout() if flow.is_best else None
-
-
 def contested_points(packing: Packing) -> Bools:
     """The points that the kept sites may be unable to serve without leaving someone else out."""
     flow = Transport(packing, packing.keep).with_staff(packing.kept_staff)
@@ -131,8 +125,9 @@ def contested_points(packing: Packing) -> Bools:
 
 def without_settled_points(packing: Packing, contested: Bools) -> Packing:
     """The same choice of sites, less the points that the kept sites serve whatever is added."""
-    settled = float(packing.value[~contested].sum())
-    return replace(packing.only_pairs(contested[packing.point]), settled=settled)
+    p = packing.only_pairs(contested[packing.point])
+    settled = np.bincount(p.group, p.value * ~contested, len(p.floors))
+    return replace(p, settled=float(settled.sum()), floors=p.floors - settled)
 
 
 @compiled

@@ -6,8 +6,8 @@ from planner.solvers.packing.bounds import PackingBound
 from planner.solvers.packing.exact_fills import perfect_packing
 from planner.solvers.packing.packing import Packing
 from planner.solvers.packing.searcher import Searcher
+from planner.solvers.packing.shares import best_flow
 from planner.solvers.packing.state import WHOLE, new_state
-from planner.solvers.packing.transport import best_flow
 
 
 def warm_up() -> None:
@@ -33,8 +33,7 @@ def warm_up() -> None:
         )
         PackingBound(packing).improve(2, 1.0, lambda _: False)
     searcher = Searcher(packing, new_state(packing))
-    searcher.load(WHOLE, 0 * ones)
-    searcher.fill_budget()
+    searcher.build(WHOLE, None)
     perfect_packing(packing, 0, lambda: False)
     packing.pairs_of(searcher.layout())
     best_flow(packing, ones)

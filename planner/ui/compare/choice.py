@@ -130,7 +130,7 @@ def _without_queues(workspace: Workspace, ours: Case) -> Pair:
 
 def _floor(workspace: Workspace, case: Case) -> Pair:
     floor = 0.0
-    if not case.problem.scenario.model.common.district_floor:
+    if not case.problem.scenario.model.common.has_floor:
         usual = workspace.pages.floor_percent or workflows.first_floor(case)
         percent = st.sidebar.number_input(
             tr("Serve at least (% of every district)"), 1, 100, usual, 5, key="compare-floor"

@@ -9,10 +9,11 @@ import streamlit as st
 
 from planner.core.errors import InputError
 from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
+from planner.inputs.meaning.facility_types import FROM_NAMES
 from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table
 from planner.language import msg, tr
-from planner.scenario.sources import PlacesSource
+from planner.scenario.sources import BY_TYPE, PlacesSource
 from planner.ui.data.form import WORK_IT_OUT, DataFields, by_name
 from planner.ui.data.formats import (
     choose_layer,
@@ -44,6 +45,7 @@ LABELS = {
     "level": msg("Size"),
     "type": msg("Type"),
     "cost": msg("Cost to open"),
+    "upgrade_cost": msg("Cost to upgrade"),
 }
 
 
@@ -65,7 +67,8 @@ def choose_columns(fields: DataFields, file: FileState, roles: Sequence[str]) ->
             with cell:
                 changes = partial(_with_column, source, found, role)
                 key = f"{source.table}-column-{role}"
-                fields.select(LABELS[role], key, options, found.get(role, ""), changes)
+                own = {FROM_NAMES: msg("Read from the names")} if role == "type" else {}
+                fields.select(LABELS[role], key, options | own, found.get(role, ""), changes)
 
 
 def _best_guess(source: PlacesSource, table: Table) -> dict[str, str]:
@@ -86,8 +89,14 @@ def _with_column(
             columns[partner] = found.get(role, "") if found[partner] == heading else found[partner]
     columns[role] = heading
     fixes = [fix.model_dump() for fix in source.corrections if fix.column != role]
-    changes = {f"{source.table}.columns": columns, f"{source.table}.corrections": fixes or None}
-    return changes | ({"sites.staff_by_type": None} if role == "type" else {})
+    changes: dict[str, Any] = {
+        f"{source.table}.columns": columns,
+        f"{source.table}.corrections": fixes or None,
+    }
+    if role == "type" or (role == "name" and found.get("type") == FROM_NAMES):
+        only = {h: list(cells) for h, cells in source.only.items() if h != FROM_NAMES}
+        changes |= {f"sites.{key}": None for key in BY_TYPE} | {"sites.only": only or None}
+    return changes
 
 
 def join_areas(fields: DataFields, file: FileState) -> None:

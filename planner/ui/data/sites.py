@@ -15,9 +15,9 @@ from planner.language import (
     tr,
     unit_of,
 )
-from planner.scenario.sources import PlacesSource
+from planner.scenario.sources import BY_TYPE, COST_ROLES, PlacesSource
 from planner.ui.data import columns, problems
-from planner.ui.data.facility_types import staff_table
+from planner.ui.data.facility_types import types_table
 from planner.ui.data.form import DataFields, show_remarks
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
@@ -34,13 +34,7 @@ _MANY_SITES = 20_000
 
 def sites_step(fields: DataFields, state: DataState) -> None:
     sites, file = fields.scenario.sites, state.sites
-    of_the_file = (
-        *PlacesSource.model_fields,
-        "status",
-        "changes",
-        "staff_by_type",
-        "in_reach_only",
-    )
+    of_the_file = (*PlacesSource.model_fields, "status", "changes", "in_reach_only", *BY_TYPE)
     no_file = {f"sites.{key}": None for key in of_the_file}
 
     def use(path: Path) -> None:
@@ -75,7 +69,7 @@ def sites_step(fields: DataFields, state: DataState) -> None:
     if has_people := fields.scenario.demand.file is not None:
         _choices(fields, state)
     if file.reading:
-        staff_table(fields, file.reading)
+        types_table(fields, file.reading)
     if has_people:
         _added(fields, state.preview.sites if state.preview else None)
     if sites.file:
@@ -89,7 +83,7 @@ def sites_step(fields: DataFields, state: DataState) -> None:
             "max_servers",
             "service_minutes",
         )
-        columns.reading_options(fields, file, roles + ("cost",) * Needs.of(fields.scenario).costs)
+        columns.reading_options(fields, file, Needs.of(fields.scenario).roles(roles + COST_ROLES))
         show_remarks(file.notes)
 
 

@@ -17,6 +17,7 @@ from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.language import Message, msg, tr
 from planner.models.problem import Problem
+from planner.planning.fairness import holding_its_floor
 from planner.planning.known import against_the_same_today
 from planner.planning.preparing import prepare
 from planner.planning.results import checked_plan, score_layout
@@ -36,7 +37,9 @@ def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if asked_of is not plan:
         for _, job in jobs:
             job.stop()
-        questions = next_steps(problem, layout) + near_best(problem, layout)
+        questions = next_steps(problem, layout) + near_best(
+            holding_its_floor(problem, layout), layout
+        )
         jobs = [(each, _submit(workspace, each, layout)) for each in questions]
         workspace.pages.ideas = plan, jobs
 
@@ -73,8 +76,9 @@ def _row(
     def adopt() -> None:
         roomier = prepare(making_room_for(problem, layout))
         same_question = roomier.scenario == problem.scenario and plan.bound is not None
+        highest = plan.floor.bound if plan.floor else None
         adopted = (
-            checked_plan(problem, layout, plan.bound or 0, other.seconds)
+            checked_plan(problem, layout, plan.bound or 0, other.seconds, (), highest)
             if same_question
             else score_layout(roomier, layout)
         )

@@ -11,6 +11,7 @@ from planner.analysis.compare.cases import Case, districts_of
 from planner.analysis.misfit import misfit_of
 from planner.core.plan import Changes, Column, Details, Plan
 from planner.language import (
+    Message,
     msg,
     say,
     together,
@@ -18,6 +19,7 @@ from planner.language import (
 )
 from planner.models.problem import Problem
 from planner.ui.example_words import example_text
+from planner.ui.plan import years
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
@@ -35,18 +37,11 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if details is None:
         fold_remarks(plan.notes)
         return
-    st.markdown(plain(routing_sentence(details)))
+    for words in filter(None, (together(plan.findings), routing_sentence(details))):
+        st.markdown(plain(words))
     districts = districts_of(Case(msg("This plan"), problem, plan))
-    tabs = {"actions": msg("What to do")} if plan.changes else {}
-    tabs |= {"centres": msg("Centres")}
-    if details.shortfall is None:
-        tabs |= {"left-out": msg("Left out")} | (
-            {"districts": msg("Districts")} if districts else {}
-        )
-        tabs |= {"places": msg("All places"), "ideas": msg("Other plans and next steps")}
-    else:
-        tabs |= {"shortfall": msg("Staff short and spare")}
-    tabs |= {"records": msg("Against the records")} if (misfit := misfit_of(problem)) else {}
+    misfit = misfit_of(problem)
+    tabs = _tabs(plan, details, has_districts=bool(districts), has_records=bool(misfit))
     name, tab = open_tab(tabs, f"results-{len(tabs)}")
 
     def listed(kind: Any, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
@@ -64,6 +59,8 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     with tab:
         if name == "actions" and plan.changes:
             _actions(problem, plan, plan.changes, partial(listed, "site"))
+        elif name == "years":
+            years.year_by_year(workspace, problem, plan)
         elif name == "centres":
             first, last = ["name", "state"], ["visits", "people_in_reach", "id"]
             order = first + [key for key in details.centres if key not in first + last]
@@ -86,6 +83,24 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if problem.scenario.notes or problem.scenario.credits:
         about = problem.scenario.notes, problem.scenario.credits
         st.caption(plain(together(map(example_text, about))))
+
+
+def _tabs(
+    plan: Plan, details: Details, *, has_districts: bool, has_records: bool
+) -> dict[str, Message]:
+    of_people = details.shortfall is None
+    tabs = {
+        "actions": (msg("What to do"), plan.changes),
+        "years": (msg("Year by year"), years.count_of(plan)),
+        "centres": (msg("Centres"), True),
+        "left-out": (msg("Left out"), of_people),
+        "districts": (msg("Districts"), of_people and has_districts),
+        "places": (msg("All places"), of_people),
+        "ideas": (msg("Other plans and next steps"), of_people),
+        "shortfall": (msg("Staff short and spare"), not of_people),
+        "records": (msg("Against the records"), has_records),
+    }
+    return {name: label for name, (label, applies) in tabs.items() if applies}
 
 
 def _left_out(problem: Problem, details: Details, listed: Callable[..., None]) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from planner.core.plan import Plan
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job
+    from planner.models.problem import Problem
     from planner.scenario import Scenario
     from planner.views.bundle import Bundle
     from planner.views.map.interactive import Visit
@@ -62,6 +63,9 @@ class PageState:
     ideas: tuple[Plan | None, list[tuple[Question, Job]]] = field(
         default_factory=lambda: (None, [])
     )
+    # The year that the map shows of a plan, and that plan as it then stands.
+    year: tuple[Plan | None, int] = (None, 0)
+    in_year: Remembered[tuple[Problem, Plan]] = field(default_factory=Remembered)
     editing_levels: bool = False
 
     batches: dict[str, Batch] = field(default_factory=dict)

@@ -55,8 +55,9 @@ class Fields:
         self._slots: dict[str, Callable[[], None]] = {}
 
     def _value(self, path: str) -> Any:
-        """Unlike `Scenario.value`, it fails on a setting that does not exist."""
-        return attrgetter(path)(self.scenario)
+        """Unlike `Scenario.value`, it fails on a setting that its table does not have."""
+        table = getattr(self.scenario, path.partition(".")[0])
+        return None if table is None else attrgetter(path)(self.scenario)
 
     def bound(self, key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
         return bound(self.workspace, key, value, apply)
@@ -98,16 +99,20 @@ class Fields:
         blank: Message | None = None,
         help: Message | None = None,
         default: float | None = None,
+        also: Callable[[float | None], dict[str, Any]] = lambda _: {},
         **options: Any,
     ) -> None:
-        """Whole numbers if `least` is an int. `blank` is what it means to have no value."""
+        """Whole numbers if `least` is an int. `blank` is what it means to have no value.
+
+        `also` gives the other changes that a new value brings with it.
+        """
         kind, scale = type(least), 100 if percent else 1
         value = self._value(path)
         value = default if value is None else kind(round(value * scale, 10))
 
         def apply(new: float | None) -> None:
             if new is not None:
-                self.workspace.change({path: round(new / 100, 12) if percent else new})
+                self.workspace.change({path: round(new / 100, 12) if percent else new} | also(new))
 
         row = (
             st.container(horizontal=True, vertical_alignment="bottom", gap="xxsmall", wrap=False)
@@ -128,7 +133,7 @@ class Fields:
                 **options,
             )
             if blank and value is not None:
-                clear = partial(self.workspace.change, {path: None})
+                clear = partial(self.workspace.change, {path: None} | also(None))
                 st.button(":material/close:", f"clear-{path}", say(blank), clear, type="tertiary")
 
     def switch(

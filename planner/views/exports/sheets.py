@@ -23,6 +23,7 @@ from planner.views.actions import full_actions, postings, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, table_of, unserved_rows
+from planner.views.years import years_table
 
 Sheet = tuple[pd.DataFrame, dict[str, Column]]
 
@@ -30,6 +31,7 @@ Sheet = tuple[pd.DataFrame, dict[str, Column]]
 TITLES = {
     "summary": msg("Summary"),
     "actions": msg("Actions"),
+    "years": msg("Years"),
     "centres": msg("Centres"),
     "points": msg("Points"),
     "allocation": msg("Allocation"),
@@ -55,6 +57,7 @@ def names(bundle: Bundle) -> list[str]:
     optional = {
         "actions": bundle.plan.changes and bundle.plan.changes.actions,
         "swamped": bundle.plan.changes and bundle.plan.changes.swamped,
+        "years": years_table(bundle.problem, bundle.plan),
         "districts": bundle.problem.points.districts,
         "postings": bundle.case.details.postings,
         "shortfall": bundle.case.details.shortfall is not None,
@@ -113,6 +116,7 @@ def _summary(bundle: Bundle) -> Sheet:
         (msg("Plan"), details.summary),
         (msg("Against today"), changes.summary if changes else ""),
         (msg("Without building"), changes.without_building if changes else ""),
+        *((msg("Finding"), text) for text in plan.findings),
         (msg("Proof"), together(plan.proof, ", ")),
         *((msg("Broken rule"), text) for text in plan.violations),
         *((msg("Check"), text) for text in doubts(plan.notes)),
@@ -183,6 +187,7 @@ def _settings(bundle: Bundle) -> Sheet:
 _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
     "summary": _summary,
     "actions": lambda b: full_actions(b.problem, b.plan),
+    "years": lambda b: years_table(b.problem, b.plan),
     "centres": lambda b: (b.case.details.centres, b.case.details.columns),
     "points": lambda b: (b.case.details.points, b.case.details.columns),
     "allocation": allocation,

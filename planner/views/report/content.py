@@ -27,6 +27,7 @@ from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
 from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
 from planner.views.tables import change_text, routing_sentence, unserved_rows
+from planner.views.years import HOW_YEARS_ARE_SET, years_table
 
 # Longer notes would crowd the map off page one.
 _FRONT_NOTES = 400
@@ -51,6 +52,7 @@ def describe_report(bundle: Bundle) -> Report:
         Paragraph(no_map) if no_map else Maps(((NO_UNIT, bundle.scene),)),
         (
             *(() if brief else notes),
+            *_years(bundle),
             *_districts(bundle),
             *_actions(bundle),
             *_left_out(bundle),
@@ -87,6 +89,8 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     left_out = _shortfall(bundle) if case.details.shortfall is None else None
     facts = outcome, left_out, routing_sentence(case.details), basis.proof_sentence(plan)
     yield Paragraph(together(facts))
+    if plan.findings:
+        yield Paragraph(together(plan.findings))
     if practice := in_practice(bundle.problem, plan):
         yield Paragraph(practice.sentence)
     faults = plan.violations
@@ -125,6 +129,15 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
         )
     if plan.changes and plan.changes.without_building:
         yield Paragraph(plan.changes.without_building, "small")
+
+
+def _years(bundle: Bundle) -> Iterator[Block]:
+    if found := years_table(bundle.problem, bundle.plan):
+        yield Heading(msg("Year by year"))
+        yield Paragraph(HOW_YEARS_ARE_SET)
+        yield Table.of(*found)
+    if chart := bundle.charts.get("years"):
+        yield chart
 
 
 def _actions(bundle: Bundle) -> Iterator[Block]:

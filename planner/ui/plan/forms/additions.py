@@ -8,7 +8,7 @@ from planner.models.budgets import staff_today, usage
 from planner.models.first_settings import with_staff_today
 from planner.scenario.models import ADDITIONS, MOST_STAFF_AT_A_SITE, Ceiling
 from planner.scenario.words import Servers
-from planner.ui.plan.forms import shared
+from planner.ui.plan.forms import money, shared
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.text import worded
 
@@ -46,7 +46,7 @@ def form(fields: Fields) -> None:
         **fields.bound("way-to-add", way, switch),
     )
     if way == "budget":
-        _money(fields)
+        money.budgets(fields)
     left, right = st.columns(2)
     with left:
         if way == "new_centres":
@@ -63,13 +63,18 @@ def form(fields: Fields) -> None:
         "servers": msg("Staff in all, at most"),
         "new_centres": msg("New teams, at most") if teams else msg("New centres, at most"),
         "extra_servers": msg("Extra staff, at most"),
-        "budget": msg("Money, at most"),
     }
     for key, label in others.items():
         stands_in = (key, way) == ("centres", "new_centres") and _left_by(fields, key) is not None
         stands_in &= "new_centres" not in given
         if key != way and not stands_in and key in given:
             fields.number(label, f"model.{key}", 0, _MOST, blank=msg("Any"))
+    if way != "budget" and model.common.salary:
+        money.salaries(fields)
+    if way == "budget" or fields.scenario.years:
+        money.years(fields)
+    if way == "budget":
+        shared.fairness(fields)
 
 
 def added(fields: Fields, label: Message, key: Ceiling, in_all: Ceiling) -> None:
@@ -121,25 +126,3 @@ def _staff_at_a_centre(fields: Fields, *, chosen: bool) -> None:
 
     label = msg("Most at a centre") if chosen else msg("Staff at each")
     st.number_input(say(label), 1, MOST_STAFF_AT_A_SITE, value, **fields.bound(path, value, apply))
-
-
-def _money(fields: Fields) -> None:
-    given = fields.scenario.model.common
-
-    def amount(label: Message, path: str, now: float | None) -> None:
-        step = shared.step_for(now)
-        fields.number(label, path, 0.0, 1e15, step=step, default=0.0)
-
-    amount(msg("Money to spend"), "model.budget", given.budget)
-    left, right = st.columns(2)
-    with left:
-        amount(
-            msg("Cost of a team")
-            if fields.scenario.model.team_travels
-            else msg("Cost of a centre"),
-            "model.centre_cost",
-            given.centre_cost,
-        )
-    if fields.scenario.model.staffed:
-        with right:
-            amount(msg("Of a staff member"), "model.server_cost", given.server_cost)

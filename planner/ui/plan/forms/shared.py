@@ -134,8 +134,32 @@ def random_travel(fields: Fields) -> None:
         )
 
 
+def fairness(fields: Fields) -> None:
+    model, path = fields.scenario.model, "model.district_floor"
+    if model.takes("target") or not (
+        model.takes("district_floor") and fields.problem.points.districts
+    ):
+        return
+
+    def apply(on: bool) -> None:
+        earlier = fields.workspace.shelf.recall_question(type(model)).get(path)
+        fields.workspace.change({path: "highest" if on else earlier})
+
+    fields.switch(
+        msg("Raise the worst district as far as possible"),
+        "highest-floor",
+        msg("Fairness comes first, then the most people. The plan says what that costs."),
+        value=model.common.highest_floor,
+        apply=apply,
+    )
+
+
 def district_floor(fields: Fields) -> None:
-    if fields.problem.points.districts:
+    given = fields.scenario.model.common
+    # Under Money the switch is in the form itself.
+    if given.budget is None:
+        fairness(fields)
+    if fields.problem.points.districts and not given.highest_floor:
         fields.number(
             msg("Serve in every district at least (%)"),
             "model.district_floor",

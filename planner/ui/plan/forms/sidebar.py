@@ -13,6 +13,7 @@ from planner.ui.plan.forms import (
     elastic,
     least_cost,
     mobile_unit,
+    money,
     response,
     shared,
     staffing,
@@ -97,6 +98,7 @@ def settings(fields: Fields) -> None:
     with st.expander(tr("More settings")):
         shared.opening_hours(fields)
         forms.more(fields)
+        money.more(fields)
         shared.speed(fields)
         shared.random_travel(fields)
         shared.solving(fields)

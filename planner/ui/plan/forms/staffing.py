@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.language import msg
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Staffing
-from planner.ui.plan.forms import covering, shared
+from planner.ui.plan.forms import covering, money, shared
 from planner.ui.widgets.fields import Fields
 
 
@@ -12,8 +12,13 @@ def form(fields: Fields) -> None:
     left, right = st.columns(2)
     with left:
         fields.number(msg("Move at most"), "model.moved_servers", 0, 1_000_000)
+    given = fields.scenario.model.common
     with right:
-        fields.number(msg("Hire at most"), "model.extra_servers", 0, 1_000_000)
+        if given.extra_servers is not None:
+            fields.number(msg("Hire at most"), "model.extra_servers", 0, 1_000_000)
+    money.salaries(fields)
+    if given.salary:
+        shared.currency(fields)
     fields.number(
         msg("Leave every centre at least"), "model.min_servers_per_centre", 1, MOST_STAFF_AT_A_SITE
     )

@@ -1,0 +1,116 @@
+"""What a plan's limits cost: each is eased in turn, and the question solved again from the plan."""
+
+import math
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from planner.core.arrays import Floats
+from planner.core.plan import Plan
+from planner.language import Message, money, msg, together
+from planner.models import model_of
+from planner.models.budgets import budgets_of, usage
+from planner.models.first_settings import rough
+from planner.models.problem import Problem, asking
+from planner.planning.fairness import at_floor, holding_its_floor
+from planner.planning.searching import solved_aside
+from planner.scenario.models import IN_MONEY, Ceiling
+
+_MORE = 0.1
+# A budget has run out when no more than this share is left, or less than the cheapest thing costs.
+_CRUMBS = 0.02
+
+
+def questions_asked(problem: Problem) -> int:
+    """How many solves the findings take."""
+    given = problem.scenario.model.common
+    return 0 if problem.aside else given.highest_floor + len(_budgets(problem))
+
+
+def _budgets(problem: Problem) -> list[Ceiling]:
+    given = problem.scenario.model.common
+    compared = given.salary_budget is not None and given.minimise is None
+    return [key for key in IN_MONEY if key in given.ceilings and compared]
+
+
+def with_findings(problem: Problem, plan: Plan, seconds: float, stop: threading.Event) -> Plan:
+    """The plan with what its floor costs, and what more of each budget would buy."""
+    if plan.layout is None or not questions_asked(problem):
+        return plan
+    each, findings = seconds / questions_asked(problem), []
+
+    def gain_in(question: Problem) -> tuple[float, bool] | None:
+        """On the plan, in its objective, and whether that is proved."""
+        if stop.is_set() or each <= 0:
+            return None
+        other = solved_aside(replace(question, aside=True), each, plan.layout, stop, roughly=True)
+        sign = 1 if model_of(plan.model).maximise else -1
+        gain = 0 if other.objective is None else sign * (other.objective - (plan.objective or 0))
+        return max(gain, 0), other.status == plan.status == "optimal"
+
+    if problem.scenario.model.common.highest_floor:
+        findings.append(_price_of_floor(problem, gain_in(at_floor(problem, None))))
+    held = holding_its_floor(problem, plan.layout)
+    for key in _budgets(problem):
+        amount, prices = problem.scenario.model.common.ceilings[key], _prices(problem, key)
+        # Enough to buy something, however small the budget.
+        more = max(rough(_MORE * amount), float(np.median(prices)) if len(prices) else 0)
+        found = gain_in(asking(held, {f"model.{key}": amount + more}))
+        findings.append(together([_left_of(problem, plan, key), _buys(problem, plan, more, found)]))
+    return replace(plan, findings=tuple(findings))
+
+
+def _price_of_floor(problem: Problem, found: tuple[float, bool] | None) -> Message:
+    if found is None:
+        return msg("There was no time to work out what this fairness costs.")
+    loss, proved = found
+    if round(loss) == 0:
+        return msg("No plan was found that serves more people by being less fair.")
+    people = problem.amount(loss)
+    return msg(
+        "This fairness costs {people}, whom a plan with no floor would serve on top.",
+        people=people if proved else msg("about {amount}", amount=people),
+    )
+
+
+def _prices(problem: Problem, key: Ceiling) -> Floats:
+    """Of the things that a budget pays for."""
+    if key == "salary_budget":
+        return np.array([problem.scenario.model.common.salary], dtype=np.float64)
+    budgets = budgets_of(problem)
+    opening = budgets.site_costs[~problem.sites.closed]
+    prices = np.unique(np.r_[opening, budgets.upgrade_costs, budgets.server_cost])
+    return np.asarray(prices[prices > 0])
+
+
+def _left_of(problem: Problem, plan: Plan, key: Ceiling) -> Message:
+    assert plan.layout is not None
+    given = problem.scenario.model.common
+    left = given.ceilings[key] - usage(problem, plan.layout.servers)[key]
+    which = msg("the money to spend once") if key == "budget" else msg("the money for salaries")
+    cheapest = _prices(problem, key).min(initial=math.inf)
+    if left <= _CRUMBS * given.ceilings[key] or left < cheapest:
+        return msg("{budget!u} ran out.", budget=which)
+    return msg("Of {budget}, {left} is left.", budget=which, left=money(left, given.currency))
+
+
+def _buys(problem: Problem, plan: Plan, more: float, found: tuple[float, bool] | None) -> Message:
+    assert plan.details is not None
+    amount, figure = money(more, problem.scenario.model.common.currency), plan.details.objective
+    if found is None:
+        return msg("There was no time to work out what more would buy.")
+    gain, proved = found
+    if round(gain, figure.decimals) == 0:
+        none = msg("Another {amount} would gain nothing.", amount=amount)
+        return none if proved else msg("No gain was found from another {amount}.", amount=amount)
+    change = figure.format(gain)
+    change = change if proved else msg("about {amount}", amount=change)
+    if figure.better > 0:
+        return msg("Another {amount} would gain {change}.", amount=amount, change=change)
+    return msg(
+        "Another {amount} would save {change} in {figure!l}.",
+        amount=amount,
+        change=change,
+        figure=figure.label,
+    )

@@ -41,7 +41,10 @@ def holding_its_floor(problem: Problem, layout: Layout) -> Problem:
 def search_with_floor(problem: Problem, method: Method, run: Run) -> None:
     """The floor is sought first, with nothing else in mind. The method goes on from that plan."""
     given, model = problem.scenario.model.common, model_of(problem.scenario.model.kind)
-    if len(problem.reach) > MANY_PAIRS and problem.scenario.model.takes_every_pair:
+    if given.district_floor and run.start:
+        run.offer(run.start)
+    too_many = len(problem.reach) > MANY_PAIRS and problem.scenario.model.takes_every_pair
+    if too_many or (given.district_floor and run.best):
         method(problem, run)
         return
     if given.highest_floor:
@@ -107,7 +110,7 @@ def _why_not(problem: Problem, run: Run, fair: Run) -> Message:
         share=percentage(100 * highest),
         lower=cure(lower, {"model.district_floor": highest}),
     )
-    return together([lead, _out_of_reach(problem) or _beyond_budget(problem, run, short), offer])
+    return together([lead, out_of_reach(problem) or _beyond_budget(problem, run, short), offer])
 
 
 def _below(problem: Problem, served: Floats, floor: float) -> Message:
@@ -117,7 +120,8 @@ def _below(problem: Problem, served: Floats, floor: float) -> Message:
     return district_names(problem, worst_first[shares[worst_first] < floor * (1 - LOAD_TOLERANCE)])
 
 
-def _out_of_reach(problem: Problem) -> Message | None:
+def out_of_reach(problem: Problem) -> Message | None:
+    """Why no budget can keep the floor, where that is plain."""
     reach, floor = problem.reach, problem.scenario.model.common.district_floor
     usable = np.bincount(reach.point, ~problem.sites.closed[reach.site], len(problem.points)) > 0
     remote = _below(problem, usable.astype(np.float64), floor)

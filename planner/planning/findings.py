@@ -10,14 +10,14 @@ from planner.core.arrays import Floats
 from planner.core.plan import Plan
 from planner.language import Message, money, msg, together
 from planner.models import model_of
-from planner.models.budgets import budgets_of, usage
+from planner.models.budgets import budgets_of, in_words, usage
 from planner.models.first_settings import rough
 from planner.models.problem import Problem, asking
-from planner.planning.fairness import at_floor, holding_its_floor
+from planner.planning.fairness import at_floor, holding_its_floor, out_of_reach
 from planner.planning.searching import solved_aside
 from planner.scenario.models import IN_MONEY, Ceiling
 
-_MORE = 0.1
+_MORE, _A_LITTLE_HIGHER = 0.1, 0.001
 # A budget has run out when no more than this share is left, or less than the cheapest thing costs.
 _CRUMBS = 0.02
 
@@ -38,27 +38,36 @@ def with_findings(problem: Problem, plan: Plan, seconds: float, stop: threading.
     """The plan with what its floor costs, and what more of each budget would buy."""
     if plan.layout is None or not questions_asked(problem):
         return plan
-    each, findings = seconds / questions_asked(problem), []
+    each, findings = seconds / questions_asked(problem), list[Message | None]()
+    held, model = holding_its_floor(problem, plan.layout), model_of(plan.model)
 
     def gain_in(question: Problem) -> tuple[float, bool] | None:
         """On the plan, in its objective, and whether that is proved."""
         if stop.is_set() or each <= 0:
             return None
         other = solved_aside(replace(question, aside=True), each, plan.layout, stop, roughly=True)
-        sign = 1 if model_of(plan.model).maximise else -1
-        gain = 0 if other.objective is None else sign * (other.objective - (plan.objective or 0))
-        return max(gain, 0), other.status == plan.status == "optimal"
+        proved = other.status == plan.status == "optimal"
+        # What a plan gains within the present limits is the search's luck, and not their price.
+        if other.layout is None or not model.evaluate(held, other.layout).violations:
+            return 0, proved
+        gain = (other.objective or 0) - (plan.objective or 0)
+        return max(gain if model.maximise else -gain, 0), proved
 
-    if problem.scenario.model.common.highest_floor:
+    if plan.floor and problem.scenario.model.common.highest_floor:
         findings.append(_price_of_floor(problem, gain_in(at_floor(problem, None))))
-    held = holding_its_floor(problem, plan.layout)
+        if (higher := plan.floor.share + _A_LITTLE_HIGHER) <= 1:
+            cause = out_of_reach(at_floor(problem, higher))
+            findings.append(
+                cause and together([msg("A larger budget cannot raise the floor."), cause])
+            )
     for key in _budgets(problem):
         amount, prices = problem.scenario.model.common.ceilings[key], _prices(problem, key)
         # Enough to buy something, however small the budget.
         more = max(rough(_MORE * amount), float(np.median(prices)) if len(prices) else 0)
         found = gain_in(asking(held, {f"model.{key}": amount + more}))
-        findings.append(together([_left_of(problem, plan, key), _buys(problem, plan, more, found)]))
-    return replace(plan, findings=tuple(findings))
+        buys = _buys(plan, in_words(problem, key, more), found)
+        findings.append(together([_left_of(problem, plan, key), buys]))
+    return replace(plan, findings=tuple(filter(None, findings)))
 
 
 def _price_of_floor(problem: Problem, found: tuple[float, bool] | None) -> Message:
@@ -95,9 +104,9 @@ def _left_of(problem: Problem, plan: Plan, key: Ceiling) -> Message:
     return msg("Of {budget}, {left} is left.", budget=which, left=money(left, given.currency))
 
 
-def _buys(problem: Problem, plan: Plan, more: float, found: tuple[float, bool] | None) -> Message:
+def _buys(plan: Plan, amount: Message, found: tuple[float, bool] | None) -> Message:
     assert plan.details is not None
-    amount, figure = money(more, problem.scenario.model.common.currency), plan.details.objective
+    figure = plan.details.objective
     if found is None:
         return msg("There was no time to work out what more would buy.")
     gain, proved = found

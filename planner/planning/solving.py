@@ -28,7 +28,7 @@ _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
 _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 _SHARE_OF_GRACE, _SECONDS_OF_GRACE = 0.15, 0.4
 # For each solve that follows the plan's: of its centres in a year, and of an eased question.
-_SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.025, 0.2, 0.1
+_SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.02, 0.2, 0.08
 
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(

@@ -99,7 +99,7 @@ _BY_TABLE = {
         "visits": msg("Patients a day for each member of staff"),
     },
     "years": {
-        "count": msg("Over how many years"),
+        "count": msg("Years to do it in"),
         "growth": msg("Growth a year"),
         "shares": msg("Share of the budgets in each year"),
     },

@@ -4,7 +4,7 @@ from planner.language import Message, msg, verbatim
 
 _NAMES = (
     msg("Côte d'Ivoire"),
-    msg("Côte d'Ivoire, adding to today's network"),
+    msg("Côte d'Ivoire, a three-year investment plan"),
     msg("Côte d'Ivoire, the morning rush"),
     msg("Côte d'Ivoire, staff by workload"),
     msg("San Francisco ambulances"),
@@ -34,8 +34,8 @@ _NOTES = (
         "illustrative."
     ),
     msg(
-        "Where a sum of money does most: new centres, or more staff. The existing facilities, "
-        "their staff and the costs are made up."
+        "Where to build, upgrade and post staff with two budgets, leaving no district behind. The "
+        "existing facilities, their staff, the costs and the growth are made up."
     ),
     msg(
         "Ambulances for 205 census tracts, placed at 16 possible stations on real road distances. "

@@ -63,8 +63,10 @@ def brief_actions(problem: Problem, plan: Plan) -> Table:
     """What a reader is to do, in order, and indexed by site."""
     if not (plan.details and plan.details.postings):
         table, columns = _site_by_site(problem, plan)
-        # The table of years has the running costs.
-        return table.drop(columns=["cost_so_far"] * ("year" in table), errors="ignore"), columns
+        # The table of years has the running totals.
+        return table.drop(
+            columns=["cost_so_far", "gain_so_far"] * ("year" in table), errors="ignore"
+        ), columns
     table, columns = postings(problem, plan)
     return table[["order", "action"]], columns
 
@@ -126,11 +128,11 @@ def _site_by_site(problem: Problem, plan: Plan) -> Table:
     if given.salary:
         table["salaries"] = [each.salaries for each in actions]
     if given.has_floor:
-        table["for_floor"] = [_YES if each.for_floor else "" for each in actions]
+        table.insert(1, "for_floor", [_YES if each.for_floor else "" for each in actions])
     return table, columns | {
         "year": Column(msg("Year"), 0),
         "salaries": Column(msg("Salaries a year"), 0, verbatim(given.currency)),
-        "for_floor": Column(msg("For the floor"), choices={_YES: _YES}),
+        "for_floor": Column(msg("For floor"), choices={_YES: _YES}),
     }
 
 

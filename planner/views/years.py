@@ -2,8 +2,8 @@
 
 import math
 
-from planner.core.plan import Column, Plan, with_unit
-from planner.language import NO_UNIT, Message, capitalised, money, msg, together, verbatim
+from planner.core.plan import Column, Plan
+from planner.language import NO_UNIT, capitalised, money, msg, verbatim
 from planner.models.problem import Problem
 from planner.planning.today.words import steps
 from planner.views import theme
@@ -27,7 +27,9 @@ def years_table(problem: Problem, plan: Plan) -> Table | None:
     unit = NO_UNIT if figure.unit == problem.people_unit else figure.unit
     columns = {
         "year": Column(msg("Year"), 0),
-        "done": Column(msg("What is done")),
+        "open": Column(msg("Opened"), 0),
+        "upgrade": Column(msg("Upgraded"), 0),
+        "servers": Column(model.servers_are.extra_heading, 0),
         "cost": Column(msg("Spent"), 0, currency),
         "salaries": Column(msg("Salaries a year"), 0, currency),
         "people": Column(msg("{people} in all", people=capitalised(problem.people_unit)), 0),
@@ -38,14 +40,15 @@ def years_table(problem: Problem, plan: Plan) -> Table | None:
     rows = []
     for each in changes.years:
         so_far = [action for action in changes.actions if (action.year or 0) <= each.year]
-        now = tuple(action for action in so_far if action.year == each.year)
+        now = [action for action in so_far if action.year == each.year]
         done, without = (
             math.nan if s.value is None else s.value for s in (each.done, each.without)
         )
         rows.append(
             (
                 each.year,
-                capitalised(steps(model, now)) if now else msg("Nothing"),
+                *(sum(action.kind == kind for action in now) for kind in ("open", "upgrade")),
+                sum(action.servers - action.servers_before for action in now),
                 sum(action.cost or 0 for action in now),
                 sum(action.salaries or 0 for action in so_far),
                 problem.people.sum() * years.demand_in(each.year) / problem.scenario.growth,
@@ -55,22 +58,24 @@ def years_table(problem: Problem, plan: Plan) -> Table | None:
             )
         )
     unpriced = ["cost"] * (model.common.budget is None) + ["salaries"] * (not model.common.salary)
-    table = table_of(rows, columns).drop(columns=unpriced)
+    table = table_of(rows, columns).drop(columns=unpriced + ["servers"] * (not model.staffed))
     return table.set_axis([each.year for each in changes.years]), columns
 
 
 def years_chart(problem: Problem, plan: Plan) -> Chart | None:
-    if (found := years_table(problem, plan)) is None or len(found[0]) < 2:
+    if (found := years_table(problem, plan)) is None or plan.changes is None:
         return None
-    (table, columns), currency = found, problem.scenario.model.common.currency
-    costs = table["cost"].tolist() if "cost" in table else [0] * len(table)
-    notes: list[Message] = [
-        together([done, money(cost, currency) if cost else None], ": ")
-        for done, cost in zip(table["done"], costs, strict=True)
-    ]
-    x, own = table.index.tolist(), columns["with"]
+    (table, columns), model = found, problem.scenario.model
+    labels, notes = [], []
+    for year in table.index.tolist():
+        label = msg("Year {year:d}", year=year)
+        spent = money(table["cost"][year], model.common.currency) if "cost" in table else None
+        labels.append(msg("{label}: {value}", label=label, value=spent) if spent else label)
+        now = tuple(action for action in plan.changes.actions if action.year == year)
+        notes.append(capitalised(steps(model, now)) if now else NO_UNIT)
     series = (
-        Series(msg("With the plan"), x, table["with"].tolist(), theme.PRIMARY, notes=notes),
-        Series(_NOTHING, x, table["without"].tolist(), theme.MUTED),
+        Series(_NOTHING, labels, table["without"].tolist(), theme.MUTED),
+        Series(msg("With the plan"), labels, table["with"].tolist(), theme.PRIMARY, notes=notes),
     )
-    return Chart(msg("Year by year"), msg("End of year"), with_unit(own.label, own.unit), series)
+    x_label = msg("The year, and what is spent in it") if "cost" in table else msg("Year")
+    return Chart(msg("Year by year"), x_label, columns["with"].heading, series, "bars")

@@ -76,6 +76,12 @@ def steps(model: ModelSection, actions: tuple[Action, ...]) -> Message:
 
 
 def worst_district(today: Floor, after: Floor) -> Message:
+    if today.percent == after.percent:
+        return msg(
+            "The worst district, {district}, stays at {share} served.",
+            district=after.district,
+            share=percentage(after.percent, 1),
+        )
     return msg(
         "The worst district goes from {before} to {after} served.",
         before=percentage(today.percent, 1),

@@ -62,6 +62,8 @@ class _Fairest(PackingSearch):
                 high = middle
         if best:
             self.take(best.layout())
+        if not self.is_done():
+            self._tighten(self.prices.improve(1, 0.0, lambda _: False))
 
     def is_done(self) -> bool:
         run = self.run

@@ -19,7 +19,7 @@ from planner.ui.widgets.text import plain
 
 _MOST_TYPES = 40
 _ROWS_IN_VIEW = 6
-_WIDTHS = {"staff_by_type": 62, "max_by_type": 62, "upgrade_cost_by_type": 92}
+_WIDTHS = {"staff_by_type": 70, "max_by_type": 84, "upgrade_cost_by_type": 104}
 
 
 def _line() -> Any:

@@ -37,8 +37,9 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if details is None:
         fold_remarks(plan.notes)
         return
-    for words in filter(None, (together(plan.findings), routing_sentence(details))):
-        st.markdown(plain(words))
+    if plan.findings:
+        st.markdown("\n".join(f"- {plain(finding)}" for finding in plan.findings))
+    st.markdown(plain(routing_sentence(details)))
     districts = districts_of(Case(msg("This plan"), problem, plan))
     misfit = misfit_of(problem)
     tabs = _tabs(plan, details, has_districts=bool(districts), has_records=bool(misfit))

@@ -25,7 +25,17 @@ from planner.scenario.models import QUESTIONS
 from planner.views import actions
 from planner.views.bundle import Bundle
 from planner.views.report import analyses, basis
-from planner.views.report.blocks import Block, Card, Cards, Heading, Maps, Paragraph, Report, Table
+from planner.views.report.blocks import (
+    Block,
+    Bullets,
+    Card,
+    Cards,
+    Heading,
+    Maps,
+    Paragraph,
+    Report,
+    Table,
+)
 from planner.views.tables import change_text, routing_sentence, unserved_rows
 from planner.views.years import HOW_YEARS_ARE_SET, years_table
 
@@ -52,7 +62,7 @@ def describe_report(bundle: Bundle) -> Report:
         Paragraph(no_map) if no_map else Maps(((NO_UNIT, bundle.scene),)),
         (
             *(() if brief else notes),
-            *_years(bundle),
+            *_investment(bundle),
             *_districts(bundle),
             *_actions(bundle),
             *_left_out(bundle),
@@ -89,8 +99,6 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
     left_out = _shortfall(bundle) if case.details.shortfall is None else None
     facts = outcome, left_out, routing_sentence(case.details), basis.proof_sentence(plan)
     yield Paragraph(together(facts))
-    if plan.findings:
-        yield Paragraph(together(plan.findings))
     if practice := in_practice(bundle.problem, plan):
         yield Paragraph(practice.sentence)
     faults = plan.violations
@@ -131,7 +139,10 @@ def _recommendation(bundle: Bundle) -> Iterator[Block]:
         yield Paragraph(plan.changes.without_building, "small")
 
 
-def _years(bundle: Bundle) -> Iterator[Block]:
+def _investment(bundle: Bundle) -> Iterator[Block]:
+    if bundle.plan.findings:
+        yield Heading(msg("What holds the plan back"))
+        yield Bullets(bundle.plan.findings)
     if found := years_table(bundle.problem, bundle.plan):
         yield Heading(msg("Year by year"))
         yield Paragraph(HOW_YEARS_ARE_SET)

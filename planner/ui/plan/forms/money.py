@@ -74,7 +74,7 @@ def years(fields: Fields) -> None:
 
     left, right = st.columns(2) if fields.scenario.years else (st.container(), None)
     with left:
-        label, blank = msg("Over how many years"), msg("All at once")
+        label, blank = LABELS["years.count"], msg("All at once")
         fields.number(label, "years.count", 1, MOST_YEARS, blank=blank, also=anew)
     if right:
         with right:

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -38,14 +39,17 @@ def with_findings(problem: Problem, plan: Plan, seconds: float, stop: threading.
     """The plan with what its floor costs, and what more of each budget would buy."""
     if plan.layout is None or not questions_asked(problem):
         return plan
-    each, findings = seconds / questions_asked(problem), list[Message | None]()
+    each, until = seconds / questions_asked(problem), time.monotonic() + seconds
+    findings: list[Message | None] = []
     held, model = holding_its_floor(problem, plan.layout), model_of(plan.model)
 
     def gain_in(question: Problem) -> tuple[float, bool] | None:
         """On the plan, in its objective, and whether that is proved."""
-        if stop.is_set() or each <= 0:
+        if stop.is_set() or (left := until - time.monotonic()) <= 0:
             return None
-        other = solved_aside(replace(question, aside=True), each, plan.layout, stop, roughly=True)
+        other = solved_aside(
+            replace(question, aside=True), min(each, left), plan.layout, stop, roughly=True
+        )
         proved = other.status == plan.status == "optimal"
         # What a plan gains within the present limits is the search's luck, and not their price.
         if other.layout is None or not model.evaluate(held, other.layout).violations:

@@ -53,7 +53,10 @@ class _Fairest(PackingSearch):
             if run.best is None or not self.is_done():
                 self.take(built_from(searcher, start))
         low, high, best = run.objective or 0.0, run.bound, None
-        while high - low > P.floor_step and not (self.is_done() or run.remaining <= 0):
+        while high - low > P.floor_step and not (self.is_done() or run.stop.is_set()):
+            # A plan that raises nothing is no answer, however short the time.
+            if run.remaining <= 0 and (best or high - low < P.floor_worth_waiting_for):
+                break
             searcher.floor = middle = (low + high) / 2
             searcher.build(kind_of(p), base)
             if searcher.best_value >= middle:

@@ -44,6 +44,7 @@ class Parameters(NamedTuple):
     floor_penalty: float = 10.0  # At first. It grows while the group is short, and else decays.
     floor_penalty_growth: float = 1.5
     floor_penalty_decay: float = 0.97
+    floor_worth_waiting_for: float = 0.05  # A first rise that is sought even with no time left.
     floor_step: float = 0.001  # By which a floor that is being raised stays ahead of the best.
     moves_to_mend_a_floor: int = 200
 

@@ -139,11 +139,15 @@ class Searcher:
         rate_sites(self.state, prices, densities)
         heap = [(-densities[j], j) for j in np.flatnonzero(densities).tolist()]
         heapq.heapify(heap)
-        may_open, before = True, int(tally["servers"])
+        may_open, before, p = True, int(tally["servers"]), self.packing
+        new = np.flatnonzero((p.most > 0) & ~p.keep)
+        last_to_open = p.money - p.cost_of(new, np.ones_like(new)).min(initial=1e300)
         while heap and (tally["served"] < tally["goal"] or tally["faults"]):
             if tally["servers"] == tally["max_servers"] or tally["floors_first"] > tally["short"]:
                 break
-            if may_open and tally["centres"] >= tally["max_centres"]:
+            if may_open and (
+                tally["centres"] >= tally["max_centres"] or tally["spent"] > last_to_open
+            ):
                 is_open, may_open = (self.staff > 0).tolist(), False
                 heap = sorted(entry for entry in heap if is_open[entry[1]])
                 continue
@@ -153,7 +157,7 @@ class Searcher:
                 heapq.heappush(heap, (-density, j))
             elif density > 0:
                 change_site(self.state, j, staff)
-                if staff < self.packing.most[j]:
+                if staff < p.most[j]:
                     heapq.heappush(heap, (-density, j))
         return bool(tally["servers"] > before)
 

@@ -11,6 +11,8 @@ from planner.ui.widgets.fields import Fields
 TRAVEL_LIMIT = msg("Travel limit")
 _VISIT_LENGTH = msg("Length of a visit")
 
+_SECONDS_FOR_FAIRNESS = 15
+
 
 def heading(text: Message) -> None:
     st.markdown(f"#### {say(text)}", anchors=False)
@@ -143,12 +145,19 @@ def fairness(fields: Fields) -> None:
 
     def apply(on: bool) -> None:
         earlier = fields.workspace.shelf.recall_question(type(model)).get(path)
-        fields.workspace.change({path: "highest" if on else earlier})
+        seconds = max(fields.scenario.solve.seconds, _SECONDS_FOR_FAIRNESS)
+        fields.workspace.change(
+            {path: "highest", "solve.seconds": seconds} if on else {path: earlier}
+        )
 
     fields.switch(
         msg("Raise the worst district as far as possible"),
         "highest-floor",
-        msg("Fairness comes first, then the most people. The plan says what that costs."),
+        msg(
+            "Fairness comes first, then the most people, and the plan says what that costs. It "
+            "raises the time limit to {seconds:d} seconds.",
+            seconds=_SECONDS_FOR_FAIRNESS,
+        ),
         value=model.common.highest_floor,
         apply=apply,
     )

@@ -52,11 +52,41 @@ def _rows() -> Iterator[tuple[object, ...]]:
             yield name, sites, gain, f"{gain / reference - 1:+.2%}", short, gap_text(plan), seconds
 
 
+def _investing() -> Iterator[tuple[object, ...]]:
+    types = {
+        "sites.file": OUTSIDE_DATA / "madagascar" / "sites-with-types.csv",
+        "sites.max_by_type": {"Post": 2, "Centre": 6},
+        "sites.upgrade_cost_by_type": {"Post": 40_000, "Centre": 150_000},
+        "years": {"count": 3, "growth": 0.025},
+    }
+    prices = {"centre_cost": 100_000, "salary": 4000, "max_servers_per_centre": 10}
+    fairest = {"district_floor": "highest"}
+    cases = {
+        "4 million, and 1.6 million a year": madagascar(
+            prices | {"budget": 4e6, "salary_budget": 1.6e6}
+        ).changed(types),
+        "2 million, and 0.6 million a year; highest floor": madagascar(
+            prices | {"budget": 2e6, "salary_budget": 6e5} | fairest
+        ).changed(types),
+        "50 new centres; highest floor": madagascar(
+            {"new_centres": 50, "servers_per_centre": 2} | fairest
+        ),
+    }
+    for name, scenario in cases.items():
+        plan, seconds = timed_solve(scenario, seconds=15)
+        assert plan.changes and plan.changes.gain
+        floors = (plan.floor.share, plan.floor.bound) if plan.floor else ()
+        shares = [f"{share:.1%}" for share in floors] or ["", ""]
+        yield name, plan.changes.gain.value, gap_text(plan), *shares, seconds
+
+
 def run() -> None:
     if not has_outside_data():
         return
     result = ("Gain (people)", "Against the reference", "Proved gap (people)", "Proved gap")
     print_table(("Budget", "Sites", *result, "Time (s)"), _rows())
+    columns = ("Budgets", "Gain (people)", "Proved gap", "Floor", "Its bound", "Time (s)")
+    print_table(columns, _investing())
     problem = prepare(madagascar({"new_centres": 0}))
     packing = packing_of(problem)
     layout, seconds = timed(lambda: best_flow(packing, packing.kept_staff, by_travel=True))

@@ -54,15 +54,18 @@ def hard_scenario():
     return example.changed({"sites": None, "model": model})
 
 
-def planar_problem(folder, points, sites=None, **tables):
-    """A problem in km and days from rows of points and sites; `tables` add to the defaults."""
+def planar_problem(folder, points, sites=None, types=(), **tables):
+    """A problem in km and days from rows of points and sites; `tables` add to the defaults.
+
+    `types` are further keys of [sites].
+    """
     base = {
         "demand": {
             "file": write_rows(folder / "demand.csv", points),
             "crs": "planar",
             "per": "day",
         },
-        "sites": {"file": write_rows(folder / "sites.csv", sites)} if sites else {},
+        "sites": {"file": write_rows(folder / "sites.csv", sites), **dict(types)} if sites else {},
         "travel": {"unit": "km"},
         "solve": {} if "seconds" in tables.get("solve", {}) else BY_MOVES,
     }

@@ -294,8 +294,13 @@ class Plan:
     @property
     def gap_meaning(self) -> Message:
         """Whether a wide gap is the bound's fault or the plan's, as far as is known."""
-        is_wide = (self.gap or 0) > _WIDE_GAP and not (self.floor and self.floor.gap)
-        if self.status != "feasible" or not is_wide:
+        if self.floor and self.floor.gap:
+            loose = msg(
+                "The bound on the floor is known to be loose, since it lets a district have part "
+                "of a centre. More time narrows it."
+            )
+            return loose if self.floor.gap > _WIDE_GAP else NO_UNIT
+        if self.status != "feasible" or (self.gap or 0) <= _WIDE_GAP:
             return NO_UNIT
         sentences = []
         if self.why_loose:

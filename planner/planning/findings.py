@@ -39,7 +39,8 @@ def with_findings(problem: Problem, plan: Plan, seconds: float, stop: threading.
     """The plan with what its floor costs, and what more of each budget would buy."""
     if plan.layout is None or not questions_asked(problem):
         return plan
-    each, until = seconds / questions_asked(problem), time.monotonic() + seconds
+    each = seconds / questions_asked(problem)
+    until = math.inf if problem.scenario.solve.iterations else time.monotonic() + seconds
     findings: list[Message | None] = []
     held, model = holding_its_floor(problem, plan.layout), model_of(plan.model)
 

@@ -118,7 +118,9 @@ def test_the_best_value_comes_first(seed):
 @pytest.fixture(scope="module")
 def country():
     scenario = load_scenario(ROOT / "data" / "cote-divoire" / "today.toml")
-    problem = prepare(scenario.changed({"solve.iterations": 3000, "solve.method": "fast"}))
+    one_pot = {"years": None, "model.district_floor": None, "model.salary_budget": None}
+    quick = {"solve.iterations": 3000, "solve.method": "fast", "model.server_cost": 10_000}
+    problem = prepare(scenario.changed(one_pot | quick))
     return problem, solve_problem(problem)
 
 

@@ -43,10 +43,12 @@ def solve(workspace):
 def test_a_budget_comes_back_and_goes_with_the_question(workspace):
     workspace.start_project("Today", load_scenario(TODAY))
     page = type_in(visit(workspace, "Plan"), {"Staff at each": 4, "way-to-add": "budget"})
-    money = {"Money to spend": 2e6, "Cost of a centre": 45e3, "Of a staff member": 7e3}
+    money = {"To spend once": 2e6, "Cost of a centre": 45e3, "Cost of a staff member, once": 7e3}
+    money |= {"Salaries each year": 6e5, "One salary a year": 4e3, "Years to do it in": 3}
+    money |= {"Growth a year (%)": 2.5, "Share of the budgets in each year (%)": "50; 30; 20"}
     money |= {"Currency": "XOF", "Travel limit (km)": 4.5}
     type_in(page, money | {"way-to-add": "new_centres"})
-    assert field(page, "Staff at each").value == 4
+    assert field(page, "Staff at each").value == 4 and workspace.scenario.years is None
     page = type_in(visit(restarted(workspace), "Plan"), {"way-to-add": "budget"})
     for kind in ("shortest-trips", "walk-in", "response", "least-cost", "max-cover"):
         type_in(page, {"Question": kind})

@@ -94,10 +94,15 @@ def needed_for_floors(
     staff = layout.servers
     p = simplified(replace(packing, fewest=np.maximum(staff, 1), most=staff, keep=staff > 0))
     kept, needed = Searcher(p, new_state(p)), set(order.tolist())
-    kept.load(kind_of(p), staff, layout)
+    # Room that is ample with the plan's staff may not be so with fewer.
+    kept.load(kind_of(replace(p, fewest=np.ones_like(staff))), staff, layout)
     for j in takewhile(lambda _: not out_of_time(), order.tolist()):
         trial = Searcher(p, copy_state(kept.state))
-        if trial.keeps_rules_with(j, int(before[j])):
+        keeps = trial.keeps_rules_with(j, int(before[j]))
+        if not keeps and p.split and len(p.point) <= P.pairs_to_mend_exactly:
+            flow = best_flow(p, trial.staff)
+            keeps = flow is not None and bool((p.by_group(flow) >= p.floors * (1 - 1e-9)).all())
+        if keeps:
             kept = trial
             needed.remove(j)
     return needed

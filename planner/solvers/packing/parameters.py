@@ -47,6 +47,7 @@ class Parameters(NamedTuple):
     floor_worth_waiting_for: float = 0.05  # A first rise that is sought even with no time left.
     floor_step: float = 0.001  # By which a floor that is being raised stays ahead of the best.
     moves_to_mend_a_floor: int = 200
+    pairs_to_mend_exactly: int = 1000  # Up to so many, a linear program follows if those fail.
 
     # The bound. Steps shrink to `last_step` of the first, or `last_soft_step` with a soft choice.
     last_step: float = 0.0006

@@ -54,9 +54,9 @@ class Fields:
         self.workspace, self.problem, self.scenario = workspace, problem, problem.scenario
         self._slots: dict[str, Callable[[], None]] = {}
 
-    def _value(self, path: str) -> Any:
-        """Unlike `Scenario.value`, it fails on a setting that its table does not have."""
-        table = getattr(self.scenario, path.partition(".")[0])
+    def value_of(self, path: str) -> Any:
+        """Unlike `Scenario.value`, it fails on a setting that does not exist."""
+        table = attrgetter(path.partition(".")[0])(self.scenario)
         return None if table is None else attrgetter(path)(self.scenario)
 
     def bound(self, key: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
@@ -75,7 +75,7 @@ class Fields:
         Each edit applies at once. The widget stays while it alone changes the section, so that
         quick edits are not lost, and starts afresh when anything else does, such as Undo.
         """
-        workspace, now = self.workspace, self._value(section)
+        workspace, now = self.workspace, self.value_of(section)
         turn, shown = workspace.pages.tables.get(key, (0, now))
         turn += shown != now
         workspace.pages.tables[key], widget = (turn, now), f"{key}-{turn}"
@@ -107,7 +107,7 @@ class Fields:
         `also` gives the other changes that a new value brings with it.
         """
         kind, scale = type(least), 100 if percent else 1
-        value = self._value(path)
+        value = self.value_of(path)
         value = default if value is None else kind(round(value * scale, 10))
 
         def apply(new: float | None) -> None:
@@ -146,7 +146,7 @@ class Fields:
         apply: Callable[[Any], None] | None = None,
     ) -> None:
         """With `value` and `apply`, the switch stands for more than one setting."""
-        value = self._value(path) if value is None else value
+        value = self.value_of(path) if value is None else value
         bound = self.bound(path, value, apply or self._setter(path))
         st.toggle(say(label), value, help=help and say(help), **bound)
 
@@ -157,7 +157,7 @@ class Fields:
         options: Mapping[Any, Message],
         apply: Callable[[Any], None] | None = None,
     ) -> None:
-        value, keys = self._value(path), list(options)
+        value, keys = self.value_of(path), list(options)
         bound = self.bound(path, value, apply or self._setter(path))
         st.selectbox(say(label), keys, keys.index(value), worded(options), **bound)
 

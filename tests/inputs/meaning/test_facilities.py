@@ -5,6 +5,7 @@ import pytest
 from planner import InputError, Scenario
 from planner.language import doubts
 from planner.planning.preparing import prepare
+from tests.support import write_rows
 
 VILLAGES = """id,lon,lat,population,district
 1,30.00,0.00,900,West
@@ -84,3 +85,42 @@ def test_a_matrix_still_finds_sites_by_the_names_in_their_file(tmp_path):
         scenario.changed({"travel.by": "matrix", "travel.file": tmp_path / "trips.csv"})
     )
     assert [by_matrix.sites.ids[j] for j in by_matrix.reach.site] == ["H", "2", "P"]
+
+
+def test_a_service_that_only_hospitals_offer_makes_the_others_candidates_or_leaves_them_out(
+    tmp_path,
+):
+    found = problem(tmp_path, offered_by=["hospital"], upgrade_cost_by_type={"Health Post": 500})
+    sites = found.sites
+    assert sites.keep[3:].tolist() == [True, False, False, False]
+    assert sites.closed[3:].tolist() == [False, False, False, True]
+    assert (sites.costs[4:6].tolist(), sites.servers[5]) == ([500, 500], 0)
+    assert any("2 may be upgraded to offer it, and 1 left out" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "types"),
+    [
+        ("{town} {type}", ("CHC", "MCHP", "CHP")),
+        ("{type} {town}", ("CSB1", "CSB2", "CHD")),
+        ("{town} {type}", ("Health Centre", "Health Post", "District Hospital")),
+    ],
+)
+def test_types_are_read_from_the_names_where_the_type_column_only_holds_shapes(
+    tmp_path, pattern, types
+):
+    towns = [f"{start}{end}" for start in ("Ba", "Ko", "Mo", "Se", "Tu") for end in "klmnrs"]
+    rows = [
+        {"name": pattern.format(town=town, type=types[n % 3]), "type": "Point"}
+        | {"lon": 30 + n / 200, "lat": 0}
+        for n, town in enumerate(towns)
+    ]
+    file = write_rows(tmp_path / "list.csv", rows)
+    sites = problem(tmp_path, file=file, staff_by_type={types[1]: 7}, staff=1).sites
+    assert sites.types[3:] == types * 10
+    assert sites.servers[3:].tolist() == [1, 7, 1] * 10
+
+
+def test_names_that_share_nothing_give_no_types(tmp_path):
+    rows = [{"name": f"Clinic {n}", "type": "Point", "lon": 30, "lat": n / 99} for n in range(20)]
+    assert not any(problem(tmp_path, file=write_rows(tmp_path / "list.csv", rows)).sites.types)

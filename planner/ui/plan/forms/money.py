@@ -14,7 +14,7 @@ from planner.ui.widgets.fields import Fields
 
 
 def _amount(fields: Fields, label: Message, key: str, least: float = 0.0, **options: Any) -> None:
-    step = shared.step_for(fields.scenario.value(f"model.{key}"))
+    step = shared.step_for(fields.value_of(f"model.{key}"))
     options = options if "blank" in options else options | {"default": 0.0}
     fields.number(label, f"model.{key}", least, 1e15, step=step, **options)
 

@@ -75,9 +75,14 @@ def _curves_from_today(problem: Problem, lines: dict[Message, Changes]) -> list[
         title = msg("Against new teams") if teams else msg("Against new centres")
         x_label = with_unit(msg("New teams") if teams else msg("New centres"), _size_of_each(model))
         add("new-centres", "new_centres", title, x_label, usual, alone)
-    # Where fairness comes first, more money may serve fewer people, and this shows what for.
-    floor = {"floor": with_unit(WORST_DISTRICT, PERCENT)} if common.highest_floor else {}
-    return [replace(curve, gap_unit=gap_unit(question), extra_figures=floor) for curve in curves]
+    if common.highest_floor:
+        # Money then buys the floor, and more of it may well serve fewer people.
+        worst, people = with_unit(WORST_DISTRICT, PERCENT), {"people": served}
+        curves = [
+            replace(each, y_label=worst, y_figure="floor", in_percent=True, extra_figures=people)
+            for each in curves
+        ]
+    return [replace(curve, gap_unit=gap_unit(question)) for curve in curves]
 
 
 def _size_of_each(model: ModelSection) -> Message:

@@ -27,8 +27,8 @@ _SHARE_FOR_TODAY, _SHARE_FOR_TODAY_AGAIN = 0.2, 0.1
 # moment even after Stop.
 _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 _SHARE_OF_GRACE, _SECONDS_OF_GRACE = 0.15, 0.4
-# For each solve that follows the plan's: of its centres in a year, and of an eased question.
-_SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.02, 0.2, 0.08
+# For the solves that follow the plan's: those of one year, of all years, and of an eased question.
+_SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.05, 0.3, 0.08
 
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(
@@ -98,21 +98,17 @@ def solve_problem(
         if watch and (run.best is None or run.best.servers.any()):
             watch(run)
 
-    years = problem.scenario.years
-    in_years = 2 * (years.count - 1) if years and has_today else 0
-    for_years = min(_SHARE_FOR_A_YEAR * in_years, _MOST_FOR_YEARS) * settings.seconds
     for_findings = _SHARE_FOR_A_FINDING * questions_asked(problem) * settings.seconds
-    run.seconds -= for_years + for_findings
+    run.seconds -= for_findings
     if has_today:
         plan = _solved_from_today(problem, method, run, report)
     else:
         run.on_change = report
         search(problem, method, run)
         plan = or_the_most_served(problem, run)
-    if not for_years + for_findings and not years:
+    if not (for_findings or problem.scenario.years):
         return plan
-    plan = with_years(problem, plan, for_years, run.stop)
-    left = max(settings.seconds - run.elapsed, for_findings / 2)
+    left = (1 + _SHARE_OF_GRACE / 2) * settings.seconds - run.elapsed
     plan = with_findings(problem, plan, min(left, 2 * for_findings), run.stop)
     return replace(plan, seconds=run.elapsed)
 
@@ -132,6 +128,11 @@ def _solved_from_today(
     # On a large region, solving today again takes as long as the first time, whatever its limit.
     again = _SHARE_FOR_TODAY_AGAIN * limit + max(run.elapsed - _SHARE_FOR_TODAY * limit, 0)
     run.seconds -= min(again, 2 * _SHARE_FOR_TODAY * limit) * (today.status == "feasible")
+    # Each year but the last is solved twice, and that takes at least as long as proving today.
+    a_year = max(_SHARE_FOR_A_YEAR * limit, 2 * run.elapsed * (today.status == "optimal"))
+    years = problem.scenario.years
+    for_years = min(a_year * (years.count - 1), _MOST_FOR_YEARS * limit) if years else 0
+    run.seconds -= for_years
     search(problem, method, run)
     if run.best and today.status in ("feasible", "no-plan"):
         today = improved(question, today, run.best, _SHARE_FOR_TODAY_AGAIN * limit, run.stop)
@@ -143,4 +144,4 @@ def _solved_from_today(
     def out_of_time() -> bool:
         return run.elapsed > least and (run.stop.is_set() or run.elapsed > until)
 
-    return with_changes(problem, plan, today, out_of_time)
+    return with_years(problem, with_changes(problem, plan, today, out_of_time), for_years, run.stop)

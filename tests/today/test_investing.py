@@ -3,7 +3,9 @@
 import json
 from itertools import accumulate
 
+import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 from planner import InputError, load_scenario, solve
 from planner.analysis.tradeoffs import place_on, trade_offs
@@ -69,6 +71,33 @@ def test_random_small_cases_match_enumeration(seed, tmp_path):
         wanted = least - 1e-6 if floor == "highest" else floor
         assert asked.served(staff, None, wanted)
         assert not any(marks) or not asked.served(asked.today, None, wanted)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_flows_share_crowded_centres_among_districts_as_a_linear_program_does(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    people = rng.integers(0, 900, 150) * (rng.random(150) > 0.1)
+    demand = [
+        {"id": i, "x": x, "y": y, "population": n, "visits": n / 100, "district": f"d{x // 5:g}"}
+        for i, (n, (x, y)) in enumerate(zip(people, rng.uniform(0, 30, (150, 2)), strict=True))
+    ]
+    sites = [
+        {"id": j, "x": x, "y": y, "status": "keep", "servers": rng.integers(1, 5)}
+        for j, (x, y) in enumerate(rng.uniform(0, 30, (14, 2)))
+    ]
+    model = {"kind": "max-cover", "split": True, "new_centres": 0, "district_floor": "highest"}
+    tables = {"service": {"minutes": 10}, "standard": {"kind": "workload", "visits": 12}}
+    problem = planar_problem(tmp_path, demand, sites, model=model, travel={"limit": 8}, **tables)
+    plan, point, site = solve_problem(problem), problem.reach.point, problem.reach.site
+
+    within = np.array([[row["district"] == f"d{d}" for row in demand] for d in range(6)]) * people
+    rows = [np.arange(150)[:, None] == point, (np.arange(14)[:, None] == site) * people[point]]
+    rows = np.vstack([*rows, -(within / within.sum(axis=1, keepdims=True))[:, point]])
+    limits = np.r_[np.ones(150), [1200 * each["servers"] for each in sites], np.zeros(6)]
+    highest = linprog(np.r_[0 * point, -1], np.c_[rows, np.arange(170) >= 164], limits)
+    most = linprog(-people[point], rows[:164], limits[:164])
+    assert (plan.status, plan.floor.share) == ("optimal", near(-highest.fun))
+    assert plan.objective == near(-most.fun)
 
 
 @needs_outside_data
@@ -172,6 +201,8 @@ def test_each_budget_has_a_curve_with_the_plan_on_it(tmp_path):
     assert place_on(curves["budget"], problem, plan) == (150, near(4000))
     assert place_on(curves["salaries"], problem, plan) == (30, near(4000))
     assert place_on(curves["extra-staff"], problem, plan) is None
+    fairest = valley(tmp_path, {"district_floor": "highest"})
+    assert place_on(trade_offs(fairest)["budget"], fairest, solve_problem(fairest)) == (150, 50)
 
 
 def test_an_upgrade_cost_for_a_building_of_no_known_size_is_a_doubt(tmp_path):

@@ -82,13 +82,19 @@ def with_years(
             solved[key] = served(question, answer)
         return solved.get(key, Served(None, None))
 
-    # The last year's figures are the plan's own and today's.
-    today, growth = staff_today(problem), problem.scenario.growth
-    solved[growth, today.tobytes()] = served(given_centres(problem, today), changes.today)
+    # The last year's figures are the plan's own and today's. Only they may keep a floor.
+    today = staff_today(problem)
+    idle = served(given_centres(problem, today), changes.today)
+    if not changes.today.floor:
+        solved[problem.scenario.growth, today.tobytes()] = idle
     own = replace(served(problem, plan), objective=plan.objective)
-    rows = []
-    for year in range(1, years.count + 1):
-        staff = staff_by(problem, changes.actions, year)
-        done = own if year == years.count else served_in(staff, year, plan)
-        rows.append(Year(year, done, served_in(today, year, changes.today)))
-    return replace(plan, changes=replace(changes, years=tuple(rows)))
+    rows = [
+        Year(
+            year,
+            served_in(staff_by(problem, changes.actions, year), year, plan),
+            served_in(today, year, changes.today),
+        )
+        for year in range(1, years.count)
+    ]
+    every = (*rows, Year(years.count, own, idle))
+    return replace(plan, changes=replace(changes, years=every))

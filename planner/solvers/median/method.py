@@ -58,7 +58,7 @@ class LeastTravel(Structure[Layout]):
         run.offer(layout)
         if self.crowded and not q.nearest:
             layout = self._from_the_prices(random)
-            run.offer(layout)
+            self.take(layout)
         if run.best is None and (found := self.any_plan(layout)):
             run.offer(q.with_enough_staff(found))
 

@@ -44,12 +44,20 @@ class _Fairest(PackingSearch):
     def first_plan(self) -> None:
         """Bisect on the floor, each time opening the best sites for the groups that are short."""
         p, run, searcher = self.packing, self.run, self.searchers[0]
+        rises = p.rises
+        assert rises is not None
         searcher.seed(run.seed)
         in_reach = np.bincount(p.group, p.value * (np.diff(p.start) > 0), len(p.floors))
         run.tighten(p.least_share(in_reach))
-        base = (p.split and best_flow(p, p.kept_staff)) or run.today
         searcher.floor = self.enough if self.enough < run.bound else 0.0
-        for start in (run.start, base) if run.start else (base,):
+        kept = p.only_pairs(p.keep[p.site])
+
+        def base() -> Layout | None:
+            """Today's sites, doing what they can for the groups that are short."""
+            fixed = replace(kept, rises=None, floors=p.floors + searcher.floor * rises)
+            return (p.split and best_flow(fixed, p.kept_staff)) or run.today
+
+        for start in (run.start, base()) if run.start else (base(),):
             if run.best is None or not self.is_done():
                 self.take(built_from(searcher, start))
         low, high, best = run.objective or 0.0, run.bound, None
@@ -58,9 +66,10 @@ class _Fairest(PackingSearch):
             if run.remaining <= 0 and (best or high - low < P.floor_worth_waiting_for):
                 break
             searcher.floor = middle = (low + high) / 2
-            searcher.build(kind_of(p), base)
-            if searcher.best_value >= middle:
-                low, best = searcher.best_value, Searcher(p, copy_state(searcher.state))
+            searcher.build(kind_of(p), base())
+            if searcher.best_value >= 0:
+                low = max(searcher.best_value, middle)
+                best = Searcher(p, copy_state(searcher.state))
             else:
                 high = middle
         if best:

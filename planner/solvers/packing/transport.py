@@ -83,6 +83,12 @@ class Transport:
             grown.is_best = j == p.site_count or p.may_go_on(time.perf_counter() - began)
         return grown
 
+    def with_room(self, room: Floats) -> Self:
+        """The same for a capacity at each site, whatever its staff. None may have less than now."""
+        grown = copy(self)
+        grown.packing = replace(self.packing, capacity=np.column_stack([0 * room, room]))
+        return grown.with_staff(np.ones(len(room), dtype=np.int64))
+
     @property
     def value(self) -> float:
         p, free = self.packing, self._weightless

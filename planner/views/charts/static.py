@@ -82,8 +82,8 @@ def _number_axis(axes: Axes, chart: Chart) -> None:
 
 
 def _category_axis(axes: Axes, names: list[str], width: float, text: float) -> None:
-    names = [fitted(name, text, 9 * text) for name in names]
     room = 0.86 * width / max(len(names), 1)
+    names = [fitted(name, text, max(9 * text, room - 3)) for name in names]
     upright = all(text_width(name, text) < room - 2 for name in names)
     axes.set_xlim(-0.6, len(names) - 0.4)
     axes.set_xticks(

@@ -29,6 +29,7 @@ _SECONDS_FOR_A_POINT, _SHARE_FOR_ACTIONS = 1e-5, 0.15
 _SHARE_OF_GRACE, _SECONDS_OF_GRACE = 0.15, 0.4
 # For the solves that follow the plan's: those of one year, of all years, and of an eased question.
 _SHARE_FOR_A_YEAR, _MOST_FOR_YEARS, _SHARE_FOR_A_FINDING = 0.05, 0.3, 0.08
+_SHARE_TO_SEARCH = 0.8
 
 _PAIRS_FOR_A_STOPGAP = 5_000
 _STOPGAP = doubt(
@@ -108,7 +109,9 @@ def solve_problem(
         plan = or_the_most_served(problem, run)
     if not (for_findings or problem.scenario.years):
         return plan
-    left = (1 + _SHARE_OF_GRACE / 2) * settings.seconds - run.elapsed
+    # A late plan still gets some findings, in half of the grace. Each needs time to finish, too.
+    left, grace = settings.seconds - run.elapsed, _SHARE_OF_GRACE / 2 * settings.seconds
+    left = max(_SHARE_TO_SEARCH * left, min(for_findings / 2, left + grace))
     plan = with_findings(problem, plan, min(left, 2 * for_findings), run.stop)
     return replace(plan, seconds=run.elapsed)
 

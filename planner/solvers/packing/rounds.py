@@ -119,5 +119,5 @@ def shortened(searcher: Searcher, layout: Layout, seconds: float) -> Layout:
         searcher.load(kind, layout.servers, layout)
         searcher.run(trades, deadline - time.perf_counter())
         return searcher.layout()
-    searcher.run(P.shortening.scaled(150 * centres + 1000), seconds / 2)
+    searcher.run(P.shortening.scaled(150 * centres + 1000), (deadline - time.perf_counter()) / 2)
     return searcher.layout()

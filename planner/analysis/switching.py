@@ -62,7 +62,7 @@ def with_standard(problem: Problem, shelf: Shelf, kind: StandardKind) -> Scenari
 
 
 def with_budget(problem: Problem, shelf: Shelf, kind: Ceiling) -> Scenario:
-    """Another way of adding to today's network: one of `ADDITIONS`."""
+    """Another way of adding to today's network: new centres, extra staff or money."""
     scenario, model = problem.scenario, type(problem.scenario.model)
     own = shelf.recall(of_budget(model, kind)) or _first_budget(problem, kind)
     staffing = {f"model.{key}": own[f"model.{key}"] for key in STAFFING if f"model.{key}" in own}

@@ -103,7 +103,7 @@ def of_standard(model: type[ModelSection], kind: str) -> Owner:
 
 
 def of_budget(model: type[ModelSection], kind: str) -> Owner:
-    """`kind` is one of `ADDITIONS`."""
+    """`kind` is a model's `kind_of_budget`."""
     return f"{kind} of {model.spender or _kind(model)}", _spending(model, STAFFING)
 
 

@@ -58,6 +58,7 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     summary_says(tab, "1,648 existing facilities")
     tab.click("Make a plan").see("What can you add").page.get_by_role("radio", name="Money").click()
     tab.settle().fill("To spend once", 6_000_000).fill("Currency", "USD")
+    tab.fill("Salaries each year", 5_000_000)
     steady = {
         "Share of patients (%)": 90,
         "Minutes": 15,

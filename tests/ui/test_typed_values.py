@@ -10,7 +10,6 @@ import shapely
 from planner.analysis.switching import with_budget, with_model, with_standard
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
-from planner.scenario.models import ADDITIONS
 from planner.scenario.service import STANDARD_KEYS
 from planner.store.archive import pack_project, unpack_project
 from planner.store.database import Database
@@ -21,6 +20,7 @@ from tests.support import KINDS_FOR_ANY_DATA, write_rows
 
 SERVICES = {"response": "ambulance", "availability": "ambulance", "mobile-unit": "team"}
 CLINICS = ("max-cover", "shortest-trips", "walk-in")
+BUDGETS = ("new_centres", "extra_servers", "budget")
 SHARES = (0.55, 0.6, 0.75, 0.85)
 # What can be typed, by whom it belongs to.
 TYPED = {
@@ -36,7 +36,8 @@ TYPED = {
     "budget": {
         "model.budget": (2_000_000, 3_100_000),
         "model.centre_cost": (45_000, 51_000),
-        "model.server_cost": (7_000, 8_000),
+        "model.salary": (7_000, 8_000),
+        "model.salary_budget": (70_000, 90_000),
         "model.new_centres": (1, 2),
         "model.extra_servers": (5, 17),
     },
@@ -147,7 +148,7 @@ class Planner:
 
     def switch_budget(self):
         if self.scenario.model.kind in (*CLINICS, "mobile-unit"):
-            kind = self.random.choice([k for k in ADDITIONS if hasattr(self.scenario.model, k)])
+            kind = self.random.choice([k for k in BUDGETS if hasattr(self.scenario.model, k)])
             switched = with_budget(prepare(self.scenario), self.workspace.shelf, kind)
             self.edit(switched, ("spender", "kind of budget", kind))
 

@@ -5,7 +5,6 @@ plan, fill in only what the planner has never had.
 """
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from planner.models.first_settings import (
     with_growing_staff,
     with_staff_today,
 )
-from planner.models.problem import Problem
+from planner.models.problem import Problem, asking
 from planner.planning.preparing import prepare
 from planner.scenario import Scenario
 from planner.scenario.models import IN_MONEY, SETTINGS, STAFFING, Ceiling, ModelSection
@@ -127,7 +126,7 @@ def with_own_settings(scenario: Scenario, shelf: Shelf) -> Scenario:
 def _start(problem: Problem, own: Changes, keep_file: KeepFile) -> Start:
     old = problem.scenario
     demand = _with_visits(problem) | {path: own[path] for path in _SIZES_THE_DEMAND if path in own}
-    problem = replace(problem, scenario=old.changed(demand))
+    problem = asking(problem, demand)
     kept, usable = int(problem.sites.keep.sum()), int((~problem.sites.closed).sum())
     centres = max(old.model.common.centres or min(usable, 6), kept, 1)
     minutes = own.get("service.minutes") or old.service.minutes or 15

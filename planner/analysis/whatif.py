@@ -1,6 +1,5 @@
 """What-ifs on sites: edits to a scenario, today's network, and plans held as they are."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,11 +13,11 @@ from planner.core.place_names import new_site
 from planner.core.plan import Plan
 from planner.language import msg, some
 from planner.models import model_of
-from planner.models.budgets import staff_today, totals, usage
+from planner.models.budgets import ceilings_needed, staff_today, totals
 from planner.models.problem import Problem, with_sites
 from planner.planning.results import score_layout
 from planner.planning.today.question import todays_question
-from planner.planning.today.years import in_year, staff_by
+from planner.planning.today.years import in_year, staff_after
 from planner.scenario import Scenario
 
 
@@ -152,8 +151,8 @@ def at_the_end_of(
 ) -> tuple[Problem, Plan]:
     """The plan as it then stands, from the answers for that year's staff and for today's."""
     assert plan.changes is not None
-    actions = tuple(each for each in plan.changes.actions if (each.year or 0) <= year)
-    then, centres = in_year(problem, year), Layout.unallocated(staff_by(problem, actions, year))
+    actions = plan.changes.done_by(year)
+    then, centres = in_year(problem, year), Layout.unallocated(staff_after(problem, actions))
     changes = replace(plan.changes, actions=actions, today=without)
     return then, replace(allocated(then, centres, done), changes=changes)
 
@@ -167,6 +166,5 @@ def making_room_for(problem: Problem, layout: Layout) -> Scenario:
             scenario = with_site_change(
                 scenario, problem.sites.ids[j], status="keep", servers=staff
             )
-    used = {key: math.ceil(n) for key, n in usage(problem, layout.servers).items()}
-    ceilings = scenario.model.common.ceilings.items()
-    return scenario.changed({f"model.{key}": used[key] for key, n in ceilings if used[key] > n})
+    needed = ceilings_needed(problem, layout.servers)
+    return scenario.changed({f"model.{key}": n for key, n in needed.items()})

@@ -243,6 +243,10 @@ class Changes:
     ranked: bool = True
     years: tuple[Year, ...] = ()
 
+    def done_by(self, year: int) -> tuple[Action, ...]:
+        """The actions of that year and of those before it."""
+        return tuple(action for action in self.actions if (action.year or 0) <= year)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:

@@ -171,6 +171,13 @@ def usage(problem: Problem, staff: Ints) -> dict[Ceiling, float]:
     }
 
 
+def ceilings_needed(problem: Problem, staff: Ints) -> dict[Ceiling, int]:
+    """The ceilings that these staff pass, each raised just enough to allow them."""
+    used = {key: math.ceil(n) for key, n in usage(problem, staff).items()}
+    ceilings = problem.scenario.model.common.ceilings
+    return {key: used[key] for key, n in ceilings.items() if used[key] > n}
+
+
 def _excesses(problem: Problem, staff: Ints) -> dict[Ceiling, float]:
     """What these staff use of each ceiling that they break."""
     used, given = usage(problem, staff), problem.scenario.model.common.ceilings

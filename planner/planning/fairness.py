@@ -11,7 +11,7 @@ from planner.core.arrays import Floats, Ints
 from planner.core.layout import Layout, Score
 from planner.language import NO_UNIT, Message, cure, msg, percentage, some, together
 from planner.models import model_of
-from planner.models.budgets import ceiling_texts, in_words, unlimited, usage
+from planner.models.budgets import ceiling_texts, ceilings_needed, in_words, unlimited
 from planner.models.problem import Problem, asking
 from planner.models.rules import LOAD_TOLERANCE, district_floors, district_names, district_shares
 from planner.solvers.packing.fairest import needed_for_floors, raise_floor
@@ -142,8 +142,7 @@ def _beyond_budget(problem: Problem, run: Run, short: Message) -> Message:
             "staff at a centre, add sites, or ease the queue standard.",
             names=short,
         )
-    used = {key: math.ceil(n) for key, n in usage(problem, found.best.servers).items()}
-    more = {key: used[key] for key, n in given.ceilings.items() if used[key] > n}
+    more = ceilings_needed(problem, found.best.servers)
     if not more:
         run.offer(found.best)
         return msg("Allow more time.")

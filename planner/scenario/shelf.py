@@ -49,11 +49,8 @@ _NEVER_BLANK = ("demand.visits_per_person", "service.minutes")
 # Settings that a switch takes out of use, and that return with the figure which they last had.
 _RESTING = (
     *("demand.visits_per_person", "service.at_opening", "sites.count", "sites.spacing"),
-    *(
-        "travel.off_road_speed",
-        "model.salary",
-        *(f"model.{key}" for key in ("centres", "servers", *STAFFING)),
-    ),
+    "travel.off_road_speed",
+    *(f"model.{key}" for key in ("centres", "servers", "salary", *STAFFING)),
 )
 _WITH_FILES: list[tuple[str, type[Section]]] = [("travel", Travel), ("records", Records)]
 _FILES = {

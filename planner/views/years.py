@@ -39,7 +39,7 @@ def years_table(problem: Problem, plan: Plan) -> Table | None:
     }
     rows = []
     for each in changes.years:
-        so_far = [action for action in changes.actions if (action.year or 0) <= each.year]
+        so_far = changes.done_by(each.year)
         now = [action for action in so_far if action.year == each.year]
         done, without = (
             math.nan if s.value is None else s.value for s in (each.done, each.without)

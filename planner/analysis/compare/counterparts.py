@@ -16,7 +16,7 @@ from planner.core.plan import Plan
 from planner.language import Message, msg, percentage, plural, together
 from planner.models import model_of
 from planner.models.model import nearest_layout
-from planner.models.problem import Problem, with_sites
+from planner.models.problem import Problem, asking, with_sites
 from planner.models.tables import wait_figure
 from planner.planning.results import score_layout
 from planner.scenario.service import Standard
@@ -85,7 +85,7 @@ def with_even_arrivals(problem: Problem) -> Problem | None:
     if len(set(service.weights)) == 1 and not service.at_opening:
         return None
     changes = {"service.arrivals": "even", "service.at_opening": None}
-    return replace(problem, scenario=problem.scenario.changed(changes))
+    return asking(problem, changes)
 
 
 def worth_of_spreading(rushed: Case, even: Case) -> Message:
@@ -127,7 +127,7 @@ def takes_a_floor(problem: Problem) -> bool:
 def with_floor(problem: Problem, floor: float) -> Problem:
     """The same question with this share of every district to be served; 0 is no floor."""
     changes = {"model.district_floor": floor or None, "solve.method": "auto"}
-    return replace(problem, scenario=problem.scenario.changed(changes))
+    return asking(problem, changes)
 
 
 def floor_price(free: Case, floored: Case) -> Message:

@@ -40,12 +40,10 @@ def scheduled(problem: Problem, sites: Ints, staff: Ints) -> list[int | None]:
     return list(np.minimum(np.maximum.accumulate(year), years.count).tolist())
 
 
-def staff_by(problem: Problem, actions: Sequence[Action], year: int) -> Ints:
-    """The staff at each site at the end of a year."""
+def staff_after(problem: Problem, actions: Sequence[Action]) -> Ints:
     staff = staff_today(problem)
     for action in actions:
-        if (action.year or 0) <= year:
-            staff[action.site] = action.servers
+        staff[action.site] = action.servers
     return staff
 
 
@@ -69,10 +67,13 @@ def with_years(
     solved, halt = dict[tuple[float, bytes], Served](), stop or threading.Event()
     each = seconds / max(2 * (years.count - 1), 1)
 
-    def served(question: Problem, answer: Plan) -> Served:
+    def value_of(answer: Plan) -> float | None:
         today = changes.today.details
         figure = today and answer.details and answer.details.like(today.objective)
-        return Served(own_objective(problem, question, answer), figure.value if figure else None)
+        return figure.value if figure else None
+
+    def served(question: Problem, answer: Plan) -> Served:
+        return Served(own_objective(problem, question, answer), value_of(answer))
 
     def served_in(staff: Ints, year: int, start: Plan) -> Served:
         key = years.demand_in(year), staff.tobytes()
@@ -87,11 +88,11 @@ def with_years(
     idle = served(given_centres(problem, today), changes.today)
     if not changes.today.floor:
         solved[problem.scenario.growth, today.tobytes()] = idle
-    own = replace(served(problem, plan), objective=plan.objective)
+    own = Served(plan.objective, value_of(plan))
     rows = [
         Year(
             year,
-            served_in(staff_by(problem, changes.actions, year), year, plan),
+            served_in(staff_after(problem, changes.done_by(year)), year, plan),
             served_in(today, year, changes.today),
         )
         for year in range(1, years.count)

@@ -170,10 +170,7 @@ def _answer(
     workspace: Workspace, key: object, step: Step, problem: Problem, start: Layout | None
 ) -> Plan:
     """A workflow's `Solve`. A step is solved again only when `key` changes."""
-    last = workspace.pages.side_jobs[step]
-    if last.result and last.key != key and not last.result.done:
-        last.result.stop()
-    job = last.get(key, lambda: ask(workspace, problem, start))
+    job = ask(workspace, step, key, problem, start)
     if not job.wait(0.5):
 
         def progress() -> None:

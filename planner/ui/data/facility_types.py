@@ -57,8 +57,9 @@ def types_table(fields: DataFields, reading: Reading) -> None:
                 st.caption(say(LABELS["sites.offered_by"]), width="stretch")
                 for key, width in _WIDTHS.items():
                     st.caption(say(LABELS[f"sites.{key}"]), width=width)
-        for place, (name, facilities) in enumerate(tally.most_common(_MOST_TYPES)):
-            _type_row(fields, reading, place, name, facilities)
+            offering = _offering(sites, reading)
+            for place, (name, facilities) in enumerate(tally.most_common(_MOST_TYPES)):
+                _type_row(fields, reading, offering, place, name, facilities)
         with _line():
             label = msg("Any other facility") if tally else msg("Any facility with no figure")
             st.markdown(say(label), width="stretch")
@@ -94,9 +95,10 @@ def _offered_by(
     return {"sites.only": only or None, "sites.offered_by": None if offered == used else offered}
 
 
-def _type_row(fields: DataFields, reading: Reading, place: int, name: str, facilities: int) -> None:
+def _type_row(
+    fields: DataFields, reading: Reading, offering: set[str], place: int, name: str, facilities: int
+) -> None:
     sites, this = fields.scenario.sites, fold(name)
-    offering = _offering(sites, reading)
     offers = this in offering
 
     def tick(wanted: bool) -> None:

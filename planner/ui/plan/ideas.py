@@ -1,7 +1,5 @@
 """Other plans that are nearly as good, and the best thing to add next."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from planner.analysis.suggestions import (
@@ -16,7 +14,7 @@ from planner.core.layout import Layout
 from planner.core.plan import Plan
 from planner.jobs.job import Job
 from planner.language import Message, msg, tr
-from planner.models.problem import Problem
+from planner.models.problem import Problem, asking
 from planner.planning.fairness import holding_its_floor
 from planner.planning.known import against_the_same_today
 from planner.planning.preparing import prepare
@@ -62,7 +60,7 @@ def ideas(workspace: Workspace, problem: Problem, plan: Plan) -> None:
 def _submit(workspace: Workspace, question: Question, start: Layout) -> Job:
     scenario = question.problem.scenario
     quick = {"solve.seconds": min(scenario.solve.seconds, _LONGEST_SECONDS), "solve.method": "auto"}
-    problem = replace(question.problem, scenario=scenario.changed(quick))
+    problem = asking(question.problem, quick)
     return workspace.pool.submit(Job(problem, start, workspace.tab, batch=True))
 
 

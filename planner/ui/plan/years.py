@@ -9,7 +9,7 @@ from planner.core.plan import Plan
 from planner.language import say, tr
 from planner.models.budgets import staff_today
 from planner.models.problem import Problem
-from planner.planning.today.years import question_in, staff_by
+from planner.planning.today.years import question_in, staff_after
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound
 from planner.ui.widgets.tables import show_chart, show_table
@@ -45,12 +45,10 @@ def on_the_map(workspace: Workspace, problem: Problem, plan: Plan) -> tuple[Prob
     st.slider(tr("Map at the end of year"), 1, last, **chosen)
     if year == last:
         return problem, plan
-    staffs = {"then": staff_by(problem, plan.changes.actions, year), "idle": staff_today(problem)}
+    then = staff_after(problem, plan.changes.done_by(year))
     jobs = [
-        pages.side_jobs[name].get(
-            (plan, year), partial(ask, workspace, question_in(problem, staff, year), plan.layout)
-        )
-        for name, staff in staffs.items()
+        ask(workspace, name, (plan, year), question_in(problem, staff, year), plan.layout)
+        for name, staff in (("then", then), ("idle", staff_today(problem)))
     ]
     if not all(job.wait(_QUICK_ANSWER_SECONDS) for job in jobs):
         working = tr("Working out year {year:d}…", year=year)

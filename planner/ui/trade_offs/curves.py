@@ -13,7 +13,7 @@ from planner.core.errors import InputError
 from planner.jobs.batch import Batch
 from planner.language import msg, say, tr
 from planner.models.curves import TradeOff
-from planner.models.problem import Problem
+from planner.models.problem import Problem, asking
 from planner.scenario.differences import differing_settings
 from planner.scenario.labels import LABELS
 from planner.ui.page import go_to
@@ -194,7 +194,7 @@ def _clicked_plan(
     )
     if use:
         limit = {"solve.seconds": problem.scenario.solve.seconds}
-        workspace.show(replace(asked, scenario=asked.scenario.changed(limit)), plan)
+        workspace.show(asking(asked, limit), plan)
         go_to(workspace, "Plan")
 
 

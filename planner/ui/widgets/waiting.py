@@ -11,9 +11,17 @@ from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
 
 
-def ask(workspace: Workspace, problem: Problem, start: Layout | None = None) -> Job:
-    """Solve in the background without touching the plan on screen."""
-    return workspace.pool.submit(Job(problem, start, workspace.tab))
+def ask(
+    workspace: Workspace, name: str, key: object, problem: Problem, start: Layout | None
+) -> Job:
+    """Solve in the background without touching the plan on screen.
+
+    The job of that name is kept until `key` changes, and is then stopped if it is still running.
+    """
+    last = workspace.pages.side_jobs[name]
+    if last.result and last.key != key and not last.result.done:
+        last.result.stop()
+    return last.get(key, lambda: workspace.pool.submit(Job(problem, start, workspace.tab)))
 
 
 def wait_until(done: Callable[[], bool], draw: Callable[[], object], seconds: float = 0.4) -> None:

@@ -1,11 +1,13 @@
 """Opening a raster so that it leads to no other file, and finding where it lies."""
 
 import mmap
+import shutil
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from affine import Affine
@@ -16,6 +18,8 @@ from planner.inputs import limits
 from planner.inputs.crs import crs_name, reprojected
 from planner.inputs.formats.raster_sides import Sides, read_sides
 from planner.language import Message, msg
+
+_NO_FILE = "/vsimem/no-overviews"
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,17 +63,11 @@ def opened_raster(
     path: Path, name: str, holding: Message, crs: str | int | None = None
 ) -> Iterator[RasterFile]:
     """`holding` says what its one band should hold. `crs` overrules the file."""
-    import rasterio
     from rasterio.errors import RasterioError
 
-    # Only one driver may open it, and GDAL looks at no file beside it.
-    alone = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO"}
     try:
-        with (
-            rasterio.Env(**alone),
-            warnings.catch_warnings(action="ignore"),
-            rasterio.open(path.resolve(), driver=_driver(path, name)) as raster,
-        ):
+        with ExitStack() as stack:
+            raster = _alone(path.resolve(), name, stack)
             if raster.count != 1:
                 raise InputError(
                     msg(
@@ -90,14 +88,42 @@ def opened_raster(
         ) from None
 
 
+def _alone(path: Path, name: str, stack: ExitStack) -> Any:
+    """Only one driver may open it, and GDAL looks at no other file and at no overview."""
+    import rasterio
+
+    stack.enter_context(warnings.catch_warnings(action="ignore"))
+    stack.enter_context(
+        rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
+    )
+    driver = _driver(path, name)
+
+    def has_link() -> bool:
+        with rasterio.open(path, driver=driver) as raster:
+            return raster.get_tag_item("OVERVIEW_FILE", "OVERVIEWS") not in (None, _NO_FILE)
+
+    # GDAL follows this tag, to a file or an address, even when it is told to use no overviews.
+    if has_link():
+        scratch = stack.enter_context(TemporaryDirectory())
+        path = shutil.copyfile(path, Path(scratch, "layer"))
+        with rasterio.open(path, "r+", driver=driver, IGNORE_COG_LAYOUT_BREAK="YES") as copy:
+            copy.update_tags(ns="OVERVIEWS", OVERVIEW_FILE=_NO_FILE)
+        if has_link():
+            raise InputError(_in_another_file(name))
+    # Averaged overviews would make up classes of land cover.
+    return stack.enter_context(rasterio.open(path, driver=driver, OVERVIEW_LEVEL="NONE"))
+
+
+def _in_another_file(name: str) -> Message:
+    return msg("{file} keeps its pixels in another file. Export it as a GeoTIFF.", file=name)
+
+
 def _driver(path: Path, name: str) -> str:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
         if content[:4] != b"EHFA":
             return "GTiff"
         if content.find(b"ExternalRasterDMS") >= 0:
-            raise InputError(
-                msg("{file} keeps its pixels in another file. Export it as a GeoTIFF.", file=name)
-            )
+            raise InputError(_in_another_file(name))
     return "HFA"
 
 

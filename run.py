@@ -48,10 +48,20 @@ _OFFLINE = re.compile(
 )
 
 
+def mac_version() -> str:
+    """macOS tells programs that were built for 10.15, as conda's Pythons are, that it is 10.16."""
+    version = platform.mac_ver()[0]
+    if version.startswith("10.16"):
+        truthful = {**os.environ, "SYSTEM_VERSION_COMPAT": "0"}
+        asking = [sys.executable, "-c", "import platform; print(platform.mac_ver()[0])"]
+        version = subprocess.check_output(asking, env=truthful, text=True)
+    return version
+
+
 def this_system() -> tuple[str, tuple[int, ...]]:
     key, version = sysconfig.get_platform(), platform.libc_ver()[1]
     if key.startswith("macosx"):
-        key, version = f"macosx-{platform.machine()}", platform.mac_ver()[0]
+        key, version = f"macosx-{platform.machine()}", mac_version()
     return key, tuple(map(int, re.findall(r"\d+", version)))
 
 
@@ -128,7 +138,9 @@ def make_environment() -> None:
         return
     if reason := obstacle(*this_system(), sys.version_info[:2]):
         sys.exit(reason)
-    if works and f"= {platform.python_version()}" in (ENVIRONMENT / "pyvenv.cfg").read_text():
+    if works and f"= {platform.python_version()}" in (ENVIRONMENT / "pyvenv.cfg").read_text(
+        "utf-8"
+    ):
         return
     say(f"Making a Python environment in {ENVIRONMENT}")
     try:

@@ -77,6 +77,17 @@ def test_a_system_without_wheels_is_told_at_once(system, version, python, said):
     assert reason is None if said is None else said in reason
 
 
+def test_a_mac_that_says_10_16_is_asked_again(monkeypatch):
+    monkeypatch.setattr(run.sysconfig, "get_platform", lambda: "macosx-10.15-x86_64")
+    monkeypatch.setattr(run.platform, "mac_ver", lambda: ("10.16", (), ""))
+    monkeypatch.setattr(
+        run.subprocess,
+        "check_output",
+        lambda *_, env, text: "14.5\n" if env["SYSTEM_VERSION_COMPAT"] == "0" else "10.16\n",
+    )
+    assert run.this_system()[1] == (14, 5)
+
+
 def test_the_readme_names_the_systems_that_are_checked():
     rows = re.findall(r"\| (.+?) \| 3.11 to 3.(\d+) \|", (ROOT / "README.md").read_text("utf-8"))
     assert rows == [(system.name, str(system.newest_python)) for system in run.SYSTEMS.values()]
@@ -101,6 +112,9 @@ def test_the_launchers_start_run_py_from_their_own_folder(tmp_path):
     python = tmp_path / "python3"
     python.write_text('#!/bin/sh\necho "$PWD $1"')
     python.chmod(0o755)
+    # Like Apple's stand-in, this is found first and does not run.
+    (tmp_path / "python3.13").write_text("#!/bin/sh\nexit 1")
+    (tmp_path / "python3.13").chmod(0o755)
     (tmp_path / "dirname").symlink_to(shutil.which("dirname"))
     said = subprocess.check_output(["/bin/sh", launcher], env={"PATH": str(tmp_path)}, text=True)
     assert said.strip() == f"{launcher.parent} run.py"

@@ -25,7 +25,9 @@ def main() -> None:
             _check_language(code)
             _program()(prog_name="queuemap")
         except InputError as error:
-            print(say(error.message), file=sys.stderr)
+            from planner.scenario.messages import with_its_settings
+
+            print(say(with_its_settings(error.message)), file=sys.stderr)
             _leave(BAD_INPUT)
         except OSError as error:
             print(say(out_of_room(error)), file=sys.stderr)

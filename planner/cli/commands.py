@@ -79,6 +79,9 @@ def inspect(
     ] = None,
     boundary: Annotated[Path | None, typer.Option(help=msg("Clip to this boundary."))] = None,
     cell_km: Annotated[float | None, typer.Option(help=msg("The cell size for a raster."))] = None,
+    layer: Annotated[
+        list[str] | None, typer.Option(help=msg("A sheet, raster or band, of several to add up."))
+    ] = None,
 ) -> None:
     from planner.cli.json_lines import inspection_json
     from planner.inputs import inspect_file, inspection_text
@@ -89,7 +92,7 @@ def inspect(
         "decimal": decimal,
         "header_row": header_row,
     }
-    places = {"crs": crs, "areas": areas, "boundary": boundary, "cell_km": cell_km}
+    places = {"crs": crs, "areas": areas, "boundary": boundary, "cell_km": cell_km, "layers": layer}
     result = inspect_file(file, columns=pairs(column, "--column") or None, **table, **places)
     print(inspection_json(result) if as_json else say(inspection_text(result)))
     if not result["located"]:

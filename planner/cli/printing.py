@@ -8,6 +8,7 @@ import pandas as pd
 
 from planner.core.plan import Plan
 from planner.language import doubts, msg, percentage, remarks, say, tr
+from planner.scenario.messages import checking
 
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
@@ -62,7 +63,7 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
         if years := years_table(problem, plan):
             lines.append(_table(shown(*years)))
         lines.append(_table(centres_frame(plan)))
-    lines[3:3] = [msg("Check: {note}", note=note) for note in doubts(plan.notes)]
+    lines[3:3] = [checking(note) for note in doubts(plan.notes)]
     lines += [msg("Note: {note}", note=note) for note in remarks(plan.notes)]
     return "\n".join(map(say, [*lines, ""]))
 

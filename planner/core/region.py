@@ -146,6 +146,8 @@ class Region:
     listed_rows: dict[str, tuple[str, int]] = field(default_factory=dict, repr=False)
     # The ids of existing facilities that are left out, and shut, because no place can reach them.
     out_of_reach: frozenset[str] = frozenset()
+    # Whether the file dates its visits, as a log does, so that they were read as a year's.
+    visits_are_yearly: bool = False
     # With records, the points' visits follow from them.
     recorded: Recorded | None = None
 

@@ -102,13 +102,15 @@ _VOCABULARY = {
     "oneway": ("oneway|one way|sens unique|sentido unico", ""),
 }
 _WHOLE = {role: names.split("|") for role, (names, _) in _VOCABULARY.items()}
-_NOT_A_COUNT = re.compile(
-    r"\b(dens\w*|group|growth|rate|percent|pct|share|year|source|type|km|name|code|taux|tasa)\b"
+NOT_A_COUNT = re.compile(
+    r"\b(dens\w*|group|growth|rate|percent|pct|share|year|source|type|km|name|code|taux|tasa"
+    r"|class|cat|category|rank|index)\b"
 )
 _PART_OF_A_COUNT = re.compile(
     r"\b(male|female|men|women|hommes|femmes|hombres|mujeres|homens|mulheres|under|over|age|ans"
     r"|[mfu]|males|females|children|years|urban|rural|masculina|femenina)\b"
 )
+_OF_PEOPLE = re.compile(r"\b(pop|pob|inhab|habit|people|pers|pess|resid|individ|benef|sex)")
 _WIDER_AREA = re.compile(r"\b(country|iso|region|province|district|state|adm|admin|postal|zip)\b")
 _HXL = {
     "lon": r"#geo.*\+lon",
@@ -149,12 +151,24 @@ def fit(heading: str, role: str) -> float:
     if not pattern or not re.search(pattern, words):
         return 0
     if role in ("population", "visits"):
-        if _NOT_A_COUNT.search(words.replace("per year", "")) or "%" in heading:
+        if NOT_A_COUNT.search(words.replace("per year", "")) or "%" in heading:
             return 0
         year = re.search(r"\b(19|20)\d\d\b", words)
         latest = int(year[0]) / 10_000 if year else 0
+        if role == "population" and is_a_bare_total(heading) and words != "total":
+            return HINT + latest - 30
         return HINT + latest - 20 * bool(_PART_OF_A_COUNT.search(words)) - (words == "total")
     return HINT - 20 * bool(role in ("id", "name") and _WIDER_AREA.search(words))
+
+
+def is_a_bare_total(heading: str) -> bool:
+    """Whether it says that it is a total, but not of people."""
+    words = words_of(heading)
+    return words.endswith("total") and not _OF_PEOPLE.search(words)
+
+
+def names_a_role(heading: str) -> bool:
+    return any(fit(heading, role) for role in _VOCABULARY)
 
 
 def roles_named(cells: Iterable[str]) -> int:

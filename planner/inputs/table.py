@@ -2,17 +2,22 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from planner.core.arrays import Floats
+from planner.core.arrays import Floats, Ints
 from planner.core.errors import InputError
+from planner.inputs import limits
 from planner.inputs.headings import fit
 from planner.inputs.numbers import decimal_evidence, to_numbers
 from planner.inputs.text import fold, quoted
 from planner.language import Message, doubt, msg, some
+
+_SHEET = msg("Sheet or layer")
 
 
 @dataclass(eq=False)
@@ -43,6 +48,10 @@ class Table:
     # Whether the format has a place for the coordinate system, and this file leaves it empty.
     lacks_crs: bool = False
     is_raster: bool = False
+    # For columns whose codes were replaced by what the file says they mean: the codes.
+    codes: dict[str, Sequence[str]] = field(default_factory=dict)
+    # For columns that were made by adding up others: those others.
+    sums: dict[str, list[str]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -105,6 +114,38 @@ class Table:
 
 # Reads a sheet or layer: all of it, or a sample of so many records. A matrix comes in parts.
 Reader = Callable[[int | None], Iterable[Table]]
+
+
+def stacked(tables: dict[str, Table]) -> Table:
+    """Several sheets as one, with their names in a column. Each one's rows follow the last's."""
+    first = next(iter(tables.values()))
+    if len({(table.shapes is None, table.crs) for table in tables.values()}) > 1:
+        raise InputError(
+            msg(
+                "The layers of {file} have different coordinate systems. Export them in one.",
+                file=first.file,
+            )
+        )
+    headings = dict.fromkeys(heading for table in tables.values() for heading in table.columns)
+    limits.check_table(first.file, sum(map(len, tables.values())), len(headings))
+    columns: dict[str, list[str]] = {heading: [] for heading in (*headings, _SHEET)}
+    rows: list[int] = []
+    whole = replace(first, rows=rows, skipped={}, overlong=[], notes=[])
+    for name, table in tables.items():
+        for heading, cells in columns.items():
+            cells += table.columns.get(heading) or [name * (heading is _SHEET)] * len(table)
+        before = rows[-1] if rows else 0
+        whole.overlong += [len(rows) + i for i in table.overlong]
+        whole.skipped |= {before + row: what for row, what in table.skipped.items()}
+        whole.notes += table.notes
+        rows += [before + row for row in table.rows]
+    shapes = [table.shapes for table in tables.values() if table.shapes is not None]
+    return replace(whole, columns={**columns}, shapes=np.concatenate(shapes) if shapes else None)
+
+
+def codes_of(values: Any) -> Ints:
+    """A number for each value, from 0, in the order in which they first come."""
+    return np.asarray(pd.factorize(pd.Series(values))[0], dtype=np.int64)
 
 
 def distinct_headings(cells: Sequence[str]) -> list[str]:

@@ -64,10 +64,10 @@ def money(amount: float, currency: str = "") -> Message:
     return msg("{amount} {currency}", amount=value, currency=currency) if currency else value
 
 
-def date(when: datetime.datetime, *, with_time: bool = False) -> Message:
+def date(when: datetime.date, *, with_time: bool = False) -> Message:
     """'24 December 2026', or '24 Dec 2026, 09:30'."""
     pattern = "dd MMM y, HH:mm" if with_time else "d MMMM y"
-    return Message(pattern, {"when": when.replace(tzinfo=None).isoformat()}, Form.DATE)
+    return Message(pattern, {"when": when.isoformat()[:19]}, Form.DATE)
 
 
 def some(names: Sequence[str], most: int = 5, *, either: bool = False, of: int = 0) -> Message:
@@ -105,3 +105,10 @@ def within_best(gap: float) -> Message:
 
 def _in_order(parts: Iterable[str]) -> dict[str, str]:
     return {str(place): part for place, part in enumerate(parts)}
+
+
+def offering(note: Message, *cures: Message) -> Message:
+    """The note, followed by what can be done about it."""
+    if not cures:
+        return note
+    return together([note, msg("You can {cures}.", cures=one_or_another(list(cures)))])

@@ -12,7 +12,7 @@ from planner.scenario.models import SETTINGS, ModelSettings
 from planner.scenario.records import Records
 from planner.scenario.section import Section, set_to
 from planner.scenario.service import COUNTING_PEOPLE, Service, Standard
-from planner.scenario.sources import Demand, Sites, Travel
+from planner.scenario.sources import Demand, Period, Sites, Travel
 from planner.scenario.years import Years
 
 Method = Literal["auto", "fast", "exact", "paper"]
@@ -114,6 +114,11 @@ class Scenario(Section):
         """Hours of opening in one `demand.per`."""
         day = self.service.hours_per_day
         return {"hour": 1, "day": day, "year": day * self.service.days_per_year}[self.demand.per]
+
+    def periods_in_a_year(self, per: Period | None = None) -> float:
+        """Of `demand.per`, unless another is given. Only open days and hours count."""
+        days, hours = self.service.days_per_year, self.service.hours_per_day
+        return {"year": 1, "day": days, "hour": days * hours}[per or self.demand.per]
 
     @property
     def growth(self) -> float:

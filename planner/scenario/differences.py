@@ -28,6 +28,10 @@ _IN_WORDS = {
     "travel.file_unit": msg("the unit of the travel table"),
     "travel.direction": msg("the direction of the travel table"),
     "travel.ridden": msg("the land that is ridden"),
+    "travel.streams_are_barriers": msg("whether streams can be crossed"),
+    "demand.layers": msg("the layers that are read"),
+    "demand.repeated_rows": msg("how several rows for one place count"),
+    "demand.shared_within": msg("how a repeated figure is shared"),
     "demand.swap_axes": msg("the order of the coordinates"),
     "demand.exclude_problems": msg("the rows left out"),
 }

@@ -1,12 +1,14 @@
 """Validation errors reworded for the person who wrote the scenario."""
 
+import json
+import re
 from decimal import Decimal
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from planner.language import Message, msg, setting, together
+from planner.language import Message, capitalised, cures_in, msg, setting, together
 from planner.scenario.models import SETTINGS
 from planner.scenario.section import keys_of, valid_keys
 
@@ -92,3 +94,31 @@ def _section_in(annotation: Any) -> type[BaseModel] | None:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return annotation
     return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def checking(doubt: Message) -> Message:
+    """A doubt as the command line prints it."""
+    return with_its_settings(msg("Check: {note}", note=doubt))
+
+
+def with_its_settings(note: Message) -> Message:
+    """For those with no button to press: under the note, the keys that each of its cures sets."""
+    lines = [
+        together(["  ", capitalised(each), ": ", ", ".join(settings)], "")
+        for each in cures_in(note)
+        for changes in [each.changes or {}]
+        if (settings := [f"{k} = {_inline(v)}" for k, v in changes.items() if v is not None])
+        and not any(path in each for path in changes)
+    ]
+    return together([note, *lines], "\n")
+
+
+def _inline(value: Any) -> str:
+    """As TOML, on one line."""
+    if isinstance(value, dict):
+        pairs = (
+            f"{_inline(k) if re.search(r'[^A-Za-z0-9_-]', k) else k} = {_inline(v)}"
+            for k, v in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(value, ensure_ascii=False, default=str)

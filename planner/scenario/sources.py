@@ -7,7 +7,7 @@ scenario is loaded, packed or moved.
 import codecs
 import re
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -20,19 +20,34 @@ Unit = Literal["km", "m", "miles", "minutes"]
 FileUnit = Literal["km", "m", "miles", "minutes", "seconds", "hours"]
 SiteStatus = Literal["candidate", "keep", "closed"]
 Candidates = Literal["demand", "largest", "grid", "none"]
+FrictionUnit = Literal[
+    "minutes per metre",
+    "seconds per metre",
+    "minutes per km",
+    "hours per km",
+    "hours per metre",
+    "km per hour",
+]
 Mode = Literal["driving", "motorbike", "walking"]
 
+FASTEST_KMH = 300
 PLACE_ROLES = ("id", "name", "lon", "lat", "x", "y", "location", "area")
-DEMAND_ROLES = ("population", "visits", "district")
+DEMAND_ROLES = ("population", "visits", "district", "date")
 # An upgrade's cost comes first, so that its heading is not taken for that of opening.
 COST_ROLES = ("upgrade_cost", "cost")
-SITE_ROLES = ("status", "servers", "max_servers", "service_minutes", "level", "type", *COST_ROLES)
+SITE_ROLES = (
+    *("status", "closed", "servers", "max_servers", "service_minutes", "level", "type"),
+    *COST_ROLES,
+)
 MATRIX_ROLES = ("point", "site", "from", "to", "travel", "travel_back")
 ROAD_ROLES = ("class", "speed", "oneway")
 RASTER_SUFFIXES = (".tif", ".tiff")
 BY_TYPE = ("staff_by_type", "max_by_type", "upgrade_cost_by_type", "offered_by")
 _OF_ROAD_FILES = ("sheet", "columns", "mode")
-_OF_TERRAIN = ("ridden", "elevation", "roads", "barriers", "neighbours", "cell_km")
+_OF_TERRAIN = (
+    *("speed_table", "ridden", "friction_unit", "elevation", "elevation_unit", "roads"),
+    *("barriers", "streams_are_barriers", "neighbours", "cell_km"),
+)
 # The keys of [travel] that only some ways of travelling take.
 KEYS_OF_WAY = {
     "straight-line": ("detour",),
@@ -105,6 +120,8 @@ class PlacesSource(TableOptions):
     roles: ClassVar[tuple[str, ...]] = PLACE_ROLES + DEMAND_ROLES + SITE_ROLES
 
     file: Path | None = None
+    # Sheets, rasters or bands that are read as one.
+    layers: tuple[str, ...] = ()
     columns: dict[str, str] = {}
     crs: str | int | None = None
     swap_axes: bool = False
@@ -112,6 +129,8 @@ class PlacesSource(TableOptions):
     areas_layer: str | None = None
     areas_column: str | None = None
     only: dict[str, tuple[str, ...]] = {}
+    # What becomes of several rows for one place. Until it is said, they are separate, and a doubt.
+    repeated_rows: Literal["first", "add", "separate"] | None = None
     corrections: tuple[Correction, ...] = ()
     exclude_rows: tuple[int, ...] = ()
     exclude_problems: bool = False
@@ -137,6 +156,8 @@ class Demand(PlacesSource):
     boundary: Path | None = None
     boundary_layer: str | None = None
     boundary_names: tuple[str, ...] = ()
+    # The column whose groups of rows each repeat one figure, to be divided among them. "" for none.
+    shared_within: str | None = None
     cell_km: float | None = Field(None, ge=0.01, le=1000)
 
     @model_validator(mode="after")
@@ -151,6 +172,7 @@ class Demand(PlacesSource):
             )
         elif self.file.suffix.lower() in RASTER_SUFFIXES:
             for_tables = {"columns", "areas", "only", "swap_axes", *TableOptions.model_fields}
+            for_tables |= {"repeated_rows", "shared_within"}
             self._refuse(for_tables, msg("with a raster"))
         return self
 
@@ -182,6 +204,8 @@ class Sites(PlacesSource):
     # Today's staff at kept sites whose rows give none: by their type, and failing that `staff`.
     staff_by_type: dict[str, Staff] = {}
     staff: Staff | None = None
+    # What 0 staff means at a kept site. Until it is said, it is unknown, and a doubt.
+    zero_staff: Literal["none", "unknown"] | None = None
     # The most staff that a kept site holds, and the cost of more room, where its row gives none.
     max_by_type: dict[str, Staff] = {}
     upgrade_cost_by_type: dict[str, Money] = {}
@@ -240,14 +264,26 @@ class Travel(TableOptions):
     file_unit: FileUnit | None = None
     direction: Literal["point-to-site", "site-to-point"] | None = None
     mode: Mode = "driving"
-    speeds: dict[str, Annotated[float, Field(ge=0, le=300)]] = {}
-    off_road_speed: float = Field(4, gt=0, le=300)
+    speeds: dict[str, Annotated[float, Field(ge=0, le=FASTEST_KMH)]] = {}
+    off_road_speed: float = Field(4, gt=0, le=FASTEST_KMH)
     ridden: tuple[Annotated[str, Field(coerce_numbers_to_str=True)], ...] = ()
+    speed_table: Path | None = None
+    friction_unit: FrictionUnit | None = None
     elevation: Path | None = None
+    elevation_unit: Literal["metres", "feet"] | None = None
     roads: Path | None = None
     barriers: Path | None = None
+    streams_are_barriers: bool | None = None
     neighbours: Literal[8, 16] = 16
     cell_km: float | None = Field(None, ge=0.001, le=100)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _speeds_in_a_file(cls, keys: Any) -> Any:
+        """`speeds = "speeds.csv"` is what anyone would write."""
+        if isinstance(keys, dict) and isinstance(keys.get("speeds"), str | Path):
+            return {("speed_table" if key == "speeds" else key): v for key, v in keys.items()}
+        return keys
 
     @model_validator(mode="after")
     def _check_travel(self) -> Self:
@@ -283,6 +319,10 @@ class Travel(TableOptions):
             )
         if self.roads is None:
             self._refuse_without("roads", set(_OF_ROAD_FILES))
+        if self.elevation is None:
+            self._refuse_without("elevation", {"elevation_unit"})
+        if self.barriers is None:
+            self._refuse_without("barriers", {"streams_are_barriers"})
         for key in self.speeds if self.roads is None else ():
             if class_number(key) is None:
                 raise ValueError(
@@ -294,7 +334,7 @@ class Travel(TableOptions):
                         roads=self._key("roads"),
                     )
                 )
-        for key in self.ridden:
+        for key in () if self.speed_table else self.ridden:
             if class_number(key) not in self.class_speeds:
                 raise ValueError(
                     msg(

@@ -2,13 +2,14 @@
 
 from pathlib import Path, PurePosixPath
 
+RASTERS = (".tif", ".tiff", ".geotiff", ".img", ".asc", ".hgt")
 WORLD_FILES = (".tfw", ".tifw", ".tiffw", ".igw", ".wld")
 _OF_A_RASTER = (*WORLD_FILES, ".prj", "{}.aux.xml")
 # What follows the stem. {} is the main file's own ending.
 _ENDINGS = {
     ".shp": (".cpg", ".dbf", ".prj", ".shx"),
     ".gpkg": ("{}-wal", "{}-journal"),
-    **dict.fromkeys((".tif", ".tiff", ".img"), _OF_A_RASTER),
+    **dict.fromkeys(RASTERS, _OF_A_RASTER),
 }
 
 

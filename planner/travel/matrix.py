@@ -10,11 +10,10 @@ from planner.language import Message, cure, doubt, msg, plural, setting, some, t
 from planner.scenario.sources import Travel, needs_converting
 from planner.scenario.units import KM_PER_UNIT
 from planner.travel.matrix_file import Entries, read_entries
-from planner.travel.matrix_units import DISTANCE, TIME, contradicts, in_words
+from planner.travel.matrix_units import DISTANCE, MINUTES_PER_UNIT, TIME, contradicts, in_words
 from planner.travel.straight import lengths, straight_trips
 from planner.travel.trips import Trips, places_note
 
-_MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 _FITTED_PAIRS = 200_000
 
 
@@ -181,8 +180,8 @@ def _scale(entries: Entries, travel: Travel) -> float:
     if entries.unit and contradicts(entries.unit, travel):
         raise InputError(_which_unit(entries.file, entries.unit, travel))
     given, speed = travel.file_unit or travel.unit, travel.speed or np.nan
-    if given in _MINUTES_PER_UNIT:
-        return _MINUTES_PER_UNIT[given] * (1 if travel.unit == "minutes" else speed / 60)
+    if given in MINUTES_PER_UNIT:
+        return MINUTES_PER_UNIT[given] * (1 if travel.unit == "minutes" else speed / 60)
     if travel.unit == "minutes":
         return KM_PER_UNIT[given] * 60 / speed
     return KM_PER_UNIT[given] / KM_PER_UNIT[travel.unit]

@@ -19,11 +19,13 @@ from planner.inputs.memo import Memo, stamp
 from planner.inputs.numbers import decimal_evidence, is_blank, looks_numeric
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.language import Message, msg, one_or_another, setting, together
+from planner.language import Message, doubt, msg, one_or_another, setting, together
 from planner.scenario.sources import MATRIX_ROLES, Travel
-from planner.travel.matrix_units import said_in
+from planner.travel.matrix_units import MINUTES_PER_UNIT, said_in
 
-_UNREACHABLE = {"inf", "infinity", "+inf", "∞", "unreachable"}
+_UNREACHABLE = {"inf", "infinity", "+inf", "∞", "unreachable", "nat"}
+# As spreadsheets, Python and pandas write a duration.
+_CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _STATISTIC = re.compile(r"\b(min|max|mean|median|avg|average|p \d+)\b")
 _ADVICE = msg(
     "Save the matrix as CSV, with a row for each pair (from, to, travel), or with the places' ids "
@@ -80,6 +82,11 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
         if fit(corner, "site"):
             starts, ends = ends, starts
         unit = None
+    if reader.clock:
+        # Whatever the heading says of them, they are times.
+        values /= MINUTES_PER_UNIT.get(travel.file_unit or "", 1)
+        unit = "minutes"
+        first.notes += _on_short_clocks(reader.clock, file.name)
     if reader.faults:
         heading = msg("{file} has entries that cannot be used:", file=file.name)
         advice = msg("Correct them. For a pair that cannot be travelled, leave the entry blank.")
@@ -87,6 +94,20 @@ def read_entries(file: Path, travel: Travel, known: set[str]) -> Entries:
     back = values[1] if len(values) > 1 else None
     labels, notes = list(reader.index), list(dict.fromkeys(first.notes))
     return Entries(file.name, labels, starts, ends, values[0], back, says_which, unit, notes)
+
+
+def _is_figure(cell: str) -> bool:
+    return looks_numeric(cell) or bool(_CLOCK.fullmatch(cell))
+
+
+def _on_short_clocks(example: str, file: str) -> list[Message]:
+    note = msg(
+        "Times in {file} such as {cell} were read as hours and minutes. If they are minutes and "
+        "seconds, write them as 0:{cell}.",
+        file=file,
+        cell=example,
+    )
+    return [doubt(note)] if example.count(":") == 1 else []
 
 
 def matrix_head(travel: Travel) -> Table | None:
@@ -139,7 +160,7 @@ def _without_row_numbers(table: Table, known: set[str]) -> Table:
 
 def _starts_with_a_record(headings: list[str], known: set[str]) -> bool:
     ids = [re.sub(r" \(2\)$", "", heading) for heading in headings[:2]]
-    return len(headings) == 3 and known.issuperset(ids) and looks_numeric(headings[2].split()[0])
+    return len(headings) == 3 and known.issuperset(ids) and _is_figure(headings[2].split()[0])
 
 
 def _long_columns(table: Table, stated: dict[str, str], known: set[str]) -> dict[str, str]:
@@ -193,7 +214,7 @@ def _wide_columns(table: Table, known: set[str]) -> tuple[str, list[str]]:
     """The column of ids, and those of figures. Columns of other text, such as names, are not."""
     first = next(iter(table.columns))
     others = [heading for heading in table.columns if heading == first or heading not in known]
-    text = [h for h in others if h != first and not any(map(looks_numeric, table.columns[h]))]
+    text = [h for h in others if h != first and not any(map(_is_figure, table.columns[h]))]
     of_ids = [h for h in others if known.issuperset(table.columns[h]) and h not in known]
     corner = (
         first
@@ -218,6 +239,8 @@ class _Reader:
         self.faults: list[tuple[int, str, Message]] = []
         self.size = 0
         self.decimal: str | None = None
+        # The last figure that was written as on a clock.
+        self.clock = ""
 
     def labelled(self, cells: Sequence[str]) -> Ints:
         for label in dict.fromkeys(cells):
@@ -228,7 +251,10 @@ class _Reader:
         cells, values = part.columns[heading], part.numbers(heading)
         for i in np.flatnonzero(~(values >= 0)).tolist():
             cell = cells[i]
-            if cell and not is_blank(cell) and cell.lower() not in _UNREACHABLE:
+            if found := _CLOCK.fullmatch(cell):
+                days, hours, minutes, seconds = map(float, found.groups("0"))
+                values[i], self.clock = 1440 * days + 60 * hours + minutes + seconds / 60, cell
+            elif cell and not is_blank(cell) and cell.lower() not in _UNREACHABLE:
                 if len(self.faults) == _MOST_FAULTS:
                     break
                 about = {"cell": quoted(cell), "heading": quoted(heading)}

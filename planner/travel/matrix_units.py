@@ -7,6 +7,7 @@ from planner.language import Message, msg, unit_of
 from planner.scenario.sources import Travel
 
 TIME, DISTANCE = "time", "distance"
+MINUTES_PER_UNIT = {"minutes": 1.0, "seconds": 1 / 60, "hours": 60.0}
 _WORDS = {
     TIME: msg("a time"),
     DISTANCE: msg("a distance"),

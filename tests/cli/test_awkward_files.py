@@ -1,10 +1,12 @@
 """Files in the shapes that ministries and routing tools produce, from the command line."""
 
 import json
+import re
+import shutil
 
 import pytest
 
-from tests.inputs.awkward import COMMANDS, FOLDER, RIGHT
+from tests.inputs.awkward import COMMANDS, FOLDERS, RIGHT
 
 
 def test_every_case_has_its_right_result():
@@ -13,7 +15,7 @@ def test_every_case_has_its_right_result():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_an_awkward_file_gives_the_right_result(queuemap, monkeypatch, name):
-    monkeypatch.chdir(FOLDER / name)
+    monkeypatch.chdir(FOLDERS[name])
     right, command = RIGHT[name], COMMANDS[name]
     status, out, err = queuemap(*command)
     if right.refusal:
@@ -21,7 +23,12 @@ def test_an_awkward_file_gives_the_right_result(queuemap, monkeypatch, name):
         return
     assert status == 0 and right.note in out
     checks = [line for line in out.splitlines() if line.startswith("Check: ")]
-    assert len(checks) == bool(right.doubt) and right.doubt in "".join(checks)
+    checks = [line for line in checks if "No staff figure" not in line]
+    assert right.doubt + right.left_out in "".join(checks)
+    if right.cure:
+        assert f"\n  {right.cure}" in out
+        return
+    assert len(checks) == bool(right.doubt or right.left_out)
     result = json.loads(queuemap(*command, "--json")[1])
     assert all(type(note) is str for note in result["notes"])
     if command[0] == "solve":
@@ -29,5 +36,14 @@ def test_an_awkward_file_gives_the_right_result(queuemap, monkeypatch, name):
         assert right.at in ("", result["sites"][0]["id"])
         assert right.people is None or f" of {right.people:,} people" in out
     else:
-        assert right.located in (None, result["located"]) and not result["problems"]
+        assert right.located in (None, result["located"]) and len(result["problems"]) == right.far
         assert right.people in (None, sum(point["population"] or 0 for point in result["points"]))
+
+
+def test_a_cure_is_printed_as_the_key_to_set(queuemap, tmp_path):
+    shutil.copytree(FOLDERS["staff-by-cadre"], tmp_path, dirs_exist_ok=True)
+    plan = tmp_path / "plan.toml"
+    key = re.search(r"  Add up .*: sites\.(columns = .*)", queuemap("solve", plan)[1])[1]
+    plan.write_text(plan.read_text().replace("[sites]", f"[sites]\n{key}"))
+    out = queuemap("solve", plan)[1]
+    assert "2 centres with 14 staff" in out and "Check:" not in out

@@ -95,7 +95,7 @@ def test_road_notes_come_back_from_the_disk_as_messages(tmp_path, monkeypatch):
 
 
 def test_land_cover_and_its_cure(tmp_path):
-    scenario = over(raster(tmp_path / "cover.tif", [[10, 80, 30]]), [(0, 0), (0, 1)], limit=60)
+    scenario = over(raster(tmp_path / "cover.tif", [[10, 80, 95]]), [(0, 0), (0, 1)], limit=60)
     with pytest.raises(InputError) as refusal:
         reach_of(scenario, region := read_region(scenario))
     reach = reach_of(cured(scenario, refusal.value.message), region)

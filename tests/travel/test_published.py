@@ -74,3 +74,18 @@ def test_the_implied_speed_shows_the_unit(tmp_path, scale, unit, index):
 def test_a_unit_in_any_style_of_heading(tmp_path, heading):
     with pytest.raises(InputError, match="says seconds"):
         travel_by(tmp_path, "matrix", matrix(tmp_path, heading, 60))
+
+
+@pytest.mark.parametrize(
+    ("cell", "minutes", "doubted"),
+    [("00:15:30", 15.5, False), ("1 day, 2:00:00", 1560, False), ("1:15", 75, True)],
+)
+@pytest.mark.parametrize("wide", [False, True])
+def test_times_as_on_a_clock(tmp_path, cell, minutes, doubted, wide):
+    rows = [("from", "to", "hours"), *((a, b, cell) for a in "ABC" for b in "ABC")]
+    rows = [("", *"ABC"), *((a, cell, cell, cell) for a in "ABC")] if wide else rows
+    file = save(tmp_path, "m.tsv", lines(rows, "\t"))
+    for unit in (None, "hours"):
+        found, doubt = travel_by(tmp_path, "matrix", file, file_unit=unit)
+        assert found["A", "C"] == pytest.approx(minutes)
+        assert any("hours and minutes" in note for note in doubt) == doubted

@@ -121,7 +121,8 @@ def test_ground_with_no_height_is_flat_and_said_to_be(flat):
     scenario = over(flat, [(9, 3), (9, 4)], speeds=WALKING)
     half = scenario.changed({"travel.elevation": raster(flat.with_name("a.tif"), np.ones((6, 12)))})
     assert minutes(half, (9, 3), (9, 4)) == pytest.approx(10)
-    assert "72 cells (50.0%) with no height" in doubts(trips(half)[1].notes)[0]
+    assert "72 cells (50.0%) with no height" in notes(half)
+    assert "on flat ground: 2 demand points" in doubts(trips(half)[1].notes)[0]
     far = raster(flat.with_name("b.tif"), np.ones((6, 12)), NORTHERN, "EPSG:4326")
     with pytest.raises(InputError, match="has no heights round the demand"):
         trips(scenario.changed({"travel.elevation": far}))
@@ -276,7 +277,7 @@ def test_too_many_cells_are_refused_and_larger_cells_are_the_cure(flat, monkeypa
 @pytest.mark.parametrize(
     ("values", "travel", "message"),
     [
-        ([10, 80], {}, "whole numbers, so it is land cover.*start from 10 = 2, 80 = 0"),
+        ([10, 80], {}, "whole numbers, so it is land cover.*Which map is it"),
         ([1, 7], {"speeds": WALKING}, "no speed for class 7 of"),
         ([0.012, 0.02], {"speeds": WALKING}, "is a friction surface.*Remove travel.speeds"),
         ([0.012, 0.02], {"elevation": "dem.tif"}, "Remove travel.elevation"),
@@ -287,7 +288,7 @@ def test_too_many_cells_are_refused_and_larger_cells_are_the_cure(flat, monkeypa
         ([1, 1], {"speeds": WALKING, "ridden": ["2"]}, "ridden names '2'"),
         ([1, 1], {"speeds": WALKING, "neighbours": 4}, "neighbours"),
         ([1, 1], {"speeds": WALKING, "mode": "walking"}, "ignored without travel.roads"),
-        ([1], {"speeds": WALKING}, r"Outside r.tif: 1 demand point with 100 people \(0/1.2\)"),
+        ([1], {"speeds": WALKING}, r"row 3 \(0/1.2, 100 people\): lies outside r.tif"),
     ],
 )
 def test_bad_input_names_its_cause(tmp_path, values, travel, message):

@@ -11,7 +11,7 @@ from planner.ui.data import starter
 from planner.ui.data.state import data_state
 from planner.ui.data.uploads import keep_uploads
 from planner.views.exports import Bundle, formats
-from tests.inputs.awkward import COMMANDS, FOLDER, RIGHT
+from tests.inputs.awkward import COMMANDS, FOLDERS, RIGHT
 from tests.ui.pages import checked, shown, visit, words
 
 
@@ -25,9 +25,9 @@ def upload(workspace, files):
 def open_case(workspace, name):
     command, file, *crs = COMMANDS[name]
     if command == "solve":
-        workspace.start_project(name, load_scenario(FOLDER / name / file))
+        workspace.start_project(name, load_scenario(FOLDERS[name] / file))
     else:
-        starter.start(workspace, upload(workspace, sorted((FOLDER / name).iterdir())))
+        starter.start(workspace, upload(workspace, sorted(FOLDERS[name].iterdir())))
         workspace.change({"demand.crs": int(crs[1]) if crs else None})
 
 
@@ -40,23 +40,39 @@ def step(workspace, name):
 def test_an_awkward_file_gives_the_right_result(workspace, name):
     open_case(workspace, name)
     right = RIGHT[name]
-    steps = ["demand", "boundary", "sites", "travel"] if "solve" in COMMANDS[name] else ["demand"]
-    pages = [step(workspace, each) for each in steps]
-    errors, warnings = (shown(*(page.get(kind) for page in pages)) for kind in ("error", "warning"))
-    if right.refusal:
-        assert right.refusal in errors + str(
-            [table.value.to_numpy() for table in pages[0].dataframe]
-        )
+    steps = ["demand", "sites", "travel"] if "solve" in COMMANDS[name] else ["demand"]
+    steps += ["boundary"] * bool(workspace.scenario.demand.boundary)
+
+    def look():
+        pages = [step(workspace, each) for each in steps]
+        return pages, *(shown(*(page.get(kind) for page in pages)) for kind in ("error", "warning"))
+
+    pages, errors, warnings = look()
+    tables = str([table.value.to_numpy() for table in pages[0].dataframe])
+    assert right.refusal in errors + tables and right.left_out in tables
+    assert right.doubt in warnings and ("Far from the rest" in warnings) == bool(right.far)
+    if right.cure:
+        where = next(s for s, page in zip(steps, pages, strict=True) if button(page, right.cure))
+        button(page := step(workspace, where), right.cure).click()
+        checked(page)
+        pages, errors, warnings = look()
+        assert not warnings and not errors
+    elif right.refusal:
         return
-    # What is assumed about staff is said beside the plan, where it is set.
-    assert right.doubt in warnings or "staff" in right.doubt
-    assert right.doubt or not warnings
-    assert right.note in shown(*(page.caption for page in pages), pages[0].info)
+    assert right.doubt or right.refusal or right.far or not warnings
+    assert right.note in shown(*(page.caption for page in pages), pages[0].info, pages[0].markdown)
     reading = data_state(workspace.scenario).demand.reading
     assert right.located in (None, reading.usable.sum())
     assert right.people is None or f"**{right.people:,} people**" in words(pages[0])
+    if right.kept or right.staff:
+        sites = prepare(workspace.scenario).sites
+        assert right.kept in (None, sites.keep.sum()) and right.staff in (None, sites.servers.sum())
     if right.served:
         assert not errors and solve(workspace.scenario).objective == right.served
+
+
+def button(page, words):
+    return next((b for b in page.button if b.label.replace("\\", "").startswith(words)), None)
 
 
 def test_one_click_swaps_a_file_that_lies_in_the_sea(workspace):

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path, PurePosixPath
 
@@ -11,10 +11,11 @@ from planner.inputs.formats.archives import Member, members_of
 from planner.inputs.formats.kinds import Kind, kind_of, layers_in
 from planner.inputs.headings import roles_named
 from planner.inputs.memo import Memo, stamp
-from planner.inputs.table import Reader, Table, pick
+from planner.inputs.parts import worth_adding
+from planner.inputs.table import Reader, Table, pick, stacked
 from planner.inputs.text import fold, quoted
-from planner.language import Message, doubt, msg, some, some_said, together
-from planner.scenario.sources import TableOptions
+from planner.language import Message, cure, doubt, msg, offering, some, some_said, together
+from planner.scenario.sources import PlacesSource, TableOptions
 
 # How well a layer suits: first what settles the choice, then what only breaks a tie.
 Merit = tuple[tuple[float, ...], float]
@@ -37,6 +38,8 @@ class Purpose:
     stand_ins: dict[Kind, Table] = field(default_factory=dict)
     sample: int | None = _SAMPLE
     grid: bool = False
+    # The setting with which several layers are read as one, if there is one.
+    together: str = ""
 
 
 ANY_TABLE = Purpose(
@@ -54,8 +57,13 @@ class Layer:
     name: str | None = None
     names: tuple[str, ...] = ()
     notes: list[Message] = field(default_factory=list)
+    # This one and others, by their names, if several are read as one.
+    several: dict[str, "Layer"] = field(default_factory=dict)
 
     def tables(self) -> Iterator[Table]:
+        if self.several:
+            tables = {name: next(iter(layer.read(None))) for name, layer in self.several.items()}
+            return iter([self.labelled(stacked(tables))])
         return map(self.labelled, self.read(None))
 
     def labelled(self, table: Table) -> Table:
@@ -73,7 +81,11 @@ class Layer:
 
 
 def reading_key(path: Path, how: TableOptions) -> Hashable:
-    return stamp(path), how.sheet, how.encoding, how.decimal, how.header_row
+    return stamp(path), how.sheet, how.encoding, how.decimal, how.header_row, _together(how)
+
+
+def _together(how: TableOptions) -> tuple[str, ...]:
+    return how.layers if isinstance(how, PlacesSource) else ()
 
 
 def read_table(
@@ -98,7 +110,13 @@ def chosen_layer(path: Path, options: TableOptions, purpose: Purpose) -> Iterato
                 readers = cache(partial(_readers, member, path.name, options, purpose, stack))
                 for key, read in _listed(member, readers, len(members) > 1).items():
                     layers[key] = Layer(member, read, options)
-            yield _chosen(layers, path.name, options.sheet, purpose)
+            # In a file of one raster, or in the one that is named, they are its bands.
+            one = layers[_named(options.sheet, layers, path.name)[0]] if options.sheet else None
+            one = one or (next(iter(layers.values())) if len(layers) == 1 else None)
+            if _together(options) and not (one and kind_of(one.member.fetch()) == "raster"):
+                yield _as_one(layers, path.name, _together(options))
+            else:
+                yield _chosen(layers, path.name, options.sheet, purpose)
     except UnknownFormatError as error:
         raise InputError(together([error.message, purpose.advice])) from None
 
@@ -145,22 +163,34 @@ def _chosen(layers: dict[str, Layer], file: str, wanted: str | None, purpose: Pu
         rivals = [other for other in others if merits[other][0] == merits[name][0]]
         passed_over = some([quoted(other, 80) for other in rivals or others], 3)
         about = {"layer": quoted(name, 80), "file": file, "others": passed_over}
+        tie = msg(
+            "{layer} was read from {file}, not {others}, which would do as well. If that is "
+            "wrong, name the sheet or layer.",
+            **about,
+        )
+        alike = worth_adding([each for each in merits if merits[each] == merits[name]])
+        if purpose.together and len(alike) > 1:
+            tie = offering(tie, reading_together(purpose.together, alike))
         layer.notes.append(
-            doubt(
-                msg(
-                    "{layer} was read from {file}, not {others}, which would do as well. If that "
-                    "is wrong, name the sheet or layer.",
-                    **about,
-                )
-            )
-            if rivals
-            else msg("{layer} was read from {file}, not {others}.", **about)
+            doubt(tie) if rivals else msg("{layer} was read from {file}, not {others}.", **about)
         )
     elif len(names) > 1:
         layer.notes.append(
             msg("{layer} was read from {file}, as asked.", layer=quoted(name, 80), file=file)
         )
     return layer
+
+
+def reading_together(key: str, names: list[str]) -> Message:
+    words = msg("read {layers} together", layers=some([quoted(name) for name in names], 3))
+    return cure(words, {key: list(map(str, names))})
+
+
+def _as_one(layers: dict[str, Layer], file: str, wanted: tuple[str, ...]) -> Layer:
+    several = {name: layers[name] for each in wanted for name in _named(each, layers, file)}
+    listed = some([quoted(name, 80) for name in several], 12)
+    note = msg("Read together from {file}: {layers}.", file=file, layers=listed)
+    return replace(next(iter(several.values())), names=(*layers,), notes=[note], several=several)
 
 
 def _named(wanted: str, layers: dict[str, Layer], file: str) -> list[str]:

@@ -17,13 +17,13 @@ from typing import Any
 from planner.core.errors import InputError, UnknownFormatError, out_of_room
 from planner.inputs import limits
 from planner.language import msg, plural, together
-from planner.system.side_files import side_names
+from planner.system.side_files import RASTERS, side_names
 
 # The files of an archive that hold data, the likeliest first; and those that may only describe it.
 _DATA = (
     *(".shp", ".gpkg", ".geojson", ".kml", ".csv", ".tsv", ".xlsx", ".xls", ".ods", ".xlsm"),
     *(".fgb", ".parquet", ".geoparquet", ".topojson", ".gpx", ".pbf", ".osm"),
-    *(".tif", ".tiff", ".img"),
+    *RASTERS,
 )
 _PERHAPS_DATA = (".json", ".txt", ".xyz", ".dat", ".html", ".htm", ".xml", ".kmz", ".gz", ".zip")
 _UNPACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b\x08": gzip.open, b"BZh91AY&SY": bz2.open}

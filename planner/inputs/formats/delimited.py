@@ -54,7 +54,7 @@ def _separator(head: str) -> str:
 def _unusual(head: str) -> list[str]:
     """Other marks that nearly every line has equally often, as a separator would be."""
     lines = [line for line in re.split(r"[\r\n]+", head)[:50] if line.strip()][:-1] or [head]
-    marks = set(re.findall(r"""[^0-9A-Za-z_ \t"'.+\-,;|]""", lines[len(lines) // 2]))
+    marks = set(re.findall(r"""[^0-9A-Za-z_ \t\r\n"'.+\-,;|]""", lines[len(lines) // 2]))
     return sorted(
         mark
         for mark in marks

@@ -11,9 +11,9 @@ from typing import Any
 
 from planner.core.errors import InputError
 from planner.inputs import limits
-from planner.inputs.formats.features import from_wkb, table_of
+from planner.inputs.formats.features import decode, from_wkb, table_of
 from planner.inputs.table import Reader, Table
-from planner.language import Message, doubt, msg
+from planner.language import Message, msg
 from planner.system.side_files import side_files
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64, 0, 0, 0)
@@ -26,20 +26,18 @@ def geopackage_layers(path: Path, name: str, stack: ExitStack) -> dict[str, Read
     for ending, part in ({"": path} | sides).items():
         limits.check_file(part)
         shutil.copyfile(part, f"{copy}{ending}")
+    # A closed file looks the same as one whose -wal was left behind, so this is no doubt.
     with copy.open("rb") as file:
-        left_behind = file.read(20)[18:] == _WRITE_AHEAD and not sides
-    notes = [
-        doubt(
-            msg(
-                "{file} was copied while it was open in another program, so its latest edits may "
-                "be missing. Close it there and give it again, or give its -wal file with it.",
-                file=name,
-            )
-        )
-    ] * (left_behind and not Path(f"{path}-wal").exists())
+        may_lack_edits = file.read(20)[18:] == _WRITE_AHEAD and not sides
+    note = msg(
+        "If {file} was still open in another program when it was copied, its latest edits are "
+        "missing. Close it there first, or give its -wal file with it.",
+        file=name,
+    )
+    notes = [note] * may_lack_edits
     with _explained(name):
         database = stack.enter_context(closing(sqlite3.connect(copy)))
-        database.execute("PRAGMA trusted_schema = OFF")
+        _query(database, "PRAGMA trusted_schema = OFF")
         layers = _listed(database)
     if not layers:
         raise InputError(
@@ -64,11 +62,21 @@ def _explained(name: str) -> Iterator[None]:
         ) from None
 
 
+def _query(database: sqlite3.Connection, statement: str, *values: object) -> list[Any]:
+    """Windows cannot delete the copy while a cursor is open, and that error would hide ours."""
+    with closing(database.cursor()) as cursor:
+        return cursor.execute(statement, values).fetchall()
+
+
+def _stored(database: sqlite3.Connection) -> set[str]:
+    """Views and virtual tables run code of the file's choosing, so only stored tables are read."""
+    found = _query(database, "SELECT name FROM sqlite_master WHERE type='table' AND rootpage")
+    return {name for (name,) in found}
+
+
 def _listed(database: sqlite3.Connection) -> dict[str, Any]:
     """Each layer's geometry column and coordinate system; None for a plain table."""
-    query, layers = database.execute, {}
-    # Views and virtual tables run code of the file's choosing, so only stored tables are read.
-    stored = {n for (n,) in query("SELECT name FROM sqlite_master WHERE type='table' AND rootpage")}
+    query, stored, layers = partial(_query, database), _stored(database), {}
     if {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= stored:
         listed = query(
             "SELECT table_name, column_name, organization, organization_coordsys_id, definition "
@@ -91,12 +99,13 @@ def _read(
 ) -> list[Table]:
     source, shapes, crs = '"' + layer.replace('"', '""') + '"', None, None
     with _explained(name):
-        size = database.execute(f"SELECT count(*) FROM {source}").fetchone()[0]
+        size = _query(database, f"SELECT count(*) FROM {source}")[0][0]
         size = min(size, most or size)
-        cursor = database.execute(f"SELECT * FROM {source} LIMIT ?", (size,))
-        keys = [column[0] for column in cursor.description]
-        limits.check_table(name, size, len(keys))
-        columns = list(zip(*cursor, strict=True)) or [()] * len(keys)
+        with closing(database.execute(f"SELECT * FROM {source} LIMIT ?", (size,))) as cursor:
+            keys = [column[0] for column in cursor.description]
+            limits.check_table(name, size, len(keys))
+            columns = list(zip(*cursor, strict=True)) or [()] * len(keys)
+        coded = _coded_values(database, layer)
         if about:
             geometry, authority, code, definition = about
             at = [key.lower() for key in keys].index(str(geometry).lower())
@@ -106,8 +115,25 @@ def _read(
             ]
             shapes, crs = from_wkb(blobs), _system(str(authority), code, str(definition))
     table = table_of(name, keys, columns, shapes, size, crs)
+    for heading in coded.keys() & table.columns.keys():
+        decode(table, heading, coded[heading])
     table.lacks_crs, table.notes = bool(about) and crs is None, list(notes)
     return [table]
+
+
+def _coded_values(database: sqlite3.Connection, layer: str) -> dict[str, dict[Any, Any]]:
+    """What each column's codes mean, as ArcGIS exports its domains."""
+    found: dict[str, dict[Any, Any]] = {}
+    if {"gpkg_data_columns", "gpkg_data_column_constraints"} <= _stored(database):
+        for heading, code, meaning in _query(
+            database,
+            "SELECT column_name, value, rule.description FROM gpkg_data_columns "
+            "JOIN gpkg_data_column_constraints AS rule USING (constraint_name) "
+            "WHERE table_name = ? AND constraint_type = 'enum'",
+            layer,
+        ):
+            found.setdefault(heading, {})[code] = meaning
+    return found
 
 
 def _system(authority: str, code: int, definition: str) -> str | None:

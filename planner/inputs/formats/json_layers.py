@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,8 +15,9 @@ from shapely.geometry import shape
 from planner.core.errors import InputError, UnknownFormatError
 from planner.inputs import limits
 from planner.inputs.formats.dhis2 import dhis2_table
-from planner.inputs.formats.features import layer
+from planner.inputs.formats.features import decode, layer
 from planner.inputs.formats.gdal_layers import read_with_gdal
+from planner.inputs.formats.overpass import overpass_table
 from planner.inputs.table import Reader, Table
 from planner.language import Message, doubt, msg, plural
 
@@ -31,11 +33,43 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
         document = {"type": "FeatureCollection", "features": document}
     if document.get("type") == "Topology" and isinstance(document.get("objects"), dict):
         return {key: partial(_topology, document, key, name) for key in document["objects"]}
-    features = document.get("features", [document] if "type" in document else None)
-    if not isinstance(features, list) or not all(isinstance(f, dict) for f in features):
+    if isinstance(document.get("elements"), list) and {"version", "osm3s"} & document.keys():
+        return {"": lambda _: [overpass_table(document, name)]}
+    if "features" in document or "type" in document:
+        layers = {"": {"features": [document]} | document}
+    else:
+        layers = _held_in(document)
+    if not layers or not all(_are_records(each["features"]) for each in layers.values()):
         raise UnknownFormatError(
             msg("{file} is JSON, but not a map layer or a list of records.", file=name)
         )
+    return {key: _features(each, name) for key, each in layers.items()}
+
+
+def _are_records(features: Any) -> bool:
+    return isinstance(features, list) and all(isinstance(each, dict) for each in features)
+
+
+def _held_in(document: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """The layers of an ArcGIS feature collection, or the lists of records in a server's reply."""
+    found: dict[str, dict[str, Any]] = {}
+    for key, value in document.items():
+        if isinstance(value, dict):
+            found |= {key: value} if "features" in value else _held_in(value)
+        elif not value or not _are_records(value):
+            continue
+        elif all(isinstance(each.get("featureSet"), dict) for each in value):
+            for number, each in enumerate(value, 1):
+                about = each.get("layerDefinition")
+                about = {"features": None} | (about if isinstance(about, dict) else {})
+                found[str(about.get("name") or number)] = about | each["featureSet"]
+        else:
+            found[key] = {"features": value}
+    return found
+
+
+def _features(document: dict[str, Any], name: str) -> Reader:
+    features = document["features"]
     limits.check_table(name, len(features))
     is_esri = any("attributes" in feature for feature in features[:1])
 
@@ -56,7 +90,7 @@ def json_layers(text: str, name: str) -> dict[str, Reader]:
             )
         return [table]
 
-    return {"": read}
+    return read
 
 
 def _parsed(text: str, name: str) -> Any:
@@ -112,9 +146,13 @@ def _shape(geometry: Any) -> Any:
 
 
 def _esri(document: dict[str, Any], name: str) -> Table:
-    return _by_gdal(
-        "ESRIJSON", {key: document[key] for key in _ESRI_MEMBERS if key in document}, name
-    )
+    members = {key: document[key] for key in _ESRI_MEMBERS if key in document}
+    table = _by_gdal("ESRIJSON", members, name)
+    for field in document.get("fields") or ():
+        with suppress(LookupError, TypeError):
+            meanings = {each["code"]: each["name"] for each in field["domain"]["codedValues"]}
+            decode(table, field["name"], meanings)
+    return table
 
 
 def _topology(document: dict[str, Any], key: str, name: str, most: int | None) -> list[Table]:

@@ -1,5 +1,6 @@
 """A file's sheets or layers. Its kind is told from its content, not its name."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from functools import partial
@@ -30,9 +31,18 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ARCHIVES = (b"Rar!", b"7z\xbc\xaf", b"\xfd7zXZ", b"\x1f\x8b", b"BZh9")
 
 
+def is_ascii_grid(head: bytes) -> bool:
+    return bool(re.match(rb"(?i)n(cols|rows)[ \t]+\d+\s+n(rows|cols)", head))
+
+
+def is_srtm_tile(path: Path) -> bool:
+    """By its name, since it has no header."""
+    return path.suffix.lower() == ".hgt"
+
+
 def kind_of(path: Path) -> Kind:
     head = archives.first_bytes(path)
-    if head.startswith(_RASTERS):
+    if head.startswith(_RASTERS) or is_ascii_grid(head) or is_srtm_tile(path):
         return "raster"
     return "osm" if b"OSMHeader" in head[:32] or b"<osm " in head or b"<osm>" in head else "table"
 
@@ -96,7 +106,6 @@ def _refuse_others(head: bytes, name: str, zipped: bool) -> None:
         (b"<stata_dta", b"$FL2", b"RDX", b"X\n\0\0"): msg(
             "{file} is a statistics program's own file.", file=name
         ),
-        (b"ncols", b"NCOLS"): msg("{file} is an ASCII grid.", file=name),
     }
     for marks, what in others.items():
         if head.startswith(marks):

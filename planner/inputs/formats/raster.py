@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,17 @@ from planner.core.arrays import Floats, Shapes
 from planner.core.errors import InputError
 from planner.inputs import limits
 from planner.inputs.crs import PLANAR, WGS84, in_degrees, reprojected_shapes
-from planner.inputs.formats.raster_checks import Highest, doubts_about
+from planner.inputs.formats.any_file import Layer, reading_together
+from planner.inputs.formats.lattice import Lattice
+from planner.inputs.formats.raster_checks import Seen, doubts_about
 from planner.inputs.formats.raster_file import RasterFile, opened_raster
 from planner.inputs.globe import KM_PER_DEGREE, wrapped
 from planner.inputs.numbers import Exact
-from planner.inputs.table import Table
-from planner.language import Message, doubt, msg, plural
+from planner.inputs.parts import worth_adding
+from planner.inputs.table import Table, pick
+from planner.inputs.text import quoted
+from planner.language import Message, cure, doubt, msg, offering, plural, setting, some
+from planner.scenario.sources import Demand
 
 DEFAULT_CELL_KM = 1.0
 _STRIP_PIXELS = 4_000_000
@@ -29,31 +34,63 @@ _PIXELS_WORTH_COUNTING = 200_000_000
 _COLUMNS = 2**31
 
 
-def read_raster(
-    path: Path, name: str, cell_km: float | None, crs: str | int | None, boundary: Shapes | None
-) -> Table:
+def read_raster(layer: Layer, demand: Demand, boundary: Shapes | None) -> Table:
     """Each cell's people, placed at their centre of gravity. Pixels are never divided."""
-    with opened_raster(path, name, msg("the number of people per pixel"), crs) as grid:
-        if not grid.system:
-            raise InputError(
-                msg(
-                    "{file} does not say what its coordinates are. Give its .prj file with it, or "
-                    "set its coordinate system (crs): 4326 for longitude and latitude.",
-                    file=name,
-                )
+    assert demand.file is not None
+    name = demand.file.name
+    with ExitStack() as stack:
+        files = [
+            stack.enter_context(opened_raster(each.member, name, demand.crs))
+            for each in layer.several.values() or [layer]
+        ]
+        if not all(file.system for file in files):
+            fault = msg(
+                "{file} does not say what its coordinates are. Give its .prj file with it, or set "
+                "its coordinate system (crs): 4326 for longitude and latitude.",
+                file=name,
             )
-        return _cells(grid, name, cell_km or DEFAULT_CELL_KM, boundary)
+            degrees = cure(msg("read it as longitude and latitude"), {"demand.crs": WGS84})
+            raise InputError(offering(fault, degrees))
+        if layer.several:
+            files = [band for file in files for band in _bands(file, ())]
+        elif files[0].raster.count > 1 or demand.layers:
+            layer.names, files = tuple(files[0].bands), _bands(files[0], demand.layers)
+        return layer.labelled(_cells(files, name, demand.cell_km or DEFAULT_CELL_KM, boundary))
 
 
-def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None) -> Table:
-    system, (width_km, height_km), highest = grid.system, _pixel_km(grid), Highest()
+def _bands(file: RasterFile, wanted: tuple[str, ...]) -> list[RasterFile]:
+    bands = file.bands
+    if wanted or len(bands) == 1:
+        names = [pick(each, tuple(bands), file.name, is_layer=True) for each in wanted]
+        return [bands[each] for each in dict.fromkeys(names or bands)]
+    fault = msg(
+        "{file} has {bands:d} bands: {names}. Which hold the people ({layers})?",
+        file=file.name,
+        bands=len(bands),
+        names=some(list(map(quoted, bands)), 12),
+        layers=setting("demand.layers"),
+    )
+    parts = worth_adding(list(bands))
+    cures = [reading_together("demand.layers", parts)] if parts else []
+    for each in list(bands)[:3]:
+        words = msg("read {layer} alone", layer=quoted(each))
+        cures.append(cure(words, {"demand.layers": [str(each)]}))
+    raise InputError(offering(fault, *cures))
+
+
+def _cells(files: list[RasterFile], name: str, cell_km: float, boundary: Shapes | None) -> Table:
+    grid, kind = Lattice.covering(files), files[0].raster.dtypes[0]
+    system, (width_km, height_km), seen = grid.system, _pixel_km(grid), Seen()
     across, down = max(cell_km / width_km, 1), max(cell_km / height_km, 1)
     keys, sums = [], []
     negative, on_edge = 0, 0.0
-    for row, column, people, just_outside in _pixels(grid, name, boundary, highest):
+    strips = ((file, *strip) for file in files for strip in _pixels(file, boundary, seen))
+    for file, row, column, people, just_outside in strips:
         on_edge += just_outside
         negative += int((people < 0).sum())
         row, column, people = row[people > 0] + 0.5, column[people > 0] + 0.5, people[people > 0]
+        if file.transform != grid.transform:
+            column, row = ~grid.transform @ file.transform @ (column, row)
         cell = (row / down).astype(np.int64) * _COLUMNS + (column / across).astype(np.int64)
         found, added = _add_up(cell, np.array([people, people * column, people * row]))
         keys.append(found)
@@ -71,14 +108,15 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
                     km=cell_km,
                 )
             )
-    if (marker := highest.marker(grid.raster.dtypes[0])) is not None:
-        table = _cells(replace(grid, no_data=(*grid.no_data, marker)), name, cell_km, boundary)
+    if (marker := seen.marker(kind)) is not None:
+        marked = [replace(file, no_data=(*file.no_data, marker)) for file in files]
+        table = _cells(marked, name, cell_km, boundary)
         note = plural(
             "{n} pixel of {file} with the value {value:,.10g} was taken to mean no data, though "
             "the file does not say so. Check the total.",
             "{n} pixels of {file} with the value {value:,.10g} were taken to mean no data, though "
             "the file does not say so. Check the total.",
-            highest.pixels,
+            seen.pixels,
             file=name,
             value=marker,
         )
@@ -126,7 +164,7 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
                 "{km} km.",
                 **read,
             ),
-            _outside(grid, name, people.sum(), on_edge),
+            _outside(files, name, people.sum(), on_edge),
         )
         table.notes += table.boundary_notes
     if negative:
@@ -138,21 +176,19 @@ def _cells(grid: RasterFile, name: str, cell_km: float, boundary: Shapes | None)
                 file=name,
             )
         )
-    return replace(
-        table, notes=table.notes + doubts_about(name, highest, grid.raster.dtypes[0], people.sum())
-    )
+    return replace(table, notes=table.notes + doubts_about(name, seen, kind, people.sum()))
 
 
-def _outside(grid: RasterFile, name: str, inside: float, on_edge: float) -> Message:
+def _outside(files: list[RasterFile], name: str, inside: float, on_edge: float) -> Message:
     """The people whom a boundary leaves out. With those inside, they make the raster's total."""
-    if grid.raster.width * grid.raster.height > _PIXELS_WORTH_COUNTING:
+    if sum(file.raster.width * file.raster.height for file in files) > _PIXELS_WORTH_COUNTING:
         return msg(
             "Left out by the boundary: {people} in pixels that it crosses but whose centres lie "
             "outside, and all who live further out. {file} is too large to count those.",
             people=plural("{n} person", "{n} people", on_edge),
             file=name,
         )
-    strips = _pixels(grid, name, None, Highest())
+    strips = (strip for file in files for strip in _pixels(file, None, Seen()))
     total = round(sum(float(people[people > 0].sum()) for _, _, people, _ in strips))
     outside = total - round(inside)
     crossed = min(round(on_edge), outside)
@@ -180,12 +216,12 @@ def _add_up(keys: Any, values: Floats) -> tuple[Any, Floats]:
     return distinct, np.array([np.bincount(which, row, len(distinct)) for row in values])
 
 
-def _pixel_km(grid: RasterFile) -> tuple[float, float]:
+def _pixel_km(grid: Lattice) -> tuple[float, float]:
     steps, system = grid.transform, grid.system
     width, height = math.hypot(steps.a, steps.d), math.hypot(steps.b, steps.e)
     if system == PLANAR:
         return width, height
-    middle = (np.array([size // 2 + 0.5]) for size in (grid.raster.width, grid.raster.height))
+    middle = (np.array([size // 2 + 0.5]) for size in (grid.width, grid.height))
     latitude = np.nan_to_num(grid.place(*middle)[1][0], posinf=0)
     shrink = max(math.cos(math.radians(latitude)), 0.05)
     if in_degrees(system):
@@ -198,7 +234,7 @@ def _pixel_km(grid: RasterFile) -> tuple[float, float]:
 
 
 def _pixels(
-    grid: RasterFile, name: str, boundary: Shapes | None, highest: Highest
+    grid: RasterFile, boundary: Shapes | None, seen: Seen
 ) -> Iterator[tuple[Any, Any, Floats, float]]:
     """Row, column and value of the pixels that hold something, a strip at a time.
 
@@ -232,7 +268,7 @@ def _pixels(
     step = max(_STRIP_PIXELS // (right - left) // block_height, 1) * block_height
     for first in range(top, bottom, step):
         window = Window(left, first, right - left, min(step, bottom - first))
-        values = raster.read(1, window=window, masked=True).filled(0)
+        values = raster.read(grid.band, window=window, masked=True).filled(0)
         holds = np.isfinite(values) & (values != 0)
         for marker in grid.no_data:
             holds &= values != (values.dtype.type(marker) if values.dtype.kind == "f" else marker)
@@ -244,6 +280,6 @@ def _pixels(
             edge = float(values[holds & touched & ~inside & (values > 0)].sum(dtype=np.float64))
             holds &= inside
         row, column = np.nonzero(holds)
-        highest.see(values[holds])
+        seen.see(values[holds])
         people = values[holds].astype(np.float64) * grid.scale + grid.offset
         yield row + first, column + left, people, edge * grid.scale

@@ -1,24 +1,31 @@
 """Opening a raster so that it leads to no other file, and finding where it lies."""
 
+import math
 import mmap
+import re
 import shutil
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
+import shapely
 from affine import Affine
 
-from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.inputs import limits
-from planner.inputs.crs import crs_name, reprojected
+from planner.inputs.crs import PLANAR, WGS84, crs_name
+from planner.inputs.formats.archives import Member, members_of
+from planner.inputs.formats.kinds import is_ascii_grid, is_srtm_tile, kind_of
 from planner.inputs.formats.raster_sides import Sides, read_sides
-from planner.language import Message, msg
+from planner.language import Message, msg, some
 
+GROUND = msg("the land-cover classes or the minutes per metre")
 _NO_FILE = "/vsimem/no-overviews"
 
 
@@ -34,10 +41,21 @@ class RasterFile:
     no_data: tuple[float, ...]
     scale: float
     offset: float
+    band: int = 1
 
-    def place(self, column: Floats, row: Floats) -> tuple[Floats, Floats]:
-        a, b, c, d, e, f = self.transform[:6]
-        return reprojected(a * column + b * row + c, d * column + e * row + f, self.system)
+    @property
+    def bands(self) -> dict[str, "RasterFile"]:
+        """Each by its description or, if those do not tell them apart, by its number."""
+        raster = self.raster
+        if raster.count == 1:
+            return {"": self}
+        described = len(set(raster.descriptions) - {None}) == raster.count
+        return {
+            said if described else msg("Band {number:d}", number=band): replace(
+                self, band=band, scale=raster.scales[band - 1], offset=raster.offsets[band - 1]
+            )
+            for band, said in enumerate(raster.descriptions, 1)
+        }
 
     def check_size(self, rows: int, columns: int, advice: Message) -> None:
         """Before so many pixels are read piece by piece."""
@@ -59,25 +77,35 @@ class RasterFile:
 
 
 @contextmanager
-def opened_raster(
-    path: Path, name: str, holding: Message, crs: str | int | None = None
-) -> Iterator[RasterFile]:
-    """`holding` says what its one band should hold. `crs` overrules the file."""
+def gdal_on_its_own() -> Iterator[None]:
+    """It looks at no file beside a raster, nor at another program's PROJ_LIB."""
+    from rasterio.env import Env, PROJDataFinder, set_proj_data_search_path
+
+    with Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO"):
+        if own := PROJDataFinder().search_wheel():
+            set_proj_data_search_path(own)
+        yield
+
+
+@contextmanager
+def opened_raster(member: Member, name: str, crs: str | int | None = None) -> Iterator[RasterFile]:
+    """`crs` overrules the file."""
     from rasterio.errors import RasterioError
 
+    path = member.fetch()
     try:
         with ExitStack() as stack:
-            raster = _alone(path.resolve(), name, stack)
-            if raster.count != 1:
-                raise InputError(
-                    msg(
-                        "{file} has {bands:d} bands. Export the one with {content}.",
-                        file=name,
-                        bands=raster.count,
-                        content=holding,
-                    )
-                )
-            yield _placed(raster, name, crs, read_sides(path, name))
+            stack.enter_context(warnings.catch_warnings(action="ignore"))
+            stack.enter_context(gdal_on_its_own())
+            if is_srtm_tile(path):
+                raster = pixels = _srtm_tile(member, name, stack)
+            else:
+                opening = _alone(path.resolve(), name, stack)
+                raster = pixels = stack.enter_context(opening())
+                # Averaged overviews would make up classes. Several bands are never coarsened.
+                if raster.count == 1:
+                    pixels = stack.enter_context(opening(OVERVIEW_LEVEL="NONE"))
+            yield replace(_placed(raster, name, crs, read_sides(path, name)), raster=pixels)
     except RasterioError as error:
         raise InputError(
             msg(
@@ -88,14 +116,82 @@ def opened_raster(
         ) from None
 
 
-def _alone(path: Path, name: str, stack: ExitStack) -> Any:
-    """Only one driver may open it, and GDAL looks at no other file and at no overview."""
+@contextmanager
+def opened_tiles(path: Path, holding: Message, geographic: bool) -> Iterator[list[RasterFile]]:
+    """A raster of one band, which holds what `holding` says, or an archive of its tiles."""
+    with ExitStack() as stack:
+        members = stack.enter_context(members_of(path, path.name))
+        # SRTM's tiles come in a zip each.
+        members = [
+            inner
+            for each in members
+            for inner in stack.enter_context(members_of(each.fetch(), each.name, nested=True))
+            if kind_of(inner.fetch()) == "raster"
+        ]
+        files = [stack.enter_context(opened_raster(each, path.name)) for each in members]
+        about = {"file": path.name, "content": holding}
+        if not files:
+            fault = msg("{file} is not a raster. Choose a GeoTIFF that holds {content}.", **about)
+        elif (bands := max(file.raster.count for file in files)) > 1:
+            fault = msg(
+                "{file} has {bands:d} bands. Export the one with {content}.", bands=bands, **about
+            )
+        elif _overlap(files):
+            fault = msg(
+                "{file} holds {rasters}. Give only the raster with {content}, or its tiles.",
+                rasters=some([member.name for member in members]),
+                **about,
+            )
+        elif geographic and not all(file.system for file in files):
+            fault = msg(
+                "{file} does not say what its coordinates are. Give its .prj file with it, or "
+                "export it again with its coordinate system.",
+                file=path.name,
+            )
+        else:
+            yield [replace(file, system=file.system or PLANAR) for file in files]
+            return
+        raise InputError(fault)
+
+
+def _overlap(files: list[RasterFile]) -> bool:
+    """Tiles may share their edges, and no more."""
+    boxes = [
+        shapely.box(*file.transform @ (0, 0), *file.transform @ file.raster.shape[::-1])
+        for file in files
+    ]
+    shared = shapely.area(boxes).sum() - shapely.union_all(boxes).area
+    return bool(shared > 0.1 * (len(boxes) - 1) * shapely.area(boxes).min() > 0)
+
+
+def _srtm_tile(member: Member, name: str, stack: ExitStack) -> Any:
+    """It holds nothing but heights, and its name gives its south-west corner."""
+    from rasterio.io import MemoryFile
+
+    corner = re.search(r"([NS])(\d\d)([EW])(\d\d\d)", PurePosixPath(member.name).name.upper())
+    heights = np.fromfile(member.fetch(), ">i2").astype(np.int16)
+    side = math.isqrt(len(heights))
+    if not corner or side < 2 or side * side != len(heights):
+        raise InputError(
+            msg(
+                "{file} is not a whole SRTM tile with its own name, such as S14E033.hgt. Download "
+                "it again.",
+                file=name,
+            )
+        )
+    south, west = (int(corner[n + 1]) * (-1 if corner[n] in "SW" else 1) for n in (1, 3))
+    step = 1 / (side - 1)
+    place = Affine(step, 0, west - step / 2, 0, -step, south + 1 + step / 2)
+    copy = stack.enter_context(MemoryFile())
+    with copy.open("GTiff", side, side, 1, WGS84, place, "int16", nodata=-32768) as raster:
+        raster.write(heights.reshape(side, side), 1)
+    return stack.enter_context(copy.open())
+
+
+def _alone(path: Path, name: str, stack: ExitStack) -> Callable[..., Any]:
+    """What opens it, with one driver only and no link to another file."""
     import rasterio
 
-    stack.enter_context(warnings.catch_warnings(action="ignore"))
-    stack.enter_context(
-        rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
-    )
     driver = _driver(path, name)
 
     def has_link() -> bool:
@@ -110,8 +206,7 @@ def _alone(path: Path, name: str, stack: ExitStack) -> Any:
             copy.update_tags(ns="OVERVIEWS", OVERVIEW_FILE=_NO_FILE)
         if has_link():
             raise InputError(_in_another_file(name))
-    # Averaged overviews would make up classes of land cover.
-    return stack.enter_context(rasterio.open(path, driver=driver, OVERVIEW_LEVEL="NONE"))
+    return partial(rasterio.open, path, driver=driver)
 
 
 def _in_another_file(name: str) -> Message:
@@ -120,6 +215,8 @@ def _in_another_file(name: str) -> Message:
 
 def _driver(path: Path, name: str) -> str:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if is_ascii_grid(content[:100]):
+            return "AAIGrid"
         if content[:4] != b"EHFA":
             return "GTiff"
         if content.find(b"ExternalRasterDMS") >= 0:

@@ -9,9 +9,9 @@ from planner.core.arrays import Ints
 from planner.core.errors import InputError
 from planner.core.region import ExcludedRow
 from planner.inputs.meaning.edits import OUTSIDE
-from planner.inputs.meaning.findings import LISTED, Finding, listing, row_list
+from planner.inputs.meaning.findings import LISTED, Finding, listing
 from planner.inputs.meaning.place_records import Reading
-from planner.language import Message, cure, doubt, msg, plural, setting, some_said, together
+from planner.language import Message, cure, doubt, doubts, msg, plural, setting, some_said, together
 from planner.scenario.sources import PlacesSource
 
 
@@ -79,16 +79,24 @@ def _refusal(reading: Reading, blocking: list[Finding], source: PlacesSource) ->
         exclude_problems=cure(setting(f"{key} = true"), {key: True}),
     )
     heading = msg("{file} has problems in {rows}:", file=table.file, rows=rows)
-    return together([heading, listing(faults), advice], "\n")
+    # What a row stands for may be the cause of repeated ids.
+    causes = doubts(reading.notes) if any(fault.role == "id" for fault in blocking) else []
+    return together([heading, listing(faults), advice, *causes], "\n")
 
 
 def _left_out(reading: Reading, reason: Message | None, records: list[int]) -> Message:
     """Those with no `reason` are left out for their faults."""
     table = reading.table
-    names = some_said(records, lambda i: reading.names[i] or row_list([table.rows[i]]), 3)
-    about = {"file": table.file, "rows": _rows(reading, records), "names": names}
+    about = {"file": table.file, "rows": _rows(reading, records), "names": reading.named(records)}
     if reason is None:
-        return doubt(msg("Left out of {file}, with problems: {rows} ({names}).", **about))
+        fault = next(f.message for f in reading.findings if f.blocks and f.index == records[0])
+        return doubt(
+            msg(
+                "Left out of {file}, with problems: {rows} ({names}). The first: {fault}.",
+                fault=fault,
+                **about,
+            )
+        )
     return msg("Left out of {file}, {reason}: {rows} ({names}).", reason=reason, **about)
 
 

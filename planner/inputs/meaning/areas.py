@@ -96,7 +96,7 @@ def layer_shapes(table: Table, planar: bool, what: Message) -> Shapes:
     return shapes
 
 
-def areas_table(path: Path, layer: str | None, wanted: Iterable[str] = ()) -> Table:
+def areas_table(path: Path, layer: str | None, wanted: Iterable[str] = (), least: int = 2) -> Table:
     """Of several layers, the one whose areas go by the most of the `wanted` names or codes."""
     keys = frozenset(map(loose_id, wanted))
 
@@ -113,16 +113,15 @@ def areas_table(path: Path, layer: str | None, wanted: Iterable[str] = ()) -> Ta
         )
         words = " ".join([name, *map(fold, table.columns)])
         kind = bool(_OF_BOUNDARIES.search(words)) - bool(_OF_OTHER_AREAS.search(name))
-        return (dimension_of(table), *found, kind), 0
+        dimension = dimension_of(table)
+        return (min(dimension, least), *found, dimension, kind), 0
 
-    purpose = Purpose(("areas", keys), merit, LAYER_ADVICE, sample=None if keys else 300)
+    purpose = Purpose(("areas", keys, least), merit, LAYER_ADVICE, sample=None if keys else 300)
     return read_table(path, TableOptions(sheet=layer), purpose)
 
 
-def read_areas(
-    table: Table, planar: bool, chosen: Sequence[str] = (), lines: bool = False
-) -> Areas:
-    """The layer's areas, or those with the `chosen` names. `lines` lets lines count too."""
+def read_areas(table: Table, planar: bool, chosen: Sequence[str] = (), least: int = 2) -> Areas:
+    """Those with the `chosen` names, or all. A `least` of 1 lets lines count, and 0 points."""
     shapes = layer_shapes(table, planar, msg("boundaries")).copy()
     columns = guess_columns(table, ("name", "district", "id"), {}, in_degrees=True)
     label = next((columns[role] for role in ("name", "district", "id") if role in columns), None)
@@ -131,7 +130,7 @@ def read_areas(
         cell or msg("Area {number:d}", number=row)
         for cell, row in zip(cells, table.rows, strict=True)
     )
-    usable = shapely.get_dimensions(shapes) >= (1 if lines else 2)
+    usable = shapely.get_dimensions(shapes) >= least
     if not usable.any():
         raise InputError(msg("{file} holds no areas. Choose a file of polygons.", file=table.file))
     notes = list(table.notes)

@@ -13,7 +13,12 @@ from planner.inputs.meaning.degrees import angle, pair
 from planner.inputs.meaning.land import share_on_land
 from planner.inputs.meaning.population import population_column
 from planner.inputs.meaning.shape_cells import is_shape
-from planner.inputs.meaning.statuses import is_about_the_site, reads_as_statuses, status_of
+from planner.inputs.meaning.statuses import (
+    are_owners,
+    is_about_the_site,
+    reads_as_statuses,
+    status_of,
+)
 from planner.inputs.numbers import is_blank, looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, quoted
@@ -72,7 +77,7 @@ def guess_columns(
             ]
             found[way[1]] = next(iter(others), found[way[1]])
         if not way and not stated.keys() & set(COORDINATE_ROLES):
-            found |= _coordinates_by_content(table, found, in_degrees)
+            found |= _coordinates_by_content(table, found, in_degrees) or _unreadable_axes(table)
     for role in roles:
         if role not in (*COORDINATE_ROLES, "area") and (suitable := options(role)):
             found[role] = _best(table, role, suitable)
@@ -89,6 +94,13 @@ def guess_columns(
         if role in roles and role not in stated:
             found.setdefault(role, heading)
     return found
+
+
+def _unreadable_axes(table: Table) -> dict[str, str]:
+    """Columns that are plainly headed as the two axes, so that their cells are what is reported."""
+    best = {role: table.suited_to(role)[:1] for role in ("lon", "lat")}
+    found = {role: h for role, suited in best.items() for score, h in suited if score > HINT}
+    return found if len(found) == 2 else {}
 
 
 def _sample(cells: Sequence[str]) -> list[str]:
@@ -114,6 +126,8 @@ def _is_surely_a_location(cell: str) -> bool:
 
 def _holds(role: str, cells: Sequence[str], heading: str, score: float) -> bool:
     """Whether the cells bear the heading out. A column that has the role's own name always does."""
+    if role == "status" and are_owners(cells):
+        return False
     # Survey tools mark their own columns, such as _status, with an underscore.
     if fold(heading) == fold(role) and role != "location" and heading != "_status":
         # ArcGIS gives every new layer an Id column of zeros.

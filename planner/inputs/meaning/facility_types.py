@@ -10,8 +10,21 @@ import numpy as np
 from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.region import CandidateSites
+from planner.inputs.meaning.accepted import Accepted
+from planner.inputs.meaning.sites import sites_from
 from planner.inputs.text import fold, quoted
-from planner.language import Message, doubt, msg, plural, setting, some, together
+from planner.language import (
+    Message,
+    cure,
+    doubt,
+    msg,
+    offering,
+    plural,
+    setting,
+    some,
+    some_said,
+    together,
+)
 from planner.scenario.sources import BY_TYPE, Sites
 
 # The heading of the column that is made from the names. Scenarios hold it, so it never changes.
@@ -50,6 +63,32 @@ def _shared_starts(names: list[list[str]]) -> list[list[str]]:
         return n
 
     return [name[: length(key)] for name, key in zip(names, keys, strict=True)]
+
+
+def listed_sites(listed: Accepted, source: Sites) -> tuple[CandidateSites, list[Message]]:
+    """A file's sites. One with no staff is no part of today, but costs nothing to open."""
+    reading = listed.reading
+    sites = sites_from(reading, listed.positions, source.status)
+    if "servers" not in reading.figures or source.zero_staff == "unknown":
+        return sites, []
+    empty = sites.keep & (reading.figures["servers"][listed.positions] == 0)
+    if not (rows := np.flatnonzero(empty).tolist()):
+        return sites, []
+    those = plural(
+        "{n} existing facility has 0 staff in {file} ({names}).",
+        "{n} existing facilities have 0 staff in {file} ({names}).",
+        len(rows),
+        file=reading.table.file,
+        names=some_said(rows, sites.name_of, 3),
+    )
+    if source.zero_staff is None:
+        note = together([those, msg("That is taken as no figure, so the usual staff apply.")])
+        none = cure(msg("take 0 as no staff"), {"sites.zero_staff": "none"})
+        unknown = cure(msg("take 0 as not known"), {"sites.zero_staff": "unknown"})
+        return sites, [doubt(offering(note, none, unknown))]
+    note = msg("Without staff a facility serves nobody today, but it may open at no building cost.")
+    sites = replace(sites, keep=sites.keep & ~empty, costs=np.where(empty, 0, sites.costs))
+    return sites, [together([those, note])]
 
 
 def with_types(

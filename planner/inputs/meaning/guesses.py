@@ -1,31 +1,38 @@
-"""What was guessed about a file's columns, and what looked useful and went unused."""
+"""What was guessed about a file's columns."""
 
-import numpy as np
+from collections.abc import Collection
 
 from planner.inputs.crs import PLANAR
+from planner.inputs.headings import is_a_bare_total
+from planner.inputs.meaning.counts import says_people, using
 from planner.inputs.meaning.findings import role_name
 from planner.inputs.meaning.place_records import Reading
-from planner.inputs.meaning.population import figures_of
-from planner.inputs.meaning.statuses import reads_as_statuses
 from planner.inputs.meaning.values import FIGURES
-from planner.inputs.numbers import looks_numeric
+from planner.inputs.parts import part_of, partitions
+from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
 from planner.language import (
     Message,
     cure,
     doubt,
     msg,
+    offering,
     some,
     together,
 )
 from planner.scenario.sources import PlacesSource
 
+_TOTAL = {"total", "grand"}
+
 
 def guesses(
-    source: PlacesSource, reading: Reading, roles: tuple[str, ...], crs_given: bool
+    source: PlacesSource, reading: Reading, crs_given: bool, said: Collection[str]
 ) -> list[Message]:
+    """Other notes have `said` how some columns were read."""
     table, notes = reading.table, []
-    guessed = {role: h for role, h in reading.columns.items() if role not in source.columns}
+    guessed = {
+        r: h for r, h in reading.columns.items() if r not in source.columns and h not in said
+    }
     worth_saying = [
         msg("{heading} as {role}", heading=quoted(heading), role=role_name(role))
         for role, heading in guessed.items()
@@ -35,13 +42,11 @@ def guesses(
         note = msg(
             "In {file}, QueueMap read {columns}.", file=table.file, columns=some(worth_saying, 10)
         )
-        unheaded = [
-            guessed[role]
-            for role in guessed.keys() & {"population", "status"}
-            if guessed[role] not in [heading for _, heading in table.suited_to(role)]
-        ]
-        check = msg("That goes by its cells alone: check it.")
-        notes.append(doubt(together([note, check])) if unheaded else note)
+        unsure = {role: h for role, h in guessed.items() if _is_unsure(table, role, h)}
+        check = msg("Its heading does not say so: check it.")
+        agree = using(source, msg("confirm that"), **unsure)
+        undo = using(source, msg("leave it unused"), **dict.fromkeys(unsure, ""))
+        notes.append(doubt(offering(together([note, check]), agree, undo)) if unsure else note)
     if "x" in reading.columns and not (crs_given or table.crs):
         notes.append(
             msg(
@@ -58,57 +63,16 @@ def guesses(
                 file=table.file,
             )
         )
-    for role, unused in (("population", _other_populations), ("status", _other_statuses)):
-        notes += unused(reading) if role in roles and role not in source.columns else []
     return notes
 
 
-def _unused(reading: Reading, role: str) -> list[str]:
-    return [h for _, h in reading.table.suited_to(role) if h not in reading.columns.values()]
-
-
-def _other_populations(reading: Reading) -> list[Message]:
-    table, used, others = (
-        reading.table,
-        reading.columns.get("population"),
-        _unused(reading, "population"),
-    )
-    if not others:
-        return []
-    people = np.nansum(figures_of(table, used)) if used else 0
-    larger = [h for h in others if np.nansum(figures_of(table, h)) > 1.02 * people]
-    listed = some([quoted(heading) for heading in larger or others], 4)
-    about = {"file": table.file, "headings": listed}
-    if not larger:
-        return [msg("Not used as the population of {file}: {headings}.", **about)]
-    note = (
-        msg(
-            "Not used as the population of {file}, though larger than {used}: {headings}. Check "
-            "the column.",
-            used=quoted(used),
-            **about,
-        )
-        if used
-        else msg("Not used as the population of {file}: {headings}. Check the column.", **about)
-    )
-    return [doubt(note)]
-
-
-def _other_statuses(reading: Reading) -> list[Message]:
-    table, headed = reading.table, _unused(reading, "status")
-    free = [h for h in table.columns if h not in reading.columns.values()]
-    in_words = [h for h in headed if not all(map(looks_numeric, filter(None, table.columns[h])))]
-    others = [h for h in free if h in in_words or reads_as_statuses(table.columns[h])]
-    if not others:
-        return []
-    note = msg(
-        "Not used as the sites' status in {file}: {headings}.",
-        file=table.file,
-        headings=some(list(map(quoted, others)), 4),
-    )
-    # One value for all, as a survey tool writes, could not tell the closed from the open.
-    varies = any(len(set(table.columns[heading])) > 1 for heading in others)
-    if varies and "status" not in reading.columns:
-        advice = msg("If that says which are closed, choose it as the status column.")
-        return [doubt(together([note, advice]))]
-    return [note]
+def _is_unsure(table: Table, role: str, heading: str) -> bool:
+    if role == "population" and is_a_bare_total(heading):
+        # It is of people if it stands beside their sexes or ages.
+        others = [part_of(parts[0]).whole for parts in partitions(table.columns)]
+        said = [
+            {word for word in each if word.isalpha()} for each in (part_of(heading).whole, *others)
+        ]
+        return not (said[0] <= _TOTAL and any(words <= _TOTAL for words in said[1:]))
+    suited = [each for _, each in table.suited_to(role)]
+    return role in ("population", "status") and heading not in suited and not says_people(heading)

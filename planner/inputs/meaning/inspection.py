@@ -15,7 +15,7 @@ from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places, system_of
 from planner.inputs.meaning.sources import source_table
 from planner.language import Message, doubts, msg, plural, remarks, together
-from planner.scenario.messages import explain
+from planner.scenario.messages import checking, explain
 from planner.scenario.sources import COST_ROLES, Demand
 
 
@@ -27,7 +27,9 @@ def inspect_file(path: str | Path, **settings: Any) -> dict[str, Any]:
     """
     given = {key: value for key, value in settings.items() if value is not None}
     try:
-        source = Demand.model_validate({"file": path, "per": "day", **given})
+        source = Demand.model_validate(
+            {"file": path, "per": "day", "visits_per_person": 1, **given}
+        )
     except ValidationError as error:
         raise InputError(explain(error, Demand, given)) from None
     table = source_table(source)
@@ -78,8 +80,7 @@ def _points(reading: Reading) -> list[dict[str, Any]]:
     columns |= reading.texts
     return [
         {role: values[i] for role, values in columns.items()}
-        for i in np.flatnonzero(np.isfinite(reading.x)).tolist()
-        if i not in reading.left_out
+        for i in np.flatnonzero(np.isfinite(reading.x) & reading.wanted).tolist()
     ]
 
 
@@ -103,7 +104,7 @@ def inspection_text(result: dict[str, Any]) -> Message:
         lines.append(msg("Coordinate system: {name}", name=result["crs"][:70]))
     # The roles are keys, to be typed as they stand.
     lines += [together([f"  {role:<16}", h], "") for role, h in result["columns"].items()]
-    lines += [msg("Check: {note}", note=note) for note in doubts(result["notes"])]
+    lines += map(checking, doubts(result["notes"]))
     lines += remarks(result["notes"])
     lines += [problem["message"] for problem in result["problems"] if problem["row"] is None]
     for severity, title in (

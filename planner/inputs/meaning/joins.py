@@ -8,14 +8,18 @@ import shapely
 
 from planner.core.arrays import Shapes
 from planner.core.errors import InputError
-from planner.inputs.headings import ROW_NUMBERS
+from planner.inputs.headings import ROW_NUMBERS, fit
 from planner.inputs.meaning.areas import Areas
 from planner.inputs.meaning.columns import heading_list
+from planner.inputs.meaning.counts import using
 from planner.inputs.meaning.namesakes import parent_columns
 from planner.inputs.numbers import looks_numeric
 from planner.inputs.table import Table, pick
 from planner.inputs.text import fold, loose_id, quoted
-from planner.language import Message, doubt, msg, some
+from planner.language import Message, doubt, msg, offering, some
+from planner.scenario.sources import PlacesSource
+
+_NEARLY = 0.7
 
 
 @dataclass(eq=False)
@@ -37,6 +41,8 @@ class Join:
     areas_column: str
     areas: Areas
     others: list[tuple[str, str]]
+    # Pairs that match nearly as well as the best.
+    rivals: list[tuple[str, str]]
 
     def of(self, table: Table) -> Joined:
         theirs, codes = self.areas.table, table.columns[self.column]
@@ -148,7 +154,10 @@ def find_join(table: Table, areas: Areas, column: str | None, areas_column: str 
     allowed = [
         (h, key) for h, key in matches if column in (None, h) and areas_column in (None, key)
     ]
-    best = max(allowed, key=matches.__getitem__, default=None)
+    most = max((matches[pair][0] for pair in allowed), default=0)
+    close = [pair for pair in allowed if matches[pair][0] >= _NEARLY * most]
+    # A list with no heading was left beside the table, most often to look spellings up in.
+    best = max(close, key=lambda p: (not isinstance(p[0], Message), matches[p]), default=None)
     if best is None or not matches[best][0]:
         about = {"file": table.file, "areas": theirs.file, "headings": heading_list(theirs)}
         raise InputError(
@@ -171,4 +180,36 @@ def find_join(table: Table, areas: Areas, column: str | None, areas_column: str 
         key = max(keys, key=lambda key: matches[heading, key], default=None)
         if key and matches[heading, key][0] >= 0.6 * len(ours[heading][0]):
             others.append((heading, key))
-    return Join(*best, areas, others)
+    return Join(*best, areas, others, [pair for pair in close if pair[0] != best[0]])
+
+
+def rival_join(source: PlacesSource, table: Table, join: Join) -> list[Message]:
+    """A doubt if another column would put many rows in other areas."""
+    theirs = join.areas.table.columns
+
+    def areas_by(heading: str, key: str) -> list[set[int]]:
+        found = defaultdict(set)
+        for k, cell in enumerate(theirs[key]):
+            found[loose_id(cell)].add(k)
+        return [found[loose_id(cell)] for cell in table.columns[heading][:2000]]
+
+    own = areas_by(join.column, join.areas_column) if join.rivals else []
+    for heading, key in join.rivals[:10]:
+        both = [(a, b) for a, b in zip(own, areas_by(heading, key), strict=True) if a and b]
+        in_words = not all(map(looks_numeric, table.columns[heading][:50]))
+        if sum(a.isdisjoint(b) for a, b in both) > 0.2 * len(both) and (
+            in_words or fit(heading, "id")
+        ):
+            note = msg(
+                "{other} in {file} matches the areas about as well as {used}, but puts the rows in "
+                "other ones.",
+                other=quoted(heading),
+                file=table.file,
+                used=quoted(join.column),
+            )
+            cures = [
+                using(source, msg("join by {heading}", heading=quoted(each)), area=each)
+                for each in (join.column, heading)
+            ]
+            return [doubt(offering(note, *cures))]
+    return []

@@ -33,21 +33,28 @@ CHECK_COORDINATES = msg("Check their coordinates and coordinate system.")
 
 
 @cache
-def _countries() -> tuple[Any, shapely.STRtree]:
+def _countries() -> tuple[Any, Any, shapely.STRtree]:
     with np.load(_WORLD) as world:
         starts = world["rings"], world["polygons"]
         land = shapely.from_ragged_array(shapely.GeometryType.POLYGON, world["corners"], starts)
-        return world["names"], shapely.STRtree(land)
+        return world["names"], world["people"], shapely.STRtree(land)
 
 
 def countries_at(lon: Floats, lat: Floats) -> Counter[str]:
     """How many of a sample of the places lie in each country, or in "" for none."""
     known = np.flatnonzero(np.isfinite(lon + lat))
     known = known[:: len(known) // _SAMPLE + 1]
-    names, tree = _countries()
+    names, _, tree = _countries()
     places = shapely.points(lon[known], lat[known])
     found = tree.query_nearest(places, _SHORE_DEGREES, all_matches=False)[1]
     return +Counter({**Counter(names[found].tolist()), "": len(known) - len(found)})
+
+
+def size_of(country: str) -> tuple[int, float]:
+    """Its people, or 0 if they are not known, and its area in square degrees."""
+    names, people, tree = _countries()
+    own = names == country
+    return int(people[own][0]), float(shapely.area(tree.geometries[own]).sum())
 
 
 def share_on_land(lon: Floats, lat: Floats) -> float:

@@ -72,11 +72,11 @@ def from_cells(table: Table, columns: dict[str, str], crs: str, swapped: bool) -
 def _from_two_columns(table: Table, east: str, north: str, crs: str) -> Locations:
     both = _with_minutes(table, east), _with_minutes(table, north)
     proved = decimal_evidence(both[0])[0] or decimal_evidence(both[1])[0]
-    causes = {}
-    values = []
+    causes, values, notes = {}, [], []
     for heading, cells, axis in zip((east, north), both, ("lon", "lat"), strict=True):
         if in_degrees(crs):
             found = _angles(cells, axis)
+            notes += _bracketed(found, cells, heading)
             proved = proved or next((m for m in ".," if m in "".join(cells[:100])), None)
         else:
             found = table.numbers(heading, hint=proved)
@@ -91,7 +91,7 @@ def _from_two_columns(table: Table, east: str, north: str, crs: str) -> Location
             elif not (is_blank(both[0][i]) and is_blank(both[1][i])):
                 causes.setdefault(i, blank)
         values.append(found)
-    return Locations(values[0], values[1], crs, causes, decimal=proved)
+    return Locations(values[0], values[1], crs, causes, notes, proved)
 
 
 def _with_minutes(table: Table, heading: str) -> Sequence[str]:
@@ -117,6 +117,21 @@ def _angles(cells: Sequence[str], axis: str) -> Floats:
         value, shown = degrees.angle(cells[i])
         values[i] = value if shown in ("", axis) else np.nan
     return values
+
+
+def _bracketed(values: Floats, cells: Sequence[str], heading: str) -> list[Message]:
+    """A spreadsheet's format for accounts writes -13 as (13)."""
+    unread = np.flatnonzero(np.isnan(values)).tolist()
+    rows = [i for i in unread if re.fullmatch(r"\(\d+([.,]\d+)?\)", cells[i])]
+    if not rows:
+        return []
+    values[rows] = [-coordinate(cells[i][1:-1]) for i in rows]
+    note = msg(
+        "Figures in brackets under {heading}, such as {cell}, were read as negative. Check it.",
+        heading=quoted(heading),
+        cell=quoted(cells[rows[0]]),
+    )
+    return [doubt(note)]
 
 
 def _from_one_column(table: Table, heading: str, crs: str, swapped: bool) -> Locations:

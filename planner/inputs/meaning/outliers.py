@@ -39,7 +39,7 @@ def _gap(spots: Floats, geographic: bool) -> float:
     return max(spread * (0.6 if len(spots) >= 200 else 3), chord_of(_LEAST_GAP_KM))
 
 
-def _detached(spots: Floats, gap: float) -> Bools:
+def _detached(spots: Floats, gap: float, most: float) -> Bools:
     """Places in small groups that no chain of steps shorter than the gap joins to the rest."""
     cubes = np.round(spots / (gap / 8))
     _, first, cube = np.unique(
@@ -51,7 +51,7 @@ def _detached(spots: Floats, gap: float) -> Bools:
     links = coo_array((np.ones(len(near)), near.T), shape=(len(first), len(first)))
     group = connected_components(links, directed=False)[1][cube]
     sizes = np.bincount(group)
-    small = (sizes <= max(0.05 * len(spots), 1)) & (sizes < sizes.max())
+    small = (sizes <= max(most * len(spots), 1)) & (sizes < sizes.max())
     for label in np.flatnonzero(small & (sizes > _ISLAND)):
         small[label] = len(np.unique(spots[group == label], axis=0)) <= _ISLAND
     return np.asarray(small[group])
@@ -63,7 +63,11 @@ def far_outliers(x: Floats, y: Floats, geographic: bool) -> list[Finding]:
         return []
     spots = vectors(x[known], y[known], geographic)
     gap = _gap(spots, geographic)
-    far = _detached(spots, gap) if gap > 0 else np.zeros(len(known), dtype=bool)
+    far = _detached(spots, gap, 0.05) if gap > 0 else np.zeros(len(known), dtype=bool)
+    # Several that are far off would widen that gap, or pass for a group, and so hide each other.
+    core = np.percentile(np.linalg.norm(spots - np.median(spots, axis=0), axis=1), 65)
+    if geographic and (wide := max(20 * float(core), chord_of(4 * _LEAST_GAP_KM))) < 2:
+        far, gap = far | _detached(spots, wide, 0.3), min(gap, wide)
     if not far.any():
         return []
     rest = KDTree(spots[~far])

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from planner.core.arrays import Bools, Floats
+from planner.core.arrays import Bools, Floats, Ints
 from planner.inputs.crs import PLANAR
-from planner.inputs.meaning.findings import Finding
+from planner.inputs.meaning.findings import Finding, row_list
 from planner.inputs.table import Table
-from planner.language import Message
+from planner.language import Message, some_said
 
 
 @dataclass(eq=False)
@@ -33,17 +33,45 @@ class Reading:
     areas_column: str | None = None
     # False if the file has no coordinates, and x only numbers the records.
     located: bool = True
+    # Whether each record is one call or visit.
+    is_log: bool = False
+    # Records whose figures were added to those of an earlier one for the same place.
+    added_up: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    # The time that the file's visits were counted over, if it says. The figures are then a year's.
+    years: float | None = None
 
     @property
     def geographic(self) -> bool:
         return self.crs != PLANAR
 
     @property
+    def amount(self) -> str:
+        """The role of the figures that count most."""
+        return "population" if "population" in self.figures else "visits"
+
+    @property
+    def has_amounts(self) -> bool:
+        return self.amount in self.figures
+
+    @property
+    def wanted(self) -> Bools:
+        """The records that are neither left out nor added to another."""
+        wanted = np.ones(len(self.table), dtype=bool)
+        wanted[list(self.left_out)] = wanted[self.added_up] = False
+        return wanted
+
+    @property
     def usable(self) -> Bools:
-        """The records that are neither left out nor blocked by a fault."""
-        usable = np.ones(len(self.table), dtype=bool)
-        usable[[*self.left_out, *(fault.index for fault in self.findings if fault.blocks)]] = False
+        """Those of them that no fault blocks."""
+        usable = self.wanted
+        usable[[fault.index for fault in self.findings if fault.blocks]] = False
         return usable
+
+    def named(self, records: Sequence[int]) -> Message:
+        """The first few by their names or ids or, in a file that has neither, by their rows."""
+        if self.columns.keys() & {"name", "id"}:
+            return some_said(records, lambda i: self.names[i] or row_list([self.table.rows[i]]), 3)
+        return row_list([self.table.rows[i] for i in records], 3)
 
     def people(self, index: int) -> float | None:
         population = self.figures.get("population")

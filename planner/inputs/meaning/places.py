@@ -1,6 +1,5 @@
 """A demand or sites file read record by record, with everything that is wrong with it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,26 +15,43 @@ from planner.inputs.meaning.columns import (
     has_location,
     no_coordinates,
 )
+from planner.inputs.meaning.counts import ONE_EACH, find_counts, over_their_dates
 from planner.inputs.meaning.facility_types import FROM_NAMES, are_geometries, types_in
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.meaning.guesses import guesses
-from planner.inputs.meaning.joins import Join, Joined, find_join
+from planner.inputs.meaning.ids import labels, settle_ids
+from planner.inputs.meaning.joins import Join, Joined, find_join, rival_join
 from planner.inputs.meaning.land import whereabouts
 from planner.inputs.meaning.outliers import far_outliers
+from planner.inputs.meaning.parents import parents_among
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.population import scale_of
+from planner.inputs.meaning.repeats import settle_repeats
 from planner.inputs.meaning.shape_cells import system_in
-from planner.inputs.meaning.sources import boundary_of, joined_table, source_table
+from planner.inputs.meaning.sources import boundary_of, joined_table, named_by_codes, source_table
+from planner.inputs.meaning.statuses import is_closing_date, marked_closed
+from planner.inputs.meaning.totals import repeated_figure, share_out, unlikely_total
+from planner.inputs.meaning.unused import unused_columns
 from planner.inputs.memo import Memo, settings_key
 from planner.inputs.table import Table
 from planner.inputs.text import quoted
-from planner.language import doubt, msg, setting
+from planner.language import Message, doubt, doubts, msg, setting
 from planner.scenario.sources import BY_TYPE, Demand, PlacesSource, Sites
 
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
     *("per", "visits_per_person", "exclude_problems", "in_reach_only"),
-    *("status", "candidates", "count", "spacing", "added", "changes", "staff", *BY_TYPE),
+    *(
+        "zero_staff",
+        "status",
+        "candidates",
+        "count",
+        "spacing",
+        "added",
+        "changes",
+        "staff",
+        *BY_TYPE,
+    ),
 )
 # Along a coast, places fall just outside the outline of their district.
 _OUTLINES_MAY_BE_OFF_KM = 2
@@ -53,7 +69,8 @@ def read_places(
     `usual_crs` applies when neither the settings nor the file state a coordinate system. With
     `placeless`, the file may have no coordinates at all.
     """
-    key = (settings_key(source, *_NOT_READING), roles, usual_crs, placeless, _by_shape(source))
+    hints = _by_shape(source), _per_person(source), named_by_codes(source)
+    key = (settings_key(source, *_NOT_READING), roles, usual_crs, placeless, hints)
     return _readings.get(key, lambda: _read(source, roles, usual_crs, placeless))
 
 
@@ -61,6 +78,10 @@ def _by_shape(source: PlacesSource) -> bool:
     """Whether the scenario gives staff by "Point" and the like, which are then types after all."""
     named = source.staff_by_type if isinstance(source, Sites) else {}
     return bool(named) and are_geometries(named)
+
+
+def _per_person(source: PlacesSource) -> bool:
+    return isinstance(source, Demand) and source.visits_per_person is not None
 
 
 def system_of(source: PlacesSource, table: Table, usual_crs: str | int | None = None) -> str:
@@ -97,6 +118,12 @@ def _read(
     join = _join(source, table, columns, crs)
     if isinstance(source, Sites) and "type" not in stated and not _by_shape(source):
         _find_types(table, columns, in_names=source.columns.get("type") == FROM_NAMES)
+    named = set(columns.values())
+    notes = (
+        find_counts(table, columns, source, _per_person(source)) if "population" in roles else []
+    )
+    is_log = columns.get("visits") == ONE_EACH
+    said = set(columns.values()) - named if notes or is_log else ()
     moved = edits.correct(source, table, columns, roles)
     joined = join.of(table) if join else None
     located = bool(join) or has_location(table, columns) or not placeless
@@ -107,11 +134,20 @@ def _read(
             np.arange(len(table), dtype=float), np.zeros(len(table)), PLANAR
         )
     x, y, findings = locations.on_the_map(found, source, table.file)
-    ids, names = _labels(table, columns)
+    ids, names = labels(table, columns)
     if joined and columns.get("id") == columns["area"]:
         ids = joined.labels
     reading = Reading(
-        table, columns, found.crs, ids, names, x, y, findings=findings, located=located
+        table,
+        columns,
+        found.crs,
+        ids,
+        names,
+        x,
+        y,
+        findings=findings,
+        located=located,
+        is_log=is_log,
     )
     reading.areas_column = join.areas_column if join else None
     _read_values(reading, found.decimal)
@@ -124,22 +160,32 @@ def _read(
     if isinstance(source, Demand) and source.outlines_are_districts and located:
         _districts_from_outlines(source, reading)
     reading.findings = [fault for fault in findings if fault.index not in reading.left_out]
+    if not table.is_raster:
+        notes += _what_a_row_is(source, reading, joined)
+        notes += settle_ids(reading, source) + over_their_dates(reading, source)
     usable = reading.usable
-    reading.findings += [
-        fault
-        for fault in values.check_ids(ids, table.rows, usable)
-        if fault.index not in reading.left_out
-    ]
     if located and not table.is_raster:
         reading.findings += far_outliers(np.where(usable, x, np.nan), y, reading.geographic)
     reading.findings.sort(key=lambda fault: fault.index)
-    reading.notes = (
-        table.notes + found.notes + guesses(source, reading, roles, bool(source.crs or usual_crs))
-    )
+    notes += guesses(source, reading, bool(source.crs or usual_crs), said)
+    notes += unused_columns(source, reading, roles) + unlikely_total(reading)
+    reading.notes = table.notes + found.notes + notes
     if reading.geographic:
         by_columns = in_degrees(found.crs) and not (join or table.is_raster)
         reading.notes += whereabouts(x[usable], y[usable], source, table.file, by_columns)
     return reading
+
+
+def _what_a_row_is(source: PlacesSource, reading: Reading, joined: Joined | None) -> list[Message]:
+    """One doubt at a time, since the cure of one often ends the next."""
+    notes = settle_repeats(reading, source)
+    if isinstance(source, Demand):
+        notes += share_out(reading, source)
+    if not (doubts(notes) or reading.is_log):
+        notes += parents_among(reading, source, joined.shapes if joined else None)
+    if not (doubts(notes) or reading.is_log) and isinstance(source, Demand):
+        notes += repeated_figure(reading, source)
+    return notes
 
 
 def _find_types(table: Table, columns: dict[str, str], *, in_names: bool) -> None:
@@ -171,12 +217,15 @@ def _join(source: PlacesSource, table: Table, columns: dict[str, str], crs: str)
             )
         return None
 
-    areas = read_areas(joined_table(source, source.areas), crs == PLANAR)
+    areas = read_areas(joined_table(source, source.areas), crs == PLANAR, least=0)
     join = find_join(table, areas, columns.get("area"), source.areas_column)
     columns["area"] = join.column
-    table.notes += areas.notes
+    table.notes += [*areas.notes, *rival_join(source, table, join)]
     if "id" not in source.columns:
         columns["id"] = join.column
+    # A column with no heading, beside a table that has them, does not name its rows.
+    if table.has_header and isinstance(columns.get("name"), Message):
+        del columns["name"]
     if columns.get("district") == join.column and "district" not in source.columns:
         del columns["district"]
     table.notes.append(
@@ -214,21 +263,6 @@ def _locate(
     return found
 
 
-def _labels(table: Table, columns: dict[str, str]) -> tuple[Sequence[str], Sequence[str]]:
-    """Ids and names. Without an id column, distinct names serve as ids, or else 1, 2, 3, ..."""
-    names = table.columns[columns["name"]] if "name" in columns else None
-    if "id" in columns:
-        ids = table.columns[columns["id"]]
-    elif names and len(set(names) - {""}) == len(names):
-        ids = names
-    else:
-        ids = [str(number) for number in range(1, len(table) + 1)]
-    ids = list(map(str, ids))
-    if names is None:
-        return ids, ids
-    return ids, [" ".join(name.split()) or code for name, code in zip(names, ids, strict=True)]
-
-
 def _read_values(reading: Reading, decimal: str | None) -> None:
     table = reading.table
     for role, heading in reading.columns.items():
@@ -249,6 +283,7 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
                     total=np.nansum(figures),
                 )
                 table.notes.append(doubt(note))
+            table.notes += values.whole_staff(role, figures, heading, table.file)
             reading.figures[role] = figures
             reading.findings += values.check_figures(role, cells, figures)
         elif role == "status":
@@ -256,6 +291,10 @@ def _read_values(reading: Reading, decimal: str | None) -> None:
             reading.findings += faults
         elif role in ("district", "level", "type"):
             reading.texts[role] = list(map(str, cells))
+    if heading := reading.columns.get("closed", ""):
+        shut = marked_closed(heading, table.columns[heading], is_closing_date(table, heading))
+        given = reading.texts.get("status") or [""] * len(table)
+        reading.texts["status"] = np.where(shut, "closed", given).tolist()
     reading.findings += values.check_staff(reading.figures)
     shifted = msg(
         "has more cells than there are headings; put quotes round text with a separator in it"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -9,21 +10,24 @@ from planner.core.errors import InputError
 from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Region
 from planner.inputs.meaning import sites as site_lists
 from planner.inputs.meaning.accepted import Accepted, accept
-from planner.inputs.meaning.areas import Areas, areas_table, outlines_of, read_areas
+from planner.inputs.meaning.areas import Areas, areas_table, dimension_of, outlines_of, read_areas
 from planner.inputs.meaning.columns import heading_list
-from planner.inputs.meaning.facility_types import with_types
+from planner.inputs.meaning.counts import ONE_EACH, using
+from planner.inputs.meaning.facility_types import listed_sites, with_types
 from planner.inputs.meaning.findings import role_name
+from planner.inputs.meaning.off_raster import on_the_raster
 from planner.inputs.meaning.outliers import sites_far_from_demand
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.meaning.places import read_places
 from planner.inputs.meaning.site_names import with_districts, with_names
 from planner.inputs.meaning.sources import boundary_of, joined_table
-from planner.inputs.memo import Memo, settings_key
+from planner.inputs.memo import Memo, settings_key, stamp
 from planner.inputs.text import fold
 from planner.language import (
     Message,
     doubt,
     msg,
+    offering,
     plural,
     setting,
     some,
@@ -52,6 +56,8 @@ class Needs:
     placeless: bool = False
     # Where only some types offer the service, `upgrade_cost` says which of the others could.
     upgrades: bool = False
+    # The raster that the places have to lie on.
+    terrain: Path | None = None
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Needs":
@@ -59,6 +65,7 @@ class Needs:
             scenario.model.common.budget is not None,
             scenario.travel.by == "matrix" or scenario.demand.file is None,
             scenario.sites.offered_by is not None,
+            scenario.travel.file if scenario.travel.by == "terrain" else None,
         )
 
     def roles(self, roles: tuple[str, ...]) -> tuple[str, ...]:
@@ -67,12 +74,21 @@ class Needs:
 
 
 def read_region(scenario: Scenario) -> Region:
-    return region_of(scenario.demand, scenario.sites, Needs.of(scenario))
+    region = region_of(scenario.demand, scenario.sites, Needs.of(scenario))
+    if not region.visits_are_yearly or (periods := scenario.periods_in_a_year()) == 1:
+        return region
+    points = replace(region.points, visits=np.asarray(region.points.visits) / periods)
+    return _regions.get((region, periods), lambda: replace(region, points=points))
 
 
 def region_of(demand: Demand, sites: Sites, needs: Needs) -> Region:
     """The files are read once; what-ifs on the sites are laid over the result."""
-    key = settings_key(demand, "per", "visits_per_person"), settings_key(sites, "added", "changes")
+    key = (
+        settings_key(demand, "per", "visits_per_person"),
+        settings_key(sites, "added", "changes"),
+        demand.visits_per_person is None,
+        needs.terrain and stamp(needs.terrain),
+    )
     region = _regions.get((*key, needs), lambda: _read(demand, sites, needs))
     if region.why_no_map and (sites.added or sites.spacing):
         refusal = msg("Sites cannot be added or put on a grid without them.")
@@ -93,7 +109,8 @@ def read_demand(demand: Demand, sites: Sites, needs: Needs) -> Reading:
     """The demand file. Its site columns count when its points are the only sites."""
     are_sites = sites.file is None and sites.generated in ("demand", "largest")
     roles = PLACE_ROLES + DEMAND_ROLES + (SITE_ROLES if are_sites else ())
-    return read_places(demand, needs.roles(roles), None, needs.placeless)
+    reading = read_places(demand, needs.roles(roles), None, needs.placeless)
+    return on_the_raster(reading, needs.terrain) if needs.terrain else reading
 
 
 def read_sites(demand: Demand, sites: Sites, needs: Needs) -> Reading:
@@ -106,7 +123,7 @@ def _centres_alone(demand: Demand, sites: Sites, needs: Needs) -> Region:
     """With no file of people, each centre stands for its own patients, whom records count."""
     listed = accept(read_sites(demand, sites, needs), sites)
     reading, file = listed.reading, listed.reading.table.file
-    own = site_lists.sites_from(reading, listed.positions, sites.status)
+    own, unstaffed = listed_sites(listed, sites)
     own, on_types = with_types(own, sites, reading.texts.get("type", ()))
     rows = np.flatnonzero(own.keep) if own.keep.any() else np.arange(len(own))
     districts = tuple(own.districts[j] or NO_DISTRICT for j in rows) if any(own.districts) else None
@@ -117,7 +134,8 @@ def _centres_alone(demand: Demand, sites: Sites, needs: Needs) -> Region:
         own,
         reading.geographic and reading.located,
         excluded=tuple(listed.excluded),
-        notes=(*listed.notes, *on_types),
+        notes=(*listed.notes, *unstaffed, *on_types),
+        site_notes=tuple(unstaffed),
         why_no_map=None if reading.located else no_map,
         listed_rows={reading.ids[i]: (file, reading.table.rows[i]) for i in listed.positions},
     )
@@ -137,9 +155,9 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
         raise InputError(together(faults, "\n"))
     unplaced = [file.reading.table.file for file in accepted if not file.reading.located]
     geographic = accepted[0].reading.geographic and not unplaced
-    points, notes = _points(accepted[0])
+    points, notes = _points(accepted[0], demand)
     candidates = _generated(sites, accepted[0], points)
-    far: list[Message] = []
+    on_sites: list[Message] = []
     for listed in accepted[1:]:
         if listed.reading.geographic != geographic and not unplaced:
             raise InputError(
@@ -148,15 +166,15 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
                     "both the same kind of coordinate system (crs)."
                 )
             )
-        own = site_lists.sites_from(listed.reading, listed.positions, sites.status)
+        own, on_sites = listed_sites(listed, sites)
         if unplaced:
             # No site of its own file may pass for the demand point that has its id.
             own = replace(own, x=np.full(len(own), -1000.0))
         else:
             expected = own.keep & sites.in_reach_only
-            far += sites_far_from_demand(points, own, sites, geographic, expected)
+            on_sites += sites_far_from_demand(points, own, sites, geographic, expected)
         candidates = site_lists.beside(own, candidates)
-    notes += far
+    notes += on_sites
     no_figure, by_type = candidates.servers == 0, set(map(fold, sites.staff_by_type))
     candidates, on_types = with_types(candidates, sites, accepted[-1].reading.texts.get("type", ()))
     notes += on_types
@@ -194,8 +212,9 @@ def _read(demand: Demand, sites: Sites, needs: Needs) -> Region:
         tuple(row for file in accepted for row in file.excluded),
         tuple(dict.fromkeys((*(note for file in accepted for note in file.notes), *notes))),
         boundary_notes=accepted[0].boundary_notes,
-        site_notes=tuple(far),
+        site_notes=tuple(on_sites),
         why_no_map=why_no_map,
+        visits_are_yearly=accepted[0].reading.years is not None and points.visits is not None,
         listed_rows={
             listed.reading.ids[i]: (listed.reading.table.file, listed.reading.table.rows[i])
             for listed in accepted[1:]
@@ -209,7 +228,7 @@ def _with_added(region: Region, source: Sites) -> Region:
     return replace(region, sites=with_districts(sites, region.points, region.geographic))
 
 
-def _points(accepted: Accepted) -> tuple[DemandPoints, list[Message]]:
+def _points(accepted: Accepted, demand: Demand) -> tuple[DemandPoints, list[Message]]:
     reading, positions = accepted.reading, accepted.positions
     file = reading.table.file
     population, visits = (
@@ -218,15 +237,15 @@ def _points(accepted: Accepted) -> tuple[DemandPoints, list[Message]]:
     )
     role, amounts = ("population", population) if population is not None else ("visits", visits)
     if amounts is None:
-        raise InputError(
-            msg(
-                "{file} has no population or visits column among {headings}. Add one, or say which "
-                "it is ({columns}).",
-                file=file,
-                headings=heading_list(reading.table),
-                columns=setting("demand.columns"),
-            )
+        fault = msg(
+            "{file} has no population or visits column among {headings}. Add one, or say which it "
+            "is ({columns}).",
+            file=file,
+            headings=heading_list(reading.table),
+            columns=setting("demand.columns"),
         )
+        as_log = using(demand, msg("count each row as one call or visit"), visits=ONE_EACH)
+        raise InputError(offering(fault, as_log))
     for name, column in (("population", population), ("visits", visits)):
         if column is not None and not column.any():
             raise InputError(
@@ -273,6 +292,8 @@ def _outlines(demand: Demand, geographic: bool) -> Areas | None:
         table = areas_table(demand.outlines, demand.outlines_layer)
     elif demand.areas and not demand.boundary:
         table = joined_table(demand, demand.areas)
+        if dimension_of(table) < 1:
+            return None
     else:
         return boundary_of(demand)
-    return read_areas(table, not geographic, lines=True)
+    return read_areas(table, not geographic, least=1)

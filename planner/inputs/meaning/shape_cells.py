@@ -7,7 +7,7 @@ import h3
 import numpy as np
 import shapely
 
-from planner.core.arrays import Shapes
+from planner.core.arrays import Ints, Shapes
 
 _WKT = re.compile(r"(?:SRID=(\d+);)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)\b.*)", re.I | re.S)
 _WKB = re.compile(r"(?:\\x|0x)?(0[01][0-9a-f]{40,})", re.I)
@@ -30,6 +30,17 @@ def _h3_cell(cell: str) -> str | None:
 
 def is_damaged_h3(cell: str) -> bool:
     return _h3_cell(cell) not in (None, _h3_code(cell))
+
+
+def h3_parents(cells: Sequence[str]) -> Ints:
+    """The places of the H3 cells that hold another of them."""
+    if len({_h3_code(cell)[1:2] for cell in cells} - {""}) < 2:
+        return np.zeros(0, dtype=np.int64)
+    codes = list(map(_h3_cell, cells))
+    levels = {code: h3.get_resolution(code) for code in codes if code}
+    coarser = set(levels.values())
+    above = {h3.cell_to_parent(code, up) for code, n in levels.items() for up in coarser if up < n}
+    return np.flatnonzero([code in above for code in codes])
 
 
 def is_shape(cell: str) -> bool:

@@ -1,8 +1,12 @@
 """The table, boundary and areas that a scenario's [demand] or [sites] names."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
+
+import numpy as np
+import shapely
 
 from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR, crs_name
@@ -11,11 +15,13 @@ from planner.inputs.formats.kinds import kind_of
 from planner.inputs.formats.raster import read_raster
 from planner.inputs.headings import roles_named
 from planner.inputs.meaning.areas import Areas, areas_table, dimension_of, read_areas
-from planner.inputs.meaning.columns import guess_columns, has_location
+from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
+from planner.inputs.meaning.counts import ONE_EACH, PLUS, with_made_columns
+from planner.inputs.meaning.locations import from_cells
 from planner.inputs.memo import Memo, stamp
 from planner.inputs.table import Table
 from planner.language import msg, setting
-from planner.scenario.sources import Demand, PlacesSource
+from planner.scenario.sources import BY_TYPE, Demand, PlacesSource, Sites
 
 _OF_SITES = re.compile(
     r"facilit|clinic|hospital|health|sante|salud|saude|\bsites?\b|\bcent(re|er)s?\b"
@@ -24,7 +30,7 @@ _OF_PEOPLE = re.compile(r"\b(pop|ppp|pob|people|villag|settle|places|census|dema
 _NOT_PEOPLE = re.compile(r"\b(dens|pd\b|mask|dem\b|elev|frict|[mf] \d)")
 _RASTER = Table("", {"lon": ["1.5"], "lat": ["1.5"], "population": ["1"]}, [1])
 
-_tables: Memo[Table] = Memo(3)
+_tables: Memo[Table] = Memo(5)
 
 
 def _merit(for_demand: bool, table: Table, name: str) -> Merit:
@@ -47,16 +53,43 @@ _DEMAND = Purpose(
         "Save its places as CSV, .xlsx or a map layer such as a GeoPackage, or a raster as GeoTIFF."
     ),
     {"raster": _RASTER},
+    together="demand.layers",
 )
 _SITES = Purpose(
     "sites",
     partial(_merit, False),
     msg("Save its places as CSV, .xlsx or a map layer such as a GeoPackage."),
+    together="sites.layers",
 )
 
 
 def source_table(source: PlacesSource) -> Table:
-    """The file's records as they stand; a raster's are its cells."""
+    """The file's records, with the columns that the scenario makes; a raster's are its cells."""
+    table = _as_it_stands(source)
+    made = tuple(h for h in source.columns.values() if h == ONE_EACH or PLUS in h)
+    coded = {heading: table.codes[heading] for heading in named_by_codes(source)}
+    if not (made or coded):
+        return table
+    return _tables.get(
+        (table, made, *coded),
+        lambda: with_made_columns(replace(table, columns=table.columns | coded), made),
+    )
+
+
+def named_by_codes(source: PlacesSource) -> tuple[str, ...]:
+    """The coded columns that a scenario filters or staffs by their codes, which are then kept."""
+    by_type = [getattr(source, key) or () for key in BY_TYPE] if isinstance(source, Sites) else []
+    if not (source.only or any(by_type)):
+        return ()
+    table = _as_it_stands(source)
+    return tuple(
+        heading
+        for heading, codes in table.codes.items()
+        if {*source.only.get(heading, ())}.union(*by_type) & {*codes} - {*table.columns[heading]}
+    )
+
+
+def _as_it_stands(source: PlacesSource) -> Table:
     if source.file is None:
         raise InputError(
             msg(
@@ -77,10 +110,14 @@ def source_table(source: PlacesSource) -> Table:
 
 def _demand_table(demand: Demand, path: Path) -> Table:
     with chosen_layer(path, demand, _DEMAND) as layer:
-        if kind_of(file := layer.member.fetch()) == "raster":
+        kinds = {kind_of(each.member.fetch()) for each in layer.several.values() or [layer]}
+        if kinds == {"raster"}:
             boundary = boundary_of(demand)
-            edge = boundary.shapes if boundary else None
-            return layer.labelled(read_raster(file, path.name, demand.cell_km, demand.crs, edge))
+            return read_raster(layer, demand, boundary.shapes if boundary else None)
+        if "raster" in kinds:
+            raise InputError(
+                msg("Rasters and tables of {file} cannot be read together.", file=path.name)
+            )
         if demand.cell_km:
             raise InputError(
                 msg(
@@ -100,7 +137,16 @@ def boundary_of(source: PlacesSource) -> Areas | None:
 
 
 def joined_table(source: PlacesSource, file: Path) -> Table:
-    """The layer of a file of areas that has the most of the source's codes or names."""
+    """The layer of a file of areas or points that has the most of the source's codes or names."""
     columns = source_table(source).columns.values()
     words = {cell for cells in columns for cell in cells[:5000] if cell}
-    return areas_table(file, source.areas_layer, words)
+    table = areas_table(file, source.areas_layer, words, least=0)
+    found = guess_columns(table, COORDINATE_ROLES, {}, in_degrees=True)
+    if dimension_of(table) >= 0 or not has_location(table, found):
+        return table
+    # A table of coordinates is a layer of points too.
+    system = crs_name(source.crs)
+    at = from_cells(table, found, system, swapped=False)
+    points = np.asarray(shapely.points(at.x, at.y))
+    points[np.isnan(at.x + at.y)] = None
+    return replace(table, shapes=points, crs=system)

@@ -10,14 +10,13 @@ from planner.inputs.meaning.findings import Finding, role_name
 from planner.inputs.meaning.statuses import status_of
 from planner.inputs.numbers import is_blank
 from planner.inputs.text import quoted
-from planner.language import Message, msg
+from planner.language import Message, doubt, msg, plural
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.sources import COST_ROLES
 
 AMOUNTS = ("population", "visits")
 FIGURES = (*AMOUNTS, "servers", "max_servers", "service_minutes", *COST_ROLES)
 _LARGEST = 1e12
-_NO_ID = msg("has no id")
 
 
 def check_figures(role: str, cells: Sequence[str], values: Floats) -> list[Finding]:
@@ -44,10 +43,6 @@ def check_figures(role: str, cells: Sequence[str], values: Floats) -> list[Findi
         *found(
             values > (MOST_STAFF_AT_A_SITE if is_staff else _LARGEST),
             lambda cell: msg("{role} {cell} is too large", role=name, cell=cell),
-        ),
-        *found(
-            (values % 1 > 0) & is_staff,
-            lambda cell: msg("{role} {cell} is not a whole number", role=name, cell=cell),
         ),
         *found(
             (values == 0) & (role in ("max_servers", "service_minutes")),
@@ -81,20 +76,22 @@ def read_statuses(cells: Sequence[str]) -> tuple[list[str], list[Finding]]:
     return [meaning[cell] or "" for cell in cells], findings
 
 
-def check_ids(ids: Sequence[str], rows: Sequence[int], counted: Bools) -> list[Finding]:
-    """Blank ids, and repeats among the `counted` records."""
-    if len(set(ids) - {""}) == len(ids):
+def whole_staff(role: str, figures: Floats, heading: str, file: str) -> list[Message]:
+    """Part-time posts are rounded to the nearest, and to 1 at least: a queue has whole servers."""
+    parted = (figures % 1 > 0) & (figures > 0)
+    if role not in ("servers", "max_servers") or not parted.any():
         return []
-    first_row: dict[str, int] = {}
-    findings = []
-    for i, cell in enumerate(ids):
-        if not cell:
-            findings.append(Finding(i, "id", _NO_ID))
-        elif counted[i] and first_row.setdefault(cell, rows[i]) != rows[i]:
-            message = msg(
-                "id {id} is a duplicate: row {row:d} has it too",
-                id=quoted(cell),
-                row=first_row[cell],
-            )
-            findings.append(Finding(i, "id", message))
-    return findings
+    before = np.nansum(figures)
+    figures[parted] = np.maximum(np.rint(figures[parted]), 1)
+    note = plural(
+        "{heading} in {file} is rounded to whole staff in {n} row, so {before:,.1f} in all becomes "
+        "{after}.",
+        "{heading} in {file} is rounded to whole staff in {n} rows, so {before:,.1f} in all "
+        "becomes {after}.",
+        parted.sum(),
+        heading=quoted(heading),
+        file=file,
+        before=before,
+        after=np.nansum(figures),
+    )
+    return [doubt(note) if abs(np.nansum(figures) / before - 1) > 0.05 else note]

@@ -1,8 +1,10 @@
 """Roads from OpenStreetMap data, as extracts, editors and Overpass write it."""
 
+import sys
 from array import array
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 from xml.parsers import expat
 
 import numpy as np
@@ -111,7 +113,10 @@ def from_osm(path: Path, name: str, progress: Progress) -> Roads:
 def _read_pbf(path: Path, ways: _Ways) -> None:
     import osmium
 
-    file = osmium.io.File(str(path.resolve()), "pbf")
+    file: Any = osmium.io.File(str(path.resolve()), "pbf")
+    # On Windows the library opens a path in the system's old code page, so an accent loses it.
+    if sys.platform == "win32" and not str(path.resolve()).isascii():
+        file = osmium.io.FileBuffer(path.read_bytes(), "pbf")
     found = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
     for kind, keys in ((osmium.osm.WAY, ("highway", "route")), (osmium.osm.NODE, ("place",))):
         wanted = osmium.filter.KeyFilter(*keys)

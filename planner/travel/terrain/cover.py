@@ -6,12 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from planner.core.arrays import Floats
 from planner.core.errors import InputError
 from planner.core.region import Places
 from planner.inputs import limits
 from planner.inputs.memo import Memo, stamp
 from planner.language import cure, length, msg, setting, together
-from planner.scenario.sources import Travel
+from planner.scenario.sources import FASTEST_KMH, FrictionUnit, Travel
 from planner.travel.reach import longest_trip
 from planner.travel.terrain.grid import Grid
 from planner.travel.terrain.rasters import Values, read_window, whole_grid
@@ -23,7 +24,14 @@ PACE_BY_SPEED = 0.06
 MOST_CLASSES = 255
 # So many cells are read round the demand however short the limit, for the ways beyond it.
 _LEAST_MARGIN = 256
-_FASTEST_KMH = 300
+_PACES = {
+    None: 1,
+    "minutes per metre": 1,
+    "seconds per metre": 1 / 60,
+    "minutes per km": 0.001,
+    "hours per km": 0.06,
+    "hours per metre": 60,
+}
 _ROAD_KMH = {"driving": 130, "motorbike": 130, "walking": 6}
 # Walking downhill is faster than on the flat by this factor at most.
 _DOWNHILL = 1.2
@@ -39,31 +47,35 @@ class Cover:
     whole: Grid
     grid: Grid
     values: Values
+    # Whether the scenario says so, which it must for one of whole numbers.
+    is_friction: bool = False
 
     @cached_property
     def classes(self) -> dict[int, float]:
         """Each class's share, the largest first. A friction surface, of fractions, has none."""
         known = self.values[~np.isnan(self.values)]
-        if (known != np.rint(known)).any():
+        if self.is_friction or (known != np.rint(known)).any():
             return {}
         found, cells = np.unique(known, return_counts=True)
         return {int(found[k]): cells[k] / len(known) for k in np.argsort(-cells, kind="stable")}
 
     @cached_property
-    def friction_kmh(self) -> tuple[float, float]:
-        """As a friction surface: its median speed and its highest."""
-        paces = self.values[self.values > 0]
-        usual, least = (
-            (float(np.median(paces)), float(paces.min())) if len(paces) else (np.inf,) * 2
-        )
-        return PACE_BY_SPEED / usual, PACE_BY_SPEED / least
+    def extremes(self) -> Floats:
+        """Its median, least and greatest value above 0; nothing if it has none."""
+        known = self.values[self.values > 0]
+        return np.array([np.median(known), known.min(), known.max()] if len(known) else [], float)
+
+
+def paces(values: Floats, unit: FrictionUnit | None) -> Floats:
+    """A friction surface's values in minutes per metre."""
+    return PACE_BY_SPEED / values if unit == "km per hour" else values * _PACES[unit]
 
 
 def cover_of(travel: Travel, points: Places, geographic: bool) -> Cover:
     """Enough of the raster to hold every trip within the limit, wherever the sites are."""
     file = travel.file
     assert file is not None
-    key = stamp(file), geographic, travel.cell_km
+    key, is_friction = (stamp(file), geographic, travel.cell_km), bool(travel.friction_unit)
     whole = _grids.get(key, lambda: whole_grid(file, geographic, travel.cell_km))
     cells = whole.cells(points.x, points.y)
     for note in places_note(points, ~whole.holds(*cells), msg("Outside {file}", file=file.name)):
@@ -75,7 +87,7 @@ def cover_of(travel: Travel, points: Places, geographic: bool) -> Cover:
 
     def read(top: int, left: int, grid: Grid) -> Cover:
         _check_size(file.name, grid)
-        return Cover(whole, grid, read_window(file, whole, top, left, grid))
+        return Cover(whole, grid, read_window(file, whole, top, left, grid), is_friction)
 
     margin = _LEAST_MARGIN
     if travel.limit is None:
@@ -83,7 +95,7 @@ def cover_of(travel: Travel, points: Places, geographic: bool) -> Cover:
         margin = max(margin, tight.height // 2, tight.width // 2)
     while True:
         window = whole.window(*cells, margin)
-        cover = _covers.get((key, window), partial(read, *window))
+        cover = _covers.get((key, window, is_friction), partial(read, *window))
         needed = 0 if travel.limit is None else _cells_in_reach(cover, travel)
         if needed <= margin or whole.window(*cells, needed) == window:
             return cover
@@ -94,8 +106,9 @@ def _cells_in_reach(cover: Cover, travel: Travel) -> int:
     """A path cannot leave the window without crossing its margin, at the best speed within it."""
     speeds = [_DOWNHILL * kmh for kmh in travel.speeds.values()]
     speeds += [_ROAD_KMH[travel.mode]] * bool(travel.roads)
-    speeds += [] if cover.classes else [cover.friction_kmh[1]]
-    metres = longest_trip(travel) * min(max(speeds, default=0), _FASTEST_KMH) / PACE_BY_SPEED
+    if not cover.classes and len(ends := cover.extremes):
+        speeds.append(PACE_BY_SPEED / paces(ends, travel.friction_unit).min())
+    metres = longest_trip(travel) * min(max(speeds, default=0), FASTEST_KMH) / PACE_BY_SPEED
     # Near a pole, the cells of a longitude and latitude grid have next to no width.
     narrowest = max(float(cover.grid.steps[0][:, :4].min()), cover.grid.cell_metres / 10)
     return math.ceil(min(metres / narrowest, 1e9)) + 4

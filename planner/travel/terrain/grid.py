@@ -1,4 +1,4 @@
-"""Where a raster's cells lie, and how far apart they truly are."""
+"""A raster's cells as ground to cross: windows on it, and how far apart they truly are."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,8 +9,9 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from planner.core.arrays import Bools, Floats
-from planner.inputs.crs import PLANAR, WGS84, in_degrees, reprojected
+from planner.core.arrays import Floats
+from planner.inputs.crs import PLANAR, reprojected
+from planner.inputs.formats.lattice import Lattice
 from planner.inputs.globe import arc_km, vectors
 from planner.travel.terrain.search import STEPS
 
@@ -19,43 +20,7 @@ TRUE_ENOUGH = 0.02
 
 
 @dataclass(frozen=True)
-class Grid:
-    """`system` is the raster's own. Where places are not `geographic`, they are in it too."""
-
-    transform: Affine
-    system: str
-    geographic: bool
-    height: int
-    width: int
-
-    @cached_property
-    def in_degrees(self) -> bool:
-        return in_degrees(self.system)
-
-    @property
-    def circles_the_globe(self) -> bool:
-        step = abs(self.transform.a)
-        return self.in_degrees and abs(step * self.width - 360) < step / 2
-
-    def cells(self, x: Floats, y: Floats, geographic: bool | None = None) -> tuple[Floats, Floats]:
-        """The row and column of each place, with their fractions."""
-        if self.geographic if geographic is None else geographic:
-            x, y = reprojected(x, y, WGS84, self.system)
-        if self.in_degrees:
-            middle = self.transform.c + self.transform.a * self.width / 2
-            x = x - 360 * np.round((x - middle) / 360)
-        a, b, c, d, e, f = (~self.transform)[:6]
-        with np.errstate(invalid="ignore"):
-            # The nudge keeps a place on a cell's edge in that cell, whatever the rounding.
-            found = np.array([d * x + e * y + f, a * x + b * y + c]) + 1e-6
-        row, column = np.clip(np.nan_to_num(found, nan=-1e9), -1e9, 1e9)
-        return row, column
-
-    def holds(self, row: Floats, column: Floats) -> Bools:
-        """Its outer edges count as inside."""
-        across = self.circles_the_globe | ((column >= 0) & (column <= self.width + 2e-6))
-        return np.asarray(across & (row >= 0) & (row <= self.height + 2e-6))
-
+class Grid(Lattice):
     def window(self, row: Floats, column: Floats, margin: int) -> tuple[int, int, Self]:
         """The part that lies round these cells, after its top row and its left column.
 

@@ -14,6 +14,7 @@ from planner.language import (
     doubt,
     length,
     msg,
+    offering,
     percentage,
     plural,
     setting,
@@ -24,15 +25,17 @@ from planner.scenario.sources import Travel, class_number
 from planner.travel.roads.account import account_of
 from planner.travel.roads.remembered import network_of
 from planner.travel.terrain.cover import MOST_CLASSES, PACE_BY_SPEED, Cover
+from planner.travel.terrain.friction import friction_paces
 from planner.travel.terrain.grid import TRUE_ENOUGH, Grid
+from planner.travel.terrain.heights import heights_on
+from planner.travel.terrain.legends import legends_for, speeds_of
 from planner.travel.terrain.overlays import along_roads, barriers_on, road_speeds_on
-from planner.travel.terrain.rasters import Values, heights_on
 from planner.travel.terrain.search import Going
-from planner.travel.terrain.world_cover import starting_speeds
 from planner.travel.trips import Progress
 
 # A place on an impassable cell joins a passable one at most so many cells away.
 JOIN_CELLS = 2
+_FASTEST_WALK = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,22 +80,20 @@ class Ground:
 def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
     assert travel.file is not None
     grid, name, roads = cover.grid, travel.file.name, along_roads(travel, progress)
-    if not cover.classes and not cover.friction_kmh[1]:
-        raise InputError(
-            msg("{file} has no data round the demand. Choose a raster of this region.", file=name)
-        )
     road_kinds = set(roads.speeds if roads else ())
-    pace, notes = (_land_cover if cover.classes else _friction)(cover, travel, name, road_kinds)
+    pace, notes = (_land_cover if cover.classes else friction_paces)(
+        cover, travel, name, road_kinds
+    )
     notes += _grid_notes(grid, travel, name, grid != cover.whole)
     walked, heights = np.zeros((0, 0), dtype=bool), np.zeros((0, 0), dtype=np.float32)
     if travel.elevation:
         progress(0.1, msg("Reading the elevation"))
-        heights = heights_on(grid, travel.elevation)
+        heights, more = heights_on(grid, travel.elevation, travel, np.isfinite(pace))
         walked = ~np.isin(cover.values, [class_number(key) or 0 for key in travel.ridden])
-        notes += _height_notes(heights, np.isfinite(pace), travel.elevation.name)
+        notes += more + _on_vehicles(cover, travel)
     if travel.barriers:
         progress(0.15, msg("Laying the barriers"))
-        barred, more = barriers_on(grid, travel.barriers)
+        barred, more = barriers_on(grid, travel.barriers, travel.streams_are_barriers)
         pace[barred] = np.inf
         notes += more
     if roads:
@@ -102,51 +103,6 @@ def ground_on(cover: Cover, travel: Travel, progress: Progress) -> Ground:
     going = Going(pace.ravel(), walked.ravel(), heights.ravel(), metres)
     credit = network_of(roads).roads.credit if roads else None
     return Ground(cover.whole, grid, going, tuple(notes), credit)
-
-
-def _friction(
-    cover: Cover, travel: Travel, name: str, road_kinds: set[str]
-) -> tuple[Floats, list[Message]]:
-    if travel.speeds.keys() - road_kinds or travel.elevation:
-        key = setting("travel.elevation" if travel.elevation else "travel.speeds")
-        raise InputError(
-            msg(
-                "{file} holds fractions, so it is a friction surface, which has its own speeds and "
-                "slopes. Remove {setting}, or choose a raster of land-cover classes.",
-                file=name,
-                setting=key,
-            )
-        )
-    usual, fastest = cover.friction_kmh
-    about = {"file": name, "usual": usual, "fastest": fastest}
-    notes = [
-        msg(
-            "{file} was read as a friction surface in minutes per metre: half of it is crossed at "
-            "{usual} km/h or less, the fastest at {fastest}.",
-            **about,
-        )
-    ]
-    if fastest > 200 or fastest < 2 or usual < 0.2:
-        notes = [
-            doubt(
-                msg(
-                    "The unit of {file} looks wrong. Read as minutes per metre, half of it is "
-                    "crossed at {usual} km/h or less, the fastest at {fastest}. Walking is about "
-                    "0.012: convert it if it holds another unit, such as seconds or km/h.",
-                    **about,
-                )
-            )
-        ]
-    if odd := int((cover.values <= 0).sum()):
-        notes.append(
-            plural(
-                "Taken as impassable: {n} cell of {file} with 0 or less.",
-                "Taken as impassable: {n} cells of {file} with 0 or less.",
-                odd,
-                file=name,
-            )
-        )
-    return np.where(cover.values > 0, cover.values, np.float64(np.nan)), notes
 
 
 def _land_cover(
@@ -207,12 +163,15 @@ def _no_speed(name: str, missing: list[str], found: list[int], travel: Travel) -
             setting=setting("travel.speeds"),
         )
     )
-    if usual := starting_speeds(found):
-        speeds = {each: usual[each] for each in missing}
-        listed = ", ".join(f"{each} = {speed:g}" for each, speed in speeds.items())
-        hint = msg("For ESA WorldCover, start from {speeds}.", speeds=listed)
-        sentences.append(cure(hint, {"travel.speeds": travel.speeds | speeds}))
-    return together(sentences)
+    cures = []
+    for title, legend in legends_for(found, name).items():
+        words = msg("start from the speeds for {legend}", legend=title)
+        cures.append(cure(words, {"travel.speeds": speeds_of(legend) | travel.speeds}))
+    if len(cures) > 1:
+        sentences.append(
+            msg("Which map is it? ESA WorldCover's 80 is water, and GlobeLand30's is a town.")
+        )
+    return offering(together(sentences), *cures)
 
 
 def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[Message]:
@@ -251,30 +210,18 @@ def _grid_notes(grid: Grid, travel: Travel, name: str, is_part: bool) -> list[Me
     return notes
 
 
-def _height_notes(heights: Values, passable: Bools, name: str) -> list[Message]:
-    if np.isnan(heights).all():
-        raise InputError(
-            msg(
-                "{file} has no heights round the demand. Choose a raster of this region.", file=name
-            )
-        )
-    notes = [
-        msg(
-            "Walking is slowed by the slopes in {file}, whose heights are taken as metres.",
-            file=name,
-        )
-    ]
-    if unknown := int((np.isnan(heights) & passable).sum()):
-        share = unknown / np.count_nonzero(passable)
-        note = plural(
-            "Taken as flat: {n} cell ({share}) with no height in {file}.",
-            "Taken as flat: {n} cells ({share}) with no height in {file}.",
-            unknown,
-            share=percentage(100 * share, 1),
-            file=name,
-        )
-        notes.append(doubt(note) if share > 0.05 else note)
-    return notes
+def _on_vehicles(cover: Cover, travel: Travel) -> list[Message]:
+    ridden, speeds = set(map(class_number, travel.ridden)), travel.class_speeds
+    fast = [str(n) for n in sorted(cover.classes) if speeds[n] > _FASTEST_WALK and n not in ridden]
+    note = plural(
+        "Class {classes} is faster than walking, yet slopes slow it as they do a walker.",
+        "Classes {classes} are faster than walking, yet slopes slow them as they do a walker.",
+        len(fast),
+        classes=some(fast),
+    )
+    words = msg("take {classes} as ridden", classes=some(fast))
+    ride = cure(words, {"travel.ridden": [*travel.ridden, *fast]})
+    return [doubt(offering(note, ride))] if fast else []
 
 
 def _lay_roads(grid: Grid, roads: Travel, pace: Floats, walked: Bools) -> list[Message]:

@@ -13,18 +13,24 @@ from planner.core.arrays import Bools, Floats, Shapes
 from planner.core.errors import InputError
 from planner.inputs.crs import PLANAR
 from planner.inputs.formats.any_file import Merit, Purpose, read_table
+from planner.inputs.headings import fit
 from planner.inputs.meaning.areas import LAYER_ADVICE, dimension_of, layer_shapes
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
-from planner.language import Message, doubt, msg, plural, some
+from planner.language import Message, cure, doubt, msg, offering, plural, some
 from planner.scenario.sources import TableOptions, Travel, class_number
 from planner.travel.roads.access import speeds_on
 from planner.travel.roads.remembered import network_of
 from planner.travel.terrain.grid import Grid
+from planner.travel.terrain.speed_table import with_speed_table
 from planner.travel.trips import Progress, quiet
 
 _OF_BARRIERS = re.compile(
     r"water|river|stream|lake|hydro|barrier|fleuve|rivi[eè]re|\b(rios?|lacs?|lagos?|eaux?)\b"
+)
+_MINOR_WATER = re.compile(
+    r"((intermittent|seasonal|ephemeral) )?(stream|brook|creek)|ditch|drain|canal ditch|wadi|gully"
+    r"|ruisseau|fosse|arroyo|quebrada|acequia|zanja|riacho|ribeiro|corrego|vala"
 )
 
 
@@ -39,6 +45,7 @@ def along_roads(travel: Travel, progress: Progress = quiet) -> Travel | None:
     """The settings for the road file alone, if there is one."""
     if travel.roads is None:
         return travel if travel.by == "roads" else None
+    travel = with_speed_table(travel)
     named = {kind: kmh for kind, kmh in travel.speeds.items() if class_number(kind) is None}
     own = travel.model_dump(include={"unit", "sheet", "columns", "mode"})
     alone = Travel(by="roads", file=travel.roads, speeds=named, **own)
@@ -80,7 +87,7 @@ def road_speeds_on(grid: Grid, travel: Travel) -> tuple[Floats, Bools]:
     return speeds[burnt], ((is_own > 0) & (travel.mode != "walking"))[burnt]
 
 
-def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[Message]]:
+def barriers_on(grid: Grid, file: Path, streams: bool | None) -> tuple[Bools, list[Message]]:
     """The cells that a barrier touches. A pond smaller than a cell counts only at its centre."""
     tables = _barrier_layers(file)
     shapes = np.concatenate(
@@ -94,6 +101,12 @@ def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[Message]]:
             )
         )
     notes = [note for table in tables for note in table.notes]
+    minor = np.concatenate([_minor_waters(table) for table in tables])
+    if minor.any() and not streams:
+        shapes, more = _without_streams(shapes, minor, file.name, asked=streams is not None)
+        notes.append(more)
+        if not len(shapes):
+            return np.zeros((grid.height, grid.width), dtype=bool), notes
     if unused := int((shapely.get_dimensions(shapes) < 1).sum()):
         notes.append(
             doubt(
@@ -134,6 +147,31 @@ def barriers_on(grid: Grid, file: Path) -> tuple[Bools, list[Message]]:
     else:
         note = doubt(msg("No barrier in {file} lies in the region. Check it.", file=source))
     return barred > 0, [*notes, note]
+
+
+def _minor_waters(table: Table) -> Bools:
+    """The records that a column of kinds, such as OpenStreetMap's `waterway`, marks as such."""
+    minor = np.zeros(len(table), dtype=bool)
+    for heading, cells in table.columns.items():
+        if not fit(heading, "name"):
+            found = {cell for cell in set(cells) if _MINOR_WATER.fullmatch(fold(cell))}
+            minor |= [cell in found for cell in cells]
+    return minor
+
+
+def _without_streams(
+    shapes: Shapes, minor: Bools, name: str, *, asked: bool
+) -> tuple[Shapes, Message]:
+    note = plural(
+        "No barrier, since people cross it: {n} stream, ditch or drain in {file}.",
+        "No barriers, since people cross them: {n} streams, ditches and drains in {file}.",
+        minor.sum(),
+        file=name,
+    )
+    if minor.all() and not asked:
+        count = cure(msg("take them as barriers"), {"travel.streams_are_barriers": True})
+        note = doubt(offering(note, count))
+    return shapes[~minor], note
 
 
 def _barrier_layers(file: Path) -> list[Table]:

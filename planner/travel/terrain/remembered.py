@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.core.arrays import Bools
 from planner.core.errors import InputError
 from planner.core.region import Places, Region
 from planner.inputs.memo import Memo, settings_key
@@ -16,6 +17,7 @@ from planner.travel.terrain.ground import JOIN_CELLS, Footing, Ground, ground_on
 from planner.travel.terrain.rasters import Values
 from planner.travel.terrain.routing import route
 from planner.travel.terrain.search import Searcher
+from planner.travel.terrain.speed_table import with_speed_table
 from planner.travel.trips import Progress, Trips, fingerprint, has_own_place, places_note, quiet
 
 _ARRAYS = ("point", "site", "travel", "nearest", "longest")
@@ -42,6 +44,7 @@ def _key(travel: Travel) -> tuple[str, bool]:
 
 
 def _ground(travel: Travel, region: Region, progress: Progress = quiet) -> Ground:
+    travel = with_speed_table(travel)
     cover = cover_of(travel, region.points, region.geographic)
     return _grounds.get((_key(travel), cover.grid), lambda: ground_on(cover, travel, progress))
 
@@ -79,6 +82,10 @@ def terrain_trips(
     own_place = has_own_place(sites, points)
     there = replace(there, moved=there.moved & own_place, stranded=there.stranded & own_place)
     notes = (*_footing_notes(points, here), *_footing_notes(sites, there))
+    if travel.elevation:
+        flat = np.isnan(ground.going.height[here.cell])
+        fault = msg("With no height in {file}, so on flat ground", file=travel.elevation.name)
+        notes += tuple(map(doubt, places_note(points, flat, fault))) * _are_many(flat, 0.05)
     return replace(
         trips, notes=(*ground.notes, *notes, *map(doubt, left_out)), credit=ground.credit
     )
@@ -86,7 +93,14 @@ def terrain_trips(
 
 def _footing_notes(places: Places, footing: Footing) -> list[Message]:
     stranded = places_note(places, footing.stranded, _STRANDED)
-    return [*places_note(places, footing.moved, _MOVED), *map(doubt, stranded)]
+    moved = places_note(places, footing.moved, _MOVED)
+    # So many do not live on a lake's shore: a class has the wrong speed.
+    wrong = _are_many(footing.moved, 0.25) and footing.moved.sum() > 2
+    return [*(map(doubt, moved) if wrong else moved), *map(doubt, stranded)]
+
+
+def _are_many(marked: Bools, share: float) -> bool:
+    return bool(marked.mean() > share)
 
 
 def time_to_care(

@@ -76,7 +76,7 @@ def boundaries_step(fields: DataFields, state: DataState) -> None:
         table = areas_table(file, layer, demand.boundary_names)
         path = "demand.boundary_layer" if clips else "demand.outlines_layer"
         formats.choose_layer(fields, path, table, used(file, clip=clips))
-        areas = read_areas(table, demand.crs == PLANAR, lines=not clips)
+        areas = read_areas(table, demand.crs == PLANAR, least=2 if clips else 1)
     except InputError as error:
         show_error(error)
         return

@@ -9,6 +9,7 @@ import streamlit as st
 
 from planner.core.errors import InputError
 from planner.inputs.meaning.columns import COORDINATE_ROLES, guess_columns, has_location
+from planner.inputs.meaning.counts import ONE_EACH, PLUS
 from planner.inputs.meaning.facility_types import FROM_NAMES
 from planner.inputs.meaning.sources import joined_table
 from planner.inputs.table import Table
@@ -17,6 +18,7 @@ from planner.scenario.sources import BY_TYPE, PlacesSource
 from planner.ui.data.form import WORK_IT_OUT, DataFields, by_name
 from planner.ui.data.formats import (
     choose_layer,
+    choose_repeats,
     choose_rows,
     choose_sheet,
     choose_system,
@@ -25,6 +27,7 @@ from planner.ui.data.formats import (
 from planner.ui.data.state import FileState
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.widgets.notes import show_error
+from planner.ui.widgets.text import worded
 
 LABELS = {
     "lon": msg("Longitude"),
@@ -39,6 +42,8 @@ LABELS = {
     "visits": msg("Visits or calls"),
     "district": msg("District or group"),
     "status": msg("Status"),
+    "closed": msg("Closed, by"),
+    "date": msg("Date of the call"),
     "servers": msg("Staff today"),
     "max_servers": msg("Most staff"),
     "service_minutes": msg("Minutes per visit"),
@@ -46,6 +51,10 @@ LABELS = {
     "type": msg("Type"),
     "cost": msg("Cost to open"),
     "upgrade_cost": msg("Cost to upgrade"),
+}
+_MADE = {
+    "type": {FROM_NAMES: msg("Read from the names")},
+    "visits": {ONE_EACH: msg("One for each row")},
 }
 
 
@@ -61,14 +70,37 @@ def choose_columns(fields: DataFields, file: FileState, roles: Sequence[str]) ->
     else:
         placing = (*(("x", "y") if "x" in found else ("lon", "lat")), "location")
     options = {"": msg("None"), **by_name(table.columns)}
-    shown = (*placing, *roles)
+    # These come of a doubt's cure, and are shown only so that it can be changed.
+    shown = (*placing, *roles, *(role for role in ("closed", "date") if role in found))
     for first in range(0, len(shown), 3):
         for cell, role in zip(st.columns(3, gap="xsmall"), shown[first : first + 3], strict=False):
             with cell:
                 changes = partial(_with_column, source, found, role)
                 key = f"{source.table}-column-{role}"
-                own = {FROM_NAMES: msg("Read from the names")} if role == "type" else {}
-                fields.select(LABELS[role], key, options | own, found.get(role, ""), changes)
+                offered = options | _MADE.get(role, {})
+                fields.select(LABELS[role], key, offered, found.get(role, ""), changes)
+
+
+def choose_sum(fields: DataFields, file: FileState) -> None:
+    """Several columns for the people, the visits or the staff."""
+    source, reading = file.source, file.reading
+    if reading is None:
+        return
+    role = reading.amount if source.table == "demand" else "servers"
+    role = role if source.table == "sites" or reading.has_amounts else "population"
+    table, now = reading.table, reading.columns.get(role, "")
+    named = by_name(h for h in table.columns if h not in (*table.sums, ONE_EACH, FROM_NAMES))
+
+    def add_up(headings: list[str]) -> None:
+        fields.workspace.change(_with_column(source, reading.columns, role, PLUS.join(headings)))
+
+    st.multiselect(
+        tr("{column}: add up these columns", column=LABELS[role]),
+        list(named),
+        format_func=worded(named),
+        placeholder=tr("Choose options"),
+        **fields.bound(f"{source.table}-sum", table.sums.get(now, [now] * (now in named)), add_up),
+    )
 
 
 def _best_guess(source: PlacesSource, table: Table) -> dict[str, str]:
@@ -111,7 +143,7 @@ def join_areas(fields: DataFields, file: FileState) -> None:
         ask_for_file(
             fields.workspace,
             f"{name}-areas",
-            msg("Boundaries of the areas: {formats}", formats=LAYERS),
+            msg("The areas' boundaries, or the places' points: {formats}", formats=LAYERS),
             lambda path: fields.workspace.change(afresh | {f"{name}.areas": path}),
         )
         return
@@ -144,8 +176,8 @@ def show_trouble(fields: DataFields, file: FileState, other: InputError | None) 
         st.warning(
             tr(
                 "**Where are these places?** Choose the columns with their coordinates or, if the "
-                "rows are areas with codes or names, give a boundary file. With your own travel "
-                "table (step 4) they need neither."
+                "rows have codes or names, give a map layer that has them too. With your own "
+                "travel table (step 4) they need neither."
             ),
             icon=":material/not_listed_location:",
         )
@@ -163,8 +195,10 @@ def reading_options(fields: DataFields, file: FileState, roles: Sequence[str]) -
     if source.areas or unplaced:
         join_areas(fields, file)
     failed = file.error is not None and not unplaced
-    with st.expander(tr("Coordinates, row filter and number format"), expanded=failed):
+    with st.expander(tr("Coordinates, rows, sums and number format"), expanded=failed):
         choose_system(fields, source)
         if table:
             choose_rows(fields, source, table)
+            choose_repeats(fields, source)
+            choose_sum(fields, file)
         choose_writing(fields, source)

@@ -11,6 +11,7 @@ from planner.language import (
     tr,
     verbatim,
 )
+from planner.scenario.labels import LABELS
 from planner.scenario.sources import PlacesSource, TableOptions
 from planner.ui.data.form import WORK_IT_OUT, DataFields, by_name
 from planner.ui.widgets.text import worded
@@ -45,24 +46,33 @@ _MOST_FILTER_VALUES = 300
 
 def forget(table: str, *keys: str) -> dict[str, Any]:
     """The changes that drop what was said about a file's rows and columns, and any `keys`."""
-    about_rows = ("columns", "corrections", "exclude_rows", "only", "areas_column")
+    about_rows: tuple[str, ...] = ("columns", "corrections", "exclude_rows", "only", "areas_column")
+    about_rows += ("repeated_rows", "shared_within" if table == "demand" else "zero_staff")
     return {
         f"{table}.{key}": None
         for key in (*about_rows, *keys)
-        if table != "travel" or key == "columns"
+        if table in ("demand", "sites") or key == "columns"
     }
 
 
 def choose_sheet(fields: DataFields, source: TableOptions, table: Table | None) -> None:
-    if table and len(table.sheets) > 1:
-        name = source.table
-        fields.select(
-            msg("Sheet or layer"),
-            f"{name}-sheet",
-            by_name(table.sheets),
-            table.sheet,
-            lambda sheet: forget(name) | {f"{name}.sheet": sheet, f"{name}.header_row": None},
-        )
+    name, sheets = source.table, by_name(table.sheets if table else ())
+    takes_several = isinstance(source, PlacesSource)
+
+    def read_together(chosen: list[str]) -> None:
+        fields.workspace.change(forget(name) | {f"{name}.layers": chosen or None})
+
+    def read(sheet: str) -> dict[str, Any]:
+        one = {f"{name}.sheet": sheet or None, f"{name}.header_row": None}
+        return forget(name) | one | ({} if sheet else {f"{name}.layers": [table and table.sheet]})
+
+    if isinstance(source, PlacesSource) and source.layers:
+        sheets = by_name(source.layers) | sheets
+        bound = fields.bound(f"{name}-layers", list(source.layers), read_together)
+        st.multiselect(tr("Read together"), list(sheets), format_func=worded(sheets), **bound)
+    elif table and len(sheets) > 1:
+        several = {"": msg("Several together")} if takes_several else {}
+        fields.select(msg("Sheet or layer"), f"{name}-sheet", sheets | several, table.sheet, read)
 
 
 def choose_layer(fields: DataFields, path: str, table: Table, afresh: dict[str, Any]) -> None:
@@ -151,3 +161,14 @@ def choose_rows(fields: DataFields, source: PlacesSource, table: Table) -> None:
             placeholder=tr("Choose options"),
             **fields.bound(f"{name}-only", kept, keep),
         )
+
+
+def choose_repeats(fields: DataFields, source: PlacesSource) -> None:
+    path = f"{source.table}.repeated_rows"
+    ways = {
+        "": msg("Ask me"),
+        "first": msg("Keep the first"),
+        "add": msg("Add them up"),
+        "separate": msg("Count each as a place"),
+    }
+    fields.select(LABELS[path], path, ways, source.repeated_rows or "", partial(_set, path))

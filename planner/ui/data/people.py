@@ -85,7 +85,7 @@ def people_step(fields: DataFields, state: DataState) -> None:
         _raster_options(fields, file)
     else:
         columns.reading_options(fields, file, ("population", "name", "id", "district", "visits"))
-    if file.reading and "visits" in file.reading.columns:
+    if file.reading and "visits" in file.reading.columns and not file.reading.years:
         fields.select(
             msg("The visits or calls are"),
             "demand-per",
@@ -117,7 +117,7 @@ def _other_file(fields: DataFields) -> None:
 
     def use(file: Path) -> None:
         if st.session_state.get("keep-settings"):
-            own = {f"demand.{key}": None for key in (*PlacesSource.model_fields, "cell_km")}
+            own = formats.forget("demand", *PlacesSource.model_fields, "cell_km")
             workspace.change(own | {"demand.file": file, "sites.changes": None})
         else:
             starter.start(workspace, file)

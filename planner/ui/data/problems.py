@@ -8,12 +8,14 @@ import streamlit as st
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.table import Table
 from planner.language import Message, msg, plural, say, some, tr
-from planner.scenario.sources import PlacesSource
+from planner.scenario.sources import Demand, PlacesSource, Sites
 from planner.ui.data.form import DataFields
 from planner.ui.data.state import FileState
 from planner.ui.widgets.text import plain
 
 _ROWS_SHOWN = 1000
+_ASK_AGAIN = msg("Ask me again")
+_ZERO_STAFF = {"none": msg("0 staff means none"), "unknown": msg("0 staff means not known")}
 
 
 def summary(fields: DataFields, file: FileState) -> None:
@@ -76,7 +78,7 @@ def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> 
         set((~reading.usable).nonzero()[0].tolist())
         if source.exclude_problems
         else set(reading.left_out)
-    )
+    ) - set(reading.added_up.tolist())
     if unused:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(tr("Left out: {rows}", rows=_rows(reading, unused)))
@@ -99,15 +101,22 @@ def _done_so_far(fields: DataFields, source: PlacesSource, reading: Reading) -> 
                 type="tertiary",
                 icon=":material/filter_alt_off:",
             )
-    if source.corrections:
+    answers = {}
+    if rows := len({fix.row for fix in source.corrections}):
+        said = plural("Corrected: {n} row", "Corrected: {n} rows", rows)
+        answers["corrections"] = said, msg("Undo corrections")
+    if isinstance(source, Demand) and source.shared_within:
+        said = msg("Rows with the same {column} share their figure", column=source.shared_within)
+        answers["shared_within"] = said, _ASK_AGAIN
+    if isinstance(source, Sites) and source.zero_staff:
+        answers["zero_staff"] = _ZERO_STAFF[source.zero_staff], _ASK_AGAIN
+    for key, (said, undo) in answers.items():
         with st.container(horizontal=True, vertical_alignment="center"):
-            rows = len({fix.row for fix in source.corrections})
-            st.markdown(say(plural("Corrected: {n} row", "Corrected: {n} rows", rows)))
-            undo = {f"{name}.corrections": None}
+            st.markdown(plain(said))
             fields.button(
-                msg("Undo corrections"),
-                "undo-corrections",
                 undo,
+                f"undo-{key}",
+                {f"{name}.{key}": None},
                 type="tertiary",
                 icon=":material/undo:",
             )

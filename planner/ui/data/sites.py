@@ -19,6 +19,7 @@ from planner.scenario.sources import BY_TYPE, COST_ROLES, PlacesSource
 from planner.ui.data import columns, problems
 from planner.ui.data.facility_types import types_table
 from planner.ui.data.form import DataFields, show_remarks
+from planner.ui.data.formats import forget
 from planner.ui.data.state import DataState, data_state
 from planner.ui.data.uploads import TABLES, ask_for_file, file_line
 from planner.ui.widgets.notes import show_doubts
@@ -34,8 +35,9 @@ _MANY_SITES = 20_000
 
 def sites_step(fields: DataFields, state: DataState) -> None:
     sites, file = fields.scenario.sites, state.sites
-    of_the_file = (*PlacesSource.model_fields, "status", "changes", "in_reach_only", *BY_TYPE)
-    no_file = {f"sites.{key}": None for key in of_the_file}
+    no_file = forget(
+        "sites", *PlacesSource.model_fields, "status", "changes", "in_reach_only", *BY_TYPE
+    )
 
     def use(path: Path) -> None:
         kept = {"sites.file": path, "sites.status": "keep", "sites.candidates": sites.generated}

@@ -14,11 +14,10 @@ from planner.language import (
 from planner.scenario.shelf import of_way
 from planner.travel.matrix_file import heading_says, matrix_head
 from planner.travel.matrix_units import DISTANCE, TIME, contradicts
-from planner.travel.terrain.world_cover import starting_speeds
 from planner.ui.data import formats
 from planner.ui.data.form import DataFields, limit_field, named_columns
 from planner.ui.data.road_speeds import MODES, road_speeds
-from planner.ui.data.terrain import classes_in, terrain_settings
+from planner.ui.data.terrain import first_speeds, terrain_settings
 from planner.ui.data.travel_settings import is_ready, with_file_unit, with_mode, with_unit, with_way
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
 from planner.ui.plan.forms.shared import speed
@@ -39,7 +38,7 @@ _UNITS = {
 _ASK = {
     "roads": msg("An OpenStreetMap extract (.osm.pbf), or roads as {formats}", formats=LAYERS),
     "terrain": msg(
-        "A GeoTIFF: a friction surface (minutes per metre), such as the Malaria Atlas "
+        "A raster or its tiles: a friction surface (minutes per metre), such as the Malaria Atlas "
         "Project's, or land cover, such as ESA WorldCover"
     ),
     "matrix": msg(
@@ -70,8 +69,7 @@ def travel_step(fields: DataFields, region: Region | None) -> None:
             if unit not in (None, TIME, DISTANCE):
                 workspace.change(with_file_unit(workspace.scenario, workspace.shelf, unit))
         if way == "terrain" and workspace.scenario and workspace.scenario.travel.by == way:
-            speeds = starting_speeds(classes_in(workspace.scenario.travel, region))
-            workspace.change({"travel.speeds": speeds or None})
+            workspace.change(first_speeds(workspace.scenario.travel, region))
 
     way = workspace.pages.awaited_way or travel.by
     bound = fields.bound("travel-way", way, choose)

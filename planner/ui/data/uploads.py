@@ -14,7 +14,7 @@ from planner.inputs import limits
 from planner.inputs.formats.kinds import check_size
 from planner.inputs.templates import Template, template
 from planner.language import Message, msg, say, tr
-from planner.system.side_files import WORLD_FILES
+from planner.system.side_files import RASTERS, WORLD_FILES
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.text import plain
 
@@ -111,11 +111,12 @@ def keep_uploads(workspace: Workspace, files: Sequence[UploadedFile]) -> Path | 
         raise InputError(
             msg("A shapefile needs its .shp, .shx, .dbf and .prj files. Add the others.")
         )
-    if len(main) != 1:
+    are_tiles = all(file.name.lower().removesuffix(".zip").endswith(RASTERS) for file in main)
+    if len(main) != 1 and not (main and are_tiles):
         raise InputError(
             msg(
                 "Give one file at a time, together with any that belong to it: a shapefile's "
-                "parts, a raster's .tfw and .aux.xml, or a GeoPackage's -wal."
+                "parts, a raster's tiles, .tfw and .aux.xml, or a GeoPackage's -wal."
             )
         )
     for file in files:

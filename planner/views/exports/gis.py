@@ -13,6 +13,7 @@ from shapely.affinity import translate
 
 from planner.core.plan import Column
 from planner.inputs.crs import PLANAR
+from planner.inputs.formats.raster_file import gdal_on_its_own
 from planner.scenario.units import KM_PER_UNIT
 from planner.views.actions import full_actions
 from planner.views.bundle import Bundle
@@ -62,7 +63,7 @@ def geotiff(bundle: Bundle) -> bytes:
 
     surface = surface_of(bundle.case, np.inf)
     grid = surface.grid
-    with MemoryFile() as file:
+    with gdal_on_its_own(), MemoryFile() as file:
         with file.open(
             driver="GTiff", height=grid.height, width=grid.width, count=1, dtype="float32",
             crs=None if grid.system == PLANAR else grid.system, transform=grid.transform,

@@ -102,10 +102,10 @@ def test_edits_that_wait_in_a_geopackages_wal_file_are_read(tmp_path):
     editor.execute("DELETE FROM towns WHERE population < 50000")
     assert len(region_for(file).points) == 2
     assert len(region_for(Files(tmp_path / "kept").copy(file)).points) == 2
-    assert (
-        "latest edits" in doubts(region_for(save(tmp_path, "c.gpkg", file.read_bytes())).notes)[0]
-    )
     editor.close()
+    # Nothing tells this file, which was closed, from one whose -wal was left behind.
+    notes = region_for(save(tmp_path, "c.gpkg", file.read_bytes())).notes
+    assert not doubts(notes) and any(note.startswith("If c.gpkg was still open") for note in notes)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import math
 import pytest
 
 from planner import InputError, Scenario
-from planner.inputs.meaning.records.periods import periods_in
+from planner.inputs.periods import periods_in
 from planner.language import doubts
 from planner.planning.preparing import prepare
 from tests.support import OUTSIDE_DATA, needs_outside_data, read_rows, write_rows

@@ -148,10 +148,10 @@ def test_status_words(tmp_path, kept, free):
 
 def test_faults_in_both_files_come_together(tmp_path):
     text = "id,lon,lat,status,servers,max_servers\n"
-    text += "A,30,-2,maybe,,\nB,30,-2,,1.5,\nC,30,-2,,3,2\nD,30,-2,,,0\n"
+    text += "A,30,-2,maybe,,\nB,30,-2,,a few,\nC,30,-2,,3,2\nD,30,-2,,,0\n"
     with pytest.raises(InputError) as refusal:
         region_for(save(tmp_path, "t.csv", FAULTY), {"file": save(tmp_path, "s.csv", text)})
-    for cause in ("Negative", '"maybe" is not known', "whole number", "exceeds", "above 0"):
+    for cause in ("Negative", '"maybe" is not known', "not a number", "exceeds", "above 0"):
         assert cause in str(refusal.value)
 
 

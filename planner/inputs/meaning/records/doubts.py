@@ -10,7 +10,7 @@ from planner.inputs.meaning.records.figures import (
     Unit,
 )
 from planner.inputs.meaning.records.joining import A_TOTAL, likely_sites
-from planner.inputs.meaning.records.periods import Span
+from planner.inputs.periods import Span
 from planner.language import Message, doubt, msg, plural, setting, some, some_said
 from planner.scenario.records import Records
 

@@ -14,8 +14,8 @@ from planner.core.arrays import Bools, Ints
 from planner.core.errors import InputError
 from planner.inputs.headings import fit
 from planner.inputs.meaning.columns import heading_list
-from planner.inputs.meaning.records.periods import Span, period_of, periods_in
 from planner.inputs.numbers import is_blank, looks_numeric
+from planner.inputs.periods import Span, period_of, periods_in
 from planner.inputs.table import Table
 from planner.inputs.text import fold, quoted
 from planner.language import Message, doubt, msg, plural

@@ -18,9 +18,9 @@ from planner.inputs.meaning.records.figures import (
     visit_columns,
 )
 from planner.inputs.meaning.records.joining import NO_SITE, sites_of
-from planner.inputs.meaning.records.periods import Span, period_of
 from planner.inputs.meaning.region import Needs, read_sites
 from planner.inputs.memo import Memo, settings_key
+from planner.inputs.periods import Span, period_of
 from planner.inputs.table import pick
 from planner.inputs.text import fold, quoted
 from planner.language import Message, cure, doubt, msg, setting, some_said
@@ -248,7 +248,6 @@ def _without_repeats(figures: Figures, cells: pd.DataFrame, notes: list[Message]
 
 def _scale(scenario: Scenario, records: Records, span: Span | None) -> float:
     """From one of the records' periods to one `demand.per`."""
-    days, hours = scenario.service.days_per_year, scenario.service.hours_per_day
-    in_a_year = {"year": 1, "day": days, "hour": days * hours}
-    theirs = (span.in_a_year or days) if span else in_a_year[records.per or scenario.demand.per]
-    return theirs / in_a_year[scenario.demand.per]
+    days = scenario.service.days_per_year
+    theirs = (span.in_a_year or days) if span else scenario.periods_in_a_year(records.per)
+    return theirs / scenario.periods_in_a_year()

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +12,8 @@ from babel import Locale
 from planner.inputs.text import fold
 
 _WEEKS = 365.25 / 7
+_TIME = re.compile(r"[T ,]+\d\d?[:h]\d\d.*")
+_DATE = re.compile(r"\d[-/ ]\w|\d\.\d+\.\d|^(19|20)\d{6}$")
 
 
 @dataclass(frozen=True, order=True)
@@ -34,7 +36,7 @@ class Span:
 
 
 @cache
-def _month_numbers() -> dict[str, int]:
+def month_numbers() -> dict[str, int]:
     names = {
         fold(name): number
         for code in ("en", "fr", "es", "pt")
@@ -59,16 +61,16 @@ def _day(year: str, month: str, day: str) -> Span:
 
 
 def _range(first: str, first_year: str | None, last: str, year: str) -> Span:
-    start, end = _month_numbers()[first], _month_numbers()[last]
+    start, end = month_numbers()[first], month_numbers()[last]
     return _months(first_year or int(year) - (end < start), start, (end - start) % 12 + 1)
 
 
 @cache
 def _patterns(day_first: bool) -> list[tuple[re.Pattern[str], Callable[..., Span]]]:
     """For folded text, in which 2019Q1 is "2019 q 1". The most particular come first."""
-    year, month, of = r"((?:19|20)\d\d)", f"({'|'.join(_month_numbers())})", "(?: de| of)?"
+    year, month, of = r"((?:19|20)\d\d)", f"({'|'.join(month_numbers())})", "(?: de| of)?"
     week, quarter = "(?:w|week|s|sem|semaine|semana)", "(?:q|t|quarter|trimestre)"
-    number = _month_numbers()
+    number = month_numbers()
     ways: dict[str, Callable[..., Span]] = {
         rf"{year} (?:[a-z]{{3}})?w (\d\d?)": _week,
         rf"{week} (\d\d?){of} {year}": lambda n, y: _week(y, n),
@@ -96,7 +98,7 @@ def _patterns(day_first: bool) -> list[tuple[re.Pattern[str], Callable[..., Span
 def _found_in(text: str, day_first: bool) -> tuple[Span | None, str]:
     # DHIS2 writes a financial year so, with no space.
     if financial := re.search(r"\b(20\d\d)(April|July|Oct)\b", text):
-        span = _months(financial[1], _month_numbers()[financial[2].lower()], 12)
+        span = _months(financial[1], month_numbers()[financial[2].lower()], 12)
         return span, fold(text.replace(financial[0], ""))
     words = fold(text)
     for pattern, make in _patterns(day_first):
@@ -140,3 +142,33 @@ def period_of(text: str) -> Span | None:
     """The period that the whole of a text names."""
     span, rest = _found_in(text, True)
     return None if rest else span
+
+
+def days_in(cells: Sequence[str]) -> list[datetime.date | None]:
+    """The day that each cell gives, with or without a time. Day or month first, as is closer."""
+    texts = [_TIME.sub("", cell) if len(cell) < 40 else "" for cell in cells]
+    dated = {text for text in set(texts) if _DATE.search(text)}
+
+    def read(day_first: bool) -> dict[str, datetime.date]:
+        found = {text: _found_in(text, day_first) for text in dated}
+        return {
+            t: span.first
+            for t, (span, rest) in found.items()
+            if span and span.days == 1 and len(rest) < 4
+        }
+
+    def merit(days: dict[str, datetime.date]) -> tuple[int, int]:
+        return len(days), (min(days.values()) - max(days.values())).days if days else 0
+
+    return list(map(max(read(True), read(False), key=merit).get, texts))
+
+
+def years_in(spans: Iterable[Span]) -> float | None:
+    """How long they are together. Twelve months make one year, whatever their days."""
+    spans = list(spans)
+    if not spans:
+        return None
+    if all(span.days == 1 for span in spans):
+        spans = [Span(min(spans).first, max(spans).last)]
+    years = sum(span.days for span in spans) / 365.25
+    return round(years) if years > 0.5 and abs(years - round(years)) < 0.005 else years

@@ -32,9 +32,8 @@ def _shape(stream: BytesIO) -> shapely.Geometry:
         return int(struct.unpack(f"{order}I", stream.read(4))[0])
 
     def corners() -> Floats:
-        return np.frombuffer(stream.read(8 * figures * count()), f"{order}f8").reshape(-1, figures)[
-            :, :2
-        ]
+        flat = np.frombuffer(stream.read(8 * figures * count()), f"{order}f8")
+        return flat.reshape(-1, figures)[:, :2]
 
     if kind in (_LINE, _ARCS):
         return shapely.LineString(corners() if kind == _LINE else _along_arcs(corners()))

@@ -14,18 +14,16 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import shapely
 from affine import Affine
 
 from planner.core.errors import InputError
 from planner.inputs import limits
-from planner.inputs.crs import PLANAR, WGS84, crs_name
-from planner.inputs.formats.archives import Member, members_of
-from planner.inputs.formats.kinds import is_ascii_grid, is_srtm_tile, kind_of
+from planner.inputs.crs import WGS84, crs_name
+from planner.inputs.formats.archives import Member
+from planner.inputs.formats.kinds import is_ascii_grid, is_srtm_tile
 from planner.inputs.formats.raster_sides import Sides, read_sides
-from planner.language import Message, msg, some
+from planner.language import Message, msg
 
-GROUND = msg("the land-cover classes or the minutes per metre")
 _NO_FILE = "/vsimem/no-overviews"
 
 
@@ -114,54 +112,6 @@ def opened_raster(member: Member, name: str, crs: str | int | None = None) -> It
                 cause=error,
             )
         ) from None
-
-
-@contextmanager
-def opened_tiles(path: Path, holding: Message, geographic: bool) -> Iterator[list[RasterFile]]:
-    """A raster of one band, which holds what `holding` says, or an archive of its tiles."""
-    with ExitStack() as stack:
-        members = stack.enter_context(members_of(path, path.name))
-        # SRTM's tiles come in a zip each.
-        members = [
-            inner
-            for each in members
-            for inner in stack.enter_context(members_of(each.fetch(), each.name, nested=True))
-            if kind_of(inner.fetch()) == "raster"
-        ]
-        files = [stack.enter_context(opened_raster(each, path.name)) for each in members]
-        about = {"file": path.name, "content": holding}
-        if not files:
-            fault = msg("{file} is not a raster. Choose a GeoTIFF that holds {content}.", **about)
-        elif (bands := max(file.raster.count for file in files)) > 1:
-            fault = msg(
-                "{file} has {bands:d} bands. Export the one with {content}.", bands=bands, **about
-            )
-        elif _overlap(files):
-            fault = msg(
-                "{file} holds {rasters}. Give only the raster with {content}, or its tiles.",
-                rasters=some([member.name for member in members]),
-                **about,
-            )
-        elif geographic and not all(file.system for file in files):
-            fault = msg(
-                "{file} does not say what its coordinates are. Give its .prj file with it, or "
-                "export it again with its coordinate system.",
-                file=path.name,
-            )
-        else:
-            yield [replace(file, system=file.system or PLANAR) for file in files]
-            return
-        raise InputError(fault)
-
-
-def _overlap(files: list[RasterFile]) -> bool:
-    """Tiles may share their edges, and no more."""
-    boxes = [
-        shapely.box(*file.transform @ (0, 0), *file.transform @ file.raster.shape[::-1])
-        for file in files
-    ]
-    shared = shapely.area(boxes).sum() - shapely.union_all(boxes).area
-    return bool(shared > 0.1 * (len(boxes) - 1) * shapely.area(boxes).min() > 0)
 
 
 def _srtm_tile(member: Member, name: str, stack: ExitStack) -> Any:

@@ -120,10 +120,7 @@ def find_counts(
     table: Table, columns: dict[str, str], source: PlacesSource, per_person: bool
 ) -> list[Message]:
     """Where no heading names the people or the visits, put what does hold them into `columns`."""
-    if columns.keys() & {"population", "visits"} or source.columns.keys() & {
-        "population",
-        "visits",
-    }:
+    if {*columns, *source.columns} & {"population", "visits"}:
         return []
     totals = count_columns(table, list(columns.values()))
     usual = "population" if per_person else "visits"
@@ -149,12 +146,8 @@ def find_counts(
     else:
         return []
     made = with_made_columns(table, [heading])
-    table.columns, table.sums, table.notes, columns[role] = (
-        made.columns,
-        made.sums,
-        made.notes,
-        heading,
-    )
+    table.columns, table.sums, table.notes = made.columns, made.sums, made.notes
+    columns[role] = heading
     if heading == ONE_EACH:
         return []
     about = {"file": table.file, "headings": listed(parts or [heading])}

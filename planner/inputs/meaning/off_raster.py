@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.core.errors import InputError
 from planner.inputs.formats.lattice import Lattice
-from planner.inputs.formats.raster_file import GROUND, opened_tiles
+from planner.inputs.formats.tiles import GROUND, opened_tiles
 from planner.inputs.meaning.findings import Finding
 from planner.inputs.meaning.place_records import Reading
 from planner.inputs.memo import Memo, stamp

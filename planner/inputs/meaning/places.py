@@ -41,17 +41,8 @@ from planner.scenario.sources import BY_TYPE, Demand, PlacesSource, Sites
 # Settings that say what to do with the records, not how to read them.
 _NOT_READING = (
     *("per", "visits_per_person", "exclude_problems", "in_reach_only"),
-    *(
-        "zero_staff",
-        "status",
-        "candidates",
-        "count",
-        "spacing",
-        "added",
-        "changes",
-        "staff",
-        *BY_TYPE,
-    ),
+    *("zero_staff", "status", "candidates", "count", "spacing", "added", "changes", "staff"),
+    *BY_TYPE,
 )
 # Along a coast, places fall just outside the outline of their district.
 _OUTLINES_MAY_BE_OFF_KM = 2

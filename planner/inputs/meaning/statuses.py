@@ -53,26 +53,7 @@ _OF_CLOSING = re.compile(
 )
 _SAYS_CLOSED = re.compile(r"(?i)[(\[-] ?(closed|ferm[eé]e?|cerrad[oa]|fechad[oa])\b[^a-z]*$")
 _OF_OTHER_DATES = re.compile(r"updat|edit|modif|check|inspect|visit|survey|renov|licen|accredit")
-_FLAGS = [
-    "1",
-    "0",
-    "y",
-    "n",
-    "x",
-    "yes",
-    "no",
-    "true",
-    "false",
-    "oui",
-    "non",
-    "vrai",
-    "faux",
-    "si",
-    "sim",
-    "nao",
-    "verdadero",
-    "falso",
-]
+_FLAGS = re.compile(r"[10ynx]|yes|no|true|false|oui|non|vrai|faux|si|sim|nao|verdadero|falso")
 _OWNERS = re.compile(
     r"\b(publi|priv|gov|gouv|gob|moh|minist|state|etat|estatal|faith|fbo|confes|relig|mission"
     r"|church|ngo|ong\b|commun|comun|associat|milit|armee|para|municip|federal|lucrati|profit)"
@@ -146,4 +127,4 @@ def marked_closed(heading: str, cells: Sequence[str], is_closing: bool = False) 
 
 
 def _is_a_flag(cell: str) -> bool:
-    return fold(cell) in _FLAGS
+    return bool(_FLAGS.fullmatch(fold(cell)))

@@ -8,7 +8,8 @@ from scipy.ndimage import binary_dilation
 
 from planner.core.arrays import Bools
 from planner.core.errors import InputError
-from planner.inputs.formats.raster_file import RasterFile, opened_tiles
+from planner.inputs.formats.raster_file import RasterFile
+from planner.inputs.formats.tiles import opened_tiles
 from planner.inputs.text import fold
 from planner.language import Message, cure, doubt, msg, offering, percentage, plural
 from planner.scenario.sources import Travel

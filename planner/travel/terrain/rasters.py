@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.inputs.crs import PLANAR
-from planner.inputs.formats.raster_file import GROUND, RasterFile, opened_tiles
+from planner.inputs.formats.raster_file import RasterFile
+from planner.inputs.formats.tiles import GROUND, opened_tiles
 from planner.language import msg
 from planner.travel.terrain.grid import Grid
 

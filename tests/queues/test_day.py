@@ -42,9 +42,19 @@ def by_hand(queue, times, generator):
     return visits
 
 
+class InTurn(ciw.dists.Distribution):
+    """Ciw's own Sequential cannot be copied from Python 3.14 on."""
+
+    def __init__(self, gaps):
+        self.gaps = iter(gaps)
+
+    def sample(self, t=None, ind=None):
+        return next(self.gaps)
+
+
 def by_ciw(queue, times, _):
     network = ciw.create_network(
-        arrival_distributions=[ciw.dists.Sequential([*np.diff(times, prepend=0).tolist(), 1e9])],
+        arrival_distributions=[InTurn([*np.diff(times, prepend=0).tolist(), 1e9])],
         service_distributions=[ciw.dists.Exponential(queue.service_rate)],
         number_of_servers=[queue.servers],
     )

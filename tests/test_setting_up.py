@@ -120,7 +120,7 @@ def test_the_launchers_start_run_py_from_their_own_folder(tmp_path):
     assert said.strip() == f"{launcher.parent} run.py"
     assert os.access(ROOT / "Start QueueMap.command", os.X_OK)
     batch = (ROOT / "Start QueueMap.bat").read_bytes()
-    assert batch.count(b"\n") == batch.count(b"\r\n") and b"run.py %* || pause" in batch
+    assert batch.count(b"\n") == batch.count(b"\r\n") and batch.endswith(b"==0 pause\r\n")
 
 
 def test_windows_is_shown_where_the_cpp_runtime_is(tmp_path, monkeypatch):

@@ -83,7 +83,7 @@ def in_workbook(bundle):
 
 def bare(texts, bundle):
     """The scenario file's keys and values, and checksums, are for making the plan again."""
-    own = [*OWN, *map(" ".join, settings_rows(bundle.problem.scenario))]
+    own = [*OWN, '"cost"', *map(" ".join, settings_rows(bundle.problem.scenario))]
     texts = (re.sub("[0-9a-f]{16}", "", text) for text in texts)
     return {text: words for text in texts if (words := bare_words(text, own))}
 

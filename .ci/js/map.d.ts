@@ -31,6 +31,7 @@ interface Drawing {
   width: number;
   opacity: number;
   dashed: boolean;
+  onTop: boolean;
   rings: number[][];
   pieces?: {path: Path2D; box: L.Bounds}[];
 }
@@ -60,9 +61,14 @@ interface View {
   slices: [string, string | number][];
   areas: Drawing[];
   picture: Picture | null;
-  labels: [string, ...Pair][];
+  // The words, x, y, and the radius of a circle that they stand beside.
+  labels: [string, ...Pair, number][];
   arrows: boolean;
   isAboutCentres: boolean;
+  showsCentres: boolean;
+  // What differs where the places merge into cells.
+  afar: Partial<View> | null;
+  fromAfar?: View;
   decoded?: Uint8Array[][];
 }
 
@@ -91,8 +97,9 @@ interface PlanData {
   centres: Centre[];
   centreFacts: Fact[];
   hasBefore: boolean;
+  hasRanks: boolean;
   arrows: {points: number[]; sites: number[]; outward: boolean};
-  most: Record<"dots" | "closeDots" | "closePixels" | "pixelsForARank" | "badges" | "ranks" | "sites", number>;
+  most: Record<"dots" | "closeDots" | "closePixels" | "pixelsForARank" | "badges" | "ranks" | "inAKey" | "sites", number>;
   cellPixels: number;
   palette: [string, string][];
   largest: number;

@@ -57,7 +57,8 @@ def with_standard(problem: Problem, shelf: Shelf, kind: StandardKind) -> Scenari
     }
     standard = {"kind": kind} | {key: usual[key] for key in STANDARD_KEYS[kind]}
     changes = {"standard": standard, "service.minutes": visit} | _with_visits(problem)
-    return scenario.changed(changes | shelf.recall(of_standard(type(scenario.model), kind)))
+    changes |= shelf.recall(of_standard(type(scenario.model), kind))
+    return shelf.marking_ours(scenario.changed(changes), scenario.settings())
 
 
 def with_budget(problem: Problem, shelf: Shelf, kind: Ceiling) -> Scenario:
@@ -67,7 +68,8 @@ def with_budget(problem: Problem, shelf: Shelf, kind: Ceiling) -> Scenario:
     staffing = {f"model.{key}": own[f"model.{key}"] for key in STAFFING if f"model.{key}" in own}
     changes = scenario.model.without_ceilings() | {"years": None} | with_staff_today(problem) | own
     changes |= shelf.instead_of(staffing, scenario)
-    return scenario.changed(changes | _currency(shelf, model, changes))
+    changes |= _currency(shelf, model, changes)
+    return shelf.marking_ours(scenario.changed(changes), scenario.settings())
 
 
 def _first_budget(problem: Problem, kind: Ceiling) -> Changes:
@@ -112,7 +114,7 @@ def with_model(problem: Problem, shelf: Shelf, kind: str, keep_file: KeepFile) -
     scenario = old.changed(changes | _currency(shelf, settings, changes))
     if is_new and model.first_target:
         scenario = scenario.changed({"model.target": model.first_target(prepare(scenario))})
-    return model.following_sites(scenario, keep_file)
+    return shelf.marking_ours(model.following_sites(scenario, keep_file), old.settings(), own)
 
 
 def with_own_settings(scenario: Scenario, shelf: Shelf) -> Scenario:

@@ -5,6 +5,8 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 
 from planner.analysis.grid import Outcome, check_grid, grid, parse_values, seconds_for_each
+from planner.analysis.sensitivity.cases import Margins
+from planner.analysis.sensitivity.result import Sensitivity
 from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
 from planner.cli.json_lines import sweep_json
 from planner.core.curve import Curve
@@ -12,7 +14,8 @@ from planner.core.errors import InputError
 from planner.core.plan import Plan
 from planner.jobs.batch import IN_THIS_PROCESS, Batch, on_dask, on_pool
 from planner.jobs.pool import Pool
-from planner.language import msg, say
+from planner.jobs.sensitivity import Judging
+from planner.language import Message, msg, say
 from planner.models.problem import Problem
 from planner.planning.preparing import prepare
 from planner.planning.solving import warm_up
@@ -56,6 +59,21 @@ def solved_curve(
     batch = Batch(scenario, cells, IN_THIS_PROCESS, Database(user_folder()), known_layouts(plan))
     outcomes = _finished(batch)
     return curve_of(trade_off, outcomes), outcomes
+
+
+def other_cases(problem: Problem, plan: Plan, margins: Margins) -> Sensitivity | None:
+    said: list[Message] = []
+
+    def watch(_: float, words: Message) -> None:
+        if words not in said:
+            said.append(words)
+            print(say(words), file=sys.stderr, flush=True)
+
+    work = Judging(problem, plan, margins)
+    try:
+        return work.result(watch)
+    finally:
+        work.stop()
 
 
 def _finished(batch: Batch) -> dict[int, Outcome]:

@@ -1,6 +1,5 @@
 """The commands. Each imports what it needs when it runs, so that the others start quickly."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from planner.cli import questions
+from planner.cli.exporting import export
 from planner.cli.questions import AsJson, File, Method, Seconds, Seed, one_scenario, pairs, solved
 from planner.core.errors import InputError
 from planner.language import Message, msg, say, some, together
@@ -184,66 +184,6 @@ def simulate(
         *solved(one_scenario(file, seconds=seconds, method=method)), stress
     )
     print(stress_json(result) if as_json else stress_text(result))
-
-
-def export(
-    file: File,
-    out: Annotated[Path, typer.Option(help=msg("The folder to write to."))],
-    title: str = "",
-    organisation: str = "",
-    notes: str = "",
-    with_curve: Annotated[
-        bool, typer.Option("--curve/--no-curve", help=msg("Solve the trade-off curve too."))
-    ] = False,
-    with_stress: Annotated[
-        bool, typer.Option("--stress/--no-stress", help=msg("Run the stress test too."))
-    ] = False,
-    seconds: Seconds = None,
-    method: Method = None,
-) -> None:
-    from planner.analysis import simulation
-    from planner.analysis.whatif import today_as_plan
-    from planner.cli.batches import solved_curve
-    from planner.store.archive import exported_beside, pack_project
-    from planner.store.saved import Saved
-    from planner.views.exports import Bundle, formats
-    from planner.views.exports.folder import write_together
-
-    scenario = one_scenario(file, seconds=seconds, method=method)
-    problem, plan = solved(scenario)
-    given, kept = (
-        {"title": title, "organisation": organisation, "notes": notes},
-        questions.words_in(file),
-    )
-    words = {key: text or kept.get(key, "") for key, text in given.items()}
-    bundle = Bundle(
-        problem,
-        plan,
-        baseline=today_as_plan(problem, plan.changes.today) if plan.changes else None,
-        baseline_name=msg("today"),
-        curve=solved_curve(problem, plan=plan)[0] if with_curve else None,
-        stress=simulation.simulate(problem, plan) if with_stress else None,
-        title=words["title"],
-        organisation=words["organisation"],
-        notes=words["notes"],
-    )
-    files = {each.file_name: each.build(bundle) for each in formats(bundle)}
-    saved = Saved(scenario, scenario, plan.to_store(), words={k: v for k, v in words.items() if v})
-    name = scenario.name or file.stem
-    files["project.zip"] = pack_project(name, [saved], questions.scratch_files(), files)
-    try:
-        written = write_together(files.items(), out, exported_beside(out / "project.zip"))
-    except OSError as error:
-        raise InputError(
-            msg(
-                "Cannot write to {folder}: {cause}. Nothing there has changed. Make room or "
-                "close any of its files that are open, or choose another --out.",
-                folder=out,
-                cause=error.strerror,
-            )
-        ) from None
-    print(*written, sep="\n")
-    print(*map(say, plan.notes), sep="\n", file=sys.stderr, end="\n" if plan.notes else "")
 
 
 # Each with its help.

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from planner.models.problem import Problem
     from planner.scenario import Scenario
     from planner.store.files import Files
+    from planner.store.saved import Saved
 
 File = Annotated[
     Path, typer.Argument(help=msg("A scenario file, or a project .zip (its first scenario)."))
@@ -58,13 +59,11 @@ def scenarios_in(file: Path, **limits: Any) -> "list[tuple[str, Scenario]]":
     return found
 
 
-def words_in(file: Path) -> dict[str, str]:
-    """The report's title, organisation and notes, as a project has them for its first scenario."""
+def saved_in(file: Path) -> "Saved | None":
+    """A project's first scenario, with the report's words and what was typed on the pages."""
     from planner.store.archive import unpack_project
 
-    return (
-        unpack_project(file, scratch_files())[1][0].words if file.suffix.lower() == ".zip" else {}
-    )
+    return unpack_project(file, scratch_files())[1][0] if file.suffix.lower() == ".zip" else None
 
 
 def one_scenario(file: Path, **limits: Any) -> "Scenario":

@@ -17,6 +17,9 @@ from planner.language import (
     Message,
     decimal,
     msg,
+    percentage,
+    rounded,
+    rounded_up,
     together,
     unit_of,
     verbatim,
@@ -55,17 +58,27 @@ class Figure:
     def in_percent(self) -> bool:
         return verbatim(self.unit).is_the(PERCENT)
 
-    def parts(self, value: float, *, signed: bool = False) -> tuple[Message, Message]:
-        """A value as its number and the unit that follows it. A percentage is all number."""
+    def parts(
+        self, value: float, *, signed: bool = False, exact: bool = False
+    ) -> tuple[Message, Message]:
+        """A value as its number and the unit that follows it. A percentage is all number.
+
+        People and money are rounded, unless `exact`. Counts, whose value is an integer, never are.
+        """
         if not np.isfinite(value):
             return msg("overloaded"), NO_UNIT
         if self.in_metres and abs(value) >= 1000:
             return decimal(value / 1000, 1, signed=signed), unit_of("km")
+        if self.in_percent and not signed:
+            return percentage(value, self.decimals), NO_UNIT
+        is_count = isinstance(self.value, int | np.integer)
+        if abs(value) >= 100 and not (exact or is_count or self.in_percent):
+            return rounded(value, signed=signed), self.unit
         digits = decimal(value, self.decimals, signed=signed)
         return (msg("{value}%", value=digits), NO_UNIT) if self.in_percent else (digits, self.unit)
 
-    def format(self, value: float, *, signed: bool = False) -> Message:
-        return together(self.parts(value, signed=signed))
+    def format(self, value: float, *, signed: bool = False, exact: bool = False) -> Message:
+        return together(self.parts(value, signed=signed, exact=exact))
 
     @property
     def text(self) -> Message:
@@ -152,6 +165,11 @@ class Details:
     # staff who are short and spare in the region and in each district.
     postings: tuple[Posting, ...] | None = None
     shortfall: pd.DataFrame | None = None
+    # What the outcome divides into, where that is not people who are served and left out.
+    parts: tuple[Figure, ...] = ()
+
+    def figure(self, key: str) -> Figure | None:
+        return next((figure for figure in self.figures if figure.key == key), None)
 
     def like(self, other: Figure) -> Figure | None:
         """This plan's figure of the same kind as another plan's."""
@@ -459,6 +477,7 @@ def nearness(objective: float, bound: float, unit: Message = NO_UNIT) -> Message
     """How near the best possible an objective is proved to be: in this unit, or as a share."""
     if unit and np.isfinite(bound):
         gap = math.ceil(abs(bound - objective))
+        gap = gap and int(rounded_up(gap))
         return msg("within {gap} {unit} of the best possible", gap=gap, unit=unit)
     return within_best(relative_gap(objective, bound))
 

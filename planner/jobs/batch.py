@@ -43,18 +43,23 @@ class SolveFailedError(RuntimeError):
 
 @dataclass(frozen=True)
 class Solvers:
-    """Solves `at_once` problems at a time. `solve` ends early if its event is set."""
+    """Solves `at_once` problems at a time. `solve` ends early if its event is set.
 
-    solve: Callable[[Problem, threading.Event], Plan]
+    It starts from its layout, if it is given one.
+    """
+
+    solve: Callable[[Problem, threading.Event, Layout | None], Plan]
     at_once: int
 
 
-IN_THIS_PROCESS = Solvers(lambda problem, stop: solve_problem(problem, stop=stop), 1)
+IN_THIS_PROCESS = Solvers(
+    lambda problem, stop, start: solve_problem(problem, start=start, stop=stop), 1
+)
 
 
 def on_pool(pool: Pool, owner: str = "") -> Solvers:
-    def solve(problem: Problem, stop: threading.Event) -> Plan:
-        job = pool.submit(Job(problem, owner=owner, batch=True))
+    def solve(problem: Problem, stop: threading.Event, start: Layout | None) -> Plan:
+        job = pool.submit(Job(problem, start, owner, batch=True))
         while not job.wait(0.1):
             if stop.is_set() and not job.stopped:
                 job.stop()
@@ -76,10 +81,10 @@ def _own_path(text: str) -> Path:
     return Path(text)
 
 
-def parcel_of(problem: Problem) -> bytes:
+def parcel_of(problem: Problem, start: Layout | None = None) -> bytes:
     """All that a worker on another computer needs."""
     parcel = io.BytesIO()
-    _AnySystem(parcel).dump((problem, stored_start(problem)))
+    _AnySystem(parcel).dump((problem, start or stored_start(problem)))
     return parcel.getvalue()
 
 
@@ -110,9 +115,11 @@ def on_dask(address: str) -> Iterator[Solvers]:
             )
         ) from None
 
-    def solve(problem: Problem, _stop: threading.Event) -> Plan:
+    def solve(problem: Problem, _stop: threading.Event, start: Layout | None) -> Plan:
         try:
-            plan: Plan = client.submit(_solve_parcel, parcel_of(problem), pure=False).result()
+            plan: Plan = client.submit(
+                _solve_parcel, parcel_of(problem, start), pure=False
+            ).result()
         except InputError:
             raise
         except Exception as error:
@@ -128,7 +135,7 @@ def on_dask(address: str) -> Iterator[Solvers]:
 def fingerprint(scenario: Scenario) -> str:
     """The same for the same question on the same data, wherever the files lie."""
     by_content = with_paths(scenario, lambda file: Path(digest(file) + file.suffix))
-    tables = by_content.model_dump(mode="json", exclude={"name", "notes", "credits"})
+    tables = by_content.model_dump(mode="json", exclude={"name", "notes", "credits", "assumed"})
     return hashlib.sha256(json.dumps([__version__, tables], sort_keys=True).encode()).hexdigest()
 
 
@@ -237,7 +244,7 @@ class Batch:
                 return
             with self._preparing:
                 problem = prepare(scenario)
-            plan = self.solvers.solve(problem, self._stop)
+            plan = self.solvers.solve(problem, self._stop, None)
             if not self._stop.is_set():
                 self._keep(index, plan, key)
         except InputError as error:

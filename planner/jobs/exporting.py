@@ -20,7 +20,7 @@ _REQUEST = "bundle.pickle"
 
 def in_building_order(bundle: Bundle) -> list[Format]:
     """So that one process loads the drawing libraries and the other those for GIS."""
-    groups = ["Report", "Pictures", "Tables", "GIS"]
+    groups = ["Report", "Pictures", "Tables", "GIS", "Districts"]
     return sorted(formats(bundle), key=lambda each: groups.index(each.group))
 
 

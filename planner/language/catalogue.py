@@ -26,6 +26,7 @@ _ACCENTED = str.maketrans(
     "åƀçðéƒĝĥîĵķļɱñöþǫŕšţûṽŵẋýžÅƁÇÐÉƑĜĤÎĴĶĻṀÑÖÞǪŔŠŢÛṼŴẊÝŽ",
 )
 _PLACEHOLDER = re.compile(r"(\{[^{}]*\})")
+_LARGE = ((1e6, "million"), (1e9, "billion"))
 _PLAIN_NUMBER = re.compile(r"([+-]?)([\d,]+)(?:\.(\d+))?")
 
 
@@ -43,6 +44,8 @@ class Language:
 
     def number(self, value: float, form: str) -> str:
         """Python rounds by the format, so that every language shows the same digits."""
+        if form.endswith("r"):
+            return self._rounded(value, form[:-1])
         text = format(value, form)
         if self.code in ("en", PSEUDO):
             return text
@@ -53,6 +56,14 @@ class Language:
         digits = Decimal(f"{whole.replace(',', '')}.{fraction}")
         # Beyond this, Python's decimals would round again.
         return text if len(text) > 25 else sign + pattern.apply(digits, self.locale)
+
+    def _rounded(self, value: float, sign: str) -> str:
+        """Only English spells out millions: the others would need "de" before the unit."""
+        value = float(f"{value:.3g}")
+        for size, word in _LARGE if self.locale.language == "en" else ():
+            if size <= abs(value) < 1000 * size:
+                return f"{value / size:{sign}g} {self._own(word)}"
+        return self.number(value, f"{sign}z,.20g" if abs(value) >= 1000 else f"{sign}zg")
 
     def list(self, items: Sequence[str], *, either: bool) -> str:
         places = [f"\0{n}\1" for n in range(len(items))]

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 from planner.language.catalogue import Language, language, language_of
 
-_NUMBER_FORM = re.compile(r"\+?z?,?(\.\d{1,2})?[dfg]?")
+_NUMBER_FORM = re.compile(r"\+?(r|z?,?(\.\d{1,2})?[dfg]?)")
 
 
 class Form(Enum):
@@ -90,8 +90,8 @@ class Labelled(StrEnum):
 def msg(template: str, /, **arguments: Any) -> Message:
     """`{name}` stands for an argument: a message, a number or a user's text.
 
-    A number may have a format, as in `{share:.1f}`. `{name!u}` and `{name!l}` put the first letter
-    in upper and lower case.
+    A number may have a format, as in `{share:.1f}`, or `{people:r}` for three significant digits.
+    `{name!u}` and `{name!l}` put the first letter in upper and lower case.
     """
     return Message(template, arguments)
 

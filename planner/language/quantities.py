@@ -30,10 +30,17 @@ def decimal(value: float, decimals: int, *, signed: bool = False) -> Message:
     return Message(f"{{value:{'+' * signed}z,.{decimals}f}}", {"value": value}, Form.FIXED)
 
 
+def rounded(value: float, *, signed: bool = False) -> Message:
+    """Three significant digits, as people and money have in prose: '845,000', '1.02 million'."""
+    return Message(f"{{value:{'+' * signed}r}}", {"value": value}, Form.FIXED)
+
+
 def percentage(value: float, decimals: int | None = None) -> Message:
     """'57.5%', from 57.5. Without `decimals`, with as many as it has."""
     if decimals is None:
         return msg("{value}%", value=Message("{value:g}", {"value": value}, Form.FIXED))
+    # Nearly all must not read as all.
+    value = min(value, 100 - 0.1**decimals) if value < 100 - 1e-6 else value
     return msg("{value}%", value=decimal(value, decimals))
 
 
@@ -62,6 +69,14 @@ def money(amount: float, currency: str = "") -> Message:
     """'40,000 USD'. Small sums keep their cents."""
     value = decimal(amount, 0 if abs(amount) >= 1000 or round(amount, 2) == round(amount) else 2)
     return msg("{amount} {currency}", amount=value, currency=currency) if currency else value
+
+
+def rounded_money(amount: float, currency: str = "") -> Message:
+    return (
+        msg("{amount} {currency}", amount=rounded(amount), currency=currency)
+        if currency
+        else rounded(amount)
+    )
 
 
 def date(when: datetime.date, *, with_time: bool = False) -> Message:

@@ -69,6 +69,8 @@ class Model:
     maximise: bool
     # What the objective counts, with its unit, such as "People served".
     objective_label: Callable[[Problem], Message]
+    # What a plan achieves, as a clause round its amount, such as "12,000 more people" or "4.2 km".
+    claim: Callable[[Problem, Message], Message]
     # Offers layouts and bounds to the run until it is over, by `run.method`.
     solve: Callable[[Problem, Run], None]
     # A finite, valid bound that takes no time.
@@ -118,5 +120,7 @@ class Model:
     own_choice: Callable[[Problem, Ints, float], Layout] | None = None
     # Whether the objective counts people, so that a gap can be given in them.
     counts_people: bool = False
+    # What else its figures rest on, and the settings that say it.
+    rests_on: tuple[Message, tuple[str, ...]] | None = None
     # Where its bound is known to be loose, what completes "the proof …".
     why_loose: Message = NO_UNIT

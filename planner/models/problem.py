@@ -34,6 +34,8 @@ class Problem:
     aside: bool = False
     # Whether its centres are given, so that a target beyond them yields to the most they can serve.
     centres_given: bool = False
+    # Whether only its objective is wanted, so that no time need go on shortening trips.
+    roughly: bool = False
 
     def settings(self, kind: type[Settings]) -> Settings:
         """The scenario's [model] table, for the model whose class this is."""
@@ -84,10 +86,10 @@ class Problem:
         return msg("visits {per}", per=self.per)
 
     def amount(self, people: float) -> Message:
-        """'1,200 people', in what coverage counts."""
+        """'1,230 people', in what coverage counts and to three significant digits."""
         if self.points.population is not None:
-            return plural("{n} person", "{n} people", people)
-        return plural("{n} visit {per}", "{n} visits {per}", people, per=self.per)
+            return plural("{n:r} person", "{n:r} people", people)
+        return plural("{n:r} visit {per}", "{n:r} visits {per}", people, per=self.per)
 
     def site_names(self, which: Bools | Ints, most: int = 5) -> Message:
         """'A, B and 7 more'."""

@@ -176,7 +176,7 @@ def served_of_all(problem: Problem, people: float) -> Message:
     """'900 of 1,000 people (90.0%)'."""
     total = float(problem.people.sum())
     return msg(
-        "{part} of {total} {unit} ({share})",
+        "{part:r} of {total:r} {unit} ({share})",
         part=people,
         total=total,
         unit=problem.people_unit,
@@ -188,7 +188,7 @@ def coverage_figures(problem: Problem, served: Floats) -> tuple[Figure, Figure]:
     """The people served, as a number and as a share of everyone, in reach or not."""
     people, total = float(problem.people @ served), float(problem.people.sum())
     share, unit = percent(people, total), problem.people_unit
-    detail = msg("{share} of {total:,.0f}", share=percentage(share, 1), total=total)
+    detail = msg("{share} of {total:r}", share=percentage(share, 1), total=total)
     return (
         Figure("people", msg("Served"), people, unit, 0 if total >= 1000 else 1, 1, detail),
         Figure("coverage", msg("Coverage"), share, PERCENT, 1, 1),
@@ -208,7 +208,7 @@ def routing_figures(
     refused = float(problem.people @ ((1 - sent) * np.isfinite(nearest)))
     share, unit = percent(passing, people.sum()), problem.people_unit
     near, total = float(problem.people[np.isfinite(nearest)].sum()), float(problem.people.sum())
-    of_all = msg("{share} of {total:,.0f}", share=percentage(percent(near, total), 1), total=total)
+    of_all = msg("{share} of {total:r}", share=percentage(percent(near, total), 1), total=total)
     return Routing(
         Figure("sent_past", msg("Sent past a nearer centre"), share, PERCENT, 1, -1),
         Figure("turned_away", why, refused, unit, 0, -1, released_as=_TURNED_AWAY),

@@ -110,7 +110,9 @@ def _why_not(problem: Problem, run: Run, fair: Run) -> Message:
         share=percentage(100 * highest),
         lower=cure(lower, {"model.district_floor": highest}),
     )
-    return together([lead, out_of_reach(problem) or _beyond_budget(problem, run, short), offer])
+    return together(
+        [lead, out_of_reach(problem) or _beyond_budget(problem, run, short, fair.bound), offer]
+    )
 
 
 def _below(problem: Problem, served: Floats, floor: float) -> Message:
@@ -129,7 +131,7 @@ def out_of_reach(problem: Problem) -> Message | None:
     return together([cause, model_of(problem.scenario.model.kind).obstacle(problem)]) or None
 
 
-def _beyond_budget(problem: Problem, run: Run, short: Message) -> Message:
+def _beyond_budget(problem: Problem, run: Run, short: Message, bound: float) -> Message:
     """The budget that is offered has been tried, and gave a plan that keeps the floor."""
     given = problem.scenario.model.common
     floor, lifted = given.district_floor * (1 - LOAD_TOLERANCE / 2), given.ceilings.keys()
@@ -137,6 +139,12 @@ def _beyond_budget(problem: Problem, run: Run, short: Message) -> Message:
     fresh = Run(run.evaluate, True, run.seconds, seed=run.seed, stop=run.stop)
     found = _raised(question, fresh, _SHARE_FOR_A_CURE, floor) if lifted else fresh
     if found.best is None or (found.objective or 0) < floor:
+        if (found.bound if lifted else bound) >= floor:
+            return msg(
+                "No budget was found in time that lifts {names} to the floor. Allow more time or "
+                "more staff at a centre, add sites, or ease the queue standard.",
+                names=short,
+            )
         return msg(
             "The sites in reach of {names} have too little room, whatever the budget. Allow more "
             "staff at a centre, add sites, or ease the queue standard.",

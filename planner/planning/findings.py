@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.core.arrays import Floats
 from planner.core.plan import Plan
-from planner.language import Message, money, msg, together
+from planner.language import Message, msg, rounded_money, together
 from planner.models import model_of
 from planner.models.budgets import budgets_of, in_words, usage
 from planner.models.first_settings import rough
@@ -49,7 +49,7 @@ def with_findings(problem: Problem, plan: Plan, seconds: float, stop: threading.
         if stop.is_set() or (left := until - time.monotonic()) <= 0:
             return None
         other = solved_aside(
-            replace(question, aside=True), min(each, left), plan.layout, stop, roughly=True
+            replace(question, aside=True, roughly=True), min(each, left), plan.layout, stop
         )
         proved = other.status == plan.status == "optimal"
         # What a plan gains within the present limits is the search's luck, and not their price.
@@ -106,7 +106,9 @@ def _left_of(problem: Problem, plan: Plan, key: Ceiling) -> Message:
     cheapest = _prices(problem, key).min(initial=math.inf)
     if left <= _CRUMBS * given.ceilings[key] or left < cheapest:
         return msg("{budget!u} ran out.", budget=which)
-    return msg("Of {budget}, {left} is left.", budget=which, left=money(left, given.currency))
+    return msg(
+        "Of {budget}, {left} is left.", budget=which, left=rounded_money(left, given.currency)
+    )
 
 
 def _buys(plan: Plan, amount: Message, found: tuple[float, bool] | None) -> Message:

@@ -103,7 +103,7 @@ def assembled(
         floor_of(problem, details) if details and problem.scenario.model.common.has_floor else None
     )
     if details and floor:
-        worst = Figure("floor", WORST_DISTRICT, floor.percent, PERCENT, 1, 1, floor.district)
+        worst = Figure("floor", WORST_DISTRICT, 100 * floor.share, PERCENT, 1, 1, floor.district)
         details = replace(details, figures=(details.figures[0], worst, *details.figures[1:]))
     notes = budget_notes(problem) + (details.notes if details else ()) + notes
     return Plan(

@@ -19,6 +19,7 @@ def new_run(problem: Problem, seconds: float, start: Layout | None, stop: thread
     settings, model = problem.scenario.solve, model_of(problem.scenario.model.kind)
     limits = settings.method, settings.seed, settings.iterations
     run = Run(partial(model.evaluate, problem), model.maximise, seconds, *limits, start, stop=stop)
+    run.roughly = problem.roughly
     run.tighten(model.quick_bound(problem))
     return run
 
@@ -37,16 +38,10 @@ def search(problem: Problem, method: Callable[[Problem, Run], None], run: Run) -
 
 
 def solved_aside(
-    question: Problem,
-    seconds: float,
-    start: Layout | None,
-    stop: threading.Event,
-    *,
-    roughly: bool = False,
+    question: Problem, seconds: float, start: Layout | None, stop: threading.Event
 ) -> Plan:
     """The answer to a question that is asked on the way to another's."""
     run = new_run(question, seconds, start, stop)
-    run.roughly = roughly
     search(question, model_of(question.scenario.model.kind).solve, run)
     return or_the_most_served(question, run)
 

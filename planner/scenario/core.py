@@ -48,6 +48,8 @@ class Scenario(Section):
     years: Years | None = None
     model: Annotated[ModelSettings, Field(discriminator="kind")]
     solve: Solve = Solve()
+    # By path, the values that QueueMap supplied. A setting that still has one is our assumption.
+    assumed: dict[str, list[Any]] = {}
 
     @model_validator(mode="before")
     @classmethod
@@ -99,7 +101,7 @@ class Scenario(Section):
 
     def settings(self) -> dict[str, Any]:
         """The keys that the scenario sets, by their paths."""
-        tables = self.to_dict().items()
+        tables = [(name, keys) for name, keys in self.to_dict().items() if name != "assumed"]
         return {f"{t}.{k}": v for t, keys in tables if type(keys) is dict for k, v in keys.items()}
 
     def asks_the_same_as(self, other: "Scenario") -> bool:

@@ -452,3 +452,5 @@ GROUPS = {
 }
 QUESTIONS = {kind: question for group in GROUPS.values() for kind, question in group.items()}
 KINDS = tuple(QUESTIONS)
+# The questions that are offered first, where the data allows them.
+FIRST_QUESTIONS = ("max-cover", "fewest-centres", "staffing", "response")

@@ -23,6 +23,7 @@ from planner.scenario.records import Records
 from planner.scenario.section import Section, keys_of
 from planner.scenario.service import Service, Standard
 from planner.scenario.sources import KEYS_OF_WAY, Travel, Unit
+from planner.scenario.starting import assuming
 from planner.scenario.units import (
     MEASURED,
     USUAL_KMH,
@@ -232,6 +233,11 @@ class Shelf(Section):
             for path, known in self.measured.get(name, {}).items()
             if path in paths and known
         }
+
+    def marking_ours(self, scenario: Scenario, *known: Changes) -> Scenario:
+        """After a switch: the figures that are neither `known` nor from here are assumptions."""
+        speed = {"travel.speed": self.speed_in(scenario.travel.unit)}
+        return assuming(scenario, *known, *self.settings.values(), speed)
 
     def has_asked(self, model: type[ModelSection]) -> bool:
         return _kind(model) in self.settings

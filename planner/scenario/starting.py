@@ -1,5 +1,6 @@
 """Starting figures for a planner's own data. They are assumptions, and are shown as such."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,14 @@ from planner.scenario.service import Service, Standard
 USUAL_NORM = 30
 # The staff who may be moved, until the planner says.
 FIRST_MOVES = 10
+# The settings that a report says its figures rest on.
+_RESTED_ON = (
+    *("demand.visits_per_person", "service.minutes", "sites.staff", "travel.limit", "travel.speed"),
+    *(f"standard.{key}" for key in ("minutes", "probability", "people", "visits")),
+    *(f"model.{key}" for key in ("servers_per_centre", "centre_cost", "salary", "spread")),
+    *(f"model.{key}" for key in ("patience", "travel_decay", "queue_decay")),
+    *(f"model.{key}" for key in ("travel_cost", "waiting_cost")),
+)
 
 
 @dataclass(frozen=True)
@@ -59,3 +68,19 @@ def starting_point_of(scenario: Scenario) -> StartingPoint | None:
         (p for p in STARTING_POINTS if (p.service.model_dump(), p.standard.model_dump()) == own),
         None,
     )
+
+
+def assuming(scenario: Scenario, *known: Mapping[str, Any]) -> Scenario:
+    """The scenario with its figures marked as ours, but for those that were `known` already."""
+    given, assumed = scenario.settings(), dict(scenario.assumed)
+    for path in (path for path in _RESTED_ON if path in given):
+        earlier = assumed.get(path, [])
+        if given[path] not in (*earlier, *(each.get(path) for each in known)):
+            assumed[path] = [*earlier, given[path]]
+    return scenario.changed({"assumed": assumed or None})
+
+
+def is_ours(scenario: Scenario, *paths: str) -> bool:
+    """Whether the planner has given none of these settings a value of their own."""
+    given = scenario.settings()
+    return all(given[path] in scenario.assumed.get(path, ()) for path in paths if path in given)

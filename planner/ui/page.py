@@ -18,7 +18,7 @@ from planner.language import (
     speaking,
     tr,
 )
-from planner.ui.example_words import example_text
+from planner.scenario.example_words import example_text
 from planner.ui.session.access import require_role
 from planner.ui.session.language import tab_language
 from planner.ui.session.navigation_fix import let_page_changes_win

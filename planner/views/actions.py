@@ -1,18 +1,17 @@
 """A plan's actions and today's swamped centres, as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 import pandas as pd
 
 from planner.core.layout import Layout
 from planner.core.plan import Changes, Column, Figure, Plan, Posting
-from planner.language import NO_UNIT, Message, capitalised, length, msg, plural, together, verbatim
+from planner.language import Message, capitalised, length, msg, plural, together, verbatim
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.first_settings import rough
 from planner.models.problem import Problem
-from planner.planning.today.words import salaries
 from planner.scenario.words import Servers
 from planner.views.tables import table_of
 
@@ -59,16 +58,26 @@ def how_to_read(plan: Plan, changes: Changes) -> Message:
     return together(sentences)
 
 
-def brief_actions(problem: Problem, plan: Plan) -> Table:
-    """What a reader is to do, in order, and indexed by site."""
-    if not (plan.details and plan.details.postings):
+def brief_actions(problem: Problem, plan: Plan, paying: Container[int] | None = None) -> Table:
+    """What a reader is to do, in order, and indexed by site. The `paying` sites are marked."""
+    if plan.details and plan.details.postings:
+        table, columns = postings(problem, plan)
+        table = table[["order", "action"]]
+    else:
         table, columns = _site_by_site(problem, plan)
         # The table of years has the running totals.
-        return table.drop(
-            columns=["cost_so_far", "gain_so_far"] * ("year" in table), errors="ignore"
-        ), columns
-    table, columns = postings(problem, plan)
-    return table[["order", "action"]], columns
+        totals = ["cost_so_far", "gain_so_far"] * ("year" in table)
+        table = table.drop(columns=totals, errors="ignore")
+    return marked((table, columns), paying)
+
+
+def marked(actions: Table, paying: Container[int] | None) -> Table:
+    table, columns = actions
+    if paying is None:
+        return actions
+    marks = [_YES if site in paying else "" for site in table.index]
+    pays = Column(msg("Pays in every case"), choices={_YES: _YES})
+    return table.assign(pays=marks), columns | {"pays": pays}
 
 
 def postings(problem: Problem, plan: Plan) -> Table:
@@ -194,26 +203,6 @@ def swamped_today(problem: Problem, plan: Plan) -> Table:
     layout = model_of(plan.model).as_it_stands(problem, Layout.unallocated(staff))
     people = Column(msg("{people} who go there", people=capitalised(problem.people_unit)), 0)
     return table.assign(people=layout.by_site(problem.people)[rows]), columns | {"people": people}
-
-
-def first_action(problem: Problem, plan: Plan) -> Message:
-    """Such as "First, add 4 staff at Tambo (+61,000 people, cost 40,000)."."""
-    changes = plan.changes
-    if not (changes and changes.actions):
-        return NO_UNIT
-    if plan.details and plan.details.postings:
-        return msg("First, {action!l}.", action=_posting(problem, plan.details.postings[0]))
-    action, facts = changes.actions[0], []
-    if changes.gain and action.gain is not None:
-        gain = changes.gain.format(action.gain, signed=True)
-        facts.append(msg("about {gain}", gain=gain) if changes.estimated else gain)
-    if changes.cost and action.cost is not None:
-        facts.append(msg("cost {cost}", cost=changes.cost.format(action.cost)))
-    if action.salaries:
-        facts.append(salaries(problem.scenario.model, (action,)))
-    if not facts:
-        return msg("First, {action!l}.", action=action.text)
-    return msg("First, {action!l} ({facts}).", action=action.text, facts=together(facts, ", "))
 
 
 def _sites(problem: Problem, rows: list[int]) -> tuple[dict[str, list[str]], dict[str, Column]]:

@@ -6,14 +6,17 @@ from functools import cached_property
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.misfit import Misfit, misfit_of
+from planner.analysis.sensitivity.result import Sensitivity
 from planner.analysis.simulation import StressResult
 from planner.core.arrays import Shapes
 from planner.core.curve import Curve
 from planner.core.errors import InputError
 from planner.core.plan import Plan
-from planner.language import Message, msg, together, verbatim
+from planner.language import Message, msg, together
 from planner.models.problem import Problem
+from planner.scenario.example_words import example_text
 from planner.scenario.models import QUESTIONS
+from planner.views.actions import Table
 from planner.views.charts.chart import Chart
 from planner.views.charts.curves import curve_chart, extra_charts
 from planner.views.charts.findings import (
@@ -23,8 +26,10 @@ from planner.views.charts.findings import (
     promise_chart,
     travel_chart,
 )
+from planner.views.districts import district_table
 from planner.views.map.areas import catchments
 from planner.views.map.scene import Scene, plan_scene
+from planner.views.naming import region_name
 from planner.views.years import years_chart
 
 _BASELINE = msg("the baseline")
@@ -40,6 +45,7 @@ class Bundle:
     curve: Curve | None = None
     comparison: Comparison | None = None
     stress: StressResult | None = None
+    sensitivity: Sensitivity | None = None
     title: str = ""
     organisation: str = ""
     notes: str = ""
@@ -51,10 +57,24 @@ class Bundle:
             reason = self.plan.reason or msg("Solve first.")
             raise InputError(together([msg("There is no plan to export."), reason]))
 
-    @property
+    @cached_property
     def heading(self) -> Message:
         given = self.title.strip() or self.problem.scenario.name
-        return verbatim(given) if given else QUESTIONS[self.plan.model]
+        if given:
+            return example_text(given)
+        return region_name(self.problem.scenario, self.problem.region) or QUESTIONS[self.plan.model]
+
+    @property
+    def paying(self) -> frozenset[int] | None:
+        return self.sensitivity.paying if self.sensitivity else None
+
+    @cached_property
+    def districts(self) -> Table | None:
+        return district_table(self.case)
+
+    @property
+    def has_district_pages(self) -> bool:
+        return len(self.problem.districts[0]) > 1
 
     @cached_property
     def case(self) -> Case:

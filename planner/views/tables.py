@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import Comparison
 from planner.analysis.compare.travel import QUANTILES
 from planner.core.plan import Column, Details, Figure, Plan
+from planner.inputs.meaning.site_names import point_names
 from planner.language import (
     METRES,
     NO_UNIT,
@@ -18,6 +20,7 @@ from planner.language import (
     decimal,
     language,
     msg,
+    rounded,
     say,
     together,
     tr,
@@ -46,6 +49,20 @@ def unserved_rows(details: Details) -> pd.DataFrame:
     points = details.points
     left_out = points.loc[points["served"] < 100, [key for key in _UNSERVED if key in points]]
     return left_out.sort_values("people_unserved", ascending=False, kind="stable")
+
+
+def left_out_places(case: Case, most: int, district: str | None = None) -> pd.DataFrame:
+    """The largest, under names that a reader can find."""
+    points = case.details.points
+    among = points if district is None else points[points["district"] == district]
+    rows = unserved_rows(replace(case.details, points=among)).head(most).drop(columns="id")
+    names = point_names(case.problem.region, rows.index.to_numpy())
+    return rows.assign(name=pd.Series(names, rows.index, dtype=object))
+
+
+def without_idle_ids(table: pd.DataFrame) -> pd.DataFrame:
+    """A reader needs ids only to tell apart places that have one name."""
+    return table.drop(columns="id") if table["name"].is_unique else table
 
 
 def in_km(
@@ -77,12 +94,14 @@ def said_cells(cells: pd.Series, column: Column) -> pd.Series:
     return pd.Series(said, cells.index, dtype=cells.dtype)
 
 
-def cell_text(value: object, column: Column) -> str:
-    """One value as it is printed."""
+def cell_text(value: object, column: Column, *, rough: bool = False) -> str:
+    """One value as it is printed. A `rough` one has three significant digits."""
     if column.decimals is None or not isinstance(value, int | float | np.number):
         return "" if value is None else say(column.words_for(value))
     if np.isnan(value):
         return "–"
+    if rough and 1000 <= abs(float(value)) < np.inf:
+        return say(rounded(float(value)))
     return tr("overloaded") if np.isinf(value) else say(decimal(float(value), column.decimals))
 
 
@@ -95,7 +114,7 @@ def change_text(before: Figure, after: Figure) -> str:
     if not round(change, after.decimals):
         return tr("no change")
     figure = replace(after, unit=msg("points")) if after.in_percent else after
-    digits, unit = figure.parts(change, signed=True)
+    digits, unit = figure.parts(change, signed=True, exact=True)
     return say(together([say(digits).replace("-", "−"), unit]))
 
 
@@ -107,7 +126,12 @@ def comparison_rows(comparison: Comparison) -> list[tuple[str, ...]]:
             figure = Figure("", label, old, unit_of(spread.unit), 0 if spread.unit == "m" else 1)
             pairs.append((figure, replace(figure, value=new)))
     return [
-        (say(new.label), say(old.text), say(new.text), change_text(old, new)) for old, new in pairs
+        (
+            say(new.label),
+            *(say(f.format(f.value, exact=True)) for f in (old, new)),
+            change_text(old, new),
+        )
+        for old, new in pairs
     ]
 
 
@@ -125,7 +149,7 @@ def routing_sentence(details: Details) -> Message:
             "{people} are within reach ({share}); {some} of them are {why!l}.",
             people=reach.text,
             share=reach.detail,
-            some=rest.value,
+            some=rounded(rest.value),
             why=rest.label,
         )
     return together([near, passing])
@@ -142,7 +166,7 @@ def settings_rows(scenario: Scenario) -> list[tuple[str, str]]:
             value if isinstance(value, str) else json.dumps(value, ensure_ascii=False),
         )
         for table, keys in tables.items()
-        if isinstance(keys, dict)
+        if isinstance(keys, dict) and table != "assumed"
         for key, value in keys.items()
         if value not in ([], {})
     ]

@@ -115,7 +115,7 @@ def test_ignoring_queues_covers_more_on_paper_and_is_judged_by_the_same_rule():
     # Both are judged by one rule, and what happens at the nearest is said of both.
     assert differing_rules(ignoring, ours) == []
     assert len(ignoring.failing) == 0
-    assert "seems to cover 13,266 people" in swamped_sentence(ignoring, ours)
+    assert "seems to cover 13,300 people" in swamped_sentence(ignoring, ours)
     assert "1 of this plan's are swamped, and they serve 2,630 and 2,630" in swamped_sentence(
         ignoring, ours
     )

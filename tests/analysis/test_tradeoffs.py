@@ -61,7 +61,7 @@ def test_a_curve_gives_the_gain_of_each_unit():
 def solvers_that_fail_at(is_bad):
     """They prove every plan, but where they are to fail they serve nobody."""
 
-    def solve_one(problem, _stop):
+    def solve_one(problem, _stop, _start):
         plan = solve_problem(problem)
         if not is_bad(problem.scenario):
             return plan

@@ -13,6 +13,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from planner.scenario.models import FIRST_QUESTIONS, QUESTIONS
+
 ROOT = Path(__file__).parents[2]
 # The first solve on a computer compiles the solvers.
 PATIENCE_MS = 240_000
@@ -148,6 +150,13 @@ class Tab:
         wanted.click()
         return self.settle()
 
+    def ask(self, kind):
+        """Turn to a question, whether it is offered first or among the others."""
+        if kind in FIRST_QUESTIONS:
+            return self.choose("Question", QUESTIONS[kind])
+        self.click("Other questions").page.locator(f".st-key-ask-{kind} button").click()
+        return self.settle()
+
     def see(self, text):
         expect(self.page.get_by_text(text).first).to_be_visible(timeout=PATIENCE_MS)
         return self
@@ -159,7 +168,10 @@ class Tab:
             self.open()
         else:
             self.go("Home")
-        self.page.locator(f".st-key-example-{name} button").click()
+        card = self.page.locator(f".st-key-example-{name} button")
+        if not card.is_visible():
+            self.page.locator(".st-key-more-examples summary").click()
+        card.click()
         return self.solved()
 
     def solve(self):
@@ -179,7 +191,8 @@ class Tab:
         return self.page.locator(".st-key-status").inner_text()
 
     def figure(self, key):
-        text = self.page.locator(f"[data-figure={key}] .qm-value").first.inner_text()
+        """With every digit, as its tooltip has it."""
+        text = self.page.locator(f"[data-figure={key}] .qm-value").first.get_attribute("title")
         return float(re.match(r"[\d,.]+", text)[0].replace(",", ""))
 
     def map(self, number=0):

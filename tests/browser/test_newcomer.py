@@ -58,7 +58,8 @@ def test_absurd_values_lead_to_no_traceback_on_any_page(tab, example, absurd):
 
 
 def test_the_chooser_leads_to_a_question_and_a_tablet_gets_a_wide_map(new_tab, server):
-    tab = new_tab(server.url, width=820, height=1100).example().click("Help me choose")
+    tab = new_tab(server.url, width=820, height=1100).example().click("Other questions")
+    tab.page.get_by_text("Help me choose").click()
     tab.page.get_by_text("A team goes to the patient").click()
     tab.click("Ask: Reach calls in time").page.keyboard.press("Escape")
     assert tab.solve().figure("calls") > 0

@@ -5,7 +5,6 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from planner.scenario.models import QUESTIONS
 from planner.views.theme import LINE_COLOURS
 
 VIEW = "(({map}) => [map.getZoom(), map.getCenter().lat, map.getCenter().lng])(window.queuemap)"
@@ -62,7 +61,7 @@ def test_other_questions_can_be_asked_of_the_same_data_and_have_their_curves(tab
     tab.example("thirty-nodes-max-cover")
     first = tab.figure("people")
     for kind in ("least-cost", "max-cover"):
-        tab.choose("Question", QUESTIONS[kind]).see("Stale:").solve()
+        tab.ask(kind).see("Stale:").solve()
         assert re.search("Proved the best|Best found", tab.status)
         if kind == "least-cost":
             tab.go("Trade-offs")
@@ -112,7 +111,7 @@ def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(
 
     # Changing the question during a solve leaves a stale plan, not a wrong one.
     tab.fill("Centres", 102).page.get_by_role("button", name="Solve", exact=True).click()
-    tab.see("best so far").choose("Question", "Mobile teams").see("Earlier settings")
+    tab.see("best so far").ask("mobile-unit").see("Earlier settings")
     tab.page.get_by_role("button", name="Stop").click()
     assert tab.see("Stale:").settle().figure("centres") == 102
 

@@ -99,12 +99,12 @@ def objectives(outcomes):
 def test_a_stopped_batch_resumes_without_solving_again(tmp_path, pool):
     memory, asked, enough = Database(tmp_path), [], threading.Event()
 
-    def two_then_stall(problem, stop):
+    def two_then_stall(problem, stop, start):
         asked.append(problem)
         if len(asked) > 2:
             enough.set()
             stop.wait()
-        return IN_THIS_PROCESS.solve(problem, stop)
+        return IN_THIS_PROCESS.solve(problem, stop, start)
 
     first = Batch(QUICK, CELLS, Solvers(two_then_stall, 1), memory)
     enough.wait()

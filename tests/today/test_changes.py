@@ -10,7 +10,6 @@ import geopandas
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from pypdf import PdfReader
 
 from planner import evaluate, load_scenario, solve
 from planner.analysis import whatif
@@ -25,6 +24,7 @@ from planner.views.exports import Bundle, formats
 from tests.covering_oracle import daily_capacity
 from tests.support import CASES, ROOT, planar_problem
 from tests.today import oracle
+from tests.views.test_exports import pages
 
 SMALL = CASES / "small"
 
@@ -149,11 +149,12 @@ def test_the_actions_are_in_every_export(country, tmp_path):
     layer = geopandas.read_file(tmp_path / "plan.gpkg", layer="actions")
     assert layer["gain_people"].sum() == pytest.approx(gain)
     assert (layer.geometry.x[0], layer["action"][0]) == (problem.sites.x[first.site], first.text)
-    page = PdfReader(io.BytesIO(export(bundle, "report.pdf"))).pages[0].extract_text()
-    page = " ".join(page.split())
-    for words in (first.text[1:], f"gains {gain:,.0f} people", "USD", "sent past", "Redrawing"):
-        assert words in page
-    assert ("people of the best possible" in page) == (plan.status == "feasible")
+    first_page, *inside = pages(export(bundle, "report.pdf"))
+    for words in (first.text[1:], f"{round(gain / 1e6, 2):g} million more people", "USD"):
+        assert words in first_page
+    assert "best possible" not in first_page
+    for words in ("sent past", "Redrawing", "best possible"):
+        assert words in " ".join(inside)
 
 
 def test_a_stored_plan_comes_back_with_the_same_actions(country):

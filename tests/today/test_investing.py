@@ -150,7 +150,7 @@ def test_fairness_has_its_price_and_its_actions_come_first(tmp_path):
     plan = solve_problem(problem)
     assert (plan.status, plan.objective, plan.floor.share) == ("optimal", near(3500), near(0.5))
     assert "This fairness costs 500" in plan.findings[0]
-    assert "from 0.0% to 50.0%" in plan.changes.summary
+    assert "North today, with 0.0% served, and then South, with 50.0%" in plan.changes.summary
     assert "breaks the floor" in how_to_read(plan, plan.changes)
 
     problem = valley(tmp_path, {"district_floor": 0.1})

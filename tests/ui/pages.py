@@ -34,6 +34,13 @@ def type_in(app, values):
     return app
 
 
+def ask(app, kind):
+    """Turn to a question, whether it is offered first or among the others."""
+    if others := [button for button in app.button if button.key == f"ask-{kind}"]:
+        return checked(others[0].click())
+    return type_in(app, {"Question": kind})
+
+
 def shown(*kinds):
     return re.sub(r"[\\\u2060]", "", " ".join(part.value for kind in kinds for part in kind))
 

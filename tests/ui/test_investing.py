@@ -8,7 +8,7 @@ from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
 from tests.support import CASES, write_rows
 from tests.today.test_investing import valley
-from tests.ui.pages import checked, field, type_in, visit, words
+from tests.ui.pages import ask, checked, field, type_in, visit, words
 
 FAIR = "Raise the worst district as far as possible"
 
@@ -38,7 +38,7 @@ def test_the_switch_for_fairness_keeps_a_typed_floor_and_survives_another_questi
         visit(workspace, "Plan"), {"Serve in every district at least (%)": 20.0, FAIR: True}
     )
     for kind, floor in (("shortest-trips", 0.2), ("max-cover", "highest")):
-        type_in(page, {"Question": kind})
+        ask(page, kind)
         assert workspace.scenario.model.district_floor == floor
     type_in(page, {FAIR: False})
     assert workspace.scenario.model.district_floor == 0.2

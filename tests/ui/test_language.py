@@ -17,9 +17,9 @@ from planner import load_scenario, solve
 from planner.language import LANGUAGE_VARIABLE, language, speaking
 from planner.language.catalogue import PSEUDO, Language
 from planner.planning.preparing import prepare
+from planner.scenario.example_words import EXAMPLE_WORDS
 from planner.scenario.models import KINDS
 from planner.ui.data import starter
-from planner.ui.example_words import EXAMPLE_WORDS
 from planner.ui.plan.forms import least_cost
 from planner.ui.widgets.waiting import wait_until
 from tests.data_support import geojson, save
@@ -236,7 +236,7 @@ def test_what_runs_outside_the_script_keeps_the_language(workspace, monkeypatch)
         wait_until(lambda: False, lambda: spoken.append(language().code))
     with ThreadPoolExecutor() as other:
         page, dialog, _ = (
-            other.submit(later[key]).result() for key in ("report.html", "dialog", "fragment")
+            other.submit(later[key]).result() for key in ("Test-report.html", "dialog", "fragment")
         )
     assert "Çéñţŕé" in page.decode() and [dialog, *spoken] == [PSEUDO, PSEUDO]
 

@@ -21,7 +21,7 @@ from planner.views.map.scene import plan_scene
 from tests.data_support import save, towns
 from tests.inputs.awkward import FOLDER
 from tests.support import CASES, ROOT, planar_problem, write_rows
-from tests.ui.pages import checked, field, shown, type_in, visit
+from tests.ui.pages import ask, checked, field, shown, type_in, visit
 from tests.views.cases import small
 
 TODAY = CASES / "small" / "today-new-centres.toml"
@@ -51,7 +51,7 @@ def test_a_budget_comes_back_and_goes_with_the_question(workspace):
     assert field(page, "Staff at each").value == 4 and workspace.scenario.years is None
     page = type_in(visit(restarted(workspace), "Plan"), {"way-to-add": "budget"})
     for kind in ("shortest-trips", "walk-in", "response", "least-cost", "max-cover"):
-        type_in(page, {"Question": kind})
+        ask(page, kind)
         scenario = page.session_state["workspace"].scenario
         assert scenario.travel.limit == 4.5
         if kind not in ("response", "least-cost"):
@@ -80,10 +80,10 @@ def test_a_way_of_travel_keeps_its_file_and_is_not_chosen_without_one(workspace)
 def test_least_cost_comes_back_with_sizes_for_the_sites_of_now(workspace):
     workspace.start_project("Costs", load_scenario(CASES / "small" / "least-cost.toml"))
     levels = prepare(workspace.scenario).levels
-    page = type_in(visit(workspace, "Plan"), {"Question": "max-cover"})
+    page = ask(visit(workspace, "Plan"), "max-cover")
     added = {"id": "new", "x": 1, "y": 1}
     workspace.change({"sites.added": [added], "sites.exclude_rows": [2]})
-    type_in(checked(page), {"Question": "least-cost"})
+    ask(checked(page), "least-cost")
     *listed, new = prepare(workspace.scenario).levels
     assert not page.error and tuple(listed) == levels[1:] and new in levels
 
@@ -123,7 +123,7 @@ def test_undo_is_offered_only_for_settings_that_cannot_be_used(workspace):
 
 def test_nothing_passes_into_another_project(workspace, tmp_path):
     solve(workspace)
-    type_in(visit(workspace, "Plan"), {"Question": "response"})
+    ask(visit(workspace, "Plan"), "response")
     workspace.pages.selected, first = "A", workspace.project
     workspace.write({"title": "The first"})
     checked(field(visit(workspace, "Home"), "Start from your own data").click())

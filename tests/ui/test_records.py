@@ -6,7 +6,7 @@ from planner.ui.data import starter
 from planner.views.exports import Bundle, formats
 from tests.inputs.meaning.test_records import across
 from tests.support import CASES, write_rows
-from tests.ui.pages import checked, field, shown, type_in, visit, words
+from tests.ui.pages import ask, checked, field, shown, type_in, visit, words
 from tests.ui.test_language import show_solved
 
 NAMES = ("CS Ambo", "Ambo Nord Health Centre", "Hosp. Saint Luc")
@@ -42,9 +42,9 @@ def test_records_outlive_a_question_that_cannot_use_them(workspace):
     show_solved(workspace, "staffing", **{"records.at_least": 0.004})
     records, page = workspace.scenario.records, visit(workspace, "Plan")
     assert field(page, "Question").options[0].endswith("Staff by workload")
-    assert type_in(page, {"Question": "response"}) and workspace.scenario.records is None
+    assert ask(page, "response") and workspace.scenario.records is None
     for kind in ("walk-in", "staffing", "least-cost", "max-cover"):
-        assert not type_in(page, {"Question": kind}).error and workspace.scenario.records == records
+        assert not ask(page, kind).error and workspace.scenario.records == records
         plan = solve_problem(prepare(workspace.scenario.changed({"solve.iterations": 200})))
         assert plan.records[2]["recorded"] == 95 and plan.today is not None
 

@@ -5,7 +5,9 @@ import time
 import pytest
 
 from planner.jobs.batch import Batch
-from tests.ui.pages import checked, visit, words
+from planner.ui.stress_test.sureness import if_judged
+from planner.views.claim import claim
+from tests.ui.pages import checked, type_in, visit, words
 from tests.views.cases import SMALL, small
 
 
@@ -36,8 +38,12 @@ def test_every_model_is_compared_tested_and_exported(workspace, name):
     assert len(next(in_full)) == len(plan.sites)
 
     export = visit(workspace, "Export")
-    assert plan.details.summary in words(export)
-    assert [box.label for box in export.checkbox if box.value] == ["Comparison", "Stress test"]
+    assert claim(problem, plan) in words(export)
+    assert [box.label for box in export.checkbox if box.value] == [
+        "How sure are we?",
+        "Comparison",
+        "Stress test",
+    ]
 
 
 def test_analyses_of_an_earlier_plan_stay_out_of_the_report(workspace):
@@ -47,7 +53,8 @@ def test_analyses_of_an_earlier_plan_stay_out_of_the_report(workspace):
     visit(workspace, "Compare")
     visit(workspace, "Stress test")
     workspace.show(*small("max-cover-wait", {"C": 2}))
-    assert all(box.disabled for box in visit(workspace, "Export").checkbox)
+    offered = [box.label for box in visit(workspace, "Export").checkbox if not box.disabled]
+    assert offered == ["How sure are we?"]
 
 
 def test_a_curve_stays_out_of_the_report_while_it_is_being_solved(workspace, monkeypatch):
@@ -66,7 +73,22 @@ def test_a_curve_stays_out_of_the_report_while_it_is_being_solved(workspace, mon
 
 def test_a_stale_plan_is_exported_with_the_settings_it_was_made_for(workspace):
     workspace.show(*small("max-cover-wait"))
-    workspace.change({"standard.minutes": 99})
+    workspace.change({"travel.limit": 99})
     export = visit(workspace, "Export")
     assert "settings have changed" in export.warning[0].value
-    assert "at most 15 minutes" in words(export)
+    assert "within 5 km" in words(export)
+
+
+def test_the_planners_own_cases_are_judged_and_reach_the_report(workspace):
+    workspace.show(*small("max-cover-wait", {"D": 3}))
+    page = visit(workspace, "Stress test", {"stress-tab": "How sure are we?"})
+    type_in(page, {"Fewer visits (%)": 0, "More visits (%)": 100})
+    workspace.pages.judging.result.result()
+    assert checked(page).dataframe[0].value["Case"].tolist() == [
+        "100% more visits",
+        "Travel 25% slower",
+    ]
+    visit(workspace, "Export")
+    assert workspace.pages.bundle.sensitivity.sentence in words(page)
+    workspace.show(*small("max-cover-wait", {"C": 2}))
+    assert if_judged(workspace) is None

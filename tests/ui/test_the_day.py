@@ -4,7 +4,7 @@ from planner import load_scenario, solve
 from planner.planning.preparing import prepare
 from planner.scenario.starting import STARTING_POINTS, starting_point_of
 from tests.support import CASES
-from tests.ui.pages import checked, field, shown, type_in, visit
+from tests.ui.pages import ask, checked, field, shown, type_in, visit
 from tests.ui.test_language import texts
 
 WHEN, DOOR = "service.arrivals", "service.at_opening"
@@ -23,8 +23,8 @@ def test_a_shape_of_ones_own_outlives_other_shapes_and_other_questions(workspace
     assert "list of figures" in shown(type_in(page, {"own-weights": "many"}).error)
     assert type_in(page, {WHEN: "steady"}) and not workspace.scenario.service.arrivals
     assert type_in(page, {WHEN: "own"}) and workspace.scenario.service == own
-    assert type_in(page, {"Question": "walk-in"}) and not workspace.scenario.service.arrivals
-    assert type_in(page, {"Question": "shortest-trips"}) and workspace.scenario.service == own
+    assert ask(page, "walk-in") and not workspace.scenario.service.arrivals
+    assert ask(page, "shortest-trips") and workspace.scenario.service == own
 
 
 def test_starting_figures_are_marked_as_assumed_until_one_is_changed(workspace):

@@ -9,9 +9,11 @@ from contextlib import closing
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
 from planner.analysis.grid import Outcome
+from planner.analysis.sensitivity.cases import Margins
 from planner.analysis.simulation import Stress, simulate
 from planner.analysis.tradeoffs import curve_of, trade_offs
 from planner.analysis.whatif import plan_as_it_stands
+from planner.jobs.sensitivity import Judging
 from planner.language import verbatim
 from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem
@@ -65,6 +67,7 @@ def full_bundle(kind, folder):
         curve_of(trade_off, dict.fromkeys((0, 1), Outcome.of(plan, ""))),
         compare(Case(verbatim("До"), problem, other), Case(verbatim("После"), problem, plan)),
         simulate(problem, plan, Stress(surge=1.2, precision=0.1)),
+        Judging(problem, plan, Margins()).result(),
     )
 
 

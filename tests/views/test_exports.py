@@ -23,6 +23,7 @@ from planner.core.curve import Curve, CurvePoint
 from planner.core.errors import InputError
 from planner.core.region import ExcludedRow
 from planner.planning.results import score_layout
+from planner.views.claim import claim
 from planner.views.exports import Bundle, formats
 from planner.views.exports.folder import write_together
 from tests.views.cases import AWKWARD, IDS, NAMES, SMALL, small, towns
@@ -89,17 +90,10 @@ def folder(bundle, tmp_path_factory):
 
 
 def test_page_one_stands_alone(bundle, folder):
-    first = pages((folder / "report.pdf").read_bytes())[0]
-    gain = SERVED - bundle.baseline.objective
-    for text in (
-        bundle.title,
-        "=2+3",
-        bundle.notes,
-        f"{SERVED:,} of 16,500",
-        f"+{gain:,.0f} people",
-    ):
+    first, *inside = pages((folder / "report.pdf").read_bytes())
+    for text in (bundle.title, "=2+3", bundle.notes, f"{SERVED:,} people", "87.9% of all"):
         assert text in first
-    assert "It leaves out 2,000 people" in first
+    assert f"+{SERVED - bundle.baseline.objective:,.0f} people" in " ".join(inside)
 
 
 def test_pdf_and_html_have_the_same_sections_and_keep_names_as_text(folder):
@@ -223,7 +217,8 @@ def test_pictures_open_and_the_map_has_its_parts(folder):
 def test_every_model_exports_its_own_figures(name):
     problem, plan = small(name)
     bundle = Bundle(problem, plan)
-    assert plan.details.figures[0].text in pages(build(bundle, "report.pdf"))[0]
+    first, *inside = pages(build(bundle, "report.pdf"))
+    assert claim(problem, plan) in first and plan.details.summary in " ".join(inside)
     workbook = build(bundle, "plan.xlsx")
     summary = {row["Item"].split(":")[0]: row["Value"] for row in sheet_rows(workbook, "Summary")}
     assert summary["Objective"] == pytest.approx(plan.objective)
@@ -242,7 +237,7 @@ def test_a_plan_that_opens_nothing_exports_and_no_plan_is_refused(tmp_path):
         plan.layout, servers=0 * plan.layout.servers, point=none, site=none, share=1.0 * none
     )
     write_all(Bundle(problem, score_layout(problem, nothing)), tmp_path / "out")
-    assert "leaves out 16,500 people" in pages((tmp_path / "out" / "report.pdf").read_bytes())[0]
+    assert "0.0% of all" in pages((tmp_path / "out" / "report.pdf").read_bytes())[0]
     assert features((tmp_path / "out" / "centres.geojson").read_bytes()) == []
     with pytest.raises(InputError, match="no plan to export"):
         Bundle(problem, replace(plan, layout=None, details=None))

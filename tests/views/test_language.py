@@ -110,4 +110,7 @@ def test_programs_get_the_same_files_in_any_language(bundle):
     with speaking(PSEUDO):
         assert [each.build(bundle) for each in tables] == english
         names = names_in(bundle)
-    assert names == (RELEASED.get(bundle.plan.model) or names_in(bundle))
+    assert names == names_in(bundle)
+    # A later release may add files, and columns after the released ones.
+    for line in RELEASED.get(bundle.plan.model, ()):
+        assert any(each == line or each.startswith(f"{line} | ") for each in names), line

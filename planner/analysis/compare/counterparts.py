@@ -55,7 +55,7 @@ def swamped_sentence(classic: Case, ours: Case) -> Message:
     in_reach = problem.people[nearest_layout(problem, classic.layout).point].sum()
     on_paper = msg(
         "A plan that looks only at travel opens {centres} and seems to cover {people}. Judged by "
-        "the same rules as this plan it serves {theirs}, against {ours} when the queues are "
+        "the same rules as this plan it serves {theirs:r}, against {ours:r} when the queues are "
         "planned for.",
         centres=Servers.CENTRES.count(len(classic.layout.open_sites)),
         people=problem.amount(in_reach),
@@ -69,7 +69,7 @@ def swamped_sentence(classic: Case, ours: Case) -> Message:
         return on_paper
     undirected = msg(
         "If {undirected}, {their_centres} of its centres and {our_centres} of this plan's are "
-        "swamped, and they serve {theirs} and {ours} within the standard.",
+        "swamped, and they serve {theirs:r} and {ours:r} within the standard.",
         undirected=problem.scenario.model.undirected,
         their_centres=len(theirs.failing),
         our_centres=len(own.failing),
@@ -103,8 +103,8 @@ def worth_of_spreading(rushed: Case, even: Case) -> Message:
     if even.served - rushed.served < 0.5:
         return together([waits, msg("No more people would be served.")])
     more = msg(
-        "The same centres and staff could then serve {people} more within the standard: {after}, "
-        "against {before}.",
+        "The same centres and staff could then serve {people} more within the standard: {after:r}, "
+        "against {before:r}.",
         people=rushed.problem.amount(even.served - rushed.served),
         after=even.served,
         before=rushed.served,

@@ -57,6 +57,15 @@ def size_of(country: str) -> tuple[int, float]:
     return int(people[own][0]), float(shapely.area(tree.geometries[own]).sum())
 
 
+def foreign_land(lon: Floats, lat: Floats) -> Any:
+    """The countries among these places that hold no more than a stray few of them."""
+    names, _, tree = _countries()
+    found = countries_at(lon, lat)
+    own = [name for name, n in found.items() if n > 0.02 * found.total()]
+    near = np.unique(tree.query(shapely.box(lon - 1, lat - 1, lon + 1, lat + 1))[1])
+    return tree.geometries[near[~np.isin(names[near], own)]]
+
+
 def share_on_land(lon: Floats, lat: Floats) -> float:
     found = countries_at(lon, lat)
     return 1 - found[""] / found.total() if found else 0

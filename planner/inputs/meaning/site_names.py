@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from planner.core.arrays import Bools, Floats, Ints
 from planner.core.place_names import by_landmark
-from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Places
+from planner.core.region import NO_DISTRICT, CandidateSites, DemandPoints, Places, Region
 from planner.inputs.globe import arc_km, vectors, wrapped
+from planner.language import Message
 
 _WORDS = re.compile(r"(?!at-|grid-)\D{4}")
 
@@ -60,6 +61,29 @@ def _is_named(places: Places) -> Bools:
     """In a file with no ids the names serve as those, and are told from codes by their letters."""
     pairs = zip(places.names, places.ids, strict=True)
     return np.array([name != code or bool(_WORDS.match(name)) for name, code in pairs], dtype=bool)
+
+
+@lru_cache(maxsize=2)
+def named_places(region: Region) -> tuple[Bools, Bools]:
+    """The points and the sites that have names of their own, and not codes or names we made up."""
+    points, sites = (
+        _is_named(places) & ["°" not in name for name in places.names]
+        for places in (region.points, region.sites)
+    )
+    return points, sites & [not landmark for landmark in region.sites.landmarks]
+
+
+def point_names(region: Region, rows: Ints) -> list[Message]:
+    """For a reader. A point that has only a code is called after the nearest named site."""
+    points, sites, (has_name, landmarks) = region.points, region.sites, named_places(region)
+    names, nameless = {i: points.name_of(i) for i in rows.tolist()}, rows[~has_name[rows]]
+    if region.geographic and landmarks.any() and len(nameless):
+        x, y, known = points.x[nameless], points.y[nameless], np.flatnonzero(landmarks)
+        near, km = _nearest(x, y, sites.x[known], sites.y[known], True)
+        ways = _directions(x - sites.x[known[near]], y - sites.y[known[near]], y, True)
+        for i, j, apart, way in zip(nameless.tolist(), known[near], km, ways, strict=True):
+            names[i] = by_landmark(sites.names[j], round(apart), way)
+    return list(names.values())
 
 
 def with_districts(sites: CandidateSites, points: DemandPoints, geographic: bool) -> CandidateSites:

@@ -6,11 +6,7 @@ from typing import Any
 
 from planner.core.layout import Layout
 from planner.core.plan import with_unit
-from planner.language import (
-    PERCENT,
-    msg,
-    percentage,
-)
+from planner.language import PERCENT, Message, length, msg, percentage
 from planner.models.availability import formulation
 from planner.models.availability.needs import why_impossible
 from planner.models.curves import TradeOff, against_servers, probabilities
@@ -65,6 +61,17 @@ def _simulated(problem: Problem, layout: Layout) -> Fleet:
     return Fleet(measure, in_reach(problem, layout.servers))
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    travel = problem.scenario.travel
+    return msg(
+        "{calls} would come from places with a vehicle free within {limit}, {reliability} of the "
+        "time",
+        calls=amount,
+        limit=length(travel.limit or 0, travel.unit),
+        reliability=percentage(100 * problem.settings(Availability).reliability),
+    )
+
+
 MODEL = Model(
     assumptions=(
         msg(
@@ -94,6 +101,7 @@ MODEL = Model(
     ),
     maximise=True,
     why_loose=msg("counts part of a place's calls for part of the vehicles that it needs"),
+    claim=_claim,
     objective_label=lambda problem: with_unit(msg("Calls covered"), problem.per),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,

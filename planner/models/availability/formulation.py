@@ -107,7 +107,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         Figure("people", msg("Covered"), people, problem.people_unit, better=1),
     )
     summary = msg(
-        "With {vehicles} {at_stations}, {share} of calls ({calls} {per}) come from places that "
+        "With {vehicles} {at_stations}, {share} of calls ({calls:r} {per}) come from places that "
         "have a vehicle free within {limit} at least {reliability} of the time.",
         vehicles=Servers.VEHICLES.count(fleet.value),
         at_stations=fleet.detail,

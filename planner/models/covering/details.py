@@ -180,6 +180,17 @@ def _summary(problem: Problem, layout: Layout, served: Floats) -> Message:
     return msg("{clause}, and {promise}.", clause=said, promise=promise)
 
 
+def claim(problem: Problem, people: Message) -> Message:
+    travel, queued = problem.scenario.travel, problem.scenario.standard.kind != "none"
+    centre = msg("a properly staffed centre") if queued else msg("a centre")
+    if travel.limit is None:
+        return msg("{people} would have {centre}", people=people, centre=centre)
+    limit = length(travel.limit, travel.unit)
+    return msg(
+        "{people} would have {centre} within {limit}", people=people, centre=centre, limit=limit
+    )
+
+
 def queue_notes(problem: Problem, centres: pd.DataFrame) -> list[Message]:
     notes, service = [], problem.scenario.service
     if problem.scenario.standard.kind == "workload" and "utilisation" in centres:

@@ -108,14 +108,14 @@ def in_practice(problem: Problem, layout: Layout) -> InPractice | None:
     people, unit = chosen.by_site(problem.people), problem.people_unit
     seen, holding = float(people @ in_time), ~covering.over_capacity(problem, chosen)
     said = msg(
-        "If people choose for themselves, {seen} {unit} are seen within {time}",
+        "If people choose for themselves, {seen:r} {unit} are seen within {time}",
         seen=seen,
         unit=unit,
         time=minutes(float(standard["minutes"])),
     )
     if scenario.standard.kind != "none":
         said = msg(
-            "{clause}, and {people} are at a centre that meets the standard",
+            "{clause}, and {people:r} are at a centre that meets the standard",
             clause=said,
             people=people[holding].sum(),
         )

@@ -7,10 +7,7 @@ import numpy as np
 
 from planner.core.layout import Layout
 from planner.core.plan import with_unit
-from planner.language import (
-    PERCENT,
-    msg,
-)
+from planner.language import PERCENT, Message, msg
 from planner.models import tables
 from planner.models.curves import TradeOff, against_servers
 from planner.models.elastic import formulation
@@ -53,6 +50,10 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
     )
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    return msg("{visits} would be served", visits=amount)
+
+
 MODEL = Model(
     assumptions=(
         msg(
@@ -79,6 +80,11 @@ MODEL = Model(
         )
     ),
     maximise=True,
+    claim=_claim,
+    rests_on=(
+        msg("how trips and lines put people off"),
+        ("model.travel_decay", "model.queue_decay"),
+    ),
     objective_label=lambda problem: with_unit(msg("Visits served"), problem.per),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,

@@ -134,8 +134,8 @@ def describe(problem: Problem, layout: Layout) -> Details:
         *routing.figures,
     )
     summary = msg(
-        "With {staff} at {centres}, {served} visits {per} are served, a turnout of {share}; "
-        "{far} are lost to distance and {queues} to queues.",
+        "With {staff} at {centres}, {served:r} visits {per} are served, a turnout of {share}; "
+        "{far:r} are lost to distance and {queues:r} to queues.",
         staff=Servers.STAFF.count(staff.sum()),
         centres=Servers.CENTRES.count(len(is_open)),
         served=served,

@@ -11,7 +11,7 @@ from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
 from planner.models.covering.curves import coverage_curves
-from planner.models.covering.details import describe
+from planner.models.covering.details import claim, describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.model import Model
 from planner.models.problem import Problem
@@ -53,6 +53,7 @@ MODEL = Model(
     assumptions=covering.ASSUMPTIONS,
     source=covering.SOURCE,
     maximise=False,
+    claim=claim,
     objective_label=lambda problem: (
         msg("Centres needed")
         if problem.settings(FewestCentres).minimise == "centres"

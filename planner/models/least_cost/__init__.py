@@ -10,10 +10,7 @@ from planner.core.plan import with_unit
 from planner.core.region import Level
 from planner.inputs import read_region
 from planner.inputs.meaning.levels import levels_csv, listed_levels, read_levels
-from planner.language import (
-    PERCENT,
-    msg,
-)
+from planner.language import PERCENT, Message, msg
 from planner.models.curves import TradeOff
 from planner.models.first_settings import KeepFile, Start, rough
 from planner.models.least_cost import formulation
@@ -132,6 +129,10 @@ def _cost_curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     return [by_waiting, by_variability]
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    return msg("building, travel and waiting together would cost {cost}", cost=amount)
+
+
 MODEL = Model(
     assumptions=(
         msg("Everyone must be served, and each place goes whole to one centre."),
@@ -155,6 +156,8 @@ MODEL = Model(
         )
     ),
     maximise=False,
+    claim=_claim,
+    rests_on=(msg("the costs of travel and waiting"), ("model.travel_cost", "model.waiting_cost")),
     objective_label=lambda problem: with_unit(msg("Total cost"), formulation.cost_unit(problem)),
     solve=formulation.solve,
     quick_bound=formulation.quick_bound,

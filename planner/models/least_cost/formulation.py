@@ -163,7 +163,16 @@ def describe(problem: Problem, layout: Layout) -> Details:
         _summary(problem, costs, len(centres), share),
     )
     return Details(
-        total, total, figures, centres, points, columns, summary, _notes(problem), routing
+        total,
+        total,
+        figures,
+        centres,
+        points,
+        columns,
+        summary,
+        _notes(problem),
+        routing,
+        parts=figures[1:4],
     )
 
 
@@ -179,8 +188,8 @@ def _summary(problem: Problem, costs: _Costs, opened: int, share: float) -> Mess
             sites=problem.site_names(costs.levels.site[np.isinf(costs.waiting)]),
         )
     return msg(
-        "{whom!u} is served by {centres} for {total} {unit}: {building} for the centres, "
-        "{travel} for travel and {waiting} for time spent in them.",
+        "{whom!u} is served by {centres} for {total:r} {unit}: {building:r} for the centres, "
+        "{travel:r} for travel and {waiting:r} for time spent in them.",
         whom=whom,
         centres=centres,
         total=costs.total,

@@ -7,7 +7,7 @@ from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
 from planner.models.covering.cures import reason_and_cure
 from planner.models.covering.curves import coverage_curves
-from planner.models.covering.details import describe
+from planner.models.covering.details import claim, describe
 from planner.models.covering.diagnosis import obstacle
 from planner.models.covering.swamped import advice
 from planner.models.model import Model
@@ -36,6 +36,7 @@ MODEL = Model(
     assumptions=covering.ASSUMPTIONS,
     source=covering.SOURCE,
     maximise=True,
+    claim=claim,
     objective_label=served_label,
     obstacle=obstacle,
     solve=solve,

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from planner.core.layout import Layout
-from planner.language import (
-    msg,
-)
+from planner.language import Message, minutes, msg
 from planner.models import rules, tables
 from planner.models.covering import questions
 from planner.models.covering.curves import coverage_curves
@@ -33,6 +31,15 @@ def _simulated(problem: Problem, layout: Layout) -> Lines:
     return replace(plain_lines(problem, layout), drives=drives / per_hour)
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    wait = minutes(problem.scenario.standard.minutes)
+    return msg(
+        "{people} would have a team that sets out within {time} on average",
+        people=amount,
+        time=wait,
+    )
+
+
 MODEL = Model(
     assumptions=(
         msg("Calls arrive at random and at a steady average rate during working hours."),
@@ -54,6 +61,7 @@ MODEL = Model(
         )
     ),
     maximise=True,
+    claim=_claim,
     objective_label=tables.served_label,
     solve=formulation.solve,
     quick_bound=rules.people_in_reach,

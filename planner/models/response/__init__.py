@@ -9,11 +9,7 @@ from scipy.sparse import csr_array
 
 from planner.core.layout import Layout, Score
 from planner.core.plan import with_unit
-from planner.language import (
-    PERCENT,
-    length,
-    msg,
-)
+from planner.language import PERCENT, Message, length, msg
 from planner.models import rules
 from planner.models.budgets import affordable_staff
 from planner.models.curves import TradeOff, against_servers
@@ -97,6 +93,12 @@ def _simulated(problem: Problem, layout: Layout) -> Fleet:
     return Fleet(measure, in_reach(problem, layout.servers), "served")
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    travel = problem.scenario.travel
+    limit = length(travel.limit or 0, travel.unit)
+    return msg("{calls} would be reached from within {limit}", calls=amount, limit=limit)
+
+
 MODEL = Model(
     assumptions=(
         msg(
@@ -121,6 +123,7 @@ MODEL = Model(
     ),
     maximise=True,
     why_loose=msg("supposes that the free vehicles always stand at the best stations"),
+    claim=_claim,
     objective_label=lambda problem: with_unit(msg("Calls reached in time"), problem.per),
     solve=solve,
     quick_bound=_calls_in_reach,

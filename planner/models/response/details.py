@@ -46,7 +46,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
         Figure("people", msg("Reached in time"), people, problem.people_unit, better=1),
     )
     summary = msg(
-        "With {vehicles} {at_stations}, {share} of calls ({calls} {per}) are reached from within "
+        "With {vehicles} {at_stations}, {share} of calls ({calls:r} {per}) are reached from within "
         "{limit}.",
         vehicles=Servers.VEHICLES.count(size),
         at_stations=fleet.detail,

@@ -115,6 +115,10 @@ def _curves(problem: Problem, layout: Layout | None) -> list[TradeOff]:
     ]
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    return msg("the mean trip would be {trip}", trip=amount)
+
+
 MODEL = Model(
     assumptions=(
         msg(
@@ -130,6 +134,7 @@ MODEL = Model(
         )
     ),
     maximise=False,
+    claim=_claim,
     objective_label=lambda problem: with_unit(_TOTAL, _unit(problem)),
     obstacle=obstacle,
     solve=solve,

@@ -164,6 +164,10 @@ def _checked(problem: Problem) -> Problem:
     )
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    return msg("the shortfall of staff would be {staff}", staff=amount)
+
+
 MODEL = Model(
     assumptions=_ASSUMPTIONS,
     source=msg(
@@ -171,6 +175,7 @@ MODEL = Model(
         "user's manual."
     ),
     maximise=False,
+    claim=_claim,
     objective_label=lambda problem: PRESSURE,
     obstacle=lambda problem: standard_out_of_reach(problem, problem.existing.astype(np.int64)),
     solve=_solve,

@@ -60,6 +60,7 @@ def describe(problem: Problem, layout: Layout) -> Details:
     points = tables.points_table(problem, layout, counted_shares(problem, layout, failing))
     shortfall, postings = _shortfall(problem, by_site), postings_of(problem, staff)
     figures = _figures(problem, staff, centres, shortfall.iloc[0])
+    meeting = figures["meeting"]
     columns |= _COLUMNS | {
         "why": Column(
             msg("Why left out"), choices=Why.labels() | {Why.FULL: tables.SHORT_OF_STAFF}
@@ -80,6 +81,16 @@ def describe(problem: Problem, layout: Layout) -> Details:
         (*queue_notes(problem, centres), *_notes(problem, staff)),
         postings=postings,
         shortfall=shortfall,
+        parts=(
+            meeting,
+            Figure(
+                "failing",
+                msg("At centres that are short of staff"),
+                100 - meeting.value,
+                PERCENT,
+                1,
+            ),
+        ),
     )
 
 
@@ -122,12 +133,12 @@ def _figures(
         of_all = msg("of {total}", total=np.count_nonzero(needs.load))
         meeting = tables.percent(needs.load[~short].sum(), needs.load.sum())
         return [
-            Figure("short", msg("Centres short of staff"), short.sum(), of_all, 0, -1),
+            Figure("short", msg("Centres short of staff"), int(short.sum()), of_all, 0, -1),
             Figure("meeting", msg("Visits within the standard"), meeting, PERCENT, 1, 1),
             Figure(
                 "pressure",
                 msg("Pressure (1 is none)"),
-                burdens(problem, staff).sum(),
+                float(burdens(problem, staff).sum()),
                 NO_UNIT,
                 3,
                 -1,
@@ -135,7 +146,7 @@ def _figures(
         ]
 
     short, meeting, pressure = (
-        replace(now, value=float(now.value), detail=msg("today: {figure}", figure=before.text))
+        replace(now, detail=msg("today: {figure}", figure=before.text))
         for now, before in zip(under(staff), under(needs.today), strict=True)
     )
     hired = int(staff.sum() - needs.today.sum())
@@ -149,7 +160,14 @@ def _figures(
     )
     today = msg("today: {figure}", figure=region["short"])
     lacking = Figure(
-        "lacking", msg("Staff short"), int(region["still_short"]), NO_UNIT, 0, -1, today
+        "lacking",
+        msg("Shortfall of staff"),
+        int(region["still_short"]),
+        NO_UNIT,
+        0,
+        -1,
+        today,
+        msg("Staff short"),
     )
     queue = tables.queue_figures(centres) if "mean_wait" in centres else ()
     return {figure.key: figure for figure in (lacking, short, moved, meeting, pressure, *queue)}

@@ -7,12 +7,7 @@ from typing import Any
 from planner.core.arrays import Ints
 from planner.core.layout import Layout, Score
 from planner.core.plan import with_unit
-from planner.language import (
-    PERCENT,
-    Message,
-    minutes,
-    msg,
-)
+from planner.language import PERCENT, Message, minutes, msg
 from planner.models import rules
 from planner.models.covering import formulation as covering
 from planner.models.covering import own_choice, questions
@@ -95,6 +90,11 @@ def _objective_label(problem: Problem) -> Message:
     return msg("Visits {per} seen in time", per=problem.per)
 
 
+def _claim(problem: Problem, amount: Message) -> Message:
+    wait = minutes(problem.scenario.standard.minutes)
+    return msg("{people} would be seen within {time}", people=amount, time=wait)
+
+
 MODEL = Model(
     assumptions=(
         msg(
@@ -127,6 +127,8 @@ MODEL = Model(
     ),
     maximise=True,
     why_loose=msg("supposes that people can be told where to go, or to stay away"),
+    claim=_claim,
+    rests_on=(msg("how people choose a centre"), ("model.spread", "model.patience")),
     objective_label=_objective_label,
     solve=solve,
     quick_bound=rules.people_in_reach,

@@ -183,7 +183,7 @@ def _added(problem: Problem, actions: tuple[Action, ...]) -> Figure:
     more = sum(action.servers - action.servers_before for action in actions)
     staff = words.more_servers(model, more) if model.staffed else NO_UNIT
     if model.common.budget is not None:
-        cost, currency = sum(each.cost or 0 for each in actions), verbatim(model.common.currency)
+        cost, currency = sum(each.cost or 0.0 for each in actions), verbatim(model.common.currency)
         detail = together([words.new_places(model, opened), staff], ", ")
         if salaries := words.salaries(model, actions):
             detail = msg("and {salaries}", salaries=salaries)

@@ -68,13 +68,10 @@ def ranked(
     The sites that must be `first` come before all others, and cuts come last.
     When time runs out, the gains as last weighed stand. None if some were never weighed.
     """
-    before, after = staffs
     if worth.in_order is not None:
         return worth.in_order
-    start, gains, is_cut = before, dict[int, float](), after < before
-    if worth.by_change:
-        start, after = np.zeros_like(before), np.ones_like(before)
-    staff = start.copy()
+    (start, after), is_cut = _from_and_to(worth, staffs), staffs[1] < staffs[0]
+    staff, gains = start.copy(), dict[int, float]()
     value = sign * worth.of(staff)
 
     def value_with(j: int) -> float:
@@ -107,26 +104,32 @@ def ranked(
         else:
             gains[j], staff[j] = reached - value, after[j]
             value = reached if math.isfinite(reached) else value
-    true = _true_gains(worth, sign, (start, after), gains, out_of_time) if worth.truly else gains
-    return gains | true
+    return gains | (gains_in_turn(worth, sign, staffs, gains, out_of_time) if worth.truly else {})
 
 
-def _true_gains(
+def _from_and_to(worth: Worth, staffs: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
+    """What `worth` takes for today, and for the whole plan."""
+    before, after = staffs
+    return (np.zeros_like(before), np.ones_like(before)) if worth.by_change else (before, after)
+
+
+def gains_in_turn(
     worth: Worth,
     sign: int,
     staffs: tuple[Ints, Ints],
     order: Iterable[int],
     out_of_time: Callable[[], bool],
 ) -> dict[int, float]:
-    assert worth.truly is not None
-    staff, after, gains = staffs[0].copy(), staffs[1], dict[int, float]()
-    value = sign * worth.truly(staff)
+    """What each site's change adds to those before it, for as many as there is time for."""
+    (start, after), value_of = _from_and_to(worth, staffs), worth.truly or worth.of
+    staff, gains = start.copy(), dict[int, float]()
+    value = sign * value_of(staff)
     for j in order:
         if out_of_time():
             worth.exact = False
             break
         staff[j] = after[j]
-        if math.isfinite(reached := sign * worth.truly(staff)):
+        if math.isfinite(reached := sign * value_of(staff)):
             gains[j], value = reached - value, reached
         else:
             # The rules cannot be kept at this step, so a later one gets the gain of both.

@@ -8,7 +8,7 @@ import numpy as np
 from planner.core.arrays import Ints
 from planner.core.layout import Layout
 from planner.core.plan import Figure, Plan
-from planner.language import Message, msg, number, plural, together
+from planner.language import Message, msg, plural, together
 from planner.models import model_of
 from planner.models.budgets import staff_today
 from planner.models.problem import Problem
@@ -51,7 +51,7 @@ def undirected(question: Problem, today: Plan) -> Undirected:
             )
         )
     elif len(rows):
-        crowd = together([number(swamped["people"].sum()), question.people_unit])
+        crowd = question.amount(swamped["people"].sum())
         left_alone = question.scenario.model.undirected
         label, used = (
             msg("Short of staff if {undirected}", undirected=left_alone),

@@ -4,7 +4,16 @@ from typing import get_args
 
 from planner.core.layout import Layout
 from planner.core.plan import Action, ActionKind, Details, Figure, Floor, Plan
-from planner.language import NO_UNIT, Message, money, msg, percentage, plural, some, together
+from planner.language import (
+    NO_UNIT,
+    Message,
+    msg,
+    percentage,
+    plural,
+    rounded_money,
+    some,
+    together,
+)
 from planner.models.problem import Problem
 from planner.scenario.models import ModelSection
 from planner.scenario.words import Servers
@@ -61,7 +70,7 @@ def summary(
     """`gain` is in the figure that today leads with."""
     if not actions:
         return msg("This is today's network, with nothing added.")
-    cost = money(sum(action.cost or 0 for action in actions), model.common.currency)
+    cost = rounded_money(sum(action.cost or 0 for action in actions), model.common.currency)
     does = (
         msg("{steps!u}.", steps=steps(model, actions))
         if actions[0].cost is None
@@ -76,16 +85,25 @@ def steps(model: ModelSection, actions: tuple[Action, ...]) -> Message:
 
 
 def worst_district(today: Floor, after: Floor) -> Message:
-    if today.percent == after.percent:
+    if round(today.share, 3) == round(after.share, 3):
         return msg(
             "The worst district, {district}, stays at {share} served.",
             district=after.district,
-            share=percentage(after.percent, 1),
+            share=percentage(100 * after.share, 1),
+        )
+    shares = {"before": percentage(100 * today.share, 1), "after": percentage(100 * after.share, 1)}
+    if today.district == after.district:
+        return msg(
+            "The worst district, {district}, goes from {before} to {after} served.",
+            district=after.district,
+            **shares,
         )
     return msg(
-        "The worst district goes from {before} to {after} served.",
-        before=percentage(today.percent, 1),
-        after=percentage(after.percent, 1),
+        "The worst district is {first} today, with {before} served, and then {second}, with "
+        "{after}.",
+        first=today.district,
+        second=after.district,
+        **shares,
     )
 
 
@@ -94,7 +112,7 @@ def salaries(model: ModelSection, actions: tuple[Action, ...]) -> Message:
     amount = sum(action.salaries or 0 for action in actions)
     if amount <= 0:
         return NO_UNIT
-    return msg("{money} a year", money=money(amount, model.common.currency))
+    return msg("{money} a year", money=rounded_money(amount, model.common.currency))
 
 
 def each_year(model: ModelSection, actions: tuple[Action, ...]) -> Message:
@@ -102,7 +120,7 @@ def each_year(model: ModelSection, actions: tuple[Action, ...]) -> Message:
     return amount and msg("The new salaries come to {amount}.", amount=amount)
 
 
-def postings_summary(details: Details, today: Plan) -> Message:
+def posting_steps(details: Details) -> Message:
     postings = details.postings or ()
     hired = sum(each.servers for each in postings if each.source is None)
     moved = sum(each.servers for each in postings) - hired
@@ -110,15 +128,18 @@ def postings_summary(details: Details, today: Plan) -> Message:
         moved and msg("move {staff}", staff=Servers.STAFF.count(moved)),
         hired and plural("post {n} new staff member", "post {n} new staff", hired),
     )
-    before = today.details.lead.value if today.details else 0
+    return some([step for step in steps if step])
+
+
+def postings_summary(details: Details, today: Plan) -> Message:
     return (
         msg(
             "{steps!u}. The shortfall goes from {before} staff to {after}.",
-            steps=some([step for step in steps if step]),
-            before=before,
+            steps=posting_steps(details),
+            before=today.details.lead.value if today.details else 0,
             after=details.lead.value,
         )
-        if postings
+        if details.postings
         else NO_UNIT
     )
 

@@ -79,7 +79,7 @@ def with_years(
         key = years.demand_in(year), staff.tobytes()
         if key not in solved and not halt.is_set():
             question = question_in(problem, staff, year)
-            answer = solved_aside(question, each, start.layout, halt, roughly=True)
+            answer = solved_aside(replace(question, roughly=True), each, start.layout, halt)
             solved[key] = served(question, answer)
         return solved.get(key, Served(None, None))
 

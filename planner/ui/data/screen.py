@@ -55,6 +55,9 @@ def data_screen(workspace: Workspace) -> None:
             workspace, state.preview, state.demand.is_raster
         ):
             state = data_state(workspace.scenario)
+    if state.preview and starter.name_for_the_region(workspace, state.preview):
+        # The menu above has the old name.
+        st.rerun()
     fields = DataFields(workspace, workspace.scenario)
     ready = state.is_ready("demand") and state.is_ready("sites")
     step = _top_line(fields, state, ready)

@@ -11,18 +11,21 @@ from planner.core.region import Region
 from planner.inputs.formats.raster import DEFAULT_CELL_KM
 from planner.inputs.globe import arc_km, vectors
 from planner.inputs.meaning.region import read_region
-from planner.language import msg
+from planner.language import msg, say
 from planner.queues.standards import capacity
 from planner.scenario import Scenario
 from planner.scenario.models import Ceiling, MaxCover
 from planner.scenario.shelf import Shelf, of_question
-from planner.scenario.starting import FIRST_MOVES, STARTING_POINTS
+from planner.scenario.starting import FIRST_MOVES, STARTING_POINTS, assuming, is_ours
 from planner.scenario.units import KM_PER_UNIT, round_figure
 from planner.scenario.words import Servers
 from planner.ui.session.workspace import Workspace
+from planner.views.naming import region_name
 
 _VISITS_PER_PERSON = 0.5
 _LIMIT_KM = 10
+# Among the choices that are saved with a project.
+_GIVEN_NAME = "given-name"
 _BY_RECORDS = "staffing"
 _MOST_NEW_CENTRES = 40
 _MOST_CELLS = 60_000
@@ -44,9 +47,11 @@ def start(workspace: Workspace, file: Path) -> None:
             "solve": {"seconds": 5},
         }
     )
+    scenario = assuming(scenario)
     workspace.start_project(name, scenario)
     fitted = {path: scenario.settings().get(path) for path in _FOLLOW_THE_DATA}
     workspace.edit(scenario, Shelf(fitted=fitted), undoable=False)
+    workspace.choose(_GIVEN_NAME, name)
 
 
 def start_from_facilities(workspace: Workspace, file: Path) -> None:
@@ -57,19 +62,37 @@ def start_from_facilities(workspace: Workspace, file: Path) -> None:
         "records": {},
         "model": {"kind": _BY_RECORDS, "moved_servers": FIRST_MOVES},
     }
-    scenario = Scenario.from_dict(tables | STARTING_POINTS[0].changes)
+    scenario = assuming(Scenario.from_dict(tables | STARTING_POINTS[0].changes))
     workspace.start_project(scenario.name, scenario)
+    workspace.choose(_GIVEN_NAME, scenario.name)
     workspace.pages.data_step = "sites"
 
 
+def name_for_the_region(workspace: Workspace, region: Region) -> bool:
+    """In place of the name that we gave last, wherever that still stands. True if it did."""
+    scenario, last = workspace.scenario, workspace.choices.get(_GIVEN_NAME)
+    if not (scenario and last) or region.why_no_map:
+        return False
+    name = say(region_name(scenario, region) or last)
+    if name == last:
+        return False
+    if workspace.project is not None and workspace.database.project_name(workspace.project) == last:
+        workspace.database.rename_project(workspace.project, name)
+    if scenario.name == last and last not in workspace.saved_scenarios():
+        workspace.edit(scenario.changed({"name": name}), undoable=False)
+    workspace.choose(_GIVEN_NAME, name)
+    return True
+
+
 def add_people(workspace: Workspace, file: Path) -> None:
-    workspace.change({"demand.file": file, "travel.limit": _LIMIT_KM, "sites.candidates": "demand"})
+    workspace.assume({"demand.file": file, "travel.limit": _LIMIT_KM, "sites.candidates": "demand"})
 
 
 def use_records(workspace: Workspace, records: dict[str, Any]) -> None:
     """A project that has no plan yet turns to the question that records answer best."""
     assert workspace.scenario is not None
-    scenario, shelf = workspace.scenario.changed({"records": records}), workspace.shelf
+    before, shelf = workspace.scenario, workspace.shelf
+    scenario = before.changed({"records": records})
     if is_unsolved_start(workspace):
         shelf = shelf.holding(scenario)
         first = {"model": {"kind": _BY_RECORDS, "moved_servers": FIRST_MOVES}}
@@ -77,6 +100,8 @@ def use_records(workspace: Workspace, records: dict[str, Any]) -> None:
             first
             | {"sites.staff": scenario.sites.staff or scenario.model.common.servers_per_centre}
         )
+        if is_ours(before, "model.servers_per_centre"):
+            scenario = assuming(scenario, before.settings())
     workspace.edit(scenario, shelf)
 
 
@@ -89,7 +114,7 @@ def drop_records(workspace: Workspace) -> None:
             changes |= {
                 k: v for k, v in workspace.shelf.recall(owner).items() if k.startswith("model.")
             }
-    workspace.change(changes | _visits(scenario, read_region(scenario)))
+    workspace.assume(changes | _visits(scenario, read_region(scenario)))
 
 
 def is_unsolved_start(workspace: Workspace) -> bool:
@@ -123,7 +148,8 @@ def follow_the_data(workspace: Workspace, region: Region, is_raster: bool) -> bo
     if changes:
         untouched = {path: changes.get(path, value) for path, value in shelf.fitted.items()}
         shelf = shelf.model_copy(update={"fitted": untouched})
-        workspace.edit(scenario.changed(changes), shelf, undoable=False)
+        followed = shelf.marking_ours(scenario.changed(changes), scenario.settings())
+        workspace.edit(followed, shelf, undoable=False)
     workspace.pages.followed = workspace.scenario
     return bool(changes)
 

@@ -11,14 +11,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planner.jobs.exporting import build_all, in_building_order
 from planner.language import Message, msg, say, tr, verbatim
-from planner.ui.export.form import built
+from planner.ui.export.form import built, with_its_cases
 from planner.ui.export.project_file import project_zip
-from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.download import ICON, download
 from planner.ui.widgets.text import plain
 from planner.views.exports import Bundle, Format, formats
 
-_ZIP, _ICON = "application/zip", ":material/download:"
+_ZIP = "application/zip"
 _START_DOWNLOAD = """<script>{
   let tries = 50;
   const waiting = setInterval(() => {
@@ -34,7 +34,7 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
 
     def offer(name: str, label: Message, **look: Any) -> None:
         if each := files.get(name):
-            _button(label, name, each.mime, lambda: built(workspace, each.build), **look)
+            download(workspace, label, name, each.mime, lambda: built(workspace, each), **look)
 
     def offer_all(suffix: str) -> None:
         with st.container(horizontal=True, gap="xsmall"):
@@ -45,6 +45,7 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
     with report:
         _heading(msg("Report"), msg("Page one stands alone. The HTML files work with no internet."))
         offer("report.pdf", msg("Report (PDF)"), type="primary", width="stretch")
+        offer("districts.pdf", msg("A page for each district (PDF)"), width="stretch")
         offer("report.html", msg("Interactive report (HTML)"), width="stretch")
         offer("map.html", msg("Interactive map (HTML)"), width="stretch")
     with tables:
@@ -72,7 +73,8 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
         _heading(
             msg("To keep or pass on"), msg("The project opens in QueueMap on another computer.")
         )
-        _button(
+        download(
+            workspace,
             msg("Project (.zip)"),
             "project.zip",
             _ZIP,
@@ -82,8 +84,8 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
         every_file = st.empty()
     with st.container(border=True):
         _pictures([each for each in files.values() if each.group == "Pictures"], offer)
-    if every_file.button(tr("Every file (.zip)"), key="every-file", icon=_ICON, width="stretch"):
-        _every_file(workspace, bundle, every_file)
+    if every_file.button(tr("Every file (.zip)"), key="every-file", icon=ICON, width="stretch"):
+        _every_file(workspace, every_file)
 
 
 def _pictures(pictures: Sequence[Format], offer: Callable[..., None]) -> None:
@@ -101,21 +103,9 @@ def _heading(title: Message, caption: Message | None = None) -> None:
     st.markdown(f"**{say(title)}**" + (f"  \n:gray[{say(caption)}]" if caption else ""))
 
 
-def _button(label: Message, name: str, mime: str, build: Callable[[], bytes], **look: Any) -> None:
-    look = {"icon": _ICON} | look
-    st.download_button(
-        plain(label),
-        in_this_language(build),
-        name,
-        mime,
-        f"download-{name}",
-        on_click="ignore",
-        **look,
-    )
-
-
-def _every_file(workspace: Workspace, bundle: Bundle, place: DeltaGenerator) -> None:
+def _every_file(workspace: Workspace, place: DeltaGenerator) -> None:
     """Built as the page runs, since a download button can show no progress."""
+    bundle = with_its_cases(workspace, lambda done, words: place.progress(done, say(words)))
     file, files = io.BytesIO(), in_building_order(bundle)
     with (
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
@@ -129,5 +119,12 @@ def _every_file(workspace: Workspace, bundle: Bundle, place: DeltaGenerator) -> 
             archive.writestr(each.file_name, next(contents))
         archive.writestr("project.zip", project_zip(workspace))
     with place.container():
-        _button(msg("Every file (.zip)"), "every-file.zip", _ZIP, file.getvalue, width="stretch")
+        download(
+            workspace,
+            msg("Every file (.zip)"),
+            "every-file.zip",
+            _ZIP,
+            file.getvalue,
+            width="stretch",
+        )
         st.html(_START_DOWNLOAD, unsafe_allow_javascript=True)

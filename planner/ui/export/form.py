@@ -12,6 +12,7 @@ from planner.analysis.compare.pair import Comparison
 from planner.analysis.simulation import StressResult
 from planner.core.curve import Curve
 from planner.core.plan import Plan
+from planner.jobs.batch import SolveFailedError
 from planner.language import (
     Message,
     msg,
@@ -20,16 +21,18 @@ from planner.language import (
     tr,
 )
 from planner.models.problem import Problem
+from planner.scenario.example_words import example_text
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
-from planner.ui.example_words import example_text
 from planner.ui.page import TITLES
 from planner.ui.session.workspace import Workspace
+from planner.ui.stress_test.sureness import judging, watched
 from planner.ui.widgets.fields import bound, kept
 from planner.ui.widgets.text import plain, worded
-from planner.views.exports import Bundle
+from planner.views.exports import Bundle, Format
 
 # A key that is saved with the project.
 _NO_BASELINE = "None"
+_WITH_CASES = "report-sensitivity"
 _WORDS = ("title", "organisation", "notes")
 _EDIT_ARRIVES_SECONDS = 0.3
 
@@ -66,12 +69,32 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
             "comparison": (msg("Comparison"), TITLES["Compare"], _comparison(workspace, this.plan)),
             "stress": (msg("Stress test"), TITLES["Stress test"], _stress(workspace)),
         }
+        if st.checkbox(tr("How sure are we?"), **kept(workspace, _WITH_CASES, True)):
+            sensitivity = watched(workspace, judging(workspace, problem, plan))
+        else:
+            sensitivity = None
         parts = {key: _offer(workspace, key, *offer) for key, offer in found.items()}
+        parts["sensitivity"] = sensitivity
     bundle = workspace.pages.bundle = Bundle(problem, plan, **baseline, **parts, **words)
     return bundle
 
 
-def built(workspace: Workspace, build: Callable[[Bundle], bytes]) -> bytes:
+def with_its_cases(
+    workspace: Workspace, watch: Callable[[float, Message], object] = lambda *_: None
+) -> Bundle:
+    """The page's bundle, once its other cases are judged. If they fail, the page says so."""
+    work = workspace.pages.judging.result
+    if work is None or not workspace.choices.get(_WITH_CASES, True):
+        return _bundle(workspace)
+    try:
+        sensitivity = work.result(watch)
+    except SolveFailedError:
+        sensitivity = None
+    bundle = _bundle(workspace)
+    return bundle if bundle.sensitivity else replace(bundle, sensitivity=sensitivity)
+
+
+def built(workspace: Workspace, wanted: Format) -> bytes:
     """A download's content, with the words that are on the screen.
 
     The click that asks for a file may be the one that ends an edit, and the edit arrives a
@@ -79,8 +102,8 @@ def built(workspace: Workspace, build: Callable[[Bundle], bytes]) -> bytes:
     """
     time.sleep(_EDIT_ARRIVES_SECONDS)
     while True:
-        bundle = _bundle(workspace)
-        content = build(bundle)
+        bundle = with_its_cases(workspace) if wanted.shows_cases else _bundle(workspace)
+        content = wanted.build(bundle)
         if all(getattr(bundle, key) == getattr(_bundle(workspace), key) for key in _WORDS):
             return content
 

@@ -11,9 +11,9 @@ from planner.language import (
     say,
     tr,
 )
+from planner.scenario.example_words import example_text
 from planner.store.archive import unpack_project
 from planner.store.database import Project
-from planner.ui.example_words import example_text
 from planner.ui.page import go_to
 from planner.ui.session.tabs import delete_project
 from planner.ui.session.workspace import Workspace

@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.analysis.compare.cases import Case, districts_of
+from planner.analysis.compare.cases import Case
 from planner.analysis.misfit import misfit_of
 from planner.core.plan import Changes, Column, Details, Plan
+from planner.core.region import district_name
 from planner.language import (
     Message,
     msg,
@@ -18,17 +19,24 @@ from planner.language import (
     tr,
 )
 from planner.models.problem import Problem
-from planner.ui.example_words import example_text
+from planner.scenario.example_words import example_text
 from planner.ui.plan import years
 from planner.ui.plan.ideas import ideas
 from planner.ui.session.workspace import Workspace
+from planner.ui.stress_test.sureness import if_judged
+from planner.ui.widgets.download import download
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.misfit import show_misfit
 from planner.ui.widgets.notes import fold_remarks
 from planner.ui.widgets.tables import open_tab, show_table
 from planner.ui.widgets.text import plain
 from planner.views.actions import brief_actions, how_to_read, swamped_heading, swamped_today
+from planner.views.bundle import Bundle
+from planner.views.claim import rests_on
+from planner.views.districts import district_table, for_reading
+from planner.views.exports.documents import district_pages
 from planner.views.map.interactive import Visit
+from planner.views.naming import file_name
 from planner.views.tables import routing_sentence, unserved_rows
 
 
@@ -39,8 +47,8 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         return
     if plan.findings:
         st.markdown("\n".join(f"- {plain(finding)}" for finding in plan.findings))
-    st.markdown(plain(routing_sentence(details)))
-    districts = districts_of(Case(msg("This plan"), problem, plan))
+    st.markdown(plain(rests_on(problem)))
+    districts = district_table(Case(msg("This plan"), problem, plan))
     misfit = misfit_of(problem)
     tabs = _tabs(plan, details, has_districts=bool(districts), has_records=bool(misfit))
     name, tab = open_tab(tabs, f"results-{len(tabs)}")
@@ -59,7 +67,7 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
 
     with tab:
         if name == "actions" and plan.changes:
-            _actions(problem, plan, plan.changes, partial(listed, "site"))
+            _actions(workspace, problem, plan, plan.changes, partial(listed, "site"))
         elif name == "years":
             years.year_by_year(workspace, problem, plan)
         elif name == "centres":
@@ -70,9 +78,12 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         elif name == "left-out":
             _left_out(problem, details, partial(listed, "point"))
         elif name == "districts" and districts:
-            listed("district", districts[0].set_index("district", drop=False), districts[1])
+            table = for_reading(districts[0]).set_index("district", drop=False)
+            listed("district", table, districts[1])
+            _district_page(workspace, problem, plan)
         elif name == "shortfall" and details.shortfall is not None:
-            show_table(details.shortfall, details.columns)
+            listed("district", details.shortfall.set_index("area", drop=False), details.columns)
+            _district_page(workspace, problem, plan)
         elif name == "records" and misfit:
             show_misfit(workspace, misfit)
             listed("site", misfit.table, misfit.columns)
@@ -104,6 +115,22 @@ def _tabs(
     return {name: label for name, (label, applies) in tabs.items() if applies}
 
 
+def _district_page(workspace: Workspace, problem: Problem, plan: Plan) -> None:
+    """Of the district whose row was clicked last."""
+    visit, names = workspace.pages.visit, problem.districts[0]
+    if len(names) < 2:
+        return
+    if not (visit and visit.kind == "district" and visit.which in names):
+        st.caption(tr("A district's own page can then be downloaded here."))
+        return
+    name, judged = str(visit.which), if_judged(workspace)
+    words = {key: workspace.words.get(key, "") for key in ("title", "organisation")}
+    bundle = Bundle(problem, plan, sensitivity=judged, **words)  # type: ignore[arg-type]
+    label = msg("The page for {district} (PDF)", district=district_name(name))
+    file = file_name(name, "district.pdf")
+    download(workspace, label, file, "application/pdf", partial(district_pages, bundle, name))
+
+
 def _left_out(problem: Problem, details: Details, listed: Callable[..., None]) -> None:
     missed, why = unserved_rows(details), details.columns["why"]
     by_cause = missed.groupby("why")["people_unserved"].sum().sort_values(ascending=False)
@@ -112,15 +139,23 @@ def _left_out(problem: Problem, details: Details, listed: Callable[..., None]) -
         for cause, n in by_cause.items()
     ]
     st.markdown(" · ".join(causes) or tr("Nobody is left out."))
+    st.caption(plain(routing_sentence(details)))
     if causes:
         listed(missed, details.columns)
 
 
-def _actions(problem: Problem, plan: Plan, changes: Changes, listed: Callable[..., None]) -> None:
+def _actions(
+    workspace: Workspace,
+    problem: Problem,
+    plan: Plan,
+    changes: Changes,
+    listed: Callable[..., None],
+) -> None:
     st.markdown(f"**{plain(changes.summary)}**")
     if changes.actions:
         st.caption(say(how_to_read(plan, changes)))
-        listed(*brief_actions(problem, plan))
+        judged = if_judged(workspace)
+        listed(*brief_actions(problem, plan, judged.paying if judged else None))
     show_figures(changes.figures)
     st.caption(plain(changes.without_building))
     if changes.swamped:

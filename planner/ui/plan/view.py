@@ -4,7 +4,7 @@ import streamlit as st
 
 from planner.analysis.compare.cases import Case, differing_rules
 from planner.core.plan import Plan
-from planner.language import doubts, msg, say
+from planner.language import doubts, msg, say, together
 from planner.models.problem import Problem
 from planner.ui.plan import whatif
 from planner.ui.session.workspace import Workspace
@@ -12,6 +12,7 @@ from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
 from planner.ui.widgets.notes import show_doubts
 from planner.ui.widgets.text import plain
+from planner.views.claim import claim, sent_past
 from planner.views.map.interactive import plan_layer
 
 _PRESENTING = """<style>
@@ -47,7 +48,7 @@ def figures(
                 stale=workspace.solving_old_settings if live else workspace.stale,
                 large=large,
             )
-            st.markdown(plain(plan.details.summary))
+            st.markdown(plain(together([claim(problem, plan), sent_past(plan.details)])))
         # A doubt about earlier settings may have a cure that does not suit the present ones.
         is_current = problem.scenario.asks_the_same_as(workspace.scenario or problem.scenario)
         show_doubts(plan.notes if plan else problem.notes, workspace if is_current else None)
@@ -56,7 +57,11 @@ def figures(
 def map_height(problem: Problem, plan: Plan | None, presenting: bool) -> int:
     """So that the map's foot is on a screen 768 pixels high, under one or two doubts too."""
     lines = sum(len(say(note)) // 140 + 1 for note in doubts(plan.notes if plan else problem.notes))
-    return (550 if presenting else 510) - min(24 * (lines + bool(lines)), 72)
+    lines += bool(lines)
+    if plan and plan.details:
+        said = say(together([claim(problem, plan), sent_past(plan.details)]))
+        lines += len(said) // 150 + bool(plan.gap_meaning)
+    return (550 if presenting else 510) - min(24 * lines, 72)
 
 
 def plan_map(

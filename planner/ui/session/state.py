@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from planner.core.plan import Plan
     from planner.jobs.batch import Batch
     from planner.jobs.job import Job
+    from planner.jobs.sensitivity import Judging
     from planner.models.problem import Problem
     from planner.scenario import Scenario
     from planner.views.bundle import Bundle
@@ -80,11 +81,14 @@ class PageState:
     comparison: Remembered[Comparison] = field(default_factory=Remembered)
 
     stress: Remembered[StressResult] = field(default_factory=Remembered)
+    judging: Remembered[Judging] = field(default_factory=Remembered)
     bundle: Bundle | None = None
 
     def stop_work(self) -> None:
         for batch in self.batches.values():
             batch.stop()
+        if self.judging.result:
+            self.judging.result.stop()
         side_jobs = filter(None, (each.result for each in self.side_jobs.values()))
         for job in (*side_jobs, *(job for _, job in self.ideas[1])):
             job.stop()

@@ -19,6 +19,7 @@ from planner.language import (
 )
 from planner.scenario import Scenario
 from planner.scenario.shelf import Shelf
+from planner.scenario.starting import assuming
 from planner.store.database import Database, Draft
 from planner.store.saved import Saved
 from planner.ui.session.state import PageState
@@ -195,6 +196,13 @@ class Workspace:
                 self.edit(self.scenario.changed(changes))
         except InputError as error:
             self.message = error.message
+
+    def assume(self, changes: dict[str, Any]) -> None:
+        """Edit with starting figures, which are then marked as ours."""
+        before = self.scenario
+        self.change(changes)
+        if before and self.scenario:
+            self.edit(assuming(self.scenario, before.settings()), undoable=False)
 
     def show(self, problem: Problem, plan: Plan) -> None:
         """Take a plan together with the scenario that it answers."""

@@ -27,10 +27,11 @@ def show_figures(
 def _card(figure: Figure, earlier: float | None) -> str:
     number, unit = map(_text, figure.parts(figure.value))
     value = f"{number} <small>{unit}</small>" if unit else number
+    exact = _text(figure.format(figure.value, exact=True))
     return (
         f'<div class="qm-figure" data-figure="{figure.key}">'
         f'<div class="qm-label">{_text(figure.label)}{_change(figure, earlier)}</div>'
-        f'<div class="qm-value">{value}</div>'
+        f'<div class="qm-value" title="{exact}">{value}</div>'
         f'<div class="qm-detail">{_text(figure.detail) or "&nbsp;"}</div></div>'
     )
 
@@ -45,7 +46,9 @@ def _change(figure: Figure, earlier: float | None) -> str:
         text, change = tr("no change"), 0
     else:
         size = decimal(abs(change), figure.decimals)
-        if figure.in_percent:
+        if abs(change) >= 1000 and not figure.in_metres:
+            size = figure.parts(abs(change))[0]
+        elif figure.in_percent:
             size = msg("{value} points", value=size)
         elif figure.in_metres:
             size = msg("{value} {unit}", value=size, unit=figure.unit)

@@ -60,7 +60,7 @@ class Markers {
   }
 
   write(words, at, className, beside) {
-    const text = words.length > 30 ? `${words.slice(0, 29)}…` : words, isTown = className === "qm-town";
+    const text = words.length > 60 ? `${words.slice(0, 59)}…` : words, isTown = className === "qm-town";
     const width = this.ruler.measureText(text).width + (isTown ? 18 : 6), height = isTown ? 26 : 16;
     const [x, y] = beside ? [(beside.x + width) / 2, (beside.y + height) / 2] : [0, height];
     const offset = this.place(at, width, height, [[x, 0], [-x, 0], [0, -y], [0, y]]);
@@ -74,10 +74,10 @@ class Markers {
 
   /** @param {Centre} centre @param {L.Point} at @param {View} view @param {boolean} small */
   badge(centre, at, view, small) {
-    const text = centre.change ? String(centre.rank) : centre.badge, high = centre.change ? 28 : small ? 18 : 24;
+    const text = centre.badge, high = centre.change ? 28 : small ? 18 : 24;
     const rim = centre.failing || (centre.kept && !centre.change) ? 8 : 3;
     const size = L.point(Math.max(high, 8.5 * text.length + 8) + rim, high + rim);
-    const offset = this.place(at, size.x, size.y, this.spiral(centre.change && centre.rank > 3 && centre.row !== this.selected ? 4 : 8));
+    const offset = this.place(at, size.x, size.y, this.spiral(centre.change && centre.rank > 5 && centre.row !== this.selected ? 4 : 8));
     if (!offset) return null;
     if (offset.x || offset.y) this.leaders.push([centre.row, offset]);
     const flags = {failing: centre.failing, idle: centre.idle, "kept-centre": centre.kept && !centre.change,
@@ -105,7 +105,19 @@ class Markers {
       return L.bounds([left - frame.left, top - frame.top], [right - frame.left, bottom - frame.top]);
     });
 
-    const centres = data.centres.filter(({row}) => inView(row));
+    // Before all else, so that the worst place has its name.
+    const labels = view.labels.map(([words, x, y, radius]) => {
+      const at = map.latLngToContainerPoint([y, x]), side = 2 * at.distanceTo(map.latLngToContainerPoint([y + radius, x]));
+      if (side) this.taken.push(L.bounds(at.subtract([0.4 * side, 0.4 * side]), at.add([0.4 * side, 0.4 * side])));
+      return {words, at, beside: side ? L.point(side, side) : undefined};
+    });
+    let labelsLeft = 14;
+    for (const {words, at, beside} of labels) {
+      if (labelsLeft && this.write(words, at, beside ? "qm-worst" : "", beside)) labelsLeft -= 1;
+    }
+
+    const centres = data.centres.filter(({row}) => inView(row) && (view.showsCentres || row === selected));
+    const isNational = centres.length > data.most.badges;
     const ranked = centres.filter(centre => centre.change).sort((a, b) => a.rank - b.rank);
     const others = centres.filter(centre => !centre.change).sort((a, b) => Number(b.failing) - Number(a.failing) || b.people - a.people);
     const withBadges = others.length <= data.most.badges && (view.arrows || !data.hasBefore);
@@ -114,7 +126,7 @@ class Markers {
       corner => map.latLngToContainerPoint(corner))).getSize();
     const room = Math.min(region.x, size.x) * Math.min(region.y, size.y) / data.most.pixelsForARank;
     const {isAboutCentres} = view;
-    const ranks = Math.round(isAboutCentres ? Math.min(Math.max(room, 6), data.most.ranks) : 5);
+    const ranks = Math.round(isAboutCentres ? Math.min(Math.max(room, 6), isNational ? data.most.inAKey : data.most.ranks) : 5);
     const numbered = [...new Set([...ranked.filter(c => c.change === "new").slice(0, (ranks + 1) / 2), ...ranked])];
     const wanted = new Set([...centres.filter(({row}) => row === selected), ...numbered, ...(withBadges ? others : [])]);
     const badges = [];
@@ -141,15 +153,13 @@ class Markers {
       if (rows.length && (kind !== "candidate" || (few && !data.sites.arePoints))) this.symbols.add(kind);
     }
 
-    const written = new Set();
-    let labelsLeft = 14;
-    for (const [words, x, y] of view.labels) {
-      if (labelsLeft && this.write(words, map.latLngToContainerPoint([y, x]), "")) labelsLeft -= 1;
-    }
-    for (const {centre, at, size: beside} of view.labels.length ? [] : badges) {
+    const written = new Set(), nameOf = centre => data.sites.names[centre.row].split(", ")[0];
+    // On a country the names stand in a key, since beside the numbers they would hide the map.
+    this.key = isNational && data.hasRanks
+      ? [...badged].filter(centre => centre.change).sort((a, b) => a.rank - b.rank).map(centre => [centre.badge, nameOf(centre)]) : [];
+    for (const {centre, at, size: beside} of isNational ? [] : badges) {
       if (written.size >= (isAboutCentres ? 16 : 8)) break;
-      const name = data.sites.names[centre.row].split(", ")[0];
-      if (this.write(name, at, "", beside)) written.add(name);
+      if (this.write(nameOf(centre), at, "", beside)) written.add(nameOf(centre));
     }
     const {towns, projection} = map.queuemap, townPixels = projection.pixels(towns);
     for (let k = 0, tried = 0, left = size.x * size.y / 22000; k < towns.x.length && left > 0 && tried < 200; k++) {

@@ -111,15 +111,22 @@
 
     const people = new People(map, data, selected);
     const markers = new Markers(map, group, data, people, selected);
-    const viewNow = () => data.views.find(({key}) => key === state.view) ?? data.views[0];
+    const viewNow = () => {
+      const view = data.views.find(({key}) => key === state.view) ?? data.views[0];
+      people.project();
+      if (!view.afar || !people.areCrowded(view)) return view;
+      view.fromAfar ??= {...view, decoded: undefined, ...view.afar};
+      return view.fromAfar;
+    };
     const districtNow = () => districts.find(({name}) => name === state.district);
     let drawn = {arrows: 0, full: 0}, moving = false;
     const painter = new QueueMap.Painter((context, bounds) => {
       if (!markers.painted || moving) return;
-      people.project();
-      if (viewNow().picture) drawPicture(context, map, viewNow().picture, () => painter._map && painter.repaint());
-      state.projection.draw(context, viewNow().areas, bounds);
-      drawn = people.paint(context, bounds, viewNow());
+      const view = viewNow();
+      if (view.picture) drawPicture(context, map, view.picture, () => painter._map && painter.repaint());
+      state.projection.draw(context, view.areas.filter(area => !area.onTop), bounds);
+      drawn = people.paint(context, bounds, view);
+      state.projection.draw(context, view.areas.filter(area => area.onTop), bounds);
       markers.paint(context);
       const alone = districtNow();
       if (alone) {
@@ -132,20 +139,26 @@
       }
     }).addTo(group);
 
-    const legend = element("div", "qm-legend"), panel = element("div", "qm-district");
+    const legend = element("div", "qm-legend"), panel = element("div", "qm-district"), key = element("div", "qm-numbers");
     const redraw = () => {
       moving = false;
       const view = viewNow(), alone = districtNow();
       buttons.mark(view.key);
       panel.replaceChildren(...(alone ? [QueueMap.facts(alone.label, alone.facts)] : []));
       if (alone) element("button", "", panel, words.showAll).addEventListener("click", () => go.district());
-      people.project();
-      const before = legend.offsetHeight;
-      markers.arrange(view);
+      const room = () => legend.offsetHeight + key.offsetHeight + key.offsetWidth, before = room();
+      const arrange = () => {
+        markers.arrange(view);
+        key.replaceChildren(...(markers.key.length ? [QueueMap.facts("", markers.key)] : []));
+      };
+      arrange();
       painter.repaint();
       QueueMap.fillLegend(legend, data, view, markers.symbols, people, drawn);
-      // A legend that has grown may now lie over a name.
-      if (legend.offsetHeight > before) markers.arrange(view);
+      // A legend or a key that has grown may now lie over a name.
+      if (room() > before) {
+        arrange();
+        painter.repaint();
+      }
       window.queuemap = {map, centres: centres.length, arrows: drawn.arrows, points: data.points.x.length,
         selected, draws: state.draws, view: view.key, inCells: drawn.full > 0, show: state.show};
     };
@@ -168,7 +181,7 @@
       {word: words.site, names: sites.arePoints ? [] : sites.names, where: aroundSite, go: go.site},
     ]);
     const controls = [QueueMap.control(map, "topright", buttons), QueueMap.control(map, "topleft", search),
-      QueueMap.control(map, "topleft", panel), QueueMap.control(map, "bottomleft", legend)];
+      QueueMap.control(map, "topleft", panel), QueueMap.control(map, "topleft", key), QueueMap.control(map, "bottomleft", legend)];
     // Leaflet repaints as a move ends, before the markers are arranged. Only the later painting is needed.
     const moves = {movestart: () => { moving = true; }, moveend: () => queueMicrotask(redraw)};
     map.on(moves);

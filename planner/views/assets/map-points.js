@@ -55,6 +55,19 @@ class People {
     return this.find(this.pointPixels, this.largestFirst, at, i => this.radius(people[i]) + 3);
   }
 
+  // Whether the places in sight merge into cells.
+  /** @param {View} view */
+  areCrowded(view) {
+    const {dots, closeDots, closePixels} = this.data.most, pixels = this.pointPixels;
+    if (this.spacing >= 1.5 * closePixels) return false;
+    const low = this.map.containerPointToLayerPoint([0, 0]), high = low.add(this.map.getSize());
+    let seen = 0;
+    for (let k = 0; k < pixels.length; k += 2) {
+      if (pixels[k] > low.x && pixels[k] < high.x && pixels[k + 1] > low.y && pixels[k + 1] < high.y) seen += 1;
+    }
+    return seen > (this.spacing < closePixels && !view.arrows ? closeDots : dots);
+  }
+
   // Returns what was drawn, for the legend.
   /** @param {Context} context @param {L.Bounds} bounds @param {View} view */
   paint(context, {min, max}, view) {
@@ -62,8 +75,7 @@ class People {
       && pixels[2 * k + 1] > min.y - margin && pixels[2 * k + 1] < max.y + margin;
     if (!view.slices.length) return {arrows: 0, full: 0};
     const rows = this.largestFirst.filter(i => near(this.pointPixels, i, 30));
-    const {dots, closeDots, closePixels} = this.data.most;
-    const crowded = rows.length > (this.spacing < closePixels && !view.arrows ? closeDots : dots) && this.spacing < 1.5 * closePixels;
+    const {dots} = this.data.most, crowded = this.areCrowded(view);
     const full = crowded ? this.drawCells(context, view) : 0;
     const arrows = view.arrows || this.siteColours.has(this.selected)
       ? this.drawArrows(context, near, rows.length > dots || !view.arrows) : 0;

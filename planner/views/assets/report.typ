@@ -14,18 +14,11 @@
   if letters.len() > length { letters.slice(0, length).join() + "…" } else { words }
 }
 
-#set document(title: report.title)
+#set document(title: report.reports.first().at(if report.reports.len() > 1 { "byline" } else { "title" }))
 #set text(font: report.fonts, size: 9.5pt, fill: colour("ink"), lang: report.language, region: report.region)
 #set par(leading: 0.6em, spacing: 0.9em)
 #set list(spacing: 0.7em)
-#set page(
-  paper: "a4",
-  margin: (x: 51pt, top: 46pt, bottom: 54pt),
-  footer: context small[
-    #shortened(report.title, 80) #h(1fr)
-    #report.footer.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))
-  ],
-)
+#set page(paper: "a4", margin: (x: 51pt, top: 42pt, bottom: 50pt))
 #show heading: it => block(
   above: 20pt, below: 9pt, width: 100%, sticky: true,
   stroke: (bottom: 0.6pt + colour("rule")), inset: (bottom: 5pt),
@@ -34,17 +27,17 @@
 
 #let paragraph(part, sticky) = {
   let words = wrapping(part.text, 50)
-  if part.tone == "lead" { par(text(size: 12pt, weight: "bold", words)) }
+  if part.tone == "lead" { par(text(size: 13pt, weight: "bold", words)) }
   else if part.tone == "small" { par(small(words)) }
   else if part.tone == "warning" { par(text(fill: colour("red"), words)) }
   else if part.tone == "doubt" {
     block(spacing: 5pt, inset: (left: 6pt, y: 2pt), stroke: (left: 2pt + colour("red")), text(size: 8.5pt, words))
   }
-  else { block(sticky: sticky, words) }
+  else { block(sticky: sticky, if part.label == "" { words } else [#strong(part.label) #words]) }
 }
 
-#let cards(part) = block(above: 12pt, below: 12pt, grid(
-  columns: (1fr,) * part.cards.len(), inset: 8pt, column-gutter: 5pt, fill: colour("panel"),
+#let cards(part) = block(above: 5pt, below: 9pt, breakable: false, grid(
+  columns: (1fr,) * calc.max(part.cards.len(), 4), inset: 8pt, column-gutter: 5pt, fill: colour("panel"),
   ..part.cards.map(card => {
     set par(spacing: 6pt, leading: 0.45em)
     let size = if part.cards.any(card => card.value.clusters().len() > 8) { 14pt } else { 16pt }
@@ -54,6 +47,20 @@
     if card.change != "" { par(text(size: 8pt, weight: "bold", card.change)) }
   }),
 ))
+
+#let bar(part) = block(above: 9pt, below: 9pt, breakable: false, {
+  set text(size: 8pt)
+  let piece(((share, words), (_, fill, ink))) = box(
+    width: share * 100%, height: 15pt, fill: rgb(fill), stroke: (right: 1pt + white),
+    align(center + horizon, text(fill: rgb(ink), weight: "bold", words)),
+  )
+  let key((label, fill, _)) = box[#box(width: 7pt, height: 7pt, fill: rgb(fill), stroke: 0.4pt + colour("muted")) #label]
+  grid(
+    columns: (auto, 1fr), column-gutter: 7pt, row-gutter: 3pt, align: horizon,
+    ..part.rows.map(row => (row.label, stack(dir: ltr, ..row.parts.zip(part.legend).map(piece)))).flatten(),
+    [], pad(top: 2pt, part.legend.map(key).join(h(10pt))),
+  )
+})
 
 // A column is at least as wide as its longest word, and text columns share what is left.
 #let grid-of(part) = layout(page => {
@@ -96,12 +103,24 @@
 })
 
 #let show-part(part, next: none) = {
-  if part.kind == "Heading" { heading(part.text) }
+  if part.kind == "Heading" and part.is_part {
+    pagebreak(weak: true)
+    block(sticky: true, text(size: 19pt, weight: "bold", fill: colour("primary"), part.text))
+  }
+  else if part.kind == "Heading" { heading(part.text) }
+  else if part.kind == "Caption" { block(above: 9pt, below: 4pt, sticky: true, text(size: 9pt, weight: "bold", part.text)) }
+  else if part.kind == "Bar" { bar(part) }
+  // It takes whatever room is left, so a first page never spills over.
+  else if part.kind == "Map" {
+    block(height: 1fr, width: 100%, spacing: 8pt, layout(room => if "picture" in part {
+      align(center, picture(part.picture, width: calc.min(room.width, room.height * part.shape)))
+    } else [#metadata(room.height.pt()) <room>]))
+  }
   else if part.kind == "Paragraph" { paragraph(part, next != none and next.kind in ("Pictures", "Table")) }
   else if part.kind == "Bullets" { list(..part.items.map(item => wrapping(item, 50))) }
   else if part.kind == "Cards" { cards(part) }
   else if part.kind == "Table" {
-    block(above: 10pt, below: 12pt, breakable: part.rows.len() > 16, {
+    block(above: 7pt, below: 10pt, breakable: part.rows.len() > 16, {
       grid-of(part)
       if part.note != "" { block(above: 5pt, small(part.note)) }
     })
@@ -113,17 +132,17 @@
   }
 }
 
-#par(leading: 0.45em, text(
-  size: if report.title.clusters().len() > 70 { 15pt } else { 21pt },
-  weight: "bold", fill: colour("primary"), wrapping(report.title, 36),
-))
-#block(above: 10pt, below: 14pt, text(fill: colour("muted"), wrapping(report.byline, 50)))
-#for part in report.front { show-part(part) }
-// The map takes whatever room is left, so page one never spills over.
-#if type(report.map) != str { show-part(report.map) } else {
-  block(height: 1fr, width: 100%, layout(room => align(center, picture(
-    report.map, width: calc.min(room.width, room.height * report.shape),
-  ))))
+#for one in report.reports {
+  set page(footer: context small[
+    #shortened(one.title, 80) #h(1fr)
+    #report.footer.replace("{page}", str(here().page())).replace("{pages}", str(counter(page).final().first()))
+  ])
+  par(leading: 0.45em, text(
+    size: if one.title.clusters().len() > 45 { 15pt } else { 21pt },
+    weight: "bold", fill: colour("primary"), wrapping(one.title, 36),
+  ))
+  block(above: 9pt, below: 13pt, text(fill: colour("muted"), wrapping(one.byline, 50)))
+  for part in one.front { show-part(part) }
+  pagebreak(weak: true)
+  for (k, part) in one.body.enumerate() { show-part(part, next: one.body.at(k + 1, default: none)) }
 }
-#pagebreak()
-#for (k, part) in report.body.enumerate() { show-part(part, next: report.body.at(k + 1, default: none)) }

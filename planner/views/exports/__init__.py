@@ -15,8 +15,9 @@ from planner.views.exports import documents, gis, sheets, spreadsheets
 
 __all__ = ["Bundle", "Format", "formats"]
 
-Group = Literal["Report", "Pictures", "Tables", "GIS"]
+Group = Literal["Report", "Pictures", "Tables", "GIS", "Districts"]
 
+_WITH_CASES = ("report.pdf", "report.html", "districts.pdf", "plan.xlsx", "actions.csv")
 _MIME = {
     "pdf": "application/pdf",
     "html": "text/html",
@@ -38,6 +39,11 @@ class Format:
     build: Callable[[Bundle], bytes]
 
     @property
+    def shows_cases(self) -> bool:
+        """Whether it has to wait until the plan is judged in its other cases."""
+        return self.file_name in _WITH_CASES
+
+    @property
     def mime(self) -> str:
         return _MIME[self.file_name.rpartition(".")[2]]
 
@@ -51,6 +57,9 @@ def formats(bundle: Bundle) -> list[Format]:
         Format("plan.xlsx", msg("Workbook"), "Tables", spreadsheets.workbook),
         Format("plan.gpkg", msg("All layers"), "GIS", gis.geopackage),
     ]
+    if bundle.has_district_pages:
+        pages = msg("A page for each district")
+        found.append(Format("districts.pdf", pages, "Districts", documents.district_pages))
     if bundle.problem.scenario.travel.by == "terrain":
         found.append(Format("travel-time.tif", msg("Time to care"), "GIS", gis.geotiff))
     for kind in ("png", "svg"):

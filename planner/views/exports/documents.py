@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 def pdf(bundle: Bundle) -> bytes:
     from planner.views.report.pdf import report_pdf
 
-    return report_pdf(describe_report(bundle))
+    return report_pdf([describe_report(bundle)])
+
+
+def district_pages(bundle: Bundle, only: str | None = None) -> bytes:
+    from planner.views.report.districts import district_reports
+    from planner.views.report.pdf import report_pdf
+
+    return report_pdf(list(district_reports(bundle, only)))
 
 
 def html(bundle: Bundle) -> bytes:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from planner.analysis.compare.cases import districts_of
 from planner.core.layout import SHARE_TOLERANCE
 from planner.core.plan import Column, Figure
 from planner.language import (
@@ -19,7 +18,7 @@ from planner.language import (
 from planner.models import model_of
 from planner.models.tables import trips
 from planner.scenario.models import QUESTIONS
-from planner.views.actions import full_actions, postings, swamped_today
+from planner.views.actions import full_actions, marked, postings, swamped_today
 from planner.views.bundle import Bundle
 from planner.views.report.basis import excluded_table, program
 from planner.views.tables import settings_rows, table_of, unserved_rows
@@ -44,6 +43,7 @@ TITLES = {
     "curve": msg("Curve"),
     "comparison": msg("Comparison"),
     "stress": msg("Stress"),
+    "sensitivity": msg("Other cases"),
     "excluded": msg("Excluded"),
     "settings": msg("Settings"),
     "demand": msg("Demand"),
@@ -65,6 +65,7 @@ def names(bundle: Bundle) -> list[str]:
         "curve": bundle.curve,
         "comparison": bundle.comparison,
         "stress": bundle.stress,
+        "sensitivity": bundle.sensitivity,
         "excluded": bundle.problem.region.excluded,
     }
     return [name for name in _SHEETS if optional.get(name, True)]
@@ -186,13 +187,13 @@ def _settings(bundle: Bundle) -> Sheet:
 
 _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
     "summary": _summary,
-    "actions": lambda b: full_actions(b.problem, b.plan),
+    "actions": lambda b: marked(full_actions(b.problem, b.plan), b.paying),
     "years": lambda b: years_table(b.problem, b.plan),
     "centres": lambda b: (b.case.details.centres, b.case.details.columns),
     "points": lambda b: (b.case.details.points, b.case.details.columns),
     "allocation": allocation,
     "unserved": lambda b: (unserved_rows(b.case.details), b.case.details.columns),
-    "districts": lambda b: districts_of(b.case),
+    "districts": lambda b: b.districts,
     "swamped": lambda b: swamped_today(b.problem, b.plan),
     "postings": lambda b: postings(b.problem, b.plan),
     "shortfall": _shortfall,
@@ -200,6 +201,7 @@ _SHEETS: dict[str, Callable[[Bundle], Sheet | None]] = {
     "curve": _curve,
     "comparison": lambda b: (b.comparison.centres, b.comparison.columns) if b.comparison else None,
     "stress": lambda b: (b.stress.centres, b.stress.columns) if b.stress else None,
+    "sensitivity": lambda b: b.sensitivity.table if b.sensitivity else None,
     "excluded": excluded_table,
     "settings": _settings,
 }

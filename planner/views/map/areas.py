@@ -7,7 +7,8 @@ from scipy.spatial import KDTree
 from planner.core.arrays import Floats, Ints, Shapes
 from planner.core.layout import Layout
 from planner.core.region import Region
-from planner.inputs.globe import KM_PER_DEGREE, arc_km, vectors
+from planner.inputs.globe import KM_PER_DEGREE, arc_km, vectors, wrapped
+from planner.inputs.meaning.land import foreign_land
 from planner.inputs.memo import Memo
 from planner.models.problem import Problem
 from planner.models.tables import trips
@@ -56,14 +57,21 @@ def _merged(cells: Shapes) -> shapely.Geometry:
     return shapely.union_all(shapely.make_valid(cells))
 
 
-def _land(region: Region, frame: Frame, places: Floats) -> shapely.Geometry:
+def _land(
+    region: Region, frame: Frame, places: Floats, *, within_borders: bool = False
+) -> shapely.Geometry:
     """The planner's areas or else the world's land, widened to places that lie just off it."""
     own = outlines(region, frame)
     areas = own[shapely.area(own) > 0] if shapely.area(own).any() else world_shapes(frame, "land")
     if not len(areas):
         return shapely.box(*frame.box(0.05))
     land = shapely.clip_by_rect(shapely.union_all(areas), *frame.box(0.5))
-    shapely.prepare(land := shapely.make_valid(land))
+    land = shapely.make_valid(land)
+    if within_borders and frame.geographic:
+        foreign = foreign_land(wrapped(places[:, 0]), places[:, 1])
+        turned = shapely.transform(foreign, lambda xy: np.c_[frame.unwrap(xy[:, 0]), xy[:, 1]])
+        land = shapely.difference(land, shapely.union_all(shapely.make_valid(turned))) or land
+    shapely.prepare(land)
     off = shapely.points(places[~shapely.contains_xy(land, *places.T)])
     if not len(off):
         return land
@@ -134,5 +142,5 @@ def _district_shapes(region: Region, frame: Frame) -> dict[str, shapely.Geometry
     first = np.unique(np.column_stack([squares, district]), axis=0, return_index=True)[1]
     shapes = _nearest_land(points[first], district[first], np.arange(len(names)), frame)
     hull = shapely.concave_hull(shapely.multipoints(points[first]), 0.3).buffer(frame.span / 50)
-    land = shapely.intersection(_land(region, frame, points[first]), hull)
+    land = shapely.intersection(_land(region, frame, points[first], within_borders=True), hull)
     return dict(zip(names.tolist(), _on(land, shapes), strict=True))

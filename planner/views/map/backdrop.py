@@ -92,6 +92,12 @@ def world_shapes(frame: Frame, kind: str) -> Shapes:
     return _world(frame)[0].get(kind, none) if frame.geographic else none
 
 
+def largest_town(frame: Frame) -> str | None:
+    _, names, places = _world(frame)
+    inside = np.flatnonzero(shapely.contains_xy(shapely.box(*frame.box(0.1)), *places.T))
+    return names[inside[0]] if len(inside) else None
+
+
 def backdrop_of(region: Region, frame: Frame, travel: Travel | None = None) -> Backdrop:
     roads = travel and along_roads(travel)
     key = frame, region.points, roads and settings_key(roads, "limit")

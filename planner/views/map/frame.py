@@ -88,6 +88,8 @@ class Drawing:
     width: float = 0.8
     opacity: float = 1
     dashed: bool = False
+    # Whether it lies over the people.
+    on_top: bool = False
 
     @cached_property
     def rings(self) -> list[Floats]:

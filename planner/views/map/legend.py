@@ -47,12 +47,12 @@ SIZES = {
     Servers.STAFF: Size(
         msg("Centre, with its staff"),
         msg("Staff changed, by rank"),
-        msg("Other staff in this plan"),
+        msg("More or fewer staff than in the other"),
     ),
     Servers.VEHICLES: Size(
         msg("Base, with its vehicles"),
         msg("Vehicles changed, by rank"),
-        msg("Other vehicles in this plan"),
+        msg("More or fewer vehicles than in the other"),
     ),
     Servers.TEAMS: Size(
         msg("Base, with its teams"),

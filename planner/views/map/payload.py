@@ -107,7 +107,7 @@ def _drawing(drawing: Drawing, frame: Frame) -> dict[str, Any]:
     flat = steps.ravel().tolist()
     rings = [flat[start:end] for start, end in pairwise((2 * ends).tolist())]
     look = {key: getattr(drawing, key) for key in ("fill", "line", "width", "opacity", "dashed")}
-    return look | {"rings": rings}
+    return look | {"rings": rings, "onTop": drawing.on_top}
 
 
 def _bytes(values: Any) -> str:
@@ -129,6 +129,13 @@ def _picture(picture: Picture) -> dict[str, Any]:
 
 
 def _view(scene: Scene, view: View) -> dict[str, Any]:
+    """From afar, only what differs is sent."""
+    near = _parts_of(scene, view)
+    far = _parts_of(scene, view.afar) if view.afar else {}
+    return near | {"afar": {key: part for key, part in far.items() if part != near[key]} or None}
+
+
+def _parts_of(scene: Scene, view: View) -> dict[str, Any]:
     return {
         "key": view.key,
         "title": say(view.title),
@@ -137,9 +144,10 @@ def _view(scene: Scene, view: View) -> dict[str, Any]:
         "slices": [[_share(s), m if isinstance(m, int) else _bytes(m)] for s, m in view.slices],
         "areas": [_drawing(area, scene.scale.frame) for area in view.areas],
         "picture": view.picture and _picture(view.picture),
-        "labels": [(say(words), x, y) for words, x, y in view.labels],
+        "labels": [(say(words), *place) for words, *place in view.labels],
         "arrows": view.arrows,
         "isAboutCentres": view.is_about_centres,
+        "showsCentres": view.shows_centres,
     }
 
 
@@ -195,6 +203,7 @@ def plan_data(scene: Scene) -> dict[str, Any]:
         "districts": districts,
         "centres": [vars(centre) for centre in scene.centres],
         "centreFacts": centre_facts,
+        "hasRanks": scene.has_ranks,
         "hasBefore": scene.before is not None,
         "arrows": {
             "points": scene.arrows[0].tolist(),
@@ -208,6 +217,7 @@ def plan_data(scene: Scene) -> dict[str, Any]:
             "pixelsForARank": scenes.PIXELS_FOR_A_RANK,
             "badges": scenes.MOST_BADGES,
             "ranks": scenes.MOST_RANKS,
+            "inAKey": scenes.MOST_IN_A_KEY,
             "sites": scenes.MOST_SITES,
         },
         "cellPixels": scenes.CELL_PIXELS,

@@ -1,7 +1,7 @@
 """What a map shows, whoever draws it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -33,7 +33,7 @@ from planner.models.tables import FAILING_STATES, State
 from planner.scenario.sources import Travel
 from planner.scenario.words import Servers
 from planner.views import theme
-from planner.views.map import legend, views
+from planner.views.map import afar, legend, views
 from planner.views.map.areas import catchments, district_shapes, spacing_of
 from planner.views.map.backdrop import Backdrop, backdrop_of
 from planner.views.map.colours import centre_colours
@@ -45,7 +45,7 @@ MOST_DOTS, CELL_PIXELS = 2500, 6
 # Fewer do if they are this close, except in a view with arrows.
 MOST_CLOSE_DOTS, CLOSE_PIXELS = 600, 9
 # With more centres than this in view, only changes get a badge; and only the first so many.
-MOST_BADGES, MOST_RANKS = 70, 20
+MOST_BADGES, MOST_RANKS, MOST_IN_A_KEY = 70, 20, 10
 # Of the region's area on the map.
 PIXELS_FOR_A_RANK = 11_000
 # With more in view, candidates are left out, and so are unchanged centres where they are no matter.
@@ -65,7 +65,7 @@ Symbol = Literal[
 @dataclass(frozen=True)
 class Centre:
     row: int
-    # The staff, or the level.
+    # The staff or the level. For one that changes: its rank or, beside another plan, the change.
     badge: str
     colour: int
     people: float
@@ -156,7 +156,7 @@ class Scene:
         return tuple(
             Centre(
                 j,
-                layout.size_of(j)[:7],
+                self._badge(j, ranks.get(j, 0), j in new),
                 self.scale.colours[sites.ids[j]],
                 people,
                 states.get(j) in FAILING_STATES,
@@ -167,6 +167,28 @@ class Scene:
             )
             for j, people in zip(table.index, table["people"], strict=True)
         )
+
+    def _badge(self, j: int, rank: int, is_new: bool) -> str:
+        assert self.case is not None
+        layout = self.case.layout
+        if not (rank and self.before and self._rival):
+            return str(rank) if rank else layout.size_of(j)[:7]
+        more = int(layout.servers[j] - self.before.servers[j])
+        return "+" if is_new else f"{more:+d}".replace("-", "−") if more else "±"
+
+    @property
+    def is_national(self) -> bool:
+        """Whether names would crowd it, so that numbers and a key do better."""
+        return len(self.centres) > MOST_BADGES
+
+    @property
+    def has_ranks(self) -> bool:
+        return self._rival is None
+
+    @cached_property
+    def plain_view(self) -> View:
+        assert self.case is not None
+        return views.served_view(self.case, msg("Served"))
 
     @cached_property
     def arrows(self) -> tuple[Ints, Ints]:
@@ -248,7 +270,22 @@ class Scene:
             for k, colour in enumerate(theme.CENTRE_COLOURS)
         )
         found.append(views.catchments_view(case, colours, self._place.served, tinted))
-        found += [views.left_out_view(case), views.travel_view(case, self.scale.frame)]
+        frame, trips = self.scale.frame, views.trips_of(case)
+        limit = case.problem.scenario.travel.limit
+        edges = views.trip_edges(limit or float(np.nanmax(trips, initial=0)) or 1)
+        found.append(views.left_out_view(case))
+        travel = views.travel_view(case, frame, trips, edges)
+        if len(self.people) > MOST_CLOSE_DOTS:
+            worst = afar.worst_places(case, frame)
+            found = [
+                replace(view, afar=afar.ringed(self.plain_view if view.arrows else view, worst))
+                if view.arrows or case.details.postings is None
+                else view
+                for view in found
+            ]
+            if travel.slices:
+                travel = replace(travel, afar=afar.mean_travel(travel, case, frame, trips, edges))
+        found.append(travel)
         if self.region.recorded and self.region.points.population is not None:
             found.append(views.use_view(case, self.region.recorded.usual_rate))
         found += [views.districts_view(self.districts)] if self.districts else []
@@ -305,7 +342,7 @@ class Scene:
 
     def darkest(self, people: float) -> Message:
         """What the shading of cells means."""
-        return msg("Darkest: {amount} in a square", amount=self.amount(people))
+        return msg("Darkest: {amount} or more in a square", amount=self.amount(people))
 
     def legend_marks(self, view: View) -> list[int]:
         """The numbers of the view's marks that someone is under."""

@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from planner.inputs.globe import EARTH_RADIUS_KM
-from planner.language import NO_UNIT, Message, say
+from planner.language import NO_UNIT, Message, say, verbatim
 from planner.scenario.units import KM_PER_UNIT
 from planner.views import theme
 from planner.views.canvas import SLIDE, fitted, new_figure, style, text_width
@@ -21,7 +21,7 @@ from planner.views.map.frame import Drawing, scale_label
 from planner.views.map.labels import Placer
 from planner.views.map.page import Page, round_down
 from planner.views.map.scene import MOST_DOTS, Scene, Symbol
-from planner.views.map.static_markers import KEYS, draw_sites, draw_towns
+from planner.views.map.static_markers import KEYS, draw_labels, draw_sites, draw_towns, in_lines
 from planner.views.map.static_points import draw_arrows, draw_cells, draw_dots, is_crowded
 from planner.views.map.views import Mark, View
 
@@ -43,7 +43,7 @@ def draw_map(
     tall = (frame.east - frame.west) * frame.squeeze * height < (frame.north - frame.south) * (
         width - column
     )
-    at_side = size == SLIDE or tall
+    at_side = size == SLIDE or tall or (scene.is_national and width > 2.5 * column)
     columns = 1 if at_side else max(int(width // (column * 0.75)), 1)
     # Room for the fullest legend, so that maps of one size also have one scale.
     below = 1.5 * text + (
@@ -58,14 +58,15 @@ def draw_map(
     credit = fitted(say(scene.backdrop.credit), 0.72 * text, width - 2 * edge)
     figure.text(edge / width, (edge + 2) / height, credit, **style(0.72 * text, theme.MUTED))
     entries = draw_view(axes, page, shown)
+    said = [say(label) for _, label in entries]
     plain: dict[str, Any] = {"linestyle": "", "ms": 0.9 * text}
     figure.legend(
         [Line2D([], [], **plain | key) for key, _ in entries],
-        [say(label) for _, label in entries],
+        ["\n".join(in_lines(words, text, 34)) for words in said] if at_side else said,
         loc="upper left",
         bbox_to_anchor=(box[0] + box[2], box[1] + box[3]) if at_side else (0, box[1]),
         ncols=columns, frameon=False, prop=font(text), labelcolor=theme.INK, handlelength=1.4,
-        columnspacing=1.2, handletextpad=0.5, labelspacing=0.9 if at_side else 0.5,
+        columnspacing=1.2, handletextpad=0.5, labelspacing=0.7 if at_side else 0.5,
         borderaxespad=0.3,
     ).set_gid("legend")  # fmt: skip
     return figure
@@ -74,6 +75,8 @@ def draw_map(
 def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], Message]]:
     """Returns the legend: each key's look and its label."""
     scene, backdrop = page.scene, page.scene.backdrop
+    in_cells = is_crowded(page, view)
+    view = view.afar if in_cells and view.afar else view
     axes.set(xlim=(0, page.width), ylim=(0, page.height), xticks=[], yticks=[], fc=backdrop.sea)
     axes.spines[:].set(color=theme.RULE, linewidth=0.6)
     for drawing in (*backdrop.ground, *backdrop.lines, *view.areas):
@@ -82,7 +85,6 @@ def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], 
         (left, low), (right, high) = page.place(np.reshape(view.picture.box, (2, 2)))
         extent = left, right, low, high
         axes.imshow(view.picture.pixels, extent=extent, aspect="auto", alpha=0.85, zorder=1)
-    in_cells = is_crowded(page, view)
     measure: list[tuple[dict[str, Any], Message]] = []
     symbols: set[Symbol] = set()
     if view.slices and in_cells:
@@ -90,21 +92,25 @@ def draw_view(axes: Axes, page: Page, view: View) -> list[tuple[dict[str, Any], 
     elif view.slices:
         draw_dots(axes, page, view)
         people = round_down(min((0.7 * page.text / page.per_root) ** 2, scene.scale.largest or 1))
-        key = {"marker": "o", "mfc": "none", "mec": theme.MUTED}
+        ring = {"marker": "o", "mfc": "none", "mec": theme.MUTED}
         size = {"ms": 2 * page.per_root * math.sqrt(people)}
-        measure = [(key | size, scene.amount(people))]
+        measure = [(ring | size, scene.amount(people))]
         if view.arrows and len(scene.arrows[0]) > 0 and len(scene.people) <= MOST_DOTS:
             draw_arrows(axes, page)
             symbols.add("arrow")
     placer = Placer(page.width, page.height)
     _draw_scale(axes, page, placer)
-    symbols |= draw_sites(axes, page, view, placer)
+    key = draw_labels(axes, page, view, placer)
+    if view.shows_centres:
+        drawn, key = draw_sites(axes, page, view, placer)
+        symbols |= drawn
     draw_towns(axes, page, placer)
     marks = [view.marks[k] for k in scene.legend_marks(view)]
     return [
         *((KEYS[symbol], label) for symbol, label in scene.symbols.items() if symbol in symbols),
         *((_key(mark, in_cells or not view.slices), mark.label) for mark in marks),
         *measure,
+        *(({"marker": ""}, verbatim(line)) for line in key),
     ]
 
 
@@ -133,6 +139,7 @@ def _draw_shapes(axes: Axes, page: Page, drawing: Drawing) -> None:
             linestyle=(0, (4, 2)) if drawing.dashed else "-",
             joinstyle="round",
             gid=drawing.name,
+            zorder=3.5 if drawing.on_top else 1,
             # A picture is far smaller than a country's coasts and roads as lines.
             rasterized=len(path) > 4000,
         )

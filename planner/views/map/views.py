@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import shapely
@@ -19,7 +19,7 @@ from planner.language import (
     msg,
     number,
     percentage,
-    together,
+    rounded,
 )
 from planner.models.first_settings import rough
 from planner.models.tables import NOT_SERVED, Why
@@ -49,6 +49,14 @@ class Mark:
     is_symbol: bool = False
 
 
+class Label(NamedTuple):
+    words: Message
+    x: float
+    y: float
+    # In units of y. The words stand beside a circle of this size, which no badge may cover.
+    radius: float = 0
+
+
 @dataclass(frozen=True, eq=False)
 class View:
     key: str
@@ -57,14 +65,20 @@ class View:
     # For each slice of a dot: every place's share in it, and the number of its mark.
     slices: tuple[tuple[Floats, Ints | int], ...]
     areas: tuple[Drawing, ...] = ()
-    # Words on the map, each with its x and y.
-    labels: tuple[tuple[Message, float, float], ...] = ()
+    # The most important first.
+    labels: tuple[Label, ...] = ()
     arrows: bool = False
     picture: Picture | None = None
+    # What is drawn in its place where the places merge into cells.
+    afar: "View | None" = None
 
     @property
     def is_about_centres(self) -> bool:
         return self.key in ("changes", "catchments")
+
+    @property
+    def shows_centres(self) -> bool:
+        return self.key != "districts"
 
     def amounts(self, people: Floats) -> Floats:
         """The people under each mark."""
@@ -157,11 +171,11 @@ def use_view(case: Case, usual_rate: float) -> View:
         *(msg("{low} to {high}", low=low, high=high) for low, high in pairwise(edges)),
         msg("Over {low}", low=edges[-1]),
     ]
-    marks = (*map(_band, labels, _NEAR_TO_FAR), _band(msg("No centre in reach"), theme.RULE))
+    marks = (*map(band, labels, _NEAR_TO_FAR), band(msg("No centre in reach"), theme.RULE))
     assert problem.region.recorded is not None
     is_known = problem.region.recorded.flows.served_share(len(rates)) > 0
-    band = np.where(is_known, np.searchsorted(edges, rates), len(labels))
-    return View("use", msg("Visits per person"), marks, ((np.ones(len(band)), band),))
+    bands = np.where(is_known, np.searchsorted(edges, rates), len(labels))
+    return View("use", msg("Visits per person"), marks, ((np.ones(len(bands)), bands),))
 
 
 def catchments_view(case: Case, colours: Ints, served: Message, areas: tuple[Drawing, ...]) -> View:
@@ -173,6 +187,12 @@ def catchments_view(case: Case, colours: Ints, served: Message, areas: tuple[Dra
     now = served_share(case)
     slices = (now, np.maximum(colours, 0)), (1 - now, len(marks))
     return View("catchments", msg("Who goes where"), (*marks, LEFT_OUT), slices, areas, arrows=True)
+
+
+def served_view(case: Case, served: Message) -> View:
+    now = served_share(case)
+    marks = replace(_SERVED, label=served, colour=theme.PRIMARY), LEFT_OUT
+    return View("catchments", msg("Who goes where"), marks, ((now, 0), (1 - now, 1)))
 
 
 def left_out_view(case: Case) -> View:
@@ -187,32 +207,36 @@ def left_out_view(case: Case) -> View:
     )
 
 
-def travel_view(case: Case, frame: Frame) -> View:
-    """To a place's own centre or, if it has none, to the nearest open one."""
-    reach, travel = case.problem.reach, case.problem.scenario.travel
-    trips, pairs = (
-        np.full(len(case.problem.points), np.nan),
-        reach.nearest_open(case.layout.servers),
-    )
+def trips_of(case: Case) -> Floats:
+    """To a place's own centre or, if it has none, to the nearest open one; NaN if there is none."""
+    reach, trips = case.problem.reach, np.full(len(case.problem.points), np.nan)
+    pairs = reach.nearest_open(case.layout.servers)
     trips[reach.point[pairs]] = reach.travel[pairs]
     own = case.details.points["travel"].to_numpy(dtype=np.float64)
-    trips = np.where(np.isnan(own), trips, own)
-    top = travel.limit or float(np.nanmax(trips, initial=0)) or 1
-    steps = round_edges(top)
+    return np.where(np.isnan(own), trips, own)
+
+
+def trip_edges(longest: float) -> list[float]:
+    """The upper ends of up to five round bands."""
+    steps = round_edges(longest)
     stride = -(-(len(steps) - 1) // len(_NEAR_TO_FAR))
-    edges = [*(edge for edge in steps[stride::stride].tolist() if edge < top * 0.95), top]
+    return [*(edge for edge in steps[stride::stride].tolist() if edge < longest * 0.95), longest]
+
+
+def travel_view(case: Case, frame: Frame, trips: Floats, edges: list[float]) -> View:
+    travel = case.problem.scenario.travel
     colours = np.array(_NEAR_TO_FAR)[np.linspace(0, 4, len(edges)).round().astype(int)]
     if travel.by == "terrain":
         return _surface_view(case, frame, edges, colours[::-1].tolist())
-    marks = list(map(_band, _spans(edges, travel.unit), colours.tolist()))
-    band = np.where(np.isnan(trips), len(edges), np.searchsorted(edges[:-1], trips))
+    marks = list(map(band, spans(edges, travel.unit), colours.tolist()))
+    bands = np.where(np.isnan(trips), len(edges), np.searchsorted(edges[:-1], trips))
     marks.append(replace(LEFT_OUT, label=msg("No centre in reach")))
     return _with_totals(
-        View("travel", msg("Travel"), tuple(marks), ((np.ones(len(band)), band),)), case
+        View("travel", msg("Travel"), tuple(marks), ((np.ones(len(bands)), bands),)), case
     )
 
 
-def _spans(edges: list[float], unit: str) -> list[Message]:
+def spans(edges: list[float], unit: str) -> list[Message]:
     """Each band's people are its own, so its label says where it begins too."""
 
     def end(edge: float) -> Message:
@@ -230,7 +254,7 @@ def _spans(edges: list[float], unit: str) -> list[Message]:
     ]
 
 
-def _band(label: Message, colour: str) -> Mark:
+def band(label: Message, colour: str) -> Mark:
     return Mark("band", label, colour, 0.95, palest=0.85, darkest=0.85)
 
 
@@ -238,8 +262,8 @@ def _surface_view(case: Case, frame: Frame, edges: list[float], colours: list[st
     """The time to the nearest open centre from all the land. People would hide it."""
     if case.problem.scenario.travel.limit:
         edges, colours = [*edges, 2 * edges[-1]], [*colours, _BEYOND[0]]
-    labels = [*_spans(edges, "minutes"), msg("Longer, or no way")]
-    marks = tuple(map(_band, labels, colours := [*colours, _BEYOND[1]]))
+    labels = [*spans(edges, "minutes"), msg("Longer, or no way")]
+    marks = tuple(map(band, labels, colours := [*colours, _BEYOND[1]]))
     picture = banded(case, frame, edges, colours)
     view = View("travel", msg("Travel"), marks, ((np.ones(len(picture.bands)), picture.bands),))
     return replace(_with_totals(view, case), slices=(), picture=picture)
@@ -263,10 +287,7 @@ def districts_view(districts: Sequence[District]) -> View:
             )
     worst_first = sorted(districts, key=lambda district: district.served)
     labels = [
-        (
-            together([d.label if len(d.name) <= 22 else d.name[:22], percentage(d.served, 0)]),
-            *d.middle,
-        )
+        Label(msg("{label}: {value}", label=d.label, value=percentage(d.served, 0)), *d.middle)
         for d in worst_first
     ]
     return View("districts", msg("Districts"), tuple(marks), (), tuple(areas), tuple(labels))
@@ -275,7 +296,7 @@ def districts_view(districts: Sequence[District]) -> View:
 def _with_totals(view: View, case: Case) -> View:
     amounts = view.amounts(case.problem.people)
     marks = [
-        replace(mark, label=msg("{label}: {value}", label=mark.label, value=people))
+        replace(mark, label=msg("{label}: {value}", label=mark.label, value=rounded(people)))
         for mark, people in zip(view.marks, amounts, strict=True)
     ]
     return replace(view, marks=tuple(marks))

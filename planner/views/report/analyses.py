@@ -1,13 +1,22 @@
-"""The report's sections on the trade-off curve, the comparison and the stress test."""
+"""The report's sections on the other cases, the trade-offs, the comparison and the simulation."""
 
 from collections.abc import Iterator
 
 from planner.analysis.compare.pair import CentreChange
+from planner.analysis.sensitivity.result import HOW_IT_IS_JUDGED
 from planner.language import NO_UNIT, msg, plural, together
 from planner.views.bundle import Bundle
 from planner.views.map.scene import plan_scene, shared_scale
 from planner.views.report.blocks import Block, Bullets, Heading, Maps, Paragraph, Table
 from planner.views.tables import comparison_rows
+
+
+def how_sure(bundle: Bundle) -> Iterator[Block]:
+    if found := bundle.sensitivity:
+        yield Heading(msg("How sure are we?"))
+        yield Paragraph(together([found.sentence, found.on_actions]))
+        yield Table.of(*found.table)
+        yield Paragraph(HOW_IT_IS_JUDGED, "small")
 
 
 def trade_offs(bundle: Bundle) -> Iterator[Block]:

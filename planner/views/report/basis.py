@@ -18,14 +18,15 @@ from planner.language import (
     msg,
     number,
     plural,
+    remarks,
     together,
     tr,
-    verbatim,
 )
 from planner.models import model_of
 from planner.models.problem import Problem
 from planner.queues.standards import sentence, the_day
 from planner.scenario import Scenario
+from planner.scenario.example_words import example_text
 from planner.scenario.files import data_files
 from planner.scenario.sources import Travel
 from planner.scenario.starting import starting_point_of
@@ -56,8 +57,8 @@ def assumptions(bundle: Bundle) -> Iterator[Block]:
     yield Heading(msg("Assumptions"))
     for part in scenario.notes.split("\n\n"):
         if part.strip():
-            yield Paragraph(verbatim(" ".join(part.split())))
-    yield Bullets((*facts, *model.assumptions, *bundle.plan.notes))
+            yield Paragraph(example_text(" ".join(part.split())))
+    yield Bullets((*facts, *model.assumptions, *remarks(bundle.plan.notes)))
 
 
 def _data(problem: Problem) -> Message:
@@ -167,7 +168,7 @@ def proof(bundle: Bundle) -> Iterator[Block]:
 def credits(bundle: Bundle) -> Iterator[Block]:
     yield Heading(msg("Credits"))
     if given := " ".join(bundle.problem.scenario.credits.split()):
-        yield Paragraph(msg("Data: {credit}", credit=given))
+        yield Paragraph(msg("Data: {credit}", credit=example_text(given)))
     else:
         yield Paragraph(msg("Data: the files listed below; the scenario names no source."))
     if credit := bundle.problem.reach.credit:

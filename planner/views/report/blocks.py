@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import pandas as pd
@@ -21,12 +22,37 @@ FAILING = (*FAILING_STATES, Verdict.FAILS)
 @dataclass(frozen=True)
 class Heading:
     text: Message
+    # Whether it begins a part of the report, on a new page.
+    is_part: bool = False
+
+
+@dataclass(frozen=True)
+class Caption:
+    """Above a table, on a page that has no room for headings."""
+
+    text: Message
+
+
+@dataclass(frozen=True)
+class BarRow:
+    label: Message
+    # Each part's share of the width, and the figure that is written in it.
+    parts: tuple[tuple[float, str], ...]
+
+
+@dataclass(frozen=True)
+class Bar:
+    rows: tuple[BarRow, ...]
+    # Each part's label, its colour and that of its figure.
+    legend: tuple[tuple[Message, str, str], ...]
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: Message
     tone: Literal["plain", "lead", "small", "warning", "doubt"] = "plain"
+    # In bold, before a plain one.
+    label: Message = NO_UNIT
 
 
 @dataclass(frozen=True)
@@ -66,6 +92,8 @@ class Table:
         columns: Mapping[str, Column],
         most: int = 40,
         rest: Message = _IN_WORKBOOK,
+        *,
+        rough: bool = False,
     ) -> "Table":
         """The first `most` rows. `rest` says where the others are."""
         shown, columns = in_km(table.head(most), columns)
@@ -76,7 +104,10 @@ class Table:
         )
         return cls(
             tuple(column.heading for column in used),
-            tuple(tuple(map(cell_text, row, used)) for row in shown.itertuples(index=False)),
+            tuple(
+                tuple(map(partial(cell_text, rough=rough), row, used))
+                for row in shown.itertuples(index=False)
+            ),
             tuple(column.decimals is not None for column in used),
             tuple(judged.isin(FAILING).any(axis=1).tolist()),
             together([note, rest]) if len(table) > most else NO_UNIT,
@@ -99,14 +130,13 @@ class Maps:
     view: str | None = None
 
 
-Block = Heading | Paragraph | Bullets | Cards | Table | Maps | Chart
+Block = Heading | Caption | Bar | Paragraph | Bullets | Cards | Table | Maps | Chart
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
     title: Message
     byline: Message
-    # Page one, which stands alone: these blocks and then the map, or why there is none.
+    # The first page, which stands alone. Its map takes the room that the other blocks leave.
     front: tuple[Block, ...]
-    map: Maps | Paragraph
     body: tuple[Block, ...]

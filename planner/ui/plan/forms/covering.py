@@ -74,7 +74,6 @@ def more(fields: Fields) -> None:
         msg("Nobody is directed elsewhere, so each centre must cope with all who live nearest."),
     )
     shared.district_floor(fields)
-    shared.variability(fields)
 
 
 def budget(fields: Fields) -> None:

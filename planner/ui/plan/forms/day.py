@@ -95,7 +95,7 @@ def starting_points(fields: Fields) -> None:
     with st.popover(label, type="tertiary", key="starting-points"):
         st.caption(tr("Each is an assumption. Put your own figures in when you have them."))
         for place, point in enumerate(STARTING_POINTS):
-            adopt = partial(fields.workspace.change, point.changes)
+            adopt = partial(fields.workspace.assume, point.changes)
             st.button(
                 say(point.name), f"starting-{place}", on_click=adopt, disabled=point is current
             )

@@ -51,7 +51,6 @@ def more(fields: Fields) -> None:
         "model.nearest",
         msg("Nobody is directed elsewhere."),
     )
-    shared.variability(fields)
     bases = {"visit": msg("Each visit"), "point": msg("Each place once, as in the paper")}
     fields.choice(msg("Travel is paid for"), "model.travel_cost_per", bases)
 

@@ -27,5 +27,4 @@ def more(fields: Fields) -> None:
         help=msg("2 is out and back."),
     )
     shared.district_floor(fields)
-    shared.variability(fields)
     shared.as_published(fields)

@@ -108,7 +108,7 @@ def currency(fields: Fields) -> None:
     st.text_input(tr("Currency"), value, max_chars=12, placeholder=tr("Such as USD"), **bound)
 
 
-def variability(fields: Fields) -> None:
+def _variability(fields: Fields) -> None:
     fields.number(
         msg("Variability of visit length (spread ÷ mean)"),
         "service.cv",
@@ -119,7 +119,7 @@ def variability(fields: Fields) -> None:
     )
 
 
-def random_travel(fields: Fields) -> None:
+def _random_travel(fields: Fields) -> None:
     if fields.scenario.travel.limit is None:
         return
     fields.number(
@@ -191,7 +191,10 @@ def as_published(fields: Fields) -> None:
     )
 
 
-def solving(fields: Fields) -> None:
+def for_experts(fields: Fields) -> None:
+    if "service.cv" not in fields.scenario.model.unused():
+        _variability(fields)
+    _random_travel(fields)
     methods = {
         "auto": msg("Search, then try to prove it best"),
         "fast": msg("Quick: search only"),
@@ -199,6 +202,9 @@ def solving(fields: Fields) -> None:
         "paper": msg("The paper's own method"),
     }
     fields.choice(msg("Method"), "solve.method", methods)
+
+
+def time_limit(fields: Fields) -> None:
     fields.number(
         msg("Time limit (seconds)"), "solve.seconds", 0.1, 120 if fields.workspace.guest else 86_400
     )

@@ -1,12 +1,14 @@
 """The settings at the side of the Plan page."""
 
+from functools import partial
+
 import streamlit as st
 
 from planner.analysis.switching import with_model
 from planner.core.errors import InputError
 from planner.language import Message, msg, say, tr
 from planner.models import model_of
-from planner.scenario.models import GROUPS, QUESTIONS, SETTINGS
+from planner.scenario.models import FIRST_QUESTIONS, GROUPS, QUESTIONS, SETTINGS
 from planner.ui.plan.forms import (
     availability,
     covering,
@@ -36,11 +38,6 @@ _FORMS = {
     "walk-in": walk_in,
     "response": response,
     "staffing": staffing,
-}
-_LABELS = {
-    kind: msg("{who}: {question}", who=who, question=question)
-    for who, group in GROUPS.items()
-    for kind, question in group.items()
 }
 # Each question, and for each answer the next question or the model.
 _WHAT_MATTERS: _Fork = (
@@ -80,15 +77,14 @@ _CHOOSER: _Fork = (
 
 def settings(fields: Fields) -> None:
     kind = fields.scenario.model.kind
-    # Where there are records, the question that needs nothing else comes first.
-    by_records = {k: words for k, words in _LABELS.items() if SETTINGS[k].by_records_alone}
-    others = {k: words for k, words in _LABELS.items() if k not in by_records}
-    has_records = fields.scenario.records or fields.workspace.shelf.has_records
-    offered = (by_records if has_records else {}) | (others if fields.scenario.demand.file else {})
-    fields.choice(msg("Question"), "model.kind", offered, lambda new: _switch(fields, new))
+    allowed = _allowed(fields)
+    first = {k: QUESTIONS[k] for k in allowed if k in (*FIRST_QUESTIONS, kind)}
+    fields.choice(msg("Question"), "model.kind", first, lambda new: _switch(fields, new))
     with st.container(horizontal=True, gap="small"):
-        with st.popover(tr("Help me choose"), type="tertiary", key="chooser"):
-            _chooser(fields)
+        if others := [each for each in allowed if each not in first]:
+            # Its key changes with the question, so that it closes once one is chosen.
+            with st.popover(tr("Other questions"), type="tertiary", key=f"chooser-{kind}"):
+                _others(fields, others)
         with st.popover(tr("How this works"), type="tertiary", key="how-it-works"):
             model = model_of(kind)
             st.markdown("\n".join(f"- {say(assumption)}" for assumption in model.assumptions))
@@ -100,10 +96,35 @@ def settings(fields: Fields) -> None:
         forms.more(fields)
         money.more(fields)
         shared.speed(fields)
-        shared.random_travel(fields)
-        shared.solving(fields)
+        shared.time_limit(fields)
         if fields.problem.region.geographic:
             street_map_switch(fields.workspace)
+    with st.expander(tr("For experts")):
+        shared.for_experts(fields)
+
+
+def _allowed(fields: Fields) -> list[str]:
+    """The questions that the data can answer. Records and counts of calls put their own first."""
+    has_records = bool(fields.scenario.records or fields.workspace.shelf.has_records)
+    has_places = fields.scenario.demand.file is not None
+    only_calls = fields.problem.points.population is None and not has_records
+    kinds = [k for k in QUESTIONS if (has_records if SETTINGS[k].by_records_alone else has_places)]
+    return sorted(
+        kinds,
+        key=lambda k: (
+            not (SETTINGS[k].by_records_alone or (only_calls and SETTINGS[k].team_travels))
+        ),
+    )
+
+
+def _others(fields: Fields, kinds: list[str]) -> None:
+    for who, group in GROUPS.items():
+        st.caption(say(who))
+        for kind in (each for each in group if each in kinds):
+            ask = partial(_switch, fields, kind)
+            st.button(say(QUESTIONS[kind]), f"ask-{kind}", on_click=ask, width="stretch")
+    with st.expander(tr("Help me choose")):
+        _chooser(fields)
 
 
 def _switch(fields: Fields, kind: str) -> None:

@@ -47,4 +47,3 @@ def more(fields: Fields) -> None:
     )
     if fields.scenario.demand.file:
         shared.travel_limit(fields)
-    shared.variability(fields)

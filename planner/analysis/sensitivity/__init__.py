@@ -1,0 +1,1 @@
+"""How sure a plan is: the same centres and staff, judged with other visits and slower travel."""

@@ -33,6 +33,7 @@ NAMES = (
     "terrain",
     "simulation",
     "report",
+    "signing",
     "dashboard",
 )
 

@@ -53,7 +53,7 @@ def _first_pages(browser: Any, folder: Path) -> Iterator[Row]:
     os.environ["NUMBA_CACHE_DIR"] = str(folder / "cache")
     yield _row(
         "Start to Home, while compiling",
-        [_first_page(browser, Server(folder), "30-node") for _ in range(3)],
+        [_first_page(browser, Server(folder), "Examples") for _ in range(3)],
     )
     del os.environ["NUMBA_CACHE_DIR"]
 

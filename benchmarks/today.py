@@ -52,7 +52,7 @@ def _rows() -> Iterator[tuple[object, ...]]:
             yield name, sites, gain, f"{gain / reference - 1:+.2%}", short, gap_text(plan), seconds
 
 
-def _investing() -> Iterator[tuple[object, ...]]:
+def investments() -> dict[str, Scenario]:
     types = {
         "sites.file": OUTSIDE_DATA / "madagascar" / "sites-with-types.csv",
         "sites.max_by_type": {"Post": 2, "Centre": 6},
@@ -61,7 +61,7 @@ def _investing() -> Iterator[tuple[object, ...]]:
     }
     prices = {"centre_cost": 100_000, "salary": 4000, "max_servers_per_centre": 10}
     fairest = {"district_floor": "highest"}
-    cases = {
+    return {
         "4 million, and 1.6 million a year": madagascar(
             prices | {"budget": 4e6, "salary_budget": 1.6e6}
         ).changed(types),
@@ -72,7 +72,10 @@ def _investing() -> Iterator[tuple[object, ...]]:
             {"new_centres": 50, "servers_per_centre": 2} | fairest
         ),
     }
-    for name, scenario in cases.items():
+
+
+def _investing() -> Iterator[tuple[object, ...]]:
+    for name, scenario in investments().items():
         plan, seconds = timed_solve(scenario, seconds=15)
         assert plan.changes and plan.changes.gain
         floors = (plan.floor.share, plan.floor.bound) if plan.floor else ()

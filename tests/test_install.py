@@ -20,7 +20,7 @@ example = planner.load_scenario(app_folder() / "data" / "san-francisco" / "max-c
 plan = planner.solve(example.changed({"solve.method": "paper"}))
 print(json.dumps({
     "package": planner.__file__, "errors": len(home.exception), "centres": len(plan.sites),
-    "cards": sum(button.label == "Open" for button in home.button),
+    "cards": sum(button.label == "Open the example" for button in home.button),
     "files": [str(f.relative_to(app_folder().parent)) for f in app_folder().parent.rglob("*")],
 }))
 """

@@ -10,7 +10,7 @@ from typer.core import TyperArgument, TyperGroup, TyperOption
 from planner.cli import commands, dashboard
 from planner.core.errors import InputError, out_of_room
 from planner.language import LANGUAGE_VARIABLE, msg, say, some, speaking
-from planner.language.catalogue import PSEUDO, languages
+from planner.language.catalogue import language_names, languages
 
 BAD_INPUT = 2
 
@@ -61,7 +61,7 @@ def _language_asked_for() -> str:
 
 def _check_language(code: str) -> None:
     if code not in languages():
-        offered = some([each for each in languages() if each != PSEUDO], 20, either=True)
+        offered = some(list(language_names()), 20, either=True)
         raise InputError(
             msg(
                 "QueueMap has no language {code}. Set --language or {variable} to {codes}.",

@@ -9,6 +9,7 @@ from planner.analysis.sensitivity.cases import Margins
 from planner.analysis.sensitivity.result import Sensitivity
 from planner.analysis.tradeoffs import curve_of, known_layouts, trade_offs
 from planner.cli.json_lines import sweep_json
+from planner.cli.printing import table_text
 from planner.core.curve import Curve
 from planner.core.errors import InputError
 from planner.core.plan import Plan
@@ -111,5 +112,5 @@ def run_sweep(
         from planner.views.sweep import sweep_table
 
         objective = model_of(scenario.model.kind).objective_label(problem)
-        print(sweep_table(cells, outcomes, {}, objective).to_string(index=False, na_rep="-"))
+        print(table_text(sweep_table(cells, outcomes, {}, objective), None))
     return any(outcome.objective is not None for outcome in outcomes.values())

@@ -9,6 +9,7 @@ import pandas as pd
 from planner.core.plan import Plan
 from planner.language import doubts, msg, percentage, remarks, say, tr
 from planner.scenario.messages import checking
+from planner.views.reader import separators
 
 if TYPE_CHECKING:
     from planner.analysis.simulation import StressResult
@@ -59,10 +60,10 @@ def plan_text(label: str, problem: Problem, plan: Plan) -> str:
             lines.append(practice.sentence)
         if changes := plan.changes:
             lines += filter(None, (changes.summary, changes.without_building))
-            lines.append(_table(shown(*brief_actions(problem, plan))))
+            lines.append(table_text(shown(*brief_actions(problem, plan))))
         if years := years_table(problem, plan):
-            lines.append(_table(shown(*years)))
-        lines.append(_table(centres_frame(plan)))
+            lines.append(table_text(shown(*years)))
+        lines.append(table_text(centres_frame(plan)))
     lines[3:3] = [checking(note) for note in doubts(plan.notes)]
     lines += [msg("Note: {note}", note=note) for note in remarks(plan.notes)]
     return "\n".join(map(say, [*lines, ""]))
@@ -77,16 +78,18 @@ def curve_text(curve: Curve) -> str:
         tr("Change for each unit"),
         tr("Status"),
     ]
-    table = pd.DataFrame(rows, columns=columns).round(2).to_string(index=False, na_rep="-")
+    table = table_text(pd.DataFrame(rows, columns=columns).round(2), None)
     return f"{say(curve.title)}\n{table}"
 
 
 def stress_text(result: StressResult) -> str:
     from planner.views.tables import shown
 
-    table = _table(shown(result.centres, result.columns))
+    table = table_text(shown(result.centres, result.columns))
     return "\n".join(map(say, [result.conditions, result.summary, table, *result.notes]))
 
 
-def _table(frame: pd.DataFrame) -> str:
-    return "" if frame.empty else frame.to_string(index=False, max_rows=_LONGEST_TABLE, na_rep="-")
+def table_text(frame: pd.DataFrame, most_rows: int | None = _LONGEST_TABLE) -> str:
+    if frame.empty:
+        return ""
+    return frame.to_string(index=False, max_rows=most_rows, na_rep="-", decimal=separators()[0])

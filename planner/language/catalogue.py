@@ -39,8 +39,10 @@ class Language:
     def template(self, one: str, many: str = "", n: float = 1) -> str:
         if not many:
             return self._own(self.translations.gettext(one) if one else "")
-        # gettext counts in whole numbers only.
-        return self._own(self.translations.ngettext(one, many, abs(int(n)) if n % 1 == 0 else 2))
+        # gettext counts in whole numbers only, and French has "1,5 minute".
+        is_like_one = n % 1 and self.locale.language == "fr" and abs(n) < 2
+        whole = abs(int(n)) if n % 1 == 0 else 1 if is_like_one else 2
+        return self._own(self.translations.ngettext(one, many, whole))
 
     def number(self, value: float, form: str) -> str:
         """Python rounds by the format, so that every language shows the same digits."""
@@ -71,7 +73,9 @@ class Language:
         return re.sub("\0(\\d+)\1", lambda found: items[int(found[1])], joined)
 
     def date(self, when: datetime.datetime, pattern: str) -> str:
-        return self._own(dates.format_datetime(when, pattern, locale=self.locale))
+        """`pattern` may also name one of the language's own forms of a date, such as "long"."""
+        own = self.locale.date_formats.get(pattern, pattern)
+        return self._own(dates.format_datetime(when, own, locale=self.locale))
 
     def _own(self, text: str) -> str:
         if self.code != PSEUDO:
@@ -95,6 +99,12 @@ def _pattern(grouped: bool, decimals: int) -> numbers.NumberPattern:
 def languages() -> list[str]:
     """The codes that can be asked for."""
     return ["en", *sorted(file.stem for file in CATALOGUES.glob("*.po")), PSEUDO]
+
+
+def language_names() -> dict[str, str]:
+    """Those that people are offered, each as it calls itself."""
+    codes = (code for code in languages() if code != PSEUDO)
+    return {code: (Locale.parse(code).language_name or code).capitalize() for code in codes}
 
 
 @cache

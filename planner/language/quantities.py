@@ -81,7 +81,7 @@ def rounded_money(amount: float, currency: str = "") -> Message:
 
 def date(when: datetime.date, *, with_time: bool = False) -> Message:
     """'24 December 2026', or '24 Dec 2026, 09:30'."""
-    pattern = "dd MMM y, HH:mm" if with_time else "d MMMM y"
+    pattern = "dd MMM y, HH:mm" if with_time else "long"
     return Message(pattern, {"when": when.isoformat()[:19]}, Form.DATE)
 
 

@@ -16,7 +16,7 @@ def download(tab, name):
     key = "every-file" if name == "every-file.zip" else f"download-{name.replace('.', '-')}"
     with tab.page.expect_download(timeout=120_000) as started:
         tab.page.locator(f".st-key-{key} button").click()
-    assert started.value.suggested_filename == name
+    assert started.value.suggested_filename.endswith(f"-{name}")
     return started.value.path().read_bytes()
 
 

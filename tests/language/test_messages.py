@@ -3,6 +3,7 @@
 import datetime
 import json
 import pickle
+from collections import Counter
 from string import Formatter
 
 import pytest
@@ -61,6 +62,13 @@ def test_every_message_is_given_the_arguments_that_it_names():
             if None not in given and given - {"n"} != named - {"n"}:
                 wrong.append((file.name, ids))
     assert wrong == []
+
+
+def test_no_two_messages_begin_with_the_same_id():
+    """A catalogue knows a plural by its singular, so it would say the one for the other."""
+    calls = (template.calls_in(file.read_text("utf-8")) for file in template.sources())
+    firsts = Counter(ids[0] for ids in {ids for found in calls for ids, _ in found})
+    assert [first for first, uses in firsts.items() if uses > 1] == []
 
 
 def test_a_translation_has_its_own_order_plurals_numbers_lists_and_dates(in_french):

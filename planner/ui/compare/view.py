@@ -15,7 +15,7 @@ from planner.ui.compare.choice import Offer
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
-from planner.ui.widgets.tables import open_tab, show_chart, show_table
+from planner.ui.widgets.tables import open_tab, show_chart, show_rows, show_table
 from planner.ui.widgets.text import plain, worded
 from planner.views.charts.findings import district_chart, travel_chart
 from planner.views.map.interactive import plan_layer
@@ -57,10 +57,7 @@ def _overview(offers: dict[str, Offer]) -> None:
         except InputError as error:
             st.caption(plain(error.message))
     if loaded:
-        table = shown(*overview(loaded))
-        numbers = table.select_dtypes("number").columns
-        formats = dict.fromkeys(numbers, st.column_config.NumberColumn(format="localized"))
-        st.dataframe(table, column_config=formats, hide_index=True, placeholder="–")
+        show_rows(shown(*overview(loaded)))
 
 
 def _maps(workspace: Workspace, comparison: Comparison) -> None:

@@ -15,6 +15,7 @@ from planner.scenario.labels import LABELS
 from planner.scenario.models import MOST_STAFF_AT_A_SITE
 from planner.scenario.sources import Sites
 from planner.ui.data.form import DataFields
+from planner.ui.widgets.numbers import number_input
 from planner.ui.widgets.text import plain
 
 _MOST_TYPES = 40
@@ -113,7 +114,6 @@ def _type_row(
             changes |= _offered_by(sites, reading, offering, figures)
         fields.workspace.change(changes)
 
-    staff: dict[str, Any] = {"max_value": MOST_STAFF_AT_A_SITE, "disabled": not offers}
     inputs: dict[str, tuple[Any, ...]] = {
         "staff_by_type": (msg("Staff at each {type}", type=name), 1, str(_usual_staff(fields))),
         "max_by_type": (msg("Most staff that each {type} holds", type=name), 1, say(msg("Any"))),
@@ -124,13 +124,13 @@ def _type_row(
         st.checkbox(label, offers, width="stretch", **fields.bound(f"type-{place}", offers, tick))
         for key, (words, least, blank) in inputs.items():
             now = next((n for each, n in getattr(sites, key).items() if fold(each) == this), None)
-            st.number_input(
+            number_input(
                 plain(words),
                 least,
-                value=None,
+                *((MOST_STAFF_AT_A_SITE, 1) if least else (1e15, 1000)),
+                disabled=bool(least) and not offers,
                 placeholder=blank,
                 label_visibility="collapsed",
                 width=_WIDTHS[key],
-                **(staff if least else {"format": "%g", "max_value": 1e15, "step": 1000.0}),
                 **fields.bound(f"type-{key}-{place}", now, partial(set_figure, key)),
             )

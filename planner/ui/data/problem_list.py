@@ -14,6 +14,7 @@ from planner.ui.data.columns import LABELS
 from planner.ui.data.form import DataFields
 from planner.ui.data.problems import corrected, excluded
 from planner.ui.data.state import FileState
+from planner.ui.widgets.numbers import figure_column
 
 _LEAVE_OUT = "leave_out"
 _ROWS_IN_VIEW = 4
@@ -48,7 +49,7 @@ def problem_list(fields: DataFields, file: FileState) -> None:
             | {
                 "row": st.column_config.NumberColumn(tr("Row"), format="%d", width=60),
                 "place": st.column_config.TextColumn(tr("Name")),
-                "people": st.column_config.NumberColumn(tr("People"), format="localized", width=80),
+                "people": figure_column(tr("People"), 0, width=80),
                 "problem": st.column_config.TextColumn(tr("Problem"), width="large"),
                 _LEAVE_OUT: st.column_config.CheckboxColumn(tr("Leave out"), width=80),
             },

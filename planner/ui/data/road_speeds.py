@@ -17,6 +17,7 @@ from planner.travel.roads.speeds import kind_name, speeds_for
 from planner.travel.terrain.overlays import along_roads
 from planner.ui.data.form import DataFields, by_name, named_columns
 from planner.ui.data.travel_settings import land_speeds
+from planner.ui.widgets.numbers import figure_column
 
 MODES = {
     "driving": msg("By car or ambulance"),
@@ -62,16 +63,16 @@ def _speeds(fields: DataFields, travel: Travel, km: dict[str, float]) -> None:
     fields.table(
         "road-speeds",
         # By its index the widget notices when the rows are others, as after a road is closed.
-        pd.DataFrame({"kind": names, "km": km.values(), "speed": np.array(speeds, float)}, kinds),
+        pd.DataFrame(
+            {"kind": names, "km": map(round, km.values()), "speed": np.array(speeds, float)}, kinds
+        ),
         "travel",
         changes,
         height=250 if len(kinds) > 6 else "content",
         disabled=["kind", "km"],
         column_config={
             "kind": tr("Kind of road"),
-            "km": st.column_config.NumberColumn(tr("Length (km)"), format="%,.0f"),
-            "speed": st.column_config.NumberColumn(
-                tr("km per hour (0 closes it)"), min_value=0, max_value=300, step=0.5, format="%g"
-            ),
+            "km": figure_column(tr("Length (km)"), 0),
+            "speed": figure_column(tr("km per hour (0 closes it)"), min_value=0, max_value=300),
         },
     )

@@ -20,6 +20,7 @@ from planner.ui.data.form import DataFields, limit_field
 from planner.ui.data.road_speeds import MODES, road_speeds
 from planner.ui.data.travel_settings import land_speeds, with_mode
 from planner.ui.data.uploads import LAYERS, ask_for_file, file_line
+from planner.ui.widgets.numbers import figure_column
 
 # What is asked for, and what the file is called once it is there.
 _LAYERS = {
@@ -140,7 +141,7 @@ def _speeds(fields: DataFields, travel: Travel, classes: dict[int, float]) -> No
     names = {number: say(name) for number, (name, _) in legends.get(named or "", {}).items()}
     table = {
         "kind": [f"{number} {names.get(number, '')}".strip() for number in classes],
-        "share": [100 * share for share in classes.values()],
+        "share": [round(100 * share, 1) for share in classes.values()],
         "speed": pd.array([travel.class_speeds.get(number) for number in classes], "float64"),
     }
     if travel.elevation:
@@ -155,10 +156,8 @@ def _speeds(fields: DataFields, travel: Travel, classes: dict[int, float]) -> No
         placeholder=tr("Needs a speed"),
         column_config={
             "kind": tr("Class"),
-            "share": st.column_config.NumberColumn(tr("Of the land"), format="%.1f%%"),
-            "speed": st.column_config.NumberColumn(
-                tr("km per hour (0 is impassable)"), min_value=0, max_value=300, format="%g"
-            ),
+            "share": figure_column(tr("{label} (%)", label=msg("Of the land")), 1),
+            "speed": figure_column(tr("km per hour (0 is impassable)"), min_value=0, max_value=300),
             "ridden": st.column_config.CheckboxColumn(
                 tr("Ridden"), help=tr("Hills slow only those who walk.")
             ),

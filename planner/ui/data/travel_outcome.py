@@ -19,6 +19,7 @@ from planner.travel.roads.remembered import FAR_FROM_ROAD_KM, stops_of
 from planner.ui.data.form import show_remarks
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.notes import show_doubts
+from planner.ui.widgets.tables import show_rows
 
 
 def travel_outcome(workspace: Workspace, problem: Problem) -> None:
@@ -61,4 +62,4 @@ def _far_from_roads(problem: Problem) -> None:
             tr("To the nearest road (km)"): km[far].round(1),
         }
         with st.expander(tr("The places that are far from any road")):
-            st.dataframe(pd.DataFrame(table), hide_index=True, height=240)
+            show_rows(pd.DataFrame(table), height=240)

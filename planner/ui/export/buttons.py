@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planner.jobs.exporting import build_all, in_building_order
 from planner.language import Message, msg, say, tr, verbatim
-from planner.ui.export.form import built, with_its_cases
+from planner.ui.export.form import built, in_the_reports_language, with_its_cases
 from planner.ui.export.project_file import project_zip
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.download import ICON, download
@@ -116,7 +116,8 @@ def _every_file(workspace: Workspace, place: DeltaGenerator) -> None:
                 "File {n} of {total}: {name}", n=done + 1, total=len(files), name=each.file_name
             )
             place.progress(done / len(files), text)
-            archive.writestr(each.file_name, next(contents))
+            with in_the_reports_language(workspace):
+                archive.writestr(each.file_name, next(contents))
         archive.writestr("project.zip", project_zip(workspace))
     with place.container():
         download(

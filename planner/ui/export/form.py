@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
 
@@ -15,11 +16,14 @@ from planner.core.plan import Plan
 from planner.jobs.batch import SolveFailedError
 from planner.language import (
     Message,
+    language,
     msg,
     say,
     some,
+    speaking,
     tr,
 )
+from planner.language.catalogue import language_names
 from planner.models.problem import Problem
 from planner.scenario.example_words import example_text
 from planner.ui.compare.choice import THIS_PLAN, TODAY, named_cases
@@ -33,6 +37,7 @@ from planner.views.exports import Bundle, Format
 # A key that is saved with the project.
 _NO_BASELINE = "None"
 _WITH_CASES = "report-sensitivity"
+_LANGUAGE = "report-language"
 _WORDS = ("title", "organisation", "notes")
 _EDIT_ARRIVES_SECONDS = 0.3
 
@@ -43,6 +48,15 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
         st.markdown(f"#### {tr('Your words')}")
         words = _words(workspace, Bundle(problem, plan).heading)
         st.markdown(f"#### {tr('In the report')}")
+        names = language_names()
+        st.selectbox(
+            tr("Language"),
+            list(names),
+            format_func=names.__getitem__,
+            **kept(
+                workspace, _LANGUAGE, language().code if language().code in names else "en", names
+            ),
+        )
         options = {key: offer.label for key, offer in cases.items() if key != THIS_PLAN}
         options[_NO_BASELINE] = msg("None")
         usual, this = TODAY if TODAY in options else _NO_BASELINE, cases[THIS_PLAN].load()
@@ -79,6 +93,11 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
     return bundle
 
 
+def in_the_reports_language(workspace: Workspace) -> AbstractContextManager[None]:
+    """Until one is chosen, it is the tab's."""
+    return speaking(workspace.choices.get(_LANGUAGE, language().code))
+
+
 def with_its_cases(
     workspace: Workspace, watch: Callable[[float, Message], object] = lambda *_: None
 ) -> Bundle:
@@ -103,7 +122,8 @@ def built(workspace: Workspace, wanted: Format) -> bytes:
     time.sleep(_EDIT_ARRIVES_SECONDS)
     while True:
         bundle = with_its_cases(workspace) if wanted.shows_cases else _bundle(workspace)
-        content = wanted.build(bundle)
+        with in_the_reports_language(workspace):
+            content = wanted.build(bundle)
         if all(getattr(bundle, key) == getattr(_bundle(workspace), key) for key in _WORDS):
             return content
 

@@ -59,4 +59,6 @@ def _card(file: Path, scenario: Scenario) -> bool:
     st.markdown(f":primary[{question}]  \n**{name}**")
     st.caption(plain(example_text(scenario.notes)))
     st.space("stretch")
-    return st.button(tr("Open"), key=f"example-{file.parent.name}-{file.stem}", width="stretch")
+    return st.button(
+        tr("Open the example"), key=f"example-{file.parent.name}-{file.stem}", width="stretch"
+    )

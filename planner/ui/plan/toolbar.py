@@ -73,7 +73,7 @@ def _scenarios(workspace: Workspace, problem: Problem) -> None:
     for place, name in enumerate(names):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(plain(name), width="stretch")
-            if st.button(tr("Open"), key=f"open-scenario-{place}") and (
+            if st.button(tr("Open it"), key=f"open-scenario-{place}") and (
                 saved := database.scenario(project, name)
             ):
                 workspace.open(project, saved)

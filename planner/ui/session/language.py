@@ -1,19 +1,60 @@
 """The language of this browser tab."""
 
+import json
 import os
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import ParamSpec, TypeVar
 
-from planner.language import LANGUAGE_VARIABLE, language, speaking
+import streamlit as st
+
+from planner.language import LANGUAGE_VARIABLE, language, speaking, tr
+from planner.language.catalogue import language_names
+from planner.views.reader import language_tag
 
 Given = ParamSpec("Given")
 Made = TypeVar("Made")
 
+_CHOSEN = "chosen-language"
+_COOKIE = "queuemap_language"
+_A_YEAR_IN_SECONDS = 365 * 24 * 3600
+_SCRIPT = (Path(__file__).parent / "reader.js").read_text("utf-8")
+
 
 def tab_language() -> str:
-    """The one place where it is chosen. `page` speaks it for as long as the page runs."""
-    return os.environ.get(LANGUAGE_VARIABLE, "en")
+    """The switch, now or last time; else the dashboard's own language; else the browser's."""
+    offered = language_names()
+    chosen = st.session_state.get(_CHOSEN) or str(st.context.cookies.get(_COOKIE))
+    if chosen in offered:
+        return chosen
+    browsers = (st.context.locale or "").partition("-")[0].lower()
+    return os.environ.get(LANGUAGE_VARIABLE) or (browsers if browsers in offered else "en")
+
+
+def language_switch() -> None:
+    """It also tells the browser the tab's language, and has it remember a choice."""
+    state, code = st.session_state, language().code
+    names = language_names()
+    state["language"] = code if code in names else "en"
+    st.selectbox(
+        tr("Language"),
+        list(names),
+        format_func=names.__getitem__,
+        key="language",
+        on_change=lambda: state.update({_CHOSEN: state["language"]}),
+        label_visibility="collapsed",
+        filter_mode=None,
+        width=120,
+    )
+    script = (
+        f"{_SCRIPT}document.documentElement.lang = queuemapLanguage = {json.dumps(language_tag())};"
+    )
+    if _CHOSEN in state:
+        cookie = f"{_COOKIE}={code}; path=/; max-age={_A_YEAR_IN_SECONDS}; SameSite=Strict"
+        script += f"document.cookie = {json.dumps(cookie)};"
+    with st.container(key="unseen-language"):
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
 
 
 def in_this_language(call: Callable[Given, Made]) -> Callable[Given, Made]:

@@ -52,19 +52,22 @@ def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
     hours = problem.scenario.service.hours_per_day
     if hours >= 2 and st.toggle(tr("A morning peak"), last.peak > 1, key="stress-has-peak"):
         longest = float(hours // 2)
-        length = st.slider(
-            tr("Lasting"), 0.5, longest, min(float(last.peak_hours), longest), 0.5,
-            tr("{hours} hours", hours="%g"), key=f"stress-peak-hours-{longest}",
-        )  # fmt: skip
+        halves = {n / 2: msg("{hours} hours", hours=n / 2) for n in range(1, int(2 * longest) + 1)}
+        length = _slide(tr("Lasting"), halves, last.peak_hours, f"stress-peak-hours-{longest}")
         # The peak cannot hold more than the whole day's visits.
-        highest = min(10 * hours // length / 10, 4.0)
-        height = st.slider(
-            tr("As busy as"), 1.1, highest, min(last.peak if last.peak > 1 else 1.5, highest), 0.1,
-            tr("{times} × the average", times="%.1f"), key=f"stress-peak-{highest}",
+        highest = min(int(10 * hours // length), 40)
+        times = {n / 10: msg("{times} × the average", times=n / 10) for n in range(11, highest + 1)}
+        height = _slide(
+            tr("As busy as"), times, last.peak if last.peak > 1 else 1.5, f"stress-peak-{highest}",
             help=tr("The rest of the day is quieter, so the day's total stays the same."),
         )  # fmt: skip
-        switches |= {"peak": round(height, 1), "peak_hours": length}
+        switches |= {"peak": height, "peak_hours": length}
     return switches
+
+
+def _slide(label: str, steps: dict[float, Message], last: float, key: str, **look: Any) -> float:
+    nearest = min(steps, key=lambda step: abs(step - last))
+    return float(st.select_slider(label, list(steps), nearest, worded(steps), key, **look))  # type: ignore[arg-type]
 
 
 def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from planner.language import msg, say, together, tr
 from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.fields import bound
+from planner.ui.widgets.numbers import number_input
 from planner.ui.widgets.tables import show_table
 from planner.ui.widgets.text import plain
 from planner.ui.widgets.waiting import wait_until
@@ -66,7 +67,7 @@ def how_sure(workspace: Workspace, problem: Problem, plan: Plan) -> None:
                 workspace.choose("margins", _margins(workspace).model_dump() | {key: value})
 
             field = bound(workspace, f"margin-{key}", float(margins[key]), keep)
-            st.number_input(say(label), 0.0, most, step=5.0, format="%g", width=170, **field)
+            number_input(say(label), 0.0, most, 5, width=190, **field)
     work = judging(workspace, problem, plan)
     if (found := watched(workspace, work)) is None:
         if work.succeeded:

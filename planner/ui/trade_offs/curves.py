@@ -23,6 +23,8 @@ from planner.ui.trade_offs.batches import batch_for, batch_progress
 from planner.ui.widgets.fields import kept
 from planner.ui.widgets.figures import show_figures
 from planner.ui.widgets.map import show_map
+from planner.ui.widgets.numbers import figures_input, number_input
+from planner.ui.widgets.tables import show_rows
 from planner.ui.widgets.text import plain, worded
 from planner.ui.widgets.waiting import wait_until
 from planner.views import theme
@@ -82,7 +84,7 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
         trade_off = offered[name]
         with st.popover(tr("Range and lines")):
             usual = ", ".join(f"{value:.12g}" for value in trade_off.values)
-            text = st.text_input(
+            text = figures_input(
                 say(trade_off.x_label),
                 help=tr("A list such as 2, 4, 8 or a range such as 2:10."),
                 **kept(workspace, f"curve-values-{name}", usual),
@@ -96,14 +98,8 @@ def _choose(workspace: Workspace, problem: Problem) -> tuple[TradeOff, float]:
                 format_func=worded(labels),
                 **kept(workspace, f"lines-{every}", every),
             )
-            seconds = st.number_input(
-                tr("Seconds for each plan"),
-                0.1,
-                600.0,
-                step=0.5,
-                format="%g",
-                **kept(workspace, "curve-seconds", float(seconds_for_each(problem))),
-            )
+            each = kept(workspace, "curve-seconds", float(seconds_for_each(problem)))
+            seconds = number_input(tr("Seconds for each plan"), 0.1, 600, 0.5, **each)
     values = []
     with suppress(InputError):
         values = [value for value in parse_values(text) if type(value) in (int, float)]
@@ -219,8 +215,4 @@ def _table(curve: Curve, batch: Batch) -> None:
         for index, point in enumerate(curve.points)
         if index in batch.outcomes
     ]
-    st.dataframe(
-        pd.DataFrame(rows).dropna(axis="columns", how="all").round(2),
-        hide_index=True,
-        placeholder="–",
-    )
+    show_rows(pd.DataFrame(rows).dropna(axis="columns", how="all").round(2))

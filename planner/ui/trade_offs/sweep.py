@@ -18,6 +18,8 @@ from planner.models.problem import Problem
 from planner.ui.session.workspace import Workspace
 from planner.ui.trade_offs.batches import batch_for, batch_progress
 from planner.ui.widgets.fields import kept
+from planner.ui.widgets.numbers import figures_input, number_input
+from planner.ui.widgets.tables import show_rows
 from planner.ui.widgets.text import worded
 from planner.ui.widgets.waiting import wait_until
 from planner.views.sweep import heat_map, sweep_table
@@ -41,14 +43,9 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
         }
         usual = "travel.limit" if "travel.limit" in others else _NOTHING
         axes |= _axis(workspace, problem, _UPWARDS, others, usual)
-    seconds = run.number_input(
-        tr("Seconds for each plan"),
-        0.1,
-        3600.0,
-        step=0.5,
-        format="%g",
-        **kept(workspace, "sweep-seconds", float(seconds_for_each(problem))),
-    )
+    with run:
+        chosen = kept(workspace, "sweep-seconds", float(seconds_for_each(problem)))
+        seconds = number_input(tr("Seconds for each plan"), 0.1, 3600, 0.5, **chosen)
     asked = run.button(tr("Run the sweep"), "run-sweep", type="primary", width="stretch")
     scenario = problem.scenario.changed({"solve.seconds": seconds})
     values = {path: parse_values(text) for path, text in axes.items()}
@@ -70,9 +67,7 @@ def sweep(workspace: Workspace, problem: Problem) -> None:
         batch_progress(workspace, "sweep", batch)
         figure = heat_map(values, batch.outcomes, labels, objective)
         st.plotly_chart(figure, theme=None, key="heat-map", config={"displayModeBar": False})
-        st.dataframe(
-            sweep_table(cells, batch.outcomes, labels, objective), hide_index=True, placeholder="–"
-        )
+        show_rows(sweep_table(cells, batch.outcomes, labels, objective))
 
     if batch.running:
         wait_until(lambda: not batch.running, draw, 1.0)
@@ -91,7 +86,7 @@ def _axis(
         return {}
     around = _around(path, problem.scenario.value(path))
     # The key has the English label for its unit: values typed in one unit do not suit another.
-    text = st.text_input(
+    text = figures_input(
         say(values),
         help=tr("A list such as 2, 4, 8 or a range such as 2:10 or 0.8:0.95:0.05."),
         **kept(workspace, f"sweep-{labels[path]}", ", ".join(f"{n:.12g}" for n in around)),

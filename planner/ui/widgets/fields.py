@@ -14,6 +14,7 @@ from planner.language import Message, say
 from planner.models.problem import Problem
 from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.numbers import number_input
 from planner.ui.widgets.text import worded
 
 # What stands on each side of a field's path in a sentence.
@@ -120,13 +121,11 @@ class Fields:
             else nullcontext()
         )
         with row:
-            st.number_input(
+            number_input(
                 say(label),
                 kind(least if value is None else min(least, value)),
                 kind(most if value is None else max(most, value)),
-                value,
-                kind(step),
-                "%d" if kind is int else "%g",
+                step,
                 placeholder=blank and say(blank),
                 help=help and say(help),
                 **self.bound(path + "-blank" * (value is None), value, apply),

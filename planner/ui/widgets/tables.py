@@ -8,6 +8,7 @@ import streamlit as st
 
 from planner.core.plan import Column
 from planner.language import Message, say
+from planner.ui.widgets.numbers import figure_column
 from planner.views import theme
 from planner.views.charts.chart import Chart
 from planner.views.charts.interactive import figure_of
@@ -37,7 +38,7 @@ def show_table(
     for name, heading in zip(table.columns, frame.columns, strict=True):
         cells, column = table[name], columns[name]
         if column.decimals is not None:
-            formats[heading] = st.column_config.NumberColumn(format=f"%,.{column.decimals}f")
+            formats[heading] = figure_column(decimals=column.decimals)
         elif column.choices and (fails := cells.isin(FAILING)).any():
             failing[heading] = [f"color: {theme.RED}" * each for each in fails]
     coloured: Any = frame
@@ -52,6 +53,12 @@ def show_table(
         on_select=picked if on_pick else "ignore",
         selection_mode="single-cell",
     )
+
+
+def show_rows(table: pd.DataFrame, **look: Any) -> None:
+    """A table whose headings are said, and whose figures are rounded, already."""
+    formats = dict.fromkeys(table.select_dtypes("number").columns, figure_column())
+    st.dataframe(table, column_config=formats, hide_index=True, placeholder="–", **look)
 
 
 def open_tab(names: Mapping[str, Message], key: str) -> tuple[str, Any]:

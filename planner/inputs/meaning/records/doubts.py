@@ -72,7 +72,7 @@ def on_periods(
     about = {"first": str(min(spans)), "last": str(max(spans))}
     notes = [
         plural(
-            "Each centre's visits are those of {first}.",
+            "Each centre's visits are those of {first}, the only period.",
             "Each centre's visits are those of its busiest of {n} periods, from {first} to {last}.",
             len(spans),
             **about,

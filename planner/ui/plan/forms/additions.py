@@ -10,6 +10,7 @@ from planner.scenario.models import ADDITIONS, MOST_STAFF_AT_A_SITE, Ceiling
 from planner.scenario.words import Servers
 from planner.ui.plan.forms import money, shared
 from planner.ui.widgets.fields import Fields
+from planner.ui.widgets.numbers import number_input
 from planner.ui.widgets.text import worded
 
 _MOST = 1_000_000
@@ -87,11 +88,10 @@ def added(fields: Fields, label: Message, key: Ceiling, in_all: Ceiling) -> None
         if new is not None:
             fields.workspace.change(replaced | {f"model.{key}": new})
 
-    st.number_input(
+    number_input(
         say(label),
         0,
         _MOST,
-        value,
         placeholder=tr("Any"),
         **fields.bound(f"{key}-{value is None}", value, apply),
     )
@@ -125,4 +125,4 @@ def _staff_at_a_centre(fields: Fields, *, chosen: bool) -> None:
         fields.workspace.change(with_staff_today(fields.problem) | {path: new})
 
     label = msg("Most at a centre") if chosen else msg("Staff at each")
-    st.number_input(say(label), 1, MOST_STAFF_AT_A_SITE, value, **fields.bound(path, value, apply))
+    number_input(say(label), 1, MOST_STAFF_AT_A_SITE, **fields.bound(path, value, apply))

@@ -8,6 +8,7 @@ import streamlit as st
 
 from planner.core.errors import InputError
 from planner.language import msg, say, tr
+from planner.language.typed import from_english
 from planner.queues.day import DayQueue
 from planner.queues.standards import sentence, the_day
 from planner.scenario import Scenario
@@ -54,7 +55,7 @@ def arrivals(fields: Fields) -> None:
         **fields.bound("service.arrivals", now, choose),
     )
     if is_own:
-        text = " ".join(f"{weight:g}" for weight in service.weights)
+        text = from_english(" ".join(f"{weight:g}" for weight in service.weights))
         st.text_input(
             tr("Patients in each equal part of the day"),
             text,

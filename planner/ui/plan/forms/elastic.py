@@ -10,6 +10,7 @@ from planner.language import Message, msg, say, tr, unit_of
 from planner.scenario.models import MOST_STAFF_AT_A_SITE, Breakpoints, Elastic
 from planner.ui.plan.forms import additions, shared
 from planner.ui.widgets.fields import Fields
+from planner.ui.widgets.numbers import figure_column
 from planner.views import theme
 
 _SHARE = msg("Who come (%)")
@@ -47,10 +48,8 @@ def _decay(fields: Fields, path: str, points: Breakpoints, axis: Message) -> Non
     _preview(table, axis, path)
     with st.expander(tr("Edit this curve")):
         columns = {
-            "value": st.column_config.NumberColumn(say(axis), min_value=0, required=True),
-            "share": st.column_config.NumberColumn(
-                say(_SHARE), min_value=0, max_value=100, required=True
-            ),
+            "value": figure_column(say(axis), min_value=0, required=True),
+            "share": figure_column(say(_SHARE), min_value=0, max_value=100, required=True),
         }
         edited = st.data_editor(
             table,

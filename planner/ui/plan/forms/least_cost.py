@@ -13,6 +13,7 @@ from planner.ui.plan.forms import shared
 from planner.ui.session.language import in_this_language
 from planner.ui.widgets.fields import Fields
 from planner.ui.widgets.notes import show_error
+from planner.ui.widgets.numbers import figure_column
 
 
 def form(fields: Fields) -> None:
@@ -68,14 +69,15 @@ def _edit_levels(fields: Fields) -> None:
         for level in levels
     ]
     table = pd.DataFrame(rows, columns=["site", "name", "level", "capacity", "cost", "cv"])
-    numbers = st.column_config.NumberColumn
     columns = {
         "site": st.column_config.TextColumn(tr("Site id"), required=True),
         "name": st.column_config.TextColumn(tr("Name"), disabled=True),
         "level": st.column_config.TextColumn(tr("Size"), required=True),
-        "capacity": numbers(tr("Capacity (visits {per})", per=per), min_value=0, required=True),
-        "cost": numbers(tr("Cost ({per})", per=per), min_value=0, required=True),
-        "cv": numbers(tr("Variability (blank: as elsewhere)"), min_value=0),
+        "capacity": figure_column(
+            tr("Capacity (visits {per})", per=per), min_value=0, required=True
+        ),
+        "cost": figure_column(tr("Cost ({per})", per=per), min_value=0, required=True),
+        "cv": figure_column(tr("Variability (blank: as elsewhere)"), min_value=0),
     }
     st.caption(
         tr(

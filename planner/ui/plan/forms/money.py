@@ -11,6 +11,7 @@ from planner.scenario.labels import LABELS
 from planner.scenario.years import MOST_YEARS
 from planner.ui.plan.forms import shared
 from planner.ui.widgets.fields import Fields
+from planner.ui.widgets.numbers import figures_input
 
 
 def _amount(fields: Fields, label: Message, key: str, least: float = 0.0, **options: Any) -> None:
@@ -95,7 +96,7 @@ def more(fields: Fields) -> None:
         fields.workspace.change({"years.shares": shares or None})
 
     now = "; ".join(f"{100 * share:.4g}" for share in over.shares)
-    st.text_input(
+    figures_input(
         tr("{label} (%)", label=LABELS["years.shares"]),
         placeholder=say(msg("Equal, or such as 50; 30; 20")),
         **fields.bound("years.shares", now, apply),

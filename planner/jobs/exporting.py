@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from planner.jobs.memory import tune_memory
+from planner.jobs.pickling import dump
 from planner.jobs.pool import worker_environment
 from planner.language import language, speaking
 from planner.views.exports import Bundle, Format, formats
@@ -30,7 +31,8 @@ def build_all(bundle: Bundle) -> Generator[bytes, None, None]:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
         if len(bundle.problem.points) >= POINTS_WORTH_A_PROCESS:
             # A copy has none of the bundle's cached drawings.
-            (folder / _REQUEST).write_bytes(pickle.dumps(replace(bundle)))
+            with (folder / _REQUEST).open("wb") as file:
+                dump(replace(bundle), file)
             command = [sys.executable, "-P", "-m", __name__, str(folder), language().code]
             # Its own temporary files go with the folder, even if it is killed.
             environment = worker_environment() | {"TMPDIR": str(folder)}

@@ -6,12 +6,14 @@ import pickle
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from planner.jobs.job import Job
+from planner.jobs.pickling import dump
 from planner.language import msg
 
 CORES = min(os.cpu_count() or 2, 16)
@@ -43,7 +45,7 @@ class _Process:
     def send(self, *request: Any) -> None:
         assert self.popen.stdin is not None
         with self._sending:
-            pickle.dump(request, self.popen.stdin, pickle.HIGHEST_PROTOCOL)
+            dump(request, self.popen.stdin)
             self.popen.stdin.flush()
 
     def receive(self) -> Any:
@@ -159,7 +161,10 @@ class Pool:
                     process.receive()
                 else:
                     _run(process, work)
-            except _BROKEN_PIPE:
+            # Whatever it was, the job must end and this thread live on.
+            except Exception as error:
+                if not isinstance(error, _BROKEN_PIPE):
+                    traceback.print_exc()
                 if dead := self._processes.pop(slot, None):
                     dead.close()
                 if isinstance(work, Job):

@@ -20,7 +20,7 @@ from planner.language import (
 )
 from planner.scenario.example_words import example_text
 from planner.ui.session.access import require_role
-from planner.ui.session.language import language_switch, tab_language
+from planner.ui.session.language import language_switch, tab_language, tell_the_browser
 from planner.ui.session.navigation_fix import let_page_changes_win
 from planner.ui.session.tabs import TAB_PARAMETER, this_workspace
 from planner.ui.session.workspace import Workspace
@@ -106,6 +106,7 @@ def _menu(workspace: Workspace, current: str) -> None:
         where = " · ".join(filter(None, [tr("Guest") if workspace.guest else "", project]))
         st.html(f'<div class="qm-project">{html.escape(where)}</div>')
         language_switch()
+    tell_the_browser()
 
 
 def link(workspace: Workspace, name: str, label: Message | None = None) -> None:

@@ -28,8 +28,8 @@ def new_tab(browser):
     """Makes tabs that share nothing. None may ask the internet for anything."""
     tabs = []
 
-    def make(url, **size):
-        tabs.append(Tab(browser, url, **size))
+    def make(url, **options):
+        tabs.append(Tab(browser, url, **options))
         return tabs[-1]
 
     yield make

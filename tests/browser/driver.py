@@ -92,10 +92,10 @@ class Server:
 class Tab:
     """`page` is Playwright's. `outside` lists the requests that were aborted."""
 
-    def __init__(self, browser, url, width=1366, height=768):
+    def __init__(self, browser, url, width=1366, height=768, locale="en-GB"):
         self.url, self.outside, self.errors = url, [], []
         self.context = browser.new_context(
-            viewport={"width": width, "height": height}, reduced_motion="reduce"
+            viewport={"width": width, "height": height}, reduced_motion="reduce", locale=locale
         )
         self.context.route(
             re.compile(r"^(?!https?://127\.0\.0\.1[:/]|file:|data:|blob:)"), self._abort

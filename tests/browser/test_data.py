@@ -101,7 +101,7 @@ def test_visiting_the_page_changes_no_setting_and_new_data_spares_the_project(ta
     tab.go("Plan").solved().go("Data").click("1. People").click("Use another file")
     upload(tab, "demand", towns(tmp_path))
     summary_says(tab, "in 5 places")
-    expect(tab.page.locator(".qm-project")).to_have_text("towns")
+    expect(tab.page.locator(".qm-project")).to_have_text("Around Mérida, Mexico")
 
 
 @needs_outside_data

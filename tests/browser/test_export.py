@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from planner.analysis.compare.cases import Case
 from planner.analysis.compare.pair import compare
 from planner.core.curve import Curve, CurvePoint
+from planner.language import rounded
 from planner.views.exports import Bundle, formats
 from tests.views.cases import AWKWARD, IDS, NAMES, towns
 
@@ -50,7 +51,7 @@ def test_downloads_match_the_screen_and_keep_the_plan(tab):
     served = tab.figure("people")
     tab.screenshot("export").fill("Organisation", "Health Board {{ 6*7 }}")
     report = text_of(download(tab, "report.pdf"))
-    for text in (f"{served:,.0f}", "Health Board {{ 6*7 }}", "against today's", "Stress test"):
+    for text in (rounded(served), "Health Board {{ 6*7 }}", "How sure", "Stress test"):
         assert text in report
 
     # Straight from typing to the button, with no pause for the page to catch up.

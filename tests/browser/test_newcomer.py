@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from planner.language import rounded
 from tests.browser.driver import ROOT
 
 
@@ -33,7 +34,7 @@ def test_the_tutorial_from_a_spreadsheet_to_a_pdf(tab, tmp_path):
         for page in PdfReader(io.BytesIO(download.value.path().read_bytes())).pages
     ]
     assert "Clinics for Yucatán" in pages[0]
-    assert f"{served:,.0f}" in pages[0]
+    assert rounded(served) in pages[0]
     assert places["Localidad"][40] in " ".join(pages)
 
 

@@ -81,7 +81,7 @@ def test_what_really_happens_is_shown_and_can_be_planned_for(tab, example, said,
     tab.example(f"san-francisco-{example}").see(said)
     text = tab.page.locator(".st-key-what-if").inner_text()
     in_practice = float(re.search(r"\d+,\d{3}", text)[0].replace(",", ""))
-    tab.click("Plan for that").see("when they choose" if figure == "people" else "Calls in time")
+    tab.click("Plan for that").see("Seen in time" if figure == "people" else "Calls in time")
     assert tab.solved().figure(figure) >= in_practice
     assert "In practice" not in tab.page.locator(".st-key-what-if").inner_text()
     assert tab.screenshot(f"planned-for-{example}").errors == []
@@ -98,6 +98,7 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
 
 def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(tab):
     tab.example("cote-divoire-max-cover").page.get_by_text("More settings", exact=True).click()
+    tab.page.get_by_text("For experts", exact=True).click()
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900)
     tab.fill("Centres", 101).page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").screenshot("solving")

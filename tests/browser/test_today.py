@@ -5,6 +5,7 @@ import io
 import pypdf
 from playwright.sync_api import expect
 
+from planner.language import rounded
 from tests.browser.test_data import summary_says, upload
 from tests.browser.test_export import download
 from tests.browser.test_workshop import save_as
@@ -26,7 +27,7 @@ def test_types_get_their_staff_and_each_budget_is_asked_in_turn(tab):
     tab.fill("Staff at each Hospital", 20).page.get_by_text("Health post (181)").click()
     summary_says(tab, "220 existing facilities")
     tab.screenshot("today-types").click("Make a plan").solved().screenshot("today-centres")
-    tab.see(f"with {27 * 20 + 193 * 2 + 3 * 2:,} staff")
+    tab.see("3 new centres with 6 staff")
     today = tab.figure("today")
     assert tab.figure("new_centres") == 3
 
@@ -75,5 +76,5 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     # The cells are not quite those for which the maximum flow is known to be 18.03 million.
     assert 17_500_000 < tab.figure("today") < 18_500_000
     page = first_page(tab)
-    for words in (f"for {cost:,.0f} USD", f"gains {gain:,.0f} people", "First, "):
+    for words in (f"For {rounded(cost)} USD", f"{rounded(gain)} more people", "This rests on"):
         assert words in page

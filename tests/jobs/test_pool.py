@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -157,3 +158,30 @@ def test_a_problem_travels_without_paths_of_this_system(tmp_path):
 def test_no_thread_of_a_worker_waits_on_standard_input(pool):
     assert pool.submit(Job(prepare(QUICK))).wait(200)
     assert Path(f"/proc/{pool.process_ids[0]}/fd/0").readlink() == Path(os.devnull)
+
+
+class OnItsWay:
+    """Does something in the middle of being sent, as another thread might."""
+
+    def __init__(self, act):
+        self.act = act
+
+    def __reduce__(self):
+        self.act()
+        return int, ()
+
+
+def test_a_problem_may_be_used_while_it_is_sent(pool):
+    problem = replace(prepare(QUICK))
+    vars(problem)["first"] = OnItsWay(lambda: problem.districts)
+    vars(problem)["second"] = 0
+    job = pool.submit(Job(problem))
+    assert job.wait(240) and job.plan.objective == solve(QUICK).objective
+
+
+def test_a_job_that_cannot_be_sent_fails_alone(pool):
+    broken = replace(prepare(QUICK))
+    vars(broken)["part"] = OnItsWay(lambda: 1 / 0)
+    jobs = [pool.submit(Job(each)) for each in (broken, broken, prepare(QUICK))]
+    assert all(job.wait(240) for job in jobs)
+    assert [bool(job.plan) for job in jobs] == [False, False, True] and jobs[0].error

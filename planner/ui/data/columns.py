@@ -52,26 +52,42 @@ LABELS = {
     "cost": msg("Cost to open"),
     "upgrade_cost": msg("Cost to upgrade"),
 }
+_AMOUNTS = ("population", "visits")
 _MADE = {
     "type": {FROM_NAMES: msg("Read from the names")},
     "visits": {ONE_EACH: msg("One for each row")},
 }
 
 
-def choose_columns(fields: DataFields, file: FileState, roles: Sequence[str]) -> None:
-    source, table = file.source, file.table
+def _roles_to_show(file: FileState, roles: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Those in use or still needed, and the others."""
+    source, table, found = file.source, file.table, _found(file)
     if table is None:
-        return
-    found = file.reading.columns if file.reading else _best_guess(source, table)
+        return [], []
     if source.areas:
         placing: tuple[str, ...] = ("area",)
     elif table.shapes is not None and not found.keys() & set(COORDINATE_ROLES):
         placing = ()
     else:
         placing = (*(("x", "y") if "x" in found else ("lon", "lat")), "location")
-    options = {"": msg("None"), **by_name(table.columns)}
+    in_use = {*found, *source.columns}
+    for choices in (placing, _AMOUNTS if source.table == "demand" else ()):
+        if not found.keys() & set(choices):
+            in_use.update(choices)
     # These come of a doubt's cure, and are shown only so that it can be changed.
-    shown = (*placing, *roles, *(role for role in ("closed", "date") if role in found))
+    every = (*placing, *roles, *(role for role in ("closed", "date") if role in found))
+    return [role for role in every if role in in_use], [r for r in every if r not in in_use]
+
+
+def _found(file: FileState) -> dict[str, str]:
+    if file.reading:
+        return file.reading.columns
+    return _best_guess(file.source, file.table) if file.table else {}
+
+
+def _choose_columns(fields: DataFields, file: FileState, shown: Sequence[str]) -> None:
+    source, found = file.source, _found(file)
+    options = {"": msg("None"), **by_name(file.table.columns if file.table else ())}
     for first in range(0, len(shown), 3):
         for cell, role in zip(st.columns(3, gap="xsmall"), shown[first : first + 3], strict=False):
             with cell:
@@ -191,11 +207,13 @@ def reading_options(fields: DataFields, file: FileState, roles: Sequence[str]) -
     if table:
         st.markdown(tr("**Check the columns.** Change any that QueueMap guessed wrongly."))
     choose_sheet(fields, source, table)
-    choose_columns(fields, file, roles)
+    in_use, others = _roles_to_show(file, roles)
+    _choose_columns(fields, file, in_use)
     if source.areas or unplaced:
         join_areas(fields, file)
     failed = file.error is not None and not unplaced
-    with st.expander(tr("Coordinates, rows, sums and number format"), expanded=failed):
+    with st.expander(tr("Other columns, coordinates, rows and formats"), expanded=failed):
+        _choose_columns(fields, file, others)
         choose_system(fields, source)
         if table:
             choose_rows(fields, source, table)

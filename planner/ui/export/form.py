@@ -50,7 +50,7 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
         st.markdown(f"#### {tr('In the report')}")
         names = language_names()
         st.selectbox(
-            tr("Language"),
+            tr("Report's language"),
             list(names),
             format_func=names.__getitem__,
             **kept(

@@ -33,7 +33,6 @@ def tab_language() -> str:
 
 
 def language_switch() -> None:
-    """It also tells the browser the tab's language, and has it remember a choice."""
     state, code = st.session_state, language().code
     names = language_names()
     state["language"] = code if code in names else "en"
@@ -45,12 +44,15 @@ def language_switch() -> None:
         on_change=lambda: state.update({_CHOSEN: state["language"]}),
         label_visibility="collapsed",
         filter_mode=None,
-        width=120,
+        width=112,
     )
-    script = (
-        f"{_SCRIPT}document.documentElement.lang = queuemapLanguage = {json.dumps(language_tag())};"
-    )
-    if _CHOSEN in state:
+
+
+def tell_the_browser() -> None:
+    """Its tables follow the tab's language, and it remembers a choice."""
+    tag, code = json.dumps(language_tag()), language().code
+    script = f"{_SCRIPT}document.documentElement.lang = queuemapLanguage = {tag};"
+    if _CHOSEN in st.session_state:
         cookie = f"{_COOKIE}={code}; path=/; max-age={_A_YEAR_IN_SECONDS}; SameSite=Strict"
         script += f"document.cookie = {json.dumps(cookie)};"
     with st.container(key="unseen-language"):

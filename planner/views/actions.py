@@ -108,8 +108,12 @@ def _posting(problem: Problem, posting: Posting) -> Message:
     name_of, n, site = problem.sites.name_of, posting.servers, problem.sites.name_of(posting.site)
     if posting.source is None:
         return plural("Post {n} new at {site}", "Post {n} new at {site}", n, site=site)
-    move = msg(
-        "Move {staff} from {source} to {site}", staff=n, source=name_of(posting.source), site=site
+    move = plural(
+        "Move {n} from {source} to {site}",
+        "Move {n} from {source} to {site}",
+        n,
+        source=name_of(posting.source),
+        site=site,
     )
     if np.isnan(posting.distance):
         return move

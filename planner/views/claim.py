@@ -178,7 +178,7 @@ def rests_on(problem: Problem) -> Message:
     """The main assumptions. Those that the planner never changed are marked."""
     found = list(_assumptions(problem))
     items = [msg("{assumption}*", assumption=said) if ours else said for said, ours in found]
-    footnote = msg("(* Our assumption, not your figure.)")
+    footnote = msg("(*Our assumption, not your figure.)")
     listed = msg("This rests on {assumptions}.", assumptions=some(items, len(items)))
     return together([listed, footnote if any(ours for _, ours in found) else None])
 

@@ -17,7 +17,9 @@ def test_facilities_and_their_records_are_enough_for_every_page(workspace, tmp_p
     starter.start_from_facilities(workspace, write_rows(tmp_path / "sites.csv", sites))
     visit(workspace, "Data")
     workspace.pages.data_step = "records"
-    assert "no column of visits" in shown(visit(workspace, "Data").error)
+    page = visit(workspace, "Data")
+    assert "Now give the visits" in words(page) and not page.error
+    assert "no column of visits" in shown(checked(field(page, "make-plan").click()).error)
     rows = across() + across(element="ANC")
     starter.use_records(
         workspace,

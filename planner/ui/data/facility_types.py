@@ -34,7 +34,8 @@ def types_table(fields: DataFields, reading: Reading) -> None:
     existing = [i for i in range(size) if (statuses[i] or sites.status) == "keep"]
     if not existing:
         return
-    fields.switch(msg("Leave out facilities that no place can reach"), "sites.in_reach_only")
+    if fields.scenario.demand.file:
+        fields.switch(msg("Leave out facilities that no place can reach"), "sites.in_reach_only")
     # A type that is unticked keeps its line, so only the other filters count here.
     others = {h: cells for h, cells in sites.only.items() if h != reading.columns.get("type")}
     left_out = rows_left_out(sites.model_copy(update={"only": others}), reading.table)
@@ -47,7 +48,7 @@ def types_table(fields: DataFields, reading: Reading) -> None:
     )
     hints = [
         msg("**Types of facility.**") if tally else msg("**Staff today.**"),
-        untick if tally else None,
+        untick if tally and fields.scenario.demand.file else None,
         msg("A row's own figure comes first.") if "servers" in reading.columns else None,
     ]
     st.markdown(say(together(hints)))
@@ -56,7 +57,7 @@ def types_table(fields: DataFields, reading: Reading) -> None:
         if tally:
             with _line():
                 st.caption(say(LABELS["sites.offered_by"]), width="stretch")
-                for key, width in _WIDTHS.items():
+                for key, width in _columns(fields).items():
                     st.caption(say(LABELS[f"sites.{key}"]), width=width)
             offering = _offering(sites, reading)
             for place, (name, facilities) in enumerate(tally.most_common(_MOST_TYPES)):
@@ -64,11 +65,21 @@ def types_table(fields: DataFields, reading: Reading) -> None:
         with _line():
             label = msg("Any other facility") if tally else msg("Any facility with no figure")
             st.markdown(say(label), width="stretch")
-            usual, (width, *rest) = _usual_staff(fields), _WIDTHS.values()
+            usual, (width, *rest) = _usual_staff(fields), _columns(fields).values()
             options: dict[str, Any] = {"label_visibility": "collapsed", "width": width}
             fields.number(label, "sites.staff", 1, MOST_STAFF_AT_A_SITE, default=usual, **options)
             for width in rest if tally else ():
                 st.space(width)
+
+
+def _columns(fields: DataFields) -> dict[str, int]:
+    """Without people nothing is built, so only today's staff are asked for."""
+    scenario = fields.scenario
+    return {
+        key: width
+        for key, width in _WIDTHS.items()
+        if key == "staff_by_type" or scenario.demand.file or getattr(scenario.sites, key)
+    }
 
 
 def _usual_staff(fields: DataFields) -> int:
@@ -122,7 +133,8 @@ def _type_row(
     with _line():
         label = f"{plain(name)} :gray[({say(number(facilities))})]"
         st.checkbox(label, offers, width="stretch", **fields.bound(f"type-{place}", offers, tick))
-        for key, (words, least, blank) in inputs.items():
+        for key, width in _columns(fields).items():
+            words, least, blank = inputs[key]
             now = next((n for each, n in getattr(sites, key).items() if fold(each) == this), None)
             number_input(
                 plain(words),
@@ -131,6 +143,6 @@ def _type_row(
                 disabled=bool(least) and not offers,
                 placeholder=blank,
                 label_visibility="collapsed",
-                width=_WIDTHS[key],
+                width=width,
                 **fields.bound(f"type-{key}-{place}", now, partial(set_figure, key)),
             )

@@ -50,6 +50,9 @@ def records_step(fields: DataFields, region: Region | None) -> None:
             )
         )
         _offer(fields)
+    elif scenario.records.file is None and not _listed(fields):
+        st.markdown(tr("Now give the visits that these facilities recorded."))
+        _offer(fields)
     else:
         _source(fields, scenario.records)
         try:
@@ -60,18 +63,21 @@ def records_step(fields: DataFields, region: Region | None) -> None:
             show_error(error, workspace, "records")
 
 
+def _listed(fields: DataFields) -> list[str]:
+    with suppress(InputError):
+        return listed_visits(fields.scenario)
+    return []
+
+
 def _offer(fields: DataFields) -> None:
     def use(file: Path) -> None:
         starter.use_records(fields.workspace, {"file": file})
 
     records = fields.scenario.records
-    with suppress(InputError):
-        if (headings := listed_visits(fields.scenario)) and (records is None or records.file):
-            label = msg(
-                "Use {columns} in the list of sites", columns=some_said(headings, quoted, 2)
-            )
-            click = partial(starter.use_records, fields.workspace, {})
-            st.button(plain(label), "records-listed", on_click=click)
+    if (headings := _listed(fields)) and (records is None or records.file):
+        label = msg("Use {columns} in the list of sites", columns=some_said(headings, quoted, 2))
+        click = partial(starter.use_records, fields.workspace, {})
+        st.button(plain(label), "records-listed", on_click=click)
     ask_for_file(
         fields.workspace, "records", msg("Recorded visits (CSV, Excel or DHIS2's JSON)"), use
     )

@@ -171,6 +171,8 @@ class Tab:
         card = self.page.locator(f".st-key-example-{name} button")
         if not card.is_visible():
             self.page.locator(".st-key-more-examples summary").click()
+            # The cards move while the list unfolds.
+            self.settle()
         card.click()
         return self.solved()
 

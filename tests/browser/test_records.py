@@ -1,3 +1,5 @@
+import re
+
 from tests.browser.test_data import summary_says, upload
 from tests.browser.test_today import first_page
 from tests.support import OUTSIDE_DATA, needs_outside_data
@@ -14,5 +16,6 @@ def test_a_district_from_its_files_to_a_report_that_names_the_centres_short_of_s
     tab.fill("Length of a visit (minutes, on average)", 15).solve().screenshot("staffing")
     assert (tab.figure("moved"), tab.figure("lacking")) == (3, 0)
     page = first_page(tab)
-    assert "short today at 3 of 21 centres: Ifanadiana, Kelilalina and Tsaratanana" in page
-    assert "Move 1 from " in page and not tab.errors
+    for short in ("Ifanadiana", "Kelilalina", "Tsaratanana"):
+        assert re.search(rf"Move 1 from [^\d]+ to {short}", page)
+    assert not tab.errors

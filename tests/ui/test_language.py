@@ -36,7 +36,7 @@ QUESTIONS = {kind: kind for kind in KINDS} | {
     "availability": "availability-queueing",
 }
 # Names, and the columns that a file of levels must have.
-SAME_EVERYWHERE = ("QueueMap Queue Map PNG SVG UTF", "tile.openstreetmap.org", "Test")
+SAME_EVERYWHERE = ("QueueMap Queue Map PNG SVG UTF", "tile.openstreetmap.org", "Test English")
 _WORDS = ("label", "help", "placeholder", "options", "body", "text", "title", "content")
 _MARKUP = re.compile(r"(?s)<(style|script)>.*?</\1>|<[^>]+>|:material/\w+:|:\w+\[|[\\\u2060]")
 

@@ -20,7 +20,6 @@ from planner.scenario.sources import PlacesSource
 # Scenarios hold these, so they never change: the heading of a column of ones, and what stands
 # between the headings of a sum.
 ONE_EACH, PLUS = "One for each row", " + "
-SUMMED_ROLES = ("population", "visits", "servers")
 _OF_PEOPLE = re.compile(
     r"\b(popul(?!ated|ar)|poblac|habitan|inhabit|individu|persons|personnes|personas|pessoas"
     r"|residents|beneficiar)|^[a-z]{3} general \d{4}$"

@@ -74,12 +74,10 @@ def types_table(fields: DataFields, reading: Reading) -> None:
 
 def _columns(fields: DataFields) -> dict[str, int]:
     """Without people nothing is built, so only today's staff are asked for."""
-    scenario = fields.scenario
-    return {
-        key: width
-        for key, width in _WIDTHS.items()
-        if key == "staff_by_type" or scenario.demand.file or getattr(scenario.sites, key)
-    }
+    sites = fields.scenario.sites
+    if fields.scenario.demand.file or sites.max_by_type or sites.upgrade_cost_by_type:
+        return _WIDTHS
+    return {"staff_by_type": _WIDTHS["staff_by_type"]}
 
 
 def _usual_staff(fields: DataFields) -> int:

@@ -67,7 +67,7 @@ def _demand(problem: Problem, last: Stress) -> dict[str, Any]:
 
 def _slide(label: str, steps: dict[float, Message], last: float, key: str, **look: Any) -> float:
     nearest = min(steps, key=lambda step: abs(step - last))
-    return float(st.select_slider(label, list(steps), nearest, worded(steps), key, **look))  # type: ignore[arg-type]
+    return float(st.select_slider(label, list(steps), nearest, worded(steps), key, **look))
 
 
 def _service(problem: Problem, plan: Plan, last: Stress) -> dict[str, Any]:

@@ -92,8 +92,8 @@ class Markers {
   }
 
   // Decides what gets a badge, a marker or a name in this view. The other sites are left to `paint`.
-  /** @param {View} view */
-  arrange(view) {
+  /** @param {View} view @param {number} inAKey */
+  arrange(view, inAKey) {
     const {map, data, selected} = this, size = map.getSize(), frame = map.getContainer().getBoundingClientRect();
     this.shown.splice(0).forEach(layer => this.group.removeLayer(layer));
     const shift = map.layerPointToContainerPoint([0, 0]), pixels = this.people.sitePixels;
@@ -126,7 +126,7 @@ class Markers {
       corner => map.latLngToContainerPoint(corner))).getSize();
     const room = Math.min(region.x, size.x) * Math.min(region.y, size.y) / data.most.pixelsForARank;
     const {isAboutCentres} = view;
-    const ranks = Math.round(isAboutCentres ? Math.min(Math.max(room, 6), isNational ? data.most.inAKey : data.most.ranks) : 5);
+    const ranks = Math.round(Math.min(isAboutCentres ? Math.max(room, 6) : 5, isNational ? inAKey : data.most.ranks));
     const numbered = [...new Set([...ranked.filter(c => c.change === "new").slice(0, (ranks + 1) / 2), ...ranked])];
     const wanted = new Set([...centres.filter(({row}) => row === selected), ...numbered, ...(withBadges ? others : [])]);
     const badges = [];

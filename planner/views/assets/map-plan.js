@@ -147,9 +147,13 @@
       panel.replaceChildren(...(alone ? [QueueMap.facts(alone.label, alone.facts)] : []));
       if (alone) element("button", "", panel, words.showAll).addEventListener("click", () => go.district());
       const room = () => legend.offsetHeight + key.offsetHeight + key.offsetWidth, before = room();
-      const arrange = () => {
-        markers.arrange(view);
+      const arrange = (inAKey = data.most.inAKey) => {
+        markers.arrange(view, inAKey);
         key.replaceChildren(...(markers.key.length ? [QueueMap.facts("", markers.key)] : []));
+        // Long names take several lines, and the key must end above the legend.
+        const {top} = legend.getBoundingClientRect(), lines = [...key.querySelectorAll(".qm-facts > div")];
+        const fitting = lines.filter(line => line.getBoundingClientRect().bottom <= top - 4).length;
+        if (top > 0 && fitting < Math.min(lines.length, inAKey)) arrange(fitting);
       };
       arrange();
       painter.repaint();

@@ -1,7 +1,7 @@
 """Set QueueMap up in its own environment, then start it.
 
 python run.py            open the dashboard
-python run.py test       run the tests; with --quick, two minutes' worth
+python run.py test       run the tests; with --quick, a minute's worth
 python run.py solve …    anything else is handed to the `queuemap` command
 python run.py install    only set up, for instance before going offline
 python run.py platforms  check that wheels exist for every supported system
@@ -171,7 +171,9 @@ def install(name: str, *extras: str) -> None:
 def call(module: str, *arguments: str, cwd: Path | None = None) -> int:
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     environment = {**os.environ, "PYTHONPATH": path}
-    return subprocess.call([str(PYTHON), "-m", module, *arguments], cwd=cwd, env=environment)
+    # Without -P, another copy of QueueMap in the current folder would be run instead.
+    command = [str(PYTHON), "-P", "-m", module, *arguments]
+    return subprocess.call(command, cwd=cwd, env=environment)
 
 
 def compile_solvers() -> None:

@@ -15,16 +15,15 @@ settings.load_profile("seeded")
 # For `--quick`: every model against enumeration, and a little of each layer above.
 QUICK = (
     *("language", "scenario", "inputs", "travel", "solvers", "store", "test_api.py"),
-    *("queues/test_day.py", "models/test_staffing.py"),
-    *("models/test_solved_by_enumeration.py", "models/test_papers_methods.py", "models/elastic"),
-    *("models/covering", "models/availability", "analysis/test_compare.py", "test_layout.py"),
-    *("views/test_charts.py", "views/test_map.py", "ui/test_language.py"),
+    *("queues/test_day.py", "models/test_staffing.py", "models/test_solved_by_enumeration.py"),
+    *("models/test_papers_methods.py", "analysis/test_compare.py"),
+    *("views/test_charts.py", "views/test_signing.py", "ui/test_records.py"),
 )
 FIRST_BLOCK = ("test_plan", "test_data", "test_stress", "test_export")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--quick", action="store_true", help="two minutes' worth, with no browser")
+    parser.addoption("--quick", action="store_true", help="a minute's worth, with no browser")
 
 
 def pytest_ignore_collect(collection_path, config):

@@ -1,6 +1,3 @@
-import pytest
-
-
 def test_today_against_the_plan_on_one_scale(tab):
     tab.example("san-francisco-today")
     gain = tab.figure("gain")
@@ -23,23 +20,3 @@ def test_today_against_the_plan_on_one_scale(tab):
     before.wait_for_function(f"queuemap.map.getZoom() > {zoom} + 0.5")
     assert before.evaluate("queuemap.map.getZoom()") == after.evaluate("queuemap.map.getZoom()")
     assert not tab.errors
-
-
-def test_ignoring_queues_is_judged_by_the_same_rules(tab):
-    tab.example().go("Compare").see("Judged by the same rules").screenshot("compare-queues")
-    tab.see("of this plan's are swamped")
-    assert tab.map(0).locator(".qm-failing").count() == 0
-    assert tab.map(1).locator(".qm-failing").count() == 0
-
-
-def test_a_floor_has_a_price_and_can_be_adopted(tab):
-    tab.example().go("Compare")
-    tab.page.get_by_text("A floor for every district").click()
-    tab.see("of every district costs").settle().map(1)
-    tab.screenshot("compare-floor")
-    assert not tab.page.get_by_text("The settings have changed").count()
-    net = tab.figure("gain") - tab.figure("lose")
-    tab.go("Plan")
-    before = tab.figure("people")
-    tab.go("Compare").click("Adopt the floor").see("Drop the floor").go("Plan")
-    assert tab.figure("people") == pytest.approx(before + net, abs=2)

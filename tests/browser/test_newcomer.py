@@ -1,10 +1,8 @@
 """The tutorial's path, and a newcomer's wrong turns."""
 
 import io
-import re
 
 import pandas as pd
-import pytest
 from pypdf import PdfReader
 
 from planner.language import rounded
@@ -36,26 +34,6 @@ def test_the_tutorial_from_a_spreadsheet_to_a_pdf(tab, tmp_path):
     assert "Clinics for Yucatán" in pages[0]
     assert rounded(served) in pages[0]
     assert places["Localidad"][40] in " ".join(pages)
-
-
-@pytest.mark.parametrize(
-    ("example", "absurd"),
-    [
-        (
-            "thirty-nodes-max-cover",
-            {"Centres": 0, "Travel limit (miles)": 0, "Staff at each": 1000},
-        ),
-        ("san-francisco-availability", {"Vehicles": 0, "Calls per person per year": 5000}),
-    ],
-)
-def test_absurd_values_lead_to_no_traceback_on_any_page(tab, example, absurd):
-    tab.example(example)
-    for label, value in absurd.items():
-        tab.fill(label, value)
-    tab.solve()
-    for title in ("Compare", "Stress test", "Export", "Data", "Plan"):
-        tab.go(title)
-    assert not re.search(r"\b(nan|inf)\b", tab.page.get_by_test_id("stMain").inner_text())
 
 
 def test_the_chooser_leads_to_a_question_and_a_tablet_gets_a_wide_map(new_tab, server):

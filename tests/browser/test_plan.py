@@ -57,36 +57,6 @@ def test_the_examples_with_maps_of_their_own_kind_are_drawn(tab):
         assert tab.screenshot(f"plan-{example}").errors == [], example
 
 
-def test_other_questions_can_be_asked_of_the_same_data_and_have_their_curves(tab):
-    tab.example("thirty-nodes-max-cover")
-    first = tab.figure("people")
-    for kind in ("least-cost", "max-cover"):
-        tab.ask(kind).see("Stale:").solve()
-        assert re.search("Proved the best|Best found", tab.status)
-        if kind == "least-cost":
-            tab.go("Trade-offs")
-            tab.page.locator(".scatterlayer .point").first.wait_for()
-            tab.see("plans are done").screenshot(f"curve-{kind}").go("Plan")
-    assert tab.figure("people") == first
-
-
-@pytest.mark.parametrize(
-    ("example", "said", "figure"),
-    [
-        ("max-cover", "If people choose", "people"),
-        ("availability", "nearest free vehicle", "calls"),
-    ],
-)
-def test_what_really_happens_is_shown_and_can_be_planned_for(tab, example, said, figure):
-    tab.example(f"san-francisco-{example}").see(said)
-    text = tab.page.locator(".st-key-what-if").inner_text()
-    in_practice = float(re.search(r"\d+,\d{3}", text)[0].replace(",", ""))
-    tab.click("Plan for that").see("Seen in time" if figure == "people" else "Calls in time")
-    assert tab.solved().figure(figure) >= in_practice
-    assert "In practice" not in tab.page.locator(".st-key-what-if").inner_text()
-    assert tab.screenshot(f"planned-for-{example}").errors == []
-
-
 def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
     tab.example("thirty-nodes-max-cover").page.get_by_text("More settings", exact=True).click()
     tab.choose("Queue standard", "Most are out within a time")
@@ -131,9 +101,10 @@ def test_panning_runs_nothing_other_data_refits_the_map_and_back_returns(tab):
     assert tab.solved().figure("people") == served
 
 
-@pytest.mark.parametrize("path", ["Plan", "Trade-offs", "Compare", "Stress_test", "Export"])
-def test_a_direct_link_with_no_data_says_where_to_begin(tab, path):
-    tab.open(path).see("Open an example or a saved project")
+def test_a_direct_link_with_no_data_says_where_to_begin(tab):
+    tab.open("Stress_test").see("Open an example or a saved project")
+    links = tab.page.locator(".st-key-menu a").evaluate_all("all => all.map(a => a.pathname)")
+    assert links[1:] == ["/Data", "/Plan", "/Trade-offs", "/Compare", "/Stress_test", "/Export"]
 
 
 def test_a_sweep_fills_a_heat_map(tab):

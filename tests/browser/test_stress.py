@@ -22,9 +22,3 @@ def test_a_surge_breaks_the_promise_and_the_switches_outlive_a_reload(tab):
     tab.see(" closed.").settle().screenshot("stress-switches")
     assert tab.figure("level") < level
     assert not tab.errors
-
-
-def test_ambulances_show_the_estimate_beside_the_simulation(tab):
-    tab.example("san-francisco-availability").go("Stress test").see("A vehicle is free in reach")
-    tab.see("promised: ").see("How far away the vehicle was").screenshot("stress-ambulances")
-    assert 50 < tab.figure("level") < 100

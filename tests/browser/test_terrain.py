@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 from rasterio.io import MemoryFile
 
@@ -45,6 +46,7 @@ def test_land_cover_starts_with_speeds_and_a_river_in_flood_cuts_people_off(tab,
     assert not tab.errors
 
 
+@pytest.mark.country
 @needs_outside_data
 def test_madagascar_from_its_rasters_to_a_plan_and_its_time_to_care(tab):
     folder = OUTSIDE_DATA / "madagascar"

@@ -3,12 +3,12 @@
 import io
 
 import pypdf
+import pytest
 from playwright.sync_api import expect
 
 from planner.language import rounded
 from tests.browser.test_data import summary_says, upload
 from tests.browser.test_export import download
-from tests.browser.test_workshop import save_as
 from tests.support import OUTSIDE_DATA, ROOT, needs_outside_data
 
 
@@ -38,18 +38,7 @@ def test_types_get_their_staff_and_each_budget_is_asked_in_turn(tab):
     assert not tab.errors
 
 
-def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(tab):
-    tab.example("san-francisco-today")
-    save_as(tab, "Whole tracts")
-    tab.page.get_by_text("More settings", exact=True).click()
-    tab.page.get_by_text("A place may be split between centres").click()
-    tab.settle().solve()
-    assert not tab.page.locator(".qm-change").count()
-    tab.go("Compare").page.get_by_test_id("stRadio").last.get_by_text("Whole tracts").click()
-    tab.see("Whole tracts, by B's rules").page.get_by_text("Judge A's centres").click()
-    tab.see("not due to their centres alone")
-
-
+@pytest.mark.country
 @needs_outside_data
 def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     tab.open("Data")

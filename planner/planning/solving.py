@@ -144,7 +144,7 @@ def _solved_from_today(
     plan, least = plan_of(problem, run), run.elapsed + _SECONDS_OF_GRACE
     until = math.inf if run.iterations else (1 + _SHARE_OF_GRACE) * limit
 
-    def out_of_time() -> bool:
-        return run.elapsed > least and (run.stop.is_set() or run.elapsed > until)
+    def out_of_time(extra: float = 0) -> bool:
+        return run.elapsed > (least if run.stop.is_set() else max(least, until + extra))
 
     return with_years(problem, with_changes(problem, plan, today, out_of_time), for_years, run.stop)

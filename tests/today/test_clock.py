@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.language import say
+from planner.language import doubts, say
 from planner.models.covering.formulation import packing_of
 from planner.planning.solving import solve_problem
 from planner.planning.today.changes import with_changes
@@ -29,7 +29,7 @@ def problem(tmp_path):
 def after(calls):
     """A clock that runs out when it has been asked so often."""
     asked = iter(range(10**6))
-    return lambda: next(asked) >= calls
+    return lambda extra=0: next(asked) >= calls
 
 
 def test_a_flow_that_is_cut_short_claims_nothing(problem):
@@ -65,9 +65,18 @@ def test_actions_that_were_weighed_once_have_estimates_that_make_the_total(probl
 @pytest.mark.parametrize("calls", [0, 5])
 def test_actions_that_were_never_weighed_have_no_gains_and_say_so(problem, calls):
     plan = solve_problem(problem)
-    changes = with_changes(problem, plan, plan.changes.today, after(calls)).changes
+    hurried = with_changes(problem, plan, plan.changes.today, after(calls))
+    changes = hurried.changes
     assert {each.site for each in changes.actions} == {each.site for each in plan.changes.actions}
     assert {each.gain for each in changes.actions} == {None}
     assert changes.gain.value == plan.changes.gain.value
     assert "time ran out" in say(how_to_read(plan, changes))
     assert "time ran out" not in say(how_to_read(plan, plan.changes))
+    assert "do not say which is best" in doubts(hurried.notes)[-1]
+    assert with_changes(problem, hurried, plan.changes.today).notes == plan.notes
+
+
+def test_a_late_search_still_leaves_time_for_a_first_order(problem):
+    plan = solve_problem(problem)
+    changes = with_changes(problem, plan, plan.changes.today, lambda extra=0: not extra).changes
+    assert changes.ranked and changes.actions[0].site == plan.changes.actions[0].site

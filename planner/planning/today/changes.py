@@ -1,6 +1,5 @@
 """A plan as the changes that lead to it from today, each with its cost and its gain."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ from planner.core.arrays import Floats, Ints
 from planner.core.difference import difference
 from planner.core.layout import Layout
 from planner.core.plan import Action, ActionKind, Changes, Details, Figure, Plan
-from planner.language import NO_UNIT, msg, together, verbatim
+from planner.language import NO_UNIT, doubt, msg, together, verbatim
 from planner.models import model_of
 from planner.models.budgets import Budgets, budgets_of
 from planner.models.problem import Problem
@@ -22,13 +21,27 @@ from planner.planning.today.question import (
     todays_objective,
     todays_question,
 )
-from planner.planning.today.ranking import budget_used, ranked, summing_to, worth_of
+from planner.planning.today.ranking import (
+    FOR_A_FIRST_ORDER,
+    OutOfTime,
+    budget_used,
+    ranked,
+    summing_to,
+    worth_of,
+)
 from planner.planning.today.undirected import undirected
 from planner.planning.today.years import scheduled
 
+_UNRANKED = doubt(
+    msg(
+        "The time ran out before the actions were ranked, so their numbers do not say which is "
+        "best. Solve again with a longer time limit."
+    )
+)
+
 
 def with_changes(
-    problem: Problem, plan: Plan, today: Plan, out_of_time: Callable[[], bool] = lambda: False
+    problem: Problem, plan: Plan, today: Plan, out_of_time: OutOfTime = lambda extra=0: False
 ) -> Plan:
     """The plan with its actions, and with its gain among the headline figures."""
     question, model = answered_by(todays_question(problem), today.model), problem.scenario.model
@@ -71,7 +84,8 @@ def with_changes(
         alone.text,
         in_order,
     )
-    return replace(plan, details=details, changes=changes)
+    notes = (*(note for note in plan.notes if note != _UNRANKED), *[_UNRANKED] * (not in_order))
+    return replace(plan, details=details, changes=changes, notes=notes)
 
 
 def changed_sites(problem: Problem, layout: Layout, today: Plan) -> Ints:
@@ -108,7 +122,7 @@ def _actions(
     layout: Layout,
     today: Plan,
     total: Figure | None,
-    out_of_time: Callable[[], bool],
+    out_of_time: OutOfTime,
 ) -> tuple[tuple[Action, ...], bool, bool]:
     """The actions, whether their gains are estimates, and whether there was time to rank them."""
     budgets, sites = budgets_of(problem), changed_sites(problem, layout, today)
@@ -123,7 +137,7 @@ def _actions(
     if given.highest_floor or (given.district_floor and not has_objective):
         grown = dearest[after[dearest] > staff[dearest]]
         needed = sites_for_the_floor(problem, layout, staff, grown, out_of_time)
-    worth = None if out_of_time() else worth_of(question, before, layout)
+    worth = None if out_of_time(FOR_A_FIRST_ORDER) else worth_of(question, before, layout)
     in_order = worth and ranked(worth, sign, (staff, after), sites, used, out_of_time, needed)
     steps = in_order or dict.fromkeys(sorted(dearest.tolist(), key=lambda j: j not in needed), 0.0)
     gains: list[float | None] = [None] * len(steps)

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable, Container, Iterable
 from itertools import takewhile
+from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +18,13 @@ from planner.models.problem import Problem
 # Up to so many actions, all are weighed again at each step. Beyond, gains are taken only to shrink.
 _ALWAYS_REWEIGHED = 12
 _NEARLY_ALL = 0.9
+# Seconds past the time limit. Until every action has been weighed once there is no order at all.
+FOR_A_FIRST_ORDER = 0.7
+
+
+class OutOfTime(Protocol):
+    def __call__(self, extra: float = 0) -> bool:
+        """Whether the time has run out, even with so many seconds more."""
 
 
 def worth_of(question: Problem, before: Layout, after: Layout) -> Worth:
@@ -60,7 +68,7 @@ def ranked(
     staffs: tuple[Ints, Ints],
     sites: Ints,
     used: Floats,
-    out_of_time: Callable[[], bool],
+    out_of_time: OutOfTime,
     first: Container[int] = (),
 ) -> dict[int, float] | None:
     """Each changed site's gain, the most for each unit `used` first.
@@ -85,11 +93,12 @@ def ranked(
         rate = gain / used[j] if used[j] > 0 else math.inf if gain > 0 else gain
         return int(is_cut[j]) - (j in first), -rate, -gain, j
 
-    def weighed_afresh() -> list[tuple[int, float, float, int]]:
-        left = takewhile(lambda _: not out_of_time(), (j for j in sites.tolist() if j not in gains))
-        return sorted(rank(j, value_with(j) - value) for j in left)
+    def weighed_afresh(extra: float = 0) -> list[tuple[int, float, float, int]]:
+        left = (j for j in sites.tolist() if j not in gains)
+        in_time = takewhile(lambda _: not out_of_time(extra), left)
+        return sorted(rank(j, value_with(j) - value) for j in in_time)
 
-    if len(heap := weighed_afresh()) < len(sites):
+    if len(heap := weighed_afresh(FOR_A_FIRST_ORDER)) < len(sites):
         return None
     while heap:
         if len(sites) <= _ALWAYS_REWEIGHED and gains:

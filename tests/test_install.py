@@ -14,11 +14,15 @@ from tests.support import ROOT
 OUTSIDE_THE_CHECKOUT = """
 import json, planner
 from streamlit.testing.v1 import AppTest
+from planner.language import speaking, tr
 from planner.system.folders import app_folder
 home = AppTest.from_file(str(app_folder() / "app.py"), default_timeout=120).run()
 example = planner.load_scenario(app_folder() / "data" / "san-francisco" / "max-cover.toml")
 plan = planner.solve(example.changed({"solve.method": "paper"}))
+with speaking("fr"):
+    french = tr("Home")
 print(json.dumps({
+    "french": french,
     "package": planner.__file__, "errors": len(home.exception), "centres": len(plan.sites),
     "cards": sum(button.label == "Open the example" for button in home.button),
     "files": [str(f.relative_to(app_folder().parent)) for f in app_folder().parent.rglob("*")],
@@ -37,12 +41,13 @@ def test_the_wheel_brings_its_pages_examples_and_assets(tmp_path):
         ).stdout
     )
     assert found["package"].startswith(str(tmp_path))
-    assert (found["errors"], found["centres"]) == (0, 6)
+    assert (found["errors"], found["centres"], found["french"]) == (0, 6, "Accueil")
     assert found["cards"] == len(list((ROOT / "data").glob("*/*.toml")))
     names = {os.path.split(file)[1] for file in found["files"]}
     assert names >= {
         "config.toml",
         "leaflet.js",
+        "reader.js",
         "report.typ",
         "style.css",
         *(page.name for page in (ROOT / "pages").glob("*.py")),

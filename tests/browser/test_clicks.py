@@ -34,6 +34,14 @@ def test_a_hospital_is_closed_and_not_the_candidate_under_it(tab):
     assert tab.solved().figure("people") < served
     assert not tab.errors
 
+    # Where names take several lines, the key lists fewer of them and stays above the legend.
+    frame.get_by_role("button", name="Changes").click()
+    frame.evaluate("queuemap.map.queuemap.fit() && 0")
+    frame.add_style_tag(content=".qm-numbers .qm-facts div { min-height: 40px }")
+    frame.get_by_role("button", name="Who goes where").click()
+    key, legend = (frame.locator(box).bounding_box() for box in (".qm-numbers", ".qm-legend"))
+    assert key["y"] + key["height"] <= legend["y"]
+
 
 @pytest.fixture
 def tiles():

@@ -34,7 +34,7 @@ LABELS = {
     "lat": msg("Latitude"),
     "x": msg("X (east)"),
     "y": msg("Y (north)"),
-    "location": msg("Or both in one column"),
+    "location": msg("Both coordinates in one"),
     "area": msg("Area code"),
     "id": msg("Id"),
     "name": msg("Name"),

@@ -72,7 +72,8 @@
       style.border = ringed && !asCell ? `1.5px solid ${colour}` : "1px solid var(--rule)";
     }
     if (full) {
-      element("div", "qm-shade", box, QueueMap.label(data.darkest, full));
+      const isShaded = view.marks.some(({palest, darkest}) => palest < darkest);
+      if (isShaded) element("div", "qm-shade", box, QueueMap.label(data.darkest, full));
     } else if (view.slices.length) {
       const amount = QueueMap.roundDown(Math.min((9 / people.perRoot) ** 2, data.largest || 1));
       const style = entry("size", QueueMap.label(data.amounts, amount));

@@ -82,6 +82,6 @@ def stress_test(bundle: Bundle) -> Iterator[Block]:
     yield Paragraph(together([result.conditions, result.summary]))
     if chart := bundle.charts.get("stress-centres"):
         yield chart
-    yield Table.of(result.worst_first.drop(columns="id"), result.columns, 40)
+    yield Table.of(result.worst_first.drop(columns="id"), result.columns, 10)
     yield bundle.charts["stress-histogram"]
     yield Bullets(result.notes)

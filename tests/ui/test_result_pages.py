@@ -1,9 +1,11 @@
 """The Compare, Stress test and Export pages for every model, without a browser."""
 
+import threading
 import time
 
 import pytest
 
+from planner.analysis.sensitivity.judging import judged
 from planner.jobs.batch import Batch
 from planner.ui.stress_test.sureness import if_judged
 from planner.views.claim import claim
@@ -92,3 +94,17 @@ def test_the_planners_own_cases_are_judged_and_reach_the_report(workspace):
     assert workspace.pages.bundle.sensitivity.sentence in words(page)
     workspace.show(*small("max-cover-wait", {"C": 2}))
     assert if_judged(workspace) is None
+
+
+def test_every_file_waits_for_the_cases_so_that_no_later_run_loses_it(workspace, monkeypatch):
+    workspace.show(*small("max-cover-wait", {"D": 3}))
+    watching, may_end = [], threading.Event()
+    monkeypatch.setattr("planner.ui.stress_test.sureness.wait_until", lambda *_: watching.append(1))
+    monkeypatch.setattr(
+        "planner.jobs.sensitivity.judged", lambda *a: may_end.wait(60) and judged(*a)
+    )
+    page = visit(workspace, "Export")
+    assert watching == [1]
+    threading.Timer(1, may_end.set).start()
+    checked(page.button(key="every-file").click())
+    assert watching == [1] and workspace.pages.bundle.sensitivity

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from planner.jobs.exporting import build_all, in_building_order
 from planner.language import Message, msg, say, tr, verbatim
-from planner.ui.export.form import built, in_the_reports_language, with_its_cases
+from planner.ui.export.form import EVERY_FILE, built, in_the_reports_language
 from planner.ui.export.project_file import project_zip
 from planner.ui.session.workspace import Workspace
 from planner.ui.widgets.download import ICON, download
@@ -84,8 +84,8 @@ def show_downloads(workspace: Workspace, bundle: Bundle) -> None:
         every_file = st.empty()
     with st.container(border=True):
         _pictures([each for each in files.values() if each.group == "Pictures"], offer)
-    if every_file.button(tr("Every file (.zip)"), key="every-file", icon=ICON, width="stretch"):
-        _every_file(workspace, every_file)
+    if every_file.button(tr("Every file (.zip)"), key=EVERY_FILE, icon=ICON, width="stretch"):
+        _every_file(workspace, bundle, every_file)
 
 
 def _pictures(pictures: Sequence[Format], offer: Callable[..., None]) -> None:
@@ -103,9 +103,8 @@ def _heading(title: Message, caption: Message | None = None) -> None:
     st.markdown(f"**{say(title)}**" + (f"  \n:gray[{say(caption)}]" if caption else ""))
 
 
-def _every_file(workspace: Workspace, place: DeltaGenerator) -> None:
+def _every_file(workspace: Workspace, bundle: Bundle, place: DeltaGenerator) -> None:
     """Built as the page runs, since a download button can show no progress."""
-    bundle = with_its_cases(workspace, lambda done, words: place.progress(done, say(words)))
     file, files = io.BytesIO(), in_building_order(bundle)
     with (
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,

@@ -1,7 +1,6 @@
 """What goes into the exports: the planner's words, a baseline, and the analyses of this plan."""
 
 import time
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Any
@@ -10,6 +9,7 @@ import streamlit as st
 
 from planner.analysis.compare.cases import differing_rules
 from planner.analysis.compare.pair import Comparison
+from planner.analysis.sensitivity.result import Sensitivity
 from planner.analysis.simulation import StressResult
 from planner.core.curve import Curve
 from planner.core.plan import Plan
@@ -37,6 +37,7 @@ from planner.views.exports import Bundle, Format
 # A key that is saved with the project.
 _NO_BASELINE = "None"
 _WITH_CASES = "report-sensitivity"
+EVERY_FILE = "every-file"
 _LANGUAGE = "report-language"
 _WORDS = ("title", "organisation", "notes")
 _EDIT_ARRIVES_SECONDS = 0.3
@@ -84,7 +85,7 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
             "stress": (msg("Stress test"), TITLES["Stress test"], _stress(workspace)),
         }
         if st.checkbox(tr("How sure are we?"), **kept(workspace, _WITH_CASES, True)):
-            sensitivity = watched(workspace, judging(workspace, problem, plan))
+            sensitivity = _judged(workspace, problem, plan)
         else:
             sensitivity = None
         parts = {key: _offer(workspace, key, *offer) for key, offer in found.items()}
@@ -93,20 +94,29 @@ def export_form(workspace: Workspace, problem: Problem, plan: Plan) -> Bundle:
     return bundle
 
 
+def _judged(workspace: Workspace, problem: Problem, plan: Plan) -> Sensitivity | None:
+    work = judging(workspace, problem, plan)
+    # Watching would run the page again when the work ends, and that would lose the download.
+    if st.session_state.get(EVERY_FILE):
+        bar = st.empty()
+        while not work.wait(0.2):
+            bar.progress(work.progress[0], say(work.progress[1]))
+        bar.empty()
+    return watched(workspace, work)
+
+
 def in_the_reports_language(workspace: Workspace) -> AbstractContextManager[None]:
     """Until one is chosen, it is the tab's."""
     return speaking(workspace.choices.get(_LANGUAGE, language().code))
 
 
-def with_its_cases(
-    workspace: Workspace, watch: Callable[[float, Message], object] = lambda *_: None
-) -> Bundle:
+def _with_its_cases(workspace: Workspace) -> Bundle:
     """The page's bundle, once its other cases are judged. If they fail, the page says so."""
     work = workspace.pages.judging.result
     if work is None or not workspace.choices.get(_WITH_CASES, True):
         return _bundle(workspace)
     try:
-        sensitivity = work.result(watch)
+        sensitivity = work.result()
     except SolveFailedError:
         sensitivity = None
     bundle = _bundle(workspace)
@@ -121,7 +131,7 @@ def built(workspace: Workspace, wanted: Format) -> bytes:
     """
     time.sleep(_EDIT_ARRIVES_SECONDS)
     while True:
-        bundle = with_its_cases(workspace) if wanted.shows_cases else _bundle(workspace)
+        bundle = _with_its_cases(workspace) if wanted.shows_cases else _bundle(workspace)
         with in_the_reports_language(workspace):
             content = wanted.build(bundle)
         if all(getattr(bundle, key) == getattr(_bundle(workspace), key) for key in _WORDS):

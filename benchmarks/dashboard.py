@@ -132,9 +132,10 @@ def _country(browser: Any, folder: Path) -> Iterator[Row]:
         tab = Tab(browser, server.url)
         tab.open().page.get_by_role("button", name="Continue").first.click()
         tab.solved()
-        first, last = [], []
+        first, last, comparing = [], [], []
+        link = tab.page.locator(".st-key-menu").get_by_role("link", name="Compare")
         for number in range(3):
-            _, site = _select(tab, number)
+            _, site = _select(tab.go("Plan").solved(), number)
             began, close = (
                 time.perf_counter(),
                 tab.page.get_by_role("button", name="Close", exact=True),
@@ -144,15 +145,16 @@ def _country(browser: Any, folder: Path) -> Iterator[Row]:
             )
             tab.solved()
             last.append(time.perf_counter() - began)
+            comparing.append(timed(lambda: (link.click(), tab.map(1)))[1])
         yield _row("Madagascar: Close a centre, to a first new plan on the map", first)
         yield _row("Madagascar: the same, to the end of its 5 s solve", last)
-        link = tab.page.locator(".st-key-menu").get_by_role("link", name="Compare")
-        yield _row("Madagascar: open Compare", [timed(lambda: (link.click(), tab.map(1)))[1]])
+        yield _row("Madagascar: open Compare", comparing)
         dashboard = psutil.Process(server.process.pid)
         used = sum(each.memory_info().rss for each in (dashboard, *dashboard.children(True)))
         yield _row("Madagascar: memory of the dashboard and its workers (GB)", [used / 1e9])
-        tab.go("Export")
-        yield _row("Madagascar: every export", [timed(partial(download, tab, "every-file.zip"))[1]])
+        tab.go("Export").page.get_by_test_id("stProgress").wait_for(state="detached")
+        every_file = timed(partial(download, tab.settle(), "every-file.zip"))[1]
+        yield _row("Madagascar: every export, with the district pages", [every_file])
         tab.context.close()
 
 

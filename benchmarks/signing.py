@@ -9,10 +9,17 @@ import pypdf
 from benchmarks.harness import has_outside_data, print_table, timed
 from benchmarks.today import investments, madagascar
 from planner.analysis.sensitivity.cases import Margins
+from planner.jobs.exporting import build_all
 from planner.jobs.sensitivity import Judging
 from planner.planning.preparing import prepare
 from planner.planning.solving import solve_problem, warm_up
 from planner.views.exports import Bundle, documents
+
+
+class WithoutDistrictPages(Bundle):
+    @property
+    def has_district_pages(self) -> bool:
+        return False
 
 
 def _rows() -> Iterator[tuple[object, ...]]:
@@ -24,15 +31,16 @@ def _rows() -> Iterator[tuple[object, ...]]:
         found, judging = timed(Judging(problem, plan, Margins()).result)
         assert found is not None
         kept = ", ".join(f"{case.kept or 0:.0%}" for case in found.cases)
+        others = build_all(WithoutDistrictPages(problem, plan, sensitivity=found))
+        exporting = timed(partial(list, others))[1]
         bundle = Bundle(problem, plan, sensitivity=found)
-        report = timed(partial(documents.pdf, bundle))[1]
         pdf, drawing = timed(partial(documents.district_pages, bundle))
         pages = len(pypdf.PdfReader(io.BytesIO(pdf)).pages)
-        yield name, solving, judging, kept, report, drawing, pages
+        yield name, solving, judging, kept, exporting, drawing, pages
 
 
 def run() -> None:
     if has_outside_data():
         cases = ("Three cases (s)", "Of a plan made for each")
-        files = ("report.pdf (s)", "districts.pdf (s)", "Its pages")
+        files = ("Every file but districts.pdf (s)", "districts.pdf (s)", "Its pages")
         print_table(("Plan", "Baseline: its solve (s)", *cases, *files), _rows())

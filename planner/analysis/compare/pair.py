@@ -162,8 +162,8 @@ def _centres(before: Case, after: Case, same_area: bool) -> pd.DataFrame:
 
 def _by_row(sizes: pd.Series) -> Layout:
     """The two plans' sites may differ, so each is put on the rows of their joint table."""
-    is_open = sizes.notna().to_numpy().astype(np.int64)
-    return Layout.unallocated(is_open, {j: sizes.iloc[j] for j in np.flatnonzero(is_open).tolist()})
+    is_open, each = sizes.notna().to_numpy().astype(np.int64), sizes.tolist()
+    return Layout.unallocated(is_open, {j: each[j] for j in np.flatnonzero(is_open).tolist()})
 
 
 def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, list[Message]]:
@@ -183,13 +183,14 @@ def _points(before: Case, after: Case, same_area: bool) -> tuple[pd.DataFrame, l
         PlaceChange.NEARER: (extra < -_NOISE, throughout),
     }
     # A place can gain service for some of its people and a longer trip for the others.
-    changed = pd.concat(
-        both.assign(change=change, affected=share * both["people_b"], name=both["name_b"])[
-            applies & (share * both["people_b"] > 0)
-        ].sort_values("affected", ascending=False, kind="stable")
-        for change, (applies, share) in tests.items()
-    )
     sides = [f"{key}_{side}" for key in ("centre", "served", "travel") for side in "ab"]
+    shown, people = both[["id", "name_b", *sides]], both["people_b"]
+    changed = pd.concat(
+        shown.assign(affected=share * people)[applies & (share * people > 0)]
+        .assign(change=change)
+        .sort_values("affected", ascending=False, kind="stable")
+        for change, (applies, share) in tests.items()
+    ).rename(columns={"name_b": "name"})
     table = changed[["id", "name", "change", "affected", *sides]].reset_index(drop=True)
     return table, _matching_notes(before, after, both, same_area)
 
@@ -201,10 +202,11 @@ def _matching_notes(
         return [
             msg("The two scenarios cover different areas, so places and centres are not matched.")
         ]
-    notes, matched = [], set(both["id"].tolist())
+    notes = []
     for case in (before, after):
-        alone = np.array([each not in matched for each in case.problem.points.ids])
-        if alone.any():
+        if len(case.problem.points) > len(both):
+            matched = set(both["id"].tolist())
+            alone = np.array([each not in matched for each in case.problem.points.ids])
             notes.append(
                 msg(
                     "Only {plan} has {places} ({people}): they count as neither a gain nor a loss.",

@@ -48,9 +48,8 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
     if plan.findings:
         st.markdown("\n".join(f"- {plain(finding)}" for finding in plan.findings))
     st.markdown(plain(rests_on(problem)))
-    districts = district_table(Case(msg("This plan"), problem, plan))
     misfit = misfit_of(problem)
-    tabs = _tabs(plan, details, has_districts=bool(districts), has_records=bool(misfit))
+    tabs = _tabs(plan, details, has_records=bool(misfit))
     name, tab = open_tab(tabs, f"results-{len(tabs)}")
 
     def listed(kind: Any, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
@@ -77,7 +76,9 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
             listed("site", details.centres[order], details.columns)
         elif name == "left-out":
             _left_out(problem, details, partial(listed, "point"))
-        elif name == "districts" and districts:
+        elif name == "districts" and (
+            districts := district_table(Case(msg("This plan"), problem, plan))
+        ):
             table = for_reading(districts[0]).set_index("district", drop=False)
             listed("district", table, districts[1])
             _district_page(workspace, problem, plan)
@@ -97,16 +98,14 @@ def results(workspace: Workspace, problem: Problem, plan: Plan) -> None:
         st.caption(plain(together(map(example_text, about))))
 
 
-def _tabs(
-    plan: Plan, details: Details, *, has_districts: bool, has_records: bool
-) -> dict[str, Message]:
+def _tabs(plan: Plan, details: Details, *, has_records: bool) -> dict[str, Message]:
     of_people = details.shortfall is None
     tabs = {
         "actions": (msg("What to do"), plan.changes),
         "years": (msg("Year by year"), years.count_of(plan)),
         "centres": (msg("Centres"), True),
         "left-out": (msg("Left out"), of_people),
-        "districts": (msg("Districts"), of_people and has_districts),
+        "districts": (msg("Districts"), of_people and "district" in details.points),
         "places": (msg("All places"), of_people),
         "ideas": (msg("Other plans and next steps"), of_people),
         "shortfall": (msg("Staff short and spare"), not of_people),

@@ -150,6 +150,11 @@ class Tab:
         wanted.click()
         return self.settle()
 
+    def unfold(self, title):
+        """What is inside moves while it unfolds, so that an early click would miss."""
+        self.settle().page.locator("summary").filter(has_text=title).first.click()
+        return self.settle()
+
     def ask(self, kind):
         """Turn to a question, whether it is offered first or among the others."""
         if kind in FIRST_QUESTIONS:

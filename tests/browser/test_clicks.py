@@ -68,16 +68,13 @@ def test_under_a_base_path_the_street_map_waits_to_be_asked_for(new_tab, tmp_pat
     ) as server:
         tab = new_tab(server.url).example()
         assert not asked
-        tab.page.get_by_text("More settings", exact=True).click()
-        tab.page.get_by_text("Street map (needs the internet)").click()
-        shown = tab.page.frame_locator("iframe[title*=folium]").locator(".qm-with-tiles")
-        expect(shown).to_be_visible(timeout=60_000)
+        tab.unfold("More settings").page.get_by_text("Street map (needs the internet)").click()
+        tab.settle().map().locator(".qm-with-tiles").wait_for()
         assert asked
 
         # The layer outlives the runs of its page, and any other project remembers the choice.
         layer = tab.map().evaluate("queuemap.map.queuemap.url")
-        tab.example("san-francisco-today")
-        expect(shown).to_be_visible(timeout=60_000)
+        tab.example("san-francisco-today").map().locator(".qm-with-tiles").wait_for()
         assert tab.page.request.get(f"http://127.0.0.1:{server.port}{layer}").ok
 
         tab.go("Home").click("Edit").page.get_by_text("Delete it, its scenarios").click()

@@ -38,8 +38,7 @@ def test_the_tutorial_from_a_spreadsheet_to_a_pdf(tab, tmp_path):
 
 def test_the_chooser_leads_to_a_question_and_a_tablet_gets_a_wide_map(new_tab, server):
     tab = new_tab(server.url, width=820, height=1100).example().click("Other questions")
-    tab.page.get_by_text("Help me choose").click()
-    tab.page.get_by_text("A team goes to the patient").click()
+    tab.unfold("Help me choose").page.get_by_text("A team goes to the patient").click()
     tab.click("Ask: Reach calls in time").page.keyboard.press("Escape")
     assert tab.solve().figure("calls") > 0
     assert tab.page.locator("iframe[title*=folium]").bounding_box()["width"] > 400
@@ -57,8 +56,8 @@ def test_decay_curves_and_levels_can_be_edited(tab, tmp_path):
     assert tab.see("levels.csv").settle().click("Use these sizes").solve().figure("building") == 5
 
     turnout = tab.example("yucatan-elastic").figure("coverage")
-    tab.page.get_by_text("Edit this curve").first.click()
-    grid = tab.settle().page.get_by_test_id("stSidebar").get_by_test_id("stDataFrame").first
+    tab.unfold("Edit this curve")
+    grid = tab.page.get_by_test_id("stSidebar").get_by_test_id("stDataFrame").first
     grid.scroll_into_view_if_needed()
     grid.click(position={"x": 170, "y": 85})
     tab.settle().page.keyboard.press("Enter")

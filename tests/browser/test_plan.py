@@ -58,7 +58,7 @@ def test_the_examples_with_maps_of_their_own_kind_are_drawn(tab):
 
 
 def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
-    tab.example("thirty-nodes-max-cover").page.get_by_text("More settings", exact=True).click()
+    tab.example("thirty-nodes-max-cover").unfold("More settings")
     tab.choose("Queue standard", "Most are out within a time")
     tab.fill("Minutes", 30).solve().see("the least is")
     expect(tab.page.locator(".qm-figure")).to_have_count(0)
@@ -67,8 +67,7 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
 
 
 def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(tab):
-    tab.example("cote-divoire-max-cover").page.get_by_text("More settings", exact=True).click()
-    tab.page.get_by_text("For experts", exact=True).click()
+    tab.example("cote-divoire-max-cover").unfold("More settings").unfold("For experts")
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900)
     tab.fill("Centres", 101).page.get_by_role("button", name="Solve", exact=True).click()
     tab.see("best so far").screenshot("solving")

@@ -87,6 +87,9 @@ class Pool:
         with self._changed:
             self._queue.append(job)
             self._changed.notify_all()
+        # Nothing would run it, and whoever waits for it would keep the program from ending.
+        if self._closed:
+            job.stop()
         return job
 
     def close(self) -> None:

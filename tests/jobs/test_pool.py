@@ -53,6 +53,12 @@ def test_stop_keeps_the_best_plan_and_the_same_worker_solves_on(pool):
     assert following.plan.objective == 9912
 
 
+def test_a_job_given_to_a_closed_pool_ends_at_once(pool):
+    pool.close()
+    job = pool.submit(Job(prepare(QUICK), batch=True))
+    assert (job.done, job.stopped, job.plan) == (True, True, None)
+
+
 def test_stop_answers_even_if_the_worker_is_frozen(pool):
     job = under_way(pool)
     psutil.Process(pool.process_ids[0]).suspend()

@@ -28,6 +28,7 @@
     return fields;
   }
 
+  // `repeatLastTick()` stands for a progress bar's request that crossed the server's last answer.
   window.WebSocket = class extends WebSocket {
     constructor(...given) {
       super(...given);
@@ -42,6 +43,7 @@
       // A fragment's timer may ask for a run that never comes, since the fragment has gone.
       const rerun = fieldsOf(data).get(RERUN);
       if (rerun && !fieldsOf(rerun).get(BY_TIMER)) run = "asked";
+      else if (rerun) window.repeatLastTick = super.send.bind(this, data.slice());
       super.send(data);
     }
   };

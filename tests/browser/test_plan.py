@@ -81,7 +81,11 @@ def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(
 
     # Changing the question during a solve leaves a stale plan, not a wrong one.
     tab.fill("Centres", 102).page.get_by_role("button", name="Solve", exact=True).click()
-    tab.see("best so far").ask("mobile-unit").see("Earlier settings")
+    tab.see("best so far").page.evaluate("window.repeatLastTick = null")
+    late_tick = tab.page.wait_for_function("repeatLastTick && { send: repeatLastTick }")
+    tab.ask("mobile-unit").see("Earlier settings")
+    # A tick of the progress bar that still carries the old question does not bring it back.
+    late_tick.evaluate("tick => tick.send()")
     tab.page.get_by_role("button", name="Stop").click()
     assert tab.see("Stale:").settle().figure("centres") == 102
 

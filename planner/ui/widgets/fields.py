@@ -14,6 +14,7 @@ from planner.language import Message, say
 from planner.models.problem import Problem
 from planner.ui.session.language import in_this_language
 from planner.ui.session.workspace import Workspace
+from planner.ui.widgets.edits import was_edited
 from planner.ui.widgets.numbers import number_input
 from planner.ui.widgets.text import worded
 
@@ -32,8 +33,7 @@ def bound(
     @in_this_language
     def changed() -> None:
         try:
-            # Around a change of page Streamlit also calls back for widgets that did not change.
-            if st.session_state.get(key, value) != value:
+            if was_edited(key, value):
                 apply(st.session_state[key])
         except InputError as error:
             workspace.message = error.message
@@ -157,7 +157,13 @@ class Fields:
         apply: Callable[[Any], None] | None = None,
     ) -> None:
         value, keys = self.value_of(path), list(options)
-        bound = self.bound(path, value, apply or self._setter(path))
+
+        def take(new: Any) -> None:
+            # A click made before the list is redrawn reports the label of an option that has gone.
+            if new in options:
+                (apply or self._setter(path))(new)
+
+        bound = self.bound(path, value, take)
         st.selectbox(say(label), keys, keys.index(value), worded(options), **bound)
 
     def _setter(self, path: str) -> Callable[[Any], None]:

@@ -14,6 +14,7 @@ from planner.language.typed import (
     typed_number,
 )
 from planner.ui.session.language import in_this_language
+from planner.ui.widgets.edits import was_edited
 
 
 def number_input(
@@ -42,7 +43,7 @@ def number_input(
 
     @in_this_language
     def changed() -> None:
-        text = state.get(f"{key}-typed", shown).strip()
+        text = state[f"{key}-typed"].strip() if was_edited(f"{key}-typed", shown) else shown
         if text == shown or not (text or look.get("placeholder")):
             return
         new = typed_number(text) if text else None
@@ -78,8 +79,8 @@ def figures_input(label: str, *, key: str, on_change: Callable[[], None], **look
 
     @in_this_language
     def changed() -> None:
-        if (text := state.get(f"{key}-typed", shown)) != shown:
-            state[key] = in_english(text)
+        if was_edited(f"{key}-typed", shown):
+            state[key] = in_english(state[f"{key}-typed"])
             on_change()
 
     st.text_input(label, key=f"{key}-typed", on_change=changed, **look)

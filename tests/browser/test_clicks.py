@@ -25,8 +25,11 @@ def test_a_hospital_is_closed_and_not_the_candidate_under_it(tab):
     assert found_by(frame, "Man hospital")
     frame.get_by_label("Find a place").press("Enter")
     frame.get_by_role("button", name="Left out").click()
+    # With the map's foot below the window, the page must not scroll under the pointer.
+    box = frame.locator(".leaflet-container").bounding_box()
+    tab.page.set_viewport_size({"width": 1366, "height": int(box["y"] + box["height"]) - 60})
+    tab.settle()
     at = frame.evaluate("queuemap.map.latLngToContainerPoint(queuemap.map.queuemap.found)")
-    box = tab.page.locator("iframe[title*=folium]").bounding_box()
     tab.page.mouse.move(box["x"] + at["x"] + 1, box["y"] + at["y"])
     tab.page.mouse.click(box["x"] + at["x"], box["y"] + at["y"])
     expect(tab.page.locator(".st-key-what-if")).to_contain_text("Man hospital", timeout=60_000)

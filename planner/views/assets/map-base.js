@@ -169,6 +169,8 @@ QueueMap.base = function (map, data, backdrop) {
     if (Math.abs(map.getZoom() - state.homeZoom) > 0.15) state.touched = true;
   });
   new ResizeObserver(state.fitUntouched).observe(container);
+  // Leaflet takes the focus as a button goes down. If that scrolled the page, the click would miss.
+  container.focus = () => HTMLElement.prototype.focus.call(container, {preventScroll: true});
 
   // The ground lies under the tiles, so it shows only where they cannot be fetched.
   const [[south, west], [north, east]] = data.bounds, {margin} = data;

@@ -84,6 +84,12 @@ def test_scoring_exact_plans_with_sites_added_closed_and_restaffed(tab):
     assert tab.errors == []
 
 
+def map_filling_its_frame(tab):
+    """Gives the height, once it is the same for both."""
+    fills = "queuemap.map.getSize().y === innerHeight && innerHeight"
+    return tab.map().wait_for_function(fills).json_value()
+
+
 def test_next_steps_near_best_plans_and_presenting(tab):
     served = tab.example("thirty-nodes-max-cover").figure("people")
     centres = tab.figure("centres")
@@ -97,7 +103,9 @@ def test_next_steps_near_best_plans_and_presenting(tab):
     tab.click("Present").screenshot("present")
     expect(tab.page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(tab.page.locator(".st-key-menu")).to_be_hidden()
+    taller = map_filling_its_frame(tab)
     expect(tab.click("Stop presenting").page.get_by_test_id("stSidebar")).to_be_visible()
+    assert map_filling_its_frame(tab) < taller
 
 
 def test_two_tabs_at_one_address_go_their_own_ways(tab, new_tab, server):

@@ -169,6 +169,11 @@ QueueMap.base = function (map, data, backdrop) {
     if (Math.abs(map.getZoom() - state.homeZoom) > 0.15) state.touched = true;
   });
   new ResizeObserver(state.fitUntouched).observe(container);
+  // streamlit-folium sets the map's height once, and gives any later one to its frame alone.
+  // Before its first height, the frame is one line high.
+  window.addEventListener("resize", () => {
+    if (container.style.height && innerHeight > 100) container.style.height = `${innerHeight}px`;
+  });
   // Leaflet takes the focus as a button goes down. If that scrolled the page, the click would miss.
   container.focus = () => HTMLElement.prototype.focus.call(container, {preventScroll: true});
 

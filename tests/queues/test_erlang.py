@@ -100,10 +100,11 @@ def test_time_in_centre_is_continuous_where_the_two_rates_meet():
 
 
 def meets(standard, queue):
+    """A capacity is found to 14 digits, and a nearly full centre loses three of them."""
     if standard.probability:
-        return achieved(standard, queue) >= standard.probability - 1e-12
+        return achieved(standard, queue) >= standard.probability - 1e-10
     most = standard.people if standard.kind == "mean-people" else standard.minutes
-    return achieved(standard, queue) <= most * (1 + 1e-11)
+    return achieved(standard, queue) <= most * (1 + 1e-10)
 
 
 @given(

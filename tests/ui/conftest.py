@@ -1,10 +1,19 @@
 import pytest
+from streamlit.components.v2.component_manager import BidiComponentManager
 
 from planner.jobs.pool import Pool
 from planner.store.database import Database
 from planner.store.saved import Saved
 from planner.ui.session.workspace import Workspace
 from tests.views.cases import small
+
+
+@pytest.fixture(autouse=True)
+def no_search_for_components(monkeypatch):
+    """Each AppTest would read every installed package, for a kind that no page uses."""
+    monkeypatch.setattr(
+        BidiComponentManager, "discover_and_register_components", lambda *_, **__: 0
+    )
 
 
 @pytest.fixture

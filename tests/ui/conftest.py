@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import pytest
 from streamlit.components.v2.component_manager import BidiComponentManager
 
@@ -16,12 +18,19 @@ def no_search_for_components(monkeypatch):
     )
 
 
+@pytest.fixture(scope="session")
+def pool():
+    """Shared, as among a dashboard's tabs, since a worker takes seconds to start."""
+    with closing(Pool()) as shared:
+        yield shared
+
+
 @pytest.fixture
-def workspace(tmp_path):
-    database, pool = Database(tmp_path), Pool()
+def workspace(tmp_path, pool):
+    database = Database(tmp_path)
     # Under any other session than AppTest's own, a page would work on a copy.
     workspace = Workspace(database, pool, session="test session id")
     problem, _ = small("max-cover-wait")
     workspace.open(database.create_project("Test"), Saved(problem.scenario))
     yield workspace
-    pool.close()
+    workspace.empty()

@@ -16,7 +16,9 @@ def found_by(frame, text):
 
 def test_a_hospital_is_closed_and_not_the_candidate_under_it(tab):
     tab.open().page.locator(".st-key-example-cote-divoire-today button").click()
-    tab.see("best so far").click("Stop").solved().page.get_by_text("Score this exact plan").click()
+    # Today's network is the same on any computer, which a search cut short is not.
+    tab.page.get_by_role("button", name="Today", exact=True).click()
+    tab.see("Today's network, judged").settle().page.get_by_text("Score this exact plan").click()
     frame, served = tab.settle().map(), tab.figure("people")
     for typed in ("M'Batto", "San Pedro", "Bas Sassandra"):
         assert found_by(frame, typed), typed
@@ -36,14 +38,6 @@ def test_a_hospital_is_closed_and_not_the_candidate_under_it(tab):
     tab.settle().screenshot("hospital").click("Close").see("Scored as it stands")
     assert tab.solved().figure("people") < served
     assert not tab.errors
-
-    # Where names take several lines, the key lists fewer of them and stays above the legend.
-    frame.get_by_role("button", name="Changes").click()
-    frame.evaluate("queuemap.map.queuemap.fit() && 0")
-    frame.add_style_tag(content=".qm-numbers .qm-facts div { min-height: 40px }")
-    frame.get_by_role("button", name="Who goes where").click()
-    key, legend = (frame.locator(box).bounding_box() for box in (".qm-numbers", ".qm-legend"))
-    assert key["y"] + key["height"] <= legend["y"]
 
 
 @pytest.fixture

@@ -8,7 +8,9 @@ import shapely
 from playwright.sync_api import expect
 
 from planner.analysis.whatif import plan_as_it_stands
-from planner.views.map.interactive import base_map, plan_layer
+from planner.planning.solving import solve_problem
+from planner.views.map.interactive import base_map, map_html, plan_layer
+from planner.views.map.scene import plan_scene
 from tests.support import planar_problem
 
 # Listens as streamlit-folium does: to the map, and to the group that holds the layer.
@@ -40,6 +42,24 @@ def test_any_of_thousands_of_sites_can_be_clicked_and_arrows_thin_out(new_tab, t
         page.mouse.click(at["x"], at["y"])
     assert page.evaluate("clicks") == [30 * 70 + 40, 1785, "map"]
     assert not tab.errors
+
+
+def test_a_key_of_long_names_lists_fewer_and_stays_above_the_legend(new_tab, tmp_path):
+    name = "Centre de santé de base de niveau deux {}"
+    spots = [{"x": 10 * (k % 20), "y": 10 * (k // 20)} for k in range(300)]
+    points = [{"name": name.format(k), "population": 9, **at} for k, at in enumerate(spots)]
+    sites = [{**point, "status": "keep" if k % 20 else ""} for k, point in enumerate(points)]
+    model = {"kind": "max-cover", "new_centres": 12}
+    problem = planar_problem(tmp_path, points, sites, model=model, travel={"limit": 1})
+    (tmp_path / "map.html").write_text(
+        map_html(plan_scene(problem, solve_problem(problem))), "utf-8"
+    )
+    page = new_tab("", height=440).page
+    page.goto((tmp_path / "map.html").as_uri())
+    page.wait_for_function("window.queuemap")
+    key, legend = (page.locator(box).bounding_box() for box in (".qm-numbers", ".qm-legend"))
+    assert key["y"] + key["height"] <= legend["y"]
+    assert 0 < page.locator(".qm-numbers .qm-facts > div").count() < 10
 
 
 BOXES = """all => all.map(each => each.getBoundingClientRect())

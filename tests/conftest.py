@@ -22,7 +22,6 @@ QUICK = (
     *("models/test_papers_methods.py", "analysis/test_compare.py"),
     *("views/test_charts.py", "views/test_signing.py", "ui/test_records.py"),
 )
-FIRST_BLOCK = ("test_plan", "test_data", "test_stress", "test_export")
 
 
 def pytest_addoption(parser):
@@ -53,7 +52,7 @@ def queuemap(monkeypatch, capsys):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Browser tests share a dashboard, so they run in two blocks, one for each process."""
+    """Browser tests share a dashboard, so one process runs them while the other does the rest."""
     for item in items:
         if item.path.parent.name == "browser":
-            item.add_marker(pytest.mark.xdist_group(f"browser-{item.path.stem in FIRST_BLOCK}"))
+            item.add_marker(pytest.mark.xdist_group("browser"))

@@ -4,8 +4,7 @@ import geopandas
 import shapely
 from playwright.sync_api import expect
 
-from tests.data_support import HEADINGS, TOWNS, geojson, lines, save, towns
-from tests.support import OUTSIDE_DATA, needs_outside_data
+from tests.data_support import HEADINGS, TOWNS, geojson, lines, save
 
 MESSY = """Population par village, 2024;;;;
 Code;Localité;Latitude;Longitude;Habitants
@@ -91,38 +90,3 @@ def test_area_codes_are_joined_to_a_shapefile_given_in_parts(tab, tmp_path):
     tab.click("3. Sites")
     upload(tab, "sites", save(tmp_path, "s.csv", "lon,lat,keep\n30.02,-1.9,yes\n30.07,-1.9,\n"))
     summary_says(tab, "1 existing facility · 2 possible sites")
-
-
-def test_visiting_the_page_changes_no_setting_and_new_data_spares_the_project(tab, tmp_path):
-    tab.example().go("Data")
-    for step in ("2. Boundaries", "3. Sites", "4. Travel"):
-        tab.click(step)
-    expect(tab.page.get_by_label("Travel limit (m)", exact=True)).to_have_value("3500")
-    tab.go("Plan").solved().go("Data").click("1. People").click("Use another file")
-    upload(tab, "demand", towns(tmp_path))
-    summary_says(tab, "in 5 places")
-    expect(tab.page.locator(".qm-project")).to_have_text("Around Mérida, Mexico")
-
-
-@needs_outside_data
-def test_grande_comore_from_raster_to_a_plan_on_road_times(tab):
-    folder = OUTSIDE_DATA / "comoros"
-    tab.open("Data")
-    upload(tab, "demand", folder / "worldpop-2020.tif")
-    summary_says(tab, "869,595 people")
-    tab.click("2. Boundaries")
-    upload(tab, "boundary", folder / "islands.geojson")
-    tab.page.get_by_test_id("stMultiSelect").locator("input").click()
-    tab.page.get_by_role("option", name="Ngazidja").click()
-    tab.page.keyboard.press("Escape")
-    summary_says(tab, "437,143 people")
-    tab.click("3. Sites")
-    upload(tab, "sites", folder / "grande-comore-facilities.csv")
-    summary_says(tab, "31 existing facilities")
-    tab.screenshot("data-sites").click("4. Travel").page.get_by_text("Along roads").click()
-    upload(tab, "travel-roads", folder / "roads.osm.pbf")
-    tab.see("km from a connected road").settle().map()
-    tab.screenshot("data-roads")
-    tab.click("Make a plan").solved().see("within 30 minutes").screenshot("data-planned")
-    assert 200_000 < tab.figure("people") < 437_143
-    assert not tab.errors

@@ -57,15 +57,6 @@ def test_the_examples_with_maps_of_their_own_kind_are_drawn(tab):
         assert tab.screenshot(f"plan-{example}").errors == [], example
 
 
-def test_an_impossible_question_shows_its_reason_and_no_old_plan(tab):
-    tab.example("thirty-nodes-max-cover").unfold("More settings")
-    tab.choose("Queue standard", "Most are out within a time")
-    tab.fill("Minutes", 30).solve().see("the least is")
-    expect(tab.page.locator(".qm-figure")).to_have_count(0)
-    expect(tab.map().locator(".qm-centre")).to_have_count(0)
-    tab.screenshot("impossible").go("Export").see("There is no plan yet")
-
-
 def test_a_long_solve_survives_a_reload_and_other_pages_and_stops_with_its_plan(tab):
     tab.example("cote-divoire-max-cover").unfold("More settings").unfold("For experts")
     tab.choose("Method", "Quick: search only").fill("Time limit (seconds)", 900)
@@ -108,11 +99,3 @@ def test_a_direct_link_with_no_data_says_where_to_begin(tab):
     tab.open("Stress_test").see("Open an example or a saved project")
     links = tab.page.locator(".st-key-menu a").evaluate_all("all => all.map(a => a.pathname)")
     assert links[1:] == ["/Data", "/Plan", "/Trade-offs", "/Compare", "/Stress_test", "/Export"]
-
-
-def test_a_sweep_fills_a_heat_map(tab):
-    tab.example("thirty-nodes-max-cover").go("Trade-offs")
-    tab.page.get_by_role("tab", name="Sweep any setting").click()
-    tab.fill("Values across", "2:4").fill("Values upwards", "1, 1.5").click("Run the sweep")
-    tab.see("All 6 plans are done").screenshot("sweep")
-    expect(tab.page.locator(".heatmap-label")).to_have_count(6)

@@ -47,3 +47,32 @@ def shown(*kinds):
 
 def words(app):
     return shown(app.markdown)
+
+
+def at_rest(app):
+    """The page, once every solve that it starts has ended."""
+    workspace = app.session_state["workspace"]
+    for _ in range(10):
+        jobs = [workspace.job, *(last.result for last in workspace.pages.side_jobs.values())]
+        running = [job for job in jobs if job and not job.done]
+        assert all(job.wait(200) for job in running)
+        if not checked(app).get("progress") and not running:
+            return app
+    raise AssertionError("The page keeps starting solves.")
+
+
+def press(app, label):
+    return at_rest(checked(field(app, label).click()))
+
+
+def figure(app, key):
+    cards = "".join(part.proto.body for part in app.get("html"))
+    exact = re.search(rf'data-figure="{key}".*?class="qm-value" title="([\d,.]+)', cards)
+    return float(exact[1].replace(",", ""))
+
+
+def sweeping(workspace):
+    """AppTest keeps a tab open for one run only."""
+    page = visit(workspace, "Trade-offs", {"trade-offs": "Sweep any setting"})
+    page.session_state["trade-offs"] = "Sweep any setting"
+    return page

@@ -1,5 +1,6 @@
 """From an example to the next question, through pages that need no browser."""
 
+import json
 import re
 
 import pytest
@@ -8,7 +9,19 @@ from planner import load_scenario
 from planner.planning.preparing import prepare
 from planner.scenario.starting import assuming
 from tests.support import ROOT
-from tests.ui.pages import ask, checked, field, shown, type_in, visit, words
+from tests.ui.pages import (
+    ask,
+    at_rest,
+    checked,
+    field,
+    figure,
+    press,
+    shown,
+    sweeping,
+    type_in,
+    visit,
+    words,
+)
 
 
 def example(workspace, name):
@@ -17,28 +30,6 @@ def example(workspace, name):
     workspace.solve(prepare(workspace.scenario))
     workspace.job.wait(200)
     return visit(workspace, "Plan")
-
-
-def at_rest(app):
-    """The page, once every solve that it starts has ended."""
-    workspace = app.session_state["workspace"]
-    for _ in range(10):
-        jobs = [workspace.job, *(last.result for last in workspace.pages.side_jobs.values())]
-        running = [job for job in jobs if job and not job.done]
-        assert all(job.wait(200) for job in running)
-        if not checked(app).get("progress") and not running:
-            return app
-    raise AssertionError("The page keeps starting solves.")
-
-
-def press(app, label):
-    return at_rest(checked(field(app, label).click()))
-
-
-def figure(app, key):
-    cards = "".join(part.proto.body for part in app.get("html"))
-    exact = re.search(rf'data-figure="{key}".*?class="qm-value" title="([\d,.]+)', cards)
-    return float(exact[1].replace(",", ""))
 
 
 def compared_with(workspace, other):
@@ -124,3 +115,42 @@ def test_ambulances_show_the_estimate_beside_the_simulation(workspace):
     page = visit(workspace, "Stress test")
     assert any("promised: " in part.proto.body for part in page.get("html"))
     assert 50 < figure(page, "level") < 100
+
+
+def test_a_surge_breaks_the_promise_and_the_switches_outlive_a_reload(workspace):
+    example(workspace, "san-francisco/max-cover")
+    page = visit(workspace, "Stress test")
+    planned = figure(page, "level")
+    assert "under the plan's own assumptions" in words(page)
+    assert planned > 89 and figure(page, "failing") == 0
+
+    level = figure(type_in(page, {"Surge in demand": 20}), "level")
+    assert level < planned - 5 and figure(page, "failing") > 0
+    page = visit(workspace, "Stress test")
+    assert "demand 20% higher" in words(page) and figure(page, "level") == level
+
+    centre = workspace.shown()[1].sites[0]["id"]
+    type_in(page, {"A morning peak": True, "Close a centre": [centre]})
+    assert "times as busy" in words(page) and " closed." in words(page)
+    assert figure(page, "level") < level
+
+
+def test_an_impossible_question_shows_its_reason_and_no_old_plan(workspace):
+    page = example(workspace, "thirty-nodes/max-cover")
+    press(type_in(page, {"Queue standard": "time-in-centre", "Minutes": 30}), "Solve")
+    assert "the least is" in shown(page.error)
+    assert not any("data-figure=" in part.proto.body for part in page.get("html"))
+    assert "There is no plan yet" in shown(visit(workspace, "Export").info)
+
+
+def test_a_sweep_fills_a_heat_map(workspace):
+    example(workspace, "thirty-nodes/max-cover")
+
+    for typed in ({"Values across": "2:4"}, {"Values upwards": "1, 1.5"}):
+        type_in(sweeping(workspace), typed)
+    checked(field(sweeping(workspace), "Run the sweep").click())
+    workspace.pages.batches["sweep"].wait()
+    (chart,) = sweeping(workspace).get("plotly_chart")
+    (heat,) = json.loads(chart.proto.spec)["data"]
+    assert heat["type"] == "heatmap"
+    assert [sum(map(bool, row)) for row in heat["text"]] == [3, 3]

@@ -21,7 +21,7 @@ from planner.views.map.scene import plan_scene
 from tests.data_support import save, towns
 from tests.inputs.awkward import FOLDER
 from tests.support import CASES, ROOT, planar_problem, write_rows
-from tests.ui.pages import ask, checked, field, shown, type_in, visit
+from tests.ui.pages import ask, checked, field, shown, sweeping, type_in, visit
 from tests.views.cases import small
 
 TODAY = CASES / "small" / "today-new-centres.toml"
@@ -89,11 +89,6 @@ def test_least_cost_comes_back_with_sizes_for_the_sites_of_now(workspace):
 
 
 def test_a_sweep_and_its_result_outlast_a_restart(workspace):
-    def sweeping(workspace):
-        page = visit(workspace, "Trade-offs", {"trade-offs": "Sweep any setting"})
-        page.session_state["trade-offs"] = "Sweep any setting"
-        return page
-
     def typed(changes):
         for label, value in changes.items():
             page = sweeping(workspace)

@@ -1,41 +1,21 @@
-"""From a ministry's files and a sum of money to what to do first."""
+"""All of Madagascar, from its files to a plan and its exports."""
 
 import io
 
 import pypdf
 import pytest
 from playwright.sync_api import expect
+from rasterio.io import MemoryFile
 
 from planner.language import rounded
 from tests.browser.test_data import summary_says, upload
 from tests.browser.test_export import download
-from tests.support import OUTSIDE_DATA, ROOT, needs_outside_data
+from tests.support import OUTSIDE_DATA, needs_outside_data
 
 
 def first_page(tab):
     pdf = download(tab.go("Export"), "report.pdf")
     return " ".join(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
-
-
-def test_types_get_their_staff_and_each_budget_is_asked_in_turn(tab):
-    folder = ROOT / "data" / "cote-divoire"
-    tab.open("Data")
-    upload(tab, "demand", folder / "demand.csv")
-    summary_says(tab, "27,921,048 people")
-    upload(tab.click("3. Sites"), "sites", folder / "facilities.csv")
-    summary_says(tab, "401 existing facilities")
-    tab.fill("Staff at each Hospital", 20).page.get_by_text("Health post (181)").click()
-    summary_says(tab, "220 existing facilities")
-    tab.screenshot("today-types").click("Make a plan").solved().screenshot("today-centres")
-    tab.see("3 new centres with 6 staff")
-    today = tab.figure("today")
-    assert tab.figure("new_centres") == 3
-
-    tab.page.get_by_role("radio", name="Extra staff").click()
-    tab.settle().fill("Extra staff", 10).solve().screenshot("today-staff")
-    assert (tab.figure("extra_servers"), tab.figure("today")) == (10, today)
-    assert abs(tab.figure("people") - tab.figure("gain") - today) <= 1
-    assert not tab.errors
 
 
 @pytest.mark.country
@@ -67,3 +47,30 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     page = first_page(tab)
     for words in (f"For {rounded(cost)} USD", f"{rounded(gain)} more people", "This rests on"):
         assert words in page
+
+
+@pytest.mark.country
+@needs_outside_data
+def test_madagascar_from_its_rasters_to_a_plan_and_its_time_to_care(tab):
+    folder = OUTSIDE_DATA / "madagascar"
+    upload(tab.open("Data"), "demand", folder / "population.tif")
+    tab.see("cells of 5 km").settle()
+    upload(tab.click("3. Sites"), "sites", folder / "sites.csv")
+    summary_says(tab, "1,648 existing facilities")
+    tab.click("4. Travel").page.get_by_text("Over terrain").click()
+    upload(tab, "travel-terrain", folder / "friction.tif")
+    tab.see("was read as a friction surface").settle()
+    # So long a limit would take minutes.
+    limit = tab.page.get_by_label("Travel limit (minutes)", exact=True)
+    limit.fill("900")
+    limit.press("Tab")
+    tab.see("Finding the ways").screenshot("terrain-progress").click("Stop").see("You stopped")
+    tab.click("Undo").see("have an existing facility within it")
+    tab.screenshot("terrain-data").click("Make a plan").solved()
+    assert 12_000_000 < tab.figure("today") < 15_000_000
+    tab.map().get_by_role("button", name="Travel").click()
+    expect(tab.map().locator(".qm-legend")).to_contain_text("30 to 60 min", timeout=60_000)
+    tab.screenshot("terrain-travel")
+    with MemoryFile(download(tab.go("Export"), "travel-time.tif")) as file, file.open() as surface:
+        assert surface.shape == (1639, 877) and surface.read(1, masked=True).min() == 0
+    assert not tab.errors

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from planner.core.errors import InputError
+from planner.jobs.memory import tune_memory
 from planner.jobs.pool import worker_environment
 from planner.language import LANGUAGE_VARIABLE, speaking, tr
 from planner.system.folders import app_folder, user_folder
@@ -66,7 +67,7 @@ def compile_everything(cores: int) -> None:
     for kind in KINDS:
         sharing.setdefault(model_of(kind).warm_up, []).append(kind)
     began = time.monotonic()
-    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(cores, multiprocessing.get_context("spawn"), tune_memory) as pool:
         tasks = [pool.submit(_solvers, kinds) for kinds in sharing.values()]
         tasks += [pool.submit(_travel), pool.submit(_queues)]
         examples = {file.stem: file for file in sorted((app_folder() / "data").glob("*/*.toml"))}

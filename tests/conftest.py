@@ -12,7 +12,7 @@ os.environ["QUEUEMAP_HOME"] = tempfile.mkdtemp(prefix="queuemap-tests-")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-# It would also draw on the numbers in whichever of our modules earlier tests have imported.
+# Hypothesis would also draw on the numbers in whichever of our modules earlier tests have imported.
 pytest.MonkeyPatch().setattr(providers, "_get_local_constants", providers.Constants)
 
 # For `--quick`: every model against enumeration, and a little of each layer above.

@@ -145,7 +145,6 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(workspace):
 
 def test_a_sweep_fills_a_heat_map(workspace):
     example(workspace, "thirty-nodes/max-cover")
-
     for typed in ({"Values across": "2:4"}, {"Values upwards": "1, 1.5"}):
         type_in(sweeping(workspace), typed)
     checked(field(sweeping(workspace), "Run the sweep").click())

@@ -1,8 +1,5 @@
 """All of Madagascar, from its files to a plan and its exports."""
 
-import io
-
-import pypdf
 import pytest
 from playwright.sync_api import expect
 from rasterio.io import MemoryFile
@@ -11,11 +8,7 @@ from planner.language import rounded
 from tests.browser.test_data import summary_says, upload
 from tests.browser.test_export import download
 from tests.support import OUTSIDE_DATA, needs_outside_data
-
-
-def first_page(tab):
-    pdf = download(tab.go("Export"), "report.pdf")
-    return " ".join(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
+from tests.views.test_exports import pages
 
 
 @pytest.mark.country
@@ -44,7 +37,7 @@ def test_madagascar_from_its_files_to_a_first_page_for_a_minister(tab):
     assert 5_900_000 < cost <= 6_000_000
     # The cells are not quite those for which the maximum flow is known to be 18.03 million.
     assert 17_500_000 < tab.figure("today") < 18_500_000
-    page = first_page(tab)
+    page = pages(download(tab.go("Export"), "report.pdf"))[0]
     for words in (f"For {rounded(cost)} USD", f"{rounded(gain)} more people", "This rests on"):
         assert words in page
 

@@ -1,7 +1,6 @@
 import io
 import zipfile
 
-import pypdf
 import pytest
 from playwright.sync_api import expect
 
@@ -11,6 +10,7 @@ from planner.core.curve import Curve, CurvePoint
 from planner.language import rounded
 from planner.views.exports import Bundle, formats
 from tests.views.cases import AWKWARD, IDS, NAMES, towns
+from tests.views.test_exports import pages
 
 
 def download(tab, name):
@@ -22,9 +22,7 @@ def download(tab, name):
 
 
 def text_of(pdf):
-    return " ".join(
-        " ".join(p.extract_text() for p in pypdf.PdfReader(io.BytesIO(pdf)).pages).split()
-    )
+    return " ".join(pages(pdf))
 
 
 @pytest.fixture(scope="module")

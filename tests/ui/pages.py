@@ -49,6 +49,10 @@ def words(app):
     return shown(app.markdown)
 
 
+def markup(app):
+    return "".join(part.proto.body for part in app.get("html"))
+
+
 def at_rest(app):
     """The page, once every solve that it starts has ended."""
     workspace = app.session_state["workspace"]
@@ -66,8 +70,7 @@ def press(app, label):
 
 
 def figure(app, key):
-    cards = "".join(part.proto.body for part in app.get("html"))
-    exact = re.search(rf'data-figure="{key}".*?class="qm-value" title="([\d,.]+)', cards)
+    exact = re.search(rf'data-figure="{key}".*?class="qm-value" title="([\d,.]+)', markup(app))
     return float(exact[1].replace(",", ""))
 
 

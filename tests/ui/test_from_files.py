@@ -1,20 +1,29 @@
 """From a planner's files to a plan, through pages that need no browser."""
 
-import io
 import itertools
 import re
 
 import numpy as np
-import pypdf
 import pytest
 
-from planner.views.exports import formats
 from tests.data_support import towns
 from tests.support import OUTSIDE_DATA, ROOT, needs_outside_data, write_rows
 from tests.travel.terrain import in_degrees, raster
 from tests.travel.test_terrain import river
-from tests.ui.pages import at_rest, checked, field, figure, press, shown, type_in, visit, words
+from tests.ui.pages import (
+    at_rest,
+    checked,
+    field,
+    figure,
+    markup,
+    press,
+    shown,
+    type_in,
+    visit,
+    words,
+)
 from tests.ui.test_journeys import compared_with, example
+from tests.views.test_exports import build, pages
 
 
 def upload(page, key, file):
@@ -46,7 +55,7 @@ def test_visiting_the_page_changes_no_setting_and_new_data_spares_the_project(wo
     upload(press(page, "1. People"), "demand", towns(tmp_path))
     assert "in 5 places" in words(page)
     assert workspace.project != project
-    assert "Around Mérida, Mexico" in "".join(part.proto.body for part in page.get("html"))
+    assert "Around Mérida, Mexico" in markup(page)
 
 
 def test_types_get_their_staff_and_each_budget_is_asked_in_turn(page):
@@ -121,8 +130,6 @@ def test_a_district_from_its_files_to_a_report_that_names_the_centres_short_of_s
     page = type_in(make_a_plan(page), {"Length of a visit (minutes, on average)": 15})
     assert (figure(press(page, "Solve"), "moved"), figure(page, "lacking")) == (3, 0)
     visit(workspace, "Export")
-    bundle = workspace.pages.bundle
-    (pdf,) = (each.build(bundle) for each in formats(bundle) if each.file_name == "report.pdf")
-    first_page = " ".join(pypdf.PdfReader(io.BytesIO(pdf)).pages[0].extract_text().split())
+    first_page = pages(build(workspace.pages.bundle, "report.pdf"))[0]
     for short in ("Ifanadiana", "Kelilalina", "Tsaratanana"):
         assert re.search(rf"Move 1 from [^\d]+ to {short}", first_page)

@@ -15,6 +15,7 @@ from tests.ui.pages import (
     checked,
     field,
     figure,
+    markup,
     press,
     shown,
     sweeping,
@@ -103,7 +104,7 @@ def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(wo
     page = example(workspace, "san-francisco/today")
     workspace.save_as("Whole tracts", "")
     press(type_in(page, {"A place may be split between centres": True}), "Solve")
-    assert not any('class="qm-change' in part.proto.body for part in page.get("html"))
+    assert 'class="qm-change' not in markup(page)
     page = compared_with(workspace, "Saved: Whole tracts")
     assert "Whole tracts, by B's rules" in words(page)
     type_in(page, {"Judge A's centres by B's rules": False})
@@ -113,7 +114,7 @@ def test_a_saved_plan_under_other_rules_is_judged_again_before_it_is_compared(wo
 def test_ambulances_show_the_estimate_beside_the_simulation(workspace):
     example(workspace, "san-francisco/availability")
     page = visit(workspace, "Stress test")
-    assert any("promised: " in part.proto.body for part in page.get("html"))
+    assert "promised: " in markup(page)
     assert 50 < figure(page, "level") < 100
 
 
@@ -139,7 +140,7 @@ def test_an_impossible_question_shows_its_reason_and_no_old_plan(workspace):
     page = example(workspace, "thirty-nodes/max-cover")
     press(type_in(page, {"Queue standard": "time-in-centre", "Minutes": 30}), "Solve")
     assert "the least is" in shown(page.error)
-    assert not any("data-figure=" in part.proto.body for part in page.get("html"))
+    assert "data-figure=" not in markup(page)
     assert "There is no plan yet" in shown(visit(workspace, "Export").info)
 
 
